@@ -1,0 +1,1 @@
+"""The Java-like calculus: `.coe` text in, derivations out."""

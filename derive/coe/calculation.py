@@ -1,0 +1,124 @@
+"""Calculates the context of one conclusion, and records how."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from derive import limits
+from derive.coe import faults, sharing
+from derive.coe.sharing import Gamma
+from derive.coe.types import has_links, has_modifiers
+from derive.context import EMPTY, Context
+from derive.derivation import Condition, Fresh, Judgement, Merge, Node, Product, Step, Sum, conclude
+from derive.errors import Diagnostic, LimitError, Span
+from derive.links import Link, Links
+
+
+class Budget:
+    """Counts the context entries made for one program."""
+
+    def __init__(self, entries: float | None = None) -> None:
+        self.left = limits.CONTEXT_ENTRIES if entries is None else entries
+
+    def spend(self, entries: int) -> None:
+        self.left -= entries
+        if self.left < 0:
+            raise LimitError(
+                "past a limit: too many variables are in use at once, so the contexts of this "
+                f"program's derivations would have more than {limits.CONTEXT_ENTRIES:,} entries"
+            )
+
+
+class Calculation:
+    """Serves one derivation: its links and seals are fresh within that.
+
+    A rule calls `fresh`, `times` and `plus`, and then `conclude`, which moves what they recorded
+    into the node. Under `standard` they only gather the free variables, and record nothing.
+    """
+
+    def __init__(self, system: str, budget: Budget | None = None) -> None:
+        self.has_links = has_links(system)
+        self.has_modifiers = has_modifiers(system)
+        self.steps: list[Step] = []
+        self._budget = budget or Budget()
+        self._links = 0
+        self._seals = 0
+        self._fresh: list[Link] = []
+        self._used_twice: str | None = None
+        self._mismatched: str | None = None
+
+    def link(self) -> Link:
+        """A new link that no side condition lists, for renaming a signature."""
+        self._links += 1
+        return self._links
+
+    def fresh(self) -> Links:
+        """{ℓ}, with ℓ fresh."""
+        self._links += 1
+        if self.has_links:
+            self._fresh.append(self._links)
+        return Links(self._links)
+
+    def seal(self) -> int:
+        self._seals += 1
+        return self._seals
+
+    def times(self, scalar: Links, context: Gamma, also: Links | None = None) -> Gamma:
+        """X × Γ, or (X ∪ `also`) × Γ."""
+        if not self.has_links:
+            return context
+        if also is None:
+            product = Product((scalar,), context, sharing.times(scalar, context))
+        else:
+            product = Product((scalar, also), context, sharing.times(scalar | also, context))
+        self._budget.spend(len(context.types))
+        self.steps.append(product)
+        return product.result
+
+    def plus(self, contexts: Sequence[Gamma], *, linear: bool = True) -> Gamma:
+        """Γ₁ ⊕ … ⊕ Γₙ in a system with modifiers, if `linear`; otherwise Γ₁ + … + Γₙ."""
+        if len(contexts) < 2:
+            return contexts[0] if contexts else EMPTY
+        linear = linear and self.has_modifiers
+        inhabited = [context for context in contexts if context.types]
+        merges: tuple[Merge, ...] = ()
+        if len(inhabited) < 2:
+            only = inhabited[0] if inhabited else EMPTY
+            result = Context(only.types, only.coeffects)
+        else:
+            result, merges, again = sharing.plus(inhabited)
+            self._budget.spend(len(result.types))
+            for x, t in again:
+                if t.modifier != result.types[x].modifier:
+                    self._mismatched = self._mismatched or x
+                elif linear and t.is_linear:
+                    self._used_twice = self._used_twice or x
+        if self.has_links:
+            self.steps.append(Sum("⊕" if linear else "+", tuple(contexts), result, merges))
+        return result
+
+    def conclude(
+        self,
+        rule: str,
+        judgement: Judgement,
+        premises: tuple[Node, ...],
+        span: Span,
+        *conditions: Condition,
+        owners: tuple[str, ...] = (),
+    ) -> Node:
+        failure: Diagnostic | None = None
+        if self._used_twice:
+            failure = faults.used_twice(self._used_twice, premises)
+        elif self._mismatched:
+            failure = faults.two_modifiers(self._mismatched, span)
+        self._used_twice = self._mismatched = None
+        if self._fresh:
+            conditions += (Fresh(tuple(self._fresh), owners),)
+            self._fresh.clear()
+        steps = tuple(self.steps)
+        self.steps.clear()
+        return conclude(rule, judgement, premises, span, conditions, steps, failure)
+
+    @property
+    def turnstile(self) -> Literal["⊢", "⊩"]:
+        """That of the judgement on objects."""
+        return "⊩" if self.has_modifiers else "⊢"

@@ -1,0 +1,101 @@
+"""Checks a whole program: its declarations, its methods, and its main expression."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from msgspec import Struct
+
+from derive.coe import faults
+from derive.coe import syntax as s
+from derive.coe.calculation import Budget
+from derive.coe.coercion import Reference
+from derive.coe.configuration import derive_configuration
+from derive.coe.faults import Demand
+from derive.coe.fixpoint import derive_methods
+from derive.coe.infer import Inference
+from derive.coe.parser import parse
+from derive.coe.signatures import Signature
+from derive.coe.table import ClassTable
+from derive.coe.types import Type, has_links
+from derive.derivation import Node, failures
+from derive.errors import Diagnostic, ParseError
+from derive.links import RES, Link, Links
+from derive.progress import advance
+from derive.report import Report
+from derive.source import Source
+
+
+class CheckedProgram(Struct, frozen=True, eq=False):
+    """`Report.program` for this calculus."""
+
+    syntax: s.Program
+    table: ClassTable
+    signatures: Mapping[str, Signature]
+
+
+def check_source(source: Source, system: str | None = None) -> Report:
+    advance("parsing")
+    try:
+        program = parse(source)
+    except ParseError as error:
+        return Report(source, system or "modifiers", (error.diagnostic,))
+    return check_program(source, program, system or program.system or "modifiers")
+
+
+def check_program(source: Source, program: s.Program, system: str) -> Report:
+    table = ClassTable(program, system)
+    budget = Budget()
+    methods, signatures = derive_methods(table, budget)
+    advance("checking the main expression")
+    main = _derive_main(program, table, signatures, budget)
+    return make_report(source, CheckedProgram(program, table, signatures), main, methods)
+
+
+def make_report(
+    source: Source, checked: CheckedProgram, main: Node, methods: Mapping[str, Node], step: int = 0
+) -> Report:
+    errors: list[Diagnostic] = list(checked.table.errors)
+    for root in (main, *methods.values()):
+        errors += (node.failure for _, node in failures(root) if node.failure)
+    errors.sort(key=lambda error: error.span.start)
+    system = checked.table.system
+    summary = _summary(system, main, methods)
+    return Report(source, system, tuple(errors), main, methods, summary, checked, step)
+
+
+def _derive_main(
+    program: s.Program, table: ClassTable, signatures: Mapping[str, Signature], budget: Budget
+) -> Node:
+    expected = table.declared(program.expect) if program.expect else None
+    demand = Demand("main", span=program.expect.span if program.expect else None)
+    if program.memory and not program.given:
+        table.unique((entry.reference for entry in program.memory.objects), "reference")
+        configuration = s.Configuration(program.main, program.memory)
+        return derive_configuration(table, signatures, configuration, expected, demand, budget)
+    scope: dict[str, Type | Reference] = {}
+    if program.memory:
+        table.errors.append(faults.given_and_memory(program.memory, program.given[0]))
+        scope |= {o.reference.text: table.declared(o.written) for o in program.memory.objects}
+    table.unique((variable.name for variable in program.given), "variable")
+    scope |= {v.name.text: table.declared(v.written) for v in reversed(program.given)}
+    return Inference(table, signatures, scope, budget).derive(program.main, expected, demand)
+
+
+def _summary(system: str, main: Node, methods: Mapping[str, Node]) -> dict[str, Any]:
+    if not has_links(system):
+        return {"main": {"type": str(main.type)}}
+    return {
+        "main": {"type": str(main.type)} | _sharing(main.context.coeffects.items()),
+        "methods": {
+            key: _sharing(zip(root.type.names, root.type.coeffects, strict=True))
+            for key, root in methods.items()
+        },
+    }
+
+
+def _sharing(coeffects: Iterable[tuple[str, Links]]) -> dict[str, Any]:
+    classes: dict[Link, list[str]] = {}
+    for x, links in coeffects:
+        classes.setdefault(links.name, []).append(x)
+    groups = [sorted(xs) for name, xs in classes.items() if name > RES and len(xs) > 1]
+    return {"result": sorted(classes.get(RES, [])), "groups": sorted(groups)}

@@ -1,0 +1,112 @@
+"""Java that the language lacks, and what to write in its place."""
+
+import re
+
+from lark import Token
+
+from derive.errors import ParseError, Span
+from derive.lexing import span_of
+from derive.source import Source
+
+_NO_STRINGS = ("there are no strings or characters", "use an `int` to stand for the text")
+_SYMBOLS = {
+    '"': _NO_STRINGS,
+    "'": _NO_STRINGS,
+    "/": ("there is no division", "the arithmetic operators are `+`, `-` and `*`"),
+    "%": ("there is no remainder", "the arithmetic operators are `+`, `-` and `*`"),
+    "?": ("there is no `?:` operator", "write `if (c) a else b`, which is an expression"),
+    "&": ("there are no bitwise operators", "write `&&`"),
+    "|": ("there are no bitwise operators", "write `||`"),
+    "@": ("there are no Java annotations", "remove it"),
+    "#": ("`#` does not begin a comment", "write `//`"),
+}
+
+_NO_INHERITANCE = ("there is no inheritance", "give the class its own fields and methods")
+_NO_EXCEPTIONS = ("there are no exceptions", "test with `if`, and return a value")
+_ONE_FILE = ("a program is one file", "remove this line")
+_ONLY_WHILE = ("the only loop is `while`", "write `while (c) e`, with a counter kept in a field")
+_WORDS = {
+    **{
+        word: (f"there is no `{word}`", f"remove `{word}`: every member is visible everywhere")
+        for word in ("public", "private", "protected")
+    },
+    "final": ("there is no `final`", "remove it: locals never change, and `imm` freezes an object"),
+    "abstract": _NO_INHERITANCE,
+    "extends": _NO_INHERITANCE,
+    "implements": _NO_INHERITANCE,
+    "interface": _NO_INHERITANCE,
+    "instanceof": _NO_INHERITANCE,
+    "import": _ONE_FILE,
+    "package": _ONE_FILE,
+    "for": _ONLY_WHILE,
+    "do": _ONLY_WHILE,
+    "switch": ("there is no `switch`", "write `if (c) a else b`"),
+    "try": _NO_EXCEPTIONS,
+    "throw": _NO_EXCEPTIONS,
+    "throws": _NO_EXCEPTIONS,
+}
+
+# For names that parse, and then turn out to be undeclared.
+UNDECLARED = {
+    **dict.fromkeys(("String", "char"), "there are no strings: use an `int` to stand for the text"),
+    **dict.fromkeys(("long", "short", "byte", "float", "double"), "the only number type is `int`"),
+    **dict.fromkeys(("break", "continue"), "a loop ends only by its test: keep a flag in a field"),
+    "var": "write the variable's type",
+    "super": "there is no inheritance",
+    "System": "there is no output: `derive run` prints the main expression's value",
+}
+
+# Patterns on the text around the bad token, which is marked by a NUL.
+_SHAPES = (
+    (r"\+\0\+|\0\+\+|--\0", "there is no `++` or `--`", "write `x.f = x.f + 1` or `x.f = x.f - 1`"),
+    (r"[-+*]\0=", "there is no compound assignment", "write it out, as in `x.f = x.f + 1`"),
+    (r"\0\[\s*(\]|\d)|\[\0\d", "there are no arrays", "write a linked list of objects"),
+    (r"\0<\w*>|<\w*\0>|<\w+> *\w+ *\0=", "there are no generics", "write a class for each type"),
+    (r"\b\d+\.\0\d", "there are no fractions", "the only number type is `int`"),
+    (r"-\0>", "there are no lambdas in this language", "write a method, or use a `.lam` file"),
+)
+
+
+def stray_symbol(source: Source, at: int) -> ParseError | None:
+    known = _SYMBOLS.get(source.text[at])
+    return known and ParseError(known[0], Span(at, at + 1), known[1])
+
+
+def diagnose(source: Source, tokens: list[Token], bad: int, span: Span) -> ParseError | None:
+    """The habit, if any, that explains why parsing stopped at the token with the index `bad`."""
+    first = bad
+    while first > max(0, bad - 12) and tokens[first - 1].type not in ("_SEMI", "LBRACE", "RBRACE"):
+        first -= 1
+    for token in tokens[first : bad + 1]:
+        if token.type == "NAME" and token in _WORDS:
+            return ParseError(_WORDS[token][0], span_of(token), _WORDS[token][1])
+    if bad == first + 1 < len(tokens) and tokens[bad] == "(":
+        return _constructor(tokens, first)
+    around = (
+        f"{source.text[max(0, span.start - 40) : span.start]}\0{source.text[span.start :][:40]}"
+    )
+    for pattern, message, advice in _SHAPES:
+        if re.search(pattern, around):
+            return ParseError(message, span, advice)
+    return None
+
+
+def _constructor(tokens: list[Token], at: int) -> ParseError | None:
+    name = tokens[at]
+    owner = next((tokens[i + 1] for i in range(at - 1, -1, -1) if tokens[i].type == "_CLASS"), None)
+    if name != owner:
+        return None
+    return ParseError(
+        "a class declares no constructor",
+        span_of(name),
+        f"remove it: `new {name}(…)` takes one argument for each field, in order",
+    )
+
+
+def assigned_variable(name: str, span: Span) -> ParseError:
+    return ParseError(
+        f"`{name}` is a variable, and only fields are assigned",
+        span,
+        f"write `this.{name} = …` for a field; or declare a new variable, as in `T {name} = …`; "
+        "or keep the value in a field of an object",
+    )

@@ -1,0 +1,91 @@
+"""Words a syntax error in the user's terms, not in the grammar's."""
+
+from lark import Token
+
+from derive.coe import habits
+from derive.errors import ParseError, Span, nearest
+from derive.lexing import span_of
+from derive.source import Source
+
+_WORDS = {
+    "NAME": "a name", "OPERATOR": "an operator", "MODIFIER": "a modifier",
+    "_ASSIGN": "`=`", "_SEMI": "`;`", "_COMMA": "`,`", "LPAR": "`(`", "RPAR": "`)`",
+    "LBRACE": "`{`", "RBRACE": "`}`", "_RSQB": "`]`", "_END_LINKS": "`}`",
+}  # fmt: skip
+_HEADINGS = ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY")
+_KEYWORDS = ("class", "static", "system", "given", "expect", "memory", "while", "return", "else")
+
+
+def explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
+    """The error for the token with the index `bad`, where only `accepted` kinds could stand."""
+    while bad < len(tokens) and not tokens[bad]:  # a `;` that the lexer supplied
+        bad += 1
+    token = tokens[bad] if bad < len(tokens) else None
+    end = span_of(tokens[bad - 1]).end if bad else 0
+    span = span_of(token) if token else Span(end, end)
+    known = habits.diagnose(source, tokens, bad, span)
+    if known:
+        return known
+    if token and token.type in _HEADINGS and ("$END" in accepted or "NEW" in accepted):
+        advice = (
+            "close the open `{`" if "RBRACE" in accepted else "move it above the main expression"
+        )
+        return ParseError(f"`{token}` cannot stand inside or after an expression", span, advice)
+    if token and token.type == "_LINKS":
+        advice = "remove them: links stand on a parameter's type, or in `[…]` for `this`"
+        return ParseError("only parameters have link annotations", span, advice)
+    wanted = _wanted(accepted)
+    found = f"`{token}`" if token else "the end of the file"
+    advice = _advice(source, tokens, bad, accepted)
+    return ParseError(f"expected {wanted}, found {found}", span, advice, f"expected {wanted}")
+
+
+def _wanted(accepted: set[str]) -> str:
+    kinds = set(accepted)
+    words = []
+    if "NEW" in kinds:
+        words.append("an expression")
+        kinds -= {"NAME", "MODIFIER", "LPAR", "LBRACE", "_SEMI"}
+    elif "PRIMITIVE" in kinds:
+        words.append("a field or a method" if "_STATIC" in kinds else "a type")
+        kinds -= {"NAME", "MODIFIER", "_SEMI"}
+    if "OPERATOR" in kinds:  # after a whole expression, say what ends it
+        kinds -= {"NAME", "MODIFIER", "LPAR", "_ASSIGN"}
+    if "NAME" in kinds:
+        kinds.discard("MODIFIER")
+    words += sorted((word for kind, word in _WORDS.items() if kind in kinds), key=str.isascii)
+    words.sort(key=lambda word: word == "an operator")
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} or {words[-1]}"
+    return words[0] if words else "the end of the file"
+
+
+def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> str:
+    kinds = [token.type for token in tokens[max(0, bad - 3) : bad + 1]]
+    if bad == len(tokens) or tokens[bad].type in _HEADINGS:
+        opened = _unclosed(tokens[:bad])
+        if opened:
+            return f"close the `{opened}` on line {source.position(span_of(opened).start)[0]}"
+    for token in tokens[max(0, bad - 2) : bad]:
+        near = nearest(token, _KEYWORDS) if token.type == "NAME" and len(token) > 3 else None
+        if near and near != token and abs(len(near) - len(token)) <= 1:
+            return f"did you mean `{near}`, in place of `{token}`?"
+    if kinds[-1:] == ["_ASSIGN"] and {"_SEMI", "_LSQB"} <= accepted:
+        return "a field has no initialiser: `new` gives every field its value"
+    if "_ASSIGN" in accepted and "OPERATOR" not in accepted:
+        return "a variable gets its value where it is declared: `T x = e`"
+    if bad < len(tokens) and "NAME" in accepted and tokens[bad].isalpha() and "NEW" not in accepted:
+        return f"`{tokens[bad]}` is a keyword: choose another name"
+    if "_SEMI" in accepted and "NEW" not in accepted and 0 < bad < len(tokens):
+        return f"add `;` after `{tokens[bad - 1]}`, if the statement ends there"
+    return ""
+
+
+def _unclosed(tokens: list[Token]) -> Token | None:
+    opened = []
+    for token in tokens:
+        if token.type in ("LPAR", "LBRACE"):
+            opened.append(token)
+        elif token.type in ("RPAR", "RBRACE"):
+            opened.pop()
+    return opened[-1] if opened else None

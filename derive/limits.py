@@ -1,0 +1,8 @@
+"""Limits on input, so that a refusal comes before time or memory runs out."""
+
+FILE_BYTES = 4 * 2**20
+NESTING = 50_000
+TOKEN_LENGTH = 1_000
+# Summed over all the contexts of one program's derivations: n live variables cost about n².
+CONTEXT_ENTRIES = 16_000_000
+CERTIFICATE_BYTES = 64 * 2**20
