@@ -1,0 +1,151 @@
+"""The notation of a context's calculation: as one equation, or a line for each step."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+from msgspec import Struct
+
+from derive.derivation import AnyContext, Merge, Node, Product, Sealing, Step, Sum
+from derive.links import Link
+from derive.notation import forms as f
+from derive.notation.forms import Form, Phrase
+from derive.notation.writer import Notation
+
+
+class Line(Struct, frozen=True):
+    kind: Literal["product", "sum", "union", "merge", "closure", "seal", "sealed"]
+    form: Form
+
+
+def is_telling(node: Node) -> bool:
+    """Whether the calculation does more than put its premises' contexts side by side."""
+    return any(_changes(step) for step in node.steps)
+
+
+def equation(n: Notation, node: Node) -> Form | None:
+    """The conclusion's context as a combination of the premises', without an equals sign."""
+    written: dict[AnyContext, tuple[Step, Form]] = {}
+
+    def operand(context: AnyContext, is_factor: bool) -> Form:
+        if context not in written:
+            return _factor(n, context) if is_factor else n.context(context)
+        step, form = written[context]
+        return f.parenthesised(form) if is_factor or isinstance(step, Sum) else form
+
+    form: Form | None = None
+    for step in node.steps:
+        match step:
+            case Product():
+                form = (_scalar(n, step), f.operator("×", 2), operand(step.operand, True))
+            case Sum():
+                form = f.joined(
+                    (operand(c, False) for c in step.operands), f.operator(step.operator)
+                )
+            case Sealing():
+                form = _sealed(n, step)
+        written[step.result] = (step, form)
+    return form
+
+
+def lines(n: Notation, node: Node) -> Iterator[Line]:
+    """Each product, each sum with its pointwise union and its merges, and what was sealed."""
+    equals = f.relation("=")
+    for step in node.steps:
+        result = n.context(step.result)
+        match step:
+            case Product():
+                product = (_scalar(n, step), f.operator("×"), _factor(n, step.operand))
+                yield Line("product", (product, equals, result))
+            case Sum():
+                merges = visible_merges(n, step)
+                operands = f.joined(
+                    (_factor(n, c) for c in step.operands), f.operator(step.operator)
+                )
+                yield Line("sum", operands if merges else (operands, equals, result))
+                if merges:
+                    yield Line("union", _pointwise(n, step))
+                    yield from (Line("merge", merge_form(n, merge)) for merge in merges)
+                    yield Line("closure", result)
+            case Sealing():
+                yield Line("seal", (_sealed(n, step), equals, result))
+                yield Line("sealed", sealing_form(n, step))
+
+
+def visible_merges(n: Notation, step: Sum) -> list[Merge]:
+    """Compact notation already shows two sets that have a link in common as one."""
+    return [m for m in step.merges if n.links == "exact" or m.left.name != m.right.name]
+
+
+def merge_form(n: Notation, merge: Merge) -> Form:
+    cause = f.code(merge.cause) if isinstance(merge.cause, str) else n.names.link(merge.cause)
+    gap = f.BREAKABLE_SPACE
+    both = (n.coeffect(merge.left), gap, f.words("and"), gap, n.coeffect(merge.right))
+    return (
+        cause,
+        gap,
+        f.words("joins"),
+        gap,
+        *both,
+        gap,
+        f.words("into"),
+        gap,
+        n.coeffect(merge.result),
+    )
+
+
+def sealing_form(n: Notation, step: Sealing) -> Form:
+    gap = f.BREAKABLE_SPACE
+    seals = (n.names.seal(step.seal), gap, f.words("seals"), gap)
+    if not step.sealed:
+        return (*seals, f.words("nothing: no mut variable is linked to the result"))
+    by_memory = set(step.by_memory)
+    causes = {
+        "linked to the result": [x for x in step.sealed if x not in by_memory],
+        "through sharing in memory": step.by_memory,
+    }
+    groups = (
+        (*f.joined(map(f.code, xs)), gap, f.words(f"({why})")) for why, xs in causes.items() if xs
+    )
+    return (*seals, f.joined(groups))
+
+
+def _changes(step: Step) -> bool:
+    match step:
+        case Product():
+            before, after = step.operand.coeffects, step.result.coeffects
+            return before is not after and any(
+                getattr(x, "name", x) != getattr(after[v], "name", after[v])
+                for v, x in before.items()
+            )
+        case Sum():
+            return any(merge.left.name != merge.right.name for merge in step.merges)
+    return bool(step.sealed)
+
+
+def _scalar(n: Notation, step: Product) -> Form:
+    scalars = f.joined(map(n.coeffect, step.scalars), f.operator(step.operator, 3))
+    return f.parenthesised(*scalars) if len(step.scalars) > 1 else scalars
+
+
+def _factor(n: Notation, context: AnyContext) -> Form:
+    return f.parenthesised(n.context(context)) if context.types else f.NOTHING
+
+
+def _sealed(n: Notation, step: Sealing) -> Form:
+    return (_factor(n, step.operand), f.symbol("["), n.names.seal(step.seal), f.symbol("]"))
+
+
+def _pointwise(n: Notation, step: Sum) -> Form:
+    """The union of the operands, before closure."""
+
+    def binding(x: str) -> Form:
+        links: set[Link] = set()
+        for operand in step.operands:
+            if x in operand.coeffects:
+                links.update(n.links_of(operand.coeffects[x]))
+        return n.binding(step.result, x, Phrase("links", links, lambda: n.link_set(links)))
+
+    def parts() -> Iterable[Form]:
+        return f.interleaved(map(binding, step.result.types))
+
+    return Phrase("context", step, parts)

@@ -1,0 +1,120 @@
+"""Writes down the judgements and side conditions of one derivation."""
+
+from collections.abc import Iterable
+from functools import partial, singledispatch
+from typing import Any, Literal, TypeAlias
+
+from msgspec import Struct
+
+from derive.derivation import AnyContext, Condition, Fresh, Node
+from derive.links import NO_LINK, Link, Links
+from derive.notation import forms as f
+from derive.notation.forms import Form, Gap, Phrase, Script
+from derive.notation.names import Names
+
+LinkMode: TypeAlias = Literal["compact", "exact"]
+
+
+class Remark(Struct, frozen=True):
+    """A side condition. A `lookup` repeats the class table; `fresh` lists links or a seal."""
+
+    kind: Literal["lookup", "fresh", "check"]
+    form: Form
+
+
+class Notation:
+    """Making one reads the whole of `root`. After that, a node costs only what is shown of it.
+
+    If it is not for the `whole`, it reads and writes only the root's own compact judgement.
+    """
+
+    def __init__(self, root: Node, links: LinkMode = "compact", *, whole: bool = True) -> None:
+        self.names = Names(root.walk() if whole else (root,))
+        self.links = links
+
+    def judgement(self, node: Node) -> Form:
+        j = node.conclusion
+        left = (self.context(j.context), Gap("relation", 0)) if j.context else ()
+        right = (f.relation(":"), self.type_of(node)) if j.type is not None else ()
+        return (*left, f.symbol(j.turnstile), Gap("relation"), self.subject(node), *right)
+
+    def subject(self, node: Node) -> Form:
+        return self.write(node.conclusion.subject)
+
+    def write(self, subject: Any) -> Form:
+        """A term, an object, a memory or a configuration."""
+        return write_subject(subject, self)
+
+    def type_of(self, node: Node) -> Form:
+        return write_type(node.type, self, node in self.names.promoted)
+
+    def type(self, t: Any) -> Form:
+        return write_type(t, self, False)
+
+    def context(self, context: AnyContext) -> Form:
+        if not context.types:
+            return f.NOTHING
+        return Phrase("context", context, partial(self._bindings, context))
+
+    def _bindings(self, context: AnyContext) -> Iterable[Form]:
+        return f.interleaved(self.binding(context, x) for x in context.types)
+
+    def binding(self, context: AnyContext, x: str, coeffect: Form | None = None) -> Form:
+        """x :X T, with `coeffect` in place of the context's X if it is given."""
+        own = context.coeffects.get(x)
+        colon: Form = f.symbol(":")
+        if own is not None:
+            colon = Script(colon, sub=coeffect or self.coeffect(own))
+        parts = (f.code(x), Gap("relation"), colon, Gap("relation"), self.type(context.types[x]))
+        return Phrase("binding", parts, lambda: parts, own.name if isinstance(own, Links) else None)
+
+    def coeffect(self, x: Any) -> Form:
+        return write_coeffect(x, self)
+
+    def links_of(self, x: Links) -> list[Link]:
+        """The links that this notation shows of a set."""
+        return x.exact() if self.links == "exact" else [] if x.name == NO_LINK else [x.name]
+
+    def link_set(self, links: Iterable[Link]) -> Iterable[Form]:
+        yield f.symbol("{")
+        yield from f.interleaved(map(self.names.link, sorted(links, key=self.names.rank)))
+        yield f.symbol("}")
+
+    def conditions(self, node: Node) -> list[Remark]:
+        return [write_condition(condition, self) for condition in node.conditions]
+
+
+# Each calculus registers its own data with these four.
+
+
+@singledispatch
+def write_subject(subject: Any, n: Notation) -> Form:
+    raise TypeError(f"no notation for {type(subject)}")
+
+
+@singledispatch
+def write_type(t: Any, n: Notation, in_full: bool) -> Form:
+    raise TypeError(f"no notation for {type(t)}")
+
+
+@singledispatch
+def write_coeffect(x: Any, n: Notation) -> Form:
+    raise TypeError(f"no notation for {type(x)}")
+
+
+@singledispatch
+def write_condition(condition: Condition, n: Notation) -> Remark:
+    raise TypeError(f"no notation for {type(condition)}")
+
+
+@write_coeffect.register
+def _links(x: Links, n: Notation) -> Form:
+    if x.name == NO_LINK:
+        return f.NOTHING
+    return Phrase("links", x, lambda: n.link_set(n.links_of(x)), x.name)
+
+
+@write_condition.register
+def _fresh(condition: Fresh, n: Notation) -> Remark:
+    listed = f.joined(map(n.names.link, sorted(condition.links, key=n.names.rank)))
+    return Remark("fresh", (*listed, f.SPACE, f.words("fresh")))

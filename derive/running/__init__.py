@@ -1,0 +1,24 @@
+"""Reduction, with a derivation for every configuration."""
+
+from derive.errors import DeriveError, count
+from derive.report import Report
+from derive.running.machine import Machine
+from derive.running.run import MAX_STEPS, Run, Step
+
+__all__ = ["MAX_STEPS", "Run", "Step", "after_steps", "start"]
+
+
+def start(report: Report) -> Run:
+    """A run of a well-typed program that has taken no step yet."""
+    if not report.ok:
+        raise DeriveError(f"{report.source.name} is not well typed, so it cannot be run")
+    return Machine(report)
+
+
+def after_steps(report: Report, steps: int) -> Report:
+    """The report on the configuration after so many steps."""
+    run = start(report)
+    if not run.reach(steps):
+        ended = count(len(run.steps), "step")
+        raise DeriveError(f"there is no step {steps}: the run ends after {ended}")
+    return run.report(steps)
