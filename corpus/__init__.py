@@ -1,0 +1,17 @@
+"""The packaged examples. Beside each program, a `.json` file has its expected results."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+SUFFIXES = (".coe", ".lam")
+
+
+def programs() -> list[Path]:
+    """Every example, the paper's first."""
+    found = (path for path in FOLDER.glob("*/*") if path.suffix in SUFFIXES)
+    return sorted(found, key=lambda path: (path.parent.name != "paper", path.parent, path.stem))
+
+
+def description(program: Path) -> str:
+    """What an example shows, from its first line."""
+    return program.read_text(encoding="utf-8").partition("\n")[0].removeprefix("//").strip()

@@ -1,0 +1,1 @@
+"""Derivations as text, LaTeX, pictures, Markdown and HTML."""

@@ -1,0 +1,66 @@
+"""An error as text: the source line, a mark under the place, the cause, and what to try."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, TypeAlias
+
+from derive.errors import Diagnostic, Label
+from derive.source import Source
+from export.safe import cells, printable
+
+Tone: TypeAlias = Literal["error", "margin", "strong"]
+Paint: TypeAlias = Callable[[str, Tone], str]
+
+_WINDOW = 120  # characters shown of a very long line
+
+
+def _unpainted(text: str, tone: Tone) -> str:
+    return text
+
+
+def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -> str:
+    line, column = source.position(error.span.start)
+    primary = Label(error.span, error.label)
+    by_line: dict[int, list[Label]] = {}
+    for label in sorted((primary, *error.related), key=lambda label: label.span.start):
+        by_line.setdefault(source.position(label.span.start)[0], []).append(label)
+    pad = " " * len(str(max(by_line)))
+    bar = paint(f"{pad} |", "margin")
+    out = [
+        paint(f"error[{error.code}]", "error") + paint(f": {printable(error.message)}", "strong"),
+        f"{paint(f'{pad}-->', 'margin')} {printable(source.name)}:{line}:{column}",
+        bar,
+    ]
+    previous = min(by_line) - 1
+    for number, labels in by_line.items():
+        if number > previous + 1:
+            out.append(paint("...", "margin"))
+        previous, shown = number, None
+        for label, (text, indent, width) in zip(
+            labels, _marks(source, number, labels), strict=True
+        ):
+            if text != shown:
+                out.append(f"{paint(f'{number:>{len(pad)}} |', 'margin')} {text}".rstrip())
+                shown = text
+            mark = f"{('^' if label is primary else '-') * width} {printable(label.text)}".rstrip()
+            out.append(
+                f"{bar} {' ' * indent}{paint(mark, 'error' if label is primary else 'margin')}"
+            )
+    remarks = [("note", note) for note in error.notes] + [("help", error.help)] * bool(error.help)
+    if remarks:
+        out.append(bar)
+    for kind, remark in remarks:
+        text = printable(remark).replace("\n", f"\n{pad}         ")
+        out.append(f"{paint(f'{pad} =', 'margin')} {paint(kind, 'strong')}: {text}")
+    return "\n".join(out)
+
+
+def _marks(source: Source, number: int, labels: list[Label]) -> Iterator[tuple[str, int, int]]:
+    """For each label, the line as it is shown, and the indent and the width of its mark."""
+    line, offset = source.line(number), source.offset(number)
+    for label in labels:
+        start, end = label.span.start - offset, label.span.end - offset
+        first = 0 if len(line) <= _WINDOW or start < _WINDOW * 2 // 3 else start - _WINDOW // 3
+        last = first + _WINDOW
+        before = printable(("…" if first else "") + line[first:start])
+        text = before + printable(line[start:last]) + ("…" if last < len(line) else "")
+        yield text, cells(before), max(1, cells(printable(line[start : min(end, last)].rstrip())))

@@ -1,0 +1,21 @@
+"""What a report concludes, a line for each derivation."""
+
+from collections.abc import Iterator
+
+from derive.derivation import Node
+from derive.notation import Notation
+from derive.notation.plain import plain
+from derive.report import Report
+
+_WIDTH = 400
+
+
+def summary_lines(report: Report) -> Iterator[str]:
+    """The judgement of each derivation that has no failure, without its term."""
+    return (conclusion(method, root) for method, root in report.derivations() if root.ok)
+
+
+def conclusion(method: str | None, root: Node) -> str:
+    n = Notation(root, whole=False)
+    subject = method or f"{plain(n.context(root.context), _WIDTH)} ⊢ main"
+    return f"{subject} : {plain(n.type_of(root), _WIDTH)}"

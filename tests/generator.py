@@ -1,0 +1,191 @@
+"""Random well-typed programs, rich in promotions, calls and aliasing.
+
+Programs are built by type, so what the checker may still refuse is only a promotion or a second use
+of a capsule. Statements are added one by one, and each is kept if the checker accepts it. A test
+that breaks a rule on purpose therefore gets the programs that the broken checker lets through.
+"""
+
+import random
+
+from hypothesis import strategies as st
+
+import derive
+
+FIELDS = {
+    "B": [("int", "f")],
+    "C": [("B", "f1"), ("B", "f2")],
+    "D": [("imm B", "g"), ("C", "c")],
+    "N": [("B", "v"), ("N", "next")],
+}
+_CLASSES = """\
+class B { int f; B copy[read]() { new B(this.f) } read B view[read]() { this } }
+class C { B f1; B f2; C mix(C o) { this.f1 = o.f2; o } B open[caps]() { this.f1 } }
+class D { imm B g; C c; imm B part[imm]() { this.c.f2 } }
+class N { B v; N next;
+  N copy[read]() { new N(this.v.copy(), if (this.next == null) null else this.next.copy()) } }
+"""
+# The receiver's type, the name, the parameters' types and the result's.
+_METHODS = [
+    ("read B", "copy", [], "B"),
+    ("read B", "view", [], "read B"),
+    ("C", "mix", ["C"], "C"),
+    ("caps C", "open", [], "B"),
+    ("imm D", "part", [], "imm B"),
+    ("read N", "copy", [], "N"),
+]
+_MEMORY = "memory { b = B(1); b2 = B(2); c = C(b, b2); e = B(3); imm i = B(4); n = N(e, null); }"
+_OUTSIDE = {"b": "B", "b2": "B", "c": "C", "e": "B", "i": "imm B", "n": "N"}
+_FITS = {"mut": ("mut", "caps"), "caps": ("mut", "caps"), "imm": ("imm", "caps", "mut", "read")}
+_FITS["read"] = _FITS["imm"]
+_NAMES = ["x", "y", "z", "b", "w1", "t'", "imm", "α"]
+
+
+def _split(t):
+    modifier, _, name = t.rpartition(" ")
+    return modifier or "mut", name
+
+
+class _Writer:
+    def __init__(self, rng):
+        self.rng = rng
+        self.methods = list(_METHODS)
+
+    def some_type(self):
+        modifier = self.rng.choice(["", "", "", "caps ", "caps ", "imm ", "read "])
+        return self.rng.choice([f"{modifier}{cls}" for cls in "BBCCDN"] + ["int"])
+
+    def expression(self, t, scope, depth):
+        if t in ("int", "bool"):
+            return self._primitive(t, scope, depth)
+        modifier, cls = _split(t)
+        fitting = [x for x, u in scope.items() if self._fits(u, t)]
+        kinds = ["variable"] * 4 * bool(fitting) + ["new"]
+        if depth > 0:
+            kinds += ["new", "block", "block", "field", "call", "call", "assign", "if"]
+        kind = self.rng.choice(kinds)
+        own = f"{'' if modifier in ('mut', 'caps') else self.rng.choice(['', f'{modifier} '])}{cls}"
+
+        def part(u):
+            return self.expression(u, scope, depth - 1)
+
+        holders = [(k, f) for k, fields in FIELDS.items() for u, f in fields if u == cls]
+        calls = [method for method in self.methods if self._fits(method[3], t)]
+        if kind == "variable":
+            return self.rng.choice(fitting)
+        if kind == "block":
+            inner = dict(scope)
+            statements = [self.statement(inner, depth - 1) for _ in range(self.rng.randint(1, 3))]
+            return f"{{ {' '.join(statements)} {self.expression(own, inner, depth - 1)} }}"
+        if kind == "if":
+            return f"(if ({part('bool')}) {part(own)} else {part(own)})"
+        if kind == "call" and calls:
+            return self._call(self.rng.choice(calls), scope, depth)
+        if kind in ("field", "assign") and holders and cls != "N":
+            holder, field = self.rng.choice(holders)
+            if kind == "assign":
+                return f"({part(holder)}.{field} = {part(cls)})"
+            return f"{part(own.replace(cls, holder))}.{field}"
+        args = ("null" if u == "N" and depth <= 0 else part(u) for u, _ in FIELDS[cls])
+        return f"new {cls}({', '.join(args)})"
+
+    def _fits(self, t, wanted):
+        (m, cls), (wanted_m, wanted_cls) = _split(t), _split(wanted)
+        return cls == wanted_cls and m in _FITS[wanted_m]
+
+    def _call(self, method, scope, depth):
+        receiver, name, params, _ = method
+        args = ", ".join(self.expression(u, scope, depth - 1) for u in params)
+        on = f"{self.expression(receiver, scope, depth - 1)}." if receiver else ""
+        return f"{on}{name}({args})"
+
+    def _primitive(self, t, scope, depth):
+        def part(u):
+            return self.expression(u, scope, depth - 1)
+
+        kind = self.rng.randrange(4) if depth > 0 else 0
+        if t == "bool":
+            if kind == 0:
+                return self.rng.choice(["true", "false"])
+            if kind == 1:
+                return f"({part('read B')} {self.rng.choice(['==', '!='])} {part('read B')})"
+            if kind == 2:
+                return f"(!{part('bool')} {self.rng.choice(['&&', '||'])} {part('bool')})"
+            return f"({part('int')} < {part('int')})"
+        if kind == 0:
+            return self.rng.choice(["0", "7", *(x for x, u in scope.items() if u == "int")])
+        return f"({part('int')} * -{part('int')})" if kind == 1 else f"{part('read B')}.f"
+
+    def statement(self, scope, depth):
+        """A statement, whose variable, if it declares one, is added to `scope`."""
+        kind = self.rng.choice(["declare"] * 5 + ["assign"] * 4 + ["call", "if", "while"])
+        if kind == "assign":
+            holder = self.rng.choice("BBCCDN")
+            t, field = self.rng.choice(FIELDS[holder])
+            value = "null" if t == "N" else self.expression(t, scope, depth - 1)  # no cycle to copy
+            return f"{self.expression(holder, scope, depth - 1)}.{field} = {value};"
+        if kind == "call":
+            return f"{self._call(self.rng.choice(self.methods), scope, depth)};"
+        if kind == "if" and depth > 0:
+            then, otherwise = (self.statement(dict(scope), depth - 1) for _ in range(2))
+            tail = self.rng.choice(["", f" else {{ {otherwise} }}"])
+            return f"if ({self.expression('bool', scope, depth - 1)}) {{ {then} }}{tail}"
+        if kind == "while" and depth > 0:
+            body = self.statement(dict(scope), depth - 1)
+            return f"{{ B k = new B(0); while (k.f < 2) {{ k.f = k.f + 1; {body} }} }};"
+        t, x = self.some_type(), self.rng.choice(_NAMES)
+        init = self.expression(t, scope, depth)
+        scope[x] = t
+        return f"{t} {x} = {init};"
+
+    def method(self, name):
+        params = {f"p{i}": self.some_type() for i in range(self.rng.randint(1, 3))}
+        result = self.rng.choice([self.some_type()] * 4 + ["void"])
+        scope = dict(params)
+        body = [self.statement(scope, 1) for _ in range(self.rng.randint(result == "void", 2))]
+        if result != "void":
+            if self.rng.random() < 0.3:
+                test, early = (self.expression(t, scope, 1) for t in ("bool", result))
+                body.append(f"if ({test}) return {early};")
+            body.append(self.expression(result, scope, 2))
+        links = self.rng.choice([[""], [""], ["", "^{l}", "^{l, m}", "^{res}"]])
+        declared = ", ".join(f"{t}{self.rng.choice(links)} {x}" for x, t in params.items())
+        text = f"static {result} {name}({declared}) {{ {' '.join(body)} }}\n"
+        return text, (None, name, list(params.values()), result)
+
+
+def build_program(rng, *, runnable=True, statements=6):
+    """A program that `modifiers` accepts. If it is `runnable`, it has a memory, and it ends."""
+    writer = _Writer(rng)
+    head = _CLASSES
+    for index in range(rng.randint(0, 4)):
+        text, method = writer.method(f"m{index}")
+        if derive.check(head + text).ok:
+            head += text
+            writer.methods += [method] * 2
+    scope = dict(_OUTSIDE)
+    if runnable:
+        head += f"{_MEMORY}\n"
+    else:
+        scope |= {"k1": "caps C", "r": "read C"}
+        head += f"given {', '.join(f'{t} {x}' for x, t in scope.items())};\n"
+    body = ""
+    for _ in range(statements):
+        after = dict(scope)
+        statement = writer.statement(after, 2) + "\n"
+        if derive.check(f"{head}{body}{statement}0").ok:
+            body, scope = body + statement, after
+    for _ in range(3):
+        t = writer.some_type()
+        text = f"{head}expect {t};\n{body}{writer.expression(t, scope, 2)}\n"
+        if derive.check(text).ok:
+            return text
+    return f"{head}{body}0\n"
+
+
+def random_program(seed, **options):
+    return build_program(random.Random(seed), **options)
+
+
+def programs(**options):
+    """The Hypothesis strategy."""
+    return st.randoms(use_true_random=True).map(lambda rng: build_program(rng, **options))

@@ -1,0 +1,1 @@
+"""One module for each command. Its `command` returns the exit status."""

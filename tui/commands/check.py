@@ -1,0 +1,50 @@
+from typing import Any
+
+import click
+
+from derive.errors import DeriveError, count
+from derive.report import Report
+from tui import console, options
+
+
+@click.command("check", short_help="Print verdicts, signatures and errors.")
+@click.argument("files", nargs=-1, required=True, type=options.FILE, metavar="FILE...")
+@options.calculus
+@options.as_json
+@click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
+def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any) -> int:
+    """Check each FILE, and print its verdict, its signatures and its errors.
+
+    \b
+    Examples:
+      derive check promotion.coe
+      derive check --system recovery --json *.coe
+    """
+    status = 0
+    for file in files:
+        try:
+            report = options.load(file, **calculus)
+        except DeriveError as error:
+            console.fail(str(error))
+            if as_json:
+                console.result_json(
+                    {"file": file, "ok": False, "errors": [], "failure": str(error)}
+                )
+            status = max(status, error.status)
+            continue
+        if as_json:
+            console.result_json(report.to_json())
+        else:
+            console.errors(report)
+            if not quiet:
+                _print_verdict(report)
+        status = max(status, 0 if report.ok else 1)
+    return status
+
+
+def _print_verdict(report: Report) -> None:
+    from export.summary import summary_lines
+
+    verdict = "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
+    console.result(f"{report.source.name}: {verdict} ({report.system})")
+    console.results(f"  {line}" for line in summary_lines(report))

@@ -1,0 +1,92 @@
+from typing import Any
+
+import click
+from msgspec.structs import asdict
+
+from derive.errors import count
+from derive.running import MAX_STEPS, Run, start
+from derive.running.theorems import Verdict, Verifier
+from export.steps import StepWriter, verdict_line
+from export.text import WIDTH
+from tui import console, options
+
+
+@click.command("run", short_help="Reduce a program, typing every configuration.")
+@click.argument("file", type=options.FILE)
+@options.calculus
+@options.as_json
+@click.option("--verify", is_flag=True, help="Check the paper's theorems at every step.")
+@click.option(
+    "--max-steps",
+    type=click.IntRange(0),
+    default=MAX_STEPS,
+    show_default=True,
+    metavar="N",
+    help="Stop a run that has not ended by then.",
+)
+@click.option("-v", "--details", is_flag=True, help="Add each redex and its evaluation context.")
+@click.option("-q", "--quiet", is_flag=True, help="Print the result only.")
+@click.option("--full", is_flag=True, help=f"Do not cut terms at {WIDTH} characters.")
+def command(
+    file: str,
+    as_json: bool,
+    verify: bool,
+    max_steps: int,
+    details: bool,
+    quiet: bool,
+    full: bool,
+    **calculus: Any,
+) -> int:
+    """Reduce the program in FILE, and print each step with the references that it leaves sealed.
+
+    `derive show FILE --step N` prints the derivation of the configuration after step N.
+
+    \b
+    Examples:
+      derive run seals.coe
+      derive run --verify --quiet recursion-copy.coe
+    """
+    report = options.load(file, **calculus)
+    if not report.ok:
+        if as_json:
+            console.result_json(report.to_json())
+        else:
+            console.errors(report)
+        return 1
+    run = start(report)
+    verifier = Verifier(run) if verify else None
+    writer = StepWriter(run, details=details, most=None if full else WIDTH)
+    prints_steps = not (as_json or quiet)
+    if prints_steps:
+        console.result(writer.start())
+    for step in run.go(max_steps):
+        if prints_steps:
+            console.results(writer.step(step))
+        if verifier:
+            verifier.check(step)
+    verdicts = verifier.verdicts if verifier else []
+    if as_json:
+        console.result_json(_json(run, verdicts))
+    else:
+        if run.outcome == "value":
+            console.result(f"value after {count(len(run.steps), 'step')}: {writer.end()}")
+        console.results(map(verdict_line, verdicts))
+    _explain_ending(run)
+    return 0 if run.outcome == "value" and all(verdict.holds for verdict in verdicts) else 1
+
+
+def _json(run: Run, verdicts: list[Verdict]) -> dict[str, Any]:
+    result = run.to_json()
+    if run.stuck:
+        result["errors"] = [run.first.error_json(run.stuck)]
+    if verdicts:
+        result["theorems"] = [asdict(verdict) | {"holds": verdict.holds} for verdict in verdicts]
+    return result
+
+
+def _explain_ending(run: Run) -> None:
+    if run.stuck:
+        console.error(run.first.source, run.stuck)
+    elif run.outcome == "limit":
+        steps = count(len(run.steps), "step")
+        console.fail(f"no value after {steps}: the program may not end, or raise --max-steps")

@@ -1,0 +1,108 @@
+"""Output that survives any terminal: ASCII only, with no colour, or closed."""
+
+import codecs
+import io
+import json
+import os
+import sys
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, TextIO
+
+import click
+
+from derive.errors import Diagnostic, count
+from derive.report import Report
+from derive.source import Source
+from export.diagnostics import Tone, format_error
+from export.safe import printable
+from tui.meter import METER
+
+_ASCII = {
+    "⊢": "|-", "⊩": "||-", "∅": "{}", "ℓ": "l", "σ": "s", "μ": "mu", "ε": "()", "ω": "w", "λ": "\\",
+    "Γ": "Gamma", "Δ": "Delta", "×": "*", "⊕": "(+)", "∪": "U", "≤": "<=", "⊆": "<=", "≼": "<=",
+    "≡": "==", "≠": "!=", "→": "->", "⟶": "-->", "↦": "|->", "⋈": "~", "′": "'", "″": "''",
+    "…": "...", "⋮": ":", "⋆": "*", "↑": "^", "✗": "X", "✓": "+", "∈": "in", "∀": "all ",
+    "⋎": "v", "◁": "<|", "│": "|", "┊": ":", "├": "|", "└": "`", "─": "-", "⟦": "[[", "⟧": "]]",
+    "\ufffd": "?", **dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₙₖ", "0123456789ijnk", strict=True)),
+}  # fmt: skip
+
+_TONES: dict[Tone, str | None] = {"error": "red", "margin": "blue", "strong": None}
+_MOST_ERRORS = 20
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_ASCII.get(c) or ascii(c)[1:-1] for c in missing), error.end
+
+
+def prepare() -> None:
+    """Makes the standard streams spell out what their encoding lacks."""
+    codecs.register_error("spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
+
+
+def result(text: str = "") -> None:
+    _write(sys.stdout, printable(text) + "\n")
+
+
+def results(lines: Iterable[str]) -> None:
+    lines = iter(lines)
+    while batch := list(islice(lines, 500)):
+        result("\n".join(batch))
+
+
+def result_json(value: Any) -> None:
+    """On one line, and escaped unless it is sure to arrive as it is."""
+    text = json.dumps(value, ensure_ascii=False)
+    is_utf8 = codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
+    _write(sys.stdout, (text if is_utf8 and text.isprintable() else json.dumps(value)) + "\n")
+
+
+def result_file(data: bytes | str) -> None:
+    """A file's content, for `-o -`."""
+    if isinstance(data, str) and sys.stdout.isatty():
+        _write(sys.stdout, printable(data))
+        return
+    METER.clear()
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data.encode("utf-8", "replace") if isinstance(data, str) else data)
+
+
+def message(text: str) -> None:
+    _write(sys.stderr, printable(text) + "\n")
+
+
+def fail(text: str) -> None:
+    _write(sys.stderr, f"{paint('error', 'error')}: {printable(text)}\n")
+
+
+def error(source: Source, diagnostic: Diagnostic) -> None:
+    _write(sys.stderr, format_error(source, diagnostic, paint) + "\n\n")
+
+
+def errors(report: Report) -> None:
+    for diagnostic in report.errors[:_MOST_ERRORS]:
+        error(report.source, diagnostic)
+    if len(report.errors) > _MOST_ERRORS:
+        more = count(len(report.errors) - _MOST_ERRORS, "more error")
+        message(f"{more}: `derive check --json` lists them all")
+
+
+def paint(text: str, tone: Tone) -> str:
+    """In colour, for standard error."""
+    plain = (
+        os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not sys.stderr.isatty()
+    )
+    return text if plain else click.style(text, fg=_TONES[tone], bold=True)
+
+
+def _write(stream: TextIO, text: str) -> None:
+    if stream is sys.stderr:
+        sys.stdout.flush()  # so that the two keep their order in one pipe
+    if stream.isatty():
+        METER.clear()
+    stream.write(text)

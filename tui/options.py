@@ -1,0 +1,69 @@
+"""The options that mean the same in every command, and the reading of a FILE argument."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from derive import limits
+from derive.checking import SYSTEMS, check_bytes
+from derive.report import Report
+from derive.source import read_bytes
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Only for the shell's completion: our own messages say why a file cannot be read.
+FILE = click.Path(readable=False, allow_dash=True)
+
+system = click.option(
+    "--system", type=click.Choice(SYSTEMS), help="The type system, in place of the program's own."
+)
+semiring = click.option(
+    "--semiring", type=click.Choice(("linear", "nat")), help="A λ-term's grades.  [default: linear]"
+)
+strategy = click.option(
+    "--strategy",
+    type=click.Choice(("name", "value")),
+    help="A λ-term's evaluation: call by name or by value.  [default: name]",
+)
+method = click.option(
+    "--method", metavar="A.mix", help="This method's derivation, not the main expression's."
+)
+node = click.option("--node", metavar="ADDRESS", help="The subderivation at 7, or at A.mix:7.")
+step = click.option(
+    "--step", type=click.IntRange(0), metavar="N", help="The configuration after N steps."
+)
+links = click.option(
+    "--links",
+    type=click.Choice(("compact", "exact")),
+    default="compact",
+    show_default=True,
+    help="One link for each sharing class, or every link.",
+)
+depth = click.option(
+    "--depth", type=click.IntRange(1), metavar="N", help="Only N levels; ⋮ stands for the rest."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, on one line.")
+
+
+def calculus(command: F) -> F:
+    """`--system`, `--semiring` and `--strategy`, which the command hands on to `load`."""
+    return system(semiring(strategy(command)))
+
+
+def read_argument(file: str, most: int) -> tuple[bytes, str]:
+    """The content and the name of a file, or of standard input for `-`."""
+    if file == "-":
+        return sys.stdin.buffer.read(most + 1), "<stdin>"
+    return read_bytes(file, most), file
+
+
+def load(file: str, step: int | None = None, **calculus: Any) -> Report:
+    """The report on a program or a certificate, after `step` steps if that is given."""
+    report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
+    if step is None or not report.ok:
+        return report
+    from derive.running import after_steps
+
+    return after_steps(report, step)
