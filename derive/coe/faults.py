@@ -201,6 +201,7 @@ def promotion_blocked(
 ) -> Diagnostic:
     x = blockers[0]
     t = node.context.types[x]
+    noun = "reference" if in_memory else "variable"
     kind = "a reference written in `memory`" if in_memory else "a declared variable"
     notes = [
         f"{demand} must be `{expected}`, and t-prom would have to seal `{x}`; "
@@ -211,7 +212,7 @@ def promotion_blocked(
     return Diagnostic(
         "promotion",
         f"cannot promote `{node.type}` to `{expected}`: "
-        f"the {t.modifier} {'reference' if in_memory else 'variable'} `{x}` is linked to the result",
+        f"the {t.modifier} {noun} `{x}` is linked to the result",
         node.span,
         f"the result may share with `{x}`",
         demand.labels(expected),

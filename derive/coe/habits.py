@@ -4,6 +4,7 @@ import re
 
 from lark import Token
 
+from derive.coe import syntax as s
 from derive.errors import ParseError, Span
 from derive.lexing import span_of
 from derive.source import Source
@@ -48,6 +49,7 @@ _WORDS = {
 
 # For names that parse, and then turn out to be undeclared.
 UNDECLARED = {
+    **{word: advice for word, (_, advice) in _WORDS.items()},
     **dict.fromkeys(("String", "char"), "there are no strings: use an `int` to stand for the text"),
     **dict.fromkeys(("long", "short", "byte", "float", "double"), "the only number type is `int`"),
     **dict.fromkeys(("break", "continue"), "a loop ends only by its test: keep a flag in a field"),
@@ -56,12 +58,18 @@ UNDECLARED = {
     "System": "there is no output: `derive run` prints the main expression's value",
 }
 
+_NO_INCREMENT = ("there is no `++` or `--`", "write `x.f = x.f + 1` or `x.f = x.f - 1`")
+_NO_GENERICS = ("there are no generics", "write a class for each type")
+
 # Patterns on the text around the bad token, which is marked by a NUL.
 _SHAPES = (
-    (r"\+\0\+|\0\+\+|--\0", "there is no `++` or `--`", "write `x.f = x.f + 1` or `x.f = x.f - 1`"),
+    (r"\+\0\+|\0\+\+|--\0", *_NO_INCREMENT),
     (r"[-+*]\0=", "there is no compound assignment", "write it out, as in `x.f = x.f + 1`"),
     (r"\0\[\s*(\]|\d)|\[\0\d", "there are no arrays", "write a linked list of objects"),
-    (r"\0<\w*>|<\w*\0>|<\w+> *\w+ *\0=", "there are no generics", "write a class for each type"),
+    (r"\0<\w*>|<\w*\0>|<\w+> *\w+ *\0=", *_NO_GENERICS),
+    (r"\bstatic [\w ]+\0[;=]", "there are no static fields", "pass an object that has the field"),
+    (r"\b\d+\0(x[\da-fA-F]|[Ll]\b|_\d)", "a number is decimal digits alone", "write it so"),
+    (r"\(\w+\) *\0\w", "there are no casts", "remove it: an expression has one class"),
     (r"\b\d+\.\0\d", "there are no fractions", "the only number type is `int`"),
     (r"-\0>", "there are no lambdas in this language", "write a method, or use a `.lam` file"),
 )
@@ -103,10 +111,20 @@ def _constructor(tokens: list[Token], at: int) -> ParseError | None:
     )
 
 
-def assigned_variable(name: str, span: Span) -> ParseError:
-    return ParseError(
-        f"`{name}` is a variable, and only fields are assigned",
-        span,
-        f"write `this.{name} = …` for a field; or declare a new variable, as in `T {name} = …`; "
-        "or keep the value in a field of an object",
-    )
+def decrement(span: Span) -> ParseError:
+    return ParseError(_NO_INCREMENT[0], span, _NO_INCREMENT[1])
+
+
+def not_assignable(target: s.Term) -> ParseError:
+    match target:
+        case s.Var(name=x) if x != "this":
+            return ParseError(
+                f"`{x}` is a variable, and only fields are assigned",
+                target.span,
+                f"write `this.{x} = …` for a field; or declare a new variable, as in `T {x} = …`; "
+                "or keep the value in a field of an object",
+            )
+        case s.Op(operator=">", args=(s.Op(operator="<"), s.Var())):
+            return ParseError(_NO_GENERICS[0], target.span, _NO_GENERICS[1])
+    advice = "write `e.f = …` to assign, or `==` to compare"
+    return ParseError("only fields are assigned", target.span, advice)

@@ -1,5 +1,7 @@
 """Tokens for `grammar.lark`, with the optional semicolons settled."""
 
+import re
+
 from lark import Token
 
 from derive import lexing, limits
@@ -8,6 +10,8 @@ from derive.errors import ParseError, Span
 from derive.source import Source
 
 _TOKEN = lexing.token_pattern(r"[<>=!]=|&&|\|\||\^\s*\{")
+
+_DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
 
 _KINDS = {
     **dict.fromkeys(("mut", "read", "imm", "caps"), "MODIFIER"),
@@ -55,6 +59,10 @@ def tokenize(source: Source) -> list[Token]:
             kind, in_links = "_END_LINKS", False
         elif kind == "RPAR" or kind == "RBRACE":
             depth -= 1
+        elif kind == "MINUS" and previous in ("_SEMI", "LBRACE"):
+            # As a statement, `--x.f` would parse, and do nothing.
+            if _DECREMENT.match(source.text, start):
+                raise habits.decrement(Span(start, start + 2))
         elif kind == "_ELSE" and previous == "_SEMI" and tokens:
             tokens.pop()
         outside = depth == (kind == "LPAR" or kind == "LBRACE")

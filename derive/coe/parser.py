@@ -233,11 +233,8 @@ class _Builder(Transformer[Token, Any]):
 
     def assignment(self, parts: list[Any]) -> s.Term:
         target, value = parts
-        if isinstance(target, s.Var):
-            raise habits.assigned_variable(target.name, target.span)
         if not isinstance(target, s.FieldAccess):
-            advice = "write `e.f = …` to assign, or `==` to compare"
-            raise ParseError("only fields are assigned", target.span, advice)
+            raise habits.not_assignable(target)
         span = Span(target.span.start, value.span.end)
         return s.FieldAssign(span, target.receiver, target.field, value)
 

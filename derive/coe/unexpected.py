@@ -47,13 +47,13 @@ def _wanted(accepted: set[str]) -> str:
         words.append("an expression")
         kinds -= {"NAME", "MODIFIER", "LPAR", "LBRACE", "_SEMI"}
     elif "PRIMITIVE" in kinds:
-        words.append("a field or a method" if "_STATIC" in kinds else "a type")
+        words += ["a field", "a method"] if "_STATIC" in kinds else ["a type"]
         kinds -= {"NAME", "MODIFIER", "_SEMI"}
     if "OPERATOR" in kinds:  # after a whole expression, say what ends it
         kinds -= {"NAME", "MODIFIER", "LPAR", "_ASSIGN"}
     if "NAME" in kinds:
         kinds.discard("MODIFIER")
-    words += sorted((word for kind, word in _WORDS.items() if kind in kinds), key=str.isascii)
+    words += (word for kind, word in _WORDS.items() if kind in kinds)
     words.sort(key=lambda word: word == "an operator")
     if len(words) > 1:
         return f"{', '.join(words[:-1])} or {words[-1]}"
@@ -61,23 +61,43 @@ def _wanted(accepted: set[str]) -> str:
 
 
 def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> str:
-    kinds = [token.type for token in tokens[max(0, bad - 3) : bad + 1]]
-    if bad == len(tokens) or tokens[bad].type in _HEADINGS:
-        opened = _unclosed(tokens[:bad])
-        if opened:
-            return f"close the `{opened}` on line {source.position(span_of(opened).start)[0]}"
-    for token in tokens[max(0, bad - 2) : bad]:
+    kind = tokens[bad].type if bad < len(tokens) else "$END"
+    before = [token.type for token in tokens[max(0, bad - 3) : bad]]
+    opened = _unclosed(tokens[:bad])
+    if opened and kind in ("$END", *_HEADINGS):
+        return f"close the `{opened}` on line {source.position(span_of(opened).start)[0]}"
+    if kind in ("RPAR", "RBRACE") and not opened:
+        return "remove it: it closes nothing"
+    if misspelt := _misspelt_keyword(tokens[max(0, bad - 2) : bad]):
+        return misspelt
+    if kind in ("IF", "WHILE") and "NEW" in accepted:
+        return f"put the whole `{tokens[bad]}` in parentheses"
+    if kind == "NEW" and before[-1:] == ["_ASSIGN"]:
+        return "remove `new`: an object in `memory` is written `x = C(…)`"
+    if kind == "_ASSIGN" and {"_SEMI", "_LSQB"} <= accepted:
+        return "a field has no initialiser: `new` gives every field its value"
+    if accepted == {"_ASSIGN"} and kind == "LPAR":
+        return "a method outside a class begins with `static`, and comes before the main expression"
+    if accepted == {"_ASSIGN"}:
+        return "a variable gets its value where it is declared: `T x = e`"
+    if (
+        "_CARET" in accepted
+        and "OPERATOR" not in accepted
+        and kind in ("LPAR", "RPAR", "_SEMI", "_COMMA")
+    ):
+        return f"write a type and then a name, as in `T {tokens[bad - 1]}`"
+    if "NAME" in accepted and "NEW" not in accepted and kind != "$END" and tokens[bad].isalpha():
+        return f"`{tokens[bad]}` is a keyword: choose another name"
+    if "_SEMI" in accepted and "NEW" not in accepted and before and kind not in ("$END", "_ELSE"):
+        return f"add `;` after `{tokens[bad - 1]}`, if the statement ends there"
+    return ""
+
+
+def _misspelt_keyword(tokens: list[Token]) -> str:
+    for token in tokens:
         near = nearest(token, _KEYWORDS) if token.type == "NAME" and len(token) > 3 else None
         if near and near != token and abs(len(near) - len(token)) <= 1:
             return f"did you mean `{near}`, in place of `{token}`?"
-    if kinds[-1:] == ["_ASSIGN"] and {"_SEMI", "_LSQB"} <= accepted:
-        return "a field has no initialiser: `new` gives every field its value"
-    if "_ASSIGN" in accepted and "OPERATOR" not in accepted:
-        return "a variable gets its value where it is declared: `T x = e`"
-    if bad < len(tokens) and "NAME" in accepted and tokens[bad].isalpha() and "NEW" not in accepted:
-        return f"`{tokens[bad]}` is a keyword: choose another name"
-    if "_SEMI" in accepted and "NEW" not in accepted and 0 < bad < len(tokens):
-        return f"add `;` after `{tokens[bad - 1]}`, if the statement ends there"
     return ""
 
 
