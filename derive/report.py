@@ -48,6 +48,9 @@ class Report(Struct, frozen=True, eq=False):
     summary: Mapping[str, Any] = {}  # "main" and "methods" of `derive check --json`
     program: Any = None  # the calculus's own record, for running and for certificates
     step: int = 0  # `main` types the configuration after so many steps
+    certificate: str | None = (
+        None  # the one that it was read from; `source` is then printed from it
+    )
 
     @property
     def ok(self) -> bool:

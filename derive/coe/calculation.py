@@ -51,12 +51,14 @@ class Calculation:
         self._links += 1
         return self._links
 
+    fresh_link = link
+
     def fresh(self) -> Links:
         """{ℓ}, with ℓ fresh."""
-        self._links += 1
+        link = self.fresh_link()
         if self.has_links:
-            self._fresh.append(self._links)
-        return Links(self._links)
+            self._fresh.append(link)
+        return Links(link)
 
     def seal(self) -> int:
         self._seals += 1
