@@ -7,13 +7,16 @@ import sys
 from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from derive.errors import DeriveError, nearest
-from tui import console
+from tui import console, options
 from tui.meter import METER
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 _COMMANDS = (
     "explore", "check", "show", "export", "why", "run", "audit", "diff", "rules", "examples",
@@ -30,10 +33,16 @@ class _Derive(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         command: click.Command = import_module(f"tui.commands.{cmd_name}").command
-        return command
+        return _with_our_help(command, ctx)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
+        """A first word that begins no command is a path."""
+        found = super().shell_complete(ctx, incomplete)
+        return found or options.FILE.shell_complete(ctx, click.Argument(["path"]), incomplete)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Anything but a command is for the explorer."""
+        _with_our_help(self, ctx)
         first = args[0] if args else ""
         if first not in (*_COMMANDS, *_OWN_OPTIONS) and not ctx.resilient_parsing:
             if first.isalpha() and not Path(first).exists():
@@ -42,6 +51,19 @@ class _Derive(click.Group):
                 ctx.fail(f"There is no command or file `{first}`.{hint}")
             args = ["explore", *args]
         return super().parse_args(ctx, args)
+
+
+def _with_our_help(command: click.Command, ctx: click.Context) -> click.Command:
+    """Click takes an ASCII terminal for a mistake, and would write UTF-8 to it."""
+
+    def show(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+        if wanted and not ctx.resilient_parsing:
+            console.result(ctx.get_help())
+            ctx.exit()
+
+    if option := command.get_help_option(ctx):
+        option.callback = show
+    return command
 
 
 @click.group(

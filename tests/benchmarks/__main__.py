@@ -1,0 +1,46 @@
+"""Prints ratios measured in one run, and exits 1 if one misses its target."""
+
+import compileall
+import sys
+import tempfile
+from itertools import chain
+from pathlib import Path
+
+import click
+
+import derive
+from tests.benchmarks import explorer, processes
+
+GROUPS = ("parsing", "scaling", "running", "explorer")
+
+
+@click.command(help=__doc__)
+@click.argument("groups", nargs=-1, type=click.Choice(GROUPS))
+@click.option(
+    "--baseline",
+    type=click.Path(exists=True),
+    default=Path(__file__).with_name("baseline.py"),
+    help="Another Python script that only parses its argument.",
+)
+def main(groups, baseline):
+    # An installed package has bytecode, as Lark does here.
+    for package in ("derive", "export", "tui"):
+        compileall.compile_dir(Path(derive.__file__).parents[1] / package, quiet=1)
+    missed = False
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        measure = {
+            "parsing": lambda: processes.against_parsing(folder, baseline),
+            "scaling": lambda: processes.scaling(folder),
+            "running": lambda: processes.running(folder),
+            "explorer": explorer.measure,
+        }
+        for label, ratio, target in chain.from_iterable(measure[g]() for g in groups or GROUPS):
+            misses = target is not None and ratio > target
+            missed |= misses
+            verdict = f"at most {target}{'   MISSED' * misses}" if target else ""
+            click.echo(f"{label:<66}{ratio:6.2f}   {verdict}".rstrip())
+    sys.exit(missed)
+
+
+main()

@@ -1,0 +1,86 @@
+"""What only a real process shows: pipes, encodings, signals, terminals and imports."""
+
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests import workloads
+from tests.support import example
+
+DERIVE = [sys.executable, "-m", "tui"]
+
+
+def call(*args, stdin=b"", **env):
+    command = [*DERIVE, *map(str, args)]
+    return subprocess.run(
+        command, input=stdin, capture_output=True, env=os.environ | env, check=False
+    )
+
+
+def test_standard_input():
+    done = call("check", "-", stdin=b"1 + 1")
+    assert (done.returncode, done.stdout.splitlines()[0]) == (0, b"<stdin>: well typed (modifiers)")
+
+
+@pytest.mark.parametrize(
+    "command", [["show", "-v"], ["check"], ["check", "--json"], ["check", "-h"]]
+)
+def test_an_ascii_terminal(command):
+    done = call(*command, example("language/unicode-names.coe"), PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr, done.stdout.isascii()) == (0, b"", True)
+
+
+def test_symbols_are_spelt_out_in_ascii():
+    done = call("show", example("paper/figure.coe"), PYTHONIOENCODING="ascii")
+    assert b"x :{l} C, y :{l} B |- {B z" in done.stdout
+
+
+def test_a_closed_pipe_ends_in_silence(program):
+    command = [*DERIVE, "show", program(workloads.chain(1000))]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_a_long_run_shows_progress_and_ctrl_c_ends_it(program):
+    ours, theirs = pty.openpty()
+    command = [*DERIVE, "run", "-q", "--max-steps", "3000000", program("while (true) {}")]
+
+    def heed_ctrl_c():  # a test runner in the background hands SIGINT on as ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs, preexec_fn=heed_ctrl_c) as process:
+        seen = b""
+        while b"running, step" not in seen and b"error" not in seen:
+            seen += os.read(ours, 1000)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    os.write(theirs, b"END")
+    while not seen.endswith(b"END"):
+        seen += os.read(ours, 1000)
+    os.close(ours)
+    os.close(theirs)
+    assert b"interrupted" in seen
+    assert b"Traceback" not in seen
+
+
+def test_check_loads_no_heavy_library():
+    done = call("check", example("paper/promotion-refused.coe"), PYTHONPROFILEIMPORTTIME="1")
+    loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
+    assert b"lark" in loaded
+    assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
+
+
+def test_completion_offers_commands_and_choices():
+    def offered(line):
+        words = {"COMP_WORDS": line, "COMP_CWORD": str(len(line.split()) - 1)}
+        return call(_DERIVE_COMPLETE="bash_complete", **words).stdout.decode().split()
+
+    assert offered("derive sh")[0] == "plain,show"
+    assert offered("derive check --system re") == ["plain,recovery"]
+    assert offered("derive my") == ["file,my"]
