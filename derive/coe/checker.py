@@ -54,9 +54,13 @@ def check_program(source: Source, program: s.Program, system: str) -> Report:
 def make_report(
     source: Source, checked: CheckedProgram, main: Node, methods: Mapping[str, Node], step: int = 0
 ) -> Report:
-    errors: list[Diagnostic] = list(checked.table.errors)
-    for root in (main, *methods.values()):
-        errors += (node.failure for _, node in failures(root) if node.failure)
+    roots = (main, *methods.values())
+    failed = [node.failure for root in roots for _, node in failures(root) if node.failure]
+    if any(error.culprit for error in failed):
+        from derive.why.notes import errors_with_chains  # most checks never need it
+
+        failed = list(errors_with_chains(source, checked.table, main, methods))
+    errors: list[Diagnostic] = [*checked.table.errors, *failed]
     errors.sort(key=lambda error: error.span.start)
     system = checked.table.system
     summary = _summary(system, main, methods)
