@@ -1,0 +1,68 @@
+"""A system's rules as text, with the premises over a bar."""
+
+from collections.abc import Iterable, Iterator
+from textwrap import wrap
+
+from derive.notation.forms import Form, Script, parenthesised, symbol
+from derive.notation.plain import plain
+from derive.notation.rulebook import Rule, reductions_of, rules_of
+from export.safe import cells
+
+_COLUMNS = 80
+_INDENT = "    "
+_BETWEEN = "    "
+
+
+def rules_lines(system: str) -> Iterator[str]:
+    """The typing rules, and then the reduction rules."""
+    typing, reduction = rules_of(system), reductions_of(system)
+    yield f"Typing rules ({system})"
+    yield from _listed(typing)
+    yield from ("", "Reduction rules")
+    yield from _listed(reduction)
+
+
+def _listed(rules: Iterable[Rule]) -> Iterator[str]:
+    for rule in rules:
+        yield ""
+        heading = f"{rule.name}{' (ours)' if rule.is_ours else ''}: {rule.summary}"
+        yield from wrap(heading, _COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
+        yield ""
+        yield from (_INDENT + line for line in rule_lines(rule, _COLUMNS - len(_INDENT)))
+
+
+def rule_lines(rule: Rule, columns: int = _COLUMNS) -> list[str]:
+    """One rule, drawn. Its side conditions stand beside it if they fit, and otherwise below."""
+    premises = [_text(premise) for premise in rule.premises]
+    in_a_row = _BETWEEN.join(premises)
+    above = [in_a_row] if premises and cells(in_a_row) <= columns else premises
+    conclusion = _text(rule.conclusion)
+    width = max(map(cells, (*above, conclusion)))
+    lines = [_centred(line, width) for line in (*above, "─" * width, conclusion)]
+    conditions = [_text(condition) for condition in rule.conditions]
+    if width + 2 + max(map(cells, conditions), default=0) > columns:
+        lines += (f"{'' if i else 'where':6}{text}" for i, text in enumerate(conditions))
+    else:
+        first = max(0, len(above) - (len(conditions) - 1) // 2)
+        lines += [" " * width] * (first + len(conditions) - len(lines))
+        for row, condition in enumerate(conditions, first):
+            lines[row] += f"  {condition}"
+    return [line.rstrip() for line in lines]
+
+
+def _centred(line: str, width: int) -> str:
+    room = width - cells(line)
+    return " " * (room // 2) + line + " " * (room - room // 2)
+
+
+def _text(form: Form) -> str:
+    return plain(_delimited(form))
+
+
+def _delimited(form: Form) -> Form:
+    """On one line, only parentheses can show where a long superscript ends."""
+    if isinstance(form, tuple):
+        return tuple(map(_delimited, form))
+    if isinstance(form, Script) and isinstance(form.sup, tuple) and form.sup[0] != symbol("{"):
+        return Script(form.base, form.sub, parenthesised(*form.sup))
+    return form
