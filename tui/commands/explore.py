@@ -1,0 +1,84 @@
+import os
+import sys
+from concurrent.futures import wait
+from pathlib import Path
+
+import click
+
+from derive import limits
+from derive.errors import DeriveError
+from derive.notation import LinkMode
+from tui import options
+from tui.explorer.model.files import File
+from tui.explorer.model.jobs import Job
+from tui.explorer.model.opening import Opening
+
+_PATIENCE = 0.3  # seconds for which an empty screen is held back
+
+
+@click.command("explore", short_help="Browse a derivation. `derive PATH` is short for this.")
+@click.argument("path", required=False, type=options.FILE)
+@options.calculus
+@options.method
+@options.node
+@options.step
+@options.links
+def command(
+    path: str | None,
+    method: str | None,
+    node: str | None,
+    step: int | None,
+    links: LinkMode,
+    **calculus: str | None,
+) -> int:
+    """Browse the derivation of PATH: a program, a λ-term, a certificate, or a folder of them.
+
+    With no PATH, browse the packaged examples. Press ? for the keys, and q to quit.
+
+    \b
+    Examples:
+      derive
+      derive promotion-refused.coe
+      derive promotion.coe --method A.mix --links exact
+      derive seals.coe --step 1
+    """
+    folder = Path(path) if path and path != "-" and os.path.isdir(path) else None  # noqa: PTH112
+    file = None if folder or path is None else _read(path, calculus)
+    _need_terminal(path if file else None)
+    opening = Opening(file, folder, calculus, links, method, node, step)
+    first = Job("checking", opening.view)
+
+    from tui.explorer.app import Explorer
+
+    if wait([first.future], _PATIENCE).done:
+        first.future.result()  # a wrong call is refused before the screen is taken
+    app = Explorer(opening, first)
+    if error := app.run():
+        raise error
+    return 2 if app.return_code else 0
+
+
+def _read(path: str, calculus: dict[str, str | None]) -> File:
+    if path != "-":
+        return File.read(Path(path), path, calculus)
+    data, name = options.read_argument(path, limits.CERTIFICATE_BYTES)
+    if sys.stdout.isatty():
+        _take_keyboard()
+    return File(name, data, calculus=calculus)
+
+
+def _take_keyboard() -> None:
+    """The program came through standard input, so the keys must come from the terminal itself."""
+    try:
+        os.dup2(os.open(os.ttyname(sys.stdout.fileno()), os.O_RDWR), 0)
+    except (OSError, AttributeError):
+        return
+
+
+def _need_terminal(path: str | None) -> None:
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    if not all(s and s.isatty() for s in streams) or os.environ.get("TERM") == "dumb":
+        raise DeriveError(
+            f"the explorer needs a terminal: `derive show {path or 'FILE'}` prints the derivation "
+            f"as text{'' if path else ', and `derive examples` lists the examples'}"
+        )

@@ -1,0 +1,1 @@
+"""The explorer. `model` and `drawing` need no Textual; `keys` lists all that a user can do."""

@@ -1,0 +1,99 @@
+"""Searching, and asking why."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from derive.errors import DeriveError
+from tui.explorer.main import Main
+from tui.explorer.model.jobs import Job
+from tui.explorer.model.view import View
+
+if TYPE_CHECKING:
+    from derive.why import Answer
+
+_RESULT = "res"
+
+
+def search(main: Main) -> None:
+    from tui.explorer.dialogs.prompt import Prompt
+
+    def begin(query: str) -> None:
+        main.view.query, main.view.hits = query, None
+        to_match(main, 1)
+
+    main.ask(Prompt("/", "a rule, a variable, a type or part of a term"), begin)
+
+
+def to_match(main: Main, direction: int) -> None:
+    view = main.view
+    if not view.query:
+        main.say("nothing has been searched for: press `/`")
+    elif view.hits is None:
+        _look(main, direction)
+    elif not view.hits:
+        main.redraw()
+        main.complain(f"no node matches `{view.query}`")
+    else:
+        index = view.following(view.hits, direction)
+        main.select(view.hits[index])
+        main.say(
+            f"`{view.query}`: match {index + 1:,} of {len(view.hits):,}; `n` next, `N` previous"
+        )
+
+
+def _look(main: Main, direction: int) -> None:
+    from tui.explorer.model.search import search
+
+    view = main.view
+    question = (view.document, view.query, view.links)
+
+    def found(hits: list[int]) -> None:
+        if question == (main.view.document, main.view.query, main.view.links):
+            view.hits = hits
+            to_match(main, direction)
+
+    main.work("search", Job("searching", partial(search, *question), checks=False), found)
+
+
+def why(main: Main) -> None:
+    """Asks for a variable, and then for another or the result."""
+    from derive.why import variables, why
+    from tui.explorer.dialogs.chooser import Choice, Chooser
+
+    view, document = main.view, main.view.document
+    address = document.address(view.cursor)
+    if address is None:
+        raise DeriveError("select a node first: this error has no derivation")
+
+    def first(names: list[str]) -> None:
+        names = _likeliest_first(view, names)
+        if not names:
+            why(document.report, _RESULT, _RESULT, method=address.method)  # may know the reason
+            raise DeriveError("this derivation has no variable to ask about")
+        choices = [Choice(x, x) for x in names]
+        main.ask(Chooser("Why does this variable…", choices), partial(second, names))
+
+    def second(names: list[str], a: str) -> None:
+        choices = [Choice(x, x, "share with it") for x in names if x != a]
+        choices.insert(0, Choice(_RESULT, _RESULT, "reach the result"))
+        main.ask(Chooser(f"Why does {a}…", choices), partial(ask, a))
+
+    def ask(a: str, b: str) -> None:
+        work = partial(why, document.report, a, b, method=address.method)
+        main.work("why", Job("answering", work, checks=False), show)
+
+    def show(answer: "Answer") -> None:
+        if main.view.document is document:
+            main.zoomed = None
+            main.select(view.take(answer))
+            main.set_focus(main.answer)
+
+    work = partial(variables, document.report, address.method)
+    main.work("why", Job("listing the variables", work, checks=False), first)
+
+
+def _likeliest_first(view: View, names: list[str]) -> list[str]:
+    """What blocks a promotion, and then the variables of the selected node."""
+    node, failure = view.document.node(view.cursor), view.document.failure(view.cursor)
+    here = node.context.types if node and node.conclusion.context else {}
+    return sorted(names, key=lambda x: (x != (failure and failure.culprit), x not in here))

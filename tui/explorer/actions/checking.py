@@ -1,0 +1,147 @@
+"""Whatever gives the view another session: a system, a step, or an edit."""
+
+from collections.abc import Callable
+from functools import partial
+
+from derive.checking import SYSTEMS
+from derive.errors import DeriveError, count
+from tui.explorer.main import Main
+from tui.explorer.model import session as sessions
+from tui.explorer.model.files import File, stamp_of
+from tui.explorer.model.jobs import Job
+from tui.explorer.model.session import Session
+
+_SEMIRINGS, _STRATEGIES = ("linear", "nat"), ("name", "value")
+
+
+def _change(main: Main, task: str, work: Callable[[], Session], then: Callable[[], None]) -> None:
+    view = main.view
+
+    def changed(session: Session) -> None:
+        view.change(session)
+        then()
+        main.redraw()
+
+    def failed(error: DeriveError) -> None:
+        view.wanted_file, view.wanted_step = view.session.file, None
+        main.complain(str(error))
+
+    main.work("check", Job(task, work), changed, failed)
+
+
+def _recheck(main: Main, file: File, then: Callable[[], None]) -> None:
+    main.view.wanted_file, main.view.wanted_step = file, None
+    _change(main, "checking", partial(sessions.rechecked, main.view.session, file), then)
+
+
+def next_system(main: Main, direction: int) -> None:
+    """For a λ-term, the next semiring or strategy."""
+    if _is_lambda(main):
+        pairs = [(semiring, strategy) for semiring in _SEMIRINGS for strategy in _STRATEGIES]
+        semiring, strategy = pairs[(pairs.index(_grades(main)) + direction) % len(pairs)]
+        _switch(main, semiring=semiring, strategy=strategy)
+    else:
+        _switch(main, system=SYSTEMS[(SYSTEMS.index(_system(main)) + direction) % len(SYSTEMS)])
+
+
+def recovery(main: Main) -> None:
+    if _is_lambda(main):
+        raise DeriveError("a λ-term has no recovery: `t` changes its semiring and strategy")
+    _switch(main, system="modifiers" if _system(main) == "recovery" else "recovery")
+
+
+def _is_lambda(main: Main) -> bool:
+    return main.view.session.program.report.system not in SYSTEMS
+
+
+def _system(main: Main) -> str:
+    return main.view.wanted_file.calculus.get("system") or main.view.session.program.report.system
+
+
+def _grades(main: Main) -> tuple[str, str]:
+    calculus = main.view.wanted_file.calculus
+    return calculus.get("semiring") or _SEMIRINGS[0], calculus.get("strategy") or _STRATEGIES[0]
+
+
+def _switch(main: Main, **calculus: str) -> None:
+    view = main.view
+    if view.session.file.is_certificate:
+        raise DeriveError("a certificate is for one system: open its program to try another")
+    if view.session.broken:
+        raise DeriveError("mend the syntax error first")
+
+    def tell() -> None:
+        report = view.session.program.report
+        if report.ok:
+            main.say(f"{report.system} accepts this program")
+        elif view.document.failure(view.cursor) is None:
+            main.say(f"{report.system} refuses this, `e` shows where: {report.errors[0].message}")
+        else:
+            main.say(f"{report.system} refuses this program")
+
+    _recheck(main, view.wanted_file.under(**calculus), tell)
+
+
+def step(main: Main, by: int) -> None:
+    """The first step forward shows the configuration that the run starts from."""
+    view, session = main.view, main.view.session
+    if view.wanted_step is None and "check" in main.jobs:
+        return  # the run would be of the program that is being replaced
+    if session.run is None and view.wanted_step is None and by < 0:
+        main.say("no run has begun: press `.`")
+        return
+    now = session.step if session.run else -1
+    target = max(0, (now if view.wanted_step is None else view.wanted_step) + by)
+    view.wanted_step = target
+
+    def arrived() -> None:
+        view.wanted_step = None
+        view.select(view.document.first_error or view.redex or 0)
+        if view.session.step < target and view.session.run:
+            main.say(f"the run ends after {count(len(view.session.run.steps), 'step')}")
+
+    _change(main, "running", partial(sessions.stepped, session, target), arrived)
+
+
+def run_on(main: Main, direction: int) -> None:
+    """To the end, or as far as `derive run` would go; or back to the start."""
+    from derive.running import MAX_STEPS
+
+    step(
+        main, MAX_STEPS if direction > 0 else -(main.view.wanted_step or main.view.session.step) - 1
+    )
+
+
+def watch(main: Main) -> None:
+    """Reloads the file if it has changed."""
+    if not main.is_open or "open" in main.jobs:
+        return
+    view = main.view
+    path = view.wanted_file.path
+    if path is None or (stamp := stamp_of(path)) == view.seen:
+        return
+    view.seen = stamp
+    if stamp is None:
+        main.complain(f"{view.wanted_file.name} is gone: this is how it last was")
+    else:
+        reload(main)
+
+
+def reload(main: Main) -> None:
+    view = main.view
+    file, session = view.wanted_file, view.session
+    if file.path is None:
+        raise DeriveError(f"{file.name} is not a file that can be read again")
+    path = file.path
+
+    def work() -> Session:
+        return sessions.rechecked(session, File.read(path, file.name, file.calculus))
+
+    def tell() -> None:
+        view.wanted_file = view.session.file
+        main.message = None
+        if not view.session.broken and view.document.report.ok:
+            main.say("reloaded")
+
+    view.wanted_step = None
+    _change(main, "checking", work, tell)

@@ -1,0 +1,152 @@
+"""Opening, editing and writing files."""
+
+import os
+import shlex
+import subprocess
+from functools import partial
+from pathlib import Path
+
+from msgspec.structs import replace
+from textual.app import SuspendNotSupported
+
+from derive.errors import DeriveError, count
+from export.files import refuse_to_overwrite, write_file
+from tui.explorer.actions import checking
+from tui.explorer.main import Main
+from tui.explorer.model.figure import Figure, folds_within, typesetter
+from tui.explorer.model.files import Entry
+from tui.explorer.model.jobs import Job
+from tui.explorer.model.session import opened
+from tui.explorer.model.view import View
+
+_GO_TO_LINE = frozenset({"vi", "vim", "nvim", "nano", "emacs", "emacsclient", "micro", "kak"})
+
+
+def pick(main: Main) -> None:
+    from tui.explorer.dialogs.chooser import Choice, Chooser
+
+    def choose(entries: list[Entry]) -> None:
+        choices = [Choice(entry, entry.name, entry.description) for entry in entries]
+        chooser = Chooser("Open a file or an example", choices, _index(main, entries) or 0, _typed)
+        main.ask(chooser, partial(_open, main))
+
+    main.work("list", Job("listing files", main.opening.entries, checks=False), choose)
+
+
+def _typed(text: str) -> "Entry | None":
+    """A path that was typed in place of a filter."""
+    path = Path(os.path.expanduser(text))  # noqa: PTH111  (pathlib raises for an unknown user)
+    return Entry(path, text) if os.path.isfile(path) else None  # noqa: PTH113
+
+
+def neighbour(main: Main, direction: int) -> None:
+    def go(entries: list[Entry]) -> None:
+        index = _index(main, entries)
+        _open(main, entries[0 if index is None else (index + direction) % len(entries)])
+
+    main.work("list", Job("listing files", main.opening.entries, checks=False), go)
+
+
+def _index(main: Main, entries: list[Entry]) -> int | None:
+    path = main.picked or main.view.session.file.path
+    return next((index for index, entry in enumerate(entries) if entry.path == path), None)
+
+
+def _open(main: Main, entry: Entry) -> None:
+    links, main.picked = main.view.links, entry.path
+
+    def show(view: View) -> None:
+        main.give_up()
+        main.open(view)
+        main.say(entry.description)
+
+    main.work("open", Job("checking", lambda: View(opened(main.opening.read(entry)), links)), show)
+
+
+def edit(main: Main) -> None:
+    file = main.view.session.file
+    if file.is_certificate:
+        raise DeriveError("a certificate is not for editing: open its program")
+    if file.is_packaged:
+        raise DeriveError("to edit the examples, copy them out: `derive examples ex; derive ex`")
+    if file.path is None:
+        raise DeriveError(f"{file.name} is not a file that can be edited")
+    command = _editor(main, file.path)
+    try:
+        with main.app.suspend():
+            failure = _call(command)
+    except SuspendNotSupported as error:
+        raise DeriveError("no editor can run here: edit the file in another window") from error
+    checking.watch(main)
+    if failure:
+        raise DeriveError(failure)
+
+
+def _editor(main: Main, path: Path) -> list[str]:
+    setting = os.environ.get("VISUAL") or os.environ.get("EDITOR") or ""
+    try:
+        command = shlex.split(setting) or ["vi"]
+    except ValueError as error:
+        raise DeriveError(f"cannot make sense of the editor `{setting}`: {error}") from error
+    view, broken = main.view, main.view.session.broken
+    span = broken.errors[0].span if broken else view.document.span(view.cursor)
+    line, _ = (broken or view.document.report).source.position(span.start)
+    at = [f"+{line}"] if Path(command[0]).name in _GO_TO_LINE else []
+    return [*command, *at, str(path.absolute())]
+
+
+def _call(command: list[str]) -> str | None:
+    """Says what went wrong. An exception would leave the terminal suspended."""
+    try:
+        status = subprocess.call(command)
+    except OSError as error:
+        return f"cannot start `{command[0]}`: {error.strerror}; set $EDITOR"
+    return f"`{command[0]}` ended with status {status}" if status else None
+
+
+def copy(main: Main, figure: Figure | None = None) -> None:
+    """By default a fragment, since it is to be pasted into a document."""
+    figure = figure or replace(main.figure, fragment=True)
+
+    def copied(latex: str) -> None:
+        main.app.copy_to_clipboard(latex)
+        lines = count(len(latex.splitlines()), "line")
+        main.say(f"sent {lines} of LaTeX ({figure.style}) to the terminal's clipboard")
+
+    main.work("export", Job("typesetting", typesetter(main.view, figure), checks=False), copied)
+
+
+def export(main: Main) -> None:
+    from tui.explorer.dialogs.export import ExportDialog, Order
+
+    view = main.view
+    address = view.document.address(view.cursor)
+    if address is None:
+        raise DeriveError("this error has no derivation to typeset")
+
+    def ordered(order: Order) -> None:
+        main.figure = order.figure
+        if order.path is None:
+            copy(main, order.figure)
+        else:
+            job = Job("typesetting", typesetter(view, order.figure), checks=False)
+            main.work("export", job, partial(_save, main, order.path))
+
+    stem = Path(view.session.file.name).stem if view.session.file.path else "derivation"
+    name = f"{stem}-{address}".removesuffix("-1").replace(":", "-") + ".tex"
+    main.ask(ExportDialog(str(address), name, main.figure, len(folds_within(view))), ordered)
+
+
+def _save(main: Main, path: Path, latex: str) -> None:
+    from tui.explorer.dialogs.confirm import Confirm
+
+    def write(_: bool = True) -> None:
+        write_file(path, latex)
+        main.say(f"wrote {path}")
+
+    if source := main.view.session.file.path:
+        refuse_to_overwrite(path, source)
+    if os.path.lexists(path):
+        main.ask(Confirm(f"{path} exists. Overwrite it?"), write)
+    else:
+        write()

@@ -1,0 +1,58 @@
+"""How the view is shown."""
+
+from tui.explorer.main import Main
+from tui.explorer.model.session import stopped
+
+
+def links(main: Main) -> None:
+    view = main.view
+    view.links, view.hits = "exact" if view.links == "compact" else "compact", None
+    main.redraw()
+
+
+def node_in_full(main: Main) -> None:
+    main.zoomed = None if main.zoomed else main.detail
+    main.redraw()
+    main.set_focus(main.zoomed or (main.answer if main.view.answer else main.outline))
+
+
+def zoom(main: Main) -> None:
+    main.zoomed = None if main.zoomed else main.pane
+    main.redraw()
+
+
+def next_pane(main: Main, direction: int) -> None:
+    main.zoomed = None
+    main.redraw()
+    (main.focus_next if direction > 0 else main.focus_previous)()
+
+
+def theme(main: Main) -> None:
+    if main.app.no_color:
+        main.say("NO_COLOR is set, so the terminal's own colours are used")
+    else:
+        main.app.theme = "textual-light" if main.app.current_theme.dark else "textual-dark"
+
+
+def leave(main: Main) -> None:
+    """Undoes one thing: a long job, the zoom, an answer, the marks of a search, or a run."""
+    view = main.view
+    if main.jobs:
+        main.give_up()
+        view.wanted_file, view.wanted_step = view.session.file, None
+        main.say("given up")
+    elif main.zoomed:
+        node_in_full(main)
+    elif view.answer:
+        view.answer = None
+    elif view.hits:
+        view.hits = None
+    elif view.session.run:
+        view.change(stopped(view.session))
+    main.redraw()
+
+
+def help_(main: Main) -> None:
+    from tui.explorer.dialogs.help import Help
+
+    main.ask(Help(main.palette), lambda _: None)

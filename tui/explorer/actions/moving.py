@@ -1,0 +1,122 @@
+"""Moving in the derivation, and folding it."""
+
+from derive.derivation import Mark
+from derive.errors import DeriveError
+from tui.explorer.main import Main
+
+_FAR = 10**9
+
+
+def by_rows(main: Main, rows: int) -> None:
+    main.select(main.pane.move(main.view, rows))
+
+
+def by_page(main: Main, direction: int) -> None:
+    by_rows(main, direction * max(1, main.pane.size.height - 1))
+
+
+def to_end(main: Main, direction: int) -> None:
+    by_rows(main, direction * _FAR)
+
+
+def left(main: Main) -> None:
+    view = main.view
+    if main.pane is main.source:
+        main.select(main.source.step(view, -1))
+    elif view.cursor in view.folds or view.document.end(view.cursor) == view.cursor + 1:
+        parent(main)
+    else:
+        fold(main)
+
+
+def right(main: Main) -> None:
+    view = main.view
+    if main.pane is main.source:
+        main.select(main.source.step(view, 1))
+    elif view.cursor in view.folds:
+        fold(main)
+    else:
+        main.select(next(view.document.premises(view.cursor), None))
+
+
+def parent(main: Main) -> None:
+    main.select(main.view.document.parent(main.view.cursor))
+
+
+def sibling(main: Main, direction: int) -> None:
+    document = main.view.document
+    find = document.next_sibling if direction > 0 else document.previous_sibling
+    main.select(find(main.view.cursor))
+
+
+def fold(main: Main) -> None:
+    main.view.folds.toggle(main.view.cursor)
+    main.redraw()
+
+
+def fold_premises(main: Main) -> None:
+    """In a block, the premises of every statement."""
+    view = main.view
+    premises: list[int] = []
+    item: int | None = view.cursor
+    while item is not None and (node := view.document.node(item)):
+        premises += view.document.premises(item)
+        item = premises.pop() if node.continues else None
+    view.folds.unfold([view.cursor])
+    view.folds.fold(premises)
+    main.redraw()
+
+
+def unfold_all(main: Main) -> None:
+    view = main.view
+    end = view.document.end(view.cursor)
+    view.folds.unfold(item for item in view.folds.folded if view.cursor <= item < end)
+    main.redraw()
+
+
+def to_mark(main: Main, mark: Mark, direction: int) -> None:
+    name, items = mark.replace("failure", "error"), main.view.document.marked.get(mark)
+    if not items:
+        advice = ": seals fall on what a run creates, so step it with `.`" if mark == "seal" else ""
+        main.say(f"there is no {name} here{advice}")
+        return
+    index = main.view.following(items, direction)
+    main.select(items[index])
+    main.say(f"{name} {index + 1:,} of {len(items):,}")
+
+
+def enter(main: Main) -> None:
+    """From a call to the method's body. Elsewhere, it folds."""
+    view = main.view
+    node = view.document.node(view.cursor)
+    if node and node.callee and node.callee in view.document.roots:
+        view.calls.append(view.cursor)
+        root = view.document.roots[node.callee]
+        main.select(next(view.document.premises(root), root))
+    elif main.pane is main.outline:
+        fold(main)
+    else:
+        main.set_focus(main.zoomed or main.outline)
+
+
+def back(main: Main) -> None:
+    if main.view.calls:
+        main.select(main.view.calls.pop())
+    else:
+        main.say("there is no call to go back to")
+
+
+def to_address(main: Main) -> None:
+    from tui.explorer.dialogs.prompt import Prompt
+
+    def go(text: str) -> None:
+        document = main.view.document
+        is_method = text in document.roots
+        try:
+            found = document.report.select(*((text, None) if is_method else (None, text)))
+        except DeriveError as error:
+            main.complain(str(error))
+        else:
+            main.select(document.item(found.address))
+
+    main.ask(Prompt(":", "an address: 7, A.mix or A.mix:7"), go)

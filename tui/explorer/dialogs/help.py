@@ -1,0 +1,87 @@
+"""The marks and the keys."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.widgets import Static
+
+from export.text import MARKS
+from tui.explorer.dialogs.dialog import Dialog
+from tui.explorer.drawing.palette import Palette
+from tui.explorer.keys import GROUPS, Command
+
+_COLUMNS = (("Ask", "Jump", "Files"), ("Move", "Screen"))
+_SHORT = {
+    "down": "↓", "up": "↑", "left": "←", "right": "→", "pagedown": "pgdn", "pageup": "pgup",
+    "escape": "esc", "shift+tab": "⇧tab", "ctrl+p": "^p",
+}  # fmt: skip
+_MEANINGS = {
+    "failure": "the rule does not apply",
+    "promotion": "promotion or recovery",
+    "seal": "references are sealed",
+    "closure": "closure links variables",
+}
+
+
+class Help(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("q,question_mark,f1", "cancel"),
+        ("j", "by(1)"),
+        ("k", "by(-1)"),
+    ]
+    DEFAULT_CSS = """
+    Help > VerticalScroll.box { width: 100%; max-width: 96; max-height: 100%; }
+    Help Horizontal { height: auto; }
+    Help Horizontal Static { width: 1fr; padding-right: 1; }
+    """
+
+    def __init__(self, palette: Palette) -> None:
+        super().__init__()
+        self._palette = palette
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="box") as box:
+            box.border_title, box.border_subtitle = "Help", "j k scroll  esc close"
+            yield Static(self._colours())
+            with Horizontal():
+                yield Static(Text("\n").join(self._groups(_COLUMNS[0])))
+                yield Static(Text("\n").join([*self._marks(), *self._groups(_COLUMNS[1])]))
+
+    def _colours(self) -> Text:
+        res, other = self._palette.sharing(0), self._palette.sharing(1)
+        return Text.assemble(
+            "Variables with the same link, as in ", ("x :{ℓ} C, y :{ℓ} B", other),
+            ", may share memory, and have one colour. ", ("z :{res} B", res),
+            " may share with the result. Click a row, a premise, a key or the source.",
+        )  # fmt: skip
+
+    def _marks(self) -> Iterator[Text]:
+        yield Text.assemble(("\nMarks", "bold underline"))
+        for mark, sign in MARKS.items():
+            yield Text.assemble((f"{sign:<10}", self._palette.marks[mark]), _MEANINGS[mark])
+
+    def _groups(self, names: tuple[str, ...]) -> Iterator[Text]:
+        for name in names:
+            yield Text.assemble((f"\n{name}", "bold underline"))
+            for row in GROUPS[name]:
+                yield Text.assemble((f"{_keys(row):<10}", self._palette.key), _title(row))
+
+    def action_by(self, rows: int) -> None:
+        self.query_one(VerticalScroll).scroll_relative(y=rows, animate=False)
+
+
+def _keys(row: tuple[Command, ...]) -> str:
+    """The first key of each command, and the arrows."""
+    keys = [command.keys.split() for command in row]
+    arrows = [key for each in keys for key in each[1:] if len(_SHORT.get(key, "")) == 1]
+    return " ".join(_SHORT.get(key, key) for key in (*(each[0] for each in keys), *arrows))
+
+
+def _title(row: tuple[Command, ...]) -> str:
+    """`Next error` and `Previous error` make `Next/previous error`."""
+    words = zip(*(command.title.split() for command in row), strict=True)
+    return " ".join(w[0] if w[0] == w[-1] else f"{w[0]}/{w[-1].lower()}" for w in words)

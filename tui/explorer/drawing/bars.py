@@ -1,0 +1,103 @@
+"""The lines above and below the panes."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.text import Text
+
+from derive.errors import count
+from export.safe import printable
+from export.text import MARKS
+from tui.explorer.drawing.layout import clickable, prose
+from tui.explorer.drawing.palette import BOLD, Palette
+from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.view import View
+
+Offer = tuple[str, str, str]  # a key, what it does, and the name of the command
+
+_USUAL: list[Offer] = [
+    ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
+    ("x", "links", "links"), ("/", "search", "search"), ("L", "LaTeX", "export"),
+    ("o", "open", "open"), ("v", "edit", "edit"), ("space", "fold", "fold"),
+    ("tab", "pane", "next_pane"), ("z", "in full", "in_full"), ("^p", "palette", "palette"),
+]  # fmt: skip
+
+
+def heading(view: View, width: int, palette: Palette) -> Text:
+    """The file and its verdict, and then how it is being shown."""
+    session = view.session
+    settings = [(session.document.report.system, "next_system"), (f"{view.links} links", "links")]
+    if session.run or session.step:
+        settings.insert(0, (f"step {session.step:,}", "forward"))
+    if session.file.is_certificate:
+        settings.insert(0, ("certificate", "next_system"))
+    right = Text(" · ").join(clickable(Text(label), name) for label, name in settings)
+    verdict = _verdict(view, palette)
+    name, room = printable(session.file.name), width - right.cell_len - verdict.cell_len - 6
+    name = name if len(name) <= room else "…" + name[len(name) - max(room, 12) + 1 :]
+    left = Text.assemble(" ", clickable(Text().append(name, BOLD), "open"), "  ", verdict)
+    return Text.assemble(left, " " * max(2, width - left.cell_len - right.cell_len - 1), right)
+
+
+def _verdict(view: View, palette: Palette) -> Text:
+    report, failure = view.document.report, MARKS["failure"]
+    if view.session.broken or report.main is None:
+        return Text().append(f"{failure} syntax error", palette.bad)
+    if report.errors:
+        text = Text().append(
+            f"{failure} refused: {count(len(report.errors), 'error')}", palette.bad
+        )
+        return clickable(text, "next_failure")
+    pen = Pen(view.document.trees[0], view.links, palette)
+    type_ = pen.fit(pen.n.type_of(report.main), 20)
+    return Text.assemble(("✓ accepted", palette.good), (" : ", palette.faint), type_)
+
+
+def hint(view: View, width: int, palette: Palette) -> Text:
+    """What is most worth knowing, or doing, at the selected node."""
+    document, broken = view.document, view.session.broken
+    if broken:
+        line, column = broken.source.position(broken.errors[0].span.start)
+        message = f"{line}:{column} {broken.errors[0].message}; this is the last good tree"
+        return prose(f"{MARKS['failure']} {message}", palette.bad)
+    node, failure = document.node(view.cursor), document.failure(view.cursor)
+    offers = []
+    if failure and failure.culprit:
+        offers.append(("w", f"ask why, about {failure.culprit}", "why"))
+    if node and node.callee in document.roots and node.callee:
+        offers.append(("enter", f"the body of {node.callee}", "enter"))
+    if view.calls:
+        offers.append(("b", "back to the call", "back"))
+    if node and "promotion" in node.marks and not view.session.file.is_certificate:
+        other = "promotion" if view.session.program.report.system == "recovery" else "recovery"
+        offers.append(("r", f"try {other}", "recovery"))
+    if document.first_error is not None and not failure and not offers:
+        error = document.failure(document.first_error)
+        assert error
+        go_there = keys([("e", "go to", "next_failure")], palette, width)
+        return go_there + prose(f"{MARKS['failure']} {error.message}", palette.bad)
+    return keys([*offers, *_legend(view)], palette, width)
+
+
+def _legend(view: View) -> Iterator[Offer]:
+    """The marks that this document has, each with the key that goes to the next."""
+    for mark, sign in MARKS.items():
+        if items := view.document.marked.get(mark):
+            name = mark.replace("failure", "error")
+            yield name[0], f"{sign} {name}{f' ×{len(items):,}' * (len(items) > 1)}", f"next_{mark}"
+
+
+def key_bar(width: int, palette: Palette) -> Text:
+    last = keys([("?", "help", "help"), ("q", "quit", "quit")], palette, width)
+    first = keys(_USUAL, palette, width - last.cell_len - 2)
+    return Text.assemble(" ", first, " " * (width - first.cell_len - last.cell_len), last)[:-1]
+
+
+def keys(offers: Iterable[Offer], palette: Palette, width: int) -> Text:
+    """As many as fit."""
+    text = Text()
+    for key, label, name in offers:
+        offer = Text.assemble((key, palette.key), f" {printable(label)}")
+        if text and text.cell_len + offer.cell_len > width:
+            break
+        text.append_text(clickable(offer, name)).append("  ")
+    return text

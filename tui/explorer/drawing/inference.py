@@ -1,0 +1,200 @@
+"""The selected node in full: its failure, its inference beside its rule, and its calculation."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice
+
+from msgspec import Struct
+from rich.text import Text
+
+from derive.errors import DeriveError, Diagnostic, count
+from derive.notation import calculation
+from derive.notation.forms import Form
+from derive.notation.rulebook import Rule, rule_named
+from derive.source import Source
+from export.diagnostics import format_error
+from export.rules import rule_lines
+from export.text import MARKS
+from tui.explorer.drawing import layout
+from tui.explorer.drawing.layout import hanging, prose
+from tui.explorer.drawing.palette import Palette
+from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.view import View
+
+_LABEL = 9  # columns for "product" and the like
+_LEAST_INFERENCE = 50
+_ROOMY = 70
+_TWO_COLUMNS = 105
+_BETWEEN = " ┊ "
+_GAP = "    "
+
+
+class Extent(Struct, frozen=True):
+    """How much is written before it is cut, so that a huge node costs no more than a small one."""
+
+    characters: int
+    premises: int
+    lines: int
+    advice: str = ""
+
+
+BRIEF = Extent(200, 8, 30, ": z shows more")
+FULL = Extent(20_000, 200, 1_000)
+
+
+def detail_lines(view: View, width: int, palette: Palette, extent: Extent) -> list[Text]:
+    document, broken = view.document, view.session.broken
+    lines = _error(broken.source, broken.errors[0], width, palette) if broken else []
+    found = document.locate(view.cursor)
+    if found is None:
+        problem = document.problems[view.cursor]
+        return lines + _error(document.report.source, problem, width, palette)
+    tree, at = found
+    sheet = _Sheet(Pen(tree, view.links, palette), at, view.cursor, width, extent)
+    return [*lines, *sheet.lines(_rule(document.report.system, tree.nodes[at].rule))]
+
+
+def _error(source: Source, error: Diagnostic, width: int, palette: Palette) -> list[Text]:
+    first, *rest = format_error(source, error).split("\n")
+    lines = layout.wrap(Text().append(first, palette.bad), width)
+    for line in rest:
+        lines += layout.wrap(Text(line), width)
+    return [*lines, Text()]
+
+
+@lru_cache(256)
+def _rule(system: str, name: str) -> Rule | None:
+    try:
+        return rule_named(system, name)
+    except DeriveError:
+        return None
+
+
+@lru_cache(256)
+def _drawn(rule: Rule, columns: int) -> tuple[str, ...]:
+    return tuple(rule_lines(rule, columns))
+
+
+class _Sheet:
+    def __init__(self, pen: Pen, at: int, item: int, width: int, extent: Extent) -> None:
+        self.pen, self.at, self.item, self.width, self.extent = pen, at, item, width, extent
+        self.node = pen.tree.nodes[at]
+        self.palette = pen.palette
+
+    def lines(self, rule: Rule | None) -> Iterator[Text]:
+        """Where the rule has no room beside the inference, it comes after the calculation."""
+        if failure := self.node.failure:
+            mark = Text().append(f"{MARKS['failure']} ", self.palette.bad)
+            yield from hanging(mark, prose(failure.message, self.palette.bad), self.width)
+        inference = self._inference(self.width)
+        needs = min(layout.widest(inference), max(_LEAST_INFERENCE, self.width * 3 // 5))
+        room = self.width - needs - len(_BETWEEN)
+        if rule is None:
+            yield from (*inference, *self._advice(self.width), *self._calculation(self.width))
+        elif max(map(len, _drawn(rule, room))) > room:
+            yield from (*inference, *self._advice(self.width), *self._summary(rule, self.width))
+            yield from (*self._calculation(self.width), Text())
+            yield from layout.indented(self._schema(rule, self.width - _LABEL), _LABEL)
+        elif self.width >= _TWO_COLUMNS:
+            yield from self._two_columns(rule, max(self.width // 3, min(room, self.width * 2 // 5)))
+        else:
+            yield from self._rule_in_corner(rule, self._schema(rule, room))
+
+    def _two_columns(self, rule: Rule, room: int) -> list[Text]:
+        room = max(room, *map(len, _drawn(rule, room)))
+        column = self.width - room - len(_BETWEEN)
+        left = [*self._inference(column), Text(), *self._advice(column), *self._calculation(column)]
+        owner = "our rule" if rule.is_ours else "the paper's rule"
+        title = Text.assemble((rule.name, self.palette.rule), (f", {owner}", self.palette.faint))
+        sentence = layout.wrap(prose(rule.summary), room)
+        return self._beside(left, [title, *self._schema(rule, room), Text(), *sentence], column)
+
+    def _rule_in_corner(self, rule: Rule, schema: list[Text]) -> Iterator[Text]:
+        column = self.width - layout.widest(schema) - len(_BETWEEN)
+        left = self._inference(column)
+        has_gap = len(schema) > len(left) + 1 and not self.node.failure
+        yield from self._beside([*left, *(self._summary(rule, column) * has_gap)], schema, column)
+        yield from self._advice(self.width)
+        if not has_gap:
+            yield from self._summary(rule, self.width)
+        yield from self._calculation(self.width)
+
+    def _beside(self, left: list[Text], right: list[Text], column: int) -> list[Text]:
+        return layout.beside(left, right, column, Text().append(_BETWEEN, self.palette.faint))
+
+    def _summary(self, rule: Rule, width: int) -> list[Text]:
+        return self._labelled("our rule" if rule.is_ours else "rule", prose(rule.summary), width)
+
+    def _schema(self, rule: Rule, columns: int) -> list[Text]:
+        lines = (Text().append(line, self.palette.keyword) for line in _drawn(rule, columns))
+        return [part for line in lines for part in layout.wrap(line, columns, is_formula=True)]
+
+    def _inference(self, width: int) -> list[Text]:
+        name = self.pen.rule(self.at)
+        room = width - name.cell_len - 1
+        # Where room is short, the name stands in the end of the bar.
+        most = room if room >= _ROOMY else width
+        above, below = self._premises(most), self._judgement(self.at, most)
+        bar = max(layout.widest(above), layout.widest(below))
+        style = self.palette.bad if self.node.failure else ""
+        return [
+            *layout.indented(above, (bar - layout.widest(above)) // 2),
+            Text.assemble(("─" * min(bar, room), style), " ", name),
+            *layout.indented(below, (bar - layout.widest(below)) // 2),
+        ]
+
+    def _premises(self, width: int) -> list[Text]:
+        """In a row if they fit, and otherwise one above the other."""
+        blocks = []
+        for at in islice(self.pen.tree.premises(self.at), self.extent.premises):
+            action = f"select {self.item - self.at + at}"
+            blocks.append([layout.clickable(line, action) for line in self._judgement(at, width)])
+        lines = [line for block in blocks for line in block]
+        if left := len(self.node.premises) - len(blocks):
+            return [*lines, self._more(count(left, "more premise"))]
+        in_a_row = Text(_GAP).join(lines)
+        is_short = len(lines) == len(blocks) and in_a_row.cell_len <= width
+        return [in_a_row] if lines and is_short else lines
+
+    def _judgement(self, at: int, width: int) -> list[Text]:
+        most = self.extent.characters
+        text = self.pen.judgement(
+            self.pen.tree.nodes[at], most if self.extent is FULL else width, most
+        )
+        if text.cell_len <= width:
+            return [text]
+        first, *rest = layout.wrap(text, width - 2, is_formula=True)
+        return [first, *layout.indented(rest, 2)]
+
+    def _advice(self, width: int) -> Iterator[Text]:
+        if failure := self.node.failure:
+            for note in failure.notes:
+                yield from self._labelled("note", prose(note), width)
+            if failure.help:
+                yield from self._labelled("help", prose(failure.help), width)
+
+    def _calculation(self, width: int) -> Iterator[Text]:
+        n = self.pen.n
+        conditions = [self._formula(remark.form) for remark in n.conditions(self.node)]
+        in_a_row = Text(_GAP).join(conditions)
+        if conditions and in_a_row.cell_len <= width - _LABEL:
+            conditions = [in_a_row]
+        for index, condition in enumerate(conditions):
+            yield from self._labelled("" if index else "where", condition, width, is_formula=True)
+        lines = calculation.lines(n, self.node)
+        for line in islice(lines, self.extent.lines):
+            yield from self._labelled(line.kind, self._formula(line.form), width, is_formula=True)
+        if next(lines, None):
+            yield self._more("the calculation goes on")
+
+    def _formula(self, form: Form) -> Text:
+        text = self.pen.write(form, self.extent.characters)
+        text.truncate(4 * self.extent.characters, overflow="ellipsis")
+        return text
+
+    def _labelled(self, label: str, text: Text, width: int, is_formula: bool = False) -> list[Text]:
+        margin = Text().append(f"{label:<{_LABEL}}", self.palette.faint)
+        return hanging(margin, text, width, is_formula=is_formula)
+
+    def _more(self, what: str) -> Text:
+        return Text().append(f"⋮ {what}{self.extent.advice}", self.palette.faint)

@@ -1,0 +1,53 @@
+"""One row of the outline."""
+
+from rich.text import Text
+
+from export.text import MARKS
+from tui.explorer.drawing.layout import prose
+from tui.explorer.drawing.palette import Palette
+from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.tree import GUIDES, Tree
+from tui.explorer.model.view import View
+
+_FOR_CONTEXTS = 62  # columns that the outline needs to show contexts too
+
+
+def levels_shown(width: int) -> int:
+    return max(2, min(width // 5, GUIDES))
+
+
+def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tuple[Text, int]:
+    """With `shift` levels of indentation left out. Also gives the column of the fold's handle."""
+    found = view.document.locate(item)
+    if found is None:
+        text = prose(f"{MARKS['failure']} {view.document.problems[item].message}", palette.bad)
+        return text, -1
+    tree, at = found
+    node, pen = tree.nodes[at], Pen(tree, view.links, palette)
+    digits = len(str(max(tree.root.size, view.document.trees[0].root.size)))
+    text = Text().append(f"{at + 1:>{digits}} {_guides(tree, at, shift, width)}", palette.faint)
+    column, is_folded = text.cell_len, item in view.folds
+    text.append(
+        "▸ " if is_folded else "▾ " if node.premises else "╴ " if at else "· ", palette.faint
+    )
+    if is_folded and not node.ok and not node.failure:
+        text.append(f"{MARKS['failure']} ", palette.bad)  # a failure is inside
+    if at or not tree.method:
+        text.append_text(pen.rule(at)).append("  " if width >= _FOR_CONTEXTS else " ")
+    elif node.failure:
+        text.append(f"{MARKS['failure']} ", palette.bad)
+    if item == view.redex:
+        text.append("⟦redex⟧", palette.redex).append(" ")
+    with_context = width >= _FOR_CONTEXTS
+    text.append_text(pen.row(node, width - text.cell_len, with_context=with_context))
+    return text, column
+
+
+def _guides(tree: Tree, at: int, shift: int, width: int) -> str:
+    level, bits = tree.levels[at] - shift, tree.guides[at]
+    shown = max(0, min(level, levels_shown(width) + 1))
+    cells = ["│ " if bits >> k & 1 else "  " for k in reversed(range(shown))]
+    if cells and not tree.is_continuation(at):
+        cells[-1] = "├─" if bits & 1 else "└─"
+    is_cut = tree.levels[at] > shown
+    return ("┊" if is_cut else " " if shift else "") + "".join(cells)

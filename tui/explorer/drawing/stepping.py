@@ -1,0 +1,127 @@
+"""A configuration of a run: its term with the redex marked, and its memory by sharing class."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from derive.errors import count
+from derive.links import RES, Link, Links
+from derive.running import Run, Step
+from derive.running.store import Cell, Store, store_of
+from export.safe import printable
+from tui.explorer.drawing import layout
+from tui.explorer.drawing.layout import hanging, prose
+from tui.explorer.drawing.palette import BOLD, Palette
+from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.view import View
+
+_HOLE = "[ ]"
+_DEPTHS = (12, 4, 1, 0)  # of the context that is tried round the redex
+_MOST_OBJECTS = 300
+_LABEL = 7
+
+
+def run_lines(view: View, run: Run, width: int, palette: Palette) -> list[Text]:
+    pen, n = Pen(view.document.trees[0], view.links, palette), view.session.step
+    last = run.steps[n - 1] if n else None
+
+    def labelled(label: str, text: Text) -> list[Text]:
+        margin = Text().append(f"{label:<{_LABEL}}", palette.faint)
+        return hanging(margin, text, width, is_formula=True)
+
+    room = width - _LABEL
+    lines = labelled("by", _reduction(pen, last, room)) if last else []
+    if run.redex(n) is not None:
+        lines += labelled("term", _with_redex(pen, run, n, 2 * room))
+    else:
+        lines += labelled(
+            "stuck" if run.stuck else "value", pen.fit(pen.n.write(run.term(n)[0]), room)
+        )
+        if run.stuck:
+            lines += labelled("", prose(run.stuck.message, palette.bad))
+    store = store_of(pen.tree.root)
+    before = run.steps[n - 2].sealed if n > 1 else frozenset()
+    return lines + list(_memory(pen, store, last, before, width)) if store else lines
+
+
+def _reduction(pen: Pen, step: Step, width: int) -> Text:
+    room = (width - len(step.rule) - 5) // 2
+    redex, contractum = (pen.fit(pen.n.write(e), room) for e in (step.redex, step.contractum))
+    return Text.assemble((step.rule, BOLD), "  ", redex, (" → ", pen.palette.faint), contractum)
+
+
+def _with_redex(pen: Pen, run: Run, n: int, most: int) -> Text:
+    redex = Text.assemble("⟦", pen.fit(pen.n.write(run.redex(n)), most // 2), "⟧")
+    redex.stylize(pen.palette.redex)
+    for depth in _DEPTHS:
+        context, is_whole = run.term(n, hole=True, depth=depth)
+        around = pen.write(pen.n.write(context), most - redex.cell_len - 8)
+        if (hole := around.plain.find(_HOLE)) >= 0:
+            text = around[:hole] + redex + around[hole + len(_HOLE) :]
+            return text if is_whole else Text.assemble("… ", text, " …")
+    return Text.assemble("… ", redex, " …")
+
+
+def _memory(
+    pen: Pen, store: Store, last: Step | None, sealed_before: frozenset[str], width: int
+) -> Iterator[Text]:
+    """The class that the last step wrote to is never among what is left out."""
+    written = last.written.reference.text if last and last.written else None
+    newest = store.cells[-_MOST_OBJECTS:]
+    shown = [*(c for c in store.cells[:-_MOST_OBJECTS] if c.reference == written), *newest]
+    if not shown:
+        yield Text().append("the memory is empty", pen.palette.faint)
+    classes: dict[Link | None, list[Cell]] = {}
+    for cell in shown:
+        classes.setdefault(cell.sharing, []).append(cell)
+    labels = {name: _class_label(pen, name) for name in classes}
+    margin = max(_LABEL, layout.widest(list(labels.values())) + 1)
+    for name, cells in classes.items():
+        objects = []
+        for cell in cells:
+            is_new_seal = bool(last and cell.seal and cell.reference not in sealed_before)
+            objects.append(_object(pen, cell, cell.reference == written, is_new_seal, width))
+        if cells[0].reaches_result:
+            objects.append(Text().append("linked to res", pen.colour(RES)))
+        labels[name].pad_right(margin - labels[name].cell_len)
+        yield from _flowed(labels[name], objects, width)
+    if left := len(store.cells) - len(shown):
+        yield Text().append(f"⋮ {count(left, 'older object')}", pen.palette.faint)
+
+
+def _class_label(pen: Pen, name: Link | None) -> Text:
+    if name is None:
+        return Text().append("memory", pen.palette.faint)
+    return pen.write(pen.n.coeffect(Links(name)), _MOST_OBJECTS)
+
+
+def _object(pen: Pen, cell: Cell, is_written: bool, is_new_seal: bool, width: int) -> Text:
+    colour = "" if cell.sharing is None else pen.colour(cell.sharing)
+    text = Text().append(printable(cell.reference), colour)
+    if is_written:
+        text.stylize("bold underline")
+    text.append(" ↦ ", pen.palette.faint).append_text(pen.write(pen.n.type(cell.type), width))
+    slots = (
+        Text.assemble(
+            (f"{printable(s.field)}=", pen.palette.faint), pen.fit(pen.n.write(s.value), width)
+        )
+        for s in cell.slots
+    )
+    text.append("(").append_text(Text(", ").join(slots)).append(")")
+    if cell.seal:
+        text.append(" ").append(
+            "just sealed" if is_new_seal else "sealed", pen.palette.marks["seal"]
+        )
+    return text
+
+
+def _flowed(label: Text, parts: list[Text], width: int) -> Iterator[Text]:
+    """A line breaks between the parts where it can."""
+    rows = [parts[0]]
+    for part in parts[1:]:
+        if label.cell_len + rows[-1].cell_len + 3 + part.cell_len <= width:
+            rows[-1] = Text.assemble(rows[-1], "   ", part)
+        else:
+            rows.append(part)
+    for index, row in enumerate(rows):
+        yield from hanging(Text(" " * label.cell_len) if index else label, row, width)

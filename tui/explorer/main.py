@@ -1,0 +1,204 @@
+"""The main screen: it holds the view, draws it in the panes, and runs the long jobs."""
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Container, Horizontal
+from textual.screen import Screen
+from textual.widget import AwaitMount
+
+from derive.errors import DeriveError
+from export.text import MARKS
+from tui.explorer.drawing import bars
+from tui.explorer.drawing.inference import BRIEF, FULL
+from tui.explorer.drawing.layout import prose
+from tui.explorer.drawing.palette import DARK, LIGHT, PLAIN, Palette
+from tui.explorer.model.figure import Figure
+from tui.explorer.model.jobs import Job
+from tui.explorer.model.opening import Opening
+from tui.explorer.model.view import View
+from tui.explorer.panes.answer import AnswerPane
+from tui.explorer.panes.bar import Bar
+from tui.explorer.panes.outline import Outline
+from tui.explorer.panes.pages import Detail, RunPane
+from tui.explorer.panes.pane import Chosen, Pane
+from tui.explorer.panes.source import SourcePane
+
+if TYPE_CHECKING:
+    from tui.explorer.dialogs.dialog import Dialog
+
+T = TypeVar("T")
+
+_PATIENCE = 0.15  # seconds before a job shows its progress, and between its reports
+
+
+class Main(Screen[None], inherit_bindings=False):
+    AUTO_FOCUS = "Outline"
+
+    view: View  # once `is_open`
+
+    def __init__(self, opening: Opening) -> None:
+        super().__init__()
+        self.opening = opening
+        self.is_open = False
+        self.figure = Figure()
+        self.jobs: dict[str, Job[Any]] = {}
+        self.picked: Path | None = None  # the last file that was asked for, even in vain
+        self.zoomed: Pane | None = None
+        self.source, self.outline, self.detail = SourcePane(), Outline(), Detail()
+        self.run_pane, self.answer = RunPane(), AnswerPane()
+        self.message: Text | None = None
+        self._progress = ""
+        self._mounting: AwaitMount | None = None
+        self._started: list[asyncio.Future[None]] = []
+        self._upper = Horizontal(self.source, self.outline, id="upper")
+        self._lower = Container(self.answer, self.run_pane, self.detail, id="lower")
+        self._heading = Bar(self._draw_heading, "heading")
+        self._status = Bar(self._draw_status, "status")
+        self._keys = Bar(lambda width: bars.key_bar(width, self.palette), "keys")
+
+    def compose(self) -> ComposeResult:
+        yield from (self._heading, self._upper, self._lower, self._status, self._keys)
+
+    @property
+    def palette(self) -> Palette:
+        return PLAIN if self.app.no_color else DARK if self.app.current_theme.dark else LIGHT
+
+    @property
+    def pane(self) -> Pane:
+        """The one that the keys move in."""
+        return self.focused if isinstance(self.focused, Pane) else self.outline
+
+    def open(self, view: View) -> None:
+        self.view, self.is_open = view, True
+        self.redraw()
+
+    def select(self, item: int | None) -> None:
+        if item is not None:
+            self.view.select(item)
+        self.redraw()
+
+    def redraw(self) -> None:
+        if not self.is_open:
+            return
+        self.detail.extent = FULL if self.zoomed is self.detail else BRIEF
+        for pane in self._visible_panes():
+            pane.show(self.view, self.palette)
+        for bar in (self._heading, self._status, self._keys):
+            bar.refresh()
+
+    def _visible_panes(self) -> list[Pane]:
+        view = self.view
+        aside = self.answer if view.answer else self.run_pane if view.session.run else None
+        panes: list[Pane] = [
+            pane for pane in (self.source, self.outline, aside, self.detail) if pane
+        ]
+        self.zoomed = self.zoomed if self.zoomed in panes else None
+        panes = [self.zoomed] if self.zoomed else panes
+        for pane in (self.source, self.outline, self.answer, self.run_pane, self.detail):
+            pane.set_class(pane not in panes, "-hidden")
+        self._upper.display = self.source in panes or self.outline in panes
+        self._lower.display = self.detail in panes or aside in panes
+        self._lower.set_class(aside is not None, "-shared")
+        if self.focused not in panes:
+            self.set_focus(self.zoomed or self.outline)
+        return panes
+
+    def on_chosen(self, chosen: Chosen) -> None:
+        self.message = None
+        self.select(chosen.item)
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except DeriveError as error:
+            self.complain(str(error))
+
+    def ask(self, dialog: "Dialog[T]", then: Callable[[T], None]) -> None:
+        """`then` is not called if the dialog is closed with no answer."""
+        dialog.then = lambda answer: self.perform(lambda: then(answer))
+        self._mounting = self.app.push_screen(dialog)
+
+    async def perform(self, action: Callable[[], None]) -> None:
+        """The next key waits for a short job, or for a dialog, so keys may be typed ahead."""
+        self._started = []
+        self.attempt(action)
+        if self._started:
+            await asyncio.wait(self._started, timeout=_PATIENCE)
+        mounting, self._mounting = self._mounting, None
+        if mounting:
+            await mounting
+
+    def say(self, text: str) -> None:
+        """Shown until the next key."""
+        self.message = prose(text)
+        self._status.refresh()
+
+    def complain(self, text: str) -> None:
+        """The status line has no room for a long cause, so that is a notification too."""
+        self.message = prose(f"{MARKS['failure']} {text}", self.palette.bad)
+        self._status.refresh()
+        if self.message.cell_len >= self.size.width:
+            self.notify(prose(text).plain, severity="error", markup=False, timeout=8)
+
+    def _draw_heading(self, width: int) -> Text:
+        return bars.heading(self.view, width, self.palette) if self.is_open else Text(" derive")
+
+    def _draw_status(self, width: int) -> Text:
+        if self._progress:
+            return Text(f" {self._progress}…")
+        if self.message or not self.is_open:
+            return Text(" ") + (self.message or "")
+        return Text(" ") + bars.hint(self.view, width - 1, self.palette)
+
+    def work(
+        self,
+        group: str,
+        job: Job[T],
+        then: Callable[[T], None],
+        otherwise: Callable[[DeriveError], None] | None = None,
+    ) -> None:
+        """Waits for a job without blocking. It takes the place of the last job in its group."""
+        if group in self.jobs:
+            self.jobs[group].cancel()
+        self.jobs[group] = job
+
+        finished = asyncio.get_running_loop().create_future()
+        self._started = [finished]
+
+        async def finish() -> None:
+            try:
+                if await self._wait(group, job):
+                    then(job.future.result())
+            except DeriveError as error:
+                (otherwise or (lambda error: self.complain(str(error))))(error)
+            finally:
+                finished.set_result(None)
+
+        self.run_worker(finish(), group=group)
+
+    async def _wait(self, group: str, job: Job[Any]) -> bool:
+        """Tells whether the job is still wanted."""
+        done = asyncio.wrap_future(job.future)
+        done.add_done_callback(lambda future: future.cancelled() or future.exception())
+        while not (await asyncio.wait([done], timeout=_PATIENCE))[0]:
+            if self.jobs.get(group) is not job:
+                return False
+            self._progress = job.progress
+            self._status.refresh()
+        if self.jobs.get(group) is not job:
+            return False
+        del self.jobs[group]
+        self._progress = ""
+        self._status.refresh()
+        return True
+
+    def give_up(self) -> None:
+        for job in self.jobs.values():
+            job.cancel()
+        self.jobs.clear()
+        self._progress = ""

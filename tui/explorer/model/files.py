@@ -1,0 +1,121 @@
+"""The file that is open, and the files that could be."""
+
+import os
+import stat
+from collections.abc import Mapping
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+import corpus
+from derive import limits
+from derive.checking import check_bytes
+from derive.report import Report
+from derive.source import read_bytes
+from tui.options import is_certificate
+
+_MOST_ENTRIES = 20_000  # of a folder, that are looked at
+_HEAD = 4096
+
+Stamp = tuple[int, int, int]
+
+
+class File(Struct, frozen=True):
+    """Content with the options that it is checked under. Input from a pipe has no `path`."""
+
+    name: str
+    data: bytes
+    path: Path | None = None
+    stamp: Stamp | None = None
+    calculus: Mapping[str, str | None] = {}
+
+    @classmethod
+    def read(cls, path: Path, name: str, calculus: Mapping[str, str | None]) -> "File":
+        stamp = stamp_of(path)  # first, so that a write during the reading is seen later
+        data = read_bytes(path, limits.CERTIFICATE_BYTES)
+        return cls(name, data, path if stamp else None, stamp, calculus)
+
+    @property
+    def is_certificate(self) -> bool:
+        return is_certificate(self.data, self.name)
+
+    @property
+    def is_packaged(self) -> bool:
+        return self.path is not None and self.path.resolve().is_relative_to(corpus.FOLDER.resolve())
+
+    def under(self, **calculus: str) -> "File":
+        return replace(self, calculus={**self.calculus, **calculus})
+
+    def check(self) -> Report:
+        if self.is_certificate:
+            from derive.certificate import read_certificate
+
+            return read_certificate(self.data, self.name)
+        return check_bytes(self.data, self.name, **self.calculus)
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    """Changes when a regular file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    is_regular = stat.S_ISREG(status.st_mode)
+    return (status.st_mtime_ns, status.st_size, status.st_ino) if is_regular else None
+
+
+class Entry(Struct, frozen=True):
+    path: Path
+    name: str
+    description: str = ""
+
+
+def _entry(path: Path, name: str) -> Entry:
+    """It is described by its first line, if that is a comment."""
+    line = _head(path).decode("utf-8-sig", "replace").partition("\n")[0]
+    return Entry(path, name, line.removeprefix("//").strip() if line.startswith("//") else "")
+
+
+def examples(prefix: str = "") -> list[Entry]:
+    paths = corpus.programs()
+    return [_entry(path, f"{prefix}{path.relative_to(corpus.FOLDER).as_posix()}") for path in paths]
+
+
+def entries_in(folder: Path) -> list[Entry]:
+    """The programs and certificates in and under a folder, the nearest first."""
+    found: list[Entry] = []
+    folders, left = [folder], _MOST_ENTRIES
+    for current in folders:
+        for entry in _listed(current)[:left]:
+            left -= 1
+            path = Path(entry.path)
+            if entry.is_dir(follow_symlinks=False):
+                folders.append(path)
+            elif _opens(path):
+                found.append(_entry(path, path.relative_to(folder).as_posix()))
+        if not left:
+            break
+    return found
+
+
+def _listed(folder: Path) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as entries:
+            return sorted((e for e in entries if e.name[0] != "."), key=lambda e: e.name)
+    except OSError:
+        return []
+
+
+def _opens(path: Path) -> bool:
+    if path.suffix not in (*corpus.SUFFIXES, ".json") or not stamp_of(path):
+        return False
+    return path.suffix != ".json" or b"derive-certificate" in _head(path)
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_HEAD)
+    except OSError:
+        return b""

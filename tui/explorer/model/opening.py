@@ -1,0 +1,73 @@
+"""What the command line asks the explorer to open."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from msgspec import Struct
+
+from derive.errors import DeriveError
+from derive.notation import LinkMode
+from tui.explorer.model import files
+from tui.explorer.model.files import Entry, File
+from tui.explorer.model.session import opened
+from tui.explorer.model.view import View
+
+WELCOME = "paper/promotion.coe"
+
+
+class Opening(Struct, frozen=True):
+    """With neither a `file` nor a `folder`, the examples."""
+
+    file: File | None = None
+    folder: Path | None = None
+    calculus: Mapping[str, str | None] = {}
+    links: LinkMode = "compact"
+    method: str | None = None
+    node: str | None = None
+    step: int | None = None
+
+    @property
+    def is_welcome(self) -> bool:
+        return self.file is None and self.folder is None
+
+    def entries(self) -> list[Entry]:
+        """What the user may open next: the folder's files, and then the examples."""
+        folder = self.folder or (self.file.path.parent if self.file and self.file.path else None)
+        return (
+            [*files.entries_in(folder), *files.examples("example: ")]
+            if folder
+            else files.examples()
+        )
+
+    def read(self, entry: Entry) -> File:
+        return File.read(entry.path, entry.name, self.calculus)
+
+    def view(self) -> View:
+        """The first view. This may take long."""
+        view = (
+            self._of_folder(self.folder) if self.folder else self._of(self.file or self._welcome())
+        )
+        document = view.document
+        if document.trees and (self.method or self.node):
+            item = document.item(document.report.select(self.method, self.node).address)
+            view.folds.unfold([item])
+            view.select(item)
+        elif self.is_welcome and view.cursor == 0 and self.step is None:
+            view.select(document.marked.get("promotion", [0])[0])
+        return view
+
+    def _welcome(self) -> File:
+        return self.read(next(entry for entry in files.examples() if entry.name == WELCOME))
+
+    def _of(self, file: File) -> View:
+        return View(opened(file, self.step), self.links)
+
+    def _of_folder(self, folder: Path) -> View:
+        """One file that cannot be opened is no reason to refuse the others."""
+        error = DeriveError(f"there is no .coe file, .lam file or certificate in {folder}")
+        for entry in files.entries_in(folder):
+            try:
+                return self._of(self.read(entry))
+            except DeriveError as refusal:
+                error = refusal
+        raise error

@@ -1,0 +1,65 @@
+"""Searches every node of a document, folded or not."""
+
+import re
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+from derive.notation import LinkMode
+from derive.notation.plain import plain
+from derive.progress import advance
+from tui.explorer.model.document import Document
+from tui.explorer.model.tree import Tree
+
+_MOST = 60  # characters of a term or a context; the source has the rest
+
+_texts: WeakKeyDictionary[Tree, dict[LinkMode, list[tuple[str, str]]]] = WeakKeyDictionary()
+
+
+def search(document: Document, query: str, links: LinkMode) -> list[int]:
+    """The items that match, in order. Case counts only if the query has a capital letter.
+
+    A node matches by its rule, marks, context, type or error. Text in a term matches the smallest
+    term that has it, and not also everything around that.
+    """
+    pattern = re.compile(re.escape(query), 0 if query != query.lower() else re.IGNORECASE)
+    hits = {i for i, error in enumerate(document.problems) if pattern.search(error.message)}
+    for tree in document.trees:
+        first = document.roots[tree.method]
+        advance("searching", first, document.size)
+        hits.update(first + at for at in _in_tree(tree, pattern, links))
+    hits.update(_in_source(document, pattern))
+    return sorted(hits)
+
+
+def _in_tree(tree: Tree, pattern: re.Pattern[str], links: LinkMode) -> Iterator[int]:
+    texts = _texts.setdefault(tree, {})
+    if links not in texts:
+        texts[links] = [_written(tree, at, links) for at in range(len(tree.nodes))]
+    above: set[int] = set()  # the nodes with a match in a premise's term
+    for at, (head, term) in reversed(list(enumerate(texts[links]))):
+        in_term = at not in above and pattern.search(term)
+        if in_term or at in above:
+            above.add(tree.parents[at])
+        if in_term or pattern.search(head):
+            yield at
+
+
+def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
+    if at % 512 == 511:
+        advance("searching", at, len(tree.nodes))
+    node, n = tree.nodes[at], tree.notations[links]
+    head = [node.rule, *tree.marks[at], node.failure.message if node.failure else ""]
+    if node.conclusion.context:
+        head.append(plain(n.context(node.context), _MOST))
+    if node.type is not None:
+        head.append(plain(n.type_of(node), _MOST))
+    return "\n".join(head), plain(n.subject(node), _MOST)
+
+
+def _in_source(document: Document, pattern: re.Pattern[str]) -> Iterator[int]:
+    for found in pattern.finditer(document.report.source.text):
+        item = document.at_offset(found.start())
+        while item is not None and document.span(item).end < found.end():
+            item = document.parent(item)
+        if item is not None:
+            yield item

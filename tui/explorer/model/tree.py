@@ -1,0 +1,91 @@
+"""One derivation, indexed so that no question about a node depends on its depth."""
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+
+from derive.derivation import Mark, Node
+from derive.links import RES, Link, Links
+from derive.notation import LinkMode, Notation
+from derive.progress import advance
+
+GUIDES = 64  # levels of an outline that are remembered for each node
+
+
+class Tree:
+    """The lists are by position: a node's number less one."""
+
+    def __init__(self, method: str | None, root: Node) -> None:
+        self.method = method
+        self.root = root
+        self.nodes: list[Node] = []
+        self.parents: list[int] = []  # -1 at the root
+        self.levels: list[int] = []  # of indentation
+        self.guides: list[int] = []  # bit k: the branch k levels out goes on below this row
+        self.marks: list[tuple[Mark, ...]] = []
+        self.classes: dict[Link, int] = {RES: 0}  # the sharing classes, as they first appear
+        self._uses: dict[int, tuple[int, int]] = {}  # a variable's offset: its node and its binder
+        self._lay_out()
+        self._read_contexts()
+        compact = Notation(root)
+        exact = copy(compact)
+        exact.links = "exact"
+        self.notations: dict[LinkMode, Notation] = {"compact": compact, "exact": exact}
+
+    def _lay_out(self) -> None:
+        todo = [(self.root, -1, 0, 0)]
+        while todo:
+            node, parent, level, guides = todo.pop()
+            at = len(self.nodes)
+            if at % 4096 == 4095:
+                advance("indexing", at, self.root.size)
+            self.nodes.append(node)
+            self.parents.append(parent)
+            self.levels.append(level)
+            self.guides.append(guides)
+            self.marks.append(node.marks)
+            inner = guides << 1 & (1 << GUIDES) - 1
+            if node.premises:
+                *first, last = node.premises
+                todo.append(
+                    (last, at, *((level, guides) if node.continues else (level + 1, inner)))
+                )
+                todo.extend((premise, at, level + 1, inner | 1) for premise in reversed(first))
+
+    def _read_contexts(self) -> None:
+        scopes: dict[str, list[tuple[int, int]]] = {}  # the open binders, and where each ends
+        for at, node in enumerate(self.nodes):
+            context = node.conclusion.context
+            if context is None:
+                self._meet(getattr(node.type, "coeffects", ()))
+                continue
+            self._meet(context.coeffects.values())
+            parent = self.parents[at]
+            outer = self.nodes[parent].conclusion.context if at else context
+            for x in context.types.keys() - (outer.types.keys() if outer else ()):
+                scopes.setdefault(x, []).append((parent, at + node.size))
+            if not node.premises and len(context.types) == 1:
+                binders = scopes.get(next(iter(context.types)), [])
+                while binders and binders[-1][1] <= at:
+                    binders.pop()
+                self._uses[node.span.start] = (at, binders[-1][0] if binders else -1)
+
+    def _meet(self, coeffects: Iterable[object]) -> None:
+        for x in dict.fromkeys(coeffects):
+            if isinstance(x, Links) and x.name > RES:
+                self.classes.setdefault(x.name, len(self.classes))
+
+    def premises(self, at: int) -> Iterator[int]:
+        return (number - 1 for number, _ in self.nodes[at].numbered_premises(at + 1))
+
+    def is_continuation(self, at: int) -> bool:
+        """Whether the node is the rest of its parent's block, and so stands right under it."""
+        return at > 0 and self.levels[at] == self.levels[self.parents[at]]
+
+    def class_of_use(self, offset: int, at: int) -> Link | None:
+        """The class, in the context at `at`, of the free variable that is written at `offset`."""
+        use, binder = self._uses.get(offset, (-1, -1))
+        node = self.nodes[at]
+        if not binder < at <= use < at + node.size:
+            return None
+        links = node.context.coeffects.get(next(iter(self.nodes[use].context.types)))
+        return links.name if isinstance(links, Links) else None

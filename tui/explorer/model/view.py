@@ -1,0 +1,91 @@
+"""Where the user is in a session."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from derive.notation import LinkMode
+from tui.explorer.model import places
+from tui.explorer.model.document import Document
+from tui.explorer.model.folds import Folds
+from tui.explorer.model.session import Session, redex_item
+
+if TYPE_CHECKING:
+    from derive.why import Answer, Hop
+
+
+class View:
+    """It opens at the first error if there is one, with the methods folded."""
+
+    def __init__(self, session: Session, links: LinkMode = "compact") -> None:
+        self.session = session
+        self.links = links
+        self.folds = Folds(self.document, self._methods())
+        self.redex = redex_item(session)
+        self.calls: list[int] = []  # the way back
+        self.query = ""
+        self.hits: list[int] | None = None  # of the query, once it has been looked for
+        self.answer: Answer | None = None
+        self.hops: Sequence[Hop] = ()  # the answer's nodes
+        self.hop = 0
+        # What has been asked for, though it may still be being checked.
+        self.wanted_file = session.file
+        self.wanted_step: int | None = None
+        self.seen = session.file.stamp  # the state of the file on disk that was last noticed
+        first_error = self.document.first_error
+        self.select((self.redex or 0) if first_error is None else first_error)
+
+    @property
+    def document(self) -> Document:
+        return self.session.document
+
+    def _methods(self) -> list[int]:
+        return [item for method, item in self.document.roots.items() if method]
+
+    def select(self, item: int) -> None:
+        self.cursor = item
+        self.folds.reveal(item)
+        # This outlasts a system in which the node does not exist.
+        self._wanted = places.place_of(self.document, item)
+
+    def change(self, session: Session) -> None:
+        """Goes over to another session on the same file, keeping the place and the folds."""
+        old, new = self.document, session.document
+        self.session = session
+        self.redex = redex_item(session)
+        if new is old:
+            return
+        shift = places.shift_between(old.report.source.text, new.report.source.text)
+
+        def moved(items: list[int]) -> list[int]:
+            found = (places.find(new, places.place_of(old, i).shifted(shift)) for i in items)
+            return [item for item in found if item is not None]
+
+        added = [item for method, item in new.roots.items() if method and method not in old.roots]
+        self.folds = Folds(new, moved(self.folds.folded) + added)
+        self.calls = moved(self.calls)
+        self.hits = self.answer = None
+        wanted = self._wanted.shifted(shift)
+        self.select(places.nearest(new, wanted) if old.trees else new.first_error or 0)
+        if old.trees:
+            self._wanted = wanted
+
+    def following(self, items: Sequence[int], direction: int) -> int:
+        """The index of the next of some sorted items, or of the previous, round the ends."""
+        if direction > 0:
+            return bisect_right(items, self.cursor) % len(items)
+        return (bisect_left(items, self.cursor) - 1) % len(items)
+
+    def take(self, answer: "Answer") -> int | None:
+        """Begins to walk an answer: at its first hop, or where the chain is cut."""
+        self.answer = answer
+        self.hops = answer.hops or answer.broken
+        return self.walk_to(self.hops.index(answer.cut) if answer.cut else 0)
+
+    def walk_to(self, hop: int) -> int | None:
+        self.hop = max(0, min(hop, len(self.hops) - 1))
+        return self.document.item(self.hops[self.hop].address) if self.hops else None
+
+    def is_hit(self, item: int) -> bool:
+        hits = self.hits or []
+        return item in hits[(index := bisect_left(hits, item)) : index + 1]

@@ -1,0 +1,43 @@
+"""The panes under the outline: the selected node, and a run's configuration."""
+
+from rich.text import Text
+
+from derive.errors import count
+from export.safe import printable
+from tui.explorer.drawing.inference import BRIEF, detail_lines
+from tui.explorer.model.view import View
+from tui.explorer.panes.pane import Page
+
+
+class Detail(Page):
+    extent = BRIEF
+
+    def subject(self, view: View) -> object:
+        return view.session, view.cursor, self.extent
+
+    def make_lines(self, view: View) -> list[Text]:
+        address = view.document.address(view.cursor)
+        self.border_title = Text(printable(f"Node {address}" if address else "Error"))
+        return detail_lines(view, self.columns, self.palette, self.extent)
+
+    def arrange_lines(self, view: View) -> None:
+        super().arrange_lines(view)
+        hidden = self.virtual_size.height - self.size.height
+        more = f"{count(hidden, 'more line')}: z" if hidden > 0 and self.extent is BRIEF else ""
+        self.border_subtitle = more
+
+
+class RunPane(Page):
+    def subject(self, view: View) -> object:
+        return view.session
+
+    def make_lines(self, view: View) -> list[Text]:
+        from tui.explorer.drawing.stepping import run_lines
+
+        run = view.session.run
+        if run is None:
+            return []
+        of = "" if run.outcome == "limit" else f" of {len(run.steps):,}"
+        self.border_title = f"Run: step {view.session.step:,}{of}"
+        self.border_subtitle = ", back  . forward  esc leave"
+        return run_lines(view, run, self.columns, self.palette)
