@@ -1,9 +1,11 @@
 """From text or a file to a report, in whichever language it is written."""
 
 import gc
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any
 
 from derive import limits
 from derive.coe.checker import check_source
@@ -12,15 +14,36 @@ from derive.errors import DeriveError
 from derive.report import Report
 from derive.source import Source, read_bytes
 
-
-def check(text: str, *, system: str | None = None, name: str = "<text>") -> Report:
-    """Checks a `.coe` program. `system` overrides the program's own `system` line."""
-    return _check(Source(text, name), system)
+if TYPE_CHECKING:
+    from derive.algebra import Semiring
 
 
-def check_file(path: str | PathLike[str], *, system: str | None = None) -> Report:
-    """Checks the program in a file."""
-    return check_bytes(read_bytes(path, limits.FILE_BYTES), fspath(path), system=system)
+def check(
+    text: str,
+    *,
+    system: str | None = None,
+    semiring: "str | Semiring[Any] | None" = None,
+    strategy: str | None = None,
+    name: str = "<text>",
+) -> Report:
+    """Checks a `.coe` program, or a λ-term if `semiring` or `strategy` is given.
+
+    A `name` that ends in `.coe` or `.lam` settles the language, and the other's options are then
+    ignored. `system` overrides a program's own `system` line.
+    """
+    return _check(Source(text, name), system, semiring, strategy)
+
+
+def check_file(
+    path: str | PathLike[str],
+    *,
+    system: str | None = None,
+    semiring: "str | Semiring[Any] | None" = None,
+    strategy: str | None = None,
+) -> Report:
+    """Checks the program or the λ-term in a file, or audits the certificate."""
+    data = read_bytes(path, limits.CERTIFICATE_BYTES)
+    return check_bytes(data, fspath(path), system=system, semiring=semiring, strategy=strategy)
 
 
 def check_bytes(
@@ -28,17 +51,47 @@ def check_bytes(
     name: str,
     *,
     system: str | None = None,
-    semiring: str | None = None,
+    semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
 ) -> Report:
-    return _check(Source.from_bytes(data, name), system)
+    if is_certificate(data, name):
+        from derive.certificate import read_certificate
+
+        return read_certificate(data, name, system)
+    return _check(Source.from_bytes(data, name), system, semiring, strategy)
 
 
-def _check(source: Source, system: str | None) -> Report:
+def is_certificate(data: bytes, name: str) -> bool:
+    """No program begins as a JSON object does, since there are no strings."""
+    return name.lower().endswith(".json") or re.match(rb'\s*\{\s*"', data) is not None
+
+
+def _check(
+    source: Source, system: str | None, semiring: "str | Semiring[Any] | None", strategy: str | None
+) -> Report:
+    name = source.name.lower()
+    has_options = semiring is not None or strategy is not None
+    with collector_paused():
+        if name.endswith(".lam") or (has_options and not name.endswith(".coe")):
+            return _check_term(source, semiring, strategy)
+        return _check_program(source, system)
+
+
+def _check_program(source: Source, system: str | None) -> Report:
     if system is not None and system not in SYSTEMS:
         raise DeriveError(f"there is no system `{system}`: choose from {', '.join(SYSTEMS)}")
-    with collector_paused():
-        return check_source(source, system)
+    return check_source(source, system)
+
+
+def _check_term(
+    source: Source, semiring: "str | Semiring[Any] | None", strategy: str | None
+) -> Report:
+    from derive.lam import calculus, checker
+
+    chosen = calculus.Calculus(
+        "linear" if semiring is None else semiring, "name" if strategy is None else strategy
+    )
+    return checker.check_source(source, chosen)
 
 
 @contextmanager

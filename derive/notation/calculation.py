@@ -112,14 +112,20 @@ def sealing_form(n: Notation, step: Sealing) -> Form:
 def _changes(step: Step) -> bool:
     match step:
         case Product():
-            before, after = step.operand.coeffects, step.result.coeffects
-            return before is not after and any(
-                getattr(x, "name", x) != getattr(after[v], "name", after[v])
-                for v, x in before.items()
-            )
-        case Sum():
+            return _differs(step.operand, step.result)
+        case Sum() if step.merges:
             return any(merge.left.name != merge.right.name for merge in step.merges)
+        case Sum():
+            return any(_differs(operand, step.result) for operand in step.operands)
     return bool(step.sealed)
+
+
+def _differs(operand: AnyContext, result: AnyContext) -> bool:
+    """Whether some variable's coeffect is another in the result. A link set goes by its name."""
+    before, after = operand.coeffects, result.coeffects
+    return before is not after and any(
+        getattr(x, "name", x) != getattr(after[v], "name", after[v]) for v, x in before.items()
+    )
 
 
 def _scalar(n: Notation, step: Product) -> Form:
@@ -143,7 +149,8 @@ def _pointwise(n: Notation, step: Sum) -> Form:
         for operand in step.operands:
             if x in operand.coeffects:
                 links.update(n.links_of(operand.coeffects[x]))
-        return n.binding(step.result, x, Phrase("links", links, lambda: n.link_set(links)))
+        union = Phrase("links", links, lambda: n.link_set(links), min(links, default=None))
+        return n.binding(step.result, x, union)
 
     def parts() -> Iterable[Form]:
         return f.interleaved(map(binding, step.result.types))

@@ -1,5 +1,6 @@
 """Reduction, with a derivation for every configuration."""
 
+from derive.coe.checker import CheckedProgram
 from derive.errors import DeriveError, count
 from derive.report import Report
 from derive.running.machine import Machine
@@ -12,7 +13,11 @@ def start(report: Report) -> Run:
     """A run of a well-typed program that has taken no step yet."""
     if not report.ok:
         raise DeriveError(f"{report.source.name} is not well typed, so it cannot be run")
-    return Machine(report)
+    if isinstance(report.program, CheckedProgram):
+        return Machine(report)
+    from derive.lam import machine
+
+    return machine.Machine(report)
 
 
 def after_steps(report: Report, steps: int) -> Report:

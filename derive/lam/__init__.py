@@ -1,0 +1,1 @@
+"""The λ-calculus over a semiring, for `.lam` files."""

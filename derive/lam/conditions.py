@@ -1,0 +1,12 @@
+"""The side condition of the λ-calculus."""
+
+from derive.derivation import Condition
+from derive.lam.calculus import Gamma
+
+
+class Below(Condition, frozen=True):
+    """Γ′ ⪯ Γ, where they differ only in the grade of `variable`."""
+
+    lower: Gamma
+    upper: Gamma
+    variable: str

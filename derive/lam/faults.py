@@ -1,0 +1,118 @@
+"""The wording of each error but those of syntax."""
+
+from collections.abc import Iterable, Sequence
+
+from derive.algebra.instances import BUILT_IN
+from derive.derivation import Node
+from derive.errors import Diagnostic, Label, Span, nearest
+from derive.lam import syntax as s
+from derive.lam.calculus import Calculus
+from derive.lam.types import Function, Grade, Type
+from derive.notation.lam import graded_type
+from derive.notation.plain import plain
+
+_WIDTH = 120  # of a type in a message
+_USES = 4  # that a message points at
+
+_NO_SUBTYPING = "only the grades differ, but t-sub raises just that of a written λ's own variable"
+_EXPAND = "pass an abstraction whose grade can be raised: `λx:T. g x` in place of `g`"
+
+
+def no_such_grade(c: Calculus, text: str, span: Span, why: ValueError) -> Diagnostic:
+    ring = c.semiring
+    is_ours = ring in BUILT_IN.values()
+    listed = "" if ring.read else f"its grades are {', '.join(map(ring.show, ring.samples))}"
+    other = next((name for name in BUILT_IN if is_ours and _has(name, text)), None)
+    return Diagnostic(
+        "type",
+        f"the semiring `{ring.name}` has no grade `{' '.join(text.split())}`",
+        span,
+        "not in the semiring",
+        notes=(listed or str(why),) if listed or str(why) else (),
+        help=f"check the term with `--semiring {other}`, or change the grade" if other else "",
+    )
+
+
+def unknown_variable(e: s.Var, scope: Iterable[str]) -> Diagnostic:
+    near = nearest(e.name, scope)
+    advice = f"did you mean `{near}`?" if near else f"declare it first: `given {e.name} : int;`"
+    return Diagnostic("name", f"unknown variable `{e.name}`", e.span, "not in scope", help=advice)
+
+
+def given_twice(again: s.Binder, first: s.Binder) -> Diagnostic:
+    return Diagnostic(
+        "name",
+        f"the variable `{again.name}` is declared twice",
+        again.span,
+        "declared again",
+        (Label(first.span, "first declared here"),),
+        help="rename one of them",
+    )
+
+
+def not_a_function(function: Node, argument: Node) -> Diagnostic:
+    return Diagnostic(
+        "type",
+        f"a term of type {_quoted(function.type)} is applied, but is not a function",
+        function.span,
+        f"this has type {_quoted(function.type)}",
+        (Label(argument.span, "the argument"),),
+        help="application groups to the left: `f g x` is `(f g) x`"
+        if function.rule == "t-app"
+        else "",
+    )
+
+
+def wrong_argument(
+    c: Calculus, function: Node, argument: Node, differences: Sequence[tuple[Type, Type]]
+) -> Diagnostic:
+    """`differences` are between the argument's type and the parameter's."""
+    wanted, found = _quoted(function.type.parameter), _quoted(argument.type)
+    grades = [
+        (a.grade, b.grade)
+        for a, b in differences
+        if isinstance(a, Function) and isinstance(b, Function)
+    ]
+    only_grades = len(grades) == len(differences)
+    can_expand = only_grades and all(c.leq(*pair) for pair in grades)
+    return Diagnostic(
+        "type",
+        f"the argument has type {found}, but the function takes {wanted}",
+        argument.span,
+        f"expected {wanted}",
+        (Label(function.span, "the function"),),
+        (_NO_SUBTYPING,) if only_grades else (),
+        _EXPAND if can_expand else "",
+    )
+
+
+def overused(
+    c: Calculus, binder: s.Binder, used: Grade, allowed: Grade, uses: Sequence[Span]
+) -> Diagnostic:
+    x, ring = binder.name, c.semiring
+    enough = c.grade(ring.join(used.value, allowed.value))
+    notes = [f"t-sub would need {used} ⪯ {allowed}, which is false in the semiring `{ring.name}`"]
+    if uses and used != c.one:
+        notes.append("uses are summed, and one in an argument is multiplied by the arrow's grade")
+    has = f"is used with grade {used}" if uses else f"is not used, so it has grade {used}"
+    return Diagnostic(
+        "usage",
+        f"`{x}` {has}, but the expected type gives it {allowed}",
+        binder.span,
+        f"expected to have grade {allowed}",
+        tuple(Label(span, "used here") for span in uses[:_USES]),
+        tuple(notes),
+        f"write `-{{{enough}}}->` in the parameter's type, or change how `{x}` is used",
+    )
+
+
+def _has(semiring: str, text: str) -> bool:
+    try:
+        BUILT_IN[semiring].element(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _quoted(t: Type) -> str:
+    return f"`{plain(graded_type(t), _WIDTH)}`"

@@ -1,0 +1,104 @@
+"""From text to a term. Grades are read here, so the parser needs the semiring."""
+
+from contextvars import ContextVar
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from lark import Lark, Token, Transformer
+
+from derive.errors import Diagnostic, Span
+from derive.lam import faults
+from derive.lam import syntax as s
+from derive.lam.calculus import Calculus
+from derive.lam.lexer import grade_of, tokenize
+from derive.lam.types import INT, Function, Grade, Type
+from derive.lam.unexpected import explain
+from derive.lexing import span_of
+from derive.parsing import lalr, parse_tokens
+from derive.source import Source
+
+_Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
+_Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
+
+
+class _Types:
+    """Makes each written type once, so that comparing two of them takes no time."""
+
+    def __init__(self, calculus: Calculus) -> None:
+        self._calculus = calculus
+        self._made: dict[tuple[int, Grade, int], Function] = {}
+
+    def function(self, parameter: Type, arrow: Token, result: Type) -> _Written:
+        text, span = grade_of(arrow)
+        try:
+            grade, fault = self._calculus.read(text), None
+        except ValueError as why:
+            grade, fault = Grade(None, text), faults.no_such_grade(self._calculus, text, span, why)
+        key = (id(parameter), grade, id(result))
+        return self._made.setdefault(key, Function(parameter, grade, result)), fault
+
+
+# Lark binds its builder once and for all, and the explorer parses in threads.
+_types: ContextVar[_Types] = ContextVar("types")
+
+
+class _Builder(Transformer[Token, Any]):
+    def start(self, parts: list[Any]) -> s.Program:
+        given, (term, _) = parts
+        return s.Program(given, term)
+
+    def givens(self, binders: list[s.Binder]) -> tuple[s.Binder, ...]:
+        return tuple(binders)
+
+    def binder(self, parts: list[Any]) -> s.Binder:
+        name, (t, fault) = parts
+        return s.Binder(span_of(name), str(name), t, fault)
+
+    def abstraction(self, parts: list[Any]) -> _Placed:
+        sign, binder, (body, last) = parts
+        span = Span(span_of(sign).start, last.end)
+        return s.Abs(span, binder, body), span
+
+    def apply(self, parts: list[_Placed]) -> _Placed:
+        (function, first), (argument, last) = parts
+        span = Span(first.start, last.end)
+        return s.App(span, function, argument), span
+
+    def variable(self, parts: list[Token]) -> _Placed:
+        span = span_of(parts[0])
+        return s.Var(span, str(parts[0])), span
+
+    def constant(self, parts: list[Token]) -> _Placed:
+        span = span_of(parts[0])
+        return s.Const(span, int(parts[0])), span
+
+    def bracketed_term(self, parts: list[Any]) -> _Placed:
+        left, (term, _), right = parts
+        return term, Span(span_of(left).start, span_of(right).end)
+
+    def function(self, parts: list[Any]) -> _Written:
+        (parameter, before), arrow, (result, after) = parts
+        t, fault = _types.get().function(parameter, arrow, result)
+        return t, before or fault or after
+
+    def integer(self, parts: list[Any]) -> _Written:
+        return INT, None
+
+    def bracketed_type(self, parts: list[Any]) -> Any:
+        return parts[1]
+
+
+@cache
+def _parser() -> Lark:
+    return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
+
+
+def parse(source: Source, calculus: Calculus) -> s.Program:
+    tokens = tokenize(source)
+    before = _types.set(_Types(calculus))
+    try:
+        program: s.Program = parse_tokens(_parser(), tokens, partial(explain, source, tokens))
+    finally:
+        _types.reset(before)
+    return program
