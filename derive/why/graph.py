@@ -118,18 +118,17 @@ class Graph:
     def _block(self, node: Node, number: int) -> Recursion[Vertex]:
         (init_at, init), (body_at, body) = node.numbered_premises(number)
         first = yield self._value(init, init_at)
-        rest: Vertex
         declared = node.conclusion.subject.local
         if declared is None:
-            rest = yield self._value(body, body_at)
-            self.join("discard", node, number, (first, rest), about=init)
-            return rest
+            after: Vertex = yield self._value(body, body_at)
+            self.join("discard", node, number, (first, after), about=init)
+            return after
         name = declared.name.text
         local = Vertex(name, node, number, True)
         self.locals.append(local)
         self.join("bind", node, number, (first, local))
         outer, self._scope[name] = self._scope.get(name), local
-        rest = yield self._value(body, body_at)
+        rest: Vertex = yield self._value(body, body_at)
         if outer is None:
             del self._scope[name]
         else:

@@ -1,0 +1,134 @@
+"""Gathers what the page shows, and fills in the template."""
+
+import re
+from base64 import b64encode
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from derive.errors import count
+from derive.notation import LinkMode, Notation
+from derive.notation.forms import Role
+from derive.report import Address, Report, Selection
+from export import review
+from export.diagnostics import format_error
+from export.html.notation import markup
+from export.html.rows import Row, add_rows
+from export.markdown_text import quoted_parts
+from export.safe import printable
+from export.text import MARKS
+
+_ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 400}
+_TIGHT_ROOM: Mapping[Role, int] = {"context": 80, "term": 40, "memory": 60, "type": 80}
+_LARGE = 3000  # nodes: beyond these, rooms are tight, and rows become elements only when seen
+_CHUNK = 100  # rows that become elements together
+_COMMENT = re.compile(r"(//[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
+
+
+def to_html(
+    report: Report,
+    *,
+    method: str | None = None,
+    node: str | int | None = None,
+    links: LinkMode = "compact",
+    depth: int | None = None,
+) -> str:
+    """The page of every derivation, or of the one at `method` or `node`.
+
+    A node's address is its anchor, as in `page.html#A.mix:7`.
+    """
+    chosen = review.selections(report, method, node)
+    is_large = sum(selection.node.size for selection in chosen) > _LARGE
+    room = _TIGHT_ROOM if is_large else _ROOM
+    rows: list[Row] = []
+    signatures = []
+    promotions: list[tuple[review.Promotion, Markup, Markup]] = []
+    for selection in chosen:
+        n = Notation(selection.root, links)
+        add_rows(rows, selection, n, depth, room)
+        signatures.append((selection, _signature(selection, n)))
+        promotions += _promotions(report, selection, n, room)
+    script = _asset("page.js")
+    text = "\t".join(map(printable, report.source.text.split("\t")))  # every offset stays
+    template = _environment().get_template("page.html")
+    return template.render(
+        report=report,
+        errors=[(format_error(report.source, e), at) for e, at in review.errors(report)],
+        signatures=signatures,
+        promotions=promotions,
+        shown={row.address for row in rows},
+        chunks=[rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)],
+        ready=(_LARGE // 10 if is_large else 2 * _LARGE) // _CHUNK,
+        outline=_outline(text, rows),
+        source=_COMMENT.split(text),
+        lines=text.rstrip("\n").count("\n") + 1,
+        style=_asset("page.css"),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _signature(selection: Selection, n: Notation) -> Markup:
+    root, method = selection.root, selection.address.method
+    if method:
+        return markup(n.type_of(root), n, _ROOM)
+    return markup(n.judgement(root), n, {**_ROOM, "term": 24, "memory": 24})
+
+
+def _promotions(
+    report: Report, selection: Selection, n: Notation, room: Mapping[Role, int]
+) -> Iterator[tuple[review.Promotion, Markup, Markup]]:
+    for promotion in review.promotions(report, selection, n):
+        premise, result = n.judgement(promotion.node.premises[0]), n.type_of(promotion.node)
+        yield promotion, markup(premise, n, room), markup(result, n, room)
+
+
+def _outline(text: str, rows: Sequence[Row]) -> dict[str, Any]:
+    """What the script needs of the rows that are not yet elements. It counts text in UTF-16."""
+    wide = [found.start() for found in re.finditer("[\U00010000-\U0010ffff]", text)]
+    spans = [row.node.span for row in rows]
+    return {
+        "chunk": _CHUNK,
+        "id": [str(row.address) if row.judgement else None for row in rows],
+        "parent": [row.parent for row in rows],
+        "beside": [int(row.continues) for row in rows],
+        "folded": [i for i, row in enumerate(rows) if i and not row.judgement and row.node.ok],
+        "start": [span.start + bisect_left(wide, span.start) for span in spans],
+        "end": [span.end + bisect_left(wide, span.end) for span in spans],
+    }
+
+
+def _prose(text: str) -> Markup:
+    parts = quoted_parts(printable(text))
+    return Markup().join(Markup("<code>%s</code>") % x if quoted else x for x, quoted in parts)
+
+
+def _anchor(address: Address) -> str:
+    return "#" + quote(str(address), safe=":")
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("export").joinpath("templates", name).read_text("utf-8"))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("export"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"prose": _prose, "anchor": _anchor, "printable": printable}
+    environment.globals |= {"review": review, "count": count, "MARKS": MARKS, "Address": Address}
+    return environment
