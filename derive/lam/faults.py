@@ -1,6 +1,6 @@
 """The wording of each error but those of syntax."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from derive.algebra.instances import BUILT_IN
 from derive.derivation import Node
@@ -14,8 +14,8 @@ from derive.notation.plain import plain
 _WIDTH = 120  # of a type in a message
 _USES = 4  # that a message points at
 
-_NO_SUBTYPING = "only the grades differ, but t-sub raises just that of a written λ's own variable"
-_EXPAND = "pass an abstraction whose grade can be raised: `λx:T. g x` in place of `g`"
+_NO_SUBTYPING = "only the grades differ, but t-sub can raise one only if the argument is a λ"
+_EXPAND = "pass an abstraction, whose grade can be raised: `λx:T. g x` in place of `g`"
 
 
 def no_such_grade(c: Calculus, text: str, span: Span, why: ValueError) -> Diagnostic:
@@ -68,13 +68,13 @@ def wrong_argument(
 ) -> Diagnostic:
     """`differences` are between the argument's type and the parameter's."""
     wanted, found = _quoted(function.type.parameter), _quoted(argument.type)
-    grades = [
-        (a.grade, b.grade)
-        for a, b in differences
-        if isinstance(a, Function) and isinstance(b, Function)
-    ]
+    grades = [(a, b) for a, b in differences if isinstance(a, Function) and isinstance(b, Function)]
     only_grades = len(grades) == len(differences)
-    can_expand = only_grades and all(c.leq(*pair) for pair in grades)
+    # Wrapping the argument in λs brings only the arrows of its results within t-sub's reach.
+    results = {id(t) for t in _results(argument.type)}
+    can_expand = only_grades and all(
+        id(a) in results and c.leq(a.grade, b.grade) for a, b in grades
+    )
     return Diagnostic(
         "type",
         f"the argument has type {found}, but the function takes {wanted}",
@@ -104,6 +104,12 @@ def overused(
         tuple(notes),
         f"write `-{{{enough}}}->` in the parameter's type, or change how `{x}` is used",
     )
+
+
+def _results(t: Type) -> Iterator[Function]:
+    while isinstance(t, Function):
+        yield t
+        t = t.result
 
 
 def _has(semiring: str, text: str) -> bool:

@@ -1,0 +1,99 @@
+import json
+import random
+
+import pytest
+
+import derive
+from derive.algebra import LINEAR, NAT
+from derive.lam import machine
+from derive.notation import Notation
+from derive.notation.plain import plain
+from derive.running import after_steps, start
+from tests.support import accepted, example
+from tests.theory import terms
+
+
+def finished(text, **options):
+    run = start(accepted(text, name="term.lam", **options))
+    run.reach(10**6)
+    return run
+
+
+@pytest.mark.parametrize("strategy", ["name", "value"])
+@pytest.mark.parametrize(("ring", "grades"), [(LINEAR, "1ωωω"), (NAT, (1, 2, 9))], ids=str)
+def test_random_runs_agree_with_naive_reduction_and_keep_their_type(ring, grades, strategy):
+    rng, steps = random.Random(2), 0
+    for _ in range(2500):
+        e = terms.random_term(rng, grades, terms.random_type(rng, grades), {}, 3)
+        first = derive.check(terms.text(e), semiring=ring, strategy=strategy)
+        if not first.ok:
+            continue
+        run = start(first)
+        for step in run.go():
+            e, steps = terms.step(e, strategy == "value"), steps + 1
+            later = run.report(step.number)
+            assert later.ok and later.main.type == first.main.type
+            assert plain(Notation(later.main).subject(later.main)) == terms.text(e)
+        assert run.outcome == "value" and terms.kind(e) != "@"
+    assert steps > 500
+
+
+def test_a_raised_abstraction_keeps_its_grade_inside_an_argument():
+    run = finished("(λf:int -{ω}-> int. (λg:int -{ω}-> int. g) ((λz:int. f) 0)) (λx:int. x)")
+    for n in range(len(run.steps) + 1):
+        assert run.report(n).ok and str(run.report(n).main.type) == "int -{ω}-> int"
+
+
+def test_a_shadowed_variable_is_not_replaced():
+    assert finished("(λx:int. λx:int. x) 1 2").to_json()["value"] == 2
+
+
+def test_the_hole_is_where_the_redex_is():
+    run = finished("(λx:int. x) ((λy:int. y) 3)", strategy="value")
+    n = Notation(run.first.main)
+    assert plain(n.write(run.term(0, hole=True)[0])) == "(λx:int. x) [ ]"
+    assert plain(n.write(run.redex(0))) == "(λy:int. y) 3"
+    assert run.term(0, depth=0) == (run.redex(0), False)
+
+
+def test_a_term_may_grow_exponentially():
+    body = "(λx:int. 7) x"
+    for _ in range(100):
+        body = f"(λx:int. {body}) ((λa:int. λb:int. a) x x)"
+    run = finished(f"(λx:int. {body}) 0")
+    assert run.to_json()["value"] == 7
+    assert len(plain(Notation(run.first.main).write(run.configuration(100)), 100)) < 200
+    with pytest.raises(derive.LimitError, match="too large"):
+        run.report(100)
+
+
+def test_what_a_run_keeps_is_limited(monkeypatch):
+    monkeypatch.setattr(machine, "PARTS", 3)
+    with pytest.raises(derive.LimitError, match="subterms"):
+        finished(example("language/church.lam").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("strategy", ["name", "value"])
+def test_deep_runs(strategy):
+    n = 4000
+    run = finished(
+        "(λf:int -{1}-> int. " + "f (" * n + "7" + ")" * n + ") (λx:int. x)", strategy=strategy
+    )
+    assert (len(run.steps), run.to_json()["value"]) == (n + 1, 7)
+    assert run.report(2).ok
+
+
+def test_the_command(cli):
+    church = example("language/church.lam")
+    status, out, _ = cli("run", "--json", "--verify", church)
+    result = json.loads(out)
+    assert (status, result["value"], result["theorems"][0]["holds"]) == (0, 7, True)
+    assert json.loads(cli("run", "--json", "--max-steps", 2, church).out)["outcome"] == "limit"
+    assert "t-sub" in cli("show", "--step", 1, example("language/keeps-grade.lam")).out
+
+
+def test_what_cannot_be_run():
+    with pytest.raises(derive.DeriveError, match=r"`y` has no value.*λy:int"):
+        start(derive.check_file(example("paper/twice.lam")))
+    with pytest.raises(derive.DeriveError, match="ends after 1 step"):
+        after_steps(derive.check_file(example("language/by-value.lam")), 2)
