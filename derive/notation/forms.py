@@ -50,14 +50,18 @@ class Phrase(Struct, frozen=True, eq=False):
     """A part that a view may name, cut short or colour.
 
     `parts` is called only when the phrase is to be seen, since a term at every node would be
-    quadratic. Phrases of one role with the same `key` object mean the same; others may too.
-    `sharing` is the name of the sharing class of a binding or a link set.
+    quadratic. Phrases of one role with the same `key` object have the same parts, unless just one
+    is `opened`: that is a block whose braces are left out, as they are after a statement.
+    `sharing` is the name of the sharing class of a binding or a link set. `letter` is what a
+    figure calls the phrase if it names it, where that is not its role's usual letter.
     """
 
     role: Role
     key: object
     parts: "Callable[[], Iterable[Form]]"
     sharing: int | None = None
+    opened: bool = False
+    letter: str | None = None
 
 
 Form: TypeAlias = Atom | Gap | Script | Arrow | Phrase | tuple["Form", ...]

@@ -50,7 +50,9 @@ def term(e: s.Term) -> Form:
 
 
 def _in_braces(e: s.Term) -> Form:
-    return Phrase("term", e, lambda: (f.symbol("{"), *_parts(e), f.symbol("}")))
+    if isinstance(e, s.Block) and e.local:
+        return Phrase("term", e, lambda: (f.symbol("{"), *_parts(e), f.symbol("}")))
+    return f.braced(term(e))
 
 
 def _at(level: int, e: s.Term) -> Form:
@@ -125,7 +127,9 @@ def _statement(e: s.Block) -> tuple[Form, ...]:
 
 def _rest(body: s.Term) -> Form:
     """What follows a statement needs no braces of its own."""
-    return Phrase("term", body, partial(_parts, body)) if isinstance(body, s.Block) else term(body)
+    if isinstance(body, s.Block) and body.local:
+        return Phrase("term", body, partial(_parts, body), opened=True)
+    return term(body)
 
 
 def _binary(e: s.Op, left: s.Term, right: s.Term) -> tuple[Form, ...]:

@@ -1,0 +1,51 @@
+"""Figures in LaTeX that fit a given width.
+
+`typesetter` turns notation into formulas that know their widths, and `trees` reads a derivation
+into them. `naming` and `cutting` choose what gets a name, `legend` explains the names, and
+`styles` and `document` write the result.
+"""
+
+from collections.abc import Collection
+
+from derive.notation import LinkMode
+from derive.report import Report
+from export.latex import document, styles
+from export.latex.derivation import CALCULATIONS, derivation_figure
+from export.latex.page import WIDTHS
+from export.latex.trees import Calculations
+
+__all__ = ["CALCULATIONS", "STYLES", "WIDTHS", "to_latex"]
+
+STYLES = tuple(styles.STYLES)
+
+
+def to_latex(
+    report: Report,
+    *,
+    method: str | None = None,
+    node: str | int | None = None,
+    links: LinkMode = "compact",
+    style: str = "paper",
+    width: str | float = "acmsmall",
+    fragment: bool = False,
+    depth: int | None = None,
+    calculations: Calculations = "telling",
+    folded: Collection[int] = (),
+) -> str:
+    """A derivation as a LaTeX document, or as a `fragment` to input.
+
+    `width` is one of `WIDTHS`, a TeX length, or a number of points. The premises of the nodes whose
+    numbers are in `folded` are left out, as are those beyond `depth` levels.
+    """
+    figure = derivation_figure(
+        report,
+        method=method,
+        node=node,
+        links=links,
+        style=style,
+        width=width,
+        depth=depth,
+        calculations=calculations,
+        folded=folded,
+    )
+    return document.fragment(figure) if fragment else document.document(figure)

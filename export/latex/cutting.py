@@ -1,0 +1,159 @@
+"""Chooses the subtrees to name: as few as let every piece fit.
+
+Working from the leaves down, each tree keeps a few plans for itself, from the one with the fewest
+names to the narrowest. So the cost is linear, and the choice is the best but in rare cases.
+"""
+
+from collections.abc import Iterator
+from math import ceil
+from typing import NamedTuple
+
+from export.latex import metrics
+from export.latex.formula import width_of
+from export.latex.page import ROW, Page
+from export.latex.styles import GAP, Shape, Style, beside, name_width
+from export.latex.trees import Tree
+
+_PLANS = 6
+
+
+class Plan(NamedTuple):
+    """A way to draw a tree, or a row of premises. `choices` is a linked list, last premise first,
+    of the premises' plans, with None for each that is named."""
+
+    names: float
+    width: float
+    rows: int
+    shape: Shape
+    choices: "tuple[Plan | None, object] | tuple[()]"
+
+
+class Room:
+    """What the page and the style leave for the trees of one figure."""
+
+    def __init__(self, page: Page, style: Style, root: Tree, name: float) -> None:
+        self.style = style
+        self.root = root
+        self.width = page.width
+        self.name = name  # the width of a subtree's name
+        self.rows = min(style.levels, int(page.rows * ROW / style.row))
+        equals = metrics.glyph("math", "=") + 2 * metrics.glyph("space", "relation")
+        self._named = page.width - name - equals
+
+    def for_piece(self, tree: Tree) -> float:
+        return self.width if tree is self.root else self._named
+
+    def for_conclusion(self, tree: Tree) -> float:
+        return self.for_piece(tree) - self.style.margin(name_width(tree.rule), width_of(tree.side))
+
+    def is_crowded(self, tree: Tree) -> bool:
+        """Whether even the names of the premises are too many, so that their list needs one."""
+        return len(tree.premises) * (self.name + GAP) - GAP > self.for_conclusion(tree)
+
+    def conclude(self, tree: Tree, rows: list[Plan]) -> Iterator[Plan]:
+        """The tree's plan for each of these for its premises."""
+        name, side, width = name_width(tree.rule), width_of(tree.side), width_of(tree.judgement)
+        room = self.for_conclusion(tree)
+        lines = 1 if width <= room else ceil(1.5 * width / room)
+        for row in rows:
+            shape = self.style.shape(row.shape, min(width, room), name, side)
+            yield Plan(row.names, sum(shape), row.rows + lines, shape, row.choices)
+
+    def stand_in(self, names: float) -> Plan:
+        return Plan(names, self.name, 1, (0, self.name, 0), ())
+
+
+def plan(trees: list[Tree], room: Room) -> dict[Tree, list[Plan]]:
+    """For each tree its plans that fit, by the number of names. The last names every premise."""
+    plans: dict[Tree, list[Plan]] = {}
+    for tree in trees:
+        *others, last = room.conclude(tree, _rows(tree, plans, room))
+        fitting = [p for p in others if p.width <= room.width and p.rows <= room.rows]
+        plans[tree] = [*_frontier(fitting), last]
+    return plans
+
+
+def best(tree: Tree, plans: dict[Tree, list[Plan]], room: Room) -> Plan:
+    """The plan for a tree that stands on its own."""
+    return next((p for p in plans[tree] if p.width <= room.for_piece(tree)), plans[tree][-1])
+
+
+def cut(trees: list[Tree], plans: dict[Tree, list[Plan]], room: Room) -> set[Tree]:
+    """The trees to name."""
+    named: set[Tree] = set()
+    chosen: dict[Tree, Plan] = {}
+    for tree in reversed(trees):
+        own = best(tree, plans, room) if tree in named or tree is room.root else chosen[tree]
+        choices = own.choices
+        for premise in reversed(tree.premises):
+            choice, choices = choices or (None, ())  # type: ignore[assignment]
+            if choice is None:
+                named.add(premise)
+            elif premise not in chosen or choice.width < chosen[premise].width:
+                chosen[premise] = choice
+    return named
+
+
+def measure(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan]:
+    """Each tree as it will be drawn.
+
+    A tree that occurs twice may have been planned in two ways, of which only one is drawn. If that
+    leaves something too large, it gets a further name here.
+    """
+    drawn: dict[Tree, Plan] = {}
+    for tree in trees:
+        limit = room.for_piece(tree) if tree in named else room.width
+        while True:
+            inline = [p for p in tree.premises if p not in named]
+            row = _empty(tree, room)
+            for premise in () if room.is_crowded(tree) else tree.premises:
+                row = _extended(row, room.stand_in(0) if premise in named else drawn[premise], None)
+            drawn[tree] = next(room.conclude(tree, [row]))
+            if not inline or (drawn[tree].width <= limit and drawn[tree].rows <= room.rows):
+                break
+            named.add(max(inline, key=lambda p: drawn[p].width))
+    return drawn
+
+
+def _rows(tree: Tree, plans: dict[Tree, list[Plan]], room: Room) -> list[Plan]:
+    """The ways to put the premises in a row. The last names them all."""
+    named = [
+        room.stand_in((1 + best(premise, plans, room).names) / premise.uses)
+        for premise in tree.premises
+    ]
+    last = _empty(tree, room)
+    if not named or room.is_crowded(tree):
+        return [last._replace(names=sum(p.names for p in named))]
+    rows = [last]
+    most = room.style.premises or len(named)
+    for index, (premise, name) in enumerate(zip(tree.premises, named, strict=True)):
+        # Where a style takes few premises, those from the last on share a place, as names.
+        inline = plans[premise] if len(named) <= most or index < most - 1 else []
+        longer = [_extended(row, name, None) for row in rows]  # of equals, the last is named
+        longer += (_extended(row, p, p) for row in rows for p in inline)
+        rows = _frontier([p for p in longer if p.width <= room.width and p.rows < room.rows])
+        last = _extended(last, name, None)
+    return [*rows, last]
+
+
+def _empty(tree: Tree, room: Room) -> Plan:
+    if tree.is_folded or room.is_crowded(tree):
+        return room.stand_in(0)
+    return Plan(0, 0, 0, (0, 0, 0), ())
+
+
+def _extended(row: Plan, premise: Plan, choice: Plan | None) -> Plan:
+    shape = beside(row.shape if row.choices else None, premise.shape)
+    rows = max(row.rows, premise.rows)
+    return Plan(row.names + premise.names, round(sum(shape), 3), rows, shape, (choice, row.choices))
+
+
+def _frontier(plans: list[Plan]) -> list[Plan]:
+    """The plans that no other beats in all of names, width and height."""
+    kept: list[Plan] = []
+    for p in sorted(plans, key=lambda p: (round(p.names, 6), p.width)):
+        if all(p.width < other.width or p.rows < other.rows for other in kept):
+            kept.append(p)
+    if len(kept) <= _PLANS:
+        return kept
+    return [*kept[: _PLANS - 1], min(kept[_PLANS - 1 :], key=lambda p: p.width)]

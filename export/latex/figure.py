@@ -1,0 +1,90 @@
+"""A figure: lines of LaTeX, between any two of which a page may end."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from textwrap import wrap
+
+from msgspec import Struct
+
+from export.latex import metrics
+from export.latex.breaking import broken
+from export.latex.formula import Ink, Items, Space, source, width_of
+from export.latex.page import ROW, Page
+
+SKIP = 9.0  # above a tree
+_COLUMNS = 100
+
+
+class Line(Struct, frozen=True):
+    """`source` is math-mode LaTeX. `skip` is the space above, and `height` a guess, in points."""
+
+    source: Sequence[str]
+    height: float = ROW
+    skip: float = 0
+
+    def dumps(self, is_first: bool = False) -> str:
+        skip = f"\\vskip{self.skip:g}pt\n" if self.skip and not is_first else ""
+        lines = [line for long in self.source for line in _wrapped(long)]
+        if len(lines) == 1:
+            return rf"{skip}\drvline{{{lines[0]}}}"
+        return "\n  ".join((rf"{skip}\drvline{{", *lines)) + "\n}"
+
+
+class Figure(Struct, frozen=True):
+    title: str
+    page: Page
+    lines: Sequence[Line]
+    packages: tuple[str, ...] = ()  # but for amsmath
+    settings: str = ""
+
+
+class Box(Struct, frozen=True):
+    """Something that can stand beside its like."""
+
+    source: Sequence[str]
+    width: float
+    height: float
+
+
+def in_rows(boxes: Iterable[Box], width: float) -> Iterator[Line]:
+    """As many to a line as fit."""
+    gap = 2 * metrics.em()
+    row: list[Box] = []
+    for box in boxes:
+        if row and sum(b.width + gap for b in row) + box.width > width:
+            yield _row(row)
+            row = []
+        row.append(box)
+    if row:
+        yield _row(row)
+
+
+def paragraph(items: Items, width: float, indent: float = 0, hang: float = 14) -> list[Items]:
+    """The lines of a formula, of which those after the first `hang` further in."""
+    first, *others = broken(items, width - indent, width - indent - hang)
+    return [(*kern(indent), *first), *((*kern(indent + hang), *line) for line in others)]
+
+
+def kern(points: float) -> Items:
+    return (Space(rf"\kern{points:.3g}pt ", points),) if points else ()
+
+
+def stacked(lines: Sequence[Items], macro: str = "drvlines") -> Ink:
+    """Several lines as one piece of a formula."""
+    if len(lines) == 1:
+        return Ink(source(lines[0]), width_of(lines[0]))
+    return Ink(rf"\{macro}{{" + r" \cr ".join(map(source, lines)) + "}", max(map(width_of, lines)))
+
+
+def _row(boxes: list[Box]) -> Line:
+    lines = [line for box in boxes for line in (r"\qquad", *box.source)]
+    return Line(lines[1:], max(box.height for box in boxes), SKIP)
+
+
+def _wrapped(line: str) -> list[str]:
+    """TeX reads the end of a line as the space that it replaces."""
+    if len(line) <= _COLUMNS - 10:
+        return [line]
+    indent = " " * (len(line) - len(line.lstrip()) + 4)
+    return wrap(
+        line, _COLUMNS - 2, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )

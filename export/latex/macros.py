@@ -1,0 +1,104 @@
+"""The macros that figures are written in. Each yields to one that the author has defined first."""
+
+import re
+
+from pylatex import NoEscape, UnsafeCommand
+
+# Files that LuaTeX looks for in TeX's tree and among the system's fonts, in this order.
+_FONTS = (
+    "DejaVuSansMono.ttf", "DejaVuSans.ttf", "FreeMono.otf", "FreeSerif.otf",
+    "NotoSansCJK-Regular.ttc", "FandolSong-Regular.otf", "HaranoAjiMincho-Regular.otf",
+    "UnBatang.ttf", "DroidSansFallbackFull.ttf", "Shobhika-Regular.otf", "Garuda.otf",
+    "NotoSans-Regular.ttf", "STIXTwoMath-Regular.otf", "unifont.otf",
+)  # fmt: skip
+
+_UNICODE = r"""\ifdefined\directlua
+    {\drvunicodefont{#1}\iffontchar\font#1 \tracinglostchars=3 #2\else
+      \PackageError{derive}{No font here has the letters of `\detokenize{#2}'}%
+        {Install one, or name one in \string\drvunicodefont.}\fi}%
+  \else
+    \PackageError{derive}{Only lualatex can set `\detokenize{#2}'}{Compile with lualatex.}%
+  \fi"""
+
+_FIND_FONT = (
+    r"""\edef\drvpoints{\csname f@size\endcsname pt}%
+  \def\do##1{\iffontchar\font#1 \else\drvtry{##1}\fi}%
+  \suppressfontnotfounderror=1 \nullfont"""
+    + "".join(f"\n  \\do{{{name}}}%" for name in _FONTS)
+    + "\n  "
+)
+
+_TRY_FONT = r"""\ifnum\directlua{tex.print(
+    luaotfload.aux.resolve_fontname and fonts.names.lookup_font_file("#1") ~= "#1" and 1
+    or kpse.find_file("#1", "opentype fonts") and 1
+    or kpse.find_file("#1", "truetype fonts") and 1 or 0)}=1
+    \font\drvfound="[#1]:mode=harf" at \drvpoints\relax\drvfound\fi"""
+
+_RULE = r"""\drvatbar{#1}\kern3pt
+  \vbox{\offinterlineskip\ialign{\hfil$##$\hfil\cr
+    #3\cr\noalign{\kern0.6pt\hrule\kern0.6pt}\strut#4\cr}}%
+  \if\relax\detokenize{#2}\relax\else\kern3pt\drvatbar{#2}\fi"""
+
+
+def _ams(name: str, slot: int) -> str:
+    """amssymb clashes with some classes, so without it the glyph comes straight from its font."""
+    return (
+        rf"\ifdefined\{name}\{name}\else\text{{\usefont{{U}}{{msa}}{{m}}{{n}}\symbol{{{slot}}}}}\fi"
+    )
+
+
+# A macro's name, the number of its arguments, and its body. It uses only those after it.
+_MACROS = {
+    "drvline": (1, r"\noindent\hbox{$#1$}\par"),
+    "drvrule": (4, _RULE),
+    "drvnamed": (1, r"\drvatbar{$#1 = {}$}"),
+    "drvatbar": (1, r"\raisebox{6.6pt}{#1}"),
+    "drvlines": (1, r"\vbox{\ialign{\strut$##$\hfil\cr#1\crcr}}"),
+    "drvbeside": (1, r"\vcenter{\ialign{\strut$##$\hfil\cr#1\crcr}}"),
+    "drvand": (0, r"\hskip12pt\relax"),
+    "drvheading": (1, r"\hbox{\itshape$#1$}"),
+    "drvside": (1, r"\mbox{\drvsize$#1$}"),
+    "drvname": (1, r"\mbox{\normalfont\rmfamily\fontsize{7}{8}\selectfont\scshape(#1)}"),
+    "drvfailed": (1, r"\text{\bfseries\ifdefined\color\color[rgb]{0.7,0,0}\fi fails}#1"),
+    "drvelided": (0, r"\vbox{\baselineskip=3pt\hbox{.}\hbox{.}\hbox{.}}"),
+    "drvkeyword": (1, r"\drvcode{#1}"),
+    "drvcode": (1, r"\text{\drvcodefont#1}"),
+    "drvsans": (1, r"\mathsf{#1}"),
+    "drvtree": (0, r"\mathcal{D}"),
+    "drvlink": (0, r"\ell"),
+    "drvVdash": (0, rf"\mathrel{{{_ams('Vdash', 13)}}}"),
+    "drvjoin": (0, rf"\mathbin{{{_ams('curlyvee', 103)}}}"),
+    "drvlatin": (1, r"{\usefont{T1}{lmtt}{m}{n}#1}"),
+    "drvunicodertl": (2, r"{\ifdefined\textdir\textdir TRT\fi\drvunicode{#1}{#2}}"),
+    "drvunicode": (2, _UNICODE),
+    "drvunicodefont": (1, _FIND_FONT),
+    "drvtry": (1, _TRY_FONT),
+    "drvsize": (0, r"\normalfont\linespread{1}\fontsize{9}{12}\selectfont"),
+}
+
+# The layout counts on these, whatever the class has set.
+_SETTINGS = r"""\drvsize\frenchspacing\raggedright
+\thinmuskip=3mu \medmuskip=4mu \thickmuskip=5mu \scriptspace=0.5pt \mathsurround=0pt
+\parskip=0pt \lineskip=1pt \lineskiplimit=0pt
+% The document's typewriter font, unless it is wider than Computer Modern's.
+\sbox0{\ttfamily m}\ifdim\wd0>4.8pt
+  \providecommand{\drvcodefont}{\usefont{OT1}{cmtt}{m}{n}}%
+\else
+  \providecommand{\drvcodefont}{\ttfamily}%
+\fi"""
+
+_USE = re.compile(r"\\(drv[A-Za-z]+)")
+
+
+def prelude(body: str) -> list[str]:
+    """The definitions that `body` needs, and the settings that it was laid out for."""
+    used = {"drvsize", *_USE.findall(body)}
+    definitions = []
+    for name, (count, text) in _MACROS.items():
+        if name in used:
+            used.update(_USE.findall(text))
+            command = UnsafeCommand(
+                "providecommand", NoEscape(f"\\{name}"), count or None, extra_arguments=text
+            )
+            definitions.append(command.dumps() + "%")
+    return [*definitions, _SETTINGS]

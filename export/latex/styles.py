@@ -1,0 +1,141 @@
+"""The four ways to write a proof tree, and the room that each takes."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from export.latex import metrics
+from export.latex.letters import spell
+
+GAP = 12.0  # between premises: \drvand
+
+# How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
+Shape: TypeAlias = tuple[float, float, float]
+
+
+class Inference(Struct, frozen=True):
+    """One use of a rule, as LaTeX. A premise is a formula, or an inference of its own."""
+
+    name: str
+    premises: "Sequence[Inference | str]"
+    conclusion: str
+    side: str = ""
+
+
+class Style(Struct, frozen=True):
+    package: str | None
+    write: Callable[[Inference], list[str]]
+    overhangs: bool  # whether a bar spans only the premises' conclusions, or their whole trees
+    padding: float  # what a bar adds to the width
+    spacing: float  # between a bar and what stands beside it
+    row: float  # the height of a level
+    levels: int = 34  # more would pass TeX's limit on groups
+    premises: int | None = None
+    settings: str = ""
+
+    def shape(self, above: Shape, conclusion: float, name: float, side: float) -> Shape:
+        """Of an inference, where `above` is that of its premises in a row."""
+        left, span, right = above if self.overhangs else (0, sum(above), 0)
+        bar = (max(span, conclusion) + self.padding) / 2
+        left = max(left + span / 2, bar + self.spacing + name)
+        right = max(right + span / 2, bar + (side and self.spacing + side))
+        return left - conclusion / 2, conclusion, right - conclusion / 2
+
+    def margin(self, name: float, side: float) -> float:
+        """What an inference needs beyond the width of its conclusion."""
+        return sum(self.shape((0, 0, 0), 0, name, side))
+
+
+def beside(row: Shape | None, shape: Shape) -> Shape:
+    """The shape of a row of premises, with one more."""
+    if row is None:
+        return shape
+    return row[0], row[1] + row[2] + GAP + shape[0] + shape[1], shape[2]
+
+
+@cache
+def name_width(rule: str) -> float:
+    return metrics.glyph("name", "()") + sum(metrics.glyph("name", c) for c in rule)
+
+
+def _name(inference: Inference) -> str:
+    return rf"\drvname{{{spell(inference.name, 'text')[0]}}}"
+
+
+def _side(inference: Inference) -> str:
+    return inference.side and rf"\drvside{{{inference.side}}}"
+
+
+def _indented(lines: Sequence[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def _nested(inference: Inference, head: Callable[[Inference], str], none: str) -> list[str]:
+    """`head{premises}{conclusion}`. The layout keeps a tree low enough for this recursion."""
+    above: list[str] = []
+    for premise in inference.premises:
+        if above:
+            above.append(r"\drvand")
+        above += [premise] if isinstance(premise, str) else _nested(premise, head, none)
+    if not above:
+        return [f"{head(inference)}{{{none}}}{{{inference.conclusion}}}"]
+    return [f"{head(inference)}{{", *_indented(above), f"}}{{{inference.conclusion}}}"]
+
+
+def _paper(inference: Inference) -> list[str]:
+    return _nested(inference, lambda i: rf"\drvrule{{{_name(i)}}}{{{_side(i)}}}", "")
+
+
+def _mathpartir(inference: Inference) -> list[str]:
+    def head(i: Inference) -> str:
+        right = f", right={{{_side(i)}}}" if i.side else ""
+        return rf"\inferrule*[left={_name(i)}{right}]"
+
+    return _nested(inference, head, " ")
+
+
+def _postfix(
+    inference: Inference, given: str, infer: Callable[[Inference], list[str]]
+) -> list[str]:
+    """The premises, indented, and then the command that concludes from them."""
+    above: list[str] = []
+    for premise in inference.premises:
+        above += [given % premise] if isinstance(premise, str) else _postfix(premise, given, infer)
+    return [*_indented(above), *infer(inference)]
+
+
+def _ebproof(inference: Inference) -> list[str]:
+    def infer(i: Inference) -> list[str]:
+        side = f"[{{{_side(i)}}}]" if i.side else ""
+        return [rf"\infer[left label={_name(i)}]{{{len(i.premises)}}}{side}{{{i.conclusion}}}"]
+
+    lines = _indented(_postfix(inference, r"\hypo{%s}", infer))
+    return [r"\begin{prooftree}", *lines, r"\end{prooftree}"]
+
+
+def _bussproofs(inference: Inference) -> list[str]:
+    def infer(i: Inference) -> list[str]:
+        arity = ("Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary")[len(i.premises)]
+        labels = rf"\LeftLabel{{{_name(i)}}}" + (rf"\RightLabel{{{_side(i)}}}" if i.side else "")
+        axiom = "" if i.premises else r"\AxiomC{}"
+        return [rf"{axiom}{labels}\{arity}InfC{{${i.conclusion}$}}"]
+
+    return [*_postfix(inference, r"\AxiomC{$%s$}", infer), r"\bottomAlignProof\DisplayProof"]
+
+
+_EBPROOF = r"""\ebproofset{center=false, separation=12pt, label separation=3pt, rule margin=2pt,
+  template={$\inserttext$}, left label template={\inserttext}, right label template={\inserttext}}%"""
+_BUSSPROOFS = (
+    r"""\def\defaultHypSeparation{\hskip8pt}\def\ScoreOverhang{2pt}\def\labelSpacing{3pt}%"""
+)
+
+STYLES = {
+    "paper": Style(None, _paper, False, 0, 3, 13.6),
+    "ebproof": Style("ebproof", _ebproof, True, 0, 3, 14.5, settings=_EBPROOF),
+    "bussproofs": Style(
+        "bussproofs", _bussproofs, True, 8, 3, 14.5, premises=5, settings=_BUSSPROOFS
+    ),
+    "mathpartir": Style("mathpartir", _mathpartir, False, 2.4, 2.6, 17, levels=14),
+}

@@ -1,0 +1,75 @@
+import click
+
+from derive.checking import SYSTEMS
+from derive.notation.rulebook import Rule, reductions_of, rule_named, rules_of
+from export.rules import rule_lines, rules_lines
+from tui import console, options, output
+
+FORMATS = (*output.FIGURES, "txt")
+
+
+@click.command("rules", short_help="Print a system's rules, or typeset them.")
+@click.argument("names", nargs=-1, metavar="[RULE]...")
+@click.option(
+    "--system",
+    type=click.Choice((*SYSTEMS, "lambda")),
+    help="The type system.  [default: modifiers, or lambda with --semiring or --strategy]",
+)
+@options.semiring
+@options.strategy
+@output.destination(FORMATS, required=False)
+@output.layout
+def command(
+    names: tuple[str, ...],
+    system: str | None,
+    semiring: str | None,
+    strategy: str | None,
+    out: str | None,
+    format: str | None,
+    style: str,
+    width: str,
+    fragment: bool,
+) -> int:
+    """Print the typing and reduction rules of a system, or only each RULE. With -o, typeset them.
+
+    \b
+    Examples:
+      derive rules
+      derive rules t-prom t-block
+      derive rules --system sharing -o rules.pdf
+      derive rules --system lambda --strategy value -o rules.tex --fragment
+    """
+    system = system or ("lambda" if semiring or strategy else "modifiers")
+    book = f"lambda-{strategy or 'name'}" if system == "lambda" else system
+    chosen = [rule_named(book, name) for name in names]
+    if out is None and format is None:
+        output.refuse_options(("style", "width", "fragment"), "text: add -o OUT for a figure")
+        console.results(_text(book, chosen))
+        return 0
+    out = out or "-"
+    format = output.format_of(out, format, FORMATS, fragment)
+    if format == "txt":
+        output.refuse_options(("style", "width"), "a .txt file")
+        output.write("".join(f"{line}\n" for line in _text(book, chosen)), out)
+        return 0
+    from export.latex.rules import rules_figure
+
+    figure = rules_figure([("", chosen)] if chosen else _groups(book), style=style, width=width)
+    output.write_figure(figure, out, format, fragment)
+    return 0
+
+
+def _text(book: str, chosen: list[Rule]) -> list[str]:
+    if not chosen:
+        return list(rules_lines(book))
+    drawn = (("", f"{rule.name}: {rule.summary}", "", *rule_lines(rule)) for rule in chosen)
+    return [line for lines in drawn for line in lines][1:]
+
+
+def _groups(book: str) -> list[tuple[str, list[Rule]]]:
+    """The paper's rules stand apart from those that it leaves to the reader."""
+    groups = []
+    for kind, rules in (("Typing", rules_of(book)), ("Reduction", reductions_of(book))):
+        groups.append((f"{kind} rules", [rule for rule in rules if not rule.is_ours]))
+        groups.append((f"{kind} rules beyond the paper's", [r for r in rules if r.is_ours]))
+    return [group for group in groups if group[1]]
