@@ -30,6 +30,8 @@ def tokenize(source: Source) -> list[Token]:
         depth += (kind == "LPAR") - (kind == "RPAR")
         if depth > limits.NESTING:
             raise lexing.too_deep(source, start)
+        if len(tokens) >= limits.TOKENS:
+            raise lexing.too_many(source, start)
         tokens.append(Token(kind, text, start, end_pos=end))
     return tokens
 

@@ -25,8 +25,8 @@ def term(e: s.AnyTerm) -> Form:
         case s.Var():
             return f.code(e.name)
         case s.Abs():
-            return Phrase("term", e, partial(_abstraction, e))
-    return Phrase("term", e, partial(_application, e))
+            return Phrase("term", e, partial(_abstraction, e), letter="t")
+    return Phrase("term", e, partial(_application, e), letter="t")
 
 
 def _abstraction(e: s.Abs) -> Iterable[Form]:

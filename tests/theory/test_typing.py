@@ -205,3 +205,6 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(limits, "CONTEXT_ENTRIES", 5)
     with pytest.raises(derive.LimitError, match="too many variables"):
         check(ADD + "add y (g y)")
+    monkeypatch.setattr(limits, "TOKENS", 3)
+    with pytest.raises(derive.LimitError, match="past a limit"):
+        check("(( 1 ))")
