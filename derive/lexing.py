@@ -44,6 +44,10 @@ def too_long(source: Source, at: int) -> LimitError:
     return _limit(source, at, f"a name or a number may have {limits.TOKEN_LENGTH:,} characters")
 
 
+def too_many(source: Source, at: int) -> LimitError:
+    return _limit(source, at, f"a program may have {limits.TOKENS:,} tokens")
+
+
 def too_deep(source: Source, at: int) -> LimitError:
     return _limit(source, at, f"brackets may nest {limits.NESTING:,} deep")
 

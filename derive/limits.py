@@ -1,6 +1,7 @@
 """Limits on input, so that a refusal comes before time or memory runs out."""
 
 FILE_BYTES = 4 * 2**20
+TOKENS = 1_000_000
 NESTING = 50_000
 TOKEN_LENGTH = 1_000
 # Summed over all the contexts of one program's derivations: n live variables cost about n².

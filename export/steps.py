@@ -34,7 +34,10 @@ class StepWriter:
         changes = []
         if step.written:
             changes.append(f"{step.written.reference.text} ↦ {self._text(step.written)}")
-        if step.sealed:
+        if len(step.sealed) > _LISTED:
+            new = f", of which new: {_listed(step.newly_sealed)}" if step.newly_sealed else ""
+            changes.append(f"sealed: {len(step.sealed):,} references{new}")
+        elif step.sealed:
             changes.append(f"sealed: {_listed(step.sealed)}")
         if step.frozen:
             changes.append(f"now imm: {_listed(step.frozen)}")

@@ -1,6 +1,7 @@
 """Tokens for `grammar.lark`, with the optional semicolons settled."""
 
 import re
+from itertools import islice
 
 from lark import Token
 
@@ -44,7 +45,7 @@ def tokenize(source: Source) -> list[Token]:
     kinds = dict(_KINDS)
     depth, in_links, previous = 0, False, "_SEMI"
     opening = 0  # the first token of the heading or statement that we are in, at the top level
-    for found in _TOKEN.finditer(source.text):
+    for found in islice(_TOKEN.finditer(source.text), limits.TOKENS + 1):
         text, (start, end) = found[1], found.span(1)
         if not text:
             break
@@ -81,6 +82,8 @@ def tokenize(source: Source) -> list[Token]:
                 tokens[opening].type = keyword
         tokens.append(Token(kind, text, start, end_pos=end))
         previous = kind
+    else:
+        raise lexing.too_many(source, start)
     return tokens
 
 

@@ -27,12 +27,18 @@ class Heap:
         }
         self._neighbours: dict[str, Counter[str]] = {x: Counter() for x in self.class_of}
         self._created = 0
+        self._moved: set[str] = set()
         for x, entry in self.objects.items():
             for value in entry.values:
                 self._link(x, value)
 
     def type_of(self, x: str) -> Type:
         return self.objects[x].written.type
+
+    def take_moved(self) -> set[str]:
+        """The references that have changed class, or lost theirs, since the last call."""
+        moved, self._moved = self._moved, set()
+        return moved
 
     def new(self, cls: str, values: tuple[s.Value, ...], span: Span) -> s.Object:
         self._created += 1
@@ -59,6 +65,7 @@ class Heap:
         for member in members:
             self.objects[member] = as_imm(self.objects[member])
             del self.class_of[member], self._neighbours[member]
+        self._moved.update(members)
         return members
 
     def _other_end(self, x: str, value: s.Value) -> str | None:
@@ -74,6 +81,7 @@ class Heap:
             )
             if small is not large:
                 large.members |= small.members
+                self._moved |= small.members
                 self.class_of.update(dict.fromkeys(small.members, large))
 
     def _unlink(self, x: str, value: s.Value) -> None:
@@ -84,6 +92,7 @@ class Heap:
                     del self._neighbours[one][other]
             if parted := self._parted(x, y):
                 self.class_of[x].members -= parted
+                self._moved |= parted
                 self.class_of.update(dict.fromkeys(parted, SharingClass(parted)))
 
     def _parted(self, x: str, y: str) -> set[str] | None:

@@ -14,6 +14,7 @@ from derive.errors import DeriveError, Diagnostic
 from derive.report import Report
 from derive.running.elaboration import runnable
 from derive.running.frames import is_value, refocus
+from derive.running.growing import changed
 from derive.running.heap import Heap, as_imm
 from derive.running.reduction import Reduction, datum
 from derive.running.run import Run, Step
@@ -71,9 +72,9 @@ class Machine(Run):
         self._seals.declare(
             (*step.frozen, *([step.written.reference.text] if step.written else ()))
         )
-        sealed = self._seals.sealed(*self._states[-1])
+        added, removed = self._seals.changes(*self._states[-1])
         before = self.steps[-1].sealed if self.steps else frozenset()
-        return replace(step, sealed=before if sealed == before else sealed)
+        return replace(step, sealed=changed(before, added, removed), newly_sealed=tuple(added))
 
     def term(self, n: int, *, hole: bool = False, depth: int | None = None) -> tuple[s.Term, bool]:
         e, frame = self._states[n]

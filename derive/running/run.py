@@ -1,7 +1,7 @@
 """What a run is to the views, whichever calculus reduces it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
@@ -23,9 +23,10 @@ class Step(Struct, frozen=True, eq=False):
     redex: Any
     contractum: Any
     written: Any = None  # the object that was created or changed, with its reference
-    sealed: frozenset[str] = frozenset()  # all references that are sealed afterwards
+    sealed: Set[str] = frozenset()  # all references that are sealed afterwards
     frozen: tuple[str, ...] = ()  # the references that have just become imm
     capsules: tuple[str, ...] = ()  # the references just bound or passed at a caps type
+    newly_sealed: tuple[str, ...] = ()
 
 
 class Run(ABC):

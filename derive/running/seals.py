@@ -5,10 +5,11 @@ subterm is typed once, by the same rules, and only their sharing classes are com
 The tests hold the result to that of the full derivation.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.coe import syntax as s
 from derive.coe.calculation import Budget
@@ -19,19 +20,26 @@ from derive.coe.sharing import Gamma, classes
 from derive.coe.types import VOID, Type
 from derive.derivation import Node
 from derive.links import RES
-from derive.partition import Partition
 from derive.running.frames import Frame
 from derive.running.heap import Heap, SharingClass
 from derive.trampoline import Recursion, trampoline
 
-_HOLE, _RESULT = "[ ]", "[res]"  # no program can have these names
+_HOLE = "[ ]"  # no program can have this name
 _REMEMBERED = 200_000
+
+
+class _Group(Struct, frozen=True):
+    """A sharing class of a context, which may have the hole and the result in it."""
+
+    references: tuple[str, ...]
+    has_hole: bool
+    has_result: bool
 
 
 class _Around(Struct, frozen=True, eq=False):
     """What a frame and those outside it do to a term in its hole."""
 
-    groups: tuple[tuple[str, ...], ...]  # over references, _HOLE and _RESULT
+    groups: tuple[_Group, ...]
     promotes: bool  # the term in the hole
     outer: "_Around | None"  # None if no frame further out promotes
     waiting: frozenset[str]  # sealed within the other subterms, here or further out
@@ -55,6 +63,8 @@ class Seals:
         self._inference = _Remembering(program.table, program.signatures, self._scope, Budget(inf))
         self._inference.known = {}
         self._around: dict[tuple[Frame, Type], _Around] = {}
+        self._classes: set[SharingClass] = set()
+        self._sealed: set[str] = set()
         self.declare(heap.objects)
 
     def declare(self, references: Iterable[str]) -> None:
@@ -62,16 +72,27 @@ class Seals:
         for x in references:
             self._scope[x] = Reference(self._heap.type_of(x), created=True)
 
-    def sealed(self, focus: s.Term, frame: Frame | None) -> frozenset[str]:
+    def changes(self, focus: s.Term, frame: Frame | None) -> tuple[list[str], list[str]]:
+        """The references that have gained a seal since the last call, and those that lost one."""
+        classes, class_of = self._sealed_classes(focus, frame), self._heap.class_of
+        suspects = self._heap.take_moved().union(*(c.members for c in classes ^ self._classes))
+        now = {x for x in suspects if class_of.get(x) in classes}
+        added, removed = now - self._sealed, (suspects - now) & self._sealed
+        self._classes = classes
+        self._sealed ^= added | removed
+        return sorted(added), sorted(removed)
+
+    def _sealed_classes(self, focus: s.Term, frame: Frame | None) -> set[SharingClass]:
         if len(self._inference.known) > _REMEMBERED:
             self._inference.known.clear()
             self._around.clear()
         node = self._derive(focus, frame)
         around = self._around_term(frame, node.type)
         seeds = _sealed_in(node.context).union(around.waiting if around else ())
-        found = {self._heap.class_of[x] for x in seeds if x in self._heap.class_of}
-        found.update(self._promoted(node.context, around))
-        return frozenset().union(*(sharing.members for sharing in found))
+        return self._in_memory(seeds) | self._promoted(_groups(node.context), around)
+
+    def _in_memory(self, references: Iterable[str]) -> set[SharingClass]:
+        return set(filter(None, map(self._heap.class_of.get, references)))
 
     def _derive(self, e: s.Term, frame: Frame | None) -> Node:
         return trampoline(self._inference.infer(e, frame is not None and frame.check == VOID))
@@ -88,60 +109,53 @@ class Seals:
             around = self._around[frame, t] = _enclose(node, around)
         return around
 
-    def _promoted(self, focus: Gamma, around: _Around | None) -> list[SharingClass]:
+    def _promoted(self, groups: Sequence[_Group], around: _Around | None) -> set[SharingClass]:
         """The classes of memory that are linked to the result of a promotion around the focus."""
-        promoted: list[SharingClass] = []
-        linked = _Links()
-        groups, level = _groups(focus), 0
+        promoted: set[SharingClass] = set()
+        result: set[SharingClass] = set()
+        apart: list[set[SharingClass]] = []
         while around and (around.promotes or around.outer):
-            ports = {_HOLE: level - 1, _RESULT: level}
+            hole, result = result, set()
             for group in groups:
-                linked.join(ports.get(x, self._heap.class_of.get(x, x)) for x in group)
+                linked = self._in_memory(group.references)
+                if group.has_hole:
+                    hole |= linked
+                    linked, hole = hole, set()
+                if group.has_result:
+                    result = linked
+                elif len(linked) > 1:
+                    apart.append(linked)
+            apart += [hole] if len(hole) > 1 else []
             if around.promotes:
-                promoted += linked.take(level)
-            groups, level, around = around.groups, level + 1, around.outer
+                _share(result, apart)
+                promoted |= result
+            groups, around = around.groups, around.outer
         return promoted
 
 
-class _Links:
-    """Joins classes of memory and the results of frames, and hands each class out once."""
-
-    def __init__(self) -> None:
-        self._partition: Partition[Hashable] = Partition()
-        self._untaken: dict[Hashable, list[SharingClass]] = {}
-
-    def join(self, items: Iterable[Hashable]) -> None:
-        roots = list(dict.fromkeys(map(self._partition.find, items)))
-        *shorter, longest = sorted(map(self._pop, roots), key=len)
-        for untaken in shorter:
-            longest += untaken
-        self._partition.join(roots)
-        self._untaken[roots[0]] = longest
-
-    def take(self, item: Hashable) -> list[SharingClass]:
-        root = self._partition.find(item)
-        taken, self._untaken[root] = self._pop(root), []
-        return taken
-
-    def _pop(self, root: Hashable) -> list[SharingClass]:
-        return self._untaken.pop(root, [root] if isinstance(root, SharingClass) else [])
+def _share(result: set[SharingClass], apart: list[set[SharingClass]]) -> None:
+    """t-share: moves into `result` the groups that have a class of memory in common with it."""
+    while joining := [group for group in apart if not group.isdisjoint(result)]:
+        apart[:] = [group for group in apart if group.isdisjoint(result)]
+        result.update(*joining)
 
 
 def _enclose(node: Node, outer: _Around | None) -> _Around:
     """`node` derives a frame with a variable in its hole."""
-    groups = tuple(group for group in _groups(node.context) if len(group) > 1)
+    groups = _groups(node.context)
     promotes = _promotes_hole(node)
     waiting = outer.waiting if outer else frozenset()
     if own := _sealed_in(node.context) - {_HOLE}:
         waiting |= own
-    elif outer and not promotes and _adds_nothing(groups, outer):
-        return outer  # so that a deep recursion on numbers is not walked at every step
+    # Like frames are fused, so that a deep recursion is not walked at every step.
+    if outer and not outer.promotes:
+        match groups, outer.groups:
+            case (), ():
+                outer = outer.outer
+            case (_Group(inner, True, True),), (_Group(references, has_hole=True) as group,):
+                groups, outer = (replace(group, references=references + inner),), outer.outer
     matters = outer is not None and (outer.promotes or outer.outer is not None)
     return _Around(groups, promotes, outer if matters else None, waiting)
-
-
-def _adds_nothing(groups: tuple[tuple[str, ...], ...], outer: _Around) -> bool:
-    return groups == ((_HOLE, _RESULT),) or not (groups or outer.groups or outer.promotes)
 
 
 def _promotes_hole(node: Node) -> bool:
@@ -150,9 +164,12 @@ def _promotes_hole(node: Node) -> bool:
     return node.rule == "t-prom"
 
 
-def _groups(context: Gamma) -> tuple[tuple[str, ...], ...]:
+def _groups(context: Gamma) -> tuple[_Group, ...]:
+    """The classes that link anything."""
     return tuple(
-        (*xs, _RESULT) if name == RES else tuple(xs) for name, xs in classes(context).items()
+        _Group(tuple(x for x in xs if x != _HOLE), _HOLE in xs, name == RES)
+        for name, xs in classes(context).items()
+        if len(xs) > 1 or name == RES
     )
 
 

@@ -64,6 +64,13 @@ def test_a_short_refusal(cli, program, content, says):
     assert says in err
 
 
+def test_too_many_tokens(monkeypatch):
+    monkeypatch.setattr(limits, "TOKENS", 5)
+    assert derive.check("1 + 2 + 3").ok
+    with pytest.raises(derive.LimitError, match="may have 5 tokens"):
+        derive.check("1 + 2 + 3;")
+
+
 def test_too_many_variables_at_once(monkeypatch):
     monkeypatch.setattr(limits, "CONTEXT_ENTRIES", 10_000)
     assert derive.check(workloads.chain(500)).ok

@@ -106,6 +106,15 @@ def test_a_deep_recursion_under_a_promotion_reaches_the_limit():
     assert len(run.steps[-1].sealed) == 600
 
 
+def test_many_seals_come_and_go():
+    grow = "H h = new H(null); B n = new B(0); while ((n.f = n.f + 1) < 80) h.top = new H(h.top); h"
+    run = finished(f"class H {{ H top; }} imm H i = {{ {grow} }}; 0")
+    for n in (100, 700, len(run.steps) - 1, len(run.steps)):
+        cells = store_of(run.report(n).main).cells
+        assert set(run.steps[n - 1].sealed) == {cell.reference for cell in cells if cell.seal}
+    assert [len(step.sealed) for step in run.steps[-2:]] == [80, 0]
+
+
 def test_run_prints_seals_and_the_value(cli):
     status, out, _ = cli("run", example("paper/seals.coe"))
     assert status == 0
