@@ -208,3 +208,12 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(limits, "TOKENS", 3)
     with pytest.raises(derive.LimitError, match="past a limit"):
         check("(( 1 ))")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "arrow"), [("txt", "int -{ω}-> int"), ("md", "ω"), ("html", "ω"), ("tex", "omega")]
+)
+def test_a_term_goes_through_export(cli, tmp_path, suffix, arrow):
+    out = tmp_path / f"term.{suffix}"
+    assert cli("export", example("language/keeps-grade.lam"), "--step", 1, "-o", out).status == 0
+    assert all(part in out.read_text("utf-8") for part in ("t-sub", arrow))
