@@ -20,7 +20,7 @@ _KINDS = {
 
 
 def tokenize(source: Source) -> list[Token]:
-    tokens = []
+    tokens: list[Token] = []
     depth = 0
     for found in _TOKEN.finditer(source.text):
         text, (start, end) = found[1], found.span(1)
