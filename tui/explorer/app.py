@@ -18,7 +18,7 @@ from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
 from tui.explorer.model.view import View
 
-_WATCH = 0.25  # seconds between looks at the file
+_WATCH = 0.15  # seconds between looks at the file
 
 
 class Keyed(Main, inherit_bindings=False):

@@ -103,6 +103,7 @@ class Main(Screen[None], inherit_bindings=False):
             pane.set_class(pane not in panes, "-hidden")
         self._upper.display = self.source in panes or self.outline in panes
         self._lower.display = self.detail in panes or aside in panes
+        self._lower.set_class(self.zoomed is not None, "-zoomed")
         self._lower.set_class(aside is not None, "-shared")
         if self.focused not in panes:
             self.set_focus(self.zoomed or self.outline)

@@ -83,10 +83,11 @@ def why(main: Main) -> None:
         main.work("why", Job("answering", work, checks=False), show)
 
     def show(answer: "Answer") -> None:
-        if main.view.document is document:
-            main.zoomed = None
-            main.select(view.take(answer))
-            main.set_focus(main.answer)
+        if main.view.document is not document:
+            raise DeriveError("the derivation has changed meanwhile: ask again")
+        main.zoomed = None
+        main.select(view.take(answer))
+        main.set_focus(main.answer)
 
     work = partial(variables, document.report, address.method)
     main.work("why", Job("listing the variables", work, checks=False), first)

@@ -113,16 +113,17 @@ def run_on(main: Main, direction: int) -> None:
 
 
 def watch(main: Main) -> None:
-    """Reloads the file if it has changed."""
+    """Reloads the file once it has changed and then stood still, since a save has several steps."""
     if not main.is_open or "open" in main.jobs:
         return
     view = main.view
-    path = view.wanted_file.path
-    if path is None or (stamp := stamp_of(path)) == view.seen:
+    file = view.wanted_file
+    previous, view.glimpsed = view.glimpsed, stamp_of(file.path) if file.path else None
+    if view.glimpsed != previous or view.glimpsed == view.seen:
         return
-    view.seen = stamp
-    if stamp is None:
-        main.complain(f"{view.wanted_file.name} is gone: this is how it last was")
+    if view.glimpsed is None:
+        view.seen = None
+        main.complain(f"{file.name} is gone: this is how it last was")
     else:
         reload(main)
 
@@ -133,6 +134,7 @@ def reload(main: Main) -> None:
     if file.path is None:
         raise DeriveError(f"{file.name} is not a file that can be read again")
     path = file.path
+    view.seen = stamp_of(path)
 
     def work() -> Session:
         return sessions.rechecked(session, File.read(path, file.name, file.calculus))

@@ -14,7 +14,7 @@ from export.files import refuse_to_overwrite, write_file
 from tui.explorer.actions import checking
 from tui.explorer.main import Main
 from tui.explorer.model.figure import Figure, folds_within, typesetter
-from tui.explorer.model.files import Entry
+from tui.explorer.model.files import Entry, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import View
@@ -49,7 +49,8 @@ def neighbour(main: Main, direction: int) -> None:
 
 def _index(main: Main, entries: list[Entry]) -> int | None:
     path = main.picked or main.view.session.file.path
-    return next((index for index, entry in enumerate(entries) if entry.path == path), None)
+    paths = [entry.path.absolute() for entry in entries]
+    return paths.index(path.absolute()) if path and path.absolute() in paths else None
 
 
 def _open(main: Main, entry: Entry) -> None:
@@ -77,7 +78,8 @@ def edit(main: Main) -> None:
             failure = _call(command)
     except SuspendNotSupported as error:
         raise DeriveError("no editor can run here: edit the file in another window") from error
-    checking.watch(main)
+    if stamp_of(file.path) != main.view.seen:
+        checking.reload(main)
     if failure:
         raise DeriveError(failure)
 

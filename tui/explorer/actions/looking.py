@@ -1,11 +1,14 @@
 """How the view is shown."""
 
+from derive.errors import DeriveError
 from tui.explorer.main import Main
 from tui.explorer.model.session import stopped
 
 
 def links(main: Main) -> None:
     view = main.view
+    if not view.has_links:
+        raise DeriveError(f"the system `{view.document.report.system}` has no links")
     view.links, view.hits = "exact" if view.links == "compact" else "compact", None
     main.redraw()
 

@@ -37,7 +37,7 @@ class Chooser(Dialog[T]):
     ]
     DEFAULT_CSS = """
     Chooser { align-vertical: top; }
-    Chooser > Vertical.box { margin-top: 2; }
+    Chooser > Vertical.box { margin-top: 2; width: 96%; }
     Chooser.-small > Vertical.box { max-width: 50; }
     Chooser Input { margin-bottom: 1; }
     Chooser OptionList {
@@ -82,7 +82,9 @@ class Chooser(Dialog[T]):
     def _fill(self, choices: Sequence[Choice[T]], current: int = 0) -> None:
         first = max(0, min(current - _MOST // 2, len(choices) - _MOST))
         self._listed = choices[first : first + _MOST]
-        width = min(40, max((cell_len(choice.name) for choice in self._listed), default=0))
+        width = min(
+            self.app.size.width // 3, max((cell_len(c.name) for c in self._listed), default=0)
+        )
         self._list.set_options(_row(choice, width) for choice in self._listed)
         self._list.highlighted = current - first if choices else None
         self._list.call_after_refresh(self._list.scroll_to_highlight)

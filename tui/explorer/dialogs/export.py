@@ -12,6 +12,7 @@ from textual.widgets import Button, Checkbox, Input, Label, RadioButton, RadioSe
 
 from derive.errors import DeriveError, count
 from export.latex import STYLES, WIDTHS
+from export.latex.page import page_of
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.model.figure import Figure
@@ -85,6 +86,7 @@ class ExportDialog(Dialog[Order]):
 
     def _figure(self) -> Figure:
         style, width = list(STYLES)[self._style.pressed_index], self._width.value.strip()
+        page_of(width)  # refuses a wrong one while it can still be mended
         return Figure(style, width, self._fragment.value, self._folded.value)
 
     def _path(self) -> Path:

@@ -25,7 +25,9 @@ _USUAL: list[Offer] = [
 def heading(view: View, width: int, palette: Palette) -> Text:
     """The file and its verdict, and then how it is being shown."""
     session = view.session
-    settings = [(session.document.report.system, "next_system"), (f"{view.links} links", "links")]
+    settings = [(session.document.report.system, "next_system")]
+    if view.has_links:
+        settings.append((f"{view.links} links", "links"))
     if session.run or session.step:
         settings.insert(0, (f"step {session.step:,}", "forward"))
     if session.file.is_certificate:
@@ -70,7 +72,7 @@ def hint(view: View, width: int, palette: Palette) -> Text:
     if node and "promotion" in node.marks and not view.session.file.is_certificate:
         other = "promotion" if view.session.program.report.system == "recovery" else "recovery"
         offers.append(("r", f"try {other}", "recovery"))
-    if document.first_error is not None and not failure and not offers:
+    if document.first_error is not None and not (failure or offers or view.answer):
         error = document.failure(document.first_error)
         assert error
         go_there = keys([("e", "go to", "next_failure")], palette, width)

@@ -1,27 +1,23 @@
 """The selected node in full: its failure, its inference beside its rule, and its calculation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 
 from msgspec import Struct
 from rich.text import Text
 
-from derive.errors import DeriveError, Diagnostic, count
+from derive.errors import DeriveError, count
 from derive.notation import calculation
 from derive.notation.forms import Form
 from derive.notation.rulebook import Rule, rule_named
-from derive.source import Source
-from export.diagnostics import format_error
 from export.rules import rule_lines
-from export.text import MARKS
-from tui.explorer.drawing import layout
-from tui.explorer.drawing.layout import hanging, prose
+from tui.explorer.drawing import errors, layout
+from tui.explorer.drawing.layout import LABEL, prose
 from tui.explorer.drawing.palette import Palette
 from tui.explorer.drawing.pen import Pen
 from tui.explorer.model.view import View
 
-_LABEL = 9  # columns for "product" and the like
 _LEAST_INFERENCE = 50
 _ROOMY = 70
 _TWO_COLUMNS = 105
@@ -44,22 +40,16 @@ FULL = Extent(20_000, 200, 1_000)
 
 def detail_lines(view: View, width: int, palette: Palette, extent: Extent) -> list[Text]:
     document, broken = view.document, view.session.broken
-    lines = _error(broken.source, broken.errors[0], width, palette) if broken else []
+    lines = (
+        [*errors.in_full(broken.source, broken.errors[0], width, palette), Text()] if broken else []
+    )
     found = document.locate(view.cursor)
     if found is None:
         problem = document.problems[view.cursor]
-        return lines + _error(document.report.source, problem, width, palette)
+        return lines + errors.in_full(document.report.source, problem, width, palette)
     tree, at = found
-    sheet = _Sheet(Pen(tree, view.links, palette), at, view.cursor, width, extent)
+    sheet = _Sheet(view, Pen(tree, view.links, palette, extent is FULL), at, width, extent)
     return [*lines, *sheet.lines(_rule(document.report.system, tree.nodes[at].rule))]
-
-
-def _error(source: Source, error: Diagnostic, width: int, palette: Palette) -> list[Text]:
-    first, *rest = format_error(source, error).split("\n")
-    lines = layout.wrap(Text().append(first, palette.bad), width)
-    for line in rest:
-        lines += layout.wrap(Text(line), width)
-    return [*lines, Text()]
 
 
 @lru_cache(256)
@@ -75,33 +65,40 @@ def _drawn(rule: Rule, columns: int) -> tuple[str, ...]:
     return tuple(rule_lines(rule, columns))
 
 
+def _needs(rule: Rule, columns: int) -> int:
+    """The width of a rule that is drawn as near to so many columns as it can be."""
+    return max(map(len, _drawn(rule, columns)))
+
+
 class _Sheet:
-    def __init__(self, pen: Pen, at: int, item: int, width: int, extent: Extent) -> None:
-        self.pen, self.at, self.item, self.width, self.extent = pen, at, item, width, extent
-        self.node = pen.tree.nodes[at]
+    def __init__(self, view: View, pen: Pen, at: int, width: int, extent: Extent) -> None:
+        self.pen, self.at, self.width, self.extent = pen, at, width, extent
+        self.item, self.node = view.cursor, pen.tree.nodes[at]
+        self.source, self.failure = view.document.report.source, view.document.failure(self.item)
         self.palette = pen.palette
 
     def lines(self, rule: Rule | None) -> Iterator[Text]:
-        """Where the rule has no room beside the inference, it comes after the calculation."""
-        if failure := self.node.failure:
-            mark = Text().append(f"{MARKS['failure']} ", self.palette.bad)
-            yield from hanging(mark, prose(failure.message, self.palette.bad), self.width)
+        if rule and self.width >= _TWO_COLUMNS and _needs(rule, 0) <= self.width * 9 // 20:
+            yield from (*self._cause(self.width), *self._two_columns(rule))
+            return
         inference = self._inference(self.width)
         needs = min(layout.widest(inference), max(_LEAST_INFERENCE, self.width * 3 // 5))
         room = self.width - needs - len(_BETWEEN)
-        if rule is None:
-            yield from (*inference, *self._advice(self.width), *self._calculation(self.width))
-        elif max(map(len, _drawn(rule, room))) > room:
-            yield from (*inference, *self._advice(self.width), *self._summary(rule, self.width))
-            yield from (*self._calculation(self.width), Text())
-            yield from layout.indented(self._schema(rule, self.width - _LABEL), _LABEL)
-        elif self.width >= _TWO_COLUMNS:
-            yield from self._two_columns(rule, max(self.width // 3, min(room, self.width * 2 // 5)))
-        else:
+        if rule and _needs(rule, room) <= room:
             yield from self._rule_in_corner(rule, self._schema(rule, room))
+        else:
+            yield from self._rule_last(rule, inference)
 
-    def _two_columns(self, rule: Rule, room: int) -> list[Text]:
-        room = max(room, *map(len, _drawn(rule, room)))
+    def _rule_last(self, rule: Rule | None, inference: list[Text]) -> Iterator[Text]:
+        yield from (*self._cause(self.width), *inference, *self._advice(self.width))
+        yield from self._summary(rule, self.width) if rule else ()
+        yield from self._calculation(self.width)
+        if rule:
+            yield Text()
+            yield from layout.indented(self._schema(rule, self.width - LABEL), LABEL)
+
+    def _two_columns(self, rule: Rule) -> list[Text]:
+        room = max(self.width // 3, _needs(rule, self.width // 3))
         column = self.width - room - len(_BETWEEN)
         left = [*self._inference(column), Text(), *self._advice(column), *self._calculation(column)]
         owner = "our rule" if rule.is_ours else "the paper's rule"
@@ -111,7 +108,7 @@ class _Sheet:
 
     def _rule_in_corner(self, rule: Rule, schema: list[Text]) -> Iterator[Text]:
         column = self.width - layout.widest(schema) - len(_BETWEEN)
-        left = self._inference(column)
+        left = [*self._cause(column), *self._inference(column)]
         has_gap = len(schema) > len(left) + 1 and not self.node.failure
         yield from self._beside([*left, *(self._summary(rule, column) * has_gap)], schema, column)
         yield from self._advice(self.width)
@@ -166,18 +163,17 @@ class _Sheet:
         first, *rest = layout.wrap(text, width - 2, is_formula=True)
         return [first, *layout.indented(rest, 2)]
 
-    def _advice(self, width: int) -> Iterator[Text]:
-        if failure := self.node.failure:
-            for note in failure.notes:
-                yield from self._labelled("note", prose(note), width)
-            if failure.help:
-                yield from self._labelled("help", prose(failure.help), width)
+    def _cause(self, width: int) -> list[Text]:
+        return errors.cause(self.failure, width, self.palette) if self.failure else []
+
+    def _advice(self, width: int) -> Iterable[Text]:
+        return errors.advice(self.source, self.failure, width, self.palette) if self.failure else ()
 
     def _calculation(self, width: int) -> Iterator[Text]:
         n = self.pen.n
         conditions = [self._formula(remark.form) for remark in n.conditions(self.node)]
         in_a_row = Text(_GAP).join(conditions)
-        if conditions and in_a_row.cell_len <= width - _LABEL:
+        if conditions and in_a_row.cell_len <= width - LABEL:
             conditions = [in_a_row]
         for index, condition in enumerate(conditions):
             yield from self._labelled("" if index else "where", condition, width, is_formula=True)
@@ -193,8 +189,7 @@ class _Sheet:
         return text
 
     def _labelled(self, label: str, text: Text, width: int, is_formula: bool = False) -> list[Text]:
-        margin = Text().append(f"{label:<{_LABEL}}", self.palette.faint)
-        return hanging(margin, text, width, is_formula=is_formula)
+        return layout.labelled(label, text, width, self.palette, is_formula=is_formula)
 
     def _more(self, what: str) -> Text:
         return Text().append(f"⋮ {what}{self.extent.advice}", self.palette.faint)

@@ -9,7 +9,9 @@ from rich.style import Style
 from rich.text import Text
 
 from export.safe import printable
-from tui.explorer.drawing.palette import BOLD
+from tui.explorer.drawing.palette import BOLD, Palette
+
+LABEL = 9  # columns for "product" and the like
 
 # A binding `x :{ℓ} T` and a typing `e : T` stay on one line where they can.
 _BREAKS = (
@@ -45,6 +47,13 @@ def hanging(label: Text, text: Text, width: int, *, is_formula: bool = False) ->
     lines = wrap(text, width - label.cell_len, is_formula=is_formula)
     margin = Text(" " * label.cell_len)
     return [Text.assemble(margin if index else label, line) for index, line in enumerate(lines)]
+
+
+def labelled(
+    label: str, text: Text, width: int, palette: Palette, *, is_formula: bool = False
+) -> list[Text]:
+    margin = Text().append(f"{f'{label} ':<{LABEL}}", palette.faint)
+    return hanging(margin, text, width, is_formula=is_formula)
 
 
 def prose(words: str, style: Style | str = "") -> Text:

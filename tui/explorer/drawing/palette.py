@@ -55,5 +55,5 @@ LIGHT = _coloured(
 PLAIN = _coloured(
     "default default",
     faint="dim", keyword="none", rule="bold", key="bold", good="bold", bad="bold", notable="bold",
-    cursor="reverse", resting="underline", span="bold underline", redex="reverse",
+    cursor="reverse not dim", resting="underline", span="bold underline", redex="bold italic",
 )  # fmt: skip

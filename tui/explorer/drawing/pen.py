@@ -19,9 +19,11 @@ _LEAST_TERM = 16
 class Pen:
     """Writes the parts of one derivation."""
 
-    def __init__(self, tree: Tree, links: LinkMode, palette: Palette) -> None:
+    def __init__(
+        self, tree: Tree, links: LinkMode, palette: Palette, in_full: bool = False
+    ) -> None:
         self.tree = tree
-        self.n = tree.notations[links]
+        self.n = tree.notation(links, in_full=in_full)
         self.palette = palette
 
     def colour(self, sharing: Link) -> Style:
@@ -68,9 +70,10 @@ class Pen:
         if node.conclusion.context is None:
             return self.write(self.n.subject(node), width) + self._typed(node, width)
         left, right = Text(), self._typed(node, width)
-        right = right if right.cell_len <= width // 2 else Text()
+        if right.cell_len > width // 2:
+            right = Text().append(" : …", self.palette.faint)
         width -= right.cell_len
-        if with_context and width > 3 * _LEAST_TERM // 2:
+        if with_context:
             term = self.fit(self.n.subject(node), width * 2 // 5)
             left = self.fit(self.n.context(node.context), width - term.cell_len - 3)
             left.append(f" {node.conclusion.turnstile} ", self.palette.faint)

@@ -18,6 +18,7 @@ from tui.explorer.model.view import View
 _HOLE = "[ ]"
 _DEPTHS = (12, 4, 1, 0)  # of the context that is tried round the redex
 _MOST_OBJECTS = 300
+_FEW = 4
 _LABEL = 7
 
 
@@ -65,7 +66,7 @@ def _with_redex(pen: Pen, run: Run, n: int, most: int) -> Text:
 def _memory(
     pen: Pen, store: Store, last: Step | None, sealed_before: frozenset[str], width: int
 ) -> Iterator[Text]:
-    """The class that the last step wrote to is never among what is left out."""
+    """Of many classes, the one that the last step wrote to comes first."""
     written = last.written.reference.text if last and last.written else None
     newest = store.cells[-_MOST_OBJECTS:]
     shown = [*(c for c in store.cells[:-_MOST_OBJECTS] if c.reference == written), *newest]
@@ -74,6 +75,10 @@ def _memory(
     classes: dict[Link | None, list[Cell]] = {}
     for cell in shown:
         classes.setdefault(cell.sharing, []).append(cell)
+    if len(classes) > _FEW:
+        classes = dict(
+            sorted(classes.items(), key=lambda c: all(x.reference != written for x in c[1]))
+        )
     labels = {name: _class_label(pen, name) for name in classes}
     margin = max(_LABEL, layout.widest(list(labels.values())) + 1)
     for name, cells in classes.items():

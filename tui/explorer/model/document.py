@@ -9,6 +9,10 @@ from derive.report import Address, Report
 from tui.explorer.model.tree import Tree
 
 
+def _identity(error: Diagnostic) -> tuple[Span, str]:
+    return error.span, error.message
+
+
 class Document:
     """An item is an index into the list. Making one reads everything, so do it off the UI thread.
 
@@ -21,8 +25,10 @@ class Document:
         self.trees: list[Tree] = [
             known.get(root) or Tree(name, root) for name, root in report.derivations()
         ]
-        placed = {node.failure for _, node in report.failures()}
-        self.problems = [error for error in report.errors if error not in placed]
+        # The report's copy of a node's failure may have more notes.
+        self._errors = {_identity(error): error for error in report.errors}
+        placed = {_identity(node.failure) for _, node in report.failures() if node.failure}
+        self.problems = [error for error in report.errors if _identity(error) not in placed]
         self.roots: dict[str | None, int] = {}
         self.size = len(self.problems)
         self.marked: dict[Mark, list[int]] = {"failure": list(range(self.size))}
@@ -71,7 +77,9 @@ class Document:
 
     def failure(self, item: int) -> Diagnostic | None:
         node = self.node(item)
-        return node.failure if node else self.problems[item]
+        if node is None:
+            return self.problems[item]
+        return node.failure and self._errors.get(_identity(node.failure), node.failure)
 
     def span(self, item: int) -> Span:
         return (self.node(item) or self.problems[item]).span

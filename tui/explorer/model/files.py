@@ -10,10 +10,9 @@ from msgspec.structs import replace
 
 import corpus
 from derive import limits
-from derive.checking import check_bytes
+from derive.checking import check_bytes, is_certificate
 from derive.report import Report
 from derive.source import read_bytes
-from tui.options import is_certificate
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at
 _HEAD = 4096
@@ -48,10 +47,6 @@ class File(Struct, frozen=True):
         return replace(self, calculus={**self.calculus, **calculus})
 
     def check(self) -> Report:
-        if self.is_certificate:
-            from derive.certificate import read_certificate
-
-            return read_certificate(self.data, self.name)
         return check_bytes(self.data, self.name, **self.calculus)
 
 

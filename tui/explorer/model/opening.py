@@ -32,12 +32,12 @@ class Opening(Struct, frozen=True):
 
     def entries(self) -> list[Entry]:
         """What the user may open next: the folder's files, and then the examples."""
-        folder = self.folder or (self.file.path.parent if self.file and self.file.path else None)
-        return (
-            [*files.entries_in(folder), *files.examples("example: ")]
-            if folder
-            else files.examples()
-        )
+        file, folder = self.file, self.folder
+        if file and file.path and not file.is_packaged:
+            folder = file.path.parent
+        if folder is None:
+            return files.examples()
+        return [*files.entries_in(folder), *files.examples("example: ")]
 
     def read(self, entry: Entry) -> File:
         return File.read(entry.path, entry.name, self.calculus)

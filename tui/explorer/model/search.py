@@ -47,7 +47,7 @@ def _in_tree(tree: Tree, pattern: re.Pattern[str], links: LinkMode) -> Iterator[
 def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
     if at % 512 == 511:
         advance("searching", at, len(tree.nodes))
-    node, n = tree.nodes[at], tree.notations[links]
+    node, n = tree.nodes[at], tree.notation(links)
     head = [node.rule, *tree.marks[at], node.failure.message if node.failure else ""]
     if node.conclusion.context:
         head.append(plain(n.context(node.context), _MOST))

@@ -80,6 +80,7 @@ def redex_item(session: Session) -> int | None:
     main_ends = document.end(document.roots[None])
     found = (item for item in document.starting.get(redex.span.start, ()) if item < main_ends)
     nodes = [(item, node) for item in found if (node := document.node(item))]
+    nodes = [(item, node) for item, node in nodes if type(node.conclusion.subject) is type(redex)]
     same = [(item, node) for item, node in nodes if node.conclusion.subject is redex]
     alike = same or [(item, node) for item, node in nodes if node.span == redex.span]
     # Coercions have the subject of their premise, and the redex is under them all.

@@ -2,13 +2,32 @@
 
 from collections.abc import Iterable, Iterator
 from copy import copy
+from functools import lru_cache
+from heapq import nsmallest
 
 from derive.derivation import Mark, Node
 from derive.links import RES, Link, Links
 from derive.notation import LinkMode, Notation
+from derive.notation.names import Names
 from derive.progress import advance
 
 GUIDES = 64  # levels of an outline that are remembered for each node
+_MOST_LINKS = 400  # more than any text can show that is not written in full
+
+
+class _Brief(Notation):
+    """Exact notation for text that will be cut: a set in a long block has thousands of links."""
+
+    def __init__(self, exact: Notation) -> None:
+        vars(self).update(vars(exact))
+
+    def links_of(self, x: Links) -> list[Link]:
+        return _first_links(self.names, x)
+
+
+@lru_cache(64)
+def _first_links(names: Names, x: Links) -> list[Link]:
+    return nsmallest(_MOST_LINKS, x.exact(), key=names.rank)
 
 
 class Tree:
@@ -26,10 +45,13 @@ class Tree:
         self._uses: dict[int, tuple[int, int]] = {}  # a variable's offset: its node and its binder
         self._lay_out()
         self._read_contexts()
-        compact = Notation(root)
-        exact = copy(compact)
-        exact.links = "exact"
-        self.notations: dict[LinkMode, Notation] = {"compact": compact, "exact": exact}
+        self._compact = Notation(root)
+        self._exact = copy(self._compact)
+        self._exact.links = "exact"
+        self._brief = _Brief(self._exact)
+
+    def notation(self, links: LinkMode, *, in_full: bool = False) -> Notation:
+        return self._compact if links == "compact" else self._exact if in_full else self._brief
 
     def _lay_out(self) -> None:
         todo = [(self.root, -1, 0, 0)]

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from derive.checking import SYSTEMS
 from derive.notation import LinkMode
 from tui.explorer.model import places
 from tui.explorer.model.document import Document
@@ -31,13 +32,18 @@ class View:
         # What has been asked for, though it may still be being checked.
         self.wanted_file = session.file
         self.wanted_step: int | None = None
-        self.seen = session.file.stamp  # the state of the file on disk that was last noticed
+        # The states of the file on disk: the last that was acted on, and the last that was found.
+        self.seen = self.glimpsed = session.file.stamp
         first_error = self.document.first_error
         self.select((self.redex or 0) if first_error is None else first_error)
 
     @property
     def document(self) -> Document:
         return self.session.document
+
+    @property
+    def has_links(self) -> bool:
+        return self.document.report.system in set(SYSTEMS) - {"standard"}
 
     def _methods(self) -> list[int]:
         return [item for method, item in self.document.roots.items() if method]

@@ -29,15 +29,16 @@ class AnswerPane(Pane):
         rows = [row for row, (hop, _) in enumerate(self._lines) if hop == view.hop] or [0]
         self.keep_in_view(rows[0] if view.hop else 0, rows[-1])
         walked = f"{view.hop + 1:,} of {len(view.hops):,}  j k walk  " if view.hops else ""
-        verdict = view.answer.summary.partition(":")[0] if view.answer else ""
-        self.border_title = prose(f"Why: {verdict}")
+        verdict = view.answer.summary if view.answer else ""
+        self.border_title = prose(verdict)
         self.border_subtitle = f"{walked}esc close"
 
     def _make_lines(self, view: View, first: int) -> list[tuple[int | None, Text]]:
         answer, palette = view.answer, self.palette
         assert answer
         lines: list[tuple[int | None, Text]] = []
-        lines += ((None, line) for line in wrap(prose(answer.summary, BOLD), self.columns))
+        if len(answer.summary) > self.columns - 8:  # the title has the rest
+            lines += ((None, line) for line in wrap(prose(answer.summary, BOLD), self.columns))
         hops = view.hops[first : first + 3 * _AROUND]
         digits = max((len(str(hop.address)) for hop in hops), default=0)
         for index, hop in enumerate(hops, first):

@@ -1,5 +1,6 @@
 """What the panes have in common."""
 
+from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual import events
@@ -15,10 +16,9 @@ from tui.explorer.model.view import View
 class Chosen(Message):
     """The user has chosen an item in a pane."""
 
-    def __init__(self, item: int, pane: "Pane") -> None:
+    def __init__(self, item: int) -> None:
         super().__init__()
         self.item = item
-        self.pane = pane
 
 
 class Pane(ScrollView, can_focus=True, inherit_bindings=False):
@@ -28,12 +28,14 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
 
     view: View | None = None
     palette: Palette = DARK
+    _was_clicked = False
 
     def show(self, view: View, palette: Palette) -> None:
         self.view, self.palette = view, palette
         if self.columns > 0:
             self.arrange_lines(view)
             self.refresh()
+        self._was_clicked = False
 
     def arrange_lines(self, view: View) -> None:
         """Gets ready to draw, and scrolls to what is selected."""
@@ -56,10 +58,14 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
         return self.size.width - 1  # the scrollbar has a gutter, so that nothing shifts
 
     def set_height(self, rows: int) -> None:
+        if rows != self.virtual_size.height and self.styles.height and self.styles.height.is_auto:
+            self.refresh(layout=True)
         self.virtual_size = Size(self.columns, rows)
 
     def keep_in_view(self, first: int, last: int) -> None:
         """A step scrolls as little as it can, and a jump brings its target to the upper middle."""
+        if self._was_clicked:
+            return  # what is under the pointer stays there
         height, top = self.size.height, self.scroll_offset.y
         last = min(last, first + height - 2)
         margin = min(2, max(0, (height - (last - first) - 2) // 3))
@@ -74,7 +80,8 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
             return Strip.blank(self.size.width, style)
         text, fill = self.line(self.view, row)
         strip = Strip(text.render(self.app.console)).adjust_cell_length(self.columns, Style())
-        return strip.apply_style(style + fill).adjust_cell_length(self.size.width, style)
+        strip = Strip(Segment.apply_style(strip, style, fill), self.columns)
+        return strip.adjust_cell_length(self.size.width, style)
 
     def selected_style(self) -> Style:
         return self.palette.cursor if self.has_focus else self.palette.resting
@@ -90,7 +97,8 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
             if row < self.virtual_size.height:
                 item = self.click_at(self.view, row, offset.x)
                 if item is not None:
-                    self.post_message(Chosen(item, self))
+                    self._was_clicked = True
+                    self.post_message(Chosen(item))
 
 
 class Page(Pane):

@@ -61,7 +61,7 @@ class SourcePane(Pane):
         marked = [(view.document.span(view.cursor), self.palette.span)]
         if failure := view.document.failure(view.cursor):
             spans = (failure.span, *(label.span for label in failure.related))
-            marked += [(span, _UNDERLINE) for span in spans]
+            marked += [(span, _UNDERLINE) for span in spans if span != marked[0][0]]
         if view.redex is not None:
             marked.append((view.document.span(view.redex), self.palette.redex))
         if self.has_focus:

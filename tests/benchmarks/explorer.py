@@ -1,0 +1,77 @@
+"""The explorer's first paint and its key presses, as ratios of CPU time."""
+
+import asyncio
+import os
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests import workloads
+from tests.explorer.driving import explorer, settle
+from tests.explorer.terminal import Terminal
+from tests.support import example
+
+PAPER = example("paper/promotion.coe")
+_EMPTY_APP = "from textual.app import App; App().run()"
+_LAST_ROW = "\x1b[24;1H"
+_KEYS = "j" * 14 + "k" * 14  # the height of the paper example's derivation
+_UNBOUND = "f9"  # its cost is Pilot's own, which would flatter the ratio
+
+
+def measure() -> list[tuple[str, float, float]]:
+    rows = [("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.5)]
+    with tempfile.TemporaryDirectory() as folder:
+        chain = Path(folder) / "chain.coe"
+        chain.write_text(workloads.chain(10_000), encoding="utf-8")
+        before = _key_presses(PAPER, [0])
+        depths = _key_presses(chain, [0, 0.5, 0.999])
+        paper = min(*before, *_key_presses(PAPER, [0]))
+    for place, cost in zip(("top", "middle", "end"), depths, strict=True):
+        rows.append((f"a key at the {place} of chain 10000 ÷ on a paper example", cost / paper, 2))
+    return rows
+
+
+def _first_paints(repeats=10):
+    """Each is a new process on a terminal of 80×24. They take turns, and the least counts."""
+    ours = ([sys.executable, "-m", "tui", PAPER], ("t-block", "Node 1", "quit"))
+    empty = ([sys.executable, "-c", _EMPTY_APP], (_LAST_ROW,))
+    rounds = [(_first_paint(*ours), _first_paint(*empty)) for _ in range(repeats)]
+    explorer_, nothing = map(min, zip(*rounds, strict=True))
+    return explorer_ / nothing
+
+
+def _first_paint(command, signs):
+    with Terminal(command) as terminal:
+        terminal.expect(*signs)
+        os.kill(terminal.process.pid, signal.SIGKILL)
+        _, terminal.process.returncode, usage = os.wait4(terminal.process.pid, 0)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _key_presses(path, depths, repeats=3):
+    """The cost of a key, up to the frame that it causes, at each fraction of the derivation."""
+
+    async def run():
+        async with explorer(path).run_test() as pilot:
+            await settle(pilot)
+            return [min([await walk(pilot, d, i) for i in range(repeats)]) for d in depths]
+
+    async def walk(pilot, depth, repeat):
+        main = pilot.app.main
+        size = main.view.document.report.main.size
+        # In a long derivation each walk is over new rows, which no cache has yet.
+        fresh = repeat * len(_KEYS) if size > 1000 else 0
+        main.select(abs(int(size * depth) - fresh))
+        await settle(pilot)
+        return await cost(pilot, _KEYS) - await cost(pilot, [_UNBOUND] * 7)
+
+    async def cost(pilot, keys):
+        started = time.process_time()
+        for key in keys:
+            await pilot.press(key)
+            await pilot.pause()
+        return (time.process_time() - started) / len(keys)
+
+    return asyncio.run(run())

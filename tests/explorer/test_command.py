@@ -1,0 +1,95 @@
+"""`derive PATH` as a process, on a real terminal."""
+
+import shlex
+import signal
+import sys
+
+import pytest
+
+from tests import workloads
+from tests.support import example
+
+pytest.importorskip("termios", reason="needs pseudo-terminals")
+
+from tests.explorer.terminal import Terminal
+
+DERIVE = [sys.executable, "-m", "tui"]
+FIGURE = example("paper/figure.coe")
+LEAVES_SCREEN = b"\x1b[?1049l"
+
+
+def test_with_no_terminal_it_points_to_show(cli):
+    status, out, err = cli(FIGURE)
+    assert (status, out) == (2, "")
+    assert "needs a terminal" in err and f"derive show {FIGURE}" in err
+    assert "derive show FILE" in cli().err
+    assert "cannot read missing.coe" in cli("missing.coe").err
+
+
+def test_keys_may_be_typed_ahead():
+    with Terminal(DERIVE) as terminal:
+        terminal.expect("Node 6")
+        terminal.type(":A.mix:5\r:11\r\rj")
+        terminal.expect("Node A.clone:3")
+        terminal.type("q")
+        assert terminal.status() == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([FIGURE, "--method", "m"], "has no method `m`"),
+        ([FIGURE, "--node", "99"], "there is no node 99"),
+        ([example("paper/seals.coe"), "--step", "9"], "the run ends after 5 steps"),
+        (["."], "there is no .coe file"),
+    ],
+)
+def test_a_wrong_call_is_refused(arguments, message):
+    with Terminal([*DERIVE, *arguments]) as terminal:
+        assert terminal.status() == 2
+        assert message.encode() in terminal.output and b"Traceback" not in terminal.output
+
+
+def test_a_program_may_come_from_standard_input():
+    with FIGURE.open() as file, Terminal([*DERIVE, "-"], stdin=file) as terminal:
+        terminal.expect("<stdin>", "Node 1")
+        terminal.type("j")
+        terminal.expect("Node 2")
+
+
+def test_the_editor_is_run_and_the_file_reloaded(program):
+    script = "import sys; open(sys.argv[1], 'w').write('true')"
+    editor = shlex.join([sys.executable, "-c", script])
+    with Terminal([*DERIVE, program("1", "a b.coe").name], EDITOR=editor) as terminal:
+        terminal.expect("Node 1")
+        terminal.type("v")
+        terminal.expect("bool", "reloaded")
+
+
+def test_a_missing_editor_is_named(program):
+    with Terminal([*DERIVE, program("1")], EDITOR="./no-editor") as terminal:
+        terminal.expect("Node 1")
+        terminal.type("v")
+        terminal.expect("cannot start", "no-editor")
+
+
+def test_quitting_does_not_wait_for_a_long_check(program):
+    with Terminal([*DERIVE, program(workloads.classes(6000))]) as terminal:
+        terminal.expect("quit")
+        terminal.type("q")
+        assert terminal.status() == 0
+        assert b"accepted" not in terminal.output
+
+
+def test_a_signal_gives_the_terminal_back():
+    with Terminal([*DERIVE, FIGURE]) as terminal:
+        terminal.expect("Node 1")
+        terminal.process.send_signal(signal.SIGTERM)
+        terminal.status()
+        assert LEAVES_SCREEN in terminal.output and b"Traceback" not in terminal.output
+
+
+def test_no_color_sends_no_colour():
+    with Terminal([*DERIVE, FIGURE], NO_COLOR="1") as terminal:
+        terminal.expect("Node 1", "quit")
+        assert b"38;5;" not in terminal.output and b"38;2;" not in terminal.output

@@ -1,0 +1,206 @@
+"""Opening, reloading and exporting."""
+
+import os
+import threading
+
+import derive
+from derive.certificate import to_certificate
+from export.latex import to_latex
+from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
+from tests.support import CLASSES, example
+from tui.explorer.model.files import File
+
+FIGURE = "paper/figure.coe"
+PROGRAM = CLASSES + "given B a;\nB b = new B(1);\nnew C(a, b)\n"
+
+
+def figure(**options):
+    return to_latex(derive.check_file(example(FIGURE)), **options)
+
+
+def without_name(latex):
+    """A figure may name the file that it came from."""
+    return latex.replace(str(example(FIGURE)), "figure.coe")
+
+
+@piloted
+async def test_exporting_the_selected_subtree(tmp_path):
+    async with using(FIGURE, NARROW, node="4") as user:
+        await user.press("L", "enter")
+        assert "wrote figure-4.tex" in user.status
+    assert (tmp_path / "figure-4.tex").read_text("utf-8") == without_name(figure(node=4))
+
+
+@piloted
+async def test_exporting_in_another_style_and_width_without_what_is_folded(tmp_path):
+    async with using(FIGURE, NARROW, node="5") as user:
+        await user.press("space", "g", "L")
+        await user.click("ebproof")
+        await user.click("A fragment")
+        await user.press("shift+tab")
+        await user.type("9cm")
+        folded = figure(style="ebproof", width="9cm", fragment=True, folded=[5])
+        assert (tmp_path / "figure.tex").read_text("utf-8") == without_name(folded)
+        await user.press("L")
+        await user.click("Leave out")
+        await user.click("Copy")
+        whole = figure(style="ebproof", width="9cm", fragment=True)
+        assert user.app.clipboard == without_name(whole) != without_name(folded)
+
+
+@piloted
+async def test_copying_a_methods_subtree():
+    async with using("paper/promotion.coe", node="A.mix:3", links="exact") as user:
+        await user.press("j", "j", "space", "u", "y")
+        report = user.main.view.document.report
+        options = {"node": "A.mix:3", "links": "exact", "fragment": True}
+        assert user.app.clipboard == to_latex(report, folded=[5], **options)
+        assert user.app.clipboard != to_latex(report, **options)
+
+
+@piloted
+async def test_it_asks_before_overwriting(program):
+    old = program("mine", "figure.tex")
+    async with using(FIGURE, NARROW) as user:
+        for refusal in ("n", "escape", "enter"):
+            await user.press("L", "enter")
+            assert "figure.tex exists" in user.screen()
+            await user.press(refusal)
+            assert old.read_text() == "mine"
+        await user.press("L", "enter", "y")
+    assert old.read_text("utf-8") == without_name(figure())
+
+
+@piloted
+async def test_a_wrong_export_is_explained(tmp_path):
+    async with using(FIGURE) as user:
+        await user.press("L")
+        await user.type("out.pdf")
+        assert "ends in .tex" in user.screen()
+        await user.press("tab", "tab")
+        await user.type("wide")
+        assert "`wide` is not a width" in user.screen()
+        await user.press("escape", "L")
+        await user.type("no/such.tex")
+        assert "cannot write no/such.tex" in user.status
+    assert os.listdir(tmp_path) == []  # noqa: PTH208
+
+
+@piloted
+async def test_an_edit_reloads_and_keeps_the_place(program):
+    path = program(PROGRAM)
+    async with using(path, node="2") as user:
+        await user.press("space", "J", "j", "j")
+        assert (user.at, user.text) == ("6", "b")
+        edited = PROGRAM.replace("B b =", "B early = new B(7);\nB b =").replace(
+            "(a, b)", "(early, b)"
+        )
+        path.write_text("// a new line\n" + edited)
+        await user.until("a new line")
+        assert (user.at, user.text) == ("9", "b")
+        folded = [row for row in user.rows("outline") if "▸" in row]
+        assert len(folded) == 1 and "new B(1)" in folded[0]
+
+
+@piloted
+async def test_a_syntax_error_keeps_the_last_good_tree(program):
+    path = program(PROGRAM)
+    async with using(path, NARROW, node="5") as user:
+        path.write_text(PROGRAM.replace("B(1)", "B(1"))
+        await user.until("✗ syntax error")
+        message = derive.check_file(path).errors[0].message
+        assert message[:40] in user.screen("detail") and "new B(1;" in user.screen("detail")
+        assert "t-new" in user.screen("outline") and user.text == "a"
+        path.write_text(PROGRAM.replace("B(1)", "B(22)"))
+        await user.until("✓ accepted")
+        assert user.text == "a" and "B(22)" in user.screen("outline")
+
+
+@piloted
+async def test_a_file_may_begin_broken_or_go_away(program):
+    path = program("class {")
+    async with using(path, NARROW) as user:
+        assert "syntax error" in user.heading
+        await user.press(*"jklhJKu+-cxtrwyL.,bzz", "space", "enter")
+        path.write_text(PROGRAM)
+        await user.until("✓ accepted")
+        path.unlink()
+        await user.until("is gone")
+        path.write_bytes(bytes(range(256)))
+        await user.until("binary file")
+        assert user.rule == "t-block"
+
+
+@piloted
+async def test_the_packaged_examples_are_not_edited():
+    async with using(FIGURE) as user:
+        await user.press("v")
+        assert "derive examples" in user.status
+
+
+@piloted
+async def test_picking_an_example():
+    async with using(size=NARROW) as user:
+        await user.press("o")
+        await user.type("paper/twice")
+        assert "paper/twice.lam" in user.heading and user.rule == "t-app"
+
+
+@piloted
+async def test_picking_from_a_folder(tmp_path, program):
+    program(bytes(range(256)), "a.coe")
+    program("// The first.\n1", "b.coe")
+    program("{}", "package.json")
+    (tmp_path / "inner").mkdir()
+    program("// The second.\ntrue", "inner/c.coe")
+    async with using(tmp_path, NARROW) as user:
+        assert "The second." in user.screen() and "package.json" not in user.screen()
+        await user.press("down", "enter")
+        assert "inner/c.coe  ✓ accepted : bool" in user.heading
+        await user.press("left_square_bracket")
+        assert "b.coe  ✓ accepted : int" in user.heading
+        await user.press("left_square_bracket")
+        assert "binary" in user.status and "b.coe" in user.heading
+        await user.press("o")
+        await user.type("example: paper/figure")
+        assert "figure.coe" in user.heading
+        await user.press("o")
+        await user.type("./b.coe")
+        assert "./b.coe" in user.heading
+
+
+@piloted
+async def test_a_certificate_opens_but_is_not_switched_or_edited(program):
+    certificate = to_certificate(derive.check_file(example("paper/es1.coe")))
+    async with using(program(certificate, "c.json"), node="2") as user:
+        assert "certificate · modifiers" in user.heading and user.rule == "t-prom"
+        assert "x.f1 = y" in user.marked("source", user.main.palette.span)
+        for key, reason in (("r", "one system"), ("t", "one system"), ("v", "not for editing")):
+            await user.press(key)
+            assert reason in user.status and "modifiers" in user.heading
+
+
+@piloted
+async def test_a_long_check_leaves_the_keys_working(monkeypatch):
+    may_finish, check = threading.Event(), File.check
+
+    def slow(file):
+        assert threading.current_thread() is not threading.main_thread()
+        may_finish.wait(60)
+        return check(file)
+
+    monkeypatch.setattr(File, "check", slow)
+    async with explorer("paper/es1.coe").run_test() as pilot:
+        user = User(pilot)
+        await pilot.press("j")
+        while "checking…" not in user.status:
+            await pilot.pause(0.05)
+        may_finish.set()
+        await settle(pilot)
+        may_finish.clear()
+        await pilot.press("r", "j")
+        assert user.at == "2" and "modifiers" in user.heading
+        await pilot.press("escape")
+        may_finish.set()
+        await user.press("t")
+        assert user.rule == "t-recov-iso"
