@@ -48,6 +48,12 @@ class LimitError(DeriveError):
     """An input passes one of the limits in `derive.limits`."""
 
 
+class AuditError(DeriveError):
+    """The auditor refuses a certificate."""
+
+    status = 1
+
+
 class ParseError(Exception):
     """Ends parsing. Front ends turn it into a report, so callers of `check` never see it."""
 

@@ -16,7 +16,7 @@ _INDENT = " " * 20
 
 
 class StepWriter:
-    def __init__(self, run: Run, *, details: bool = False, most: int | None = WIDTH) -> None:
+    def __init__(self, run: Run, *, details: bool = False, most: int = WIDTH) -> None:
         self._run = run
         self._notation = Notation(run.first.select().root, whole=False)
         self._details = details
@@ -48,11 +48,11 @@ class StepWriter:
         return self._text(self._run.configuration(len(self._run.steps)), 8)
 
     def _term(self, n: int, hole: bool = False) -> str:
-        e, is_whole = self._run.term(n, hole=hole, depth=_DEPTH if self._most else None)
+        e, is_whole = self._run.term(n, hole=hole, depth=_DEPTH * self._most // WIDTH)
         return self._text(e) if is_whole else f"… {self._text(e)} …"
 
     def _text(self, subject: Any, lines: int = 1) -> str:
-        return plain(self._notation.write(subject), self._most and self._most * lines)
+        return plain(self._notation.write(subject), self._most * lines)
 
 
 def verdict_line(verdict: Verdict) -> str:

@@ -1,6 +1,5 @@
 """The options that mean the same in every command, and the reading of a FILE argument."""
 
-import re
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,7 +8,6 @@ import click
 
 from derive import limits
 from derive.checking import SYSTEMS, check_bytes
-from derive.errors import DeriveError
 from derive.report import Report
 from derive.source import read_bytes
 
@@ -63,30 +61,9 @@ def read_argument(file: str, most: int) -> tuple[bytes, str]:
 
 def load(file: str, step: int | None = None, **calculus: Any) -> Report:
     """The report on a program or a certificate, after `step` steps if that is given."""
-    data, name = read_argument(file, limits.CERTIFICATE_BYTES)
-    if is_certificate(data, name):
-        report = _open_certificate(data, name, calculus.get("system"))
-    else:
-        report = check_bytes(data, name, **calculus)
+    report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
     if step is None or not report.ok or (report.step and step == report.step):
         return report
     from derive.running import after_steps
 
     return after_steps(report, step)
-
-
-def is_certificate(data: bytes, name: str) -> bool:
-    """No program begins as a JSON object does, since there are no strings."""
-    return name.lower().endswith(".json") or re.match(rb'\s*\{\s*"', data) is not None
-
-
-def _open_certificate(data: bytes, name: str, system: str | None) -> Report:
-    from derive.certificate import read_certificate
-
-    report = read_certificate(data, name)
-    if system and report.system in SYSTEMS and system != report.system:
-        raise DeriveError(
-            f"{name} certifies a derivation in the system {report.system}: "
-            f"for {system}, give the program itself"
-        )
-    return report

@@ -1,22 +1,17 @@
-"""Certificates, in the format of docs/certificates.md: written from a report, and read into one."""
+"""Certificates, in the format of docs/certificates.md: written from a report, and read into one.
 
-from importlib import import_module
-from os import PathLike, fspath
+Each calculus's writer and reader, and the auditor, are imported only when they are needed.
+"""
 
 from msgspec.structs import replace
 
-from derive import limits
 from derive.certificate.tables import layout
-from derive.checking import collector_paused
+from derive.coe.checker import CheckedProgram
 from derive.coe.types import SYSTEMS
-from derive.errors import DeriveError
+from derive.collector import collector_paused
+from derive.errors import AuditError, DeriveError, LimitError, ParseError
 from derive.progress import advance
 from derive.report import Report
-from derive.source import read_bytes
-
-
-class AuditError(DeriveError):
-    """The auditor refuses a certificate."""
 
 
 def to_certificate(report: Report) -> str:
@@ -24,40 +19,38 @@ def to_certificate(report: Report) -> str:
     if report.certificate is not None:
         return report.certificate
     report.select()  # a syntax error leaves nothing to certify
+    if isinstance(report.program, CheckedProgram):
+        from derive.certificate.coe_writer import write
+    else:
+        from derive.certificate.lam_writer import write
     advance("writing the certificate")
     with collector_paused():
-        text: str = import_module(f"{__name__}.{_calculus(report.system)}_writer").write(report)
-    return text
-
-
-def open_certificate(path: str | PathLike[str]) -> Report:
-    """Audits a certificate, and gives its derivations. Raises `AuditError` if it does not pass."""
-    return read_certificate(read_bytes(path, limits.CERTIFICATE_BYTES), fspath(path))
+        return write(report)
 
 
 def read_certificate(data: bytes, name: str, system: str | None = None) -> Report:
-    """The report's source is printed from the audited terms, so it claims nothing of its own."""
+    """Audits a certificate, and gives its derivations, with a source printed from its terms."""
     from derive import auditor
 
-    with collector_paused():
-        advance("auditing")
-        try:
+    advance("auditing")
+    try:
+        with collector_paused():
             certificate = auditor.audit(data).certificate
-        except auditor.Refusal as refusal:
-            error = AuditError(f"{name}: {refusal}")
-            error.status = refusal.status
-            raise error from refusal
-        certified = certificate["system"]
-        if system and certified in SYSTEMS and system != certified:
-            raise DeriveError(
-                f"{name} certifies a derivation in the system {certified}: "
-                f"for {system}, give the program itself"
-            )
-        advance("reading the certificate")
-        reader = import_module(f"{__name__}.{_calculus(certificate['system'])}_reader")
-        report: Report = reader.read(certificate, name)
-    return replace(report, certificate=layout(certificate))
-
-
-def _calculus(system: str) -> str:
-    return "lam" if system.startswith("lambda") else "coe"
+    except auditor.Refusal as refusal:
+        raise (AuditError if refusal.status == 1 else LimitError)(f"{name}: {refusal}") from refusal
+    certified = certificate["system"]
+    if certified not in SYSTEMS:
+        from derive.certificate.lam_reader import read
+    elif system in (None, certified):
+        from derive.certificate.coe_reader import read
+    else:
+        raise DeriveError(
+            f"{name} certifies a derivation in the system {certified}: "
+            f"for {system}, give the program itself"
+        )
+    advance("reading the certificate")
+    try:
+        with collector_paused():
+            return replace(read(certificate, name), certificate=layout(certificate))
+    except ParseError as error:  # a class named `given`, say, that begins the main expression
+        raise DeriveError(f"{name} passes the audit, but cannot be printed: {error}") from error

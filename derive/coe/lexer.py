@@ -66,7 +66,7 @@ def tokenize(source: Source) -> list[Token]:
                 raise habits.decrement(Span(start, start + 2))
         elif kind == "_ELSE" and previous == "_SEMI" and tokens:
             tokens.pop()
-        outside = depth == (kind == "LPAR" or kind == "LBRACE")
+        outside = depth == (kind == "LPAR" or kind == "LBRACE") and kind != "RBRACE"
         if previous == "RBRACE":
             ends_heading = outside and tokens[opening].type in ("_CLASS", "_STATIC", "MEMORY")
             if kind == "MINUS" and not ends_heading:

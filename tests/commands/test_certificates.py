@@ -52,6 +52,22 @@ def test_so_does_that_of_a_step(text):
         assert_reads_back(run.report(n))
 
 
+@each_example(".lam")
+@pytest.mark.parametrize("semiring", ["linear", "nat"])
+@pytest.mark.parametrize("strategy", ["name", "value"])
+def test_so_does_that_of_a_lambda_term_at_each_step(path, semiring, strategy):
+    report = derive.check_file(path, semiring=semiring, strategy=strategy)
+    if not report.ok:
+        with pytest.raises(derive.AuditError):
+            read_certificate(to_certificate(report).encode(), "c.json")
+    elif report.program.syntax.given:
+        assert_reads_back(report)
+    else:
+        run = start(report)
+        for n in [0, *(step.number for step in run.go(8))]:
+            assert_reads_back(run.report(n))
+
+
 def test_negative_numbers_have_no_literal_and_read_back_all_the_same():
     run = start(accepted(CLASSES + "new B(0 - 5).f - 9223372036854775808 * -1"))
     run.reach(10)

@@ -3,6 +3,7 @@ from typing import Any
 import click
 from msgspec.structs import asdict
 
+from derive import limits
 from derive.errors import count
 from derive.running import MAX_STEPS, Run, start
 from derive.running.theorems import Verdict, Verifier
@@ -55,7 +56,7 @@ def command(
         return 1
     run = start(report)
     verifier = Verifier(run) if verify else None
-    writer = StepWriter(run, details=details, most=None if full else WIDTH)
+    writer = StepWriter(run, details=details, most=limits.FILE_BYTES if full else WIDTH)
     prints_steps = not (as_json or quiet)
     if prints_steps:
         console.result(writer.start())
