@@ -3,13 +3,14 @@ from typing import Any
 import click
 from msgspec.structs import asdict
 
-from derive import limits
 from derive.errors import count
 from derive.running import MAX_STEPS, Run, start
 from derive.running.theorems import Verdict, Verifier
 from export.steps import StepWriter, verdict_line
 from export.text import WIDTH
 from tui import console, options
+
+_FULL = 100_000  # a λ-term can grow exponentially
 
 
 @click.command("run", short_help="Reduce a program, typing every configuration.")
@@ -27,7 +28,7 @@ from tui import console, options
 )
 @click.option("-v", "--details", is_flag=True, help="Add each redex and its evaluation context.")
 @click.option("-q", "--quiet", is_flag=True, help="Print the result only.")
-@click.option("--full", is_flag=True, help=f"Do not cut terms at {WIDTH} characters.")
+@click.option("--full", is_flag=True, help=f"Cut terms at {_FULL:,} characters, not {WIDTH}.")
 def command(
     file: str,
     as_json: bool,
@@ -56,7 +57,7 @@ def command(
         return 1
     run = start(report)
     verifier = Verifier(run) if verify else None
-    writer = StepWriter(run, details=details, most=limits.FILE_BYTES if full else WIDTH)
+    writer = StepWriter(run, details=details, most=_FULL if full else WIDTH)
     prints_steps = not (as_json or quiet)
     if prints_steps:
         console.result(writer.start())
