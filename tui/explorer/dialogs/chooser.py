@@ -9,7 +9,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.widgets import Input, OptionList
+from textual.widgets import Input, OptionList, Static
 
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
@@ -39,9 +39,10 @@ class Chooser(Dialog[T]):
     Chooser { align-vertical: top; }
     Chooser > Vertical.box { margin-top: 2; width: 96%; }
     Chooser.-small > Vertical.box { max-width: 50; }
+    Chooser #remark { height: 2; margin-top: 1; }
     Chooser Input { margin-bottom: 1; }
     Chooser OptionList {
-        max-height: 65vh;
+        max-height: 50vh;
         text-wrap: nowrap;
         text-overflow: ellipsis;
         scrollbar-size-vertical: 1;
@@ -66,6 +67,7 @@ class Chooser(Dialog[T]):
         self._filter = ""
         self._list = OptionList(compact=True)
         self._list.can_focus = False
+        self._remark = Static(id="remark")  # of the highlighted choice, which the list may cut
         self._box = Vertical(classes="box")
 
     def compose(self) -> ComposeResult:
@@ -75,6 +77,8 @@ class Chooser(Dialog[T]):
                 placeholder=f"type to narrow{', or a path' * bool(self._other)}", compact=True
             )
             yield self._list
+            if self._other:
+                yield self._remark
 
     def on_mount(self) -> None:
         self._fill(self._choices, self._current)
@@ -88,6 +92,7 @@ class Chooser(Dialog[T]):
         self._list.set_options(_row(choice, width) for choice in self._listed)
         self._list.highlighted = current - first if choices else None
         self._list.call_after_refresh(self._list.scroll_to_highlight)
+        self.on_option_list_option_highlighted()
         amount = f"{len(self._listed):,} of {len(self._choices):,}"
         self._box.border_subtitle = f"{amount}  ↑ ↓ enter  esc"
 
@@ -110,6 +115,10 @@ class Chooser(Dialog[T]):
 
     async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         await self.answer(self._listed[event.option_index].value)
+
+    def on_option_list_option_highlighted(self) -> None:
+        index = self._list.highlighted
+        self._remark.update(Text(printable("" if index is None else self._listed[index].remark)))
 
     async def action_list(self, action: str) -> None:
         self._narrow(await self.typed())

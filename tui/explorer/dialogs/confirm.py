@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, Static
 
@@ -14,7 +14,10 @@ from tui.explorer.dialogs.dialog import Dialog
 
 class Confirm(Dialog[bool]):
     AUTO_FOCUS = "#no"
-    BINDINGS: ClassVar[list[BindingType]] = [("y", "yes"), ("n", "cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "yes", priority=True),
+        Binding("n", "cancel", priority=True),
+    ]
     DEFAULT_CSS = """
     Confirm > Vertical.box { max-width: 60; padding: 1 2; }
     Confirm Horizontal { height: 1; margin-top: 1; align-horizontal: right; }

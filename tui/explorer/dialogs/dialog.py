@@ -45,17 +45,24 @@ class Dialog(ModalScreen[None], Generic[T]):
             self.dismiss()
             await self.then(result)
 
+    def on_mount(self) -> None:
+        for field in self.query(Input):
+            field.cursor_blink = False
+
     def action_cancel(self) -> None:
         if self.is_active:
             self.dismiss()
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is self:
+        if self.get_widget_at(*event.screen_offset)[0] is self:
             self.action_cancel()
 
-    async def typed(self) -> str:
-        """The input's text, once it has taken the keys that are waiting for it."""
-        field, is_ready = self.query_one(Input), asyncio.Event()
-        if field.call_later(is_ready.set):
+    async def catch_up(self) -> None:
+        """A binding with priority overtakes the keys that are waiting for the focused widget."""
+        is_ready = asyncio.Event()
+        if self.focused and self.focused.call_later(is_ready.set):
             await is_ready.wait()
-        return field.value.strip()
+
+    async def typed(self) -> str:
+        await self.catch_up()
+        return self.query_one(Input).value.strip()

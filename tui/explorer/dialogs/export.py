@@ -2,11 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import ClassVar
 
 from msgspec import Struct
 from rich.text import Text
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
+from textual.content import Content
 from textual.suggester import SuggestFromList
 from textual.widgets import Button, Checkbox, Input, Label, RadioButton, RadioSet, Static
 
@@ -23,8 +26,25 @@ class Order(Struct, frozen=True):
     path: Path | None  # None for the clipboard
 
 
+class _Tick(Checkbox):
+    """Textual's own toggles show their state by colour alone."""
+
+    def render(self) -> Content:
+        return Content(f"[{'x' if self.value else ' '}] {self.label}")
+
+
+class _Option(RadioButton):
+    def render(self) -> Content:
+        return Content(f"({'•' if self.value else ' '}) {self.label}")
+
+
 class ExportDialog(Dialog[Order]):
     AUTO_FOCUS = "#file"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "submit", priority=True),
+        Binding("tab", "step(1)", priority=True),
+        Binding("shift+tab", "step(-1)", priority=True),
+    ]
     DEFAULT_CSS = """
     ExportDialog > Vertical.box { max-width: 74; padding: 1 2; }
     ExportDialog Horizontal { height: auto; margin-bottom: 1; }
@@ -32,9 +52,11 @@ class ExportDialog(Dialog[Order]):
     ExportDialog Input { width: 1fr; background: $panel; }
     ExportDialog RadioSet { layout: horizontal; width: 1fr; height: 1; }
     ExportDialog RadioSet > RadioButton { width: auto; margin-right: 2; }
-    ExportDialog Checkbox, ExportDialog #widths { margin-left: 7; }
+    ExportDialog Checkbox { margin-left: 7; }
+    ExportDialog Checkbox:focus, ExportDialog RadioSet:focus > .-selected,
+    ExportDialog Button:focus { text-style: bold reverse; }
     ExportDialog #width-row { margin-bottom: 0; }
-    ExportDialog #widths { margin-bottom: 1; color: $text-muted; }
+    ExportDialog #widths { margin: 0 0 1 7; color: $text-muted; }
     ExportDialog #problem { color: $text-error; min-height: 1; }
     ExportDialog #buttons { align-horizontal: right; margin-bottom: 0; }
     ExportDialog Button { margin-left: 2; min-width: 10; }
@@ -44,15 +66,15 @@ class ExportDialog(Dialog[Order]):
         super().__init__()
         self._address = address
         self._file = Input(printable(name), id="file", compact=True)
-        styles = (RadioButton(style, style == figure.style, compact=True) for style in STYLES)
+        styles = (_Option(style, style == figure.style, compact=True) for style in STYLES)
         self._style = RadioSet(*styles, compact=True)
         self._width = Input(
             figure.width, suggester=SuggestFromList(WIDTHS), id="width", compact=True
         )
         fragment = "A fragment, not a whole document"
-        self._fragment = Checkbox(fragment, figure.fragment, id="fragment", compact=True)
+        self._fragment = _Tick(fragment, figure.fragment, id="fragment", compact=True)
         folded = f"Leave out what is folded ({count(folds, 'fold')})"
-        self._folded = Checkbox(folded, figure.omits_folded, id="folded", compact=True)
+        self._folded = _Tick(folded, figure.omits_folded, id="folded", compact=True)
         self._problem = Static(id="problem")
 
     def compose(self) -> ComposeResult:
@@ -62,21 +84,29 @@ class ExportDialog(Dialog[Order]):
             yield Horizontal(Label("File"), self._file)
             yield Horizontal(Label("Style"), self._style)
             yield Horizontal(Label("Width"), self._width, id="width-row")
-            yield Static(Text(f"{', '.join(WIDTHS)}, or a length such as 347pt"), id="widths")
+            yield Static(Text(f"{', '.join(WIDTHS)}, or 347pt, 12cm, …"), id="widths")
             yield from (self._fragment, self._folded, self._problem)
             with Horizontal(id="buttons"):
                 yield Button("Save", "primary", id="save", compact=True)
                 yield Button("Copy", id="copy", compact=True)
                 yield Button("Cancel", id="cancel", compact=True)
 
-    async def on_input_submitted(self) -> None:
-        await self._order(saves=True)
+    async def action_step(self, direction: int) -> None:
+        await self.catch_up()
+        (self.focus_next if direction > 0 else self.focus_previous)()
+
+    async def action_submit(self) -> None:
+        await self.catch_up()
+        await self._press(self.focused.id if isinstance(self.focused, Button) else "save")
 
     async def on_button_pressed(self, event: Button.Pressed) -> None:
-        if event.button.id == "cancel":
+        await self._press(event.button.id)
+
+    async def _press(self, button: str | None) -> None:
+        if button == "cancel":
             self.action_cancel()
         else:
-            await self._order(saves=event.button.id == "save")
+            await self._order(saves=button == "save")
 
     async def _order(self, *, saves: bool) -> None:
         try:

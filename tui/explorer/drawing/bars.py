@@ -14,11 +14,16 @@ from tui.explorer.model.view import View
 
 Offer = tuple[str, str, str]  # a key, what it does, and the name of the command
 
+_BASICS: list[Offer] = [
+    ("j k", "move", "down"),
+    ("space", "fold", "fold"),
+    ("z", "in full", "in_full"),
+]
 _USUAL: list[Offer] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
     ("x", "links", "links"), ("/", "search", "search"), ("L", "LaTeX", "export"),
-    ("o", "open", "open"), ("v", "edit", "edit"), ("space", "fold", "fold"),
-    ("tab", "pane", "next_pane"), ("z", "in full", "in_full"), ("^p", "palette", "palette"),
+    ("o", "open", "open"), ("v", "edit", "edit"), ("tab", "pane", "next_pane"),
+    ("y", "copy", "copy"), ("d", "theme", "theme"), ("^p", "palette", "palette"),
 ]  # fmt: skip
 
 
@@ -77,7 +82,7 @@ def hint(view: View, width: int, palette: Palette) -> Text:
         assert error
         go_there = keys([("e", "go to", "next_failure")], palette, width)
         return go_there + prose(f"{MARKS['failure']} {error.message}", palette.bad)
-    return keys([*offers, *_legend(view)], palette, width)
+    return keys([*offers, *_legend(view), *_BASICS], palette, width)
 
 
 def _legend(view: View) -> Iterator[Offer]:

@@ -20,7 +20,7 @@ from tui.explorer.model.view import View
 
 _LEAST_INFERENCE = 50
 _ROOMY = 70
-_TWO_COLUMNS = 105
+_TWO_COLUMNS, _LEAST_COLUMN = 105, 62
 _BETWEEN = " ┊ "
 _GAP = "    "
 
@@ -78,7 +78,7 @@ class _Sheet:
         self.palette = pen.palette
 
     def lines(self, rule: Rule | None) -> Iterator[Text]:
-        if rule and self.width >= _TWO_COLUMNS and _needs(rule, 0) <= self.width * 9 // 20:
+        if rule and self.width >= _TWO_COLUMNS and self.width - _needs(rule, 0) >= _LEAST_COLUMN:
             yield from (*self._cause(self.width), *self._two_columns(rule))
             return
         inference = self._inference(self.width)

@@ -14,10 +14,8 @@ from tui.explorer.drawing.palette import BOLD, Palette
 LABEL = 9  # columns for "product" and the like
 
 # A binding `x :{ℓ} T` and a typing `e : T` stay on one line where they can.
-_BREAKS = (
-    re.compile(r".*[,;] |.* (?=[⊢⊩⊕] )|.*[)∅\]] (?=[=+] )"),
-    re.compile(r".*[^}:] (?!:)"),
-    re.compile(".* "),
+_BREAKS = tuple(
+    map(re.compile, (r".* (?=[⊢⊩] )", r".*(?:[,;] |[)∅\]] (?=[=+⊕] ))", r".*[^}:] (?!:)", ".* "))
 )
 _QUOTED = re.compile(r"`([^`]+)`")
 

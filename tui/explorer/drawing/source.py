@@ -71,10 +71,10 @@ class Rows:
         self,
         row: int,
         palette: Palette,
-        colour: Callable[[int], Style | None],
+        colour: Callable[[Span], Style | None],
         marked: list[tuple[Span, Style]],
     ) -> Text:
-        """`colour` gives the style of the variable at an offset, if it has one."""
+        """`colour` gives the style of the variable at a span, if it has one."""
         span = self.span(row)
         raw = self.source[span]
         text = Text(printable(raw))
@@ -88,7 +88,9 @@ class Rows:
         for token in tokens:
             if bisect_right(self._comments, token.start()) % 2:
                 paint(*token.span(), palette.faint)
-            elif style := colour(token.start()) or (token[0] in _KEYWORDS and palette.keyword):
+            elif style := colour(Span(*token.span())) or (
+                token[0] in _KEYWORDS and palette.keyword
+            ):
                 paint(*token.span(), style)
         indentation = tokens[0].start() if tokens else span.end
         for place, style in marked:

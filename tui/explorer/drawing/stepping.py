@@ -1,6 +1,6 @@
 """A configuration of a run: its term with the redex marked, and its memory by sharing class."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from rich.text import Text
 
@@ -64,7 +64,7 @@ def _with_redex(pen: Pen, run: Run, n: int, most: int) -> Text:
 
 
 def _memory(
-    pen: Pen, store: Store, last: Step | None, sealed_before: frozenset[str], width: int
+    pen: Pen, store: Store, last: Step | None, sealed_before: Container[str], width: int
 ) -> Iterator[Text]:
     """Of many classes, the one that the last step wrote to comes first."""
     written = last.written.reference.text if last and last.written else None
@@ -101,7 +101,9 @@ def _class_label(pen: Pen, name: Link | None) -> Text:
 
 
 def _object(pen: Pen, cell: Cell, is_written: bool, is_new_seal: bool, width: int) -> Text:
-    colour = "" if cell.sharing is None else pen.colour(cell.sharing)
+    colour = (
+        "" if cell.linked is None else pen.colour(cell.linked)
+    )  # as in the conclusion of t-conf
     text = Text().append(printable(cell.reference), colour)
     if is_written:
         text.stylize("bold underline")

@@ -6,6 +6,7 @@ from functools import lru_cache
 from heapq import nsmallest
 
 from derive.derivation import Mark, Node
+from derive.errors import Span
 from derive.links import RES, Link, Links
 from derive.notation import LinkMode, Notation
 from derive.notation.names import Names
@@ -42,7 +43,7 @@ class Tree:
         self.guides: list[int] = []  # bit k: the branch k levels out goes on below this row
         self.marks: list[tuple[Mark, ...]] = []
         self.classes: dict[Link, int] = {RES: 0}  # the sharing classes, as they first appear
-        self._uses: dict[int, tuple[int, int]] = {}  # a variable's offset: its node and its binder
+        self._uses: dict[Span, tuple[int, int]] = {}  # of variables: the node, and its binder
         self._lay_out()
         self._read_contexts()
         self._compact = Notation(root)
@@ -89,7 +90,7 @@ class Tree:
                 binders = scopes.get(next(iter(context.types)), [])
                 while binders and binders[-1][1] <= at:
                     binders.pop()
-                self._uses[node.span.start] = (at, binders[-1][0] if binders else -1)
+                self._uses[node.span] = (at, binders[-1][0] if binders else -1)
 
     def _meet(self, coeffects: Iterable[object]) -> None:
         for x in dict.fromkeys(coeffects):
@@ -103,9 +104,9 @@ class Tree:
         """Whether the node is the rest of its parent's block, and so stands right under it."""
         return at > 0 and self.levels[at] == self.levels[self.parents[at]]
 
-    def class_of_use(self, offset: int, at: int) -> Link | None:
-        """The class, in the context at `at`, of the free variable that is written at `offset`."""
-        use, binder = self._uses.get(offset, (-1, -1))
+    def class_of_use(self, span: Span, at: int) -> Link | None:
+        """The class, in the context at `at`, of the free variable that is written at `span`."""
+        use, binder = self._uses.get(span, (-1, -1))
         node = self.nodes[at]
         if not binder < at <= use < at + node.size:
             return None

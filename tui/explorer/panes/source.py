@@ -47,8 +47,8 @@ class SourcePane(Pane):
         is_inside = selected.start <= here.end and here.start < selected.end
         tree, at = view.document.locate(view.cursor) or (None, 0)
 
-        def colour(offset: int) -> Style | None:
-            sharing = tree.class_of_use(offset, at) if tree and is_inside else None
+        def colour(span: Span) -> Style | None:
+            sharing = tree.class_of_use(span, at) if tree and is_inside else None
             return (
                 palette.sharing(tree.classes[sharing]) if tree and sharing in tree.classes else None
             )

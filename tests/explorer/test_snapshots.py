@@ -1,0 +1,60 @@
+"""The main screens. After a change that is meant, run pytest with --snapshot-update."""
+
+import asyncio
+from xml.etree import ElementTree
+
+import pytest
+
+import corpus
+from tests.explorer.driving import NARROW, WIDE, User, explorer, settle
+from tests.explorer.screenshot import screenshot
+from tests.support import example
+
+REFUSED, SEALS = "paper/promotion-refused.coe", "paper/seals.coe"
+
+SCREENS = {
+    "welcome": (None, NARROW, ""),
+    "refused": (REFUSED, NARROW, ""),
+    "closure": (REFUSED, WIDE, "c"),
+    "light": ("paper/figure.coe", NARROW, "d j j j"),
+    "in-full": (REFUSED, NARROW, "z"),
+    "why": (REFUSED, NARROW, "w enter enter j"),
+    "run": (SEALS, NARROW, "full_stop full_stop"),
+    "run-wide": (SEALS, WIDE, "full_stop full_stop s"),
+    "lambda": ("paper/twice.lam", NARROW, "j j j"),
+    "help": (SEALS, NARROW, "question_mark"),
+    "picker": (SEALS, NARROW, "o"),
+    "export": (SEALS, NARROW, "L"),
+}
+
+
+@pytest.fixture(autouse=True)
+def few_examples(monkeypatch):
+    """So that a new example changes no picture."""
+    names = ("paper/promotion.coe", REFUSED, SEALS)
+    monkeypatch.setattr(corpus, "programs", lambda: [example(name) for name in names])
+
+
+def pressing(keys):
+    async def press(pilot):
+        await settle(pilot)
+        await User(pilot).press(*keys.split())
+
+    return press
+
+
+@pytest.mark.parametrize("name", SCREENS)
+def test_screen(name, snap_compare):
+    path, size, keys = SCREENS[name]
+    assert snap_compare(explorer(path), terminal_size=size, run_before=pressing(keys))
+
+
+def test_no_colour(snap_compare, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    assert snap_compare(explorer(REFUSED), terminal_size=NARROW, run_before=pressing(""))
+
+
+def test_the_readmes_picture_is_of_the_real_app_and_loads_nothing():
+    picture = ElementTree.fromstring(asyncio.run(screenshot()))
+    assert "a2joins" in "".join(picture.itertext()).replace("\n", "")
+    assert {element.tag.partition("}")[2] for element in picture} == {"title", "rect", "text"}
