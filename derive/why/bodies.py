@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from derive.coe.table import ClassTable
 from derive.derivation import Node
 from derive.partition import Partition
-from derive.why.graph import Graph, Joint, Vertex
+from derive.why.graph import Graph, Joint, Vertex, links_of
 from derive.why.search import Move, cheapest
 
 
@@ -84,11 +84,11 @@ class Bodies:
     def _grow(self, key: str) -> bool:
         self._clock += 1
         graph, history = self.graph(key), self._history[key]
-        partition: Partition[Vertex] = Partition()
-        for joint in graph.joints:
-            first: dict[Hashable, Vertex] = {}
-            for end, group in zip(joint.ends, self._groups_before(self._clock, joint), strict=True):
-                partition.join((first.setdefault(group, end), end))
+        partition = Partition(
+            (joint.ends[i], joint.ends[j])
+            for joint in graph.joints
+            for i, j in links_of(self._groups_before(self._clock, joint))
+        )
         numbers: dict[Vertex, int] = {}
         classes = [numbers.setdefault(partition.find(port), len(numbers)) for port in graph.ports()]
         if history and history[-1][1] == classes:

@@ -187,6 +187,12 @@ def signature_groups(coeffects: Sequence[Links]) -> list[int]:
     return [*(-1 - i if x.name == NO_LINK else x.name for i, x in enumerate(coeffects)), RES]
 
 
+def links_of(groups: Sequence[Hashable]) -> list[tuple[int, int]]:
+    """Pairs of ends that span the `groups`: each end with the first of its group."""
+    first: dict[Hashable, int] = {}
+    return [(first[g], i) for i, g in enumerate(groups) if first.setdefault(g, i) != i]
+
+
 def field_name(node: Node, index: int) -> str:
     """Of the premise `index` of t-new or t-obj."""
     return next(c for c in node.conditions if isinstance(c, Fields)).fields[index][0]

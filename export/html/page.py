@@ -64,6 +64,7 @@ def to_html(
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
+        marks={mark for row in rows for mark in row.marks},
         chunks=[rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)],
         ready=(_LARGE // 10 if is_large else 2 * _LARGE) // _CHUNK,
         outline=_outline(text, rows),

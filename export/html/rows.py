@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from markupsafe import Markup
 from msgspec import Struct
 
-from derive.derivation import Node
+from derive.derivation import Mark, Node
 from derive.notation import Notation, calculation
 from derive.notation.forms import Role
 from derive.report import Address, Selection
@@ -21,6 +21,7 @@ class Row(Struct, frozen=True):
     indent: int = 0
     continues: bool = False  # it is the rest of its parent's block, and stands beside it
     is_cut: bool = False  # its premises are left out
+    marks: tuple[Mark, ...] = ()
     judgement: Markup = Markup()
     remarks: tuple[tuple[str, Markup], ...] = ()
 
@@ -38,7 +39,7 @@ def add_rows(
         for pair in reversed(premises):
             beside = node.continues and pair is premises[-1]
             todo.append((*pair, len(rows), indent + (not beside), beside, level + 1))
-        written = (markup(n.judgement(node), n, room), tuple(_remarks(n, node, room)))
+        written = (node.marks, markup(n.judgement(node), n, room), tuple(_remarks(n, node, room)))
         rows.append(Row(Address(method, number), node, parent, indent, continues, is_cut, *written))
 
 

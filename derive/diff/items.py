@@ -1,0 +1,96 @@
+"""A derivation as the tree that is aligned: an item to a subterm, and a block as a list."""
+
+from collections.abc import Hashable, Iterator
+
+from msgspec import Struct
+
+from derive.coe import syntax as s
+from derive.derivation import Node
+from derive.lam import syntax as lam
+from derive.trampoline import Recursion, trampoline
+
+BLOCK, STATEMENT = "block", "statement"
+
+
+class Item(Struct, eq=False):
+    """A subterm. Items of two trees have one `digest` when their terms are the same."""
+
+    kind: str
+    head: Hashable  # what the term has besides its subterms
+    name: str | None  # of the variable or reference that it declares
+    nodes: list[tuple[int, Node]]  # those that type it, numbered: the outermost first
+    children: "list[Item]"
+    digest: int
+    parent: "Item | None" = None
+
+    @property
+    def label(self) -> Hashable:
+        return self.kind, self.head, self.name
+
+    def walk(self) -> "Iterator[Item]":
+        todo = [self]
+        while todo:
+            item = todo.pop()
+            yield item
+            todo.extend(reversed(item.children))
+
+
+class Itemiser:
+    """Serves the two derivations that are compared."""
+
+    def __init__(self) -> None:
+        self._digests: dict[Hashable, int] = {}
+
+    def tree(self, root: Node) -> Item:
+        return trampoline(self._item(1, root))
+
+    def _item(self, number: int, node: Node) -> Recursion[Item]:
+        nodes = [(number, node)]
+        while node.premises and node.premises[0].conclusion.subject is node.conclusion.subject:
+            number, node = number + 1, node.premises[0]
+            nodes.append((number, node))
+        children: list[Item] = []
+        if node.rule == "t-block":
+            while node.rule == "t-block":
+                init, rest = node.numbered_premises(number)
+                parts = [(yield self._item(*init))]
+                children.append(self._make(STATEMENT, [(number, node)], parts))
+                number, node = rest
+            return self._make(BLOCK, nodes, [*children, (yield self._item(number, node))])
+        for premise in node.numbered_premises(number):
+            children.append((yield self._item(*premise)))
+        if node.rule == "t-mem":
+            children.sort(key=lambda entry: entry.name or "")
+        return self._make(type(node.conclusion.subject).__name__, nodes, children)
+
+    def _make(self, kind: str, nodes: list[tuple[int, Node]], children: list[Item]) -> Item:
+        subject = None if kind == BLOCK else nodes[-1][1].conclusion.subject
+        head, name = _head(subject), _declared(subject)
+        key = (kind, head, name, *(child.digest for child in children))
+        digest = self._digests.setdefault(key, len(self._digests))
+        item = Item(kind, head, name, nodes, children, digest)
+        for child in children:
+            child.parent = item
+        return item
+
+
+def _head(subject: object) -> Hashable:
+    match subject:
+        case s.Var(name=text) | lam.Var(name=text) | s.Op(operator=text):
+            return text
+        case s.Const(value=value) | lam.Const(value=value):
+            return repr(value)
+        case s.FieldAccess(field=x) | s.FieldAssign(field=x) | s.New(cls=x) | s.Call(method=x):
+            return x.text
+        case s.Block(local=s.Variable(written=written)) | s.Object(written=written):
+            return written.type
+        case lam.Abs(binder=binder):
+            return binder.name, str(binder.type)
+    return None
+
+
+def _declared(subject: object) -> str | None:
+    match subject:
+        case s.Block(local=s.Variable(name=name)) | s.Object(reference=name):
+            return name.text
+    return None

@@ -1,0 +1,25 @@
+"""Two versions of one derivation."""
+
+from derive.derivation import Node
+from derive.diff.alignment import Alignment
+from derive.diff.changes import Place
+from derive.diff.items import Item
+from derive.report import Report
+
+
+class Pair:
+    def __init__(self, old: Report, new: Report, method: str | None) -> None:
+        self.old, self.new, self.method = old, new, method
+        self.roots = old.select(method).root, new.select(method).root
+        self.alignment = Alignment(*self.roots)
+
+    def places(self, item: Item) -> tuple[Place, Place]:
+        """In the old version and in the new, for an item of the new."""
+        opposite = self.alignment.opposite(item)
+        return Place.of_item(self.method, opposite), Place.of_item(self.method, item)
+
+    def around(self, number: int, node: Node, *, is_new: bool) -> tuple[Place, Place]:
+        """In the old version and in the new, for a node of either."""
+        opposite = self.alignment.opposite(self.alignment.item_of[node])
+        here, there = Place.of_node(self.method, number, node), Place.of_item(self.method, opposite)
+        return (there, here) if is_new else (here, there)

@@ -1,0 +1,77 @@
+"""The result of `derive diff`, as text and as Markdown."""
+
+from collections.abc import Iterator
+
+from derive.diff import Change, Difference, Place
+from derive.errors import count
+from derive.report import Report
+from export.markdown_text import code, prose
+from export.why import excerpt
+
+_SIGNS = {"added": "+", "removed": "-", "changed": "~"}
+_VERBS = {
+    ("sharing", "added"): "gained",
+    ("sharing", "removed"): "lost",
+    ("promotion", "added"): "appears",
+    ("promotion", "removed"): "vanishes",
+    ("error", "added"): "appears",
+    ("error", "removed"): "vanishes",
+}
+
+
+def diff_lines(difference: Difference) -> Iterator[str]:
+    yield f"{' → '.join(_names(difference))}: {_outcome(difference)}"
+    for change in difference.changes:
+        owner = f" in {change.method}" if change.method else ""
+        yield from ("", f"{_SIGNS[change.how]} {_title(change)}{owner}: {change.text}")
+        if change.cause:
+            yield f"    {change.cause}"
+        sides = list(_sides(difference, change))
+        width = max((len(where) for where, _ in sides), default=0)
+        yield from (f"    {where:{width}} │ {line}".rstrip() for where, line in sides)
+
+
+def diff_markdown(difference: Difference) -> str:
+    lines = [f"### {' → '.join(map(code, _names(difference)))}", ""]
+    outcome = _outcome(difference)
+    lines += [f"{outcome[0].upper()}{outcome[1:]}.", ""]
+    for change in difference.changes:
+        owner = f" in {code(change.method)}" if change.method else ""
+        lines.append(f"- **{_title(change).capitalize()}**{owner}: {prose(change.text)}")
+        if change.cause:
+            lines.append(f"  - {prose(change.cause)}")
+        for where, line in _sides(difference, change):
+            side, _, place = where.partition(" ")
+            lines.append(f"  - {side} {code(place)}" + f": {code(line)}" * bool(line))
+    return "\n".join(lines).rstrip() + "\n\n"  # so that reports can be put one after another
+
+
+def _names(difference: Difference) -> list[str]:
+    reports = (difference.old, difference.new)
+    return list(dict.fromkeys(report.source.name for report in reports if report)) or ["(empty)"]
+
+
+def _outcome(difference: Difference) -> str:
+    if difference.changes:
+        return f"{count(len(difference.changes), 'change')} of meaning"
+    if difference.edited and difference.new:
+        line, _ = difference.new.source.position(difference.edited[1].span.start)
+        return f"no change of meaning, though the code differs (see line {line})"
+    return "no change of meaning"
+
+
+def _title(change: Change) -> str:
+    return f"{change.kind} {_VERBS.get((change.kind, change.how), change.how)}"
+
+
+def _sides(difference: Difference, change: Change) -> Iterator[tuple[str, str]]:
+    """The place and the source line, in each version that has one."""
+    sides = (("old", difference.old, change.old), ("new", difference.new, change.new))
+    for side, report, place in sides:
+        if report and place:
+            yield f"{side} {_place(report, place)}", excerpt(report.source, place.span)
+
+
+def _place(report: Report, place: Place) -> str:
+    line, _ = report.source.position(place.span.start)
+    return f"line {line}" + f", node {place.address} ({place.rule})" * bool(place.address)
