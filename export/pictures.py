@@ -30,7 +30,7 @@ _DEBIAN = {
 }
 
 
-def to_picture(figure: Figure, format: str, *, dpi: int = DPI) -> bytes:
+def to_picture(figure: Figure, format: str) -> bytes:
     """A PDF file may have several pages. An image has the whole figure."""
     latex = document.cropped(figure) if format == "pdf" else _on_one_page(figure)
     engine = "lualatex" if beyond_pdflatex(latex) else "pdflatex"
@@ -43,7 +43,7 @@ def to_picture(figure: Figure, format: str, *, dpi: int = DPI) -> bytes:
         if not _run(folder, engine, *options, "figure.tex") or not (folder / "figure.pdf").exists():
             raise DeriveError(_tex_failure(engine, folder / "figure.log"))
         if format != "pdf":
-            _convert(folder, format, dpi)
+            _convert(folder, format)
         return (folder / f"figure.{format}").read_bytes()
 
 
@@ -65,8 +65,8 @@ def _require(program: str, format: str) -> None:
         )
 
 
-def _convert(folder: Path, format: str, dpi: int) -> None:
-    png = ("-png", "-r", str(dpi), "-singlefile", "figure.pdf", "figure")
+def _convert(folder: Path, format: str) -> None:
+    png = ("-png", "-r", str(DPI), "-singlefile", "figure.pdf", "figure")
     options = png if format == "png" else ("-svg", "figure.pdf", "figure.svg")
     if not _run(folder, "pdftocairo", *options) or not (folder / f"figure.{format}").exists():
         raise DeriveError(f"pdftocairo could not make a .{format} file: try a smaller figure")
@@ -107,5 +107,5 @@ def _tex_failure(engine: str, log: Path) -> str:
             f"{engine} finds no font with the letters of `{letters[1]}`: install one "
             "(on Debian or Ubuntu, `apt install fonts-freefont-otf fonts-noto-cjk`)"
         )
-    error = re.search(r"^! *(.*)", text, re.MULTILINE)
+    error = re.search(r"^! (?! ==>)(.*)", text, re.MULTILINE)
     return f"{engine} failed: {error[1] if error else 'it left no message'}"

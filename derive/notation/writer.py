@@ -31,6 +31,7 @@ class Notation:
     def __init__(self, root: Node, links: LinkMode = "compact", *, whole: bool = True) -> None:
         self.names = Names(root.walk() if whole else (root,))
         self.links = links
+        self._bindings_seen: dict[tuple[str, int, int], tuple[Form, object]] = {}
 
     def judgement(self, node: Node) -> Form:
         j = node.conclusion
@@ -57,7 +58,16 @@ class Notation:
         return Phrase("context", context, partial(self._bindings, context))
 
     def _bindings(self, context: AnyContext) -> Iterable[Form]:
-        return f.interleaved(self.binding(context, x) for x in context.types)
+        return f.interleaved(self._shared_binding(context, x) for x in context.types)
+
+    def _shared_binding(self, context: AnyContext, x: str) -> Form:
+        """Most of a context recurs at the next node. One phrase lets a view know that it does."""
+        t, own = context.types[x], context.coeffects.get(x)
+        by_name = isinstance(own, Links) and self.links == "compact"
+        key = (x, id(t), own.name if by_name and own else id(own))
+        if key not in self._bindings_seen:
+            self._bindings_seen[key] = (self.binding(context, x), (t, own))
+        return self._bindings_seen[key][0]
 
     def binding(self, context: AnyContext, x: str, coeffect: Form | None = None) -> Form:
         """x :X T, with `coeffect` in place of the context's X if it is given."""

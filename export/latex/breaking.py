@@ -9,8 +9,9 @@ from export.latex.typesetter import set_atom
 
 _LAST_RESORT = Space("", 0, 12)
 _NUCLEUS = Ink("{}", 0)
-_RANK = 0.22  # the part of a line that is worth leaving empty, to break at a gap of one rank less
+_RANK = 0.45  # the part of a line that is worth leaving empty, to break at a gap of one rank less
 _IN_SCRIPT = 4  # ranks
+_STUB = 0.3  # a line that is less full than this counts as a whole line lost
 
 
 def broken(items: Items, first: float, rest: float | None = None) -> list[Items]:
@@ -47,6 +48,7 @@ def _end(tokens: list[Item], start: int, room: float, level: int) -> int:
         if index > start and token is not CLOSE and not isinstance(tokens[index - 1], Open):
             rank = token.rank if isinstance(token, Space) else 30
             badness = ((20 if rank is None else rank) + _IN_SCRIPT * level) * _RANK - used / room
+            badness += used < _STUB * room
             if badness <= least:
                 best, least = index, badness
         level += isinstance(token, Open) - (token is CLOSE)

@@ -1,6 +1,6 @@
 """A run as the paper's chain of configurations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any
 
 from derive.checking import collector_paused
@@ -48,7 +48,7 @@ class _Chain:
             indent = 0
         start = self._memory and (_BEFORE_BAR, f.symbol("|"), self._memory)
         yield from self._row(kern(indent), indent, (self._named(0), self._term(0), start or ()), ())
-        before: frozenset[str] = frozenset()
+        before: Set[str] = frozenset()
         for step in self._run.steps:
             advance("writing the chain, step", step.number, len(self._run.steps))
             change = self._change(step)  # before the name, which has the new memory's number
@@ -60,7 +60,8 @@ class _Chain:
         items = (*head, *self._typeset(form))
         if remarks:
             items += (_APART, *self._typeset(remarks))
-        for index, line in enumerate(paragraph(items, self._width, hang=indent + 14)):
+        hang = min(indent + width_of(self._typeset(self._named(0))), self._width / 3)
+        for index, line in enumerate(paragraph(items, self._width, hang=hang)):
             yield Line([source(line)], ROW, 0 if index else 2)
 
     def _arrow(self, step: Step) -> Items:
@@ -105,7 +106,7 @@ def _memory_in(configuration: Form) -> Form | None:
     return None
 
 
-def _remarks(step: Step, before: frozenset[str]) -> Form:
+def _remarks(step: Step, before: Set[str]) -> Form:
     changes = {"sealed": step.sealed - before, "imm": set(step.frozen)}
     said = (
         (_listed(references), f.BREAKABLE_SPACE, f.words(f"now {what}"))
@@ -115,6 +116,6 @@ def _remarks(step: Step, before: frozenset[str]) -> Form:
     return f.joined(said, (f.Atom("text", ";"), f.BREAKABLE_SPACE))
 
 
-def _listed(references: set[str] | frozenset[str]) -> Form:
+def _listed(references: Set[str]) -> Form:
     names = [f.code(x) for x in sorted(references, key=lambda x: (len(x), x))]
     return f.joined(names if len(names) <= _LISTED else (*names[:_LISTED], f.symbol("…")))

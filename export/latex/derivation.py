@@ -13,7 +13,7 @@ from export.latex import cutting, naming
 from export.latex.cutting import Room
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
 from export.latex.formula import Ink, Items, Space, source, width_of
-from export.latex.legend import Legend, hang_of
+from export.latex.legend import Legend, lines_of
 from export.latex.page import ROW, page_of
 from export.latex.styles import GAP, STYLES, Inference
 from export.latex.trees import Calculations, Reader, Tree
@@ -21,7 +21,6 @@ from export.latex.typesetter import Typesetter
 
 CALCULATIONS = ("telling", "all", "none")
 
-_INDENT = 6
 _AND = Space(r" \drvand ", GAP, 0)
 
 
@@ -80,7 +79,7 @@ class _Pieces:
             self._pieces.append(list(self._nodes(top, tops)))
 
     def lines(self) -> Iterator[Line]:
-        legend = Legend(self._typeset, self._pieces)
+        legend = Legend(self._typeset, self._pieces, self._room.width)
         legends = [[*self._premise_lists(piece), *legend.under(piece)] for piece in self._pieces]
         legend.give_names()
         width = self._room.width
@@ -91,7 +90,7 @@ class _Pieces:
             if formulas or not done:
                 yield from in_rows(waiting, width)
                 waiting = []
-            rows = (r for x in formulas for r in paragraph(x, width, _INDENT, hang_of(x, width)))
+            rows = (r for x in formulas for r in lines_of(x, width))
             yield from (Line([source(row)], ROW, 0 if i else 4) for i, row in enumerate(rows))
         yield from in_rows(waiting, width)
 

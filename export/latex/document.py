@@ -7,6 +7,7 @@ from pylatex import Command, Document, NoEscape, Package
 from export.latex import macros
 from export.latex.figure import Figure, Line
 from export.latex.letters import beyond_pdflatex
+from export.latex.page import ROW
 
 _MARGIN = 54
 _HEIGHT = 680  # of the text on a page
@@ -48,7 +49,8 @@ def paginated(figure: Figure, height: float) -> Iterator[list[Line]]:
     page: list[Line] = []
     used = 0.0
     for line in figure.lines:
-        if page and used + line.skip + line.height > height:
+        needed = line.skip + line.height + 4 * ROW * line.is_heading
+        if page and used + needed > height and not page[-1].is_heading:
             yield page
             page, used = [], 0
         page.append(line)
@@ -67,6 +69,8 @@ def _article(figure: Figure) -> Document:
 
 
 def _dumps(whole: Document, figure: Figure, body: str) -> str:
+    if r"\drvfailed" in body:
+        whole.packages.append(Package("color"))
     whole.append(NoEscape(_grouped(figure, body)))
     return _heading(figure, body) + str(whole.dumps()) + "\n"
 

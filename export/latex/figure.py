@@ -20,12 +20,13 @@ class Line(Struct, frozen=True):
     source: Sequence[str]
     height: float = ROW
     skip: float = 0
+    is_heading: bool = False  # and so may not end a page
 
     def dumps(self, is_first: bool = False) -> str:
         skip = f"\\vskip{self.skip:g}pt\n" if self.skip and not is_first else ""
         lines = [line for long in self.source for line in _wrapped(long)]
         if len(lines) == 1:
-            return rf"{skip}\drvline{{{lines[0]}}}"
+            return rf"{skip}\drvline{{{lines[0]}}}" + r"\nobreak" * self.is_heading
         return "\n  ".join((rf"{skip}\drvline{{", *lines)) + "\n}"
 
 

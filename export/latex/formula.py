@@ -73,7 +73,7 @@ CODE, END_CODE, TEXT, END_TEXT = "\x01", "\x02", "\x03", "\x04"
 _MARKS = str.maketrans({CODE: r"\drvcode{", END_CODE: "}", TEXT: r"\text{", END_TEXT: "}"})
 # A context that has a name needs no parentheses, unless a function is applied to it.
 _FACTOR = re.compile(r"(?<![}\x02])\((\\(?:Gamma|Delta)(?: |_\{\d+\}))\)")
-_IDLE_SPACE = re.compile(r" (?=[ }),_^']|\\[,;}])")
+_IDLE_SPACE = re.compile(r" (?=[ }),_^'~]|\\[,;}])")
 
 
 def width_of(items: Iterable[Item]) -> float:
@@ -101,5 +101,5 @@ def source(items: Sequence[Item]) -> str:
     """Math-mode LaTeX."""
     tex = "".join([i.meaning.name if isinstance(i, Part) else i.tex for i in visible(items)])
     tex = _FACTOR.sub(r"\1", tex)
-    tex = tex.replace(END_CODE + CODE, "").replace(f"{END_TEXT}~{TEXT}", " ").replace("$$", "${}$")
+    tex = tex.replace(END_CODE + CODE, "").replace(f"{END_TEXT}~{TEXT}", " ")
     return _IDLE_SPACE.sub("", tex).translate(_MARKS).strip()

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from derive.notation import forms as f
 from export.latex import metrics
+from export.latex.breaking import broken
+from export.latex.figure import kern
 from export.latex.formula import Items, Part, Space, names_in
 from export.latex.symbols import MATH
 from export.latex.trees import QUAD, Notes, Tree
@@ -13,11 +15,15 @@ from export.latex.typesetter import Typesetter
 _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
 _FROM_ZERO = "etμ"
 
+_INDENT, _HANG = 6, 12
+_WIDE = Space(r"\quad ", metrics.em())
+
 
 class Legend:
     """A name is explained under the first tree that has it."""
 
-    def __init__(self, typeset: Typesetter, pieces: list[list[Tree]]) -> None:
+    def __init__(self, typeset: Typesetter, pieces: list[list[Tree]], width: float) -> None:
+        self._bases = _bases(pieces, width / 2)
         self._equals = typeset(f.relation("="))
         self._comma = typeset(f.COMMA)
         self._fresh = typeset((f.SPACE, f.words("fresh")))
@@ -58,7 +64,7 @@ class Legend:
             context = notes.context[0]
             if isinstance(context, Part) and context.named and context not in self._explained:
                 self._explained[context] = None
-                formula += (*self._equals, *context.items)
+                formula += (*self._equals, *self._meaning(context))
             yield formula
         yield from ((QUAD, *remark) if notes.equation else remark for remark in notes.remarks)
 
@@ -66,9 +72,18 @@ class Legend:
         for part in parts:  # the list grows
             if part not in self._explained:
                 self._explained[part] = None
-                parts += (p for p in names_in(part.items) if p in here or p not in self._in_trees)
+                meaning = self._meaning(part)
+                parts += (p for p in names_in(meaning) if p in here or p not in self._in_trees)
                 between = {"failure": self._colon, "condition": (_WIDE,)}
-                yield (part, *between.get(part.role, self._equals), *part.items)
+                yield (part, *between.get(part.role, self._equals), *meaning)
+
+    def _meaning(self, part: Part) -> Items:
+        """As in the paper, a context may be written as another with some more variables."""
+        if part not in self._bases:
+            return part.items
+        known = set(self._bases[part].items)  # the commas too
+        more = (item for x in part.items if x not in known for item in (*self._comma, x))
+        return (self._bases[part], *more)
 
     def _unseen(self, formulas: Iterable[Items]) -> Iterator[Items]:
         for formula in formulas:
@@ -77,15 +92,35 @@ class Legend:
                 yield formula
 
 
-_WIDE = Space(r"\quad ", metrics.em())
-
-
-def hang_of(formula: Items, width: float) -> float:
-    """A definition's further lines stand under its equals sign."""
+def lines_of(formula: Items, width: float) -> list[Items]:
+    """A further equals sign stands under a definition's first, and any other line further in."""
     name = formula[0]
-    return (
-        name.width if isinstance(name, Part) and name.named else min(14 + (name is QUAD) * 9, width)
-    )
+    is_defined = isinstance(name, Part) and name.named and name.letter
+    under = name.width if is_defined or name is QUAD else 0
+    first, *others = broken(formula, width - _INDENT, width - _INDENT - under - _HANG)
+    hangs = (0 if is_defined and _is_relation(line[1:2]) else _HANG for line in others)
+    rest = ((*kern(_INDENT + under + hang), *x) for hang, x in zip(hangs, others, strict=True))
+    return [(*kern(_INDENT), *first), *rest]
+
+
+def _is_relation(start: Items) -> bool:
+    return any(isinstance(gap, Space) and gap.leads and gap.rank == 0 for gap in start)
+
+
+def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
+    """For a named context that is long, the largest named one next to it that it extends."""
+    bases: dict[Part, Part] = {}
+    for tree in (tree for piece in pieces for tree in piece):
+        for premise in tree.premises:
+            pair = [c for t in (tree, premise) for c in names_in(t.judgement[:1])]
+            if len(pair) < 2 or any(context.role != "context" for context in pair):
+                continue
+            small, large = sorted(pair, key=lambda context: len(context.items))
+            least = len(bases[large].items) if large in bases else len(large.items) / 3
+            is_better = large.full > width and least < len(small.items) < len(large.items)
+            if is_better and set(small.items) <= set(large.items):
+                bases[large] = small
+    return bases
 
 
 def _name(family: str, index: int, count: int) -> str:

@@ -47,6 +47,8 @@ def clusters(text: str) -> list[str]:
 
 def spell(text: str, font: str, level: int = 0) -> tuple[str, float]:
     """Text-mode LaTeX for `text` in one of the fonts of `metrics`, and its width."""
+    if text.isascii() and text.isalnum():
+        return text, sum([metrics.glyph(font, char, level) for char in text])
     tex, width = [], 0.0
     spelt = ((letter, _letter(letter, font, level)) for letter in clusters(printable(text)))
     for script, run in groupby(spelt, lambda pair: None if pair[1] else _script(pair[0])):
@@ -56,7 +58,7 @@ def spell(text: str, font: str, level: int = 0) -> tuple[str, float]:
             known = [_unicode("".join(letter for letter, _ in run), script, level)]
         tex += [source for source, _ in known]
         width += sum(size for _, size in known)
-    return "".join(tex), width
+    return "".join(tex).replace("$$'", "'"), width  # primes join the formula before them
 
 
 def beyond_pdflatex(latex: str) -> list[str]:
@@ -65,7 +67,7 @@ def beyond_pdflatex(latex: str) -> list[str]:
 
 
 def _letter(letter: str, font: str, level: int) -> tuple[str, float] | None:
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if letter in MATH and not letter.isascii():
         return f"${{{GREEK.get(letter, MATH[letter])}}}$", metrics.glyph("math", letter, level)
     if base in GREEK and len(marks) < 3 and all(mark in _MATH_ACCENTS for mark in marks):

@@ -21,18 +21,12 @@ _UNICODE = r"""\ifdefined\directlua
   \fi"""
 
 _FIND_FONT = (
-    r"""\edef\drvpoints{\csname f@size\endcsname pt}%
-  \def\do##1{\iffontchar\font#1 \else\drvtry{##1}\fi}%
+    r"""\def\do##1{\iffontchar\font#1 \else
+    \font\drvfound="[##1]:mode=harf" at \csname f@size\endcsname pt \drvfound\fi}%
   \suppressfontnotfounderror=1 \nullfont"""
     + "".join(f"\n  \\do{{{name}}}%" for name in _FONTS)
     + "\n  "
 )
-
-_TRY_FONT = r"""\ifnum\directlua{tex.print(
-    luaotfload.aux.resolve_fontname and fonts.names.lookup_font_file("#1") ~= "#1" and 1
-    or kpse.find_file("#1", "opentype fonts") and 1
-    or kpse.find_file("#1", "truetype fonts") and 1 or 0)}=1
-    \font\drvfound="[#1]:mode=harf" at \drvpoints\relax\drvfound\fi"""
 
 _RULE = r"""\drvatbar{#1}\kern3pt
   \vbox{\offinterlineskip\ialign{\hfil$##$\hfil\cr
@@ -53,14 +47,15 @@ _MACROS = {
     "drvrule": (4, _RULE),
     "drvnamed": (1, r"\drvatbar{$#1 = {}$}"),
     "drvatbar": (1, r"\raisebox{6.6pt}{#1}"),
-    "drvlines": (1, r"\vbox{\ialign{\strut$##$\hfil\cr#1\crcr}}"),
-    "drvbeside": (1, r"\vcenter{\ialign{\strut$##$\hfil\cr#1\crcr}}"),
+    "drvlines": (1, r"\drvstack\vbox{#1}"),
+    "drvbeside": (1, r"\drvstack\vcenter{#1}"),
+    "drvstack": (2, r"#1{\ialign{\strut$##$\hfil\cr#2\crcr}}"),
     "drvand": (0, r"\hskip12pt\relax"),
     "drvheading": (1, r"\hbox{\itshape$#1$}"),
     "drvside": (1, r"\mbox{\drvsize$#1$}"),
     "drvname": (1, r"\mbox{\normalfont\rmfamily\fontsize{7}{8}\selectfont\scshape(#1)}"),
     "drvfailed": (1, r"\text{\bfseries\ifdefined\color\color[rgb]{0.7,0,0}\fi fails}#1"),
-    "drvelided": (0, r"\vbox{\baselineskip=3pt\hbox{.}\hbox{.}\hbox{.}}"),
+    "drvelided": (0, r"\vbox{\offinterlineskip\lineskip=2pt\hbox{.}\hbox{.}\hbox{.}\kern2pt}"),
     "drvkeyword": (1, r"\drvcode{#1}"),
     "drvcode": (1, r"\text{\drvcodefont#1}"),
     "drvsans": (1, r"\mathsf{#1}"),
@@ -72,7 +67,6 @@ _MACROS = {
     "drvunicodertl": (2, r"{\ifdefined\textdir\textdir TRT\fi\drvunicode{#1}{#2}}"),
     "drvunicode": (2, _UNICODE),
     "drvunicodefont": (1, _FIND_FONT),
-    "drvtry": (1, _TRY_FONT),
     "drvsize": (0, r"\normalfont\linespread{1}\fontsize{9}{12}\selectfont"),
 }
 

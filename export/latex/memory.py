@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from derive.errors import DeriveError
 from derive.links import RES
 from derive.notation import Notation
@@ -25,7 +27,7 @@ _STYLES = r"""\tikzset{
   drv default/.style={x=1pt, y=-1pt, >=stealth, every node/.style={inner sep=0pt, anchor=west},
     drv object/.style={draw, fill=white},
     drv imm/.style={fill=black!15},
-    drv sealed/.style={double, double distance=1pt},
+    drv sealed/.style={line width=1.4pt},
     drv field/.style={->, rounded corners=2pt},
     drv class/.style={draw=black!60, dashed, rounded corners=5pt},
     drv result class/.style={draw=blue!60!black, solid, fill=blue!5}},
@@ -60,7 +62,16 @@ class _Drawing:
         self._page = page
         self._typeset = Typesetter()
         self._texts: dict[Vertex, list[tuple[Ink, float]]] = {}
-        self._cells = {self._vertex(cell): cell for cell in store.cells}
+        self._boxes: dict[str, Vertex] = {}  # the first of each object
+        self._cells: dict[Vertex, Cell] = {}
+        for cell in store.cells:
+            # An object with more fields than a page has lines goes on in further boxes.
+            most = page.rows - 4
+            for start in range(0, len(cell.slots) or 1, most):
+                part = replace(cell, slots=cell.slots[start : start + most])
+                vertex = self._vertex(part, is_first=not start)
+                self._cells[vertex] = part
+                self._boxes.setdefault(cell.reference, vertex)
         self._captions: dict[Group, tuple[Ink, float]] = {}
         self._used: set[str] = set()
 
@@ -74,9 +85,10 @@ class _Drawing:
         keys = (self._key(style, text) for style, text in _KEY.items() if style in self._used)
         yield from in_rows(keys, self._page.width)
 
-    def _vertex(self, cell: Cell) -> Vertex:
-        lead = _RESULT if cell.reference == self._store.result else 0
-        head = (f.code(cell.reference), f.relation(":"), self._n.type(cell.type))
+    def _vertex(self, cell: Cell, is_first: bool) -> Vertex:
+        lead = _RESULT if is_first and cell.reference == self._store.result else 0
+        typed = (f.relation(":"), self._n.type(cell.type))
+        head = (f.code(cell.reference), typed if is_first else (f.COMMA, f.words("continued")))
         slots = ((f.code(s.field), f.relation("="), self._n.write(s.value)) for s in cell.slots)
         texts = [self._text(form, lead) for form in (head, *slots)]
         dot = _DOT if any(slot.target for slot in cell.slots) else 0
@@ -92,12 +104,11 @@ class _Drawing:
         return stacked(lines), 1 + 12 * len(lines)
 
     def _connect(self) -> None:
-        named = {cell.reference: vertex for vertex, cell in self._cells.items()}
         for vertex, cell in self._cells.items():
             (_, down), *texts = self._texts[vertex]
             for slot, (_, height) in zip(cell.slots, texts, strict=True):
-                if slot.target in named:
-                    vertex.ports.append((down + height / 2, named[slot.target]))
+                if slot.target in self._boxes:
+                    vertex.ports.append((down + height / 2, self._boxes[slot.target]))
                 down += height
 
     def _groups(self) -> list[Group]:
@@ -114,7 +125,7 @@ class _Drawing:
         return groups
 
     def _picture(self, sheet: list[Row]) -> Line:
-        paths = placing.arrows(sheet)
+        paths = placing.arrows(sheet, self._page.width - 2)
         members: dict[Group, list[Vertex]] = {}
         for group, layer in (entry for row in sheet for entry in row):
             members.setdefault(group, []).extend(layer)

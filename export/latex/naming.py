@@ -10,6 +10,7 @@ from export.latex.trees import Tree
 
 _EFFORT = 2_500  # nodes to plan, in all, while looking for names that save others
 _TRIED = 10
+_COST = 0.9  # of a phrase's name against a subtree's, which takes more height
 
 
 def fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
@@ -22,14 +23,14 @@ def fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
 
 
 def save_names(trees: list[Tree], parts: list[Part], room: Room) -> None:
-    """In a small figure, names any phrase whose name saves more than one name of a subtree."""
+    """In a small figure, names any phrase whose name saves that of a subtree."""
     trials = _EFFORT // len(trees)
     least = _names(trees, parts, room) if trials else 0
-    while least > 1 and trials > 0:
+    while least > _COST and trials > 0:
         candidates = _candidates(trees)[:trials]
         trials -= len(candidates)
         scores = [_trial(group, trees, parts, room) for group in candidates]
-        if not scores or min(scores) > least - 0.5:
+        if not scores or min(scores) >= least:
             break
         for part in candidates[scores.index(min(scores))]:
             part.named = True
@@ -107,7 +108,7 @@ def _names(trees: list[Tree], parts: list[Part], room: Room) -> float:
 def _trial(group: tuple[Part, ...], trees: list[Tree], parts: list[Part], room: Room) -> float:
     for part in group:
         part.named = True
-    names = len(group) + _names(trees, parts, room)
+    names = _COST * len(group) + _names(trees, parts, room)
     for part in group:
         part.named = False
     return names

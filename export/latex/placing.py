@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 PADDING = 7.0  # between a group's outline and its boxes
 CAPTION = 13.0  # under a group's last row
-_APART = 10.0
+_APART = 12.0
 _LANE = 4.0
 _LANES = 6  # beside a box, and in the gutter at the right
 _ARROW = 9.0
@@ -58,48 +59,70 @@ def sheets(groups: Sequence[Group], width: float, height: float) -> Iterator[lis
     yield sheet
 
 
-def arrows(sheet: list[Row]) -> list[list[Point]]:
+class _Route(NamedTuple):
+    source: Vertex
+    down: float
+    lane: float
+    channel: int  # the first that it takes
+    passage: float | None  # the x at which it passes the rows between its two channels
+    target: Vertex
+
+
+def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
     """Gives every box its y, and finds the corners of each arrow.
 
-    Above each row runs a channel, with a track for each box that arrows enter. An arrow from two or
-    more rows away gets there by the gutter. One that finds no lane, or leaves the sheet, is not drawn.
+    An arrow leaves by a lane beside its box. Above each row runs a channel, with a track for each
+    box that arrows are bound for. One that finds no room, or leaves the sheet, is not drawn.
     """
     row_of = {v: index for index, row in enumerate(sheet) for v in _vertices(row)}
-    right = max(group.x + group.width for row in sheet for group, _ in row)
-    gutter: dict[Vertex, float] = {}
-    routes = []
-    for vertex, at in row_of.items():
-        for index, (down, target) in enumerate(vertex.ports[:_LANES]):
-            if target not in row_of:
-                continue
-            is_near = row_of[target] in (at, at + 1)
-            if not is_near and len(gutter) < _LANES:
-                gutter.setdefault(target, right + _LANE * (len(gutter) + 1))
-            # The lanes are so ordered that arrows that go the same way do not cross.
-            count = min(len(vertex.ports), _LANES)
-            lane = index + 1 if row_of[target] <= at else count - index
-            if is_near or target in gutter:
-                x = vertex.x + vertex.width + _LANE * _own_lane(vertex, index, lane, row_of)
-                exit = row_of[target] if is_near else at + (row_of[target] > at)
-                routes.append((vertex, down, x, exit, is_near, target))
+    routes = list(_routes(sheet, row_of, width))
     tracks: list[dict[Vertex, float]] = [{} for _ in sheet]
-    for *_, exit, _, target in routes:
-        tracks[exit][target] = tracks[row_of[target]][target] = 0
+    # The arrow that has furthest to go runs above the others, and so crosses fewest.
+    for route in sorted(routes, key=lambda r: -abs(r.lane - _head(r.target)[0])):
+        tracks[route.channel][route.target] = tracks[row_of[route.target]][route.target] = 0
     _stack(sheet, tracks)
     paths = []
-    for vertex, down, x, exit, is_near, target in routes:
-        y, first, last = vertex.y + down, tracks[exit][target], tracks[row_of[target]][target]
-        by_gutter = [] if is_near else [(gutter[target], first), (gutter[target], last)]
-        middle = target.x + target.width / 2
-        start = [(vertex.x + vertex.width - 5, y), (x, y), (x, first)]
-        paths.append([*start, *by_gutter, (middle, last), (middle, target.y)])
+    for source, down, lane, channel, passage, target in routes:
+        first, last = tracks[channel][target], tracks[row_of[target]][target]
+        start = [_tail(source, down), (lane, source.y + down), (lane, first)]
+        middle = [] if passage is None else [(passage, first), (passage, last)]
+        paths.append([*start, *middle, (_head(target)[0], last), _head(target)])
     return paths
 
 
-def _own_lane(vertex: Vertex, index: int, lane: int, row_of: dict[Vertex, int]) -> int:
-    """Arrows that go up and arrows that go down may not meet in one lane."""
-    upwards = {row_of.get(t, 0) <= row_of[vertex] for _, t in vertex.ports[:_LANES]}
-    return lane if len(upwards) == 1 else index + 1
+def _routes(sheet: list[Row], row_of: dict[Vertex, int], width: float) -> Iterator[_Route]:
+    passages: dict[float, Vertex] = {}
+    for source, at in row_of.items():
+        ports = [(down, target) for down, target in source.ports if target in row_of][:_LANES]
+        # Lanes are so ordered that arrows do not cross if they all go down, or all go up.
+        descend = all(row_of[target] > at for _, target in ports)
+        for index, (down, target) in enumerate(ports):
+            lane = source.x + source.width + _LANE * (len(ports) - index if descend else index + 1)
+            to = row_of[target]
+            channel = at + (to > at)
+            passed = [
+                group for row in sheet[min(channel, to) : max(channel, to)] for group, _ in row
+            ]
+            free = (x for x in _clear_of(passed, lane, width) if passages.get(x, target) is target)
+            if not passed:
+                yield _Route(source, down, lane, channel, None, target)
+            elif (passage := next(free, None)) is not None:
+                passages[passage] = target
+                yield _Route(source, down, lane, channel, passage, target)
+
+
+def _clear_of(groups: list[Group], start: float, width: float) -> Iterator[float]:
+    for step in range(int(start / _LANE) + 2, int(width / _LANE)):
+        if not any(g.x - 2 < step * _LANE < g.x + g.width + 2 for g in groups):
+            yield step * _LANE
+
+
+def _tail(vertex: Vertex, down: float) -> Point:
+    return vertex.x + vertex.width - 5, vertex.y + down
+
+
+def _head(vertex: Vertex) -> Point:
+    return vertex.x + vertex.width / 2, vertex.y
 
 
 def _stack(sheet: list[Row], tracks: list[dict[Vertex, float]]) -> None:
@@ -122,8 +145,8 @@ def _stack(sheet: list[Row], tracks: list[dict[Vertex, float]]) -> None:
 
 def top_of(vertices: list[Vertex], paths: list[list[Point]]) -> float:
     """The top of an outline round these boxes, which takes in the arrows among them."""
-    starts = {(v.x + v.width - 5, v.y + down) for v in vertices for down, _ in v.ports}
-    ends = {(v.x + v.width / 2, v.y) for v in vertices}
+    starts = {_tail(v, down) for v in vertices for down, _ in v.ports}
+    ends = set(map(_head, vertices))
     own = (path[-2][1] for path in paths if path[0] in starts and path[-1] in ends)
     return min((*own, *(v.y for v in vertices))) - PADDING + 2
 
@@ -166,7 +189,7 @@ def _layers(vertices: list[Vertex], width: float) -> Iterator[list[Vertex]]:
                 row = []
             row.append(vertex)
         yield row
-        layer = list(dict.fromkeys(t for v in layer for _, t in v.ports if t in unplaced))
+        layer = list(dict.fromkeys(t for v in layer for _, t in v.ports[::-1] if t in unplaced))
 
 
 def _extent(layer: list[Vertex]) -> float:

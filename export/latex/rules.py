@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from derive.notation import forms as f
 from derive.notation.rulebook import Rule
+from export.latex import metrics
 from export.latex.derivation import require
-from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
+from export.latex.figure import Box, Figure, Line, in_rows, kern, paragraph, stacked
 from export.latex.formula import Ink, Items, Space, source, width_of
 from export.latex.page import ROW, page_of
 from export.latex.styles import GAP, STYLES, Inference, Style, name_width
-from export.latex.trees import QUAD
 from export.latex.typesetter import Typesetter
 
-_AND = Space(r" \drvand ", GAP, -3)
+_AND = Space(r" \drvand ", GAP, -4)
+_BETWEEN = Space(r"\qquad ", 2 * metrics.em(), -4)
 
 
 def rules_figure(
@@ -29,7 +30,7 @@ def rules_figure(
         if len(groups) > 1:
             rows = paragraph(typeset(f.words(heading)), page.width * 0.95)
             lines += (
-                Line([rf"\drvheading{{{source(r)}}}"], ROW, 0 if i else 16)
+                Line([rf"\drvheading{{{source(r)}}}"], ROW, 0 if i else 16, True)
                 for i, r in enumerate(rows)
             )
         lines += _lines(rules, typeset, chosen, page.width)
@@ -62,10 +63,10 @@ def _drawn(rule: Rule, typeset: Typesetter, style: Style, width: float) -> tuple
     premises, conclusion = stacked(above), stacked(below)
     bar = max(premises.width, conclusion.width)
     conditions = [typeset(condition) for condition in rule.conditions]
-    side = stacked(conditions, "drvbeside") if conditions else Ink("", 0)
+    side = stacked([(*kern(4), *c) for c in conditions], "drvbeside") if conditions else Ink("", 0)
     under: list[Items] = []
     if bar + style.margin(name, side.width) > width:
-        side, under = Ink("", 0), paragraph(_spaced(conditions, QUAD), width, min(name, 24), 0)
+        side, under = Ink("", 0), paragraph(_spaced(conditions, _BETWEEN), width, min(name, 24), 0)
     inference = Inference(
         rule.name, [premises.tex] if rule.premises else [], conclusion.tex, side.tex
     )

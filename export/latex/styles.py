@@ -126,16 +126,15 @@ def _bussproofs(inference: Inference) -> list[str]:
 
 
 _EBPROOF = r"""\ebproofset{center=false, separation=12pt, label separation=3pt, rule margin=2pt,
-  template={$\inserttext$}, left label template={\inserttext}, right label template={\inserttext}}%"""
-_BUSSPROOFS = (
-    r"""\def\defaultHypSeparation{\hskip8pt}\def\ScoreOverhang{2pt}\def\labelSpacing{3pt}%"""
-)
+  template={$\inserttext$}, left label template={\inserttext},
+  right label template={\inserttext}}%"""
+_BUSSPROOFS = r"\def\defaultHypSeparation{\hskip8pt}\def\ScoreOverhang{2pt}\def\labelSpacing{3pt}%"
 
 STYLES = {
     "paper": Style(None, _paper, False, 0, 3, 13.6),
     "ebproof": Style("ebproof", _ebproof, True, 0, 3, 14.5, settings=_EBPROOF),
     "bussproofs": Style(
-        "bussproofs", _bussproofs, True, 8, 3, 14.5, premises=5, settings=_BUSSPROOFS
+        "bussproofs", _bussproofs, True, 4, 3, 14.5, premises=5, settings=_BUSSPROOFS
     ),
-    "mathpartir": Style("mathpartir", _mathpartir, False, 2.4, 2.6, 17, levels=14),
+    "mathpartir": Style("mathpartir", _mathpartir, False, 5.8, 2.6, 16, levels=20),
 }

@@ -1,7 +1,7 @@
 """Turns the neutral notation into formulas. A phrase is set once, however often it occurs."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache
 
 from derive.errors import LimitError
 from derive.notation.forms import Arrow, Atom, Form, Gap, Phrase, Script, symbol
@@ -156,12 +156,13 @@ def _sum(font: str, text: str, level: int) -> float:
     return sum(metrics.glyph(font, char, level) for char in text)
 
 
-@lru_cache(maxsize=None)
+@cache
 def _space(gap: Gap, level: int, by_tex: bool, leads: bool) -> Space:
     """TeX puts no space of its own in a script."""
     is_empty = gap.size == "none" or (by_tex and level)
     width = 0 if is_empty else metrics.glyph("space", gap.size, level)
-    return Space(" " if by_tex else _GAPS[gap.size], width, gap.rank, leads)
+    loose = gap.size == "thin" and gap.rank is not None  # lets the source's line end here too
+    return Space(" " if by_tex else _GAPS[gap.size] + " " * loose, width, gap.rank, leads)
 
 
 def _flattened(form: Form) -> Iterator[Atom | Gap | Script | Arrow | Phrase]:

@@ -1,16 +1,24 @@
 """The document classes that a fragment must fit in, and a way to compile in them."""
 
 import re
+import shutil
 import subprocess
+from functools import cache
+
+import pytest
+
+from tests.support import needs
 
 CLASSES = {
     "article": r"\documentclass{article}",
-    "acmart": r"\documentclass[acmsmall]{acmart}",
+    "acmart": r"\documentclass[acmsmall]{acmart}\title{A}",
     "llncs": r"\documentclass{llncs}",
     "IEEEtran": r"\documentclass[conference]{IEEEtran}",
     "beamer": r"\documentclass{beamer}",
 }
 ENGINES = ("pdflatex", "lualatex")
+
+_MARGIN = 40
 
 
 def document(host, body, preamble=""):
@@ -35,3 +43,48 @@ def compile_in(folder, text, engine="pdflatex"):
     assert status == 0, re.findall(r"^!(?:.*\n){1,8}", log, re.MULTILINE) or log[-2000:]
     assert "Missing character" not in log
     return log
+
+
+def needs_tex(*files, engine="pdflatex"):
+    """Skips a test where an engine, Poppler or one of TeX's files is missing."""
+    missing = [name for name in files if not _is_installed(name)]
+    tools = needs(engine, "pdftoppm", "pdftotext", "pdftocairo")
+    return (
+        pytest.mark.skipif(True, reason=f"needs TeX's {', '.join(missing)}") if missing else tools
+    )
+
+
+@cache
+def _is_installed(name):
+    found = shutil.which("kpsewhich") and subprocess.run(
+        ["kpsewhich", name], capture_output=True, check=False
+    )
+    return bool(found and found.stdout)
+
+
+def overfull(log):
+    return re.findall(r"^Overfull \\[hv]box.*\n.*", log, re.MULTILINE)
+
+
+def assert_fit(folder, fragments, width, packages=(), engine="pdflatex"):
+    """Sets the fragments in a column, and finds no overfull box and no ink beside it."""
+    paper = f"paperwidth={width + 2 * _MARGIN}pt,paperheight=1400pt,margin={_MARGIN}pt"
+    preamble = "".join(rf"\usepackage{{{name}}}" for name in packages)
+    preamble += rf"\usepackage[{paper}]{{geometry}}\pagestyle{{empty}}"
+    log = compile_in(folder, document("article", "\n".join(fragments), preamble), engine)
+    assert not overfull(log), overfull(log)
+    assert not has_ink(folder / "main.pdf", 0, _MARGIN - 2), "ink at the left"
+    assert not has_ink(folder / "main.pdf", _MARGIN + width + 1, _MARGIN - 2), "ink at the right"
+
+
+def has_ink(pdf, left, width):
+    """Whether any page has ink in this upright strip, which is given in points."""
+    strip = ["-r", "72.27", "-x", str(left), "-W", str(width), "-gray"]
+    pages = subprocess.run(["pdftoppm", *strip, pdf], capture_output=True, check=True).stdout
+    assert pages
+    return bool(re.sub(rb"P5\n\d+ \d+\n255\n", b"", pages).strip(b"\xff"))
+
+
+def text_of(pdf):
+    found = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True)
+    return found.stdout.decode()

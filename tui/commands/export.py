@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, count
 from derive.report import Report
 from derive.running import MAX_STEPS
 from export.files import refuse_to_overwrite
@@ -93,7 +93,7 @@ def command(
         file, None if run else step, system=system, semiring=semiring, strategy=strategy
     )
     console.errors(report)
-    if report.main is None or (not report.ok and (run or step)):
+    if report.main is None or (run and not report.ok):
         return 1
     if kind == "run":
         return _export_run(report, out, format, fragment, step, **choices)
@@ -166,13 +166,15 @@ def _export_run(
     from export.latex.chain import chain_figure
 
     run = start(report)
-    if not run.reach(max_steps if step is None else step) and step is not None:
-        raise DeriveError(f"there is no step {step}: the run ends after {len(run.steps)}")
+    is_reached = run.reach(max_steps if step is None else step)
+    steps = count(len(run.steps), "step")
+    if step is not None and not is_reached:
+        raise DeriveError(f"there is no step {step}: the run ends after {steps}")
     output.write_figure(chain_figure(run, width=width), out, format, fragment)
     if step is not None or run.outcome == "value":
         return 0
     if run.stuck:
         console.error(report.source, run.stuck)
     else:
-        console.fail(f"no value after {len(run.steps):,} steps: the program may not end")
+        console.fail(f"no value after {steps}: the program may not end, or raise --max-steps")
     return 1

@@ -1,0 +1,78 @@
+"""Reads a figure in the paper's style back, as a reader would: by following its names."""
+
+import re
+from collections import Counter
+
+_NAME = r"\\drvtree_\{\d+\}|\\overline\{\\drvtree\}_\{\d+\}"
+_PHRASE = r"\\(?:Gamma|Delta|mu)(?:_\{\d+\})?|[etXYZT](?:_\{\d+\})?"
+
+
+def groups(text, start, count):
+    """The `count` braced groups from `start` on, and where they end."""
+    found, depth = [], 0
+    for token in re.compile(r"\\.|[{}]").finditer(text, start):
+        if token[0] == "{":
+            depth += 1
+            start = token.end() if depth == 1 else start
+        elif token[0] == "}":
+            depth -= 1
+            if depth == 0:
+                found.append(text[start : token.start()])
+                if len(found) == count:
+                    return found, token.end()
+    raise ValueError(text[start:])
+
+
+def lines(latex):
+    text = " ".join(latex.split())
+    return [groups(text, m.start(), 1)[0][0].strip() for m in re.finditer(r"\\drvline\{", text)]
+
+
+class Reading:
+    def __init__(self, latex):
+        self.root, *others = lines(latex)
+        self.definitions = {}
+        name = None
+        for line in others:
+            if line.startswith(r"\drvnamed"):
+                for piece in line.split(r"\qquad"):
+                    (defined,), end = groups(piece, 0, 1)
+                    self._define(defined, piece[end:])
+            elif found := re.fullmatch(rf"\\kern6pt ({_NAME}|{_PHRASE}) = (.*)", line):
+                self._define(name := found[1], found[2])
+            elif line.startswith(r"\kern6pt "):
+                name = None
+            elif name:
+                self.definitions[name] += re.sub(r"\\kern[\d.]+pt", "", line)
+
+    def _define(self, name, text):
+        assert name not in self.definitions
+        self.definitions[name] = text
+
+    def tree(self):
+        """Each node as its rule, the symbols of its conclusion, and its premises."""
+        return self._trees(self.root)[0]
+
+    def _trees(self, text):
+        trees, at = [], 0
+        while found := re.compile(rf"\\drvrule|{_NAME}").search(text, at):
+            if found[0] == r"\drvrule":
+                (rule, _, premises, conclusion), at = groups(text, found.end(), 4)
+                trees.append((rule, self._symbols(conclusion), self._trees(premises)))
+            else:
+                trees += self._trees(self.definitions[found[0]])
+                at = found.end()
+        return trees
+
+    def _symbols(self, text):
+        """Without their order, since a context has none, and without braces, since the rest of a
+        block has them only when it stands alone."""
+        symbols = Counter()
+        text = re.sub(r"\\drvlines|\\cr|\\kern[\d.]+pt|\\[,:;{}]|~", " ", text)
+        word = r"\\(?:drvcode|drvkeyword|drvsans)\{[^}]*\}"
+        for found in re.finditer(rf"({word})|({_PHRASE})|\\[A-Za-z]+|[^ {{}}_]", text):
+            if found[2]:
+                symbols += self._symbols(self.definitions[found[2]])
+            else:
+                symbols.update(found[0].partition("{")[2][:-1] if found[1] else [found[0]])
+        return symbols

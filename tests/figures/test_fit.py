@@ -1,0 +1,128 @@
+"""Every figure compiles, and stays in its column."""
+
+import pytest
+
+from derive.notation.rulebook import BOOKS, reductions_of, rules_of
+from derive.running import after_steps, start
+from export import to_latex
+from export.latex import STYLES, WIDTHS
+from export.latex.chain import chain_figure
+from export.latex.document import fragment
+from export.latex.memory import memory_figure
+from export.latex.rules import rules_figure
+from tests.figures import samples
+from tests.figures.hosts import (
+    CLASSES,
+    ENGINES,
+    assert_fit,
+    compile_in,
+    document,
+    needs_tex,
+    overfull,
+)
+
+PACKAGES = ("ebproof.sty", "bussproofs.sty", "mathpartir.sty", "tikz.sty", "geometry.sty")
+
+pytestmark = needs_tex(*PACKAGES)
+
+each_style = pytest.mark.parametrize("style", STYLES)
+each_width = pytest.mark.parametrize("width", [395, 240])
+
+
+def packages(style):
+    return [] if style == "paper" else [style]
+
+
+def fragments(cases, **layout):
+    return [to_latex(report, fragment=True, **options, **layout) for report, options in cases]
+
+
+def rules(book, **layout):
+    groups = [("Typing", rules_of(book)), ("Reduction", reductions_of(book))]
+    return fragment(rules_figure(groups, **layout))
+
+
+def chain(report, width):
+    run = start(report)
+    run.reach(40)
+    return fragment(chain_figure(run, width=width))
+
+
+@each_style
+@each_width
+def test_the_corpus_and_random_programs_fit(tmp_path, style, width):
+    cases = [(report, {}) for report in samples.examples() + samples.random_reports()]
+    assert_fit(tmp_path, fragments(cases, style=style, width=width), width, packages(style))
+
+
+@each_width
+def test_the_methods_of_the_corpus_fit(tmp_path, width):
+    methods = {
+        (name, root.size): (report, {"method": name})
+        for report in samples.examples()
+        for name, root in report.methods.items()
+    }
+    assert_fit(tmp_path, fragments(methods.values(), width=width), width)
+
+
+@each_style
+@pytest.mark.parametrize("width", [140, 1500])
+def test_awkward_derivations_and_the_rules_fit(tmp_path, style, width):
+    figures = fragments(samples.awkward(), style=style, width=width)
+    figures += (rules(book, style=style, width=width) for book in BOOKS)
+    assert_fit(tmp_path, figures, width, packages(style))
+
+
+@pytest.mark.parametrize("width", [395, 240, 140])
+def test_runs_and_memories_fit(tmp_path, width):
+    runnable = [samples.store(30), samples.call(120), *samples.random_reports(4)]
+    if width > 140:
+        runnable.append(samples.awkward()[0][0])
+    figures = [chain(report, width) for report in runnable]
+    for report in runnable:
+        run = start(report)
+        run.reach(200)
+        figures.append(fragment(memory_figure(run.report(len(run.steps)), width=width)))
+    assert_fit(tmp_path, figures, width, ["tikz"])
+
+
+def test_a_figure_that_is_too_wide_is_noticed(tmp_path):
+    wide = to_latex(samples.paper("figure.coe"), fragment=True)
+    with pytest.raises(AssertionError, match="Overfull"):
+        assert_fit(tmp_path, [wide], 240)
+    with pytest.raises(AssertionError, match="ink at the right"):
+        assert_fit(tmp_path, [rf"\hfuzz=1000pt {wide}"], 240)
+
+
+_COLUMNS = {"article": 345, "acmart": "acmsmall", "llncs": "llncs", "IEEEtran": "ieee"}
+
+
+@pytest.mark.parametrize("host", [pytest.param(h, marks=needs_tex(f"{h}.cls")) for h in CLASSES])
+@pytest.mark.parametrize("engine", [pytest.param(e, marks=needs_tex(engine=e)) for e in ENGINES])
+@pytest.mark.parametrize(
+    "styles", [("paper", "ebproof", "mathpartir"), ("bussproofs",)], ids="+".join
+)
+def test_fragments_stand_together_in_each_class(tmp_path, host, engine, styles):
+    width = _COLUMNS.get(host, WIDTHS["beamer"])
+    sealed = after_steps(samples.paper("seals.coe"), 1)
+    names = next(r for r in samples.examples() if r.source.name.endswith("unicode-names.coe"))
+    reports = [sealed, names, samples.random_reports()[0], samples.paper("subsumption.lam")]
+    cases = [(report, {}) for report in (*reports, samples.paper("promotion-refused.coe"))]
+    figures = [x for style in styles for x in fragments(cases, style=style, width=width)]
+    if "paper" in styles:
+        figures += (rules("modifiers", width=width), rules("lambda-value", width=width))
+        figures += (chain(samples.paper("seals.coe"), width),)
+        figures += (fragment(memory_figure(sealed, width=width)),)
+    figures.append(
+        to_latex(samples.paper("figure.coe"), fragment=True, style=styles[0], width=width)
+    )
+    inputs = []
+    for index, figure in enumerate(figures):
+        (tmp_path / f"f{index}.tex").write_text(figure, encoding="utf-8")
+        inputs.append(rf"\input{{f{index}}}")
+    inputs[-1] = rf"\begin{{figure}}\centering{inputs[-1]}\caption{{A figure.}}\end{{figure}}"
+    if host == "beamer":
+        inputs = [rf"\begin{{frame}}[allowframebreaks]{{A}}{x}\end{{frame}}" for x in inputs]
+    used = [name for style in styles for name in packages(style)] + ["tikz"] * ("paper" in styles)
+    preamble = "".join(rf"\usepackage{{{name}}}" for name in used)
+    assert not overfull(compile_in(tmp_path, document(host, "\n".join(inputs), preamble), engine))

@@ -1,0 +1,175 @@
+"""What a figure shows, and what it names."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import derive
+from derive.errors import DeriveError, LimitError
+from derive.running import after_steps
+from export import to_latex
+from export.latex import STYLES, typesetter
+from export.latex.page import page_of
+from tests import workloads
+from tests.figures import samples
+from tests.figures.reading import Reading, lines
+from tests.figures.samples import paper
+from tests.support import CLASSES, accepted, example
+
+
+def body(report, **options):
+    return " ".join(lines(to_latex(report, fragment=True, **options)))
+
+
+def size(tree):
+    return 1 + sum(map(size, tree[2]))
+
+
+@pytest.mark.parametrize("width", [395, 240, 160])
+@pytest.mark.parametrize("links", ["compact", "exact"])
+def test_following_the_names_gives_the_whole_derivation_back(width, links):
+    reports = [paper(name) for name in ("figure.coe", "teams.coe", "call.coe", "subsumption.lam")]
+    reports += (after_steps(paper("seals.coe"), 1), samples.call(30), samples.store(12))
+    reports += (accepted(workloads.wide(9)), *samples.random_reports(3))
+    for report in reports:
+        options = {"links": links, "calculations": "none", "fragment": True}
+        whole = Reading(to_latex(report, width=15_000, **options)).tree()
+        assert size(whole) == report.main.size
+        assert Reading(to_latex(report, width=width, **options)).tree() == whole
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_a_tree_that_fits_is_left_whole(style):
+    text = body(paper("figure.coe"), style=style, width="800pt")
+    assert text.count(r"\drvname{") == 10
+    assert not any(name in text for name in (r"\drvtree", r"\Gamma", "e_{"))
+
+
+def test_the_papers_figure_needs_fewer_names_than_the_three_that_it_has_there():
+    assert len(Reading(to_latex(paper("figure.coe"), calculations="none")).definitions) == 2
+
+
+def test_the_notation_is_the_papers():
+    text = body(after_steps(paper("seals.coe"), 1), width="900pt")
+    sealed = r"\drvcode{w1} :_{\{\drvsans{res}\}} \drvcode{B}^{\sigma}"
+    assert sealed in text
+    assert r"\drvcode{C}^{\drvsans{caps}}" in text
+    assert r"\drvVdash" in text
+    assert r"\drvrule{\drvname{t-prom}}{\drvside{\drvsans{mut} \leq \drvsans{mut}}}" in text
+
+
+def test_an_arrow_has_its_grade_above_it():
+    assert r"\drvsans{int} \xrightarrow{\omega} \drvsans{int}" in body(paper("subsumption.lam"))
+
+
+def test_equal_subtrees_get_one_name():
+    twice = "new B(1 + 2 * 3 + 4 * 5)"
+    text = body(accepted(f"{CLASSES} new C({twice}, {twice})"), width="300pt")
+    assert r"\drvtree_{1} \drvand \drvtree_{1}" in text
+    assert text.count(r"\drvname{t-const}") == 5
+
+
+def test_a_long_context_is_written_as_a_shorter_one_and_more():
+    assert r"= \Gamma_{" in body(accepted(workloads.wide(12)), width="ieee", calculations="none")
+
+
+def test_long_link_sets_are_named():
+    text = body(paper("call-closure.coe"), links="exact", width="sigplan", calculations="none")
+    assert r":_{X}" in text
+    assert r"X = \{\drvsans{res}, " in text
+
+
+def test_calculations_are_the_telling_ones_or_all_or_none():
+    texts = {c: body(paper("figure.coe"), calculations=c) for c in ("none", "telling", "all")}
+    assert [text.count(r"\times") for text in texts.values()] == [0, 1, 2]
+    assert r"\drvlink~\text{fresh}" in texts["none"]
+    assert r"\drvsans{fields}" in texts["all"]
+    assert r"\drvsans{fields}" not in texts["telling"]
+
+
+def test_closure_and_sealing_are_spelt_out():
+    text = body(after_steps(paper("seals.coe"), 1))
+    assert r"\text{closure:}~\drvcode{w1}~\text{joins}" in text
+    assert r"\sigma~\text{seals}~\drvcode{w1}" in text
+
+
+def test_a_failed_node_has_its_reason():
+    text = body(paper("promotion-refused.coe"))
+    assert text.count(r"\drvfailed") == 2
+    assert r"\text{the mut variable}~\drvcode{a1}" in text.replace(r"\text{: ", r"\text{")
+
+
+def test_a_part_can_be_chosen():
+    report = paper("figure.coe")
+    assert body(report, node=5).count(r"\drvname{") == 3
+    assert body(report, depth=2).count(r"\drvelided") == 2
+    assert body(report, node=4, folded=[5], width=600).count(r"\drvname{") == 5
+    assert r"\drvname{t-meth}" in body(paper("promotion.coe"), method="A.mix")
+
+
+def test_the_same_input_gives_the_same_bytes():
+    command = [sys.executable, "-m", "tui", "export", example("paper/seals.coe"), "--step", "3"]
+    command += ["--width", "ieee", "--links", "exact", "-o", "-"]
+    outputs = {
+        subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "123"
+    }
+    assert len(outputs) == 1
+
+
+def test_the_source_has_short_lines():
+    latex = to_latex(samples.random_reports()[1])
+    assert max(map(len, latex.splitlines())) <= 110
+
+
+@pytest.mark.parametrize("shape", [workloads.chain, workloads.nested, workloads.wide])
+def test_the_figure_grows_in_step_with_the_program(shape):
+    sizes = (20, 200) if shape is workloads.wide else (120, 1200)
+    small, large = (len(to_latex(accepted(shape(n)))) for n in sizes)
+    assert large < 13 * small
+
+
+def test_a_deep_term_under_a_depth_limit_is_broken_over_lines():
+    report = accepted("class N { N n; } given N x; x" + ".n" * 3000)
+    assert body(report, depth=1).count(".n") == 3000
+
+
+def test_a_figure_of_too_many_symbols_is_refused(monkeypatch):
+    monkeypatch.setattr(typesetter, "MOST_SYMBOLS", 1000)
+    with pytest.raises(LimitError, match="--depth"):
+        to_latex(accepted(workloads.chain(50)))
+
+
+@pytest.mark.parametrize(
+    ("width", "points"),
+    [("acmsmall", 395), ("LLNCS", 347), ("347pt", 347), ("5in", 361.35), ("12 cm", 341.43)],
+)
+def test_a_width_is_a_name_or_a_length(width, points):
+    assert page_of(width).width == points
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"width": "wide"}, "not a width"),
+        ({"width": "300"}, "not a width"),
+        ({"width": r"\linewidth"}, "runs no TeX"),
+        ({"width": "1cm"}, "cannot be 28pt"),
+        ({"width": float("nan")}, "cannot be"),
+        ({"style": "prftree"}, "ebproof"),
+        ({"calculations": "some"}, "telling"),
+        ({"links": "all"}, "compact"),
+        ({"depth": 0}, "at least one"),
+        ({"node": 99}, "no node 99"),
+    ],
+)
+def test_a_wrong_option_is_named(options, message):
+    with pytest.raises(DeriveError, match=message):
+        to_latex(paper("figure.coe"), **options)
+
+
+def test_a_syntax_error_has_no_figure():
+    with pytest.raises(DeriveError, match="syntax error"):
+        to_latex(derive.check("new"))

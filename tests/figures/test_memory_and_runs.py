@@ -1,0 +1,92 @@
+"""The drawing of a memory, and the chain of a run."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+from derive.errors import DeriveError
+from derive.running import after_steps, start
+from export.latex import placing
+from export.latex.chain import chain_figure
+from export.latex.document import fragment
+from export.latex.memory import memory_figure
+from export.latex.placing import Group, Vertex
+from tests.figures.reading import lines
+from tests.figures.samples import paper, store
+from tests.support import accepted
+
+
+def drawing(report, **options):
+    return "\n".join(lines(fragment(memory_figure(report, **options))))
+
+
+def chain(report):
+    run = start(report)
+    run.reach(100)
+    return lines(fragment(chain_figure(run, width=600)))
+
+
+def test_a_memory_has_its_objects_classes_seals_and_result():
+    picture, key = drawing(after_steps(paper("seals.coe"), 5)).splitlines()
+    assert picture.count("[drv object]") == 3
+    assert picture.count("[drv object, drv sealed]") == 2
+    assert picture.count("[drv field]") == 4
+    assert picture.count("[drv class]") == picture.count("[drv class, drv result class]") == 1
+    assert r"{$\drvsans{res}$}" in picture
+    assert "sealed" in key
+    assert "immutable" not in key
+
+
+def test_an_imm_object_is_marked():
+    report = accepted("class B { int f; } memory { imm i = B(4); b = B(5); } b")
+    assert drawing(report).splitlines()[0].count("drv imm") == 1
+
+
+def test_a_long_memory_is_several_pictures():
+    text = drawing(store(40))
+    assert text.count(r"\begin{tikzpicture}[drv default, drv memory]") > 2
+    assert text.count("[drv object]") == 40
+
+
+def test_an_expression_has_no_memory_before_it_runs():
+    with pytest.raises(DeriveError, match="--step"):
+        memory_figure(accepted("class B { int f; } new B(1)"))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_boxes_do_not_overlap_and_no_arrow_crosses_one(seed):
+    rng = random.Random(seed)
+    vertices = [Vertex(rng.randint(30, 90), 52) for _ in range(rng.randint(1, 12))]
+    for vertex in vertices:
+        vertex.ports = [(19 + 13 * i, rng.choice(vertices)) for i in range(rng.randint(0, 3))]
+    groups = [Group(vertices[i::3], 20) for i in range(3) if vertices[i::3]]
+    (sheet,) = placing.sheets(groups, 395, 5000)
+    paths = placing.arrows(sheet, 395)
+
+    def meeting(left, top, right, bottom):
+        across = (v for v in vertices if left < v.x + v.width and v.x < right)
+        return [v for v in across if top < v.y + v.height and v.y < bottom]
+
+    assert len(paths) == sum(len(vertex.ports) for vertex in vertices)
+    for v in vertices:
+        assert meeting(v.x, v.y, v.x + v.width, v.y + v.height) == [v]
+    for path in paths:
+        for (x0, y0), (x1, y1) in pairwise(path[1:]):
+            assert not meeting(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
+
+
+def test_a_run_is_the_papers_chain():
+    start, new, block, assign, *_ = chain(paper("seals.coe"))
+    assert r"e_{0}|\mu_{0} = \{\drvcode{B}\,\drvcode{z} = \drvkeyword{new}" in start
+    assert r"\drvname{new}} \rightarrow e_{1}|\mu_{1} =" in new
+    assert r"|\mu_{0} \cup \{\drvcode{w1} \mapsto [2]^{\drvcode{B}}\}" in new
+    assert new.endswith(r"\drvcode{w1}~\text{now sealed}")
+    assert r"e_{2}|\mu_{1} =" in block
+    assert r"|\mu_{1}^{\drvcode{x.f1}" in assign
+
+
+def test_a_run_of_a_lambda_term_has_no_memory(cli, program):
+    out = cli("export", program(r"(\x:int. x) 3", "id.lam"), "--run", "-o", "-").out
+    assert lines(out)[-1].endswith(r"_{1} = 3")
+    assert r"\mu" not in out
