@@ -15,6 +15,7 @@ of "Coeffects for Sharing and Mutation" (OOPSLA 2022), and docs/certificates.md 
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import operator
 import re
@@ -22,7 +23,7 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -31,11 +32,12 @@ from typing import Any, NamedTuple
 VERSION = 1
 
 CERTIFICATE_BYTES = 64 * 2**20
-SOURCE_BYTES = 4 * 2**20
+SOURCE_BYTES, SOURCE_TOKENS = 4 * 2**20, 1_000_000
 JSON_OBJECTS, JSON_ITEMS = 1_500_000, 10_000_000
-NAME_LENGTH = 2_048
+LIST_LENGTH = 1_000_000
+NAME_LENGTH, ACCENTS = 2_048, 100
 TERM_SIZE = 10_000_000  # written out, since a small table can hold a huge term
-NESTING = 50_000
+PARSER_DEPTH = 1_000_000
 REDUCTION_WORK = 2_000_000
 
 
@@ -56,6 +58,14 @@ def need(condition: object, otherwise: str) -> None:
         raise Unmet(otherwise)
 
 
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except Unmet as unmet:
+        raise Refusal(f"{place}: {unmet}") from None
+
+
 def limit(amount: int, most: int, what: str) -> None:
     if amount > most:
         raise Refusal(f"past a limit: at most {most:,} {what}", 2)
@@ -63,6 +73,10 @@ def limit(amount: int, most: int, what: str) -> None:
 
 def cut(text: str, most: int = 100) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def quote(value: object) -> str:
@@ -146,9 +160,8 @@ def is_written_type(text: Any) -> bool:
     if not isinstance(text, str):
         return False
     m, space, name = text.rpartition(" ")
-    if name in PRIMITIVES:
-        return not space or m in MODIFIERS
-    return is_name(name) and name not in MODIFIERS and (not space or m in MODIFIERS[1:])
+    is_known = name in PRIMITIVES or (is_name(name) and name not in MODIFIERS)
+    return is_known and (not space or m in MODIFIERS[1:])
 
 
 def base(t: str) -> str:
@@ -233,7 +246,9 @@ def pieces(terms: Sequence[Term], term: Term) -> list[str | int]:
         "if": lambda: ["if (", parts[0], ") ", *part(1), *(parts[2:] and [" else ", *part(2)])],
         "while": lambda: ["while (", parts[0], ") ", *part(1)],
         "return": lambda: ["return ", *part(0, "op")] if parts else ["return"],
-        "conf": lambda: [*part(0), " | μ"],
+        "object": lambda: [name, *arguments(0)],
+        "memory": lambda: ["μ"],
+        "conf": lambda: [*part(0), " | ", parts[1]],
         "abs": lambda: [f"λ{name}:", parts[0], ". ", parts[1]],
         "app": lambda: [*part(0, "app"), " ", *part(1)],
         "arrow": lambda: [*part(0), f" -{{{name}}}-> ", parts[1]],
@@ -254,6 +269,14 @@ def is_number(value: Any) -> bool:
     return type(value) is int and 0 <= value < 2**63
 
 
+def by_name(pairs: Iterable[Sequence[Any]], what: str) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for name, value, *_ in pairs:
+        need(name not in table, f"the {what} `{name}` is declared twice")
+        table[name] = value
+    return table
+
+
 def read_json(data: bytes) -> dict[str, Any]:
     def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = dict(pairs)
@@ -268,7 +291,8 @@ def read_json(data: bytes) -> dict[str, Any]:
     try:
         found = json.loads(text, object_pairs_hook=distinct)
     except json.JSONDecodeError as error:
-        ended = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
+        rest = text[error.pos :].rstrip()
+        ended = error.msg.startswith("Unterm") or not (rest.endswith("}") or "Extra" in error.msg)
         place = f"line {error.lineno}, column {error.colno}"
         raise Unmet("it is cut short" if ended else f"it is not JSON, at {place}") from None
     except (ValueError, RecursionError):
@@ -291,7 +315,7 @@ def expect_shape(value: Any, shape: Any, where: str) -> None:
             need(key in value, f"{where} lacks the key `{key}`")
             expect_shape(value[key], shape[key], f"{where}.{key}".removeprefix("it."))
     elif isinstance(shape, (list, tuple)):
-        need(isinstance(value, list), f"{where} must be a list")
+        need(is_list(value), f"{where} must be a list")
         each = shape if isinstance(shape, tuple) else shape * len(value)
         need(len(each) == len(value), f"{where} must have {len(each)} items")
         for i, item in enumerate(value):
@@ -301,6 +325,8 @@ def expect_shape(value: Any, shape: Any, where: str) -> None:
 
 
 def is_list(value: Any) -> bool:
+    if isinstance(value, list):
+        limit(len(value), LIST_LENGTH, "items in one list")
     return isinstance(value, list)
 
 
@@ -313,7 +339,7 @@ def is_method_name(text: Any) -> bool:
 
 
 def is_lambda_name(text: Any) -> bool:
-    return is_identifier(text) and text not in ("int", "given") and "λ" not in text
+    return is_identifier(text) and text not in ("int", "given") and text[0] != "λ"
 
 
 def is_annotation(links: Any) -> bool:
@@ -376,6 +402,7 @@ class Certificate:
         expect_shape(c, LAMBDA_SHAPE if self.is_lambda else OBJECT_SHAPE, "it")
         expect_shape(c.get("memory") or [], MEMORY_SHAPE, "memory")
         self.system: str = c["system"]
+        self.has_modifiers = self.system in ("modifiers", "recovery")
         self.step: int = c["step"]
         self.terms: list[Term] = []
         self.sorts: list[str] = []
@@ -390,6 +417,11 @@ class Certificate:
         self.is_type = lru_cache(None)(self.is_node_type)
         for i, entry in enumerate(c["nodes"]):
             self.nodes.append(self.read_node(entry, f"nodes[{i}]"))
+        with blaming("the declarations"):
+            by_name(((m["name"], m) for m in c.get("methods", [])), "method")
+            is_open = by_name(c["given"], "variable")
+            is_run = self.step or c.get("memory") is not None or "c" in self.sorts
+            need(not (is_open and is_run), "what has `given` variables has no memory and no run")
         self.methods = [(m, self.take(m["root"], m["name"])) for m in c.get("methods", [])]
         self.main = self.take(c["main"], "main")
 
@@ -414,6 +446,8 @@ class Certificate:
             need(all(is_number(p) and p < i for p in parts), f"terms[{i}] needs earlier parts")
             found = "".join([self.sorts[p] for p in parts])
             need(re.fullmatch(pattern, found), f"terms[{i}] has the wrong parts for its kind")
+            kinds_held = {self.terms[p].kind for p in parts} if sort == "o" else set()
+            need(kinds_held <= {"var", "const", "null"}, f"terms[{i}] holds more than values")
             sizes.append(1 + sum([sizes[p] for p in parts]))
             limit(sizes[i], TERM_SIZE, "symbols in a term")
             self.terms.append(Term(entry[0], labels, parts))
@@ -561,7 +595,7 @@ class Replay:
     def show_type(self, t: Any) -> str:
         return show_term(self.terms, t, 200) if self.certificate.is_lambda else str(t)
 
-    def show_context(self, context: Context, most: int | None = None) -> str:
+    def show_context(self, context: Context, most: int) -> str:
         def coeffect(c: Any) -> str:
             return "" if c is None else c if isinstance(c, str) else show_link(c)
 
@@ -569,7 +603,7 @@ class Replay:
             f"{x if x.isprintable() else quote(x)} :{coeffect(c)} {self.show_type(t)}"
             for x, (t, c) in list(context.items())[:most]
         )
-        return ", ".join(shown) or "∅"
+        return (", ".join(shown) or "∅") + (", …" if len(context) > most else "")
 
     def has_type(self, n: Node, t: Any, what: str = "the conclusion") -> None:
         if n.type != t:
@@ -621,14 +655,6 @@ PROMOTIONS = ("t-prom", "t-recov-iso", "t-recov-imm")
 CUTS = ("t-prim", "t-imm")
 
 
-def by_name(pairs: Iterable[Sequence[Any]], what: str) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for name, value, *_ in pairs:
-        need(name not in table, f"the {what} `{name}` is declared twice")
-        table[name] = value
-    return table
-
-
 def adjusts(n: Node | None) -> bool:
     """Whether a node only changes the type or the context of its premise."""
     return n is not None and not SUBJECTS[n.rule] and n.rule != "t-meth"
@@ -652,9 +678,10 @@ class Objects(Replay):
     def __init__(self, certificate: Certificate) -> None:
         super().__init__(certificate)
         self.has_links = certificate.system != "standard"
-        self.has_modifiers = certificate.system in ("modifiers", "recovery")
+        self.has_modifiers = certificate.has_modifiers
         self.fields: dict[str, dict[str, str]] = {}
         self.methods: dict[str, dict[str, Any]] = {}
+        self.references: dict[str, str] = {}  # the class of each, in the typed memory
         self.written: dict[str, str] = {}  # the modifier of each reference in `memory`
         self.method: dict[str, Any] | None = None  # the one being checked
         self.in_source = True  # and not in a configuration that a run made
@@ -664,11 +691,9 @@ class Objects(Replay):
 
     def check(self) -> None:
         c = self.certificate
-        try:
+        with blaming("the declarations"):
             self.declarations(c.json)
-        except Unmet as unmet:
-            raise Refusal(f"the declarations: {unmet}") from None
-        for self.method, root in c.methods:
+        for self.method, root in c.methods:  # before t-conf brings any reference into scope
             self.derivation(root, f"{self.method['name']}:", self.method["parameters"])
         self.method, self.in_source = None, c.step == 0
         self.derivation(c.main, "", c.json["given"])
@@ -687,7 +712,7 @@ class Objects(Replay):
             self.fields[name] = by_name(((f, self.type(t)) for f, t in fields), "field")
             for f, t in self.fields[name].items():
                 need(modifier(t) not in ("read", "caps"), f"`{name}.{f}` is neither mut nor imm")
-        self.methods = by_name(((m["name"], m) for m in c["methods"]), "method")
+        self.methods = {m["name"]: m for m in c["methods"]}
         for name, m in self.methods.items():
             types = by_name(((x, self.type(t)) for x, t, _ in m["parameters"]), "parameter")
             owner, receiver = name.rpartition(".")[0], base(types.get("this", ""))
@@ -695,15 +720,11 @@ class Objects(Replay):
             need(owner == receiver and is_first, f"`{name}` has the wrong `this`")
             need(len(m["signature"]) == len(types), f"`{name}` needs a coeffect for each parameter")
             self.type(m["returns"])
-        by_name(((x, self.type(t)) for x, t in c["given"]), "variable")
-        self.type(c["expect"] or "void")
+        for _, t in [*c["given"], (None, c["expect"] or "void")]:
+            self.type(t)
         self.written = by_name(c["memory"] or [], "reference")
         for x, mark in self.written.items():
             need(mark in ("mut", "imm") or not self.has_modifiers, f"`{x}` is neither mut nor imm")
-        is_closed = (
-            c["memory"] is not None or c["step"] > 0 or self.certificate.main.rule == "t-conf"
-        )
-        need(not (is_closed and c["given"]), "a configuration has no `given` variables")
 
     def type(self, written: str) -> str:
         """A written type as this system reads it."""
@@ -743,8 +764,6 @@ class Objects(Replay):
             memory = self.terms[n.term.parts[1]]
             classes = (self.terms[o].labels[0] for o in memory.parts)
             self.references = by_name(zip(memory.labels, classes, strict=True), "reference")
-        elif n.parent is None:
-            self.references = {}
         if (p := n.parent) is None:
             return
         passes = adjusts(p) or p.rule == "t-return" or (p.rule == "t-block" and n.position == 1)
@@ -802,7 +821,7 @@ class Objects(Replay):
             return [None] * count
         links: list[int] = n.extras.pop("fresh", [])
         if len(links) != count:
-            raise Unmet(f"the rule creates {count} fresh link(s), and not {len(links)}")
+            raise Unmet(f"the rule creates {counted(count, 'fresh link')}, and not {len(links)}")
         self.create(links)
         return links
 
@@ -825,7 +844,7 @@ class Objects(Replay):
         """Γ₁ + … + Γₙ: a variable that is in two of them joins its links."""
         total: Context = {}
         for context in contexts:
-            for x in context.keys() & total.keys() if total else ():
+            for x in filter(total.__contains__, context):
                 (t, link), (u, other) = total[x], context[x]
                 if linear and (is_linear(t) or is_linear(u)):
                     raise Unmet(f"linearity: `{x}` is a capsule or is sealed, and is used twice")
@@ -875,7 +894,7 @@ class Objects(Replay):
 
     def have_types(self, premises: Sequence[Node], types: Sequence[str]) -> None:
         if len(premises) != len(types):
-            raise Unmet(f"there must be {len(types)} value(s), and not {len(premises)}")
+            raise Unmet(f"it needs {counted(len(types), 'value')}, and not {len(premises)}")
         for premise, t in zip(premises, types, strict=True):
             if not same(premise.type, t):
                 self.has_type(premise, t, f"premise {premise.position + 1}")
@@ -1204,10 +1223,7 @@ class Lambda(Replay):
         self.semiring = SEMIRINGS[certificate.json["semiring"]]
 
     def check(self) -> None:
-        given = self.certificate.json["given"]
-        if len(dict(given)) != len(given):
-            raise Refusal("the declarations: a `given` variable is declared twice")
-        self.walk(self.certificate.main, "", given)
+        self.walk(self.certificate.main, "", self.certificate.json["given"])
 
     def rules_at(self, n: Node) -> Iterable[str]:
         return ("t-var", "t-const", "t-sub", "t-abs", "t-app")
@@ -1292,7 +1308,7 @@ class Live:
 
 
 VOID = Live("const", ("{}",))
-VALUES = ("ref", "const", "null", "abs", "discard", "neutral")
+VALUES = ("ref", "const", "null", "abs", "discard")
 
 
 class Run:
@@ -1353,9 +1369,6 @@ class Run:
             elif e.kind in VALUES:
                 need(self.frames, "the run has ended")
                 self.plug().done += 1
-            elif e.kind == "app" and e.parts[0].kind != "abs":
-                e.kind = "neutral"  # a `given` function, applied
-                e.done = 2
             else:
                 self.focus = self.open(self.contract(e))
                 return
@@ -1372,6 +1385,7 @@ class Run:
         self.spend(1)
         values = [VOID if v.kind == "discard" else v for v in parts[: e.done]]
         if kind == "app":
+            need(parts[0].kind == "abs", "the run is stuck at an application")
             return substitute(parts[0].parts[1], parts[0].labels[0], parts[1])
         if kind in ("let", "seq"):
             return substitute(parts[1], labels[1], values[0]) if labels else parts[1]
@@ -1422,7 +1436,7 @@ class Run:
         return Live("const", (wrap(value) if result == "int" else str(value).lower(),))
 
     def has_reached(self, index: int) -> bool:
-        """Whether the run is now at this term, but for primes added to bound variables."""
+        """Whether the run is now at this term, but for primes added to locals."""
         while self.frames:
             self.plug()
         memory = Live("memory", tuple(self.memory), list(self.memory.values()))
@@ -1432,13 +1446,14 @@ class Run:
             ours, stated = map(self.open, todo.pop())
             while ours.kind == "discard":
                 ours = self.open(ours.parts[0])
-            kind, labels = "app" if ours.kind == "neutral" else ours.kind, ours.labels
+            kind, labels = ours.kind, ours.labels
             parts, others = list(ours.parts), list(stated.parts)
             if (kind, len(parts)) != (stated.kind, len(others)):
                 return False
             if kind in ("let", "abs"):
                 x, y = labels[-1], stated.labels[-1]
-                labels = (*labels[:-1], y) if x == y or (x.rstrip("'") == y.rstrip("'")) else labels
+                if kind == "let" and y.startswith(x) and not y[len(x) :].strip("'"):
+                    labels = (labels[0], y)
                 bound = Live("bound", (str(self.work),))
                 parts[1], others[1] = (
                     substitute(parts[1], x, bound),
@@ -1475,10 +1490,8 @@ def confirm_subject(c: Certificate) -> None:
         raise Refusal("after step 0 a certificate cannot have the system recovery")
     run = Run(c)
     for taken in range(c.step):
-        try:
+        with blaming(f"it claims step {c.step}, but after step {taken}"):
             run.step()
-        except Unmet as unmet:
-            raise Refusal(f"there is no step {c.step}: after step {taken}, {unmet}") from None
     if not run.has_reached(c.main.index):
         raise Refusal(f"node 1 is not about what the program is after step {c.step}")
 
@@ -1494,14 +1507,14 @@ PASTED = str.maketrans(
 SKIPPED = r"\s+|//[^\n]*|/\*.*?\*/"
 WORD = r"[A-Za-z_\x80-\U0010ffff](?:[\w']|[^\x00-\x7f\s])*|[0-9]+|/\*.*|."
 OBJECT_TOKEN = re.compile(rf"{SKIPPED}|([<>=!]=|&&|\|\||{WORD})", re.DOTALL)
-LAMBDA_TOKEN = re.compile(rf"{SKIPPED}|(->|{WORD})", re.DOTALL)
+LAMBDA_TOKEN = re.compile(rf"{SKIPPED}|(->|[λ→]|{WORD})", re.DOTALL)
 
 Parse = Generator[Any, Any, Any]  # yields a Parse in place of calling it, and is sent its result
 
 
 def decode(data: bytes) -> str:
     """Text in UTF-32, UTF-16, UTF-8 or Windows-1252."""
-    encoding = json.detect_encoding(data)
+    encoding: str = json.detect_encoding(data)
     if encoding not in ("utf-8-sig", "utf-16", "utf-32"):  # which have a byte-order mark
         # A program is mostly ASCII, so in UTF-16 most of its high bytes are zero.
         low, high = (data[i:4096:2].count(0) > len(data[:4096]) / 4 for i in (0, 1))
@@ -1517,19 +1530,28 @@ def decode(data: bytes) -> str:
 
 
 def normalise(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").translate(PASTED))
+    text = text.replace("\r\n", "\n").translate(PASTED)
+    # Composing takes quadratic time in the number of accents on one letter.
+    marks = "".join(
+        c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFD", c)[0])
+    )
+    if marks and len(text) > ACCENTS:
+        limit(max(map(len, re.findall(f"[{marks}]+", text))), ACCENTS, "accents on one letter")
+    return unicodedata.normalize("NFC", text)
 
 
 class Parser:
     """Recursive descent on a stack of its own. Terms get their indices in the certificate's table,
     or new ones if it lacks them, so that two terms are equal exactly if their indices are."""
 
-    def __init__(self, text: str, token: re.Pattern[str], terms: Sequence[Term]) -> None:
+    def __init__(self, text: str, token: re.Pattern[str], c: Certificate) -> None:
         self.text, self.pattern = text, token
         self.tokens = [*filter(None, token.findall(text)), "", "", ""]
+        limit(len(self.tokens) - 3, SOURCE_TOKENS, "tokens in a program")
         self.at = 0
-        self.terms = list(terms)
-        self.indices = {term: i for i, term in enumerate(terms)}
+        self.has_modifiers = c.has_modifiers
+        self.terms = list(c.terms)
+        self.indices = {term: i for i, term in enumerate(c.terms)}
 
     def parse(self, goal: Parse) -> Any:
         stack, result = [goal], None
@@ -1537,7 +1559,7 @@ class Parser:
             try:
                 stack.append(stack[-1].send(result))
                 result = None
-                limit(len(stack) // 5, NESTING, "levels of nesting in a program")
+                limit(len(stack), PARSER_DEPTH, "phrases may nest in a program")
             except StopIteration as stop:
                 stack.pop()
                 result = stop.value
@@ -1564,9 +1586,13 @@ class Parser:
         self.at += 1
         return self.peek(-1)
 
-    def expect(self, *tokens: str) -> None:
-        for token in tokens:
-            self.take(token.__eq__)
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.unexpected()
+
+    def skip_semicolons(self) -> None:
+        while self.accept(";"):
+            pass
 
     def number(self) -> int:
         return int(self.take(lambda t: t.isascii() and t.isdigit() and len(t) <= NAME_LENGTH))
@@ -1610,7 +1636,8 @@ class LambdaParser(Parser):
             return t
         self.expect("{")
         r = "ω" if self.accept("ω") or self.accept("w") else str(self.number())
-        self.expect("}", "->")
+        self.expect("}")
+        self.take(("->", "→").__contains__)
         return self.term("arrow", [r], [t, (yield self.type())])
 
     def expression(self) -> Parse:
@@ -1620,7 +1647,7 @@ class LambdaParser(Parser):
         return t
 
     def atom(self) -> Parse:
-        if self.accept("\\"):
+        if self.accept("\\") or self.accept("λ"):
             x = self.take(is_lambda_name)
             self.expect(":")
             t = yield self.type()
@@ -1656,8 +1683,10 @@ class ObjectParser(Parser):
             elif self.peek(1) == "{" and self.accept("memory"):
                 p["memory"] = p["memory"] or []
                 p["memory"] += self.memory()
-            elif not self.accept(";"):
+            else:
+                self.tokens[self.at - 1] = ""  # a `-` may follow the `}` of a declaration
                 return p | {"expression": (yield self.block(""))}
+            self.skip_semicolons()
 
     def is_type_or_name(self, token: str) -> bool:
         return token in PRIMITIVES or token == "boolean" or is_name(token)
@@ -1668,7 +1697,9 @@ class ObjectParser(Parser):
         name = "bool" if name == "boolean" else name
         if not m and self.peek(1) in MODIFIERS and self.accept("^"):
             m = self.take(bool)
-        return f"{m} {name}" if m and name in PRIMITIVES else modified(m or "mut", name)
+        if m == "mut" and name in PRIMITIVES and self.has_modifiers:
+            raise Unmet(f"it has `mut {name}`, and a primitive type takes no modifier")
+        return modified(m or "mut", name)
 
     def variable(self) -> list[str]:
         t = self.type()
@@ -1685,8 +1716,8 @@ class ObjectParser(Parser):
         p["classes"].append(owner)
         self.expect("{")
         while not self.accept("}"):
-            if not self.accept(";"):
-                yield self.member(p, owner)
+            yield self.member(p, owner)
+            self.skip_semicolons()
 
     def member(self, p: dict[str, Any], owner: dict[str, Any]) -> Parse:
         is_static = self.accept("static")
@@ -1713,8 +1744,6 @@ class ObjectParser(Parser):
     def memory(self) -> Iterator[list[Any]]:
         self.expect("{")
         while not self.accept("}"):
-            if self.accept(";"):
-                continue
             m = self.take(bool) if self.peek() in MODIFIERS and self.peek(1) != "=" else "mut"
             x = self.take(is_name)
             self.expect("=")
@@ -1723,6 +1752,7 @@ class ObjectParser(Parser):
             yield [x, m, self.term("object", [name], [self.value() for _ in self.listed(")")])]
             if self.peek() != "}":
                 self.expect(";")
+            self.skip_semicolons()
 
     def value(self) -> int:
         if self.accept("{"):
@@ -1862,19 +1892,17 @@ def confirm_source(c: Certificate, source: bytes) -> str | None:
     text = normalise(decode(source)).rstrip("\x1a")
     parser: LambdaParser | ObjectParser
     if c.is_lambda:
-        parser = LambdaParser(text.replace("λ", "\\"), LAMBDA_TOKEN, c.terms)
+        parser = LambdaParser(text, LAMBDA_TOKEN, c)
     else:
-        parser = ObjectParser(text, OBJECT_TOKEN, c.terms)
+        parser = ObjectParser(text, OBJECT_TOKEN, c)
     stated = outline(c.json | {"methods": [m | {"body": root.index} for m, root in c.methods]})
-    try:
+    with blaming("the source is not the certificate's program"):
         program = parser.parse(parser.program())
         written = outline(program)
         for name in written | stated:
             need(name in stated, f"the certificate lacks {name}")
             need(name in written, f"the certificate adds {name}")
             need(written[name] == stated[name], f"{name} differs")
-    except Unmet as unmet:
-        raise Refusal(f"the source is not the certificate's program: {unmet}") from None
     return None if c.is_lambda else program["system"] or "modifiers"
 
 
@@ -1894,10 +1922,12 @@ class Audit:
     def lines(self) -> list[str]:
         c, step = self.certificate, self.certificate["step"]
         system = f"{c['system']}, over {c['semiring']}" if "semiring" in c else c["system"]
-        lines = [f"audit passed ({system}), {sum(self.rules.values()):,} node(s)"]
+        lines = [f"audit passed ({system}): {counted(sum(self.rules.values()), 'node')}"]
         lines += [f"  {judgement}" for judgement in self.judgements]
+        # Without modifiers the paper has no t-sub, and ours is for `null`.
+        ours = OURS | {"t-sub"} if c["system"] in ("standard", "sharing") else OURS
         for title, is_ours in (("rules of the paper", False), ("our extensions", True)):
-            used = [f"{r} ×{n:,}" for r, n in sorted(self.rules.items()) if (r in OURS) == is_ours]
+            used = [f"{r} ×{n:,}" for r, n in sorted(self.rules.items()) if (r in ours) == is_ours]
             lines.append(f"{title}: {', '.join(used) or 'none'}")
         if step:
             lines.append(f"step: this types what the program is after step {step}, and no other")
@@ -1915,8 +1945,8 @@ class Audit:
 
 def judgements(c: Certificate, replay: Replay) -> Iterator[str]:
     subject, t = show_term(c.terms, c.main.index), replay.show_type(c.main.type)
-    yield f"{replay.show_context(c.main.context)} ⊢ {subject} : {t}"
-    read = str if c.system in ("modifiers", "recovery") else base
+    yield f"{replay.show_context(c.main.context, 2_000)} ⊢ {subject} : {t}"
+    read = str if c.has_modifiers else base
     for m, _ in c.methods:
         each = zip(m["parameters"], m["signature"], strict=True)
         shown = [
@@ -1926,16 +1956,27 @@ def judgements(c: Certificate, replay: Replay) -> Iterator[str]:
         yield f"⊢ {m['name']} : ({', '.join(shown)}) → {read(m['returns'])}"
 
 
+@contextmanager
+def no_collections() -> Iterator[None]:
+    """An audit makes many objects and little garbage, so looking for some doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@no_collections()
 def audit(data: bytes, source: bytes | None = None) -> Audit:
     """Checks a certificate, and that it is about `source` if that is given. Raises `Refusal`."""
-    try:
+    with blaming("the certificate is malformed"):
         c = Certificate(data)
         replay = Lambda(c) if c.is_lambda else Objects(c)
         replay.check()
         confirm_subject(c)
         c.nothing_is_left_over()
-    except Unmet as unmet:
-        raise Refusal(f"the certificate is malformed: {unmet}") from None
     asked = None if source is None else confirm_source(c, source)
     return Audit(c.json, list(judgements(c, replay)), dict(replay.used), source is not None, asked)
 

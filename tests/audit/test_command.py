@@ -1,0 +1,96 @@
+"""`derive audit`, and the auditor as a file of its own."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from derive import auditor
+from derive.notation.rulebook import rules_of
+from tests.audit.support import SYSTEMS, as_bytes, certificate, lambda_certificate, passed
+from tests.support import CLASSES
+
+TEXT = CLASSES + "static B id(B b) { b } given B x, C y; y.f1 = x; caps B c = id(new B(x.f)); c"
+
+
+@pytest.fixture
+def files(program):
+    return program(as_bytes(certificate(TEXT)), "good.json"), program(TEXT)
+
+
+def test_the_report(cli, files):
+    status, out, err = cli("audit", files[0], "--source", files[1])
+    assert (status, err) == (0, "")
+    head, main, method, papers, ours, source = out.splitlines()
+    assert head == "audit passed (modifiers): 14 nodes"
+    link = main.split()[1]
+    assert main == f"  y {link} C, x {link} B ⊢ y.f1 = x; caps B c = id(new B(x.f)); c : caps B"
+    assert method == "  ⊢ id : (b :{res} B) → B"
+    assert papers.startswith("rules of the paper: t-block ×2, t-field-access ×1")
+    assert ours == "our extensions: t-meth ×1, t-static ×1"
+    assert source.startswith("source: the certificate's terms and declarations are those")
+    assert "source: not compared" in cli("audit", files[0]).out
+
+
+def test_the_report_on_a_lambda_term():
+    c = lambda_certificate("given y : int; λf:int -{ω}-> int. f y", strategy="value")
+    assert passed(c).lines()[:2] == [
+        "audit passed (lambda-value, over linear): 4 nodes",
+        "  y :ω int ⊢ λf:int -{ω}-> int. f y : (int -{ω}-> int) -{1}-> int",
+    ]
+
+
+@pytest.mark.parametrize("system", [*SYSTEMS, "lambda-name", "lambda-value"])
+def test_our_extensions_are_those_of_the_rulebook(system):
+    rules = rules_of(system)
+    assert {rule.name for rule in rules} <= auditor.SUBJECTS.keys()
+    used = {rule.name: 1 for rule in rules}
+    lines = auditor.Audit({"system": system, "step": 0}, [], used, False, None).lines()
+    ours = ", ".join(sorted(f"{rule.name} ×1" for rule in rules if rule.is_ours))
+    assert f"our extensions: {ours or 'none'}" in lines
+
+
+def test_a_failure_names_the_node_the_rule_and_the_condition(cli, program):
+    path = program(as_bytes(certificate(CLASSES + "static caps B f(B b) { b }")), "bad.json")
+    message = f"error: {path}: node f:2, t-prom on `b`: `b` is mut and linked to the result\n"
+    assert cli("audit", path) == (1, "", message)
+
+
+def test_exit_statuses(cli, program, files, tmp_path):
+    good, source = files
+    assert cli("audit", program(good.read_bytes()[:99], "cut.json")).status == 1
+    assert cli("audit", good, "--source", program("1", "other.coe")).status == 1
+    newer = program('{"format": "derive-certificate", "version": 7}', "newer.json")
+    assert cli("audit", newer).status == 2
+    assert cli("audit", tmp_path / "absent.json", "--source", source).status == 2
+    assert cli("audit", good, "--source", tmp_path).status == 2
+    assert cli("audit", "-", "--source", "-").status == 2
+
+
+def test_it_imports_only_the_standard_library():
+    tree = ast.parse(Path(auditor.__file__).read_text(encoding="utf-8"))
+    modules = {a.name for n in ast.walk(tree) if isinstance(n, ast.Import) for a in n.names}
+    modules |= {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom)}
+    assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names
+
+
+def test_a_copy_runs_alone(cli, files, tmp_path):
+    copy = shutil.copy(auditor.__file__, tmp_path)
+
+    def run(*args, encoding="utf-8", **options):
+        environment = os.environ | {"PYTHONIOENCODING": encoding}
+        command = [sys.executable, "-S", copy, *args]
+        return subprocess.run(command, capture_output=True, env=environment, **options)
+
+    done = run("-", "--source", files[1], input=files[0].read_bytes())
+    assert done.returncode == 0
+    assert done.stdout.decode() == cli("audit", files[0], "--source", files[1]).out
+    assert run(files[0], encoding="ascii").stdout.startswith(b"audit passed")
+    for path, status in ((files[1], 1), (tmp_path / "absent.json", 2)):
+        done = run(path)
+        assert (done.returncode, done.stdout) == (status, b"")
+        assert done.stderr.startswith(b"error: ")
