@@ -42,12 +42,20 @@ class Source:
             text = unicodedata.normalize("NFC", text.translate(_PASTED))
         self.text = text
         self.name = name
+        self.encoding_is_guessed = False
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "Source":
+        """From UTF-8, UTF-16, UTF-32 or Windows-1252. A damaged character becomes U+FFFD."""
         if len(data) > limits.FILE_BYTES:
             raise _too_large(name)
-        return cls(decode(data, name), name)
+        encoding = _encoding(data)
+        text = data.decode(encoding, "replace")
+        if _is_binary(text):
+            raise DeriveError(f"{name} is a binary file, not a program")
+        source = cls(text, name)
+        source.encoding_is_guessed = encoding == "cp1252"
+        return source
 
     @cached_property
     def _starts(self) -> list[int]:
@@ -82,30 +90,25 @@ def read_bytes(path: str | PathLike[str], most: int) -> bytes:
         raise DeriveError(f"cannot read {path}: {error.strerror}") from error
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if (
-            "\0" not in text
-            and len(_BINARY.findall(text, 0, 4096)) <= 4 + min(len(text), 4096) / 50
-        ):
-            return text
-    raise DeriveError(f"{name} is a binary file, or text in none of UTF-8, UTF-16 and Windows-1252")
-
-
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Programs are mostly ASCII, so unmarked UTF-16 has a zero in most of its high bytes.
     for high, encoding in ((data[1:4096:2], "utf-16-le"), (data[:4096:2], "utf-16-be")):
         if high.count(0) > len(high) / 2:
-            return (encoding,)
-    return ("utf-8", "cp1252")
+            return encoding
+    if data.isascii():
+        return "utf-8"
+    # A few stray bytes do not make UTF-8 into something else.
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return "cp1252" if 2 * stray > len(text) - len(text.encode("ascii", "ignore")) else "utf-8"
+
+
+def _is_binary(text: str) -> bool:
+    start = text[:4096]
+    return "\0" in text or len(_BINARY.findall(start)) > 4 + len(start) / 50
 
 
 def _too_large(name: str) -> LimitError:

@@ -46,6 +46,8 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
                 f"{bar} {' ' * indent}{paint(mark, 'error' if label is primary else 'margin')}"
             )
     remarks = [("note", note) for note in error.notes] + [("help", error.help)] * bool(error.help)
+    if source.encoding_is_guessed and not source.line(line).isascii():
+        remarks.append(("note", "the file is not UTF-8, and was read as Windows-1252"))
     if remarks:
         out.append(bar)
     for kind, remark in remarks:

@@ -26,6 +26,7 @@ SAVED = {
     "UTF-16LE, unmarked": PROGRAM.encode("utf-16-le"),
     "UTF-32": PROGRAM.encode("utf-32"),
     "Windows-1252": PROGRAM.encode("cp1252"),
+    "a stray byte in a comment": PROGRAM.encode().replace(b"and", b"\xe9"),
     "CRLF": PROGRAM.replace("\n", "\r\n"),
     "CR": PROGRAM.replace("\n", "\r"),
     "tabs": PROGRAM.replace(" ", "\t"),
@@ -62,6 +63,11 @@ def test_a_short_refusal(cli, program, content, says):
     status, out, err = cli("check", program(content))
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert says in err
+
+
+def test_an_error_says_that_the_encoding_was_a_guess(cli, program):
+    status, _, err = cli("check", program("(λx:int. x) 1".encode("cp1253"), "greek.lam"))
+    assert (status, "read as Windows-1252" in err) == (1, True)
 
 
 def test_too_many_tokens(monkeypatch):
