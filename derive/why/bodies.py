@@ -39,9 +39,11 @@ class Bodies:
     def ground(self, key: str, start: int, stop: int) -> list[Move]:
         """A path between two ports that the signature of `key` links."""
         self._replay(key)
-        time = next(t for t, classes in self._history[key] if classes[start] == classes[stop])
+        times = [t for t, classes in self._history[key] if classes[start] == classes[stop]]
+        if not times:
+            return []  # a certificate's signatures need not be the least
         ports = self.graph(key).ports()
-        known = partial(self._groups_before, time)
+        known = partial(self._groups_before, times[0])
         return cheapest(ports[start], ports[stop], known, annotations=True) or []
 
     def _groups_before(self, time: int, joint: Joint) -> Sequence[Hashable]:

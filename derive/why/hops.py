@@ -71,6 +71,8 @@ class Explainer:
                 inside = self._cut_in_body(move) if move.is_cut else self._ground(move)
                 if inside is None:
                     text += ", though its body does"
+                elif not (inside or move.is_cut):
+                    text += ", though nothing in its body calls for that"
                 elif len(inside) <= room:
                     explained.add(link)
                     room -= len(inside)

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from msgspec.structs import replace
 
 import derive
 from derive.errors import DeriveError
@@ -83,6 +84,13 @@ def test_recursion_is_explained_by_its_base_case():
     method = "static int g(C c, B b) { g(c, b); B t = b; c.f1 = t; 0 }"
     hops = why(accepted(f"{GIVEN}{method} g(x, y)"), "x", "y").hops
     assert rules(hops) == [(0, "t-static"), (1, "t-field-assign"), (1, "t-block")]
+
+
+def test_a_signature_that_is_not_the_least_is_called_so():
+    """A certificate may have one. Here the call is typed against another body's signature."""
+    linking, apart = (accepted(f"{GIVEN}static B g(B b) {{ {e} }} g(y)") for e in ("b", "null"))
+    (hop,) = why(replace(linking, methods=apart.methods), "y", "res").hops
+    assert hop.text.endswith("nothing in its body calls for that")
 
 
 def test_doubling_calls_do_not_double_the_chain():

@@ -1,0 +1,70 @@
+"""The transcripts and the recipes of docs/reviews.md, run as they are written."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import example, needs
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "reviews.md").read_text("utf-8")
+DIFFTOOL, CI_JOB = re.findall(r"```sh\n(git .*?)```", MANUAL, re.DOTALL)
+COMMIT = "git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t"
+
+
+@pytest.mark.parametrize("transcript", re.findall(r"```console\n\$ (.*?)```", MANUAL, re.DOTALL))
+def test_a_transcript_is_what_the_command_prints(transcript, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("examples", "ex")
+    command, _, shown = transcript.partition("\n")
+    pattern = ".*".join(map(re.escape, shown.split("…\n")))
+    assert re.fullmatch(pattern, cli(*shlex.split(command)[1:]).out, re.DOTALL)
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """In a repository whose last commit changes one program, adds one and removes one."""
+    tools, repository = tmp_path / "bin", tmp_path / "repository"
+    for folder in (tools, repository):
+        folder.mkdir()
+    (tools / "derive").write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m tui "$@"\n')
+    (tools / "derive").chmod(0o755)
+    env = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+    env |= {"PATH": f"{tools}{os.pathsep}{env['PATH']}", "BASE": "HEAD~1", "REPORT": "../out.md"}
+    env |= {"GIT_CONFIG_GLOBAL": os.devnull, "PYTHONUTF8": "1"}
+
+    def run(script):
+        command = ["sh", "-ec", script]
+        return subprocess.run(command, cwd=repository, env=env, capture_output=True, text=True)
+
+    paper = shlex.quote(str(example("paper")))
+    made = run(f"""git init -q; cp {paper}/promotion.coe 'a b.coe'; cp {paper}/es2.coe .; {COMMIT}
+        cp {paper}/promotion-refused.coe 'a b.coe'; cp {paper}/twice.lam .; rm es2.coe; {COMMIT}""")
+    assert made.returncode == 0, made.stderr
+    return run
+
+
+@needs("git", "sh")
+def test_the_difftool_recipe(shell):
+    done = shell(DIFFTOOL)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert re.findall(r"^(.*): \d+ changes", done.stdout, re.M) == [
+        "a b.coe",
+        "es2.coe",
+        "twice.lam",
+    ]
+
+
+@needs("git", "sh", "xargs")
+def test_the_ci_recipe_reports_and_fails_on_a_refused_program(shell, tmp_path):
+    done = shell(CI_JOB)
+    assert done.returncode != 0
+    assert "error[promotion]" in done.stderr
+    assert (tmp_path / "out.md").read_text("utf-8").count("### `") == 3
+    mend = f"git show 'HEAD~1:a b.coe' > 'a b.coe'; {COMMIT} --amend"
+    assert shell(f"{mend}\n{CI_JOB}").returncode == 0
+    assert shell(CI_JOB.replace("difftool --", "difftool --trust-exit-code --")).returncode != 0
