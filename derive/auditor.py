@@ -10,6 +10,8 @@ of "Coeffects for Sharing and Mutation" (OOPSLA 2022), and docs/certificates.md 
     2. Reading a certificate        6. Reduction, for a certificate of a later step
     3. Walking a derivation         7. Parsing a program, for --source
     4. The rules for objects        8. The audit and its report
+
+Sections 3 to 5 decide whether a derivation is right, and are the ones to read beside the paper.
 """
 
 from __future__ import annotations
@@ -1930,7 +1932,10 @@ class Audit:
             used = [f"{r} ×{n:,}" for r, n in sorted(self.rules.items()) if (r in ours) == is_ours]
             lines.append(f"{title}: {', '.join(used) or 'none'}")
         if step:
-            lines.append(f"step: this types what the program is after step {step}, and no other")
+            lines.append(
+                f"step: the main expression is typed as it is after step {step}. "
+                "This does not show that it was well typed before"
+            )
         if not self.has_source:
             return [*lines, "source: not compared; --source FILE confirms whose certificate it is"]
         lines.append("source: the certificate's terms and declarations are those of the program")

@@ -348,3 +348,55 @@ def test_t_sub_raises_only_in_an_argument():
     assert passed(c, text).rules["t-sub"] == 1
     c |= {"step": 0, "expression": c["nodes"][c["main"]]["term"]}
     assert "an abstraction that is an argument" in refused(c)
+
+
+@pytest.mark.parametrize(
+    ("text", "rule", "other", "reason"),
+    [
+        ("1 == 1", "t-eq", "t-op", "no such operator"),
+        ("1 < 1", "t-op", "t-eq", "this is no comparison"),
+        ("if (true) 1", "t-if-void", "t-if", "the rule needs an `else`"),
+        ("if (true) 1 else 2; 3", "t-if-void", "t-if", "is typed by t-if-void"),
+        ("system recovery; expect caps B; new B(1)", "t-recov-iso", "t-recov-imm", "is not read"),
+    ],
+)
+def test_a_neighbouring_rule(text, rule, other, reason):
+    c = certificate(CLASSES + text)
+    nodes(c, rule)[0]["rule"] = other
+    assert reason in refused(c)
+
+
+def test_a_check_takes_no_detour():
+    c = certificate(CLASSES + "given caps B c; expect read B; c")
+    insert(c, nodes(c, "t-var")[0], "t-sub", "B")
+    assert "t-sub is used once" in refused(tidy(c))
+    c = certificate(CLASSES + "expect read B; new B(1)")
+    insert(c, nodes(c, "t-new")[0], "t-prom", "caps B", seal=1)
+    assert "t-sub is enough here" in refused(tidy(c))
+
+
+def test_a_reference_has_one_modifier():
+    c = certificate(CLASSES + "memory { b = B(1); } expect imm B; b")
+    nodes(c, "t-obj")[0]["type"] = nodes(c, "t-mem")[0]["context"][0][1] = "B"
+    assert "`b` has the type `σ1 B` in one premise and `B` in another" in refused(c)
+
+
+def test_a_numeral_is_no_function():
+    c = lambda_certificate("(λx:int. x) 1")
+    (function,), (number,) = nodes(c, "t-abs"), nodes(c, "t-const")
+    number["type"] = function["type"]
+    assert "a numeral has the type `int`" in refused(c)
+    c = lambda_certificate("1")
+    c["terms"].append(["app", c["expression"], c["expression"]])
+    app = {"rule": "t-app", "premises": [0, 1], "term": len(c["terms"]) - 1}
+    c["nodes"] += [c["nodes"][0], c["nodes"][0] | app]
+    assert "no function" in refused(c | {"main": 2, "expression": app["term"]})
+
+
+@pytest.mark.parametrize(
+    "start", [["op", "!", 0], ["op", "*", 0], ["static", "f", 0], ["field", "f", 0], ["if", 0, 0]]
+)
+def test_a_start_that_is_stuck_reaches_nothing(start):
+    c = certificate("0 + 1", 1)
+    c["terms"].append(start)
+    assert "but after step 0: the run" in refused(c | {"expression": len(c["terms"]) - 1})
