@@ -30,7 +30,7 @@ def verdict(report: Report) -> str:
 def setting(report: Report) -> str:
     after = f", after {count(report.step, 'step')}" if report.step else ""
     audited = ", from an audited certificate" if report.certificate else ""
-    return f"{report.system}{after}{audited}"
+    return f"system: {report.system}{after}{audited}"
 
 
 def title(address: Address) -> str:

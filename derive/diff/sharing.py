@@ -11,7 +11,7 @@ from derive.diff.changes import Change, How
 from derive.diff.pair import Pair
 from derive.partition import Partition
 from derive.why.graph import Graph, Joint, Vertex, links_of
-from derive.why.names import RESULT, Names
+from derive.why.names import RESULT, Names, names_of
 from derive.why.search import Move
 from derive.why.sentences import sentence
 
@@ -19,10 +19,10 @@ _MOST_NAMES = 4
 
 
 def sharing_changes(pair: Pair) -> Iterator[Change]:
-    old, new = (Graph(root, pair.method) for root in pair.roots)
-    twins = _twins(pair, old, new)
-    yield from _one_way(pair, new, old, {b: a for a, b in twins}, is_new=True)
-    yield from _one_way(pair, old, new, dict(twins), is_new=False)
+    old, new = (names_of(report, pair.method) for report in (pair.old, pair.new))
+    twins = _twins(pair, old.graph, new.graph)
+    yield from _one_way(pair, new, old.graph, {b: a for a, b in twins}, is_new=True)
+    yield from _one_way(pair, old, new.graph, dict(twins), is_new=False)
 
 
 def _twins(pair: Pair, old: Graph, new: Graph) -> list[tuple[Vertex, Vertex]]:
@@ -68,11 +68,10 @@ class _Classes:
 
 
 def _one_way(
-    pair: Pair, graph: Graph, other: Graph, twin: dict[Vertex, Vertex], *, is_new: bool
+    pair: Pair, names: Names, other: Graph, twin: dict[Vertex, Vertex], *, is_new: bool
 ) -> Iterator[Change]:
-    """What shares in `graph` and not in the `other`."""
-    names = Names(graph, (pair.new if is_new else pair.old).source, {})
-    classes = _Classes({vertex: str(names.label(vertex)) for vertex in twin})
+    """What shares in the graph of `names`, and not in the `other`."""
+    classes = _Classes({vertex: names.label(vertex) or str(vertex.name) for vertex in twin})
     theirs: Partition[Vertex] = Partition(
         (joint.ends[i], joint.ends[j]) for joint in other.joints for i, j in links_of(joint.groups)
     )
@@ -80,7 +79,7 @@ def _one_way(
     for vertex in twin:
         classes.join(first.setdefault(theirs.find(twin[vertex]), vertex), vertex)
     calls = {joint.node: joint for joint in other.joints if joint.kind == "call"}
-    for joint in sorted(graph.joints, key=lambda joint: _novelty(pair, joint, calls)):
+    for joint in sorted(names.graph.joints, key=lambda joint: _novelty(pair, joint, calls)):
         for i, j in links_of(joint.groups):
             if sides := classes.join(joint.ends[i], joint.ends[j]):
                 yield _change(pair, Move(joint, i, j, False), sides, is_new=is_new)

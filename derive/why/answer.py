@@ -11,7 +11,7 @@ from derive.report import Report
 from derive.source import Source
 from derive.why.graph import Graph, Vertex, signature_groups
 from derive.why.hops import Explainer, Hop, broken_path
-from derive.why.names import RESULT, Names, either
+from derive.why.names import RESULT, Names, either, names_of
 from derive.why.search import Move, cheapest
 
 
@@ -82,7 +82,7 @@ def variables(report: Report, method: str | None = None) -> list[str]:
     if report.main is None or not _has_sharing(report):
         return []
     explainer = _explainer(report, method)
-    return (explainer.names(method) if method else _main(report)).labels()
+    return (explainer.names(method) if method else names_of(report)).labels()
 
 
 def _has_sharing(report: Report) -> bool:
@@ -97,19 +97,9 @@ def _explainer(report: Report, method: str | None) -> Explainer:
     return Explainer(report.source, report.methods, report.program.table)
 
 
-def _main(report: Report) -> Names:
-    graph, syntax = Graph(report.select().root, None), report.program.syntax
-    declared = [variable.name for variable in syntax.given]
-    if graph.root.rule == "t-conf":
-        declared += [entry.reference for entry in graph.root.conclusion.subject.memory.objects]
-    for name in declared:
-        graph.variable(name.text)
-    return Names(graph, report.source, {name.text: name.span for name in declared})
-
-
 def _scope(report: Report, explainer: Explainer, written: list[str], method: str | None) -> Names:
     """The names of the derivation that has both variables."""
-    first = explainer.names(method) if method else _main(report)
+    first = explainer.names(method) if method else names_of(report)
     missing = [name for name in written if not first.knows(name)]
     if not missing:
         return first

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from derive.errors import DeriveError, Span
+from derive.report import Report
 from derive.source import Source
 from derive.why.graph import Graph, Vertex
 
@@ -74,6 +75,18 @@ class Names:
 
     def _either(self, vertices: list[Vertex]) -> str:
         return either([self._labels[vertex] for vertex in vertices])
+
+
+def names_of(report: Report, method: str | None = None) -> Names:
+    """With a new graph of a whole derivation, which has its unused free variables too."""
+    graph, program = Graph(report.select(method).root, method), report.program
+    free = program.table.methods[method].declaration.params if method else program.syntax.given
+    declared = [variable.name for variable in free]
+    if graph.root.rule == "t-conf":
+        declared += [entry.reference for entry in graph.root.conclusion.subject.memory.objects]
+    for name in declared:
+        graph.variable(name.text)
+    return Names(graph, report.source, {name.text: name.span for name in declared})
 
 
 def either(choices: list[str]) -> str:

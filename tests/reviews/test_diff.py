@@ -103,6 +103,10 @@ def test_sharing_among_locals_is_put_down_to_the_edit():
     assert texts(new, old) == ["`y` no longer shares with `t` (and so `c`)"]
 
 
+def test_variables_go_by_the_names_that_why_takes():
+    assert texts("B z = null; y; 0", "B z = y; 0") == ["`y` now shares with `z@4`"]
+
+
 def test_a_change_in_a_body_shows_there_and_at_the_call():
     old = "static B g(B b) {\nnew B(b.f) }\nB t =\ng(y);\nx.f1 = t; 0"
     assert changes(old, old.replace("new B(b.f)", "b")) == [

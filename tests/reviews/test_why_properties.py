@@ -3,12 +3,14 @@
 import random
 import re
 from collections import deque
+from contextlib import suppress
 from functools import cache
 from itertools import combinations, pairwise
 
 import pytest
 
 import derive
+from derive.errors import DeriveError
 from derive.links import NO_LINK, RES
 from derive.running import after_steps
 from derive.why import variables, why
@@ -59,7 +61,8 @@ def reports(seed):
     found += [derive.check(spoiled(text, rng)), derive.check(text, system="recovery")]
     found += [derive.check(recursive_program(rng)) for _ in range(3)]
     if seed % 2 == 0:
-        found.append(after_steps(found[0], 2))
+        with suppress(DeriveError):  # the run may be shorter
+            found.append(after_steps(found[0], 2 + seed % 7))
     return [report for report in found if report.main]
 
 
