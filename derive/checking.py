@@ -1,15 +1,14 @@
 """From text or a file to a report, in whichever language it is written."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 from derive import limits
+from derive.certificate import read_certificate
 from derive.coe.checker import check_source
 from derive.coe.types import SYSTEMS as SYSTEMS
+from derive.collector import collector_paused
 from derive.errors import DeriveError
 from derive.report import Report
 from derive.source import Source, read_bytes
@@ -55,8 +54,6 @@ def check_bytes(
     strategy: str | None = None,
 ) -> Report:
     if is_certificate(data, name):
-        from derive.certificate import read_certificate
-
         return read_certificate(data, name, system)
     return _check(Source.from_bytes(data, name), system, semiring, strategy)
 
@@ -92,15 +89,3 @@ def _check_term(
         "linear" if semiring is None else semiring, "name" if strategy is None else strategy
     )
     return checker.check_source(source, chosen)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Derivations have no cycles, and scanning them for some would take as long as making them."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

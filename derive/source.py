@@ -39,7 +39,7 @@ class Source:
             raise _too_large(name)
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if not text.isascii():
-            text = unicodedata.normalize("NFC", text.translate(_PASTED))
+            text = _composed(text.translate(_PASTED), name)
         self.text = text
         self.name = name
         self.encoding_is_guessed = False
@@ -88,6 +88,16 @@ def read_bytes(path: str | PathLike[str], most: int) -> bytes:
             return file.read(most + 1)
     except OSError as error:
         raise DeriveError(f"cannot read {path}: {error.strerror}") from error
+
+
+def _composed(text: str, name: str) -> str:
+    # Composing takes quadratic time in the number of accents on one letter.
+    marks = "".join(
+        c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFD", c)[0])
+    )
+    if marks and max(map(len, re.findall(f"[{marks}]+", text))) > limits.ACCENTS:
+        raise LimitError(f"{name}: past a limit: a letter may have {limits.ACCENTS} accents")
+    return unicodedata.normalize("NFC", text)
 
 
 def _encoding(data: bytes) -> str:

@@ -72,6 +72,8 @@ class _Writer:
             "type": spell_type(j.type) if isinstance(j.type, Type) else None,
             "context": context,
         }
+        if node is self._report.main and self._program.table.errors:
+            entry["failed"] = True  # a fault in a declaration has no node of its own
         for condition in node.conditions:
             match condition:
                 case Fresh():

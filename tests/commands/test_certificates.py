@@ -68,6 +68,12 @@ def test_so_does_that_of_a_lambda_term_at_each_step(path, semiring, strategy):
             assert_reads_back(run.report(n))
 
 
+def test_a_fault_in_a_declaration_fails_the_audit():
+    report = derive.check("class A { mut int f; }")
+    with pytest.raises(derive.AuditError):
+        read_certificate(to_certificate(report).encode(), "c.json")
+
+
 def test_negative_numbers_have_no_literal_and_read_back_all_the_same():
     run = start(accepted(CLASSES + "new B(0 - 5).f - 9223372036854775808 * -1"))
     run.reach(10)

@@ -56,8 +56,9 @@ def test_the_same_program_gives_the_same_result(cli, program, content):
         (b"(" * (limits.NESTING + 1), "may nest 50,000 deep"),
         (b"1" * (limits.TOKEN_LENGTH + 1), "may have 1,000 characters"),
         (b"x" * (limits.TOKEN_LENGTH + 1), "may have 1,000 characters"),
+        (("a" + "\u0301\u0316" * 200_000).encode(), "may have 100 accents"),
     ],
-    ids=["PNG", "zeros", "size", "nesting", "literal", "name"],
+    ids=["PNG", "zeros", "size", "nesting", "literal", "name", "accents"],
 )
 def test_a_short_refusal(cli, program, content, says):
     status, out, err = cli("check", program(content))

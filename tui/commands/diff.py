@@ -3,7 +3,8 @@ from typing import Any
 import click
 
 from derive import limits
-from derive.checking import check_bytes, collector_paused
+from derive.checking import check_bytes
+from derive.collector import collector_paused
 from derive.diff import diff
 from derive.progress import advance
 from derive.report import Report

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from derive.checking import collector_paused
+from derive.collector import collector_paused
 from derive.errors import count
 from derive.progress import advance
 from derive.why import why
