@@ -85,7 +85,7 @@ def test_a_signal_gives_the_terminal_back():
     with Terminal([*DERIVE, FIGURE]) as terminal:
         terminal.expect("Node 1")
         terminal.process.send_signal(signal.SIGTERM)
-        terminal.status()
+        assert terminal.status() == 130
         assert LEAVES_SCREEN in terminal.output and b"Traceback" not in terminal.output
 
 

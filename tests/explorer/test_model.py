@@ -61,7 +61,7 @@ def test_every_node_is_drawn_within_its_pane(path):
         assert max(line.cell_len for line in lines) <= width
         if node := view.document.node(item):
             assert any(f"─ {node.rule}" in line.plain for line in lines)
-            assert outline.row(view, item, 41, 0, DARK)[0].plain.strip()
+            assert outline.row(view, item, 41, 0, DARK)[0].cell_len <= 41
 
 
 @each_example()

@@ -91,6 +91,14 @@ async def test_an_ill_typed_program_opens_at_its_failure(size):
 
 
 @piloted
+async def test_a_linearity_error_shows_both_uses_even_far_apart(program):
+    text = CLASSES + "given caps B c;\nB first = c;\n" + "0;\n" * 40 + "c.f = 1"
+    async with using(program(text)) as user:
+        assert "c.f = 1" in user.screen("source")
+        assert "4:11 " in user.screen("detail") and "45:1 " in user.screen("detail")
+
+
+@piloted
 async def test_a_failure_in_a_method_is_unfolded_and_shows_when_folded(program):
     async with using(program(CLASSES + "static B m(B b) { b.g } 0")) as user:
         assert user.at.startswith("m:")

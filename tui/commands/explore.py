@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from concurrent.futures import wait
@@ -48,13 +49,17 @@ def command(
     opening = Opening(file, folder, calculus, links, method, node, step)
     first = Job("checking", opening.view)
 
-    from tui.explorer.app import Explorer
+    from tui.explorer.app import INTERRUPTED, Explorer
 
     if wait([first.future], _PATIENCE).done:
         first.future.result()  # a wrong call is refused before the screen is taken
     app = Explorer(opening, first)
-    if error := app.run():
+    error = app.run()
+    gc.freeze()  # or quitting would take seconds, to collect a large derivation
+    if error:
         raise error
+    if app.return_code == INTERRUPTED:
+        raise click.Abort
     return 2 if app.return_code else 0
 
 

@@ -1,6 +1,9 @@
 """The application: it opens the first view, and hands keys and clicks to the commands."""
 
+import asyncio
 import os
+import signal
+import sys
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, ClassVar
@@ -18,6 +21,7 @@ from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
 from tui.explorer.model.view import View
 
+INTERRUPTED = 130
 _WATCH = 0.15  # seconds between looks at the file
 
 
@@ -61,6 +65,12 @@ class Explorer(App[DeriveError]):
 
     def get_default_screen(self) -> Screen[None]:
         return self.main
+
+    def on_load(self) -> None:
+        """Being told to stop must not raise in the middle of a paint."""
+        if not self.is_headless and sys.platform != "win32":
+            stop = partial(self.exit, return_code=INTERRUPTED)
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop)
 
     def on_mount(self) -> None:
         main, future = self.main, self._first.future

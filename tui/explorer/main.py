@@ -117,7 +117,10 @@ class Main(Screen[None], inherit_bindings=False):
         try:
             action()
         except DeriveError as error:
-            self.complain(str(error))
+            self._refuse(error)
+
+    def _refuse(self, error: DeriveError) -> None:
+        self.complain(str(error))
 
     def ask(self, dialog: "Dialog[T]", then: Callable[[T], None]) -> None:
         """`then` is not called if the dialog is closed with no answer."""
@@ -176,7 +179,9 @@ class Main(Screen[None], inherit_bindings=False):
                 if await self._wait(group, job):
                     then(job.future.result())
             except DeriveError as error:
-                (otherwise or (lambda error: self.complain(str(error))))(error)
+                (otherwise or self._refuse)(error)
+            except MemoryError:
+                (otherwise or self._refuse)(DeriveError("out of memory"))
             finally:
                 finished.set_result(None)
 

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import signal
 import subprocess
 from functools import partial
 from pathlib import Path
@@ -99,10 +100,13 @@ def _editor(main: Main, path: Path) -> list[str]:
 
 def _call(command: list[str]) -> str | None:
     """Says what went wrong. An exception would leave the terminal suspended."""
+    handler = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the editor alone
     try:
         status = subprocess.call(command)
     except OSError as error:
         return f"cannot start `{command[0]}`: {error.strerror}; set $EDITOR"
+    finally:
+        signal.signal(signal.SIGINT, handler)
     return f"`{command[0]}` ended with status {status}" if status else None
 
 

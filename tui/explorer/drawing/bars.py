@@ -37,6 +37,8 @@ def heading(view: View, width: int, palette: Palette) -> Text:
         settings.insert(0, (f"step {session.step:,}", "forward"))
     if session.file.is_certificate:
         settings.insert(0, ("certificate", "next_system"))
+    if len(settings) > 3 and width < 100 and view.links == "compact":
+        settings.pop()
     right = Text(" · ").join(clickable(Text(label), name) for label, name in settings)
     verdict = _verdict(view, palette)
     name, room = printable(session.file.name), width - right.cell_len - verdict.cell_len - 6

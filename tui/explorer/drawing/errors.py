@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 from rich.text import Text
 
-from derive.errors import Diagnostic
+from derive.errors import Diagnostic, Label
 from derive.source import Source
 from export.safe import printable
 from export.text import MARKS
@@ -18,7 +18,7 @@ def cause(error: Diagnostic, width: int, palette: Palette) -> list[Text]:
     return hanging(mark, prose(error.message, palette.bad), width)
 
 
-def advice(source: Source, error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
+def advice(error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
     """A note may be a list, a line for each point."""
     for name, remarks in (("note", error.notes), ("help", [error.help] if error.help else [])):
         for first, *points in (remark.split("\n") for remark in remarks):
@@ -27,7 +27,12 @@ def advice(source: Source, error: Diagnostic, width: int, palette: Palette) -> I
                 indent = min(len(point) - len(point.lstrip()), width // 4)
                 margin = Text().append(f"{'· ':>{LABEL + max(indent, 2)}}", palette.faint)
                 yield from hanging(margin, prose(point.lstrip()), width)
-    for label in error.related:
+
+
+def places(source: Source, error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
+    """The error's own place is worth a line only as one of several."""
+    own = [Label(error.span, error.label)] if error.label and error.related else []
+    for label in sorted((*own, *error.related), key=lambda label: label.span.start):
         place = "{}:{}".format(*source.position(label.span.start))
         yield from labelled(place, prose(label.text), width, palette)
 
@@ -37,7 +42,8 @@ def in_full(source: Source, error: Diagnostic, width: int, palette: Palette) -> 
     return [
         *cause(error, width, palette),
         *_excerpt(source, error, width, palette),
-        *advice(source, error, width, palette),
+        *advice(error, width, palette),
+        *places(source, error, width, palette),
     ]
 
 
@@ -52,4 +58,6 @@ def _excerpt(source: Source, error: Diagnostic, width: int, palette: Palette) ->
     text.append(printable(line[start : start + room])).truncate(width, overflow="ellipsis")
     yield text
     carets = Text().append(f"{' ' * indent}{'^' * max(1, cell_len(marked))} ", palette.bad)
-    yield from hanging(carets, prose(error.label, palette.bad), width)
+    yield from hanging(
+        carets, prose("" if error.label in error.message else error.label, palette.bad), width
+    )

@@ -1,6 +1,6 @@
 """The selected node in full: its failure, its inference beside its rule, and its calculation."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
@@ -166,8 +166,10 @@ class _Sheet:
     def _cause(self, width: int) -> list[Text]:
         return errors.cause(self.failure, width, self.palette) if self.failure else []
 
-    def _advice(self, width: int) -> Iterable[Text]:
-        return errors.advice(self.source, self.failure, width, self.palette) if self.failure else ()
+    def _advice(self, width: int) -> Iterator[Text]:
+        if self.failure:
+            yield from errors.advice(self.failure, width, self.palette)
+            yield from errors.places(self.source, self.failure, width, self.palette)
 
     def _calculation(self, width: int) -> Iterator[Text]:
         n = self.pen.n

@@ -21,6 +21,7 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     found = view.document.locate(item)
     if found is None:
         text = prose(f"{MARKS['failure']} {view.document.problems[item].message}", palette.bad)
+        text.truncate(width, overflow="ellipsis")
         return text, -1
     tree, at = found
     node, pen = tree.nodes[at], Pen(tree, view.links, palette)
@@ -40,6 +41,7 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
         text.append("⟦redex⟧", palette.redex).append(" ")
     with_context = width >= _FOR_CONTEXTS
     text.append_text(pen.row(node, width - text.cell_len, with_context=with_context))
+    text.truncate(width, overflow="ellipsis")
     return text, column
 
 

@@ -4,7 +4,7 @@ from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual import events
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
@@ -29,9 +29,10 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
     view: View | None = None
     palette: Palette = DARK
     _was_clicked = False
+    _shown_at = Size()
 
     def show(self, view: View, palette: Palette) -> None:
-        self.view, self.palette = view, palette
+        self.view, self.palette, self._shown_at = view, palette, self.size
         if self.columns > 0:
             self.arrange_lines(view)
             self.refresh()
@@ -86,9 +87,11 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
     def selected_style(self) -> Style:
         return self.palette.cursor if self.has_focus else self.palette.resting
 
-    def on_resize(self) -> None:
-        if self.view:
+    def render_lines(self, crop: Region) -> list[Strip]:
+        # The event that tells of a new size comes a frame too late.
+        if self.view and self.size != self._shown_at:
             self.show(self.view, self.palette)
+        return super().render_lines(crop)
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)

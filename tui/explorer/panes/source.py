@@ -30,6 +30,8 @@ class SourcePane(Pane):
 
     def arrange_lines(self, view: View) -> None:
         rows, span = self.rows(view), view.document.span(view.cursor)
+        if failure := view.document.failure(view.cursor):
+            span = failure.span  # in a long block, it may be far from the node's beginning
         self.set_height(len(rows.starts))
         if self._caret_at == (view.document, view.cursor) and self._caret != span.start:
             span = Span(self._caret, self._caret + 1)
