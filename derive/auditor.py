@@ -1521,14 +1521,13 @@ def decode(data: bytes) -> str:
         # A program is mostly ASCII, so in UTF-16 most of its high bytes are zero.
         low, high = (data[i:4096:2].count(0) > len(data[:4096]) / 4 for i in (0, 1))
         encoding = encoding if low and high else "utf-16-le" if high else "utf-16-be" if low else ""
-    for attempt in (encoding,) if encoding else ("utf-8", "cp1252"):
-        try:
-            text = data.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise Refusal("the source is binary, or text in none of UTF-8, UTF-16 and Windows-1252", 2)
+    text = data.decode(encoding or "utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if not encoding and 2 * text.count("\ufffd") > beyond_ascii:
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise Refusal("the source is binary, or text in none of UTF-8, UTF-16 and Windows-1252", 2)
+    return text
 
 
 def normalise(text: str) -> str:

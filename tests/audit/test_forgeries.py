@@ -400,3 +400,7 @@ def test_a_start_that_is_stuck_reaches_nothing(start):
     c = certificate("0 + 1", 1)
     c["terms"].append(start)
     assert "but after step 0: the run" in refused(c | {"expression": len(c["terms"]) - 1})
+
+
+def test_a_fault_that_the_format_cannot_spell_is_marked():
+    assert "marked this node as failed" in refused(certificate("class A { mut int f; }"))

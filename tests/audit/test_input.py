@@ -69,6 +69,8 @@ def test_memory_and_lambda_terms_are_compared():
     [
         *(PROGRAM.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         PROGRAM.encode("cp1252"),
+        PROGRAM.encode() + b"// a stray byte: \xe9",
+        PROGRAM.encode("cp1252") + b"// not in Windows-1252: \x81",
         PROGRAM.replace("\n", " // note\r\n") + "\x1a",
         PROGRAM.replace("\n", " // note\r").replace(" ", "\t\u00a0"),
         PROGRAM.replace("é", "e\u0301").replace("get", "g\u200bet"),
