@@ -8,11 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from export.html import to_html
     from export.latex import to_latex
+    from export.markdown import to_markdown
 
-__all__ = ["to_latex"]
+__all__ = ["to_html", "to_latex", "to_markdown"]
 
-_HOMES = {"to_latex": "export.latex"}
+_HOMES = {"to_html": "export.html", "to_latex": "export.latex", "to_markdown": "export.markdown"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """Where a command's file goes, in which format, and how a figure is laid out."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -64,6 +65,8 @@ def format_of(out: str, format: str | None, formats: Sequence[str], fragment: bo
     if format not in formats:
         listed = ", ".join(f".{name}" for name in formats)
         raise click.UsageError(f"{out} names no format: end it in one of {listed}.")
+    if out == "-" and format in ("pdf", "png") and sys.stdout.isatty():
+        raise click.UsageError(f"A .{format} file is not for a terminal: name a file with -o.")
     if fragment and format != "tex":
         raise click.UsageError(f"--fragment does not apply to a .{format} file.")
     return format

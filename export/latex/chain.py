@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Set
 from typing import Any
 
-from derive.checking import collector_paused
+from derive.collector import collector_paused
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form, Script

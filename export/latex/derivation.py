@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from derive.checking import collector_paused
+from derive.collector import collector_paused
 from derive.errors import DeriveError
 from derive.notation import LinkMode, Notation
 from derive.notation import forms as f
@@ -44,7 +44,7 @@ def derivation_figure(
     page, selection, chosen = page_of(width), report.select(method, node), STYLES[style]
     with collector_paused():
         typeset = Typesetter(digits=len(str(2 * selection.node.size)))
-        reader = Reader(Notation(selection.root, links), typeset, calculations, page.width / 4)
+        reader = Reader(Notation(selection.root, links), typeset, calculations, page.width)
         number = selection.address.number
         root = trampoline(reader.read(selection.node, number, depth, frozenset(folded)))
         room = Room(page, chosen, root, typeset.name_width("𝒟"))

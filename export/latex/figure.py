@@ -85,6 +85,8 @@ def _wrapped(line: str) -> list[str]:
     """TeX reads the end of a line as the space that it replaces."""
     if len(line) <= _COLUMNS - 10:
         return [line]
+    if any(len(word) > _COLUMNS / 2 for word in line.split()):
+        line = line.replace("}~", "}~ ")
     indent = " " * (len(line) - len(line.lstrip()) + 4)
     return wrap(
         line, _COLUMNS - 2, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False

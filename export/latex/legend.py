@@ -1,6 +1,7 @@
 """What stands under the trees: fresh links, calculations, and the meaning of each name."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from operator import itemgetter
 
 from derive.notation import forms as f
 from export.latex import metrics
@@ -32,18 +33,18 @@ class Legend:
             part for piece in pieces for tree in piece for part in names_in(tree.judgement)
         }
         self._explained: dict[Part, None] = {}
-        self._seen: set[Items] = set()
+        self._seen: set[object] = set()
 
     def under(self, piece: list[Tree]) -> Iterator[Items]:
         """The formulas under the piece that has these nodes."""
         used = [p for tree in piece for p in names_in((*tree.judgement, *tree.side))]
         yield from self._definitions([part for part in used if part.role == "failure"], set())
-        fresh = self._unseen(name for tree in piece for name in tree.notes.fresh)
-        if names := [item for name in fresh for item in (*self._comma, *name)]:
+        fresh = sorted((x for tree in piece for x in tree.notes.fresh), key=itemgetter(0))
+        if names := [item for _, x in fresh if self._is_new(x) for item in (*self._comma, *x)]:
             yield (*names[len(self._comma) :], *self._fresh)
         here = set(used)
         for tree in piece:
-            for formula in self._unseen(self._calculation(tree.notes)):
+            for formula in self._calculation(tree.notes):
                 used += (p for p in names_in(formula) if p not in self._in_trees)
                 yield formula
         yield from self._definitions(used, here)
@@ -59,6 +60,8 @@ class Legend:
 
     def _calculation(self, notes: Notes) -> Iterator[Items]:
         """As in the paper, a named context is defined by the equation that calculates it."""
+        if not self._is_new((notes.context, notes.equation, notes.remarks)):
+            return
         if notes.equation:
             formula = (*notes.context, *self._equals, *notes.equation)
             context = notes.context[0]
@@ -85,11 +88,10 @@ class Legend:
         more = (item for x in part.items if x not in known for item in (*self._comma, x))
         return (self._bases[part], *more)
 
-    def _unseen(self, formulas: Iterable[Items]) -> Iterator[Items]:
-        for formula in formulas:
-            if formula not in self._seen:
-                self._seen.add(formula)
-                yield formula
+    def _is_new(self, note: object) -> bool:
+        is_new = note not in self._seen
+        self._seen.add(note)
+        return is_new
 
 
 def lines_of(formula: Items, width: float) -> list[Items]:

@@ -129,6 +129,7 @@ _EBPROOF = r"""\ebproofset{center=false, separation=12pt, label separation=3pt, 
   template={$\inserttext$}, left label template={\inserttext},
   right label template={\inserttext}}%"""
 _BUSSPROOFS = r"\def\defaultHypSeparation{\hskip8pt}\def\ScoreOverhang{2pt}\def\labelSpacing{3pt}%"
+_MATHPARTIR = r"\def\LeftTirName#1{#1}\def\RightTirName#1{#1}%"
 
 STYLES = {
     "paper": Style(None, _paper, False, 0, 3, 13.6),
@@ -136,5 +137,7 @@ STYLES = {
     "bussproofs": Style(
         "bussproofs", _bussproofs, True, 4, 3, 14.5, premises=5, settings=_BUSSPROOFS
     ),
-    "mathpartir": Style("mathpartir", _mathpartir, False, 5.8, 2.6, 16, levels=20),
+    "mathpartir": Style(
+        "mathpartir", _mathpartir, False, 5.8, 2.6, 16, levels=20, settings=_MATHPARTIR
+    ),
 }

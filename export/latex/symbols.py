@@ -22,7 +22,7 @@ OPERATORS = _table(r"""
 """)
 PUNCTUATION = _table(", ;")
 ORDINARY = _table(r"""
-    ( ) [ ] {\{ }\} | . / ? ! ′' ″'' ∅\emptyset ∀\forall ∃\exists ¬\neg ∞\infty ⊤\top ⊥\bot
+    ( ) [ ] {\{ }\} | . / ?{?} !{!} ′' ″'' ∅\emptyset ∀\forall ∃\exists ¬\neg ∞\infty ⊤\top ⊥\bot
     …{\ldots} ⋯{\cdots} ⋮\drvelided ⟨\langle ⟩\rangle 𝒟\drvtree ℰ\mathcal{E} ℓ\drvlink
     ⟦[\![ ⟧]\!] ᴍ\text{\rmfamily\scshape{m}}
 """)

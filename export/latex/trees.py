@@ -17,14 +17,16 @@ from export.latex.formula import Items, Part, Space, width_of
 from export.latex.typesetter import Typesetter
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
+Order: TypeAlias = tuple[float, int]
 
 QUAD = Space(r"\quad ", metrics.em(), 0)
+_LABELS = 110  # points for the names of a rule and of a subtree
 
 
 class Notes(Struct, frozen=True):
     """What stands under a tree about one of its nodes."""
 
-    fresh: tuple[Items, ...] = ()
+    fresh: tuple[tuple[Order, Items], ...] = ()
     context: Items = ()
     equation: Items = ()  # for `context`
     remarks: tuple[Items, ...] = ()
@@ -54,20 +56,20 @@ class Tree:
 
 
 class Reader:
-    """Reads nodes into trees. A side condition wider than `widest_side` goes underneath."""
+    """Reads nodes into trees. A side condition that takes too much of `width` goes underneath."""
 
     def __init__(
         self,
         notation: Notation,
         typeset: Typesetter,
         calculations: Calculations,
-        widest_side: float,
+        width: float,
     ) -> None:
         self.trees: list[Tree] = []  # each after its premises
         self._n = notation
         self._typeset = typeset
         self._calculations = calculations
-        self._widest_side = widest_side
+        self._width = width
         self._known: dict[object, Tree] = {}
         self._footnotes: dict[Items, Part] = {}
 
@@ -79,7 +81,7 @@ class Reader:
         for at, premise in () if is_folded else node.numbered_premises(number):
             premises.append((yield self.read(premise, at, depth and depth - 1, folded)))
         judgement = self._typeset(self._n.judgement(node))
-        side, notes = self._annotations(node)
+        side, notes = self._annotations(node, width_of(judgement))
         key = (node.rule, judgement, side, tuple(premises), is_folded, notes)
         if key not in self._known:
             self.trees.append(self._known.setdefault(key, Tree(*key)))
@@ -87,7 +89,7 @@ class Reader:
         self._known[key].uses += 1
         return self._known[key]
 
-    def _annotations(self, node: Node) -> tuple[Items, Notes]:
+    def _annotations(self, node: Node, conclusion: float) -> tuple[Items, Notes]:
         if not (node.conditions or node.steps or node.failure):
             return (), Notes()
         everything = self._calculations == "all"
@@ -101,20 +103,21 @@ class Reader:
         if equation:
             remarks += _explanations(self._n, node)
         notes = Notes(
-            tuple(map(self._typeset, self._fresh(node, equation is not None))),
+            tuple((at, self._typeset(x)) for at, x in self._fresh(node, equation is not None)),
             self._typeset(self._n.context(node.steps[-1].result)) if equation else (),
             self._typeset(equation) if equation else (),
             tuple(map(self._typeset, remarks)),
         )
-        return self._side(node, checks), notes
+        return self._side(node, checks, conclusion), notes
 
-    def _side(self, node: Node, checks: list[Items]) -> Items:
+    def _side(self, node: Node, checks: list[Items], conclusion: float) -> Items:
         side = _spread(checks)
         failure: Items = ()
         if node.failure:
             reason = self._typeset(prose(node.failure.message))
             failure = (self._footnote("failure", reason, metrics.glyph("text", "fails")),)
-        if side and width_of((*side, QUAD, *failure)) > self._widest_side:
+        room = max(self._width / 4, self._width - conclusion - _LABELS)
+        if side and width_of((*side, *failure)) > room:
             side = (self._footnote("condition", side, 12),)
         return _spread([items for items in (side, failure) if items])
 
@@ -125,8 +128,8 @@ class Reader:
             self._footnotes[items].named = True
         return self._footnotes[items]
 
-    def _fresh(self, node: Node, is_calculated: bool) -> Iterator[Form]:
-        """Only the links and seals that the reader can see."""
+    def _fresh(self, node: Node, is_calculated: bool) -> Iterator[tuple[Order, Form]]:
+        """Only the links and seals that the reader can see, each with its place in a list."""
         names = self._n.names
         links = [link for c in node.conditions if isinstance(c, Fresh) for link in c.links]
         if links and not is_calculated:
@@ -136,10 +139,10 @@ class Reader:
             )
             shown = {link for x in sets for link in self._n.links_of(x)}
             links = [link for link in links if link in shown]
-        yield from map(names.link, sorted(links, key=names.rank))
+        yield from ((names.rank(link), names.link(link)) for link in links)
         for step in node.steps:
             if isinstance(step, Sealing) and (step.sealed or is_calculated):
-                yield names.seal(step.seal)
+                yield (float("inf"), step.seal), names.seal(step.seal)
 
 
 def _explanations(n: Notation, node: Node) -> Iterator[Form]:

@@ -12,6 +12,7 @@ from export.latex.letters import spell
 from export.latex.symbols import MATH, SPACING
 
 MOST_SYMBOLS = 12_000_000
+MOST_LINKS = 200_000  # in sets of several: exact sets can grow with the square of a program
 
 _LETTERS = {"context": "Γ", "links": "X", "term": "e", "memory": "μ", "type": "T", "binding": ""}
 _GAPS = {"none": "", "thin": r"\,", "operator": r"\:", "relation": r"\;", "word": "~"}
@@ -33,6 +34,7 @@ class Typesetter:
         self._by_items: dict[tuple[str, Items], Item] = {}
         self._atoms: dict[tuple[Atom, int, bool], Ink] = {}
         self._symbols = 0
+        self._links = 0
 
     def __call__(self, form: Form) -> Items:
         return trampoline(self._form(form, 0))
@@ -78,11 +80,13 @@ class Typesetter:
         return items
 
     def _phrase(self, phrase: Phrase, level: int) -> Recursion[Item]:
-        items: Items = yield self._form(tuple(phrase.parts()), level)
+        parts = tuple(phrase.parts())
+        self._links += len(parts) // 2 if phrase.role == "links" and len(parts) > 3 else 0
+        items: Items = yield self._form(parts, level)
         is_new = (phrase.role, items) not in self._by_items
         item = self._item(phrase, items, level)
         if is_new and isinstance(item, Part) and (level or phrase.opened):
-            whole = (yield self._form(tuple(phrase.parts()), 0)) if level else items
+            whole = (yield self._form(parts, 0)) if level else items
             if phrase.opened:
                 whole = (self._atom(symbol("{"), 0), *whole, self._atom(symbol("}"), 0))
             meaning = self._item(phrase, whole, 0)
@@ -117,10 +121,13 @@ class Typesetter:
 
     def _count(self, symbols: int) -> None:
         self._symbols += symbols
+        hint = "choose a part of it with --node or --depth"
         if self._symbols > MOST_SYMBOLS:
+            raise LimitError(f"this figure would have more than {MOST_SYMBOLS:,} symbols: {hint}")
+        if self._links > MOST_LINKS:
             raise LimitError(
-                f"this figure would have more than {MOST_SYMBOLS:,} symbols: "
-                "choose a part of it with --node or --depth, or use compact links"
+                f"this figure would list more than {MOST_LINKS:,} links: "
+                f"use compact links, or {hint}"
             )
 
 

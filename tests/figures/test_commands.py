@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+import export
 from export import pictures, to_latex
 from export.latex import CALCULATIONS, STYLES
 from tests import workloads
@@ -130,6 +131,11 @@ def test_a_name_that_needs_lualatex_is_pointed_out(cli, program):
     outcome = cli("export", program("given int имя; имя"), "-o", "-")
     assert outcome.status == 0
     assert "cannot set `имя`, so compile this with lualatex" in outcome.err
+
+
+def test_every_public_name_is_there():
+    assert all(callable(getattr(export, name)) for name in export.__all__)
+    assert not hasattr(export, "to_word")
 
 
 def test_checking_loads_no_typesetter():

@@ -91,6 +91,7 @@ def test_calculations_are_the_telling_ones_or_all_or_none():
 
 def test_closure_and_sealing_are_spelt_out():
     text = body(after_steps(paper("seals.coe"), 1))
+    text = text.replace("~ ", "~")
     assert r"\text{closure:}~\drvcode{w1}~\text{joins}" in text
     assert r"\sigma~\text{seals}~\drvcode{w1}" in text
 
@@ -98,7 +99,7 @@ def test_closure_and_sealing_are_spelt_out():
 def test_a_failed_node_has_its_reason():
     text = body(paper("promotion-refused.coe"))
     assert text.count(r"\drvfailed") == 2
-    assert r"\text{the mut variable}~\drvcode{a1}" in text.replace(r"\text{: ", r"\text{")
+    assert r"\text{: the mut variable}~\drvcode{a1}" in text.replace("~ ", "~")
 
 
 def test_a_part_can_be_chosen():
@@ -136,10 +137,16 @@ def test_a_deep_term_under_a_depth_limit_is_broken_over_lines():
     assert body(report, depth=1).count(".n") == 3000
 
 
-def test_a_figure_of_too_many_symbols_is_refused(monkeypatch):
-    monkeypatch.setattr(typesetter, "MOST_SYMBOLS", 1000)
-    with pytest.raises(LimitError, match="--depth"):
-        to_latex(accepted(workloads.chain(50)))
+@pytest.mark.parametrize("what", ["symbols", "links"])
+def test_a_figure_that_is_too_large_is_refused(monkeypatch, what):
+    monkeypatch.setattr(typesetter, f"MOST_{what.upper()}", 500)
+    with pytest.raises(LimitError, match=f"500 {what}.*--depth"):
+        to_latex(accepted(workloads.chain(50)), links="exact")
+
+
+def test_a_side_condition_goes_underneath_only_if_it_has_no_room():
+    assert r"\ast" not in body(paper("subsumption.lam"), width="beamer")
+    assert body(paper("subsumption.lam"), width="160pt").count(r"({\ast})") == 2
 
 
 @pytest.mark.parametrize(
