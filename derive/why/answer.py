@@ -7,7 +7,7 @@ from msgspec import Struct
 from derive.coe.checker import CheckedProgram
 from derive.coe.types import has_links
 from derive.errors import DeriveError, count, nearest
-from derive.report import Report
+from derive.report import Report, Selection
 from derive.source import Source
 from derive.why.graph import Graph, Vertex, signature_groups
 from derive.why.hops import Explainer, Hop, broken_path
@@ -47,19 +47,26 @@ class Answer(Struct, frozen=True):
         }
 
 
-def why(report: Report, a: str, b: str, *, method: str | None = None) -> Answer:
+def why(
+    report: Report, a: str, b: str, *, method: str | None = None, node: str | None = None
+) -> Answer:
     """Whether `a` and `b` share, and why. Each is `res`, `x`, or `x@LINE` for one of several `x`.
 
-    With no `method`, they are looked for in the main expression, and then in every method.
+    With no `method`, they are looked for in the main expression, and then in every method. With
+    a `node`, only its subderivation counts, and `res` is its result.
     """
     explainer = _explainer(report, method)
     written = [Source(name).text for name in (a, b)]
-    names = _scope(report, explainer, written, method)
+    if node is None:
+        names = _scope(report, explainer, written, method)
+        where = f"in `{names.graph.method}`, " if names.graph.method else ""
+    else:
+        selection = report.select(method, node)
+        names, where = _names_in(report, selection, written), f"in node {selection.address}, "
     graph = names.graph
     start, goal = map(names.find, written)
     a, b = str(names.label(start)), str(names.label(goal))
     notes = _ambiguities(names, written)
-    where = f"in `{graph.method}`, " if graph.method else ""
     path = cheapest(start, goal)
     if path is None and (path := _by_annotation(graph, start, goal)):
         notes += ("the body does not link them, but callers see the annotation",)
@@ -74,6 +81,8 @@ def why(report: Report, a: str, b: str, *, method: str | None = None) -> Answer:
     cut = next((hop for hop in broken if hop.is_cut), None)
     verb = f"`{a}` and `{b}` do not share" if RESULT not in (a, b) else _linked(a, b, "is not")
     summary = f"{where}{verb}: {_reason(report, names, cut, (start, goal))}"
+    if node is None and goal is graph.result:
+        notes += _blocked_promotions(report, graph.method, start.name)
     return Answer(a, b, graph.method, False, summary, (), cut, broken, notes)
 
 
@@ -121,6 +130,26 @@ def _scope(report: Report, explainer: Explainer, written: list[str], method: str
     raise DeriveError(f"{head}; did you mean `{near}`?" if near else f"{head}: write {choices}")
 
 
+def _names_in(report: Report, selection: Selection, written: list[str]) -> Names:
+    address = selection.address
+    names = Names(Graph(selection.node, address.method, address.number), report.source, {})
+    for name in written:
+        if not names.knows(name):
+            choices = either([*names.labels(), RESULT])
+            raise DeriveError(f"node {address} has no variable `{name}`: write {choices}")
+    return names
+
+
+def _blocked_promotions(report: Report, method: str | None, x: str | None) -> tuple[str, ...]:
+    """The error for a promotion says "the result" too, but means that of the promoted term."""
+    for address, node in report.failures():
+        if address.method == method and node.failure and node.failure.culprit == x:
+            return (
+                f"`{x}` does reach the result of a refused promotion: ask with --node {address}",
+            )
+    return ()
+
+
 def _ambiguities(names: Names, written: list[str]) -> tuple[str, ...]:
     bare = (name for name in dict.fromkeys(written) if name == RESULT or name in names.graph.free)
     return tuple(
@@ -133,7 +162,7 @@ def _ambiguities(names: Names, written: list[str]) -> tuple[str, ...]:
 
 def _by_annotation(graph: Graph, start: Vertex, goal: Vertex) -> list[Move] | None:
     """A method's own signature may say more than its body does."""
-    if graph.method is None:
+    if graph.root.rule != "t-meth":
         return None
     group = dict(zip(graph.ports(), signature_groups(graph.root.type.coeffects), strict=True))
     if start in group and group[start] == group.get(goal):

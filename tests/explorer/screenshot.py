@@ -64,8 +64,11 @@ def _grounds(row, y, usual):
 
 
 def _letters(row, y):
-    visible = (cell for cell in row if cell[0] != " ")
-    for (ink, is_bold), group in groupby(visible, key=lambda cell: cell[3]):
+    # A word at a time, since some viewers heed only the first of several positions.
+    for look, group in groupby(row, key=lambda cell: cell[0] != " " and cell[3]):
+        if not look:
+            continue
+        ink, is_bold = look
         characters, xs, _, _ = zip(*group, strict=True)
         weight = ' font-weight="bold"' if is_bold else ""
         yield (

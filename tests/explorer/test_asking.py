@@ -11,7 +11,7 @@ REFUSED, SEALS = "paper/promotion-refused.coe", "paper/seals.coe"
 
 @piloted
 async def test_why_a_variable_reaches_the_result():
-    answer = why(derive.check_file(example(REFUSED)), "a1", "res")
+    answer = why(derive.check_file(example(REFUSED)), "a1", "res", node="6")
     async with using(REFUSED) as user:
         await user.press("w", "enter", "enter")
         assert answer.summary in user.screen("answer")
@@ -23,6 +23,15 @@ async def test_why_a_variable_reaches_the_result():
         assert user.at == "A.mix:3"
         await user.press("escape", "j")
         assert user.at == "A.mix:4" and answer.summary not in user.screen()
+
+
+@piloted
+async def test_a_refusal_is_explained_though_the_program_has_another_result():
+    async with using("language/memory-blocks-promotion.coe") as user:
+        await user.press("w", "enter", "enter")
+        assert "`b` is linked to the result" in user.screen("answer")
+        await user.press("escape", "e", "w", "enter", "down", "enter")
+        assert "`b` is not linked to the result" in user.screen("answer")
 
 
 @piloted

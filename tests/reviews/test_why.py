@@ -203,3 +203,11 @@ def test_the_command(cli, program):
     assert cli("why", figure, "x", "y", "--system", "standard").status == 2
     broken = cli("why", program("class {"), "x", "y")
     assert (broken.status, broken.err[:13]) == (1, "error[syntax]")
+
+
+def test_res_is_the_result_of_the_chosen_node(cli):
+    path = example("language/memory-blocks-promotion.coe")
+    status, out, _ = cli("why", path, "b", "res")
+    assert (status, "ask with --node 5" in out) == (1, True)
+    assert cli("why", path, "b", "res", "--node", 5).status == 0
+    assert "node 5 has no variable `c`" in cli("why", path, "b", "c", "--node", 5).err

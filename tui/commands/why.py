@@ -16,17 +16,25 @@ from tui import console, options
 @click.argument("b")
 @options.system
 @options.method
+@options.node
 @options.step
 @options.as_json
 @click.option("--full", is_flag=True, help="Do not leave out the middle of a long chain.")
 def command(
-    file: str, a: str, b: str, method: str | None, as_json: bool, full: bool, **loading: Any
+    file: str,
+    a: str,
+    b: str,
+    method: str | None,
+    node: str | None,
+    as_json: bool,
+    full: bool,
+    **loading: Any,
 ) -> int:
     """Print the shortest chain that links A and B, or else the step that cuts it.
 
     Each is a variable, a reference, or `res` for the result. Where several variables have one
-    name, x@7 is the one declared on line 7. The exit status is 0 if they share and 1 if not, also
-    for an ill-typed program.
+    name, x@7 is the one declared on line 7. With --node, `res` is the result of that node. The exit
+    status is 0 if they share and 1 if not, also for an ill-typed program.
 
     \b
     Examples:
@@ -43,7 +51,7 @@ def command(
         return 1
     advance("following the links")
     with collector_paused():
-        answer = why(report, a, b, method=method)
+        answer = why(report, a, b, method=method, node=node)
     if as_json:
         console.result_json(answer.to_json(report.source) | {"ok": report.ok})
     else:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from derive.why import Answer
 
 _RESULT = "res"
+_PROMOTED = "(promoted)"  # no variable has this name
 
 
 def search(main: Main) -> None:
@@ -76,10 +77,16 @@ def why(main: Main) -> None:
     def second(names: list[str], a: str) -> None:
         choices = [Choice(x, x, "share with it") for x in names if x != a]
         choices.insert(0, Choice(_RESULT, _RESULT, "reach the result"))
+        if _bare(a) == _culprit(view):
+            choices.insert(0, Choice(_PROMOTED, _RESULT, "reach the result of this promotion"))
         main.ask(Chooser(f"Why does {a}…", choices), partial(ask, a))
 
     def ask(a: str, b: str) -> None:
-        work = partial(why, document.report, a, b, method=address.method)
+        if b == _PROMOTED:
+            blocker = f"{_RESULT}#0" if _bare(a) == _RESULT else _bare(a)
+            work = partial(why, document.report, blocker, _RESULT, node=str(address))
+        else:
+            work = partial(why, document.report, a, b, method=address.method)
         main.work("why", Job("answering", work, checks=False), show)
 
     def show(answer: "Answer") -> None:
@@ -95,6 +102,16 @@ def why(main: Main) -> None:
 
 def _likeliest_first(view: View, names: list[str]) -> list[str]:
     """What blocks a promotion, and then the variables of the selected node."""
-    node, failure = view.document.node(view.cursor), view.document.failure(view.cursor)
+    node, culprit = view.document.node(view.cursor), _culprit(view)
     here = node.context.types if node and node.conclusion.context else {}
-    return sorted(names, key=lambda x: (x != (failure and failure.culprit), x not in here))
+    return sorted(names, key=lambda x: (_bare(x) != culprit, _bare(x) not in here))
+
+
+def _culprit(view: View) -> str | None:
+    failure = view.document.failure(view.cursor)
+    return failure.culprit if failure else None
+
+
+def _bare(label: str) -> str:
+    """The variable's name, without what tells it from a namesake."""
+    return label.partition("@")[0].partition("#")[0]
