@@ -17,7 +17,15 @@ __all__ = [
     "LimitError",
     "Node",
     "Report",
+    "after_steps",
     "check",
     "check_file",
     "to_certificate",
 ]
+
+
+def after_steps(report: Report, steps: int) -> Report:
+    """The report on the configuration after so many steps of a well-typed program's run."""
+    from derive import running  # not at the top: a check has no use for it
+
+    return running.after_steps(report, steps)

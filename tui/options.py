@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from derive import limits
+from derive import after_steps, limits
 from derive.checking import SYSTEMS, check_bytes
 from derive.report import Report
 from derive.source import read_bytes
@@ -64,6 +64,4 @@ def load(file: str, step: int | None = None, **calculus: Any) -> Report:
     report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
     if step is None or not report.ok or (report.step and step == report.step):
         return report
-    from derive.running import after_steps
-
     return after_steps(report, step)

@@ -20,7 +20,7 @@ _ENTRY = re.compile(r"```sh\nderive (.* -o (\S+\.png)).*\n```\n\n!\[.*\]\(galler
 def entries():
     """Each picture's name, with the arguments that make it."""
     text = (DOCS / "figures.md").read_text("utf-8")
-    return {name: shlex.split(command) for command, name in _ENTRY.findall(text)}
+    return {name: shlex.split(command, comments=True) for command, name in _ENTRY.findall(text)}
 
 
 def draw(folder):

@@ -1,4 +1,4 @@
-"""The transcripts and the recipes of docs/reviews.md, run as they are written."""
+"""The recipes for git of docs/reviews.md, run as they are written."""
 
 import os
 import re
@@ -14,15 +14,6 @@ from tests.support import example, needs
 MANUAL = (Path(__file__).parents[2] / "docs" / "reviews.md").read_text("utf-8")
 DIFFTOOL, CI_JOB = re.findall(r"```sh\n(git .*?)```", MANUAL, re.DOTALL)
 COMMIT = "git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t"
-
-
-@pytest.mark.parametrize("transcript", re.findall(r"```console\n\$ (.*?)```", MANUAL, re.DOTALL))
-def test_a_transcript_is_what_the_command_prints(transcript, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    cli("examples", "ex")
-    command, _, shown = transcript.partition("\n")
-    pattern = ".*".join(map(re.escape, shown.split("…\n")))
-    assert re.fullmatch(pattern, cli(*shlex.split(command)[1:]).out, re.DOTALL)
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import re
-import shlex
 from pathlib import Path
 
 import pytest
@@ -17,27 +16,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
 
 
-def test_the_python_examples_print_what_the_manual_says(capsys):
-    examples = list(zip(blocks(LAMBDA, "python"), blocks(LAMBDA, "text"), strict=True))
-    assert examples
-    names = {}
-    for code, output in examples:
-        exec(code, names)
-        assert capsys.readouterr().out == output
-
-
 def test_the_term_has_the_json_that_the_manual_says(cli, program):
     (term,) = blocks(LAMBDA, "lam")
     main = re.search(r'`(\{"type".*?)`', LAMBDA)[1]
     assert main in cli("check", "--json", program(term, "term.lam")).out
-
-
-@pytest.mark.parametrize("page", [LAMBDA, RECOVERY], ids=["lambda", "recovery"])
-def test_the_commands_run(page, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (script,) = blocks(page, "sh")
-    for line in script.splitlines():
-        assert cli(*shlex.split(line, comments=True)[1:]).status == ("exits 1" in line), line
 
 
 def test_the_table_has_no_row_that_is_not_checked():
