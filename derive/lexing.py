@@ -17,6 +17,19 @@ _STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠
 _STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
 
 
+class _Token(Token):
+    """With offsets alone: Lark's own constructor would take a third of the time of lexing."""
+
+    __slots__ = ()
+    line = column = end_line = end_column = None
+
+
+def make_token(kind: str, text: str, start: int, end: int) -> Token:
+    token = str.__new__(_Token, text)
+    token.type, token.value, token.start_pos, token.end_pos = kind, text, start, end
+    return token
+
+
 def span_of(token: Token) -> Span:
     return Span(token.start_pos or 0, token.end_pos or 0)
 

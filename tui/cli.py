@@ -4,7 +4,6 @@ import gc
 import os
 import signal
 import sys
-from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -88,8 +87,8 @@ def cli(ctx: click.Context) -> None:
     Exit status: 0 all is well; 1 the answer is no; 2 a wrong call, a file that cannot be read or
     written, or a limit.
     """
-    interactive = ctx.invoked_subcommand == "explore"
-    ctx.with_resource(nullcontext() if interactive else METER.running())
+    if ctx.invoked_subcommand != "explore":
+        ctx.with_resource(METER.running())
 
 
 def run(args: list[str] | None = None) -> int:
@@ -125,7 +124,6 @@ def main() -> NoReturn:
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `derive show … | head` ends in silence
     # Being told to stop unwinds like Ctrl-C, so that no temporary file is left.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Derivations are many small objects with no cycles: collecting often is a waste.
-    gc.set_threshold(200_000, 20, 100)
+    gc.disable()  # derivations have no cycles, and only the explorer lives long
     console.prepare()
     sys.exit(run())

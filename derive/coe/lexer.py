@@ -8,6 +8,7 @@ from lark import Token
 from derive import lexing, limits
 from derive.coe import habits
 from derive.errors import ParseError, Span
+from derive.lexing import make_token
 from derive.source import Source
 
 _TOKEN = lexing.token_pattern(r"[<>=!]=|&&|\|\||\^\s*\{")
@@ -72,7 +73,7 @@ def tokenize(source: Source) -> list[Token]:
             if kind == "MINUS" and not ends_heading:
                 raise _ambiguous_minus(Span(start, end))
             if ends_heading or kind in _STATEMENT_STARTS:
-                tokens.append(Token("_SEMI", "", start, end_pos=start))
+                tokens.append(make_token("_SEMI", "", start, start))
                 previous = "_SEMI"
         if outside and previous == "_SEMI" and kind != "_ELSE":
             opening = len(tokens)
@@ -80,7 +81,7 @@ def tokenize(source: Source) -> list[Token]:
             keyword, before = _HEADINGS[tokens[opening]]
             if kind in before:
                 tokens[opening].type = keyword
-        tokens.append(Token(kind, text, start, end_pos=end))
+        tokens.append(make_token(kind, text, start, end))
         previous = kind
     else:
         raise lexing.too_many(source, start)

@@ -32,7 +32,7 @@ def tokenize(source: Source) -> list[Token]:
             raise lexing.too_deep(source, start)
         if len(tokens) >= limits.TOKENS:
             raise lexing.too_many(source, start)
-        tokens.append(Token(kind, text, start, end_pos=end))
+        tokens.append(lexing.make_token(kind, text, start, end))
     return tokens
 
 

@@ -3,13 +3,13 @@
 import compileall
 import sys
 import tempfile
+from importlib import import_module
 from itertools import chain
 from pathlib import Path
 
 import click
 
-import derive
-from tests.benchmarks import explorer, processes
+from tests.benchmarks import processes
 
 GROUPS = ("parsing", "scaling", "running", "explorer")
 
@@ -25,7 +25,7 @@ GROUPS = ("parsing", "scaling", "running", "explorer")
 def main(groups, baseline):
     # An installed package has bytecode, as Lark does here.
     for package in ("derive", "export", "tui"):
-        compileall.compile_dir(Path(derive.__file__).parents[1] / package, quiet=1)
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     missed = False
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -33,9 +33,10 @@ def main(groups, baseline):
             "parsing": lambda: processes.against_parsing(folder, baseline),
             "scaling": lambda: processes.scaling(folder),
             "running": lambda: processes.running(folder),
-            "explorer": explorer.measure,
+            "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),
         }
-        for label, ratio, target in chain.from_iterable(measure[g]() for g in groups or GROUPS):
+        chosen = (measure[group]() for group in GROUPS if group in groups or not groups)
+        for label, ratio, target in chain.from_iterable(chosen):
             misses = target is not None and ratio > target
             missed |= misses
             verdict = f"at most {target}{'   MISSED' * misses}" if target else ""

@@ -1,12 +1,15 @@
-"""Whole-process benchmarks. Each yields rows of (label, ratio, target), with None for no target."""
+"""Whole-process benchmarks. Each yields rows of (label, ratio, target), with None for no target.
+
+A child's peak memory counts its parent's, so nothing large is imported before these have run.
+"""
 
 import os
 import subprocess
 import sys
 from typing import NamedTuple
 
+import corpus
 from tests import workloads
-from tests.support import example
 
 DERIVE = [sys.executable, "-m", "tui"]
 SIZES = {"classes": 1500, "chain": 10_000, "nested": 5000, "ring": 5000, "wide": 1000}
@@ -50,7 +53,7 @@ def against_parsing(folder, baseline):
         ("check classes 1500 ÷ parsing it alone", large, large, 5, 2),
         (
             "check a paper example ÷ parsing a tiny file",
-            example("paper/promotion.coe"),
+            corpus.FOLDER / "paper/promotion.coe",
             tiny,
             20,
             1.5,

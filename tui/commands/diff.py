@@ -4,7 +4,6 @@ import click
 
 from derive import limits
 from derive.checking import check_bytes
-from derive.collector import collector_paused
 from derive.diff import diff
 from derive.progress import advance
 from derive.report import Report
@@ -43,8 +42,7 @@ def command(
         calculus["semiring"] = calculus["semiring"] or "linear"  # so a pipe is a λ-term too
     reports = [_load(file, name, calculus) for file in (old, new)]
     advance("comparing")
-    with collector_paused():
-        difference = diff(*reports)
+    difference = diff(*reports)
     if as_json:
         console.result_json(difference.to_json())
     elif markdown:

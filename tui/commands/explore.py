@@ -54,6 +54,8 @@ def command(
     if wait([first.future], _PATIENCE).done:
         first.future.result()  # a wrong call is refused before the screen is taken
     app = Explorer(opening, first)
+    gc.set_threshold(200_000, 20, 100)  # seldom, since each scan of a large derivation is a pause
+    gc.enable()
     error = app.run()
     gc.freeze()  # or quitting would take seconds, to collect a large derivation
     if error:

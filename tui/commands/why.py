@@ -2,7 +2,6 @@ from typing import Any
 
 import click
 
-from derive.collector import collector_paused
 from derive.errors import count
 from derive.progress import advance
 from derive.why import why
@@ -50,8 +49,7 @@ def command(
             console.result_json(report.to_json())
         return 1
     advance("following the links")
-    with collector_paused():
-        answer = why(report, a, b, method=method, node=node)
+    answer = why(report, a, b, method=method, node=node)
     if as_json:
         console.result_json(answer.to_json(report.source) | {"ok": report.ok})
     else:
