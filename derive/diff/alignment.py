@@ -12,22 +12,33 @@ Key: TypeAlias = Callable[[Item], Hashable]  # None for an item that this key do
 
 
 class Alignment:
-    """Partners stand in the same place, or else are the same code, moved."""
+    """Partners stand in the same place, or else are the same code, moved.
 
-    def __init__(self, old: Node, new: Node) -> None:
+    With `is_renaming`, terms that differ only in names are paired place by place.
+    """
+
+    def __init__(self, old: Node, new: Node, *, is_renaming: bool = False) -> None:
         itemiser = Itemiser()
         self.old, self.new = itemiser.tree(old), itemiser.tree(new)
         self.partner: dict[Item, Item] = {}
         self._todo: list[tuple[Item, Item]] = []
-        self._pair(self.old, self.new)
-        self._descend()
-        for key in (_moved, _declared):
-            self._match(self.old.walk(), self.new.walk(), key, eagerly=True)
+        if is_renaming and self.differs_only_in_names():
+            self._in_step(zip(self.old.walk(), self.new.walk(), strict=True))
+        else:
+            self._pair(self.old, self.new)
+            self._descend()
+            for key in (_moved, _declared):
+                self._match(self.old.walk(), self.new.walk(), key, eagerly=True)
         self.item_of: dict[Node, Item] = {}
         self._place: dict[Item, Item] = {}
         for item in (*self.old.walk(), *self.new.walk()):
             self.item_of.update((node, item) for _, node in item.nodes)
             self._place_children(item)
+
+    def differs_only_in_names(self) -> bool:
+        """Whether the terms differ, and would not if all variables had one name."""
+        pairs = zip_longest(map(_nameless, self.old.walk()), map(_nameless, self.new.walk()))
+        return self.old.digest != self.new.digest and all(old == new for old, new in pairs)
 
     def opposite(self, item: Item) -> Item:
         """Its partner, or else the item of the other version before or in which it would stand."""
@@ -112,6 +123,10 @@ class Alignment:
 
 def _rules(item: Item) -> list[str]:
     return [node.rule for _, node in item.nodes]
+
+
+def _nameless(item: Item) -> Hashable:
+    return item.kind, None if item.kind == "Var" else item.head, len(item.children)
 
 
 def _value(item: Item, kind: str) -> Item:

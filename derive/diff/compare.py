@@ -27,7 +27,7 @@ def diff(old: Report | None, new: Report | None) -> Difference:
         for method in after | before:
             if old and new and method in before and method in after:
                 pair = Pair(old, new, method)
-                changes += _compared(pair)
+                changes += _fewest(pair)
                 edited = edited or _first_edit(pair)
             elif report := (new if method in after else old):
                 changes += _alone(report, method, is_new=method in after)
@@ -59,6 +59,16 @@ def _first_failure(
         if is_there and change.kind in ("error", "promotion"):
             return change.old, change.new
     return None, None
+
+
+def _fewest(pair: Pair) -> list[Change]:
+    """A renaming may give one variable the name that another had."""
+    changes = _compared(pair)
+    old, new = (pair.method and root.type.names for root in pair.roots)
+    if changes and (old != new or pair.alignment.differs_only_in_names()):
+        renamed = _compared(Pair(pair.old, pair.new, pair.method, is_renaming=True))
+        return min(changes, renamed, key=len)
+    return changes
 
 
 def _compared(pair: Pair) -> list[Change]:

@@ -14,14 +14,14 @@ from derive.why.sentences import term_of
 
 def event_changes(pair: Pair) -> Iterator[Change]:
     gone, come = (_unmatched(pair, root) for root in (pair.alignment.old, pair.alignment.new))
-    # An error may move to a neighbouring node, as that of a sum does when a statement is inserted.
-    moved = Counter(map(_fault, gone.values())) & Counter(map(_fault, come.values()))
+    movable = {node: _movable(pair, node) for node in (*gone.values(), *come.values())}
+    moved = Counter(map(movable.get, gone.values())) & Counter(map(movable.get, come.values()))
     replaced: set[Node] = set()
     for is_new, events in ((True, come), (False, gone)):
         excused = moved.copy()
         for number, node in events.items():
-            if _fault(node) and excused[_fault(node)]:
-                excused[_fault(node)] -= 1
+            if movable[node] and excused[movable[node]]:
+                excused[movable[node]] -= 1
             elif is_new and (before := _promotion_opposite(pair, node)):
                 replaced.add(before[1])
                 yield _altered(pair.method, before, (number, node))
@@ -59,8 +59,18 @@ def _meaning(node: Node) -> Hashable:
     return node.failure and node.failure.code
 
 
-def _fault(node: Node) -> str | None:
-    return node.failure.message if node.failure and node.rule not in PROMOTIONS else None
+def _movable(pair: Pair, node: Node) -> Hashable:
+    """What an event is known by if it has only moved, or None if it cannot have.
+
+    An error may move to a neighbouring node, as that of a sum does when a statement is inserted.
+    A promotion moves with its term, as when a local is inlined.
+    """
+    if node.rule not in PROMOTIONS:
+        return node.failure and node.failure.message
+    item = pair.alignment.item_of[node]
+    other = pair.alignment.partner.get(item)
+    stays = other and (other.kind == item.kind or _promotion_opposite(pair, node))
+    return None if stays else (_meaning(node), item.digest)
 
 
 def _unmatched(pair: Pair, root: Item) -> dict[int, Node]:

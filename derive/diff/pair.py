@@ -8,10 +8,14 @@ from derive.report import Report
 
 
 class Pair:
-    def __init__(self, old: Report, new: Report, method: str | None) -> None:
-        self.old, self.new, self.method = old, new, method
+    """`is_renaming` tells variables by where they are declared, and not by their names."""
+
+    def __init__(
+        self, old: Report, new: Report, method: str | None, *, is_renaming: bool = False
+    ) -> None:
+        self.old, self.new, self.method, self.is_renaming = old, new, method, is_renaming
         self.roots = old.select(method).root, new.select(method).root
-        self.alignment = Alignment(*self.roots)
+        self.alignment = Alignment(*self.roots, is_renaming=is_renaming)
 
     def places(self, item: Item) -> tuple[Place, Place]:
         """In the old version and in the new, for an item of the new."""

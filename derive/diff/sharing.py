@@ -1,7 +1,8 @@
 """Sharing gained and lost, among parameters, locals and the result.
 
-The classes of one version are taken as given, and the links of the other are added to them, those
-in unchanged code first. A link that joins two classes is where the derivations part.
+What shares in both versions is taken as given, and the links of one are added to that, those in
+unchanged code first. A link that joins two classes is where the derivations part, and each variable
+on one side of it shares with each on the other in that version only.
 """
 
 from collections.abc import Iterator
@@ -28,8 +29,8 @@ def sharing_changes(pair: Pair) -> Iterator[Change]:
 def _twins(pair: Pair, old: Graph, new: Graph) -> list[tuple[Vertex, Vertex]]:
     """The variables that both versions have. A renamed parameter or local is still itself."""
     twins = [(old.result, new.result)]
-    if pair.method and len(old.free) == len(new.free) and old.free.keys() != new.free.keys():
-        twins += zip(old.free.values(), new.free.values(), strict=True)
+    if pair.method:
+        twins += [(old.variable(x), new.variable(y)) for x, y in _parameters(pair)]
     else:
         twins += [(old.variable(x), new.variable(x)) for x in sorted(old.free | new.free)]
     item_of, partner = pair.alignment.item_of, pair.alignment.partner
@@ -38,6 +39,22 @@ def _twins(pair: Pair, old: Graph, new: Graph) -> list[tuple[Vertex, Vertex]]:
         if local.node and (item := partner.get(item_of[local.node])) in declared:
             twins.append((local, declared[item]))
     return twins
+
+
+def _parameters(pair: Pair) -> list[tuple[str, str]]:
+    """By name, and the rest in their order among those of their type; or else by position."""
+    old, new = (dict(zip(r.type.names, r.type.types, strict=True)) for r in pair.roots)
+    if pair.is_renaming and len(old) == len(new):
+        return list(zip(old, new, strict=True))
+    pairs = [(x, x) for x in old if x in new]
+    gone = [x for x in old if x not in new]
+    come = [y for y in new if y not in old]
+    if len(gone) == len(come):
+        return [*pairs, *zip(gone, come, strict=True)]
+    waiting: dict[object, list[str]] = {}
+    for x in reversed(gone):
+        waiting.setdefault(old[x], []).append(x)
+    return pairs + [(waiting[new[y]].pop(), y) for y in come if waiting.get(new[y])]
 
 
 class _Classes:
@@ -72,17 +89,22 @@ def _one_way(
 ) -> Iterator[Change]:
     """What shares in the graph of `names`, and not in the `other`."""
     classes = _Classes({vertex: names.label(vertex) or str(vertex.name) for vertex in twin})
-    theirs: Partition[Vertex] = Partition(
-        (joint.ends[i], joint.ends[j]) for joint in other.joints for i, j in links_of(joint.groups)
-    )
-    first: dict[Vertex, Vertex] = {}
+    ours, theirs = _partition(names.graph), _partition(other)
+    first: dict[tuple[Vertex, Vertex], Vertex] = {}
     for vertex in twin:
-        classes.join(first.setdefault(theirs.find(twin[vertex]), vertex), vertex)
+        in_both = ours.find(vertex), theirs.find(twin[vertex])
+        classes.join(first.setdefault(in_both, vertex), vertex)
     calls = {joint.node: joint for joint in other.joints if joint.kind == "call"}
     for joint in sorted(names.graph.joints, key=lambda joint: _novelty(pair, joint, calls)):
         for i, j in links_of(joint.groups):
             if sides := classes.join(joint.ends[i], joint.ends[j]):
                 yield _change(pair, Move(joint, i, j, False), sides, is_new=is_new)
+
+
+def _partition(graph: Graph) -> Partition[Vertex]:
+    return Partition(
+        (joint.ends[i], joint.ends[j]) for joint in graph.joints for i, j in links_of(joint.groups)
+    )
 
 
 def _novelty(pair: Pair, joint: Joint, calls: dict[Node, Joint]) -> int:

@@ -112,23 +112,27 @@ def _where_grade_parts(pair: Pair, x: str) -> Item:
 
 
 def class_changes(old: Report | None, new: Report | None) -> Iterator[Change]:
-    """A class's fields are the signature of its constructor."""
+    """A class's fields are the signature of its constructor, so the order of their types counts."""
     before, after = _classes(old), _classes(new)
     for name in sorted(before | after):
         (was, there), (now, here) = (each.get(name, (None, None)) for each in (before, after))
         if was is None or now is None:
             how: How = "added" if was is None else "removed"
             yield Change("signature", how, None, f"the class `{name}`", there, here)
-        elif sorted(was) != sorted(now):
-            text = f"`class {name} {{{''.join(was)} }}` becomes `class {name} {{{''.join(now)} }}`"
+        elif was != now or list(was.values()) != list(now.values()):
+            text = f"`{_class(name, was)}` becomes `{_class(name, now)}`"
             yield Change("signature", "changed", None, text, there, here)
 
 
-def _classes(report: Report | None) -> dict[str, tuple[list[str], Place]]:
+def _class(name: str, fields: dict[str, str]) -> str:
+    return f"class {name} {{{''.join(f' {t} {field};' for field, t in fields.items())} }}"
+
+
+def _classes(report: Report | None) -> dict[str, tuple[dict[str, str], Place]]:
     if report is None or not isinstance(report.program, CheckedProgram):
         return {}
     table = report.program.table
     return {
-        name: ([f" {t} {field};" for field, t in table.fields[name].fields], Place(cls.name.span))
+        name: ({field: str(t) for field, t in table.fields[name].fields}, Place(cls.name.span))
         for name, cls in table.classes.items()
     }

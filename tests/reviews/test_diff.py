@@ -67,6 +67,14 @@ def test_the_order_of_declarations_and_the_names_of_links_make_no_difference():
     [
         ("B t = y; x.f1 = t; 0", "B u = y; x.f1 = u; 0"),
         ("static B g(B a, B b) { a } 0", "static B g(B p, B q) { p } 0"),
+        ("B p = y; B q = z; p", "B q = y; B p = z; q"),
+        ("B a = null; B b = null; x.f1 = a; b", "B b = null; B c = null; x.f1 = b; c"),
+        ("static B g(B a, B b) { a } 0", "static B g(B b, B a) { b } 0"),
+        ("static B g(B a, B b) { b.f; a } 0", "static B g(B b, B c) { c.f; 1; b } 0"),
+        (
+            "static int g(caps B b) { 0 } caps B k = new B(y.f); g(k)",
+            "static int g(caps B b) { 0 } g(new B(y.f))",
+        ),
         ("caps B k = new B(1); 0", "caps B k = new B(2); 0"),
         ("caps B k = new B(1); x.f1 = y; 0", "x.f1 = y; caps B k = new B(1); 0"),
         ("caps B k = new B(1); x.f1 = y; 0", "if (true) { caps B k = new B(1); x.f1 = y; }; 0"),
@@ -77,6 +85,38 @@ def test_the_order_of_declarations_and_the_names_of_links_make_no_difference():
 )
 def test_edits_that_keep_the_meaning(old, new):
     assert changes(old, new) == changes(new, old) == []
+
+
+def test_what_is_no_renaming_and_no_move():
+    head = "B a = null; B b = null; "
+    assert texts(head + "x.f1 = a; 0", head + "x.f1 = b; 0") == [
+        "`x` now shares with `b`",
+        "`x` no longer shares with `a`",
+    ]
+    old, new = "caps B a = new B(0); B b = new B(0); 0", "B a = new B(0); caps B b = new B(0); 0"
+    assert [how for _, how, *_ in changes(old, new)] == ["removed", "added"]
+
+
+@pytest.mark.parametrize("head", ["C c, B d, int n", "B d, C c", "C e, B d, B n"])
+def test_a_parameter_renamed_in_a_new_signature_shares_as_before(head):
+    new = f"static void g({head}) {{ {'e' if 'C e' in head else 'c'}.f1 = d; }}"
+    found = changes("static void g(C c, B b) { c.f1 = b; }", new)
+    assert [kind for kind, *_ in found] == ["signature"]
+
+
+def test_each_exchanged_link_is_told_and_nothing_else():
+    assert sorted(texts("B p = y; B q = z; 0", "B p = z; B q = y; 0")) == [
+        "`y` no longer shares with `p`",
+        "`y` now shares with `q`",
+        "`z` no longer shares with `q`",
+        "`z` now shares with `p`",
+    ]
+
+
+def test_the_order_of_a_constructors_types_is_its_signature():
+    assert texts("class D { B a; imm B b; }", "class D { imm B b; B a; }") == [
+        "`class D { B a; imm B b; }` becomes `class D { imm B b; B a; }`"
+    ]
 
 
 def test_an_inserted_statement_is_the_only_change():
@@ -192,7 +232,10 @@ def test_random_edits_agree_with_check_and_why(seed):
                 if place and place.address:
                     assert report.select(node=str(place.address)).node.rule == place.rule
             if change.kind == "sharing" and not change.method:
-                assert why(new if change.how == "added" else old, *change.variables).shares
+                first, *others = re.findall("`(.+?)`", change.text.replace("the result", "`res`"))
+                report = new if change.how == "added" else old
+                assert set(change.variables) <= {first, *others}
+                assert all(why(report, first, other).shares for other in others)
 
 
 @pytest.mark.parametrize(
