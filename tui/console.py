@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterable
 from itertools import islice
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -17,6 +17,9 @@ from derive.source import Source
 from export.diagnostics import Tone, format_error
 from export.safe import printable
 from tui.meter import METER
+
+if TYPE_CHECKING:
+    from derive.running import Run
 
 _ASCII = {
     "⊢": "|-", "⊩": "||-", "∅": "{}", "ℓ": "l", "σ": "s", "μ": "mu", "ε": "()", "ω": "w", "λ": "\\",
@@ -90,6 +93,15 @@ def errors(report: Report) -> None:
     if len(report.errors) > _MOST_ERRORS:
         more = count(len(report.errors) - _MOST_ERRORS, "more error")
         message(f"{more}: `derive check --json` lists them all")
+
+
+def ending(run: "Run") -> None:
+    """Why a run has reached no value, if it has not."""
+    if run.stuck:
+        error(run.first.source, run.stuck)
+    elif run.outcome == "limit":
+        steps = count(len(run.steps), "step")
+        fail(f"no value after {steps}: the program may not end, or raise --max-steps")
 
 
 def paint(text: str, tone: Tone) -> str:

@@ -44,6 +44,14 @@ links = click.option(
 depth = click.option(
     "--depth", type=click.IntRange(1), metavar="N", help="Only N levels; ⋮ stands for the rest."
 )
+max_steps = click.option(
+    "--max-steps",
+    type=click.IntRange(0),
+    default=limits.STEPS,
+    show_default=True,
+    metavar="N",
+    help="Stop a run that has not ended by then.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, on one line.")
 
 

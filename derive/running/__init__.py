@@ -1,7 +1,7 @@
 """Reduction, with a derivation for every configuration."""
 
 from derive.coe.checker import CheckedProgram
-from derive.errors import DeriveError, count
+from derive.errors import DeriveError
 from derive.report import Report
 from derive.running.machine import Machine
 from derive.running.run import MAX_STEPS, Run, Step
@@ -23,7 +23,5 @@ def start(report: Report) -> Run:
 def after_steps(report: Report, steps: int) -> Report:
     """The report on the configuration after so many steps."""
     run = start(report)
-    if not run.reach(steps):
-        ended = count(len(run.steps), "step")
-        raise DeriveError(f"there is no step {steps}: the run ends after {ended}")
+    run.require(steps)
     return run.report(steps)

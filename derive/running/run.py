@@ -6,11 +6,12 @@ from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.errors import Diagnostic
+from derive import limits
+from derive.errors import DeriveError, Diagnostic, count
 from derive.progress import advance
 from derive.report import Report
 
-MAX_STEPS = 10_000
+MAX_STEPS = limits.STEPS
 
 Outcome: TypeAlias = Literal["value", "null", "limit"]
 
@@ -48,6 +49,12 @@ class Run(ABC):
         for _ in self.go(n):
             pass
         return n <= len(self.steps)
+
+    def require(self, n: int) -> None:
+        """Runs to configuration `n`, which the user has asked for."""
+        if n < 0 or not self.reach(n):
+            ended = "" if n < 0 else f": the run ends after {count(len(self.steps), 'step')}"
+            raise DeriveError(f"there is no step {n}{ended}")
 
     @property
     def outcome(self) -> Outcome:

@@ -4,7 +4,7 @@ import click
 from msgspec.structs import asdict
 
 from derive.errors import count
-from derive.running import MAX_STEPS, Run, start
+from derive.running import Run, start
 from derive.running.theorems import Verdict, Verifier
 from export.steps import StepWriter, verdict_line
 from export.text import WIDTH
@@ -18,14 +18,7 @@ _FULL = 100_000  # a λ-term can grow exponentially
 @options.calculus
 @options.as_json
 @click.option("--verify", is_flag=True, help="Check the paper's theorems at every step.")
-@click.option(
-    "--max-steps",
-    type=click.IntRange(0),
-    default=MAX_STEPS,
-    show_default=True,
-    metavar="N",
-    help="Stop a run that has not ended by then.",
-)
+@options.max_steps
 @click.option("-v", "--details", is_flag=True, help="Add each redex and its evaluation context.")
 @click.option("-q", "--quiet", is_flag=True, help="Print the result only.")
 @click.option("--full", is_flag=True, help=f"Cut terms at {_FULL:,} characters, not {WIDTH}.")
@@ -73,7 +66,7 @@ def command(
         if run.outcome == "value":
             console.result(f"value after {count(len(run.steps), 'step')}: {writer.end()}")
         console.results(map(verdict_line, verdicts))
-    _explain_ending(run)
+    console.ending(run)
     return 0 if run.outcome == "value" and all(verdict.holds for verdict in verdicts) else 1
 
 
@@ -84,11 +77,3 @@ def _json(run: Run, verdicts: list[Verdict]) -> dict[str, Any]:
     if verdicts:
         result["theorems"] = [asdict(verdict) | {"holds": verdict.holds} for verdict in verdicts]
     return result
-
-
-def _explain_ending(run: Run) -> None:
-    if run.stuck:
-        console.error(run.first.source, run.stuck)
-    elif run.outcome == "limit":
-        steps = count(len(run.steps), "step")
-        console.fail(f"no value after {steps}: the program may not end, or raise --max-steps")
