@@ -25,18 +25,17 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 VERSION = 1
 
-CERTIFICATE_BYTES = 64 * 2**20
+CERTIFICATE_BYTES = 24 * 2**20
 SOURCE_BYTES, SOURCE_TOKENS = 4 * 2**20, 1_000_000
-JSON_OBJECTS, JSON_ITEMS = 1_500_000, 10_000_000
-LIST_LENGTH = 1_000_000
+JSON_OBJECTS, JSON_ITEMS = 400_000, 4_000_000
+LIST_LENGTH = 300_000
 NAME_LENGTH, ACCENTS = 2_048, 100
 TERM_SIZE = 10_000_000  # written out, since a small table can hold a huge term
 PARSER_DEPTH = 1_000_000
@@ -133,7 +132,12 @@ def is_identifier(text: Any) -> bool:
         return False
     if text.isascii():
         return text.replace("'", "").isidentifier()
-    letters = all(c.isalnum() or c == "'" or f"a{c}".isidentifier() for c in text)
+    return is_unicode_identifier(text)
+
+
+@lru_cache(4096)
+def is_unicode_identifier(text: str) -> bool:
+    letters = all(c.isalnum() or c == "'" or f"a{c}".isidentifier() for c in set(text))
     return letters and text == normalise(text)
 
 
@@ -317,11 +321,14 @@ def expect_shape(value: Any, shape: Any, where: str) -> None:
             need(key in value, f"{where} lacks the key `{key}`")
             expect_shape(value[key], shape[key], f"{where}.{key}".removeprefix("it."))
     elif isinstance(shape, (list, tuple)):
-        need(is_list(value), f"{where} must be a list")
+        if not is_list(value):
+            raise Unmet(f"{where} must be a list")
         each = shape if isinstance(shape, tuple) else shape * len(value)
-        need(len(each) == len(value), f"{where} must have {len(each)} items")
+        if len(each) != len(value):
+            raise Unmet(f"{where} must have {len(each)} items")
         for i, item in enumerate(value):
-            expect_shape(item, each[i], f"{where}[{i}]")
+            if not (callable(each[i]) and each[i](item)):  # most items need no name
+                expect_shape(item, each[i], f"{where}[{i}]")
     elif not shape(value):
         raise Unmet(f"{where} cannot be {quote('null' if value is None else value)}")
 
@@ -1533,10 +1540,9 @@ def decode(data: bytes) -> str:
 def normalise(text: str) -> str:
     text = text.replace("\r\n", "\n").translate(PASTED)
     # Composing takes quadratic time in the number of accents on one letter.
-    marks = "".join(
-        c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFD", c)[0])
-    )
-    if marks and len(text) > ACCENTS:
+    used = set(text) if len(text) > ACCENTS else ()
+    marks = "".join(c for c in used if unicodedata.combining(unicodedata.normalize("NFD", c)[0]))
+    if marks:
         limit(max(map(len, re.findall(f"[{marks}]+", text))), ACCENTS, "accents on one letter")
     return unicodedata.normalize("NFC", text)
 
@@ -1985,9 +1991,15 @@ def audit(data: bytes, source: bytes | None = None) -> Audit:
     return Audit(c.json, list(judgements(c, replay)), dict(replay.used), source is not None, asked)
 
 
+IN_ASCII = str.maketrans(
+    {"⊢": "|-", "∅": "{}", "→": "->", "≼": "<=", "…": "...", "μ": "mu"}
+    | dict(zip("ℓσλω×", "ls\\w*", strict=True))
+)
+
+
 def read_file(path: str, most: int) -> bytes:
     try:
-        with sys.stdin.buffer if path == "-" else Path(path).open("rb") as file:
+        with open(0 if path == "-" else path, "rb") as file:  # noqa: PTH123
             return file.read(most + 1)
     except OSError as error:
         raise Refusal(f"cannot read {path!r}: {error.strerror}", 2) from None
@@ -1998,14 +2010,23 @@ def main() -> None:
     parser.add_argument("certificate")
     parser.add_argument("--source", metavar="FILE", help="the program that it must be about")
     args = parser.parse_args()
+    if args.certificate == args.source == "-":
+        parser.error("the certificate and the source cannot both be standard input")
     stream, status = sys.stdout, 0
     try:
         source = None if args.source is None else read_file(args.source, SOURCE_BYTES)
         text = "\n".join(audit(read_file(args.certificate, CERTIFICATE_BYTES), source).lines())
     except Refusal as refusal:
         stream, status, text = sys.stderr, refusal.status, f"error: {refusal}"
-    with open(stream.fileno(), "wb", buffering=0, closefd=False) as out, suppress(BrokenPipeError):
-        out.write(f"{text}\n".encode(stream.encoding, "backslashreplace"))
+    if stream:  # which is None if it was closed
+        text = text if stream.encoding.lower().startswith("utf") else text.translate(IN_ASCII)
+        try:
+            with open(stream.fileno(), "wb", closefd=False) as out:
+                out.write(f"{text}\n".encode(stream.encoding, "backslashreplace"))
+        except BrokenPipeError:
+            pass
+        except OSError as error:
+            parser.exit(2, f"error: cannot write the output: {error.strerror}\n")
     sys.exit(status)
 
 

@@ -89,7 +89,12 @@ def test_a_copy_runs_alone(cli, files, tmp_path):
     done = run("-", "--source", files[1], input=files[0].read_bytes())
     assert done.returncode == 0
     assert done.stdout.decode() == cli("audit", files[0], "--source", files[1]).out
-    assert run(files[0], encoding="ascii").stdout.startswith(b"audit passed")
+    spelled = run(files[0], encoding="ascii").stdout
+    assert b":{l1} B |- " in spelled and b"t-prom *1" in spelled
+    assert run("-", "--source", "-", input=b"").returncode == 2
+    for closed, status in ((0, 2), (1, 0)):
+        done = run(files[0] if closed else "-", preexec_fn=lambda fd=closed: os.close(fd))
+        assert done.returncode == status and b"Traceback" not in done.stderr
     for path, status in ((files[1], 1), (tmp_path / "absent.json", 2)):
         done = run(path)
         assert (done.returncode, done.stdout) == (status, b"")
