@@ -13,7 +13,7 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from derive.errors import count
+from derive.errors import Diagnostic, count
 from derive.notation import LinkMode, Notation
 from derive.notation.forms import Role
 from derive.report import Address, Report, Selection
@@ -60,7 +60,7 @@ def to_html(
     template = _environment().get_template("page.html")
     return template.render(
         report=report,
-        errors=[(format_error(report.source, e), at) for e, at in review.errors(report)],
+        errors=[(_error(report, e), at) for e, at in review.errors(report)],
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
@@ -68,12 +68,30 @@ def to_html(
         chunks=[rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)],
         ready=(_LARGE // 10 if is_large else 2 * _LARGE) // _CHUNK,
         outline=_outline(text, rows),
-        source=_COMMENT.split(text),
-        lines=text.rstrip("\n").count("\n") + 1,
+        source=_source(text),
+        digits=len(str(text.count("\n") + 1)),
         style=_asset("page.css"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
+
+
+def _source(text: str) -> Markup:
+    """Comments are in `i`, and an empty `u` stands where each line's number is drawn."""
+    parts = enumerate(_COMMENT.split(text))
+    marked = Markup().join(Markup("<i>%s</i>") % part if i % 2 else part for i, part in parts)
+    return Markup(re.sub(r"\A|(?<=\n)(?!\Z)", "<u></u>", marked))
+
+
+def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int]]:
+    """Each line, with the indent under which it wraps: 0 for quoted source, which cannot."""
+    message, *lines = format_error(report.source, error).split("\n")
+    yield message, 2
+    in_notes = False
+    for line in lines:
+        label = re.match(r" *= \w+: ", line)
+        in_notes = in_notes or bool(label)
+        yield line, in_notes * (label.end() if label else len(line) - len(line.lstrip()) + 2)
 
 
 def _signature(selection: Selection, n: Notation) -> Markup:

@@ -78,15 +78,12 @@
 
   function markSource(i) {
     const mark = make("mark", "", text.slice(start[i], end[i]));
-    document.getElementById("marked").replaceChildren(text.slice(0, start[i]), mark);
+    const rest = text.slice(end[i]).split("\n", 1)[0]; // so that the line wraps as the source's does
+    document.getElementById("marked").replaceChildren(text.slice(0, start[i]), mark, rest);
     const pane = document.querySelector("aside");
     const view = pane.getBoundingClientRect(), at = mark.getClientRects()[0];
     if (!at) return;
     if (at.top < view.top || at.bottom > view.bottom) pane.scrollTop += at.top - view.top - view.height / 3;
-    if (at.left < view.left + 60 || at.right > view.right) {
-      const left = at.left - view.left + pane.scrollLeft;
-      pane.scrollLeft = Math.min(left + at.width - view.width + 20, left - 80);
-    }
   }
 
   function choose(i, block) {

@@ -123,6 +123,20 @@ class TestInChromium:
             range.setStart(text, at); range.setEnd(text, at + 2); return range })()""")
         assert (page.value("location.hash"), page.value(MARKED)) == ("#2", "𝑦long")
 
+    def test_a_long_line_wraps_with_its_mark(self, visit):
+        line = "y.f; " * 99 + "y.clone"
+        page = visit(derive.check(f"{CLASSES}given B y; /* a\nb */\n\t{line};\n0\n"))
+        page.value("document.querySelector('.error a').click()")
+        page.settle()
+        assert page.value("source.querySelectorAll('u').length") == CLASSES.count("\n") + 4
+        assert page.value("""(() => {
+            const text = source.lastChild.previousSibling.previousSibling, range = new Range();
+            const at = text.data.indexOf('y.clone'), pane = document.querySelector('aside');
+            range.setStart(text, at); range.setEnd(text, at + 1);
+            const [a, b] = [range, document.querySelector('mark')].map(e => e.getClientRects()[0]);
+            return pane.scrollWidth == pane.clientWidth && Math.hypot(a.x - b.x, a.y - b.y) < 4
+        })()""")
+
     @pytest.mark.parametrize("main", ["caps B k' = y; 0", "<b>"])
     def test_markup_stays_text(self, visit, main):
         text = f"{CLASSES}given B y; static B m'(B a) {{ a }} {main} // {HOSTILE} <!-- <script>\n"
