@@ -1,13 +1,16 @@
 """`derive PATH` as a process, on a real terminal."""
 
+import re
 import shlex
 import signal
 import sys
 
 import pytest
+from rich.cells import cell_len
 
 from tests import workloads
 from tests.support import example
+from tui.explorer.fallback import keeping_columns
 
 pytest.importorskip("termios", reason="needs pseudo-terminals")
 
@@ -24,6 +27,27 @@ def test_with_no_terminal_it_points_to_show(cli):
     assert "needs a terminal" in err and f"derive show {FIGURE}" in err
     assert "derive show FILE" in cli().err
     assert "cannot read missing.coe" in cli("missing.coe").err
+
+
+def test_the_command_that_it_points_to_can_be_pasted(cli, program):
+    path = program("1", "a b.coe")
+    assert f"derive show '{path}'" in cli(path).err
+
+
+def test_an_ascii_terminal_keeps_its_columns():
+    with Terminal([*DERIVE, FIGURE], PYTHONIOENCODING="ascii") as terminal:
+        terminal.expect("Node 1", "|-", "quit")
+        terminal.type("q")
+        assert terminal.status() == 0
+        assert terminal.output.isascii() and not re.search(rb"\\[ux]\w", terminal.output)
+
+
+def test_a_stand_in_is_as_wide_as_its_character():
+    text = "╭─ ∅ ⊢ 日本.é : x₁^σ → ℓ′ e\u0301…"
+    with keeping_columns():
+        spelled = text.encode("ascii", "keep-columns").decode()
+    assert spelled == "+- 0 |-????.e : x1^s ->l' e~"
+    assert len(spelled) == cell_len(text)
 
 
 def test_keys_may_be_typed_ahead():

@@ -1,13 +1,16 @@
 """Opening, reloading and exporting."""
 
 import os
+import shutil
 import threading
 
+import corpus
 import derive
 from derive.certificate import to_certificate
 from export.latex import to_latex
 from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
 from tests.support import CLASSES, example
+from tui.explorer.model import files
 from tui.explorer.model.files import File
 
 FIGURE = "paper/figure.coe"
@@ -142,8 +145,11 @@ async def test_the_packaged_examples_are_not_edited():
 async def test_picking_an_example():
     async with using(size=NARROW) as user:
         await user.press("o")
-        await user.type("paper/twice")
+        await user.type("twice")
         assert "paper/twice.lam" in user.heading and user.rule == "t-app"
+        await user.press("o")
+        await user.type("absent.coe")
+        assert "there is no file absent.coe" in user.screen()
 
 
 @piloted
@@ -167,6 +173,29 @@ async def test_picking_from_a_folder(tmp_path, program):
         await user.press("o")
         await user.type("./b.coe")
         assert "./b.coe" in user.heading
+
+
+@piloted
+async def test_a_folder_of_the_examples_copies(tmp_path):
+    folder = shutil.copytree(corpus.FOLDER, tmp_path / "ex")
+    async with using(folder, NARROW) as user:
+        assert "paper/promotion.coe  ✓ accepted" in user.heading
+        listed = user.main.opening.entries
+        assert [e.name for e in listed()] == [e.name for e in files.examples()]
+        (folder / "paper/call.coe").write_text("1")
+        (folder / "paper/mine.coe").write_text("2")
+        names = [entry.name for entry in listed()]
+        assert (names[0], names[-1]) == ("paper/mine.coe", "example: paper/call.coe")
+        assert len(names) == len(corpus.programs()) + 2
+
+
+@piloted
+async def test_a_long_complaint_goes_with_the_next_key():
+    async with using("paper/figure.coe", NARROW) as user:
+        await user.press("full_stop")
+        assert len(user.app._notifications) == 1
+        await user.press("j")
+        assert len(user.app._notifications) == 0
 
 
 @piloted

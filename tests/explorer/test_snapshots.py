@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import corpus
-from tests.explorer.driving import NARROW, WIDE, User, explorer, settle
+from tests.explorer.driving import NARROW, WIDE, User, explorer, piloted, settle, using
 from tests.explorer.screenshot import screenshot
 from tests.support import example
 
@@ -52,6 +52,17 @@ def test_screen(name, snap_compare):
 def test_no_colour(snap_compare, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     assert snap_compare(explorer(REFUSED), terminal_size=NARROW, run_before=pressing(""))
+
+
+@piloted
+async def test_a_screenshot_fetches_no_font():
+    async with using(SEALS, NARROW) as user:
+        picture = user.app.export_screenshot()
+    assert (
+        "t-prom" in picture
+        and "font-face" not in picture
+        and "url(http" not in picture.replace('"', "")
+    )
 
 
 def test_the_readmes_picture_is_of_the_real_app_and_loads_nothing():

@@ -1,5 +1,6 @@
 import gc
 import os
+import shlex
 import sys
 from concurrent.futures import wait
 from pathlib import Path
@@ -50,13 +51,15 @@ def command(
     first = Job("checking", opening.view)
 
     from tui.explorer.app import INTERRUPTED, Explorer
+    from tui.explorer.fallback import keeping_columns
 
     if wait([first.future], _PATIENCE).done:
         first.future.result()  # a wrong call is refused before the screen is taken
     app = Explorer(opening, first)
     gc.set_threshold(200_000, 20, 100)  # seldom, since each scan of a large derivation is a pause
     gc.enable()
-    error = app.run()
+    with keeping_columns():
+        error = app.run()
     gc.freeze()  # or quitting would take seconds, to collect a large derivation
     if error:
         raise error
@@ -85,7 +88,8 @@ def _take_keyboard() -> None:
 def _need_terminal(path: str | None) -> None:
     streams = (sys.stdin, sys.stdout, sys.stderr)
     if not all(s and s.isatty() for s in streams) or os.environ.get("TERM") == "dumb":
+        word = shlex.quote(path or "FILE")
         raise DeriveError(
-            f"the explorer needs a terminal: `derive show {path or 'FILE'}` prints the derivation "
+            f"the explorer needs a terminal: `derive show {word}` prints the derivation "
             f"as text{'' if path else ', and `derive examples` lists the examples'}"
         )

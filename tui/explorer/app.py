@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import signal
 import sys
 from collections.abc import Iterable
@@ -23,6 +24,7 @@ from tui.explorer.model.view import View
 
 INTERRUPTED = 130
 _WATCH = 0.15  # seconds between looks at the file
+_FONT_FACE = re.compile(r"\s*@font-face \{[^}]*\}")
 
 
 class Keyed(Main, inherit_bindings=False):
@@ -36,7 +38,7 @@ class Keyed(Main, inherit_bindings=False):
 
     async def action_do(self, name: str) -> None:
         if self.is_open or name == "quit":
-            self.message = None
+            self.hush()
             await self.perform(partial(COMMANDS[name].run, self))
 
     async def on_click(self, event: events.Click) -> None:
@@ -87,6 +89,10 @@ class Explorer(App[DeriveError]):
             self.main.say("`r` tries recovery on this promotion; `o` opens the other examples")
         elif self.main.opening.folder:
             files.pick(self.main)
+
+    def export_screenshot(self, *, title: str | None = None, simplify: bool = False) -> str:
+        """Without Rich's web font, so that opening the picture fetches nothing."""
+        return _FONT_FACE.sub("", super().export_screenshot(title=title, simplify=simplify))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if screen is self.main:

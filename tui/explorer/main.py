@@ -51,7 +51,10 @@ class Main(Screen[None], inherit_bindings=False):
         self.zoomed: Pane | None = None
         self.source, self.outline, self.detail = SourcePane(), Outline(), Detail()
         self.run_pane, self.answer = RunPane(), AnswerPane()
+        for aside in (self.run_pane, self.answer):
+            aside.add_class("-hidden")
         self.message: Text | None = None
+        self._has_notified = False
         self._progress = ""
         self._mounting: AwaitMount | None = None
         self._started: list[asyncio.Future[None]] = []
@@ -110,7 +113,7 @@ class Main(Screen[None], inherit_bindings=False):
         return panes
 
     def on_chosen(self, chosen: Chosen) -> None:
-        self.message = None
+        self.hush()
         self.select(chosen.item)
 
     def attempt(self, action: Callable[[], None]) -> None:
@@ -148,6 +151,14 @@ class Main(Screen[None], inherit_bindings=False):
         self._status.refresh()
         if self.message.cell_len >= self.size.width:
             self.notify(prose(text).plain, severity="error", markup=False, timeout=8)
+            self._has_notified = True
+
+    def hush(self) -> None:
+        """Takes back what was said, since it may no longer be so."""
+        self.message = None
+        if self._has_notified:
+            self._has_notified = False
+            self.app.clear_notifications()
 
     def _draw_heading(self, width: int) -> Text:
         return bars.heading(self.view, width, self.palette) if self.is_open else Text(" derive")

@@ -141,7 +141,7 @@ def reload(main: Main) -> None:
 
     def tell() -> None:
         view.wanted_file = view.session.file
-        main.message = None
+        main.hush()
         if not view.session.broken and view.document.report.ok:
             main.say("reloaded")
 

@@ -1,6 +1,7 @@
 """A list to choose from, which typing narrows."""
 
 from collections.abc import Callable, Sequence
+from pathlib import PurePosixPath
 from typing import ClassVar, Generic, TypeVar
 
 from msgspec import Struct
@@ -87,7 +88,7 @@ class Chooser(Dialog[T]):
         first = max(0, min(current - _MOST // 2, len(choices) - _MOST))
         self._listed = choices[first : first + _MOST]
         width = min(
-            self.app.size.width // 3, max((cell_len(c.name) for c in self._listed), default=0)
+            self.app.size.width // 2, max((cell_len(c.name) for c in self._listed), default=0)
         )
         self._list.set_options(_row(choice, width) for choice in self._listed)
         self._list.highlighted = current - first if choices else None
@@ -101,7 +102,8 @@ class Chooser(Dialog[T]):
         if text != self._filter:
             self._filter, words = text, text.casefold().split()
             found = [c for c in self._choices if _has(f"{c.name} {c.remark}", words)]
-            self._fill(sorted(found, key=lambda c: (c.name != text, not _has(c.name, words))))
+            found.sort(key=lambda c: (text not in (c.name, _stem(c)), not _has(c.name, words)))
+            self._fill(found)
 
     def on_input_changed(self, event: Input.Changed) -> None:
         self._narrow(event.input.value.strip())
@@ -112,6 +114,8 @@ class Chooser(Dialog[T]):
             await self.answer(self._listed[self._list.highlighted].value)
         elif self._other and (value := self._other(self._filter)):
             await self.answer(value)
+        else:
+            self._remark.update(Text(printable(f"there is no file {self._filter}")))
 
     async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         await self.answer(self._listed[event.option_index].value)
@@ -123,6 +127,11 @@ class Chooser(Dialog[T]):
     async def action_list(self, action: str) -> None:
         self._narrow(await self.typed())
         await self._list.run_action(action)
+
+
+def _stem(choice: Choice[T]) -> str:
+    """A file's name, without its folder and suffix."""
+    return PurePosixPath(choice.name).stem
 
 
 def _has(text: str, words: list[str]) -> bool:

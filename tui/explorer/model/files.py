@@ -1,5 +1,6 @@
 """The file that is open, and the files that could be."""
 
+import filecmp
 import os
 import stat
 from collections.abc import Mapping
@@ -77,7 +78,32 @@ def examples(prefix: str = "") -> list[Entry]:
     return [_entry(path, f"{prefix}{path.relative_to(corpus.FOLDER).as_posix()}") for path in paths]
 
 
+def example_name(path: Path) -> str:
+    """The name of the example that a file would be a copy of."""
+    return f"{path.absolute().parent.name}/{path.name}"
+
+
+def examples_besides(entries: list[Entry]) -> list[Entry]:
+    """The examples of which there is no unchanged copy among the entries."""
+    copies = {example_name(entry.path): entry.path for entry in entries}
+    found = examples("example: ")
+    return [e for e in found if not _is_copy(copies.get(example_name(e.path)), e.path)]
+
+
+def _is_copy(path: Path | None, original: Path) -> bool:
+    try:
+        return path is not None and filecmp.cmp(path, original, shallow=False)
+    except OSError:
+        return False
+
+
 def entries_in(folder: Path) -> list[Entry]:
+    """The user's own files, and then copies of the examples, in the examples' order."""
+    rank = {example_name(path): i for i, path in enumerate(corpus.programs())}
+    return sorted(_found_in(folder), key=lambda entry: rank.get(example_name(entry.path), -1))
+
+
+def _found_in(folder: Path) -> list[Entry]:
     """The programs and certificates in and under a folder, the nearest first."""
     found: list[Entry] = []
     folders, left = [folder], _MOST_ENTRIES

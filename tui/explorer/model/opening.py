@@ -37,7 +37,8 @@ class Opening(Struct, frozen=True):
             folder = file.path.parent
         if folder is None:
             return files.examples()
-        return [*files.entries_in(folder), *files.examples("example: ")]
+        entries = files.entries_in(folder)
+        return [*entries, *files.examples_besides(entries)]
 
     def read(self, entry: Entry) -> File:
         return File.read(entry.path, entry.name, self.calculus)
@@ -63,9 +64,14 @@ class Opening(Struct, frozen=True):
         return View(opened(file, self.step), self.links)
 
     def _of_folder(self, folder: Path) -> View:
-        """One file that cannot be opened is no reason to refuse the others."""
+        """One file that cannot be opened is no reason to refuse the others.
+
+        Of the examples' copies, the one to begin with is the same as of the examples.
+        """
         error = DeriveError(f"there is no .coe file, .lam file or certificate in {folder}")
-        for entry in files.entries_in(folder):
+        later = {files.example_name(entry.path) for entry in files.examples()} - {WELCOME}
+        entries = files.entries_in(folder)
+        for entry in sorted(entries, key=lambda entry: files.example_name(entry.path) in later):
             try:
                 return self._of(self.read(entry))
             except DeriveError as refusal:
