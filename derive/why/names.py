@@ -90,7 +90,8 @@ def names_of(report: Report, method: str | None = None) -> Names:
 
 
 def either(choices: list[str]) -> str:
-    quoted = [f"`{choice}`" for choice in choices[:_MOST_LISTED]]
-    if len(choices) > _MOST_LISTED:
+    quoted = [f"`{choice}`" for choice in choices[: _MOST_LISTED + 1]]
+    if len(choices) > _MOST_LISTED + 1:
+        quoted.pop()
         quoted.append(f"one of {len(choices) - _MOST_LISTED:,} more")
     return f"{', '.join(quoted[:-1])} or {quoted[-1]}" if quoted[1:] else quoted[0]

@@ -211,3 +211,10 @@ def test_res_is_the_result_of_the_chosen_node(cli):
     assert (status, "ask with --node 5" in out) == (1, True)
     assert cli("why", path, "b", "res", "--node", 5).status == 0
     assert "node 5 has no variable `c`" in cli("why", path, "b", "c", "--node", 5).err
+
+
+@pytest.mark.parametrize(("number", "end"), [(8, "`v7` or `res`"), (9, "`v7` or one of 2 more")])
+def test_the_choices_that_an_unknown_name_gets(number, end):
+    given = ", ".join(f"int v{i}" for i in range(number))
+    with pytest.raises(DeriveError, match=f"{end}$"):
+        why(derive.check(f"given {given}; 0"), "nothing", "res")
