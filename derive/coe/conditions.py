@@ -1,5 +1,7 @@
 """The side conditions of the Java-like calculus."""
 
+from collections.abc import Mapping
+
 from msgspec import Struct
 
 from derive.coe.types import Type
@@ -12,12 +14,7 @@ class Fields(Condition, frozen=True):
 
     cls: str
     fields: tuple[tuple[str, Type], ...]
-
-    def type_of(self, field: str) -> Type | None:
-        for name, declared in self.fields:
-            if name == field:
-                return declared
-        return None
+    types: Mapping[str, Type]  # the same, by name
 
 
 class MethodType(Struct, frozen=True, eq=False):

@@ -1,6 +1,6 @@
 """One function for each way in which a program can be ill typed. All the wording is here."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, islice
 from typing import Literal
 
@@ -86,7 +86,7 @@ def unknown_reference(e: s.Var, near: str | None) -> Diagnostic:
 
 
 def unknown_member(
-    kind: str, cls: str, name: s.Name, near: str | None, known: Sequence[str]
+    kind: str, cls: str, name: s.Name, near: str | None, known: Collection[str]
 ) -> Diagnostic:
     note = f"the {kind}s of `{cls}`: {_listed(known)}" if known else f"`{cls}` has no {kind}s"
     message = f"class `{cls}` has no {kind} `{name.text}`"
@@ -370,9 +370,9 @@ def _did_you_mean(near: str | None) -> str:
     return f"did you mean `{near}`?" if near else ""
 
 
-def _listed(names: Sequence[str], most: int = 8) -> str:
+def _listed(names: Collection[str], most: int = 8) -> str:
     more = f", and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"`{name}`" for name in names[:most]) + more
+    return ", ".join(f"`{name}`" for name in islice(names, most)) + more
 
 
 def _links(param: s.Variable) -> str:

@@ -101,7 +101,7 @@ class Inference:
         if entry is None:
             this = self._scope.get("this")
             fields = self._table.fields.get(this.name) if isinstance(this, Type) else None
-            is_field = fields is not None and fields.type_of(e.name) is not None
+            is_field = fields is not None and e.name in fields.types
             near = f"this.{e.name}" if is_field else self._table.suggest(e.name, self._scope)
             fault = faults.unknown_variable(e, near, e.name in self._table.classes)
             return self._stuck("t-var", e, (), fault)
@@ -118,8 +118,7 @@ class Inference:
         if not isinstance(fields, Fields):
             return self._stuck("t-field-assign", e, (receiver, value), fields)
         receiver = self._check(receiver, receiver.type.at("mut"), Demand("assigned", e.field.text))
-        declared = fields.type_of(e.field.text) or UNKNOWN
-        value = self._check(value, declared, Demand("field", e.field.text))
+        value = self._check(value, fields.types[e.field.text], Demand("field", e.field.text))
         return rules.t_field_assign(self.c, e, receiver, value, fields)
 
     def _fields_with(self, receiver: Node, field: s.Name) -> Fields | Diagnostic | None:
@@ -127,11 +126,11 @@ class Inference:
         fields = self._table.fields.get(receiver.type.name)
         if fields is None:
             return faults.not_an_object(receiver, field, "fields")
-        if fields.type_of(field.text) is None:
+        if field.text not in fields.types:
             is_method = f"{fields.cls}.{field.text}" in self._table.methods
-            names = dict(fields.fields)
+            names = fields.types
             near = f"{field.text}()" if is_method else self._table.suggest(field.text, names)
-            return faults.unknown_member("field", fields.cls, field, near, list(names))
+            return faults.unknown_member("field", fields.cls, field, near, names)
         return fields
 
     def _new(self, e: s.New, args: tuple[Node, ...]) -> Node:

@@ -47,7 +47,7 @@ def t_field_access(c: Calculation, e: s.FieldAccess, receiver: Node, fields: sid
     ────────────────  fields(C) = T₁ f₁; … Tₙ fₙ;
     Γ ⊢ e.fᵢ : Tᵢ[m]
     """
-    t = dict(fields.fields)[e.field.text].through(receiver.type)
+    t = fields.types[e.field.text].through(receiver.type)
     judgement = Judgement(receiver.context, e, t)
     return c.conclude("t-field-access", judgement, (receiver,), e.span, fields)
 
@@ -61,7 +61,7 @@ def t_field_assign(
        Γ ⊕ Δ ⊢ e.fᵢ = e′ : Tᵢ
     """
     gamma = c.plus((receiver.context, value.context))
-    judgement = Judgement(gamma, e, dict(fields.fields)[e.field.text])
+    judgement = Judgement(gamma, e, fields.types[e.field.text])
     return c.conclude("t-field-assign", judgement, (receiver, value), e.span, fields)
 
 

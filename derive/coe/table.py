@@ -35,7 +35,7 @@ class ClassTable:
         for cls in program.classes:
             self.unique((field.name for field in cls.fields), "field")
             named = tuple((field.name.text, self._field_type(field)) for field in cls.fields)
-            self.fields.setdefault(cls.name.text, Fields(cls.name.text, named))
+            self.fields.setdefault(cls.name.text, Fields(cls.name.text, named, dict(named)))
         self.unique((Name(m.key, m.name.span) for m in program.methods), "method")
         self.methods: dict[str, MethodInfo] = {}
         for method in program.methods:
