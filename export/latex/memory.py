@@ -18,6 +18,7 @@ from export.latex.page import ROW, Page, page_of
 from export.latex.placing import CAPTION, PADDING, Group, Row, Vertex
 from export.latex.typesetter import Typesetter
 
+_IMAGE_ROWS = 150
 _INSET = 4.0
 _DOT = 8.0  # for the tail of an arrow
 _RESULT = 28.0  # for `res` and its arrow
@@ -42,8 +43,13 @@ _KEY = {
 }
 
 
-def memory_figure(report: Report, *, width: str | float = "acmsmall") -> Figure:
+def memory_figure(
+    report: Report, *, width: str | float = "acmsmall", is_paged: bool = True
+) -> Figure:
+    """No arrow leads from one picture to the next, so they are tall unless it `is_paged`."""
     page, root = page_of(width), report.select().root
+    if not is_paged:
+        page = replace(page, rows=_IMAGE_ROWS)
     store = store_of(root)
     if store is None:
         raise DeriveError(
@@ -117,11 +123,11 @@ class _Drawing:
             classes.setdefault(cell.sharing, []).append(vertex)
         groups = []
         for link, vertices in classes.items():
-            groups.append(Group(vertices, 0))
+            groups.append(Group(vertices))
             if link is not None and link >= RES:
                 caption = self._text(f.braced(self._n.names.link(link)))
                 self._captions[groups[-1]] = caption
-                groups[-1].width, groups[-1].caption = caption[0].width, caption[1]
+                groups[-1].label, groups[-1].caption = caption[0].width, caption[1]
         return groups
 
     def _picture(self, sheet: list[Row]) -> Line:

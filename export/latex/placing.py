@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from math import ceil
 from typing import NamedTuple
 
 PADDING = 7.0  # between a group's outline and its boxes
@@ -11,7 +12,7 @@ _LANE = 4.0
 _LANES = 6  # beside a box, and in the gutter at the right
 _ARROW = 9.0
 
-MARGINS = 2 * PADDING + 2 * _LANES * _LANE + 2 * _APART  # what a box cannot use of the width
+MARGINS = 2 * PADDING + (2 * _LANES + 1) * _LANE + 2 * _APART  # what a box cannot use of the width
 
 Point = tuple[float, float]
 
@@ -26,18 +27,25 @@ class Vertex:
     ports: "list[tuple[float, Vertex]]" = field(default_factory=list)
     x: float = 0
     y: float = 0
+    phase: float = 0  # of the grid that the arrows of its row keep to
 
     @property
     def extent(self) -> float:
-        return self.lead + self.width + _LANE * min(len(self.ports), _LANES)
+        lanes = min(len(self.ports), _LANES)
+        return self.lead + self.width + _LANE * (lanes and lanes + 1)
+
+    def on_grid(self, x: float) -> float:
+        """Rows take turns on two grids, so that an arrow going down never meets one coming up."""
+        return self.phase + _LANE * round((x - self.phase) / _LANE)
 
 
 @dataclass(eq=False)
 class Group:
     vertices: list[Vertex]
-    width: float  # at least that of its caption
+    label: float = 0  # the width of its caption
     caption: float = CAPTION  # the height of that
     x: float = 0
+    width: float = 0
 
 
 # A row of the picture: what each group has in it.
@@ -75,6 +83,8 @@ def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
     box that arrows are bound for. One that finds no room, or leaves the sheet, is not drawn.
     """
     row_of = {v: index for index, row in enumerate(sheet) for v in _vertices(row)}
+    for vertex, index in row_of.items():
+        vertex.phase = index % 2 * _LANE / 2
     routes = list(_routes(sheet, row_of, width))
     tracks: list[dict[Vertex, float]] = [{} for _ in sheet]
     # The arrow that has furthest to go runs above the others, and so crosses fewest.
@@ -92,29 +102,50 @@ def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
 
 def _routes(sheet: list[Row], row_of: dict[Vertex, int], width: float) -> Iterator[_Route]:
     passages: dict[float, Vertex] = {}
+    group_of = {v: group for row in sheet for group, layer in row for v in layer}
     for source, at in row_of.items():
         ports = [(down, target) for down, target in source.ports if target in row_of][:_LANES]
         # Lanes are so ordered that arrows do not cross if they all go down, or all go up.
         descend = all(row_of[target] > at for _, target in ports)
-        for index, (down, target) in enumerate(ports):
-            lane = source.x + source.width + _LANE * (len(ports) - index if descend else index + 1)
+        lanes = _lanes(source, len(ports))[:: -1 if descend else 1]
+        for lane, (down, target) in zip(lanes, ports, strict=True):
             to = row_of[target]
             channel = at + (to > at)
-            passed = [
-                group for row in sheet[min(channel, to) : max(channel, to)] for group, _ in row
-            ]
-            free = (x for x in _clear_of(passed, lane, width) if passages.get(x, target) is target)
-            if not passed:
+            if channel == to:
                 yield _Route(source, down, lane, channel, None, target)
-            elif (passage := next(free, None)) is not None:
+                continue
+            clear = _passages(sheet, group_of[source], min(channel, to), max(channel, to), width)
+            free = (x for x in clear if passages.get(x, target) is target)
+            if (passage := min(free, key=lambda x: abs(x - lane), default=None)) is not None:
                 passages[passage] = target
                 yield _Route(source, down, lane, channel, passage, target)
 
 
-def _clear_of(groups: list[Group], start: float, width: float) -> Iterator[float]:
-    for step in range(int(start / _LANE) + 2, int(width / _LANE)):
-        if not any(g.x - 2 < step * _LANE < g.x + g.width + 2 for g in groups):
-            yield step * _LANE
+def _lanes(vertex: Vertex, count: int) -> list[float]:
+    first = vertex.on_grid(vertex.x + vertex.width + 1.5 * _LANE)
+    return [first + _LANE * index for index in range(count)]
+
+
+def _passages(sheet: list[Row], own: Group, top: int, end: int, width: float) -> list[float]:
+    """Where an arrow can pass the rows from `top` to `end`, in its `own` group or outside any."""
+    taken: list[tuple[float, float]] = []
+    for group, layer in (entry for row in sheet[top:end] for entry in row):
+        left, right = group.x, group.x + group.width
+        if group is own:
+            taken += ((left, left + PADDING + group.label), (right, right))
+            taken += ((v.x - v.lead - 1, v.x - v.lead + v.extent + 1) for v in layer)
+        else:
+            taken.append((left, right))
+    # Its ends lie in channels, with the arrows of the rows before and after.
+    for vertex in (
+        v for row in (*sheet[top - 1 : top], *sheet[end : end + 1]) for v in _vertices(row)
+    ):
+        lanes = _lanes(vertex, min(len(vertex.ports), _LANES))
+        taken += ((x, x) for x in (*lanes, _head(vertex)[0]))
+    steps = set(range(1, int(width / _LANE)))
+    for left, right in taken:
+        steps.difference_update(range(ceil((left - 2.5) / _LANE), ceil((right + 2.5) / _LANE)))
+    return [step * _LANE for step in sorted(steps)]
 
 
 def _tail(vertex: Vertex, down: float) -> Point:
@@ -122,7 +153,7 @@ def _tail(vertex: Vertex, down: float) -> Point:
 
 
 def _head(vertex: Vertex) -> Point:
-    return vertex.x + vertex.width / 2, vertex.y
+    return vertex.on_grid(vertex.x + vertex.width / 2), vertex.y
 
 
 def _stack(sheet: list[Row], tracks: list[dict[Vertex, float]]) -> None:
@@ -148,7 +179,7 @@ def top_of(vertices: list[Vertex], paths: list[list[Point]]) -> float:
     starts = {_tail(v, down) for v in vertices for down, _ in v.ports}
     ends = set(map(_head, vertices))
     own = (path[-2][1] for path in paths if path[0] in starts and path[-1] in ends)
-    return min((*own, *(v.y for v in vertices))) - PADDING + 2
+    return min((*own, *(v.y for v in vertices))) - 1.5 * _LANE  # between two tracks
 
 
 def _rows(groups: Sequence[Group], width: float) -> Iterator[Row]:
@@ -157,7 +188,9 @@ def _rows(groups: Sequence[Group], width: float) -> Iterator[Row]:
     x = 0.0
     for group in groups:
         layers = list(_layers(group.vertices, width - 2 * PADDING))
-        group.width = max(group.width, *map(_extent, layers)) + 2 * PADDING
+        widest = max(map(_extent, layers))
+        gutter = min(_LANE * _returns(layers), max(0, width - 2 * PADDING - widest))
+        group.width = max(group.label, widest + gutter) + 2 * PADDING
         if shelf and x + group.width > width:
             yield from shelf
             shelf, x = [], 0
@@ -166,7 +199,7 @@ def _rows(groups: Sequence[Group], width: float) -> Iterator[Row]:
         shelf += ([] for _ in range(len(layers) - len(shelf)))
         for row, layer in zip(shelf, layers, strict=False):
             row.append((group, layer))
-            left = group.x + (group.width - _extent(layer)) / 2
+            left = group.x + (group.width - gutter - _extent(layer)) / 2
             for vertex in layer:
                 vertex.x = left + vertex.lead
                 left += vertex.extent + _APART
@@ -190,6 +223,12 @@ def _layers(vertices: list[Vertex], width: float) -> Iterator[list[Vertex]]:
             row.append(vertex)
         yield row
         layer = list(dict.fromkeys(t for v in layer for _, t in v.ports[::-1] if t in unplaced))
+
+
+def _returns(layers: list[list[Vertex]]) -> int:
+    """How many boxes have an arrow from a later row, which needs room to pass."""
+    at = {v: index for index, layer in enumerate(layers) for v in layer}
+    return min(_LANES, len({t for v in at for _, t in v.ports if at.get(t, at[v]) < at[v]}))
 
 
 def _extent(layer: list[Vertex]) -> float:

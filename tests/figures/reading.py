@@ -24,7 +24,7 @@ def groups(text, start, count):
 
 
 def lines(latex):
-    text = " ".join(latex.split())
+    text = " ".join(latex.split()).replace("~ ", "~")
     return [groups(text, m.start(), 1)[0][0].strip() for m in re.finditer(r"\\drvline\{", text)]
 
 

@@ -1,7 +1,7 @@
 """The drawing of a memory, and the chain of a run."""
 
 import random
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -49,13 +49,18 @@ def test_a_long_memory_is_several_pictures():
     assert text.count("[drv object]") == 40
 
 
+def test_an_image_keeps_the_arrows_that_a_page_would_cut():
+    assert drawing(store(12)).count("[drv field]") < 12
+    assert drawing(store(12), is_paged=False).count("[drv field]") == 12
+
+
 def test_an_expression_has_no_memory_before_it_runs():
     with pytest.raises(DeriveError, match="--step"):
         memory_figure(accepted("class B { int f; } new B(1)"))
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_boxes_do_not_overlap_and_no_arrow_crosses_one(seed):
+@pytest.mark.parametrize("seed", range(100))
+def test_no_arrow_crosses_a_box_or_runs_into_another(seed):
     rng = random.Random(seed)
     vertices = [Vertex(rng.randint(30, 90), 52) for _ in range(rng.randint(1, 12))]
     for vertex in vertices:
@@ -74,6 +79,24 @@ def test_boxes_do_not_overlap_and_no_arrow_crosses_one(seed):
     for path in paths:
         for (x0, y0), (x1, y1) in pairwise(path[1:]):
             assert not meeting(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
+    uprights = [
+        (x0, *sorted((y0, y1)), path[-1])
+        for path in paths
+        for (x0, y0), (x1, y1) in pairwise(path)
+        if x0 == x1
+    ]
+    for (x, top, bottom, head), (x2, top2, bottom2, head2) in combinations(uprights, 2):
+        assert head == head2 or abs(x - x2) >= 2 or bottom < top2 or bottom2 < top
+
+
+def test_an_arrow_round_a_cycle_stays_in_its_sharing_class():
+    vertices = [Vertex(60, 39) for _ in range(3)]
+    for vertex, target in pairwise([*vertices, vertices[0]]):
+        vertex.ports = [(19, target)]
+    group = Group(vertices)
+    (sheet,) = placing.sheets([group], 395, 5000)
+    xs = [x for path in placing.arrows(sheet, 395) for x, _ in path]
+    assert group.x < min(xs) < max(xs) < group.x + group.width
 
 
 def test_a_run_is_the_papers_chain():

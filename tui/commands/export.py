@@ -98,7 +98,7 @@ def command(
     if kind == "run":
         return _export_run(report, out, format, fragment, step, **choices)
     if format in output.FIGURES:
-        output.write_figure(_figure(report, kind, **choices), out, format, fragment)
+        output.write_figure(_figure(report, kind, format, **choices), out, format, fragment)
     else:
         output.write(_page(report, format, **choices), out)
     return 0 if report.ok else 1
@@ -115,15 +115,13 @@ def _kind(format: str, run: bool, memory: bool) -> str:
     return format
 
 
-def _figure(report: Report, kind: str, **choices: Any) -> "Figure":
+def _figure(report: Report, kind: str, format: str, **choices: Any) -> "Figure":
     from export.latex.derivation import derivation_figure
     from export.latex.memory import memory_figure
 
-    return (
-        memory_figure(report, **choices)
-        if kind == "memory"
-        else derivation_figure(report, **choices)
-    )
+    if kind == "memory":
+        return memory_figure(report, is_paged=format in ("tex", "pdf"), **choices)
+    return derivation_figure(report, **choices)
 
 
 def _page(report: Report, format: str, **choices: Any) -> str:
