@@ -20,22 +20,24 @@ DPI = 200
 _TALLEST = 11_000  # points in one image: TeX measures 16,383, and Cairo draws 32,767 pixels
 
 _DEBIAN = {
-    "pdflatex": "texlive-latex-recommended",
-    "lualatex": "texlive-luatex",
+    "pdflatex": "texlive-latex-recommended lmodern",
+    "lualatex": "texlive-latex-recommended texlive-luatex",
     "pdftocairo": "poppler-utils",
     "ebproof.sty": "texlive-science",
     "bussproofs.sty": "texlive-science",
     "mathpartir.sty": "texlive-science",
     "tikz.sty": "texlive-pictures",
+    "luaotfload": "texlive-luatex",
+    "fonts": "fonts-dejavu-core fonts-freefont-otf fonts-noto-cjk",
 }
+_PART = "choose a part with --node or --depth, or with --step for a run"
 
 
 def to_picture(figure: Figure, format: str) -> bytes:
     """A PDF file may have several pages. An image has the whole figure."""
     latex = document.cropped(figure) if format == "pdf" else _on_one_page(figure)
     engine = "lualatex" if beyond_pdflatex(latex) else "pdflatex"
-    for program in (engine,) if format == "pdf" else (engine, "pdftocairo"):
-        _require(program, format)
+    _require((engine,) if format == "pdf" else (engine, "pdftocairo"), figure, format)
     with tempfile.TemporaryDirectory(prefix="derive-") as name:
         folder = Path(name)
         (folder / "figure.tex").write_text(latex, encoding="utf-8")
@@ -50,19 +52,27 @@ def to_picture(figure: Figure, format: str) -> bytes:
 def _on_one_page(figure: Figure) -> str:
     if len(list(document.paginated(figure, _TALLEST))) > 1:
         raise LimitError(
-            "this figure is too long for one image: write a .pdf file, which has pages, "
-            "or choose a part with --node or --depth"
+            f"this figure is too long for one image: write a .pdf file, which has pages, or {_PART}"
         )
     return document.cropped(figure, _TALLEST)
 
 
-def _require(program: str, format: str) -> None:
-    if not shutil.which(program):
-        suite = "Poppler" if program == "pdftocairo" else "TeX Live, MacTeX or MiKTeX"
-        raise DeriveError(
-            f"a .{format} file needs {program}, which is not on the PATH: install {suite} "
-            f"(on Debian or Ubuntu, `apt install {_DEBIAN[program]}`), or write a .tex file"
-        )
+def _require(programs: tuple[str, ...], figure: Figure, format: str) -> None:
+    """The first program is TeX. One message names all that there is to install."""
+    missing = [program for program in programs if not shutil.which(program)]
+    if not missing:
+        return
+    suites = ("Poppler" if x == "pdftocairo" else "TeX Live (or MacTeX or MiKTeX)" for x in missing)
+    files = [f"{name}.sty" for name in figure.packages if programs[0] in missing]
+    raise DeriveError(
+        f"a .{format} file needs {' and '.join(missing)} on the PATH: "
+        f"install {' and '.join(suites)}, or write a .tex file{_apt(*missing, *files)}"
+    )
+
+
+def _apt(*needs: str) -> str:
+    packages = " ".join(_DEBIAN[need] for need in needs if need in _DEBIAN)
+    return packages and f"; on Debian or Ubuntu, `apt install {packages}`"
 
 
 def _convert(folder: Path, format: str) -> None:
@@ -89,8 +99,7 @@ def _run(folder: Path, program: str, *arguments: str) -> bool:
         )
     except subprocess.TimeoutExpired:
         raise LimitError(
-            f"{program} did not finish in {SECONDS} seconds: choose a part with --node or --depth, "
-            "or write a .tex file"
+            f"{program} did not finish in {SECONDS} seconds: write a .tex file, or {_PART}"
         ) from None
     except OSError as error:
         raise DeriveError(f"cannot run {program}: {error.strerror}") from error
@@ -100,12 +109,11 @@ def _run(folder: Path, program: str, *arguments: str) -> bool:
 def _tex_failure(engine: str, log: Path) -> str:
     text = log.read_text("utf-8", "replace") if log.exists() else ""
     if missing := re.search(r"File `(\S+)' not found", text):
-        package = _DEBIAN.get(missing[1], _DEBIAN["pdflatex"])
-        return f"TeX lacks {missing[1]}: install it (on Debian or Ubuntu, `apt install {package}`)"
+        return f"TeX lacks {missing[1]}: install it{_apt(missing[1]) or _apt(engine)}"
+    if "module 'luaotfload-main' not found" in text:
+        return f"lualatex lacks luaotfload, which loads its fonts: install it{_apt('luaotfload')}"
     if letters := re.search(r"No font here has the letters of `(.*)'", text):
-        return (
-            f"{engine} finds no font with the letters of `{letters[1]}`: install one "
-            "(on Debian or Ubuntu, `apt install fonts-freefont-otf fonts-noto-cjk`)"
-        )
+        lacks = f"{engine} finds no font with the letters of `{letters[1]}`"
+        return f"{lacks}: install one{_apt('fonts')}"
     error = re.search(r"^! (?! ==>)(.*)", text, re.MULTILINE)
     return f"{engine} failed: {error[1] if error else 'it left no message'}"

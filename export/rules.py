@@ -16,15 +16,15 @@ _BETWEEN = "    "
 def rules_lines(system: str) -> Iterator[str]:
     """The typing rules, and then the reduction rules."""
     typing, reduction = rules_of(system), reductions_of(system)
-    yield f"Typing rules ({system})"
-    yield from _listed(typing)
-    yield from ("", "Reduction rules")
-    yield from _listed(reduction)
+    yield from (f"Typing rules ({system})", "", *listed_lines(typing))
+    yield from ("", "Reduction rules", "", *listed_lines(reduction))
 
 
-def _listed(rules: Iterable[Rule]) -> Iterator[str]:
-    for rule in rules:
-        yield ""
+def listed_lines(rules: Iterable[Rule]) -> Iterator[str]:
+    """Each rule under its name and summary."""
+    for index, rule in enumerate(rules):
+        if index:
+            yield ""
         heading = f"{rule.name}{' (ours)' if rule.is_ours else ''}: {rule.summary}"
         yield from wrap(heading, _COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
         yield ""

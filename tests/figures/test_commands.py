@@ -198,6 +198,11 @@ def test_without_tex_the_message_says_what_to_install(cli, tmp_path, monkeypatch
     outcome = cli("export", FIGURE, "-o", tmp_path / "a.pdf")
     assert outcome.status == 2
     assert "install TeX Live" in outcome.err
+    assert "poppler" not in outcome.err
+    everything = cli("export", FIGURE, "--style", "ebproof", "-o", tmp_path / "a.png").err
+    assert (
+        "apt install texlive-latex-recommended lmodern poppler-utils texlive-science" in everything
+    )
 
 
 @pytest.mark.parametrize(
@@ -205,6 +210,7 @@ def test_without_tex_the_message_says_what_to_install(cli, tmp_path, monkeypatch
     [
         ("echo '! Emergency stop.' > figure.log; exit 1", "pdflatex failed: Emergency stop."),
         ('echo "! File \\`ebproof.sty\' not found." > figure.log; exit 1', "texlive-science"),
+        ("echo \"module 'luaotfload-main' not found\" > figure.log; exit 1", "texlive-luatex"),
         ("exec sleep 30", "did not finish"),
     ],
 )
@@ -243,5 +249,7 @@ def test_rules_are_text_unless_a_figure_is_asked_for(cli):
 def test_rules_can_be_chosen_by_name(cli):
     assert cli("rules", "t-prom", "t-var", "-o", "-").out.count(r"\drvname{") == 2
     assert cli("rules", "t-prom").out.startswith("t-prom: ")
+    assert cli("rules", "t-while").out.startswith("t-while (ours): ")
+    assert "does not apply" in cli("rules", "--system", "sharing", "--strategy", "value").err
     assert "did you mean `t-prom`" in cli("rules", "t-pom").err
     assert "add -o" in cli("rules", "--style", "ebproof").err

@@ -2,7 +2,7 @@ import click
 
 from derive.checking import SYSTEMS
 from derive.notation.rulebook import Rule, reductions_of, rule_named, rules_of
-from export.rules import rule_lines, rules_lines
+from export.rules import listed_lines, rules_lines
 from tui import console, options, output
 
 FORMATS = (*output.FIGURES, "txt")
@@ -40,30 +40,26 @@ def command(
       derive rules --system lambda --strategy value -o rules.tex --fragment
     """
     system = system or ("lambda" if semiring or strategy else "modifiers")
+    if system != "lambda":
+        output.refuse_options(("semiring", "strategy"), f"the system {system}")
     book = f"lambda-{strategy or 'name'}" if system == "lambda" else system
     chosen = [rule_named(book, name) for name in names]
+    text = listed_lines(chosen) if chosen else rules_lines(book)
     if out is None and format is None:
         output.refuse_options(("style", "width", "fragment"), "text: add -o OUT for a figure")
-        console.results(_text(book, chosen))
+        console.results(text)
         return 0
     out = out or "-"
     format = output.format_of(out, format, FORMATS, fragment)
     if format == "txt":
         output.refuse_options(("style", "width"), "a .txt file")
-        output.write("".join(f"{line}\n" for line in _text(book, chosen)), out)
+        output.write("".join(f"{line}\n" for line in text), out)
         return 0
     from export.latex.rules import rules_figure
 
     figure = rules_figure([("", chosen)] if chosen else _groups(book), style=style, width=width)
     output.write_figure(figure, out, format, fragment)
     return 0
-
-
-def _text(book: str, chosen: list[Rule]) -> list[str]:
-    if not chosen:
-        return list(rules_lines(book))
-    drawn = (("", f"{rule.name}: {rule.summary}", "", *rule_lines(rule)) for rule in chosen)
-    return [line for lines in drawn for line in lines][1:]
 
 
 def _groups(book: str) -> list[tuple[str, list[Rule]]]:
