@@ -17,15 +17,21 @@ from export.latex.trees import Tree
 _PLANS = 6
 
 
+class _Choice(NamedTuple):
+    """A premise's plan, or None if it is named. Rows share the choices for those before it."""
+
+    plan: "Plan | None"
+    before: "_Choice | None"
+
+
 class Plan(NamedTuple):
-    """A way to draw a tree, or a row of premises. `choices` is a linked list, last premise first,
-    of the premises' plans, with None for each that is named."""
+    """A way to draw a tree, or a row of premises. `last` is the choice for the last premise."""
 
     names: float
     width: float
     rows: int
     shape: Shape
-    choices: "tuple[Plan | None, object] | tuple[()]"
+    last: _Choice | None = None
 
 
 class Room:
@@ -57,10 +63,10 @@ class Room:
         lines = 1 if width <= room else ceil(1.5 * width / room)
         for row in rows:
             shape = self.style.shape(row.shape, min(width, room), name, side)
-            yield Plan(row.names, sum(shape), row.rows + lines, shape, row.choices)
+            yield Plan(row.names, sum(shape), row.rows + lines, shape, row.last)
 
     def stand_in(self, names: float) -> Plan:
-        return Plan(names, self.name, 1, (0, self.name, 0), ())
+        return Plan(names, self.name, 1, (0, self.name, 0))
 
 
 def plan(trees: list[Tree], room: Room) -> dict[Tree, list[Plan]]:
@@ -84,9 +90,9 @@ def cut(trees: list[Tree], plans: dict[Tree, list[Plan]], room: Room) -> set[Tre
     chosen: dict[Tree, Plan] = {}
     for tree in reversed(trees):
         own = best(tree, plans, room) if tree in named or tree is room.root else chosen[tree]
-        choices = own.choices
+        last = own.last
         for premise in reversed(tree.premises):
-            choice, choices = choices or (None, ())  # type: ignore[assignment]
+            choice, last = last or (None, None)
             if choice is None:
                 named.add(premise)
             elif premise not in chosen or choice.width < chosen[premise].width:
@@ -139,13 +145,14 @@ def _rows(tree: Tree, plans: dict[Tree, list[Plan]], room: Room) -> list[Plan]:
 def _empty(tree: Tree, room: Room) -> Plan:
     if tree.is_folded or room.is_crowded(tree):
         return room.stand_in(0)
-    return Plan(0, 0, 0, (0, 0, 0), ())
+    return Plan(0, 0, 0, (0, 0, 0))
 
 
 def _extended(row: Plan, premise: Plan, choice: Plan | None) -> Plan:
-    shape = beside(row.shape if row.choices else None, premise.shape)
+    shape = beside(row.shape if row.last else None, premise.shape)
     rows = max(row.rows, premise.rows)
-    return Plan(row.names + premise.names, round(sum(shape), 3), rows, shape, (choice, row.choices))
+    last = _Choice(choice, row.last)
+    return Plan(row.names + premise.names, round(sum(shape), 3), rows, shape, last)
 
 
 def _frontier(plans: list[Plan]) -> list[Plan]:

@@ -12,16 +12,14 @@ from derive.trampoline import trampoline
 from export.latex import cutting, naming
 from export.latex.cutting import Room
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
-from export.latex.formula import Ink, Items, Space, source, width_of
+from export.latex.formula import Ink, Items, joined, source
 from export.latex.legend import Legend, lines_of
 from export.latex.page import ROW, page_of
-from export.latex.styles import GAP, STYLES, Inference
+from export.latex.styles import AND, STYLES, Inference
 from export.latex.trees import Calculations, Reader, Tree
 from export.latex.typesetter import Typesetter
 
 CALCULATIONS = ("telling", "all", "none")
-
-_AND = Space(r" \drvand ", GAP, 0)
 
 
 def derivation_figure(
@@ -50,12 +48,12 @@ def derivation_figure(
         room = Room(page, chosen, root, typeset.name_width("𝒟"))
         naming.fit_judgements(reader.trees, typeset.parts, room)
         naming.save_names(reader.trees, typeset.parts, room)
+        naming.drop_names(reader.trees, typeset.parts, room)
         lines = list(_Pieces(reader.trees, room, typeset).lines())
     title = f"The derivation at node {selection.address}"
     if report.step:
         title += f", after step {report.step}"
-    packages = (chosen.package,) if chosen.package else ()
-    return Figure(title, page, lines, packages, chosen.settings)
+    return Figure(title, page, lines, chosen.packages, chosen.settings)
 
 
 def require(option: str, value: str, choices: Collection[str]) -> None:
@@ -108,11 +106,9 @@ class _Pieces:
     def _premise_lists(self, piece: list[Tree]) -> Iterator[Items]:
         for tree in dict.fromkeys(piece):
             if tree in self._lists:
-                names = [
-                    x for p in tree.premises for x in (_AND, Ink(self._name(p), self._room.name))
-                ]
+                names = ((Ink(self._name(p), self._room.name),) for p in tree.premises)
                 equals = self._typeset(f.relation("=", None))
-                yield (Ink(self._list_name(tree), self._room.name), *equals, *names[1:])
+                yield (Ink(self._list_name(tree), self._room.name), *equals, *joined(names, AND))
 
     def _box(self, tree: Tree) -> Box:
         room, drawn = self._room, self._drawn[tree]
@@ -123,9 +119,7 @@ class _Pieces:
         return Box(lines, width, drawn.rows * room.style.row + 4)
 
     def _inference(self, tree: Tree) -> Inference:
-        room = self._room.for_conclusion(tree)
-        is_whole = width_of(tree.judgement) <= room
-        lines = [tree.judgement] if is_whole else paragraph(tree.judgement, room, hang=6)
+        lines = paragraph(tree.judgement, self._room.for_conclusion(tree), hang=6)
         return Inference(tree.rule, self._premises(tree), stacked(lines).tex, source(tree.side))
 
     def _premises(self, tree: Tree) -> list[Inference | str]:
@@ -138,7 +132,7 @@ class _Pieces:
         ]
         most = self._room.style.premises
         if most and len(premises) > most:
-            premises[most - 1 :] = [_AND.tex.join(map(self._name, tree.premises[most - 1 :]))]
+            premises[most - 1 :] = [AND.tex.join(map(self._name, tree.premises[most - 1 :]))]
         return premises
 
     def _name(self, tree: Tree) -> str:

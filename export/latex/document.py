@@ -24,7 +24,8 @@ _CROPPED = r"""\newcommand{\drvline}[1]{\hbox{$#1$}}
 def fragment(figure: Figure) -> str:
     body = _body(figure.lines)
     packages = " and ".join(("amsmath", *figure.packages))
-    return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, body)}\n"
+    apart = f"\\drvskip\n{body}\n\\drvskip"  # from the text around it
+    return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, apart)}\n"
 
 
 def document(figure: Figure) -> str:
@@ -87,4 +88,5 @@ def _body(lines: Sequence[Line]) -> str:
 def _grouped(figure: Figure, body: str) -> str:
     """Nothing that a figure defines or sets outlasts it."""
     settings = (figure.settings,) if figure.settings else ()
-    return "\n".join((r"\par\begingroup", *macros.prelude(body), *settings, body, r"\endgroup"))
+    prelude = (r"\par\begingroup", *macros.prelude(body), *settings)
+    return "\n".join((*prelude, "% The figure.", body, r"\endgroup"))

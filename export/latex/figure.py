@@ -1,7 +1,6 @@
 """A figure: lines of LaTeX, between any two of which a page may end."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from textwrap import wrap
 
 from msgspec import Struct
 
@@ -9,9 +8,9 @@ from export.latex import metrics
 from export.latex.breaking import broken
 from export.latex.formula import Ink, Items, Space, source, width_of
 from export.latex.page import ROW, Page
+from export.latex.wrapping import wrapped
 
 SKIP = 9.0  # above a tree
-_COLUMNS = 100
 
 
 class Line(Struct, frozen=True):
@@ -24,7 +23,7 @@ class Line(Struct, frozen=True):
 
     def dumps(self, is_first: bool = False) -> str:
         skip = f"\\vskip{self.skip:g}pt\n" if self.skip and not is_first else ""
-        lines = [line for long in self.source for line in _wrapped(long)]
+        lines = [line for long in self.source for line in wrapped(long)]
         if len(lines) == 1:
             return rf"{skip}\drvline{{{lines[0]}}}" + r"\nobreak" * self.is_heading
         return "\n  ".join((rf"{skip}\drvline{{", *lines)) + "\n}"
@@ -79,15 +78,3 @@ def stacked(lines: Sequence[Items], macro: str = "drvlines") -> Ink:
 def _row(boxes: list[Box]) -> Line:
     lines = [line for box in boxes for line in (r"\qquad", *box.source)]
     return Line(lines[1:], max(box.height for box in boxes), SKIP)
-
-
-def _wrapped(line: str) -> list[str]:
-    """TeX reads the end of a line as the space that it replaces."""
-    if len(line) <= _COLUMNS - 10:
-        return [line]
-    if any(len(word) > _COLUMNS / 2 for word in line.split()):
-        line = line.replace("}~", "}~ ")
-    indent = " " * (len(line) - len(line.lstrip()) + 4)
-    return wrap(
-        line, _COLUMNS - 2, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )

@@ -73,11 +73,15 @@ CODE, END_CODE, TEXT, END_TEXT = "\x01", "\x02", "\x03", "\x04"
 _MARKS = str.maketrans({CODE: r"\drvcode{", END_CODE: "}", TEXT: r"\text{", END_TEXT: "}"})
 # A context that has a name needs no parentheses, unless a function is applied to it.
 _FACTOR = re.compile(r"(?<![}\x02])\((\\(?:Gamma|Delta)(?: |_\{\d+\}))\)")
-_IDLE_SPACE = re.compile(r" (?=[ }),_^'~]|\\[,;}])")
+_IDLE_SPACE = re.compile(r" (?=[ })\],_^'~]|\\[,;}])")
 
 
 def width_of(items: Iterable[Item]) -> float:
     return sum([item.width for item in items])
+
+
+def joined(formulas: Iterable[Items], *between: Item) -> Items:
+    return tuple(item for items in formulas for item in (*between, *items))[len(between) :]
 
 
 def visible(items: Iterable[Item]) -> Iterator[Item]:

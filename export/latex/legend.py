@@ -7,7 +7,7 @@ from derive.notation import forms as f
 from export.latex import metrics
 from export.latex.breaking import broken
 from export.latex.figure import kern
-from export.latex.formula import Items, Part, Space, names_in
+from export.latex.formula import Items, Part, Space, joined, names_in
 from export.latex.symbols import MATH
 from export.latex.trees import QUAD, Notes, Tree
 from export.latex.typesetter import Typesetter
@@ -16,7 +16,7 @@ from export.latex.typesetter import Typesetter
 _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
 _FROM_ZERO = "etμ"
 
-_INDENT, _HANG = 6, 12
+_INDENT, _UNDER, _HANG = 6, 6, 12
 _WIDE = Space(r"\quad ", metrics.em())
 
 
@@ -26,6 +26,7 @@ class Legend:
     def __init__(self, typeset: Typesetter, pieces: list[list[Tree]], width: float) -> None:
         self._bases = _bases(pieces, width / 2)
         self._equals = typeset(f.relation("="))
+        self._is = typeset(f.relation("=", None))  # a name is not left alone on its line
         self._comma = typeset(f.COMMA)
         self._fresh = typeset((f.SPACE, f.words("fresh")))
         self._colon = typeset((f.Atom("text", ":"), f.BREAKABLE_SPACE))
@@ -40,8 +41,8 @@ class Legend:
         used = [p for tree in piece for p in names_in((*tree.judgement, *tree.side))]
         yield from self._definitions([part for part in used if part.role == "failure"], set())
         fresh = sorted((x for tree in piece for x in tree.notes.fresh), key=itemgetter(0))
-        if names := [item for _, x in fresh if self._is_new(x) for item in (*self._comma, *x)]:
-            yield (*names[len(self._comma) :], *self._fresh)
+        if names := joined((x for _, x in fresh if self._is_new(x)), *self._comma):
+            yield (*names, *self._fresh)
         here = set(used)
         for tree in piece:
             for formula in self._calculation(tree.notes):
@@ -63,11 +64,12 @@ class Legend:
         if not self._is_new((notes.context, notes.equation, notes.remarks)):
             return
         if notes.equation:
-            formula = (*notes.context, *self._equals, *notes.equation)
             context = notes.context[0]
-            if isinstance(context, Part) and context.named and context not in self._explained:
-                self._explained[context] = None
-                formula += (*self._equals, *self._meaning(context))
+            name = context if isinstance(context, Part) and context.named else None
+            formula = (*notes.context, *(self._is if name else self._equals), *notes.equation)
+            if name and name not in self._explained:
+                self._explained[name] = None
+                formula += (*self._equals, *self._meaning(name))
             yield formula
         yield from ((QUAD, *remark) if notes.equation else remark for remark in notes.remarks)
 
@@ -78,7 +80,7 @@ class Legend:
                 meaning = self._meaning(part)
                 parts += (p for p in names_in(meaning) if p in here or p not in self._in_trees)
                 between = {"failure": self._colon, "condition": (_WIDE,)}
-                yield (part, *between.get(part.role, self._equals), *meaning)
+                yield (part, *between.get(part.role, self._is), *meaning)
 
     def _meaning(self, part: Part) -> Items:
         """As in the paper, a context may be written as another with some more variables."""
@@ -98,9 +100,9 @@ def lines_of(formula: Items, width: float) -> list[Items]:
     """A further equals sign stands under a definition's first, and any other line further in."""
     name = formula[0]
     is_defined = isinstance(name, Part) and name.named and name.letter
-    under = name.width if is_defined or name is QUAD else 0
+    under = name.width if is_defined or name is QUAD else _UNDER
     first, *others = broken(formula, width - _INDENT, width - _INDENT - under - _HANG)
-    hangs = (0 if is_defined and _is_relation(line[1:2]) else _HANG for line in others)
+    hangs = (0 if _is_relation(line[1:2]) else _HANG for line in others)
     rest = ((*kern(_INDENT + under + hang), *x) for hang, x in zip(hangs, others, strict=True))
     return [(*kern(_INDENT), *first), *rest]
 

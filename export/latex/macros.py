@@ -30,7 +30,7 @@ _FIND_FONT = (
 
 _RULE = r"""\drvatbar{#1}\kern3pt
   \vbox{\offinterlineskip\ialign{\hfil$##$\hfil\cr
-    #3\cr\noalign{\kern0.6pt\hrule\kern0.6pt}\strut#4\cr}}%
+    \vrule width0pt depth3pt #3\cr\noalign{\kern0.7pt\hrule\kern0.9pt}\strut#4\cr}}%
   \if\relax\detokenize{#2}\relax\else\kern3pt\drvatbar{#2}\fi"""
 
 
@@ -46,8 +46,8 @@ _MACROS = {
     "drvline": (1, r"\noindent\hbox{$#1$}\par"),
     "drvrule": (4, _RULE),
     "drvnamed": (1, r"\drvatbar{$#1 = {}$}"),
-    "drvatbar": (1, r"\raisebox{6.6pt}{#1}"),
-    "drvlines": (1, r"\drvstack\vbox{#1}"),
+    "drvatbar": (1, r"\raisebox{7pt}{#1}"),
+    "drvlines": (1, r"\drvstack\vtop{#1}"),
     "drvbeside": (1, r"\drvstack\vcenter{#1}"),
     "drvstack": (2, r"#1{\ialign{\strut$##$\hfil\cr#2\crcr}}"),
     "drvand": (0, r"\hskip12pt\relax"),
@@ -67,6 +67,7 @@ _MACROS = {
     "drvunicodertl": (2, r"{\ifdefined\textdir\textdir TRT\fi\drvunicode{#1}{#2}}"),
     "drvunicode": (2, _UNICODE),
     "drvunicodefont": (1, _FIND_FONT),
+    "drvskip": (0, r"\addvspace{\medskipamount}"),
     "drvsize": (0, r"\normalfont\linespread{1}\fontsize{9}{12}\selectfont"),
 }
 
@@ -81,6 +82,7 @@ _SETTINGS = r"""\drvsize\frenchspacing\raggedright
   \providecommand{\drvcodefont}{\ttfamily}%
 \fi"""
 
+_INVITATION = "% To change the notation, define any of these macros first."
 _USE = re.compile(r"\\(drv[A-Za-z]+)")
 
 
@@ -95,4 +97,4 @@ def prelude(body: str) -> list[str]:
                 "providecommand", NoEscape(f"\\{name}"), count or None, extra_arguments=text
             )
             definitions.append(command.dumps() + "%")
-    return [*definitions, _SETTINGS]
+    return [_INVITATION, *definitions, _SETTINGS]

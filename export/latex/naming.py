@@ -38,6 +38,32 @@ def save_names(trees: list[Tree], parts: list[Part], room: Room) -> None:
     _measure(parts)
 
 
+def drop_names(trees: list[Tree], parts: list[Part], room: Room) -> None:
+    """In a small figure, takes back each name that later ones have made needless."""
+    named = [part for part in parts if part.named]
+    if not named or len(named) * len(trees) > 2 * _EFFORT:
+        return
+    excess, subtrees = _excess(trees, room), _subtrees(trees, room)
+    for part in named:
+        part.named = False
+        _measure(parts)
+        if _excess(trees, room) <= excess and (count := _subtrees(trees, room)) <= subtrees:
+            subtrees = count
+        else:
+            part.named = True
+    _measure(parts)
+
+
+def _excess(trees: list[Tree], room: Room) -> float:
+    return sum(max(0, width_of(tree.judgement) - room.for_conclusion(tree)) for tree in trees)
+
+
+def _subtrees(trees: list[Tree], room: Room) -> int:
+    """How many get a name, with the lists of premises that do."""
+    named = cutting.cut(trees, cutting.plan(trees, room), room)
+    return len(named) + sum(map(room.is_crowded, trees))
+
+
 def _fit(tree: Tree, room: float) -> None:
     if width_of(tree.judgement) <= room:
         return  # widths are never too small, only out of date
@@ -67,13 +93,9 @@ def _phrase(tree: Tree, excess: float) -> Part | None:
     if largest is None or _saving(largest) <= 0:
         return None
     above = {p.meaning for t in tree.premises for p in _unnamed(t.judgement)}
-    inner = [p for p in _inside(largest) if p.meaning in above and p.role == largest.role]
+    inner = [p for p in _unnamed(largest.items) if p.meaning in above and p.role == largest.role]
     premise = max(inner, key=_saving, default=None)
     return premise if premise and _saving(premise) >= max(excess, largest.full / 2) else largest
-
-
-def _inside(part: Part) -> Iterator[Part]:
-    return _unnamed(part.items)
 
 
 def _unnamed(items: Items) -> Iterator[Part]:
@@ -87,8 +109,8 @@ def _saving(part: Part) -> float:
 def _remeasured(judgement: Items) -> float:
     """Three levels reach a context's link sets, and all that a premise can have named."""
     for part in _unnamed(judgement):
-        for inner in _inside(part):
-            for innermost in _inside(inner):
+        for inner in _unnamed(part.items):
+            for innermost in _unnamed(inner.items):
                 innermost.measure()
             inner.measure()
         part.measure()

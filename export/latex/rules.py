@@ -7,12 +7,11 @@ from derive.notation.rulebook import Rule
 from export.latex import metrics
 from export.latex.derivation import require
 from export.latex.figure import Box, Figure, Line, in_rows, kern, paragraph, stacked
-from export.latex.formula import Ink, Items, Space, source, width_of
+from export.latex.formula import Ink, Items, Space, joined, source
 from export.latex.page import ROW, page_of
-from export.latex.styles import GAP, STYLES, Inference, Style, name_width
+from export.latex.styles import AND, STYLES, Inference, Style, name_width
 from export.latex.typesetter import Typesetter
 
-_AND = Space(r" \drvand ", GAP, -4)
 _BETWEEN = Space(r"\qquad ", 2 * metrics.em(), -4)
 
 
@@ -34,8 +33,7 @@ def rules_figure(
                 for i, r in enumerate(rows)
             )
         lines += _lines(rules, typeset, chosen, page.width)
-    packages = (chosen.package,) if chosen.package else ()
-    return Figure("The rules", page, lines, packages, chosen.settings)
+    return Figure("The rules", page, lines, chosen.packages, chosen.settings)
 
 
 def _lines(
@@ -58,15 +56,15 @@ def _drawn(rule: Rule, typeset: Typesetter, style: Style, width: float) -> tuple
     """The rule, and the lines of its side conditions if they have no room beside it."""
     name = name_width(rule.name)
     room = width - style.margin(name, 0)
-    above = _broken(_spaced([typeset(p) for p in rule.premises], _AND), room)
-    below = _broken(typeset(rule.conclusion), room)
+    above = paragraph(joined(map(typeset, rule.premises), AND), room, hang=0)
+    below = paragraph(typeset(rule.conclusion), room, hang=6)
     premises, conclusion = stacked(above), stacked(below)
     bar = max(premises.width, conclusion.width)
     conditions = [typeset(condition) for condition in rule.conditions]
     side = stacked([(*kern(4), *c) for c in conditions], "drvbeside") if conditions else Ink("", 0)
     under: list[Items] = []
     if bar + style.margin(name, side.width) > width:
-        side, under = Ink("", 0), paragraph(_spaced(conditions, _BETWEEN), width, min(name, 24), 0)
+        side, under = Ink("", 0), paragraph(joined(conditions, _BETWEEN), width, min(name, 24), 0)
     inference = Inference(
         rule.name, [premises.tex] if rule.premises else [], conclusion.tex, side.tex
     )
@@ -74,11 +72,3 @@ def _drawn(rule: Rule, typeset: Typesetter, style: Style, width: float) -> tuple
     return Box(
         style.write(inference), bar + style.margin(name, side.width), rows * style.row
     ), under
-
-
-def _broken(items: Items, room: float) -> list[Items]:
-    return [items] if width_of(items) <= room else paragraph(items, room, hang=0)
-
-
-def _spaced(formulas: list[Items], space: Space) -> Items:
-    return tuple(item for items in formulas for item in (space, *items))[1:]

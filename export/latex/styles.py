@@ -7,9 +7,11 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from export.latex import metrics
+from export.latex.formula import Space
 from export.latex.letters import spell
 
-GAP = 12.0  # between premises: \drvand
+GAP = 12.0  # between premises
+AND = Space(r" \drvand ", GAP, -4)
 
 # How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
 Shape: TypeAlias = tuple[float, float, float]
@@ -25,7 +27,7 @@ class Inference(Struct, frozen=True):
 
 
 class Style(Struct, frozen=True):
-    package: str | None
+    packages: tuple[str, ...]
     write: Callable[[Inference], list[str]]
     overhangs: bool  # whether a bar spans only the premises' conclusions, or their whole trees
     padding: float  # what a bar adds to the width
@@ -132,12 +134,28 @@ _BUSSPROOFS = r"\def\defaultHypSeparation{\hskip8pt}\def\ScoreOverhang{2pt}\def\
 _MATHPARTIR = r"\def\LeftTirName#1{#1}\def\RightTirName#1{#1}%"
 
 STYLES = {
-    "paper": Style(None, _paper, False, 0, 3, 13.6),
-    "ebproof": Style("ebproof", _ebproof, True, 0, 3, 14.5, settings=_EBPROOF),
+    "paper": Style((), _paper, overhangs=False, padding=0, spacing=3, row=14),
+    "ebproof": Style(
+        ("ebproof",), _ebproof, overhangs=True, padding=0, spacing=3, row=14.5, settings=_EBPROOF
+    ),
     "bussproofs": Style(
-        "bussproofs", _bussproofs, True, 4, 3, 14.5, premises=5, settings=_BUSSPROOFS
+        ("bussproofs",),
+        _bussproofs,
+        overhangs=True,
+        padding=4,
+        spacing=3,
+        row=14.5,
+        premises=5,
+        settings=_BUSSPROOFS,
     ),
     "mathpartir": Style(
-        "mathpartir", _mathpartir, False, 5.8, 2.6, 16, levels=20, settings=_MATHPARTIR
+        ("mathpartir",),
+        _mathpartir,
+        overhangs=False,
+        padding=5.8,
+        spacing=2.6,
+        row=16,
+        levels=20,
+        settings=_MATHPARTIR,
     ),
 }

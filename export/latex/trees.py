@@ -13,7 +13,7 @@ from derive.notation.forms import Form
 from derive.progress import advance
 from derive.trampoline import Recursion
 from export.latex import metrics
-from export.latex.formula import Items, Part, Space, width_of
+from export.latex.formula import Items, Part, Space, joined, width_of
 from export.latex.typesetter import Typesetter
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
@@ -94,6 +94,8 @@ class Reader:
             return (), Notes()
         everything = self._calculations == "all"
         is_told = everything or (self._calculations == "telling" and calculation.is_telling(node))
+        if node.failure:
+            is_told = False  # its sum may be undefined, and an equation would say otherwise
         conditions = self._n.conditions(node)
         checks = [self._typeset(c.form) for c in conditions if c.kind == "check"]
         # A call's products make no sense without the signature that their scalars come from.
@@ -111,15 +113,13 @@ class Reader:
         return self._side(node, checks, conclusion), notes
 
     def _side(self, node: Node, checks: list[Items], conclusion: float) -> Items:
-        side = _spread(checks)
-        failure: Items = ()
+        """A failure's mark stands alone: a condition beside it would be taken for what fails."""
         if node.failure:
             reason = self._typeset(prose(node.failure.message))
-            failure = (self._footnote("failure", reason, metrics.glyph("text", "fails")),)
+            return (self._footnote("failure", reason, metrics.glyph("text", "fails")),)
+        side = joined(checks, QUAD)
         room = max(self._width / 4, self._width - conclusion - _LABELS)
-        if side and width_of((*side, *failure)) > room:
-            side = (self._footnote("condition", side, 12),)
-        return _spread([items for items in (side, failure) if items])
+        return side if width_of(side) <= room else (self._footnote("condition", side, 12),)
 
     def _footnote(self, role: str, items: Items, width: float) -> Part:
         if items not in self._footnotes:
@@ -162,7 +162,3 @@ def prose(message: str) -> Form:
         words = (f.Atom("code" if index % 2 else "text", word) for word in run.split(" "))
         forms += (x for x in f.interleaved(words, f.BREAKABLE_SPACE) if getattr(x, "text", True))
     return tuple(forms)
-
-
-def _spread(formulas: list[Items]) -> Items:
-    return tuple(item for items in formulas for item in (QUAD, *items))[1:]

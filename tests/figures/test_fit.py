@@ -1,5 +1,7 @@
 """Every figure compiles, and stays in its column."""
 
+import re
+
 import pytest
 
 from derive.notation.rulebook import BOOKS, reductions_of, rules_of
@@ -92,6 +94,14 @@ def test_a_figure_that_is_too_wide_is_noticed(tmp_path):
         assert_fit(tmp_path, [wide], 240)
     with pytest.raises(AssertionError, match="ink at the right"):
         assert_fit(tmp_path, [rf"\hfuzz=1000pt {wide}"], 240)
+
+
+def test_a_fragment_stands_apart_from_the_text_around_it(tmp_path):
+    figure = to_latex(samples.paper("figure.coe"), fragment=True, width=300)
+    boxed = rf"\setbox2\vbox{{Before. {figure} After.}}\typeout{{height=\the\ht2}}"
+    log = compile_in(tmp_path, document("article", rf"{boxed}\def\drvskip{{}}{boxed}"))
+    apart, close = map(float, re.findall(r"height=([\d.]+)pt", log))
+    assert apart - close == pytest.approx(12)
 
 
 _COLUMNS = {"article": 345, "acmart": "acmsmall", "llncs": "llncs", "IEEEtran": "ieee"}

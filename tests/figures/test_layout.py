@@ -1,5 +1,6 @@
 """What a figure shows, and what it names."""
 
+import operator
 import os
 import subprocess
 import sys
@@ -10,7 +11,8 @@ import derive
 from derive.errors import DeriveError, LimitError
 from derive.running import after_steps
 from export import to_latex
-from export.latex import STYLES, typesetter
+from export.latex import STYLES, cutting, naming, typesetter
+from export.latex.formula import width_of
 from export.latex.page import page_of
 from tests import workloads
 from tests.figures import samples
@@ -91,7 +93,6 @@ def test_calculations_are_the_telling_ones_or_all_or_none():
 
 def test_closure_and_sealing_are_spelt_out():
     text = body(after_steps(paper("seals.coe"), 1))
-    text = text.replace("~ ", "~")
     assert r"\text{closure:}~\drvcode{w1}~\text{joins}" in text
     assert r"\sigma~\text{seals}~\drvcode{w1}" in text
 
@@ -99,7 +100,52 @@ def test_closure_and_sealing_are_spelt_out():
 def test_a_failed_node_has_its_reason():
     text = body(paper("promotion-refused.coe"))
     assert text.count(r"\drvfailed") == 2
-    assert r"\text{: the mut variable}~\drvcode{a1}" in text.replace("~ ", "~")
+    assert r"\text{: the mut variable}~\drvcode{a1}" in text
+
+
+def test_a_failed_node_asserts_no_side_condition_and_no_calculation():
+    assert r"\drvname{t-prom}}{\drvside{\drvfailed{}}}" in body(paper("promotion-refused.coe"))
+    assert r"\leq" not in body(derive.check("class B { int f; } new B(true)"), width=140)
+    twice = derive.check(f"{CLASSES} given caps B b; new C(b, b)")
+    assert r"\oplus" not in body(twice, calculations="all")
+
+
+def test_a_defined_name_is_not_left_alone_on_its_line():
+    name = "aNameThatTakesUpMostOfTheLine"
+    report = accepted(f"class A{name} {{ int f; }} given A{name} {name}; {name}")
+    assert any(r"\Gamma = \drvcode{aName" in x for x in lines(to_latex(report, width=240)))
+
+
+@pytest.mark.parametrize("width", [395, 240])
+def test_no_phrase_of_the_corpus_has_a_name_that_it_could_do_without(monkeypatch, width):
+    drop_names, needed = naming.drop_names, []
+
+    def cost(trees, parts, room):
+        for part in parts:
+            part.measure()
+        excess = sum(max(0, width_of(t.judgement) - room.for_conclusion(t)) for t in trees)
+        named = cutting.cut(trees, cutting.plan(trees, room), room)
+        return excess, len(named) + sum(map(room.is_crowded, trees))
+
+    def checked(trees, parts, room):
+        drop_names(trees, parts, room)
+        before = cost(trees, parts, room)
+        for part in [part for part in parts if part.named]:
+            part.named = False
+            needed.append(any(map(operator.gt, cost(trees, parts, room), before)))
+            part.named = True
+
+    monkeypatch.setattr(naming, "drop_names", checked)
+    for report in samples.examples():
+        to_latex(report, width=width)
+    assert needed
+    assert all(needed)
+
+
+def test_a_long_judgement_is_wrapped_at_its_turnstile():
+    source = [line.strip() for line in to_latex(paper("figure.coe")).splitlines()]
+    assert any(line.startswith(r"\vdash") for line in source)
+    assert not any(line.startswith(":") or line.endswith(" :") for line in source)
 
 
 def test_a_part_can_be_chosen():
