@@ -83,6 +83,8 @@ class Source:
 
 def read_bytes(path: str | PathLike[str], most: int) -> bytes:
     """At most one byte more than `most`, so that an endless file is no danger."""
+    if path == "":
+        raise DeriveError("the file's name is empty")
     try:
         with Path(path).open("rb") as file:
             return file.read(most + 1)

@@ -68,16 +68,16 @@ def format_of(out: str, format: str | None, formats: Sequence[str], fragment: bo
     if out == "-" and format in ("pdf", "png") and sys.stdout.isatty():
         raise click.UsageError(f"A .{format} file is not for a terminal: name a file with -o.")
     if fragment and format != "tex":
-        raise click.UsageError(f"--fragment does not apply to a .{format} file.")
+        note_unused(("fragment",), f"a .{format} file")
     return format
 
 
-def refuse_options(names: Iterable[str], what: str) -> None:
-    """An option that would change nothing is an error, lest the user think that it had."""
+def note_unused(names: Iterable[str], what: str) -> None:
+    """No error, since a script may pass one set of options for every format."""
     context = click.get_current_context()
     for name in names:
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
-            raise click.UsageError(f"--{name.replace('_', '-')} does not apply to {what}.")
+            console.message(f"note: --{name.replace('_', '-')} does not apply to {what}")
 
 
 def write(data: bytes | str, out: str) -> None:

@@ -65,11 +65,16 @@ def _method_type(mtype: side.MethodType, n: Notation, in_full: bool = False) -> 
         params[0] = terms.modifier(modifier)
     if mtype.coeffects:
         pairs = zip(params, mtype.coeffects, strict=True)
-        params = [Script(param, sup=n.coeffect(x)) for param, x in pairs]
+        params = [Script(_base(param), sup=n.coeffect(x)) for param, x in pairs]
     if modifier == "mut":
         params[:1] = [n.coeffect(x) for x in mtype.coeffects[:1]]
     parts = (*(f.joined(params) or (f.meta("ε"),)), f.relation("→", 1), n.type(mtype.result))
     return Phrase("type", mtype, lambda: parts)
+
+
+def _base(t: Form) -> Form:
+    """A modifier and a coeffect would run together as one superscript."""
+    return f.parenthesised(t) if isinstance(t, Script) else t
 
 
 @write_condition.register

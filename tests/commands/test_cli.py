@@ -50,6 +50,10 @@ def test_check_prints_signatures(cli):
     ]
 
 
+def test_a_parameters_modifier_stands_apart_from_its_coeffect(cli):
+    assert "increment : (IntBox^caps)^{res} →" in cli("check", example("paper/increment.coe")).out
+
+
 def test_show_prints_the_papers_figure(cli):
     assert cli("show", FIGURE).out.splitlines() == [
         " 1  t-block  x :{ℓ} C, y :{ℓ} B ⊢ {B z = new B(2); x.f1 = y; new C(z, z)} : C",

@@ -47,6 +47,13 @@ def test_a_closed_pipe_ends_in_silence(program):
         assert process.stderr.read() == b""
 
 
+@pytest.mark.parametrize("closing", ["<&-", ">&-", "2>&-"])
+def test_a_closed_stream(closing):
+    command = ["sh", "-c", f'"$@" {closing}', "sh", *DERIVE, "check", "-"]
+    done = subprocess.run(command, input=b"1", capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 def test_a_long_run_shows_progress_and_ctrl_c_ends_it(program):
     ours, theirs = pty.openpty()
     command = [*DERIVE, "run", "-q", "--max-steps", "3000000", program("while (true) {}")]

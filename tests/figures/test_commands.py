@@ -101,11 +101,9 @@ def test_the_input_is_never_overwritten(cli, program, tmp_path):
     ("arguments", "message"),
     [
         ("-o a.doc", "names no format"),
-        ("-o a.pdf --fragment", "--fragment does not apply"),
-        ("-o a.html --style ebproof", "--style does not apply"),
+        ("-o a.json --method m", "has no method `m`"),
         ("-o a.md --memory", "makes a figure"),
         ("-o a.tex --memory --run", "one of"),
-        ("-o a.tex --run --node 2", "--node does not apply"),
         ("-o a.tex --run --step 99", "ends after 5 steps"),
         ("-o a.tex --step 99", "ends after 5 steps"),
         ("-o a.tex --width 3", "not a width"),
@@ -253,3 +251,19 @@ def test_rules_can_be_chosen_by_name(cli):
     assert "does not apply" in cli("rules", "--system", "sharing", "--strategy", "value").err
     assert "did you mean `t-prom`" in cli("rules", "t-pom").err
     assert "add -o" in cli("rules", "--style", "ebproof").err
+
+
+@pytest.mark.parametrize(
+    ("out", "unused"),
+    [("a.md", "--fragment"), ("a.html", "--style ebproof"), ("a.tex --run", "--node 2")],
+)
+def test_an_option_with_no_effect_gets_a_note(cli, tmp_path, monkeypatch, out, unused):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("export", SEALS, "-o", *out.split(), *unused.split())
+    assert (outcome.status, len(list(tmp_path.iterdir()))) == (0, 1)
+    assert f"note: {unused.split()[0]} does not apply" in outcome.err
+
+
+def test_a_certificate_for_a_method_has_every_derivation(cli):
+    call = ("export", example("paper/promotion.coe"), "-o", "-", "--format", "json")
+    assert cli(*call, "--method", "A.mix") == cli(*call)

@@ -3,9 +3,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from derive.errors import DeriveError, count
+from derive import to_certificate
 from derive.report import Report
-from derive.running import MAX_STEPS
 from export.files import refuse_to_overwrite
 from tui import console, options, output
 
@@ -24,7 +23,7 @@ _TAKES = {
     "html": _SELECTING,
     "md": _SELECTING,
     "txt": (*_SELECTING, "calculations"),
-    "json": ("links",),  # a certificate serves for both kinds of links
+    "json": ("method", "node", "links"),  # a certificate serves for any of them
 }
 
 
@@ -46,14 +45,7 @@ _TAKES = {
     help="Which calculations of contexts stand under the tree.",
 )
 @click.option("--run", is_flag=True, help="The chain of configurations, up to --step if given.")
-@click.option(
-    "--max-steps",
-    type=click.IntRange(0),
-    default=MAX_STEPS,
-    show_default=True,
-    metavar="N",
-    help="With --run, stop a run that has not ended by then.",
-)
+@options.max_steps
 @click.option("--memory", is_flag=True, help="A drawing of the configuration's memory.")
 def command(
     file: str,
@@ -85,7 +77,7 @@ def command(
     format = output.format_of(out, format, FORMATS, fragment)
     kind = _kind(format, run, memory)
     unused = [name for name in choices if name not in _TAKES[kind]]
-    output.refuse_options(unused, _KINDS.get(kind, f"a .{kind} file"))
+    output.note_unused(unused, _KINDS.get(kind, f"a .{kind} file"))
     choices = {name: choices[name] for name in _TAKES[kind]}
     if "-" not in (file, out):
         refuse_to_overwrite(Path(out), Path(file))
@@ -127,8 +119,7 @@ def _figure(report: Report, kind: str, format: str, **choices: Any) -> "Figure":
 def _page(report: Report, format: str, **choices: Any) -> str:
     """Each view is imported only if it is asked for."""
     if format == "json":
-        from derive.certificate import to_certificate
-
+        report.select(choices["method"], choices["node"])  # they must exist
         return to_certificate(report)
     if format == "html":
         from export.html import to_html
@@ -164,15 +155,12 @@ def _export_run(
     from export.latex.chain import chain_figure
 
     run = start(report)
-    is_reached = run.reach(max_steps if step is None else step)
-    steps = count(len(run.steps), "step")
-    if step is not None and not is_reached:
-        raise DeriveError(f"there is no step {step}: the run ends after {steps}")
+    if step is None:
+        run.reach(max_steps)
+    else:
+        run.require(step)
     output.write_figure(chain_figure(run, width=width), out, format, fragment)
     if step is not None or run.outcome == "value":
         return 0
-    if run.stuck:
-        console.error(report.source, run.stuck)
-    else:
-        console.fail(f"no value after {steps}: the program may not end, or raise --max-steps")
+    console.ending(run)
     return 1

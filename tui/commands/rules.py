@@ -41,18 +41,18 @@ def command(
     """
     system = system or ("lambda" if semiring or strategy else "modifiers")
     if system != "lambda":
-        output.refuse_options(("semiring", "strategy"), f"the system {system}")
+        output.note_unused(("semiring", "strategy"), f"the system {system}")
     book = f"lambda-{strategy or 'name'}" if system == "lambda" else system
     chosen = [rule_named(book, name) for name in names]
     text = listed_lines(chosen) if chosen else rules_lines(book)
     if out is None and format is None:
-        output.refuse_options(("style", "width", "fragment"), "text: add -o OUT for a figure")
+        output.note_unused(("style", "width", "fragment"), "text: add -o OUT for a figure")
         console.results(text)
         return 0
     out = out or "-"
     format = output.format_of(out, format, FORMATS, fragment)
     if format == "txt":
-        output.refuse_options(("style", "width"), "a .txt file")
+        output.note_unused(("style", "width"), "a .txt file")
         output.write("".join(f"{line}\n" for line in text), out)
         return 0
     from export.latex.rules import rules_figure
