@@ -34,6 +34,17 @@ def span_of(token: Token) -> Span:
     return Span(token.start_pos or 0, token.end_pos or 0)
 
 
+def unclosed(tokens: list[Token]) -> Token | None:
+    """The innermost bracket that is still open after `tokens`, which the parser has accepted."""
+    opened = []
+    for token in tokens:
+        if token.type in ("LPAR", "LBRACE"):
+            opened.append(token)
+        elif token.type in ("RPAR", "RBRACE"):
+            opened.pop()
+    return opened[-1] if opened else None
+
+
 def check_name(name: str, start: int) -> None:
     for at, character in enumerate(name):
         if not (character.isalnum() or character == "'" or f"a{character}".isidentifier()):

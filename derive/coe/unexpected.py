@@ -4,7 +4,7 @@ from lark import Token
 
 from derive.coe import habits
 from derive.errors import ParseError, Span, nearest
-from derive.lexing import span_of
+from derive.lexing import span_of, unclosed
 from derive.source import Source
 
 _WORDS = {
@@ -63,7 +63,7 @@ def _wanted(accepted: set[str]) -> str:
 def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> str:
     kind = tokens[bad].type if bad < len(tokens) else "$END"
     before = [token.type for token in tokens[max(0, bad - 3) : bad]]
-    opened = _unclosed(tokens[:bad])
+    opened = unclosed(tokens[:bad])
     if opened and kind in ("$END", *_HEADINGS):
         return f"close the `{opened}` on line {source.position(span_of(opened).start)[0]}"
     if kind in ("RPAR", "RBRACE") and not opened:
@@ -99,13 +99,3 @@ def _misspelt_keyword(tokens: list[Token]) -> str:
         if near and near != token and abs(len(near) - len(token)) <= 1:
             return f"did you mean `{near}`, in place of `{token}`?"
     return ""
-
-
-def _unclosed(tokens: list[Token]) -> Token | None:
-    opened = []
-    for token in tokens:
-        if token.type in ("LPAR", "LBRACE"):
-            opened.append(token)
-        elif token.type in ("RPAR", "RBRACE"):
-            opened.pop()
-    return opened[-1] if opened else None

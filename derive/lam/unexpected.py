@@ -3,7 +3,7 @@
 from lark import Token
 
 from derive.errors import ParseError, Span, nearest
-from derive.lexing import span_of
+from derive.lexing import span_of, unclosed
 from derive.source import Source
 
 _WORDS = {
@@ -44,8 +44,8 @@ def _advice(source: Source, before: list[Token], token: Token | None, accepted: 
     if "ARROW" in accepted and text in ("-", "->", "=>", "→", "{"):
         ending = "; the body of an abstraction follows a `.`" if "_DOT" in accepted else ""
         return f"write an arrow with its grade, as in `int -{{1}}-> int`{ending}"
-    if "RPAR" in accepted and kind in ("$END", "_SEMI"):
-        return f"close the `(` on line {source.position(span_of(_unclosed(before)).start)[0]}"
+    if kind in ("$END", "_SEMI") and "RPAR" in accepted and (opened := unclosed(before)):
+        return f"close the `(` on line {source.position(span_of(opened).start)[0]}"
     if "_INT" in accepted:
         return "a type is `int`, or a function type such as `int -{1}-> int`"
     if "_COLON" in accepted:
@@ -75,13 +75,3 @@ def _advice_in_term(before: list[Token], text: str, kind: str) -> str:
         misspelt = nearest(word, ("given",))
         return f"did you mean `given`, in place of `{word}`?" if misspelt else _WHERE_TYPES_STAND
     return ""
-
-
-def _unclosed(tokens: list[Token]) -> Token:
-    opened = []
-    for token in tokens:
-        if token.type == "LPAR":
-            opened.append(token)
-        elif token.type == "RPAR":
-            opened.pop()
-    return opened[-1]

@@ -106,3 +106,10 @@ def test_a_certificate_is_not_shown_under_another_system(cli, program):
     path = program(to_certificate(derive.check_file(example("paper/es1.coe"))), "c.json")
     status, _, err = cli("show", "--system", "recovery", path)
     assert (status, "give the program itself" in err) == (2, True)
+
+
+def test_export_says_when_a_certificate_is_too_large_to_audit(cli, monkeypatch):
+    call = ("export", example("paper/figure.coe"), "-o", "-", "--format", "json")
+    assert cli(*call).err == ""
+    monkeypatch.setattr(derive.limits, "CERTIFICATE_BYTES", 1000)
+    assert "that an audit takes" in cli(*call).err

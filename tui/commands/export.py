@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from derive import to_certificate
+from derive import limits, to_certificate
 from derive.report import Report
 from export.files import refuse_to_overwrite
 from tui import console, options, output
@@ -120,7 +120,11 @@ def _page(report: Report, format: str, **choices: Any) -> str:
     """Each view is imported only if it is asked for."""
     if format == "json":
         report.select(choices["method"], choices["node"])  # they must exist
-        return to_certificate(report)
+        certificate = to_certificate(report)
+        if len(certificate.encode()) > limits.CERTIFICATE_BYTES:
+            most = f"{limits.CERTIFICATE_BYTES >> 20} MiB"
+            console.message(f"note: the certificate is larger than the {most} that an audit takes")
+        return certificate
     if format == "html":
         from export.html import to_html
 
