@@ -65,14 +65,19 @@ def _type(name: Token, modifier: Token | None, span: Span) -> s.Written:
     return s.Written(PRIMITIVES.get(text) or Type(text, "mut"), span)
 
 
+def _extent(part: s.Term | _Declaration) -> Span:
+    """Brackets belong to the enclosing term's span, but an error points inside them."""
+    return (part.brackets or part.span) if isinstance(part, s.Term) else part.span
+
+
 def _block(statements: list[s.Term | _Declaration], last: s.Term) -> s.Term:
     """The statements as nested blocks. `last` ends them, if they end in a declaration."""
     final = statements[-1] if statements else last
-    end = final.span.end
+    end = _extent(final).end
     if isinstance(final, s.Term):
         statements, last = statements[:-1], final
     for statement in reversed(statements):
-        span = Span(statement.span.start, end)
+        span = Span(_extent(statement).start, end)
         if isinstance(statement, _Declaration):
             last = s.Block(span, statement.local, statement.init, last)
         else:
@@ -197,45 +202,39 @@ class _Builder(Transformer[Token, Any]):
     def raised_type(self, parts: list[Any]) -> s.Written:
         return _type(parts[0], parts[1], Span(parts[0].start_pos, parts[1].end_pos))
 
-    def body(self, parts: list[Any]) -> s.Term:
-        """A body of one expression is that expression, so that errors point at it."""
-        match parts[1]:
-            case [s.Term() as only]:
-                return only
-        return self.block(parts)
-
     def block(self, parts: list[Any]) -> s.Term:
         opening, statements, closing = parts
         span = Span(opening.start_pos, closing.end_pos)
         if not statements:
             return s.Const(span, None)
-        term = _block(statements, s.Const(span_of(closing), None))
-        return replace(term, span=span)
+        if len(statements) == 1 and isinstance(statements[0], s.Term):
+            return replace(statements[0], brackets=span)
+        return replace(_block(statements, s.Const(span_of(closing), None)), span=span)
 
     def declaration(self, parts: list[Any]) -> _Declaration:
         written, name, init = parts
-        span = Span(written.span.start, init.span.end)
+        span = Span(written.span.start, _extent(init).end)
         return _Declaration(s.Variable(written, _name(name)), init, span)
 
     def conditional(self, parts: list[Any]) -> s.Term:
         keyword, _, test, _, then, otherwise = parts
-        return s.If(Span(keyword.start_pos, (otherwise or then).span.end), test, then, otherwise)
+        return s.If(Span(keyword.start_pos, _extent(otherwise or then).end), test, then, otherwise)
 
     def loop(self, parts: list[Any]) -> s.Term:
         keyword, _, test, _, body = parts
-        return s.While(Span(keyword.start_pos, body.span.end), test, body)
+        return s.While(Span(keyword.start_pos, _extent(body).end), test, body)
 
     def returning(self, parts: list[Any]) -> s.Term:
         keyword, value = parts
         return s.Return(
-            Span(keyword.start_pos, value.span.end if value else keyword.end_pos), value
+            Span(keyword.start_pos, _extent(value).end if value else keyword.end_pos), value
         )
 
     def assignment(self, parts: list[Any]) -> s.Term:
         target, value = parts
         if not isinstance(target, s.FieldAccess):
             raise habits.not_assignable(target)
-        span = Span(target.span.start, value.span.end)
+        span = Span(_extent(target).start, _extent(value).end)
         return s.FieldAssign(span, target.receiver, target.field, value)
 
     def operation(self, parts: list[Any]) -> s.Term:
@@ -245,7 +244,7 @@ class _Builder(Transformer[Token, Any]):
         def reduce(above: int) -> None:
             while operators and s.PRECEDENCE[operators[-1]] >= above:
                 right, left = operands.pop(), operands.pop()
-                span = Span(left.span.start, right.span.end)
+                span = Span(_extent(left).start, _extent(right).end)
                 operands.append(s.Op(span, operators.pop(), (left, right)))
 
         for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
@@ -257,15 +256,15 @@ class _Builder(Transformer[Token, Any]):
 
     def prefixed(self, parts: list[Any]) -> s.Term:
         operator, operand = parts
-        return s.Op(Span(operator.start_pos, operand.span.end), operator.value, (operand,))
+        return s.Op(Span(operator.start_pos, _extent(operand).end), operator.value, (operand,))
 
     def field_access(self, parts: list[Any]) -> s.Term:
         receiver, field = parts
-        return s.FieldAccess(Span(receiver.span.start, field.end_pos), receiver, _name(field))
+        return s.FieldAccess(Span(_extent(receiver).start, field.end_pos), receiver, _name(field))
 
     def invocation(self, parts: list[Any]) -> s.Term:
         receiver, method, _, args, close = parts
-        span = Span(receiver.span.start, close.end_pos)
+        span = Span(_extent(receiver).start, close.end_pos)
         return s.Call(span, receiver, _name(method), tuple(args or ()))
 
     def static_call(self, parts: list[Any]) -> s.Term:
@@ -290,4 +289,4 @@ class _Builder(Transformer[Token, Any]):
 
     def parenthesised(self, parts: list[Any]) -> s.Term:
         term: s.Term = parts[1]
-        return replace(term, span=Span(parts[0].start_pos, parts[2].end_pos))
+        return replace(term, brackets=Span(parts[0].start_pos, parts[2].end_pos))

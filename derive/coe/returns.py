@@ -21,7 +21,9 @@ def forbid_returns(term: Term, advice: str = "") -> None:
 
 def _tail(term: Term) -> Recursion[Term]:
     match term:
-        case Block(local=None, init=If(otherwise=None) as guard) if _always_returns(guard.then):
+        case Block(local=None, init=If(otherwise=None, brackets=None) as guard) if _always_returns(
+            guard.then
+        ):
             term = If(term.span, guard.test, guard.then, term.body)
     match term:
         case Return():

@@ -232,7 +232,7 @@ def t_while(c: Calculation, e: s.While, test: Node, body: Node) -> Node:
     conditions = (side.NoCapsules(),) if c.has_modifiers else ()
     node = c.conclude("t-while", Judgement(gamma, e, VOID), (test, body), e.span, *conditions)
     capsule = next((x for x, t in gamma.types.items() if t.is_linear), None)
-    return node.failed(faults.used_in_loop(capsule, node)) if capsule and not node.failure else node
+    return node.failed(faults.used_in_loop(capsule, node)) if capsule else node
 
 
 def t_return(c: Calculation, e: s.Return, value: Node | None) -> Node:

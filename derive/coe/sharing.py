@@ -59,7 +59,8 @@ def plus(contexts: Sequence[Gamma]) -> tuple[Gamma, tuple[Merge, ...], list[tupl
             if namesake is not links:
                 closure.merge(links.name, namesake, links)
         common = types.keys() & context.types.keys()
-        for x in sorted(common):
+        # In the order of use, so that the first clash found is the first in the source.
+        for x in filter(common.__contains__, context.types) if common else ():
             again.append((x, context.types[x]))
             if coeffects:
                 closure.merge(x, coeffects[x], context.coeffects[x])

@@ -23,7 +23,11 @@ class Written(Struct, frozen=True):
     span: Span
 
 
-class Term(Struct, frozen=True, eq=False):
+class _Bracketed(Struct, frozen=True, eq=False, kw_only=True):
+    brackets: Span | None = None  # the outermost that stand round just this term
+
+
+class Term(_Bracketed, frozen=True):
     span: Span
 
     def __repr__(self) -> str:

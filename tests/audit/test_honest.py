@@ -65,7 +65,7 @@ def test_random_programs(seed):
         "B b = new B(1); while (b.f < 3 && !(b == null) || false) b.f = b.f + 1; b.f != 3",
         "9223372036854775807 + 1 <= 9223372036854775808 - 007",
         "static int f(int n) { if (n <= 0) return 0; int m = n - 1; return f(m) } f(2)",
-        "static void f(boolean b) { { if (b) return; } if (!b) return else return } f(false)",
+        "static void f(boolean b) { if (b) { return; } if (!b) return else return } f(false)",
         "class A { A^imm m[read ^{l}](A^imm^{res, l} a) { a } static int m() { 1 } }; m()",
         "given B imm, B given; imm B read = null; {imm}.f + {given.f} {1} (2)",
         "if (true) if (false) 1; else 2",

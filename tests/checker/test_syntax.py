@@ -112,6 +112,7 @@ def test_a_shown_term_reads_back_as_itself(text):
         ("return 1", "return", "remove `return`"),
         ("static int m() { return 1; 2 }", "return", "guard clause"),
         ("static int m() { if (true) return 1; else 2; 3 }", "return", "guard clause"),
+        ("static int m() { { if (true) return 1; } 2 }", "return", "guard clause"),
         ("/* open", "/*", "never closed"),
         ("1 – 2", "–", "U+2013 EN DASH"),
         ("a€b", "€", "U+20AC EURO SIGN"),
