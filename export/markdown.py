@@ -9,7 +9,7 @@ from derive.report import Report, Selection
 from export import review
 from export.diagnostics import format_error
 from export.markdown_text import code, fenced, folded, prose
-from export.summary import conclusion
+from export.summary import conclusion, verdict
 from export.text import WIDTH, tree_lines
 
 
@@ -36,7 +36,7 @@ def to_markdown(
     }
     blocks = [
         f"## {'✓' if report.ok else '✗'} {code(report.source.name)}",
-        f"**{review.verdict(report).capitalize()}** ({review.setting(report)}).",
+        f"**{verdict(report).capitalize()}** ({review.setting(report)}).",
     ]
     for heading, body in sections.items():
         blocks += [f"### {heading}", *body] if body else []

@@ -23,10 +23,6 @@ class Promotion(Struct, frozen=True):
     reason: str
 
 
-def verdict(report: Report) -> str:
-    return "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
-
-
 def setting(report: Report) -> str:
     after = f", after {count(report.step, 'step')}" if report.step else ""
     audited = ", from an audited certificate" if report.certificate else ""

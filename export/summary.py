@@ -1,13 +1,18 @@
-"""What a report concludes, a line for each derivation."""
+"""What a report concludes: its verdict, and a line for each derivation."""
 
 from collections.abc import Iterator
 
 from derive.derivation import Node
+from derive.errors import count
 from derive.notation import Notation
 from derive.notation.plain import plain
 from derive.report import Report
 
 _WIDTH = 400
+
+
+def verdict(report: Report) -> str:
+    return "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
 
 
 def summary_lines(report: Report) -> Iterator[str]:

@@ -13,6 +13,9 @@ from derive.source import read_bytes
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Named here, so that start-up need not load the λ-calculus. The first of each is the default.
+SEMIRINGS, STRATEGIES = ("linear", "nat"), ("name", "value")
+
 # Only for the shell's completion: our own messages say why a file cannot be read.
 FILE = click.Path(readable=False, allow_dash=True)
 
@@ -20,11 +23,11 @@ system = click.option(
     "--system", type=click.Choice(SYSTEMS), help="The type system, in place of the program's own."
 )
 semiring = click.option(
-    "--semiring", type=click.Choice(("linear", "nat")), help="A λ-term's grades.  [default: linear]"
+    "--semiring", type=click.Choice(SEMIRINGS), help="A λ-term's grades.  [default: linear]"
 )
 strategy = click.option(
     "--strategy",
-    type=click.Choice(("name", "value")),
+    type=click.Choice(STRATEGIES),
     help="A λ-term's evaluation: call by name or by value.  [default: name]",
 )
 method = click.option(

@@ -51,7 +51,7 @@ class Calculation:
         self._links += 1
         return self._links
 
-    fresh_link = link
+    fresh_link = link  # a certificate dictates the two kinds from separate lists
 
     def fresh(self) -> Links:
         """{ℓ}, with ℓ fresh."""

@@ -4,9 +4,9 @@ from derive.coe.checker import CheckedProgram
 from derive.errors import DeriveError
 from derive.report import Report
 from derive.running.machine import Machine
-from derive.running.run import MAX_STEPS, Run, Step
+from derive.running.run import Run, Step
 
-__all__ = ["MAX_STEPS", "Run", "Step", "after_steps", "start"]
+__all__ = ["Run", "Step", "after_steps", "start"]
 
 
 def start(report: Report) -> Run:

@@ -11,8 +11,6 @@ from derive.errors import DeriveError, Diagnostic, count
 from derive.progress import advance
 from derive.report import Report
 
-MAX_STEPS = limits.STEPS
-
 Outcome: TypeAlias = Literal["value", "null", "limit"]
 
 
@@ -37,7 +35,7 @@ class Run(ABC):
         self.first = first
         self.steps: list[Step] = []
 
-    def go(self, max_steps: int = MAX_STEPS) -> Iterator[Step]:
+    def go(self, max_steps: int = limits.STEPS) -> Iterator[Step]:
         """Takes steps until there is none left, or there are `max_steps` in all."""
         while len(self.steps) < max_steps and self.redex(len(self.steps)) is not None:
             self.steps.append(self._reduce())

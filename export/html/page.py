@@ -23,6 +23,7 @@ from export.html.notation import markup
 from export.html.rows import Row, add_rows
 from export.markdown_text import quoted_parts
 from export.safe import printable
+from export.summary import verdict
 from export.text import MARKS
 
 _ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 400}
@@ -60,6 +61,7 @@ def to_html(
     template = _environment().get_template("page.html")
     return template.render(
         report=report,
+        verdict=verdict(report),
         errors=[(_error(report, e), at) for e, at in review.errors(report)],
         signatures=signatures,
         promotions=promotions,

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from derive.errors import DeriveError, count
+from derive.errors import DeriveError
 from derive.report import Report
 from tui import console, options
 
@@ -43,8 +43,7 @@ def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any)
 
 
 def _print_verdict(report: Report) -> None:
-    from export.summary import summary_lines
+    from export.summary import summary_lines, verdict
 
-    verdict = "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
-    console.result(f"{report.source.name}: {verdict} ({report.system})")
+    console.result(f"{report.source.name}: {verdict(report)} ({report.system})")
     console.results(f"  {line}" for line in summary_lines(report))

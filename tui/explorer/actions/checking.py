@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from derive import limits
 from derive.checking import SYSTEMS
 from derive.errors import DeriveError, count
 from tui.explorer.main import Main
@@ -10,8 +11,7 @@ from tui.explorer.model import session as sessions
 from tui.explorer.model.files import File, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import Session
-
-_SEMIRINGS, _STRATEGIES = ("linear", "nat"), ("name", "value")
+from tui.options import SEMIRINGS, STRATEGIES
 
 
 def _change(main: Main, task: str, work: Callable[[], Session], then: Callable[[], None]) -> None:
@@ -37,7 +37,7 @@ def _recheck(main: Main, file: File, then: Callable[[], None]) -> None:
 def next_system(main: Main, direction: int) -> None:
     """For a λ-term, the next semiring or strategy."""
     if _is_lambda(main):
-        pairs = [(semiring, strategy) for semiring in _SEMIRINGS for strategy in _STRATEGIES]
+        pairs = [(semiring, strategy) for semiring in SEMIRINGS for strategy in STRATEGIES]
         semiring, strategy = pairs[(pairs.index(_grades(main)) + direction) % len(pairs)]
         _switch(main, semiring=semiring, strategy=strategy)
     else:
@@ -60,7 +60,7 @@ def _system(main: Main) -> str:
 
 def _grades(main: Main) -> tuple[str, str]:
     calculus = main.view.wanted_file.calculus
-    return calculus.get("semiring") or _SEMIRINGS[0], calculus.get("strategy") or _STRATEGIES[0]
+    return calculus.get("semiring") or SEMIRINGS[0], calculus.get("strategy") or STRATEGIES[0]
 
 
 def _switch(main: Main, **calculus: str) -> None:
@@ -105,11 +105,8 @@ def step(main: Main, by: int) -> None:
 
 def run_on(main: Main, direction: int) -> None:
     """To the end, or as far as `derive run` would go; or back to the start."""
-    from derive.running import MAX_STEPS
-
-    step(
-        main, MAX_STEPS if direction > 0 else -(main.view.wanted_step or main.view.session.step) - 1
-    )
+    now = main.view.wanted_step or main.view.session.step
+    step(main, limits.STEPS if direction > 0 else -now - 1)
 
 
 def watch(main: Main) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.errors import DeriveError, count
+from derive.errors import DeriveError
 from derive.report import Report
 from tui.explorer.model.document import Document
 from tui.explorer.model.files import File
@@ -37,10 +37,8 @@ def opened(file: File, step: int | None = None) -> Session:
     if step is None or not document.report.ok or (file.is_certificate and step == session.step):
         return session
     session = stepped(session, step)
-    if session.step < step:
-        raise DeriveError(
-            f"there is no step {step}: the run ends after {count(session.step, 'step')}"
-        )
+    if session.run:
+        session.run.require(step)
     return session
 
 
