@@ -1775,7 +1775,7 @@ class ObjectParser(Parser):
         )
 
     def block(self, closer: str) -> Parse:
-        statements: list[tuple[list[str], int]] = []  # each with the type and name it declares
+        statements: list[tuple[list[str], str, int]] = []  # what it declares, first token, term
         while not self.accept(closer):
             if self.accept(";"):
                 continue
@@ -1784,18 +1784,18 @@ class ObjectParser(Parser):
             if follows and self.is_type_or_name(self.peek()):
                 declared = self.variable()[::-1]
                 self.expect("=")
-            statements.append((declared, (yield self.expression())))
+            statements.append((declared, self.peek(), (yield self.expression())))
             if self.peek(-1) != "}" and self.peek() != closer:
                 self.expect(";")
         if statements and not statements[-1][0]:
-            rest = statements.pop()[1]
+            rest = statements.pop()[2]
         elif statements and closer == "":
             rest = self.term("var", statements[-1][0][1:])
         else:
             rest = self.term("const", ["{}"])
-        for declared, e in reversed(statements):
-            kind, _, parts = self.terms[e]
-            if not declared and kind == "if" and len(parts) == 2 and parts[1] in self.returning:
+        for declared, first, e in reversed(statements):
+            parts = self.terms[e][2]
+            if not declared and first == "if" and len(parts) == 2 and parts[1] in self.returning:
                 rest = self.ending("if", [], [*parts, rest])  # a guard clause
             else:
                 rest = self.ending("let" if declared else "seq", declared, [e, rest])

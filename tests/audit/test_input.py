@@ -53,6 +53,14 @@ def test_another_program_is_not_the_source(old, new, reason):
     assert reason in refused(certificate(PROGRAM), PROGRAM.replace(old, new))
 
 
+@pytest.mark.parametrize("brackets", ["{}", "()"])
+def test_an_if_in_brackets_is_no_guard_clause(brackets):
+    text = "static int m(bool c) { if (c) return 1; 2 }"
+    other = text.replace("if (c) return 1", "if (c) return 1".join(brackets))
+    assert passed(certificate(text), text).has_source
+    assert "the body of `m` differs" in refused(certificate(text), other)
+
+
 def test_memory_and_lambda_terms_are_compared():
     text = "class B { int f; } memory { b = B(1); } 1 + 1"
     for other in (text.replace("B(1)", "B(2)"), text.replace("b =", "imm b =")):
