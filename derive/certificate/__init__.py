@@ -52,5 +52,5 @@ def read_certificate(data: bytes, name: str, system: str | None = None) -> Repor
     try:
         with collector_paused():
             return replace(read(certificate, name), certificate=layout(certificate))
-    except ParseError as error:  # a class named `given`, say, that begins the main expression
+    except ParseError as error:  # the auditor has its own idea of the syntax, on purpose
         raise DeriveError(f"{name} passes the audit, but cannot be printed: {error}") from error

@@ -6,6 +6,7 @@ from typing import Any
 from derive.certificate.coe_terms import read_terms, read_type
 from derive.certificate.tables import Json
 from derive.coe import syntax as s
+from derive.coe.lexer import HEADINGS
 from derive.notation.plain import plain
 from derive.notation.terms import term
 
@@ -47,7 +48,11 @@ def _lines(certificate: Json) -> Iterator[str]:
         main = main.term
     if certificate["expect"]:
         yield f"expect {certificate['expect']};"
-    yield from _statements(main)
+    statements = _statements(main)
+    # Outside braces, a local of a class named `given` would read as a `given` line.
+    if any(statement.partition(" ")[0] in HEADINGS for statement in statements):
+        statements = ["{", *(f"  {statement}" for statement in statements), "}"]
+    yield from statements
 
 
 def _head(method: Json) -> str:

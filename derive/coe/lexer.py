@@ -29,7 +29,7 @@ _KINDS = {
 
 # Keywords only where a heading may begin, and only before the right kind of token.
 _TYPE_STARTS = ("NAME", "MODIFIER", "PRIMITIVE")
-_HEADINGS = {
+HEADINGS = {
     "system": ("SYSTEM", _TYPE_STARTS),
     "given": ("_GIVEN", _TYPE_STARTS),
     "expect": ("EXPECT", _TYPE_STARTS),
@@ -77,8 +77,8 @@ def tokenize(source: Source) -> list[Token]:
                 previous = "_SEMI"
         if outside and previous == "_SEMI" and kind != "_ELSE":
             opening = len(tokens)
-        elif outside and len(tokens) == opening + 1 and tokens[opening] in _HEADINGS:
-            keyword, before = _HEADINGS[tokens[opening]]
+        elif outside and len(tokens) == opening + 1 and tokens[opening] in HEADINGS:
+            keyword, before = HEADINGS[tokens[opening]]
             if kind in before:
                 tokens[opening].type = keyword
         tokens.append(make_token(kind, text, start, end))

@@ -43,6 +43,12 @@ def test_a_certificate_shows_what_its_program_shows(path):
                 read_certificate(to_certificate(report).encode(), "c.json")
 
 
+@pytest.mark.parametrize("name", ["given", "expect", "system", "memory"])
+@pytest.mark.parametrize("main", ["mut N x = new N(1); x", "int N = 1; mut N x = new N(N); N + 1"])
+def test_so_does_one_whose_names_could_begin_a_heading(name, main):
+    assert_reads_back(accepted(f"class N {{ int f; }} {main}".replace("N", name)))
+
+
 @settings(max_examples=15)
 @given(programs())
 def test_so_does_that_of_a_step(text):
