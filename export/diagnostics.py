@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Literal, TypeAlias
 
-from derive.errors import Diagnostic, Label
-from derive.source import Source
+from derive.core.errors import Diagnostic, Label
+from derive.core.source import Source
 from export.safe import cells, printable
 
 Tone: TypeAlias = Literal["error", "margin", "strong"]

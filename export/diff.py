@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from derive.core.errors import count
+from derive.core.report import Report
 from derive.diff import Change, Difference, Place
-from derive.errors import count
-from derive.report import Report
 from export.markdown_text import code, prose
 from export.why import excerpt
 

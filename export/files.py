@@ -5,7 +5,7 @@ import stat
 import tempfile
 from pathlib import Path
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 
 
 def write_file(path: Path, data: bytes | str, *, made_from: str | Path | None = None) -> None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from derive.errors import count
+from derive.core.errors import count
+from derive.core.report import Report, Selection
 from derive.notation import LinkMode, Notation
 from derive.notation.plain import plain
-from derive.report import Report, Selection
 from export import review
 from export.diagnostics import format_error
 from export.markdown_text import code, fenced, folded, prose

@@ -7,8 +7,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from derive.errors import DeriveError, LimitError
-from derive.progress import advance
+from derive.core.errors import DeriveError, LimitError
+from derive.support.progress import advance
 from export.latex import document
 from export.latex.figure import Figure
 from export.latex.letters import beyond_pdflatex

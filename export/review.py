@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
 
-from derive.derivation import PROMOTIONS, Node, Sealing
-from derive.errors import Diagnostic, count
-from derive.links import RES
+from derive.core.derivation import PROMOTIONS, Node, Sealing
+from derive.core.errors import Diagnostic, count
+from derive.core.links import RES
+from derive.core.report import Address, Report, Selection
 from derive.notation import Notation
 from derive.notation.plain import plain
-from derive.report import Address, Report, Selection
 
 _MOST_NAMES = 8
 

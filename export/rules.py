@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from textwrap import wrap
 
+from derive.front.rulebook import Rule, reductions_of, rules_of
 from derive.notation.forms import Form, Script, parenthesised, symbol
 from derive.notation.plain import plain
-from derive.notation.rulebook import Rule, reductions_of, rules_of
 from export.safe import cells
 
 _COLUMNS = 80

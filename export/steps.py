@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from heapq import nsmallest
 from typing import Any
 
+from derive.coe.running.theorems import Verdict
+from derive.front.running import Run, Step
 from derive.notation import Notation
 from derive.notation.plain import plain
-from derive.running import Run, Step
-from derive.running.theorems import Verdict
 from export.text import WIDTH
 
 _DEPTH = 20  # levels shown around the redex: a deep recursion would take quadratic time

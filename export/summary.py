@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from derive.derivation import Node
-from derive.errors import count
+from derive.core.derivation import Node
+from derive.core.errors import count
+from derive.core.report import Report
 from derive.notation import Notation
 from derive.notation.plain import plain
-from derive.report import Report
 
 _WIDTH = 400
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from derive.derivation import Mark, Node
-from derive.errors import count
+from derive.core.derivation import Mark, Node
+from derive.core.errors import count
+from derive.core.report import Address, Selection
 from derive.notation import LinkMode, Notation, calculation
 from derive.notation.plain import plain
-from derive.report import Address, Selection
 
 MARKS: dict[Mark, str] = {"failure": "✗", "promotion": "↑", "seal": "σ", "closure": "⋆"}
 

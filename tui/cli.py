@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
-from derive.errors import DeriveError, nearest
+from derive.core.errors import DeriveError, nearest
 from tui import console, options
 from tui.meter import METER
 

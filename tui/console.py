@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from derive.errors import Diagnostic, count
-from derive.report import Report
-from derive.source import Source
+from derive.core.errors import Diagnostic, count
+from derive.core.report import Report
+from derive.core.source import Source
 from export.diagnostics import Tone, format_error
 from export.safe import printable
 from tui.meter import METER
 
 if TYPE_CHECKING:
-    from derive.running import Run
+    from derive.front.running import Run
 
 _ASCII = {
     "⊢": "|-", "⊩": "||-", "∅": "{}", "ℓ": "l", "σ": "s", "μ": "mu", "ε": "()", "ω": "w", "λ": "\\",

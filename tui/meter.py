@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from derive.progress import listening
+from derive.support.progress import listening
 
 _PATIENCE = 1.0
 _PERIOD = 0.2

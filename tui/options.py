@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import click
 
-from derive import after_steps, limits
-from derive.checking import SYSTEMS, check_bytes
-from derive.report import Report
-from derive.source import read_bytes
+from derive import after_steps
+from derive.core.report import Report
+from derive.core.source import read_bytes
+from derive.front.checking import SYSTEMS, check_bytes
+from derive.support import limits
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -5,24 +5,25 @@ from typing import Any
 
 from msgspec import Struct
 
-from derive.coe import faults
-from derive.coe import syntax as s
-from derive.coe.calculation import Budget
-from derive.coe.coercion import Reference
-from derive.coe.configuration import derive_configuration
-from derive.coe.faults import Demand
-from derive.coe.fixpoint import derive_methods
-from derive.coe.infer import Inference
-from derive.coe.parser import parse
-from derive.coe.signatures import Signature
-from derive.coe.table import ClassTable
-from derive.coe.types import Type, has_links
-from derive.derivation import Node, failures
-from derive.errors import Diagnostic, ParseError
-from derive.links import RES, Link, Links
-from derive.progress import advance
-from derive.report import Report
-from derive.source import Source
+import derive.coe.notation.judgements  # noqa: F401  (so that any view can write the nodes made here)
+from derive.coe.syntax import terms as s
+from derive.coe.syntax.parser import parse
+from derive.coe.syntax.types import Type, has_links
+from derive.coe.typing import faults
+from derive.coe.typing.calculation import Budget
+from derive.coe.typing.coercion import Reference
+from derive.coe.typing.configuration import derive_configuration
+from derive.coe.typing.faults import Demand
+from derive.coe.typing.fixpoint import derive_methods
+from derive.coe.typing.infer import Inference
+from derive.coe.typing.signatures import Signature
+from derive.coe.typing.table import ClassTable
+from derive.core.derivation import Node, failures
+from derive.core.errors import Diagnostic, ParseError
+from derive.core.links import RES, Link, Links
+from derive.core.report import Report
+from derive.core.source import Source
+from derive.support.progress import advance
 
 
 class CheckedProgram(Struct, frozen=True, eq=False):
@@ -57,7 +58,7 @@ def make_report(
     roots = (main, *methods.values())
     failed = [node.failure for root in roots for _, node in failures(root) if node.failure]
     if any(error.culprit for error in failed):
-        from derive.why.notes import errors_with_chains  # most checks never need it
+        from derive.coe.why.notes import errors_with_chains  # most checks never need it
 
         failed = list(errors_with_chains(source, checked.table, main, methods))
     errors: list[Diagnostic] = [*checked.table.errors, *failed]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import takewhile, zip_longest
 from typing import TypeAlias
 
-from derive.derivation import PROMOTIONS, Node
+from derive.core.derivation import PROMOTIONS, Node
 from derive.diff.items import BLOCK, STATEMENT, Item, Itemiser
 
 Key: TypeAlias = Callable[[Item], Hashable]  # None for an item that this key does not pair

@@ -4,10 +4,10 @@ from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.derivation import Node
+from derive.core.derivation import Node
+from derive.core.errors import Span
+from derive.core.report import Address, Report
 from derive.diff.items import STATEMENT, Item
-from derive.errors import Span
-from derive.report import Address, Report
 
 Kind: TypeAlias = Literal["verdict", "system", "signature", "sharing", "promotion", "error"]
 How: TypeAlias = Literal["added", "removed", "changed"]

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterator
 
 from msgspec import Struct
 
-from derive.coe import syntax as s
-from derive.derivation import Node
+from derive.coe.syntax import terms as s
+from derive.core.derivation import Node
 from derive.lam import syntax as lam
-from derive.trampoline import Recursion, trampoline
+from derive.support.trampoline import Recursion, trampoline
 
 BLOCK, STATEMENT = "block", "statement"
 

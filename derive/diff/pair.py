@@ -1,10 +1,10 @@
 """Two versions of one derivation."""
 
-from derive.derivation import Node
+from derive.core.derivation import Node
+from derive.core.report import Report
 from derive.diff.alignment import Alignment
 from derive.diff.changes import Place
 from derive.diff.items import Item
-from derive.report import Report
 
 
 class Pair:

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from derive.derivation import Node, failures
-from derive.errors import Diagnostic, ParseError
+from derive.core.derivation import Node, failures
+from derive.core.errors import Diagnostic, ParseError
+from derive.core.report import Report
+from derive.core.source import Source
 from derive.lam import faults
 from derive.lam import syntax as s
-from derive.lam.calculus import Calculus
+from derive.lam.grades import Calculus
 from derive.lam.infer import Inference
 from derive.lam.parser import parse
-from derive.progress import advance
-from derive.report import Report
-from derive.source import Source
+from derive.support.progress import advance
 
 
 class CheckedTerm(Struct, frozen=True, eq=False):

@@ -1,7 +1,7 @@
 """The side condition of the λ-calculus."""
 
-from derive.derivation import Condition
-from derive.lam.calculus import Gamma
+from derive.core.derivation import Condition
+from derive.lam.grades import Gamma
 
 
 class Below(Condition, frozen=True):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from derive.algebra.instances import BUILT_IN
-from derive.derivation import Node
-from derive.errors import Diagnostic, Label, Span, nearest
+from derive.core.derivation import Node
+from derive.core.errors import Diagnostic, Label, Span, nearest
 from derive.lam import syntax as s
-from derive.lam.calculus import Calculus
+from derive.lam.grades import Calculus
+from derive.lam.notation import graded_type
 from derive.lam.types import Function, Grade, Type
-from derive.notation.lam import graded_type
 from derive.notation.plain import plain
 
 _WIDTH = 120  # of a type in a message

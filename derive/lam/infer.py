@@ -2,14 +2,14 @@
 
 from itertools import islice
 
-from derive import limits
-from derive.derivation import Node
-from derive.errors import Diagnostic, LimitError, Span
+from derive.core.derivation import Node
+from derive.core.errors import Diagnostic, LimitError, Span
 from derive.lam import faults, rules
 from derive.lam import syntax as s
-from derive.lam.calculus import Calculus
+from derive.lam.grades import Calculus
 from derive.lam.types import UNKNOWN, Function, Grade, Type, differences
-from derive.trampoline import Recursion, trampoline
+from derive.support import limits
+from derive.support.trampoline import Recursion, trampoline
 
 _SUGGESTIONS = 20  # unknown names that are compared with those in scope, which takes long
 _CANDIDATES = 500

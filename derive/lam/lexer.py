@@ -4,9 +4,10 @@ import re
 
 from lark import Token
 
-from derive import lexing, limits
-from derive.errors import ParseError, Span
-from derive.source import Source
+from derive.core.errors import ParseError, Span
+from derive.core.source import Source
+from derive.parsing import lexing
+from derive.support import limits
 
 # A user's grade may be any text, with one level of braces for a set.
 _ARROW = r"-\s*\{(?:[^{}]|\{[^{}]*+\})*+\}\s*(?:->|→)"

@@ -4,15 +4,15 @@ from typing import Any
 
 from msgspec import Struct
 
-from derive.errors import DeriveError, LimitError, count
+from derive.core.errors import DeriveError, LimitError, count
+from derive.core.report import Report
+from derive.core.run import Run, Step
 from derive.lam import syntax as s
 from derive.lam.checker import CheckedTerm, make_report
 from derive.lam.infer import Inference
+from derive.lam.notation import graded_type, term
 from derive.lam.substitution import is_larger, runnable, substitute, with_parts
-from derive.notation.lam import graded_type, term
 from derive.notation.plain import plain
-from derive.report import Report
-from derive.running.run import Run, Step
 
 GROWTH = 200_000  # parts that a term may gain, if it is to be typed or written out
 PARTS = 10_000_000  # made by all the steps of a run, which keeps them

@@ -7,16 +7,16 @@ from typing import Any, TypeAlias
 
 from lark import Lark, Token, Transformer
 
-from derive.errors import Diagnostic, Span
+from derive.core.errors import Diagnostic, Span
+from derive.core.source import Source
 from derive.lam import faults
 from derive.lam import syntax as s
-from derive.lam.calculus import Calculus
+from derive.lam.grades import Calculus
 from derive.lam.lexer import grade_of, tokenize
 from derive.lam.types import INT, Function, Grade, Type
 from derive.lam.unexpected import explain
-from derive.lexing import span_of
-from derive.parsing import lalr, parse_tokens
-from derive.source import Source
+from derive.parsing.lalr import lalr, parse_tokens
+from derive.parsing.lexing import span_of
 
 _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
 _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade

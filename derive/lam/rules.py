@@ -4,12 +4,12 @@ A rule makes a node from premises that already have the right types; `infer.py` 
 to use, and marks the nodes that fail. A context has just the free variables.
 """
 
-import derive.notation.lam  # noqa: F401  (so that any view can write the nodes made here)
-from derive.context import EMPTY, Context
-from derive.derivation import Judgement, Node, conclude
+import derive.lam.notation  # noqa: F401  (so that any view can write the nodes made here)
+from derive.core.context import EMPTY, Context
+from derive.core.derivation import Judgement, Node, conclude
 from derive.lam import syntax as s
-from derive.lam.calculus import Calculus
 from derive.lam.conditions import Below
+from derive.lam.grades import Calculus
 from derive.lam.types import INT, UNKNOWN, Function, Grade, Type
 
 

@@ -6,9 +6,9 @@ variable can be captured, and all copies can be one object.
 
 from msgspec.structs import replace
 
-from derive.derivation import Node
+from derive.core.derivation import Node
 from derive.lam import syntax as s
-from derive.trampoline import Recursion, trampoline
+from derive.support.trampoline import Recursion, trampoline
 
 
 def runnable(root: Node) -> s.AnyTerm:

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.errors import Diagnostic, Span
+from derive.core.errors import Diagnostic, Span
 from derive.lam.types import Grade, Type
 
 

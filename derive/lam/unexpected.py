@@ -2,9 +2,9 @@
 
 from lark import Token
 
-from derive.errors import ParseError, Span, nearest
-from derive.lexing import span_of, unclosed
-from derive.source import Source
+from derive.core.errors import ParseError, Span, nearest
+from derive.core.source import Source
+from derive.parsing.lexing import span_of, unclosed
 
 _WORDS = {
     "NAME": "a name", "ARROW": "an arrow", "_COLON": "`:`", "_DOT": "`.`", "_COMMA": "`,`",

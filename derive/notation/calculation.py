@@ -5,8 +5,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from derive.derivation import AnyContext, Merge, Node, Product, Sealing, Step, Sum
-from derive.links import Link
+from derive.core.derivation import AnyContext, Merge, Node, Product, Sealing, Step, Sum
+from derive.core.links import Link
 from derive.notation import forms as f
 from derive.notation.forms import Form, Phrase
 from derive.notation.writer import Notation

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from derive.derivation import PROMOTIONS, Fresh, Node, Product
-from derive.links import RES, Link, Links
+from derive.core.derivation import PROMOTIONS, Fresh, Node, Product
+from derive.core.links import RES, Link, Links
 from derive.notation.forms import Form, Script, code, meta, number, sans, symbol
 
 _PRIMES = ("", "′", "″")

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.derivation import AnyContext, Condition, Fresh, Node
-from derive.links import NO_LINK, Link, Links
+from derive.core.derivation import AnyContext, Condition, Fresh, Node
+from derive.core.links import NO_LINK, Link, Links
 from derive.notation import forms as f
 from derive.notation.forms import Form, Gap, Phrase, Script
 from derive.notation.names import Names

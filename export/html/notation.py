@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from markupsafe import Markup
 
-from derive.links import RES
+from derive.core.links import RES
 from derive.notation import Notation
 from derive.notation.forms import Arrow, Atom, Form, Gap, Kind, Phrase, Role, Script
 

@@ -13,10 +13,10 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from derive.errors import Diagnostic, count
+from derive.core.errors import Diagnostic, count
+from derive.core.report import Address, Report, Selection
 from derive.notation import LinkMode, Notation
 from derive.notation.forms import Role
-from derive.report import Address, Report, Selection
 from export import review
 from export.diagnostics import format_error
 from export.html.notation import markup

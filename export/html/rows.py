@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from markupsafe import Markup
 from msgspec import Struct
 
-from derive.derivation import Mark, Node
+from derive.core.derivation import Mark, Node
+from derive.core.report import Address, Selection
 from derive.notation import Notation, calculation
 from derive.notation.forms import Role
-from derive.report import Address, Selection
 from export.html.notation import markup
 
 

@@ -7,8 +7,8 @@ into them. `naming` and `cutting` choose what gets a name, `legend` explains the
 
 from collections.abc import Collection
 
+from derive.core.report import Report
 from derive.notation import LinkMode
-from derive.report import Report
 from export.latex import document, styles
 from export.latex.derivation import CALCULATIONS, derivation_figure
 from export.latex.page import WIDTHS

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Set
 from typing import Any
 
-from derive.collector import collector_paused
+from derive.front.running import Run, Step
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form, Script
-from derive.progress import advance
-from derive.running import Run, Step
+from derive.support.collector import collector_paused
+from derive.support.progress import advance
 from export.latex import metrics
 from export.latex.figure import Figure, Line, kern, paragraph
 from export.latex.formula import Ink, Items, Space, source, width_of

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterator
 
-from derive.collector import collector_paused
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
+from derive.core.report import Report
 from derive.notation import LinkMode, Notation
 from derive.notation import forms as f
-from derive.progress import advance
-from derive.report import Report
-from derive.trampoline import trampoline
+from derive.support.collector import collector_paused
+from derive.support.progress import advance
+from derive.support.trampoline import trampoline
 from export.latex import cutting, naming
 from export.latex.cutting import Room
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from derive.errors import DeriveError
-from derive.links import RES
+from derive.coe.running.store import Cell, Store, store_of
+from derive.core.errors import DeriveError
+from derive.core.links import RES
+from derive.core.report import Report
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form
-from derive.report import Report
-from derive.running.store import Cell, Store, store_of
 from export.latex import placing
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
 from export.latex.formula import Ink, source

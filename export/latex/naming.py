@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from derive.progress import advance
+from derive.support.progress import advance
 from export.latex import cutting
 from export.latex.cutting import Room
 from export.latex.formula import Items, Part, width_of

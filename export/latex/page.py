@@ -4,7 +4,7 @@ import re
 
 from msgspec import Struct
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 
 WIDTHS = {"acmsmall": 395, "llncs": 347, "beamer": 307, "ieee": 252, "sigplan": 240}
 NARROWEST, WIDEST = 140, 15_000  # a rule's name needs the first, and TeX cannot measure much more

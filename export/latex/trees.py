@@ -5,13 +5,13 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.derivation import Fresh, Node, Sealing, Sum
-from derive.links import Links
+from derive.core.derivation import Fresh, Node, Sealing, Sum
+from derive.core.links import Links
 from derive.notation import Notation, calculation
 from derive.notation import forms as f
 from derive.notation.forms import Form
-from derive.progress import advance
-from derive.trampoline import Recursion
+from derive.support.progress import advance
+from derive.support.trampoline import Recursion
 from export.latex import metrics
 from export.latex.formula import Items, Part, Space, joined, width_of
 from export.latex.typesetter import Typesetter

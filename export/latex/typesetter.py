@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import cache
 
-from derive.errors import LimitError
+from derive.core.errors import LimitError
 from derive.notation.forms import Arrow, Atom, Form, Gap, Phrase, Script, symbol
-from derive.trampoline import Recursion, trampoline
+from derive.support.trampoline import Recursion, trampoline
 from export.latex import formula, metrics
 from export.latex.formula import CLOSE, Ink, Item, Items, Open, Part, Space, width_of
 from export.latex.letters import spell

@@ -7,8 +7,8 @@ import pytest
 
 import derive
 from derive.auditor import Refusal, audit
-from derive.certificate import to_certificate
-from derive.running import after_steps
+from derive.front.certificates import to_certificate
+from derive.front.running import after_steps
 from tests.support import example
 
 SYSTEMS = ("standard", "sharing", "modifiers", "recovery")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from derive import auditor
-from derive.notation.rulebook import rules_of
+from derive.front.rulebook import rules_of
 from tests.audit.support import SYSTEMS, as_bytes, certificate, lambda_certificate, passed
 from tests.support import CLASSES
 

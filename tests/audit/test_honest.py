@@ -9,7 +9,7 @@ import pytest
 import corpus
 import derive
 from derive.auditor import Refusal
-from derive.certificate import to_certificate
+from derive.front.certificates import to_certificate
 from tests import workloads
 from tests.audit.support import (
     SYSTEMS,

@@ -4,8 +4,9 @@ import random
 
 import pytest
 
-from derive import auditor, limits
+from derive import auditor
 from derive.auditor import Refusal
+from derive.support import limits
 from tests.audit.support import (
     as_bytes,
     certificate,

@@ -3,8 +3,8 @@
 import pytest
 
 import derive
-from derive.derivation import Sealing, Sum
-from derive.links import RES
+from derive.core.derivation import Sealing, Sum
+from derive.core.links import RES
 from derive.notation import Notation, calculation
 from derive.notation.plain import plain
 from tests import workloads

@@ -7,7 +7,7 @@ import unicodedata
 import pytest
 
 import derive
-from derive import limits
+from derive.support import limits
 from export.files import write_file
 from tests import workloads
 

@@ -6,7 +6,7 @@ import threading
 
 import corpus
 import derive
-from derive.certificate import to_certificate
+from derive.front.certificates import to_certificate
 from export.latex import to_latex
 from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
 from tests.support import CLASSES, example

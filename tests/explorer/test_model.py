@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import derive
-from derive.errors import DeriveError
-from derive.source import Source
+from derive.core.errors import DeriveError
+from derive.core.source import Source
 from tests import workloads
 from tests.support import each_example, example
 from tui.explorer.drawing import outline

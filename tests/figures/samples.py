@@ -4,7 +4,7 @@ from functools import cache
 
 import corpus
 import derive
-from derive.running import after_steps
+from derive.front.running import after_steps
 from tests import workloads
 from tests.generator import random_program
 from tests.support import CLASSES, accepted, example

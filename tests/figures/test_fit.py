@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from derive.notation.rulebook import BOOKS, reductions_of, rules_of
-from derive.running import after_steps, start
+from derive.front.rulebook import BOOKS, reductions_of, rules_of
+from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS
 from export.latex.chain import chain_figure

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import derive
-from derive.errors import DeriveError, LimitError
-from derive.running import after_steps
+from derive.core.errors import DeriveError, LimitError
+from derive.front.running import after_steps
 from export import to_latex
 from export.latex import STYLES, cutting, naming, typesetter
 from export.latex.formula import width_of

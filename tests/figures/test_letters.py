@@ -6,8 +6,8 @@ import unicodedata
 
 import pytest
 
+from derive.front.rulebook import BOOKS, reductions_of, rules_of
 from derive.notation.forms import Atom
-from derive.notation.rulebook import BOOKS, reductions_of, rules_of
 from export import to_latex
 from export.latex import macros
 from export.latex.document import fragment

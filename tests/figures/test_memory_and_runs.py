@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from derive.errors import DeriveError
-from derive.running import after_steps, start
+from derive.core.errors import DeriveError
+from derive.front.running import after_steps, start
 from export.latex import placing
 from export.latex.chain import chain_figure
 from export.latex.document import fragment

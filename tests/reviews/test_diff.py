@@ -7,10 +7,10 @@ import re
 import pytest
 
 import derive
-from derive.certificate import read_certificate, to_certificate
-from derive.diff import diff
-from derive.errors import DeriveError
-from derive.why import why
+from derive.core.errors import DeriveError
+from derive.front.certificates import read_certificate, to_certificate
+from derive.front.compare import diff
+from derive.front.why import why
 from tests import workloads
 from tests.generator import random_program
 from tests.reviews.test_why_properties import recursive_program, spoiled

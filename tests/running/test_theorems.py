@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 
 import derive
-from derive.coe import rules, sharing
-from derive.coe.coercion import Coercion
-from derive.coe.types import SYSTEMS, Type
-from derive.context import Context
-from derive.running import start
-from derive.running.store import store_of
-from derive.running.theorems import Verifier
+from derive.coe.running.store import store_of
+from derive.coe.running.theorems import Verifier
+from derive.coe.syntax.types import SYSTEMS, Type
+from derive.coe.typing import rules, sharing
+from derive.coe.typing.coercion import Coercion
+from derive.core.context import Context
+from derive.front.running import start
 from tests.generator import programs, random_program
 from tests.support import CLASSES, accepted, each_example
 

@@ -5,10 +5,10 @@ import pytest
 
 import derive
 from derive.algebra import LINEAR, NAT
+from derive.front.running import after_steps, start
 from derive.lam import machine
 from derive.notation import Notation
 from derive.notation.plain import plain
-from derive.running import after_steps, start
 from tests.support import accepted, example
 from tests.theory import terms
 

@@ -1,13 +1,13 @@
 import pytest
 
 import derive
-from derive.coe.types import SYSTEMS
+from derive.coe.syntax.types import SYSTEMS
+from derive.front.rulebook import BOOKS, reductions_of, rule_named, rules_of
+from derive.front.running import start
 from derive.notation import forms as f
 from derive.notation.forms import Arrow, Gap, Script
 from derive.notation.plain import plain
-from derive.notation.rulebook import BOOKS, reductions_of, rule_named, rules_of
-from derive.notation.rulebook.template import read_form
-from derive.running import start
+from derive.notation.template import read_form
 from export.rules import rule_lines, rules_lines
 from export.safe import cells
 from tests.support import each_example

@@ -6,11 +6,11 @@ from collections import Counter
 import pytest
 
 import derive
-from derive import limits
 from derive.algebra import LINEAR, LINKS, NAT
-from derive.checking import check_bytes
+from derive.front.checking import check_bytes
 from derive.notation import Notation, calculation
 from derive.notation.plain import plain
+from derive.support import limits
 from export.diagnostics import format_error
 from export.text import tree_lines
 from tests.support import accepted, example

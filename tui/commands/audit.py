@@ -1,7 +1,7 @@
 import click
 
 from derive import auditor
-from derive.progress import advance
+from derive.support.progress import advance
 from tui import console, options
 
 

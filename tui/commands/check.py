@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from derive.errors import DeriveError
-from derive.report import Report
+from derive.core.errors import DeriveError
+from derive.core.report import Report
 from tui import console, options
 
 

@@ -2,11 +2,11 @@ from typing import Any
 
 import click
 
-from derive import limits
-from derive.checking import check_bytes
-from derive.diff import diff
-from derive.progress import advance
-from derive.report import Report
+from derive.core.report import Report
+from derive.front.checking import check_bytes
+from derive.front.compare import diff
+from derive.support import limits
+from derive.support.progress import advance
 from export.diff import diff_lines, diff_markdown
 from tui import console, options
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 import corpus
-from derive.errors import DeriveError, count
+from derive.core.errors import DeriveError, count
 from export.files import write_file
 from tui import console
 

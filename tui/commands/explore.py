@@ -7,9 +7,9 @@ from pathlib import Path
 
 import click
 
-from derive import limits
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from derive.notation import LinkMode
+from derive.support import limits
 from tui import options
 from tui.explorer.model.files import File
 from tui.explorer.model.jobs import Job

@@ -3,8 +3,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from derive import limits, to_certificate
-from derive.report import Report
+from derive import to_certificate
+from derive.core.report import Report
+from derive.support import limits
 from export.files import refuse_to_overwrite
 from tui import console, options, output
 
@@ -155,7 +156,7 @@ def _export_run(
     width: str,
     max_steps: int,
 ) -> int:
-    from derive.running import start
+    from derive.front.running import start
     from export.latex.chain import chain_figure
 
     run = start(report)

@@ -1,7 +1,7 @@
 import click
 
-from derive.checking import SYSTEMS
-from derive.notation.rulebook import Rule, reductions_of, rule_named, rules_of
+from derive.front.checking import SYSTEMS
+from derive.front.rulebook import Rule, reductions_of, rule_named, rules_of
 from export.rules import listed_lines, rules_lines
 from tui import console, options, output
 

@@ -3,9 +3,9 @@ from typing import Any
 import click
 from msgspec.structs import asdict
 
-from derive.errors import count
-from derive.running import Run, start
-from derive.running.theorems import Verdict, Verifier
+from derive.coe.running.theorems import Verdict, Verifier
+from derive.core.errors import count
+from derive.front.running import Run, start
 from export.steps import StepWriter, verdict_line
 from export.text import WIDTH
 from tui import console, options

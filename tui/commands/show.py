@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from derive.notation import LinkMode
-from derive.progress import advance
+from derive.support.progress import advance
 from export.text import WIDTH, tree_lines
 from tui import console, options
 

@@ -2,9 +2,9 @@ from typing import Any
 
 import click
 
-from derive.errors import count
-from derive.progress import advance
-from derive.why import why
+from derive.core.errors import count
+from derive.front.why import why
+from derive.support.progress import advance
 from export.why import why_lines
 from tui import console, options
 

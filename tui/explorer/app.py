@@ -14,7 +14,7 @@ from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from tui.explorer.actions import checking, files
 from tui.explorer.keys import COMMANDS
 from tui.explorer.main import Main

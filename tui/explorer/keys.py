@@ -5,7 +5,7 @@ from functools import partial
 
 from msgspec import Struct
 
-from derive.derivation import Mark
+from derive.core.derivation import Mark
 from tui.explorer.actions import asking, checking, files, looking, moving
 from tui.explorer.main import Main
 

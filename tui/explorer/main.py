@@ -11,7 +11,7 @@ from textual.containers import Container, Horizontal
 from textual.screen import Screen
 from textual.widget import AwaitMount
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from export.text import MARKS
 from tui.explorer.drawing import bars
 from tui.explorer.drawing.inference import BRIEF, FULL

@@ -3,13 +3,13 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.view import View
 
 if TYPE_CHECKING:
-    from derive.why import Answer
+    from derive.front.why import Answer
 
 _RESULT = "res"
 _PROMOTED = "(promoted)"  # no variable has this name
@@ -58,7 +58,7 @@ def _look(main: Main, direction: int) -> None:
 
 def why(main: Main) -> None:
     """Asks for a variable, and then for another or the result."""
-    from derive.why import variables, why
+    from derive.front.why import variables, why
     from tui.explorer.dialogs.chooser import Choice, Chooser
 
     view, document = main.view, main.view.document

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from derive import limits
-from derive.checking import SYSTEMS
-from derive.errors import DeriveError, count
+from derive.core.errors import DeriveError, count
+from derive.front.checking import SYSTEMS
+from derive.support import limits
 from tui.explorer.main import Main
 from tui.explorer.model import session as sessions
 from tui.explorer.model.files import File, stamp_of

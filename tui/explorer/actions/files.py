@@ -10,7 +10,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from textual.app import SuspendNotSupported
 
-from derive.errors import DeriveError, count
+from derive.core.errors import DeriveError, count
 from export.files import refuse_to_overwrite, write_file
 from tui.explorer.actions import checking
 from tui.explorer.main import Main

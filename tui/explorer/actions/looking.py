@@ -1,6 +1,6 @@
 """How the view is shown."""
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 from tui.explorer.model.session import stopped
 

@@ -1,7 +1,7 @@
 """Moving in the derivation, and folding it."""
 
-from derive.derivation import Mark
-from derive.errors import DeriveError
+from derive.core.derivation import Mark
+from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 
 _FAR = 10**9

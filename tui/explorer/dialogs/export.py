@@ -13,7 +13,7 @@ from textual.content import Content
 from textual.suggester import SuggestFromList
 from textual.widgets import Button, Checkbox, Input, Label, RadioButton, RadioSet, Static
 
-from derive.errors import DeriveError, count
+from derive.core.errors import DeriveError, count
 from export.latex import STYLES, WIDTHS
 from export.latex.page import page_of
 from export.safe import printable

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from derive.errors import count
+from derive.core.errors import count
 from export.safe import printable
 from export.text import MARKS
 from tui.explorer.drawing.layout import clickable, prose

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 from rich.text import Text
 
-from derive.errors import Diagnostic, Label
-from derive.source import Source
+from derive.core.errors import Diagnostic, Label
+from derive.core.source import Source
 from export.safe import printable
 from export.text import MARKS
 from tui.explorer.drawing.layout import LABEL, hanging, labelled, prose

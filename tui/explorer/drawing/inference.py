@@ -7,10 +7,10 @@ from itertools import islice
 from msgspec import Struct
 from rich.text import Text
 
-from derive.errors import DeriveError, count
+from derive.core.errors import DeriveError, count
+from derive.front.rulebook import Rule, rule_named
 from derive.notation import calculation
 from derive.notation.forms import Form
-from derive.notation.rulebook import Rule, rule_named
 from export.rules import rule_lines
 from tui.explorer.drawing import errors, layout
 from tui.explorer.drawing.layout import LABEL, prose

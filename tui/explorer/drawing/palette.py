@@ -3,7 +3,7 @@
 from msgspec import Struct
 from rich.style import Style
 
-from derive.derivation import Mark
+from derive.core.derivation import Mark
 
 BOLD = Style(bold=True)
 

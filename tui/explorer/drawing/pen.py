@@ -3,8 +3,8 @@
 from rich.style import Style
 from rich.text import Text
 
-from derive.derivation import Node
-from derive.links import Link
+from derive.core.derivation import Node
+from derive.core.links import Link
 from derive.notation import LinkMode
 from derive.notation.forms import Form
 from derive.notation.plain import pieces

@@ -8,8 +8,8 @@ from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 
-from derive.errors import Span
-from derive.source import Source
+from derive.core.errors import Span
+from derive.core.source import Source
 from export.safe import printable
 from tui.explorer.drawing.layout import cut_point
 from tui.explorer.drawing.palette import Palette

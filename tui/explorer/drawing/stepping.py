@@ -4,10 +4,10 @@ from collections.abc import Container, Iterator
 
 from rich.text import Text
 
-from derive.errors import count
-from derive.links import RES, Link, Links
-from derive.running import Run, Step
-from derive.running.store import Cell, Store, store_of
+from derive.coe.running.store import Cell, Store, store_of
+from derive.core.errors import count
+from derive.core.links import RES, Link, Links
+from derive.front.running import Run, Step
 from export.safe import printable
 from tui.explorer.drawing import layout
 from tui.explorer.drawing.layout import hanging, prose

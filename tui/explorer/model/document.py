@@ -3,9 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from derive.derivation import Mark, Node
-from derive.errors import Diagnostic, Span
-from derive.report import Address, Report
+from derive.core.derivation import Mark, Node
+from derive.core.errors import Diagnostic, Span
+from derive.core.report import Address, Report
 from tui.explorer.model.tree import Tree
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from msgspec import Struct
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from derive.notation import LinkMode
 from tui.explorer.model.view import View
 

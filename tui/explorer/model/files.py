@@ -10,10 +10,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 import corpus
-from derive import limits
-from derive.checking import check_bytes, is_certificate
-from derive.report import Report
-from derive.source import read_bytes
+from derive.core.report import Report
+from derive.core.source import read_bytes
+from derive.front.checking import check_bytes, is_certificate
+from derive.support import limits
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at
 _HEAD = 4096

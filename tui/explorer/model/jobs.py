@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from threading import Lock, Thread
 from typing import Generic, TypeVar
 
-from derive.progress import listening
+from derive.support.progress import listening
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from derive.errors import DeriveError
+from derive.core.errors import DeriveError
 from derive.notation import LinkMode
 from tui.explorer.model import files
 from tui.explorer.model.files import Entry, File

@@ -9,8 +9,8 @@ from itertools import accumulate
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.derivation import PROMOTIONS
-from derive.errors import Span
+from derive.core.derivation import PROMOTIONS
+from derive.core.errors import Span
 from tui.explorer.model.document import Document
 
 _LARGE = 2_000  # lines or characters, beyond which a change is compared more roughly

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from derive.notation import LinkMode
 from derive.notation.plain import plain
-from derive.progress import advance
+from derive.support.progress import advance
 from tui.explorer.model.document import Document
 from tui.explorer.model.tree import Tree
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.errors import DeriveError
-from derive.report import Report
+from derive.core.errors import DeriveError
+from derive.core.report import Report
 from tui.explorer.model.document import Document
 from tui.explorer.model.files import File
 
 if TYPE_CHECKING:
-    from derive.running import Run
+    from derive.front.running import Run
 
 
 class Session(Struct, frozen=True, eq=False):
@@ -57,7 +57,7 @@ def rechecked(session: Session, file: File) -> Session:
 
 def stepped(session: Session, step: int) -> Session:
     """The configuration after so many steps, or the last one."""
-    from derive.running import start
+    from derive.front.running import start
 
     run = session.run or start(session.program.report)
     run.reach(step)

@@ -5,12 +5,12 @@ from copy import copy
 from functools import lru_cache
 from heapq import nsmallest
 
-from derive.derivation import Mark, Node
-from derive.errors import Span
-from derive.links import RES, Link, Links
+from derive.core.derivation import Mark, Node
+from derive.core.errors import Span
+from derive.core.links import RES, Link, Links
 from derive.notation import LinkMode, Notation
 from derive.notation.names import Names
-from derive.progress import advance
+from derive.support.progress import advance
 
 GUIDES = 64  # levels of an outline that are remembered for each node
 _MOST_LINKS = 400  # more than any text can show that is not written in full

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from derive.errors import count
+from derive.core.errors import count
 from export.safe import printable
 from tui.explorer.drawing.inference import BRIEF, detail_lines
 from tui.explorer.model.view import View

@@ -3,7 +3,7 @@
 from rich.style import Style
 from rich.text import Text
 
-from derive.errors import Span
+from derive.core.errors import Span
 from tui.explorer.drawing.source import Rows
 from tui.explorer.model.view import View
 from tui.explorer.panes.pane import Pane

@@ -1,0 +1,1 @@
+"""Changes of meaning that only this calculus has."""

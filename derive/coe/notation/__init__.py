@@ -1,0 +1,1 @@
+"""How this calculus is written down."""

@@ -1,0 +1,1 @@
+"""Reduction, seals and the theorems."""

@@ -1,0 +1,212 @@
+"""Checks the paper's theorems on a run, against the memory itself.
+
+Sharing and reachability are found here anew from the objects' fields, by their definitions, and
+every configuration gets its full derivation.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from derive.coe.running.reduction import datum
+from derive.coe.syntax import terms as s
+from derive.coe.syntax.types import has_links, has_modifiers, is_subtype
+from derive.core.derivation import Node
+from derive.core.links import RES
+from derive.core.run import Run, Step
+from derive.support.partition import Partition
+
+
+class Verdict(Struct):
+    """`step` is the first at which the theorem failed, if it did. `applied` is false if the run
+    never met its hypothesis."""
+
+    name: str
+    statement: str
+    applied: bool = False
+    step: int | None = None
+    reason: str = ""
+
+    @property
+    def holds(self) -> bool:
+        return self.step is None
+
+
+class _State:
+    """A configuration, with its derivation."""
+
+    def __init__(self, run: Run, n: int) -> None:
+        self.report = run.report(n)
+        self.root: Node = self.report.select().node
+        self.step: Step | None = run.steps[n - 1] if n else None
+        self.types = self.root.context.types
+        self.is_configuration = self.root.rule == "t-conf"
+
+    @cached_property
+    def objects(self) -> dict[str, tuple[object, ...]]:
+        memory: s.Memory = self.root.conclusion.subject.memory
+        return {o.reference.text: tuple(map(datum, o.values)) for o in memory.objects}
+
+    @cached_property
+    def imm(self) -> set[str]:
+        return {x for x, t in self.types.items() if t.modifier == "imm"}
+
+    @cached_property
+    def sharing(self) -> Partition[str]:
+        edges = ((x, y) for x in self.objects for y in self.successors(x))
+        return Partition(edge for edge in edges if self.imm.isdisjoint(edge))
+
+    def successors(self, x: str) -> list[str]:
+        return [value for value in self.objects[x] if isinstance(value, str)]
+
+    def shares(self, x: str, y: str) -> bool:
+        return self.sharing.find(x) == self.sharing.find(y)
+
+    def link(self, x: str) -> int:
+        name: int = self.root.context.coeffects[x].name
+        return name
+
+    @cached_property
+    def result(self) -> str | None:
+        """The reference that the run has ended in."""
+        e = s.unchecked(self.root.conclusion.subject.term)
+        return e.name if isinstance(e, s.Var) and self.root.type.modifier else None
+
+
+# Given the first, the previous and the current configuration, a theorem yields "" for an instance
+# that holds, and a reason for one that does not.
+_Theorem: TypeAlias = Callable[[_State, _State, _State], Iterator[str]]
+
+
+def _types(first: _State, before: _State, now: _State) -> Iterator[str]:
+    yield from (error.message for error in now.report.errors)
+    yield _unless(now.root.type == first.root.type, "the type has changed")
+
+
+def _sharing(first: _State, before: _State, now: _State) -> Iterator[str]:
+    for x, y in _pairs(first.objects, now.sharing.find):
+        yield _unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to share")
+    for x, y in _pairs(first.objects, now.link):
+        yield _unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to be linked")
+    for x in first.objects:
+        yield _unless(now.link(x) != RES or first.link(x) == RES, f"`{x}` has gained res")
+
+
+def _modifiers(first: _State, before: _State, now: _State) -> Iterator[str]:
+    for x, t in before.types.items():
+        yield _unless(is_subtype(t, now.types[x]), f"`{x}` went from `{t}` to `{now.types[x]}`")
+
+
+def _memory(first: _State, before: _State, now: _State) -> Iterator[str]:
+    coeffects = now.root.premises[1].context.coeffects
+    for x, y in _pairs(now.objects, now.sharing.find):
+        same = coeffects[x].name == coeffects[y].name
+        yield _unless(same, f"`{x}` and `{y}` share, but their coeffects differ")
+    for x, y in _pairs(now.objects, lambda x: coeffects[x].name):
+        yield _unless(now.shares(x, y), f"`{x}` and `{y}` have one coeffect, but do not share")
+
+
+def _lent(first: _State, before: _State, now: _State) -> Iterator[str]:
+    # t-imm cuts the links of an imm result, since nothing can be changed through it.
+    if now.result and now.result not in now.imm and first.root.type.modifier != "imm":
+        for x in first.objects:
+            if first.link(x) != RES:
+                yield _unless(not now.shares(x, now.result), f"`{x}` shares with the result")
+
+
+def _capsule(first: _State, before: _State, now: _State) -> Iterator[str]:
+    if now.result and first.root.type.modifier == "caps":
+        yield ""
+        for x in first.objects:
+            if first.types[x].modifier == "mut" and now.shares(x, now.result):
+                yield f"the capsule `{now.result}` shares with the mut reference `{x}`"
+    # A value that is bound or passed as a capsule is the only way in to its sharing class.
+    for capsule in now.step.capsules if now.step else ():
+        uses = _uses(before.root) + Counter(
+            x for x, t in first.types.items() if t.modifier == "mut"
+        )
+        uses[capsule] -= 1
+        others = [x for x in +uses if before.shares(x, capsule)]
+        yield f"the capsule `{capsule}` can also be reached from `{others[0]}`" if others else ""
+
+
+def _immutable(first: _State, before: _State, now: _State) -> Iterator[str]:
+    reached, todo = set(before.imm), list(before.imm)
+    while todo:
+        new = set(before.successors(todo.pop())) - reached
+        reached |= new
+        todo += new
+    for x in sorted(reached):
+        yield _unless(now.objects[x] == before.objects[x], f"`{x}` has changed")
+
+
+_THEOREMS: tuple[tuple[str, str, Callable[[str], bool], _Theorem], ...] = (
+    ("types", "types are preserved", bool, _types),
+    ("sharing", "no sharing appears that the first context did not allow", has_links, _sharing),
+    ("modifiers", "modifiers only increase", has_modifiers, _modifiers),
+    ("memory", "the coeffects of memory are exactly its sharing relation", has_links, _memory),
+    ("lent", "a lent reference does not share with the result", has_links, _lent),
+    ("capsule", "a capsule shares with no earlier mut reference", has_modifiers, _capsule),
+    ("immutable", "nothing reachable from an imm reference changes", has_modifiers, _immutable),
+)
+
+
+class Verifier:
+    """Make it before the first step, and call `check` after each."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._first = self._before = _State(run, 0)
+        theorems = _THEOREMS if self._first.is_configuration else _THEOREMS[:1]
+        self._theorems = [
+            (Verdict(name, statement), theorem)
+            for name, statement, applies, theorem in theorems
+            if applies(run.first.system)
+        ]
+        self._check(self._first, 0)
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [verdict for verdict, _ in self._theorems]
+
+    def check(self, step: Step) -> None:
+        self._check(_State(self._run, step.number), step.number)
+
+    def _check(self, now: _State, n: int) -> None:
+        for verdict, theorem in self._theorems:
+            for reason in theorem(self._first, self._before, now) if verdict.holds else ():
+                verdict.applied = True
+                if reason:
+                    verdict.step, verdict.reason = n, reason
+                    break
+        self._before = now
+
+
+def _unless(holds: bool, reason: str) -> str:
+    return "" if holds else reason
+
+
+def _pairs(references: Iterable[str], key: Callable[[str], object]) -> Iterator[tuple[str, str]]:
+    """Each reference with the first one that has its key."""
+    first: dict[object, str] = {}
+    return ((first.setdefault(key(x), x), x) for x in references)
+
+
+def _uses(root: Node) -> Counter[str]:
+    """How often each reference occurs in the configuration's term."""
+    uses: Counter[str] = Counter()
+    todo = [(root.premises[0], frozenset(root.premises[0].context.types))]
+    while todo:
+        node, free = todo.pop()
+        if node.rule == "t-var":
+            uses.update(free)
+        for premise in node.premises:
+            inner = free & premise.context.types.keys()
+            e = node.conclusion.subject
+            if node.rule == "t-block" and e.local and premise is node.premises[1]:
+                inner -= {e.local.name.text}
+            todo.append((premise, frozenset(inner)))
+    return uses

@@ -1,0 +1,113 @@
+"""Tokens for `grammar.lark`, with the optional semicolons settled."""
+
+import re
+from itertools import islice
+
+from lark import Token
+
+from derive.coe.syntax import habits
+from derive.core.errors import ParseError, Span
+from derive.core.source import Source
+from derive.parsing import lexing
+from derive.parsing.lexing import make_token
+from derive.support import limits
+
+_TOKEN = lexing.token_pattern(r"[<>=!]=|&&|\|\||\^\s*\{")
+
+_DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
+
+_KINDS = {
+    **dict.fromkeys(("mut", "read", "imm", "caps"), "MODIFIER"),
+    **dict.fromkeys(("int", "bool", "boolean", "void"), "PRIMITIVE"),
+    **dict.fromkeys(("true", "false"), "BOOLEAN"),
+    **dict.fromkeys(("+", "*", "<", "<=", ">", ">=", "==", "!=", "&&", "||"), "OPERATOR"),
+    **{word: word.upper() for word in ("null", "this", "new", "if", "while", "return")},
+    **{word: f"_{word.upper()}" for word in ("else", "class", "static")},
+    "-": "MINUS", "!": "NOT", "=": "_ASSIGN", ".": "_DOT", ",": "_COMMA", ";": "_SEMI",
+    "(": "LPAR", ")": "RPAR", "{": "LBRACE", "}": "RBRACE", "[": "_LSQB", "]": "_RSQB",
+    "^": "_CARET",
+}  # fmt: skip
+
+# Keywords only where a heading may begin, and only before the right kind of token.
+_TYPE_STARTS = ("NAME", "MODIFIER", "PRIMITIVE")
+HEADINGS = {
+    "system": ("SYSTEM", _TYPE_STARTS),
+    "given": ("_GIVEN", _TYPE_STARTS),
+    "expect": ("EXPECT", _TYPE_STARTS),
+    "memory": ("MEMORY", ("LBRACE",)),
+}
+
+_STATEMENT_STARTS = frozenset(
+    (*_TYPE_STARTS, "INTEGER", "BOOLEAN", "NULL", "THIS", "NEW", "IF", "WHILE", "RETURN")
+) | {"LPAR", "LBRACE", "NOT"}
+
+
+def tokenize(source: Source) -> list[Token]:
+    tokens: list[Token] = []
+    kinds = dict(_KINDS)
+    depth, in_links, previous = 0, False, "_SEMI"
+    opening = 0  # the first token of the heading or statement that we are in, at the top level
+    for found in islice(_TOKEN.finditer(source.text), limits.TOKENS + 1):
+        text, (start, end) = found[1], found.span(1)
+        if not text:
+            break
+        kind = kinds.get(text) or kinds.setdefault(text, _classify(source, text, start))
+        if kind == "LPAR" or kind == "LBRACE":
+            depth += 1
+            if depth > limits.NESTING:
+                raise lexing.too_deep(source, start)
+        elif kind == "_LINKS":
+            in_links = True
+        elif kind == "RBRACE" and in_links:
+            kind, in_links = "_END_LINKS", False
+        elif kind == "RPAR" or kind == "RBRACE":
+            depth -= 1
+        elif kind == "MINUS" and previous in ("_SEMI", "LBRACE"):
+            # As a statement, `--x.f` would parse, and do nothing.
+            if _DECREMENT.match(source.text, start):
+                raise habits.decrement(Span(start, start + 2))
+        elif kind == "_ELSE" and previous == "_SEMI" and tokens:
+            tokens.pop()
+        outside = depth == (kind == "LPAR" or kind == "LBRACE") and kind != "RBRACE"
+        if previous == "RBRACE":
+            ends_heading = outside and tokens[opening].type in ("_CLASS", "_STATIC", "MEMORY")
+            if kind == "MINUS" and not ends_heading:
+                raise _ambiguous_minus(Span(start, end))
+            if ends_heading or kind in _STATEMENT_STARTS:
+                tokens.append(make_token("_SEMI", "", start, start))
+                previous = "_SEMI"
+        if outside and previous == "_SEMI" and kind != "_ELSE":
+            opening = len(tokens)
+        elif outside and len(tokens) == opening + 1 and tokens[opening] in HEADINGS:
+            keyword, before = HEADINGS[tokens[opening]]
+            if kind in before:
+                tokens[opening].type = keyword
+        tokens.append(make_token(kind, text, start, end))
+        previous = kind
+    else:
+        raise lexing.too_many(source, start)
+    return tokens
+
+
+def _classify(source: Source, text: str, start: int) -> str:
+    if text[0] == "^":
+        return "_LINKS"
+    if len(text) > limits.TOKEN_LENGTH:
+        raise lexing.too_long(source, start)
+    if text == "/*":
+        raise lexing.unclosed_comment(start)
+    if text[0] in "0123456789":
+        return "INTEGER"
+    if text[0].isascii() and not text[0].isidentifier():
+        raise habits.stray_symbol(source, start) or lexing.bad_character(text, start)
+    if not text.isascii():
+        lexing.check_name(text, start)
+    return "NAME"
+
+
+def _ambiguous_minus(span: Span) -> ParseError:
+    return ParseError(
+        "`-` after `}` could subtract, or begin a new statement",
+        span,
+        "write `}; -` for a new statement, or put the block in parentheses to subtract from it",
+    )

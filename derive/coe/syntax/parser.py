@@ -1,0 +1,292 @@
+"""From text to a `Program`. Each method of the builder is a rule of `grammar.lark`."""
+
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Transformer
+from msgspec import Struct
+from msgspec.structs import replace
+
+from derive.coe.syntax import habits
+from derive.coe.syntax import terms as s
+from derive.coe.syntax.lexer import tokenize
+from derive.coe.syntax.returns import forbid_returns, settle_returns
+from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Type
+from derive.core.errors import ParseError, Span, nearest
+from derive.core.source import Source
+from derive.parsing.lalr import lalr, parse_tokens
+from derive.parsing.lexing import span_of
+
+
+def parse(source: Source) -> s.Program:
+    """Raises `ParseError` or `LimitError`."""
+    tokens = tokenize(source)
+    program: s.Program = parse_tokens(_parser(), tokens, partial(_explain, source, tokens))
+    if "return" not in source.text:
+        return program
+    methods = tuple(replace(m, body=settle_returns(m.body)) for m in program.methods)
+    forbid_returns(program.main, "remove `return`: the last expression is the program's value")
+    return replace(program, methods=methods)
+
+
+@cache
+def _parser() -> Lark:
+    return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
+
+
+def _explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
+    from derive.coe.syntax.unexpected import explain
+
+    return explain(source, tokens, bad, accepted)
+
+
+class _Declaration(Struct):
+    local: s.Variable
+    init: s.Term
+    span: Span
+
+
+class _Setting(Struct):
+    """A `system` or an `expect` line."""
+
+    keyword: Token
+    value: Any
+
+
+def _name(token: Token) -> s.Name:
+    return s.Name(token.value, span_of(token))
+
+
+def _type(name: Token, modifier: Token | None, span: Span) -> s.Written:
+    text = "bool" if name == "boolean" else name.value
+    if modifier is not None:
+        return s.Written(Type(text, modifier.value), span)
+    return s.Written(PRIMITIVES.get(text) or Type(text, "mut"), span)
+
+
+def _extent(part: s.Term | _Declaration) -> Span:
+    """Brackets belong to the enclosing term's span, but an error points inside them."""
+    return (part.brackets or part.span) if isinstance(part, s.Term) else part.span
+
+
+def _block(statements: list[s.Term | _Declaration], last: s.Term) -> s.Term:
+    """The statements as nested blocks. `last` ends them, if they end in a declaration."""
+    final = statements[-1] if statements else last
+    end = _extent(final).end
+    if isinstance(final, s.Term):
+        statements, last = statements[:-1], final
+    for statement in reversed(statements):
+        span = Span(_extent(statement).start, end)
+        if isinstance(statement, _Declaration):
+            last = s.Block(span, statement.local, statement.init, last)
+        else:
+            last = s.Block(span, None, statement, last)
+    return last
+
+
+def _value(term: s.Term) -> s.Value:
+    match term:
+        case s.Op(operator="-", args=(s.Const(value=int(n)),)) if not isinstance(n, bool):
+            return s.Const(term.span, s.wrap(-n))
+        case s.Var() | s.Const() | s.Null():
+            return term
+    advice = "give the inner object a line and a name of its own"
+    raise ParseError("a field in `memory` holds a reference or a constant", term.span, advice)
+
+
+class _Builder(Transformer[Token, Any]):
+    def start(self, parts: list[Any]) -> s.Program:
+        statements = parts.pop() or []
+        if statements and isinstance(statements[-1], _Declaration):
+            last = statements[-1].local.name
+            main = _block(statements, s.Var(last.span, last.text))
+        else:
+            main = _block(statements, s.Const(Span(0, 0), None))
+        items = [item for part in parts for item in (part if isinstance(part, list) else [part])]
+        settings: dict[str, Any] = {}
+        for setting in (item for item in items if isinstance(item, _Setting)):
+            if setting.keyword in settings:
+                message = f"a program has one `{setting.keyword}` line"
+                raise ParseError(message, span_of(setting.keyword), "remove one of the two")
+            settings[setting.keyword.value] = setting.value
+        memories = [item for item in items if isinstance(item, s.Memory)]
+        objects = tuple(entry for memory in memories for entry in memory.objects)
+        return s.Program(
+            classes=tuple(item for item in items if isinstance(item, s.Class)),
+            methods=tuple(item for item in items if isinstance(item, s.Method)),
+            main=main,
+            given=tuple(item for item in items if isinstance(item, s.Variable)),
+            memory=s.Memory(objects, memories[0].span) if memories else None,
+            **settings,
+        )
+
+    def class_decl(self, parts: list[Any]) -> list[s.Class | s.Method]:
+        name, _, *members, _ = parts
+        methods = []
+        for method in (member for member in members if isinstance(member, s.Method)):
+            if method.owner is not None:
+                this, *params = method.params
+                written = replace(this.written, type=replace(this.written.type, name=name.value))
+                this = replace(this, written=written)
+                method = replace(method, owner=name.value, params=(this, *params))
+            methods.append(method)
+        fields = tuple(member for member in members if isinstance(member, s.Variable))
+        return [s.Class(_name(name), fields), *methods]
+
+    def field(self, parts: list[Any]) -> s.Variable:
+        return s.Variable(parts[0], _name(parts[1]))
+
+    def method(self, parts: list[Any]) -> s.Method:
+        """A method of the class "", until `class_decl` or `static` says otherwise."""
+        result, token, receiver, _, params, close, body = parts
+        name = _name(token)
+        modifier, links = receiver or (None, None)
+        written = s.Written(Type("", modifier.value if modifier else "mut"), name.span)
+        this = s.Variable(written, s.Name("this", name.span), links)
+        head = Span(result.span.start, close.end_pos)
+        return s.Method("", name, (this, *(params or ())), result, body, head)
+
+    def static(self, parts: list[Any]) -> s.Method:
+        method: s.Method = parts[0]
+        this = method.params[0]
+        if this.links is not None or this.written.type.modifier != "mut":
+            message = "a static method has no `this` to give a modifier or links to"
+            raise ParseError(message, method.head, "remove `[…]`, or remove `static`")
+        return replace(method, owner=None, params=method.params[1:])
+
+    receiver = params = statements = objects = args = list
+
+    def param(self, parts: list[Any]) -> s.Variable:
+        return s.Variable(parts[0], _name(parts[2]), parts[1])
+
+    def links(self, parts: list[Any]) -> tuple[str, ...]:
+        return tuple(token.value for token in parts if token is not None)
+
+    def system(self, parts: list[Any]) -> _Setting:
+        keyword, name = parts
+        if name not in SYSTEMS:
+            near = nearest(name, SYSTEMS)
+            advice = f"did you mean `{near}`?" if near else f"write one of {', '.join(SYSTEMS)}"
+            raise ParseError(f"there is no system `{name}`", span_of(name), advice)
+        return _Setting(keyword, name.value)
+
+    def given(self, parts: list[Any]) -> list[s.Variable]:
+        variables: list[s.Variable] = parts[0]
+        for variable in variables:
+            if variable.links is not None:
+                advice = "remove them: the links of a `given` variable are inferred"
+                raise ParseError(
+                    "only parameters have link annotations", variable.name.span, advice
+                )
+        return variables
+
+    def expect(self, parts: list[Any]) -> _Setting:
+        return _Setting(*parts)
+
+    def memory(self, parts: list[Any]) -> s.Memory:
+        return s.Memory(tuple(parts[2] or ()), Span(parts[0].start_pos, parts[3].end_pos))
+
+    def object(self, parts: list[Any]) -> s.Object:
+        modifier, name, cls, _, values, close = parts
+        span = Span((modifier or name).start_pos, close.end_pos)
+        written = _type(cls, modifier, span_of(cls))
+        return s.Object(_name(name), written, tuple(map(_value, values or ())), span)
+
+    def plain_type(self, parts: list[Any]) -> s.Written:
+        return _type(parts[0], None, span_of(parts[0]))
+
+    def modified_type(self, parts: list[Any]) -> s.Written:
+        return _type(parts[1], parts[0], Span(parts[0].start_pos, parts[1].end_pos))
+
+    def raised_type(self, parts: list[Any]) -> s.Written:
+        return _type(parts[0], parts[1], Span(parts[0].start_pos, parts[1].end_pos))
+
+    def block(self, parts: list[Any]) -> s.Term:
+        opening, statements, closing = parts
+        span = Span(opening.start_pos, closing.end_pos)
+        if not statements:
+            return s.Const(span, None)
+        if len(statements) == 1 and isinstance(statements[0], s.Term):
+            return replace(statements[0], brackets=span)
+        return replace(_block(statements, s.Const(span_of(closing), None)), span=span)
+
+    def declaration(self, parts: list[Any]) -> _Declaration:
+        written, name, init = parts
+        span = Span(written.span.start, _extent(init).end)
+        return _Declaration(s.Variable(written, _name(name)), init, span)
+
+    def conditional(self, parts: list[Any]) -> s.Term:
+        keyword, _, test, _, then, otherwise = parts
+        return s.If(Span(keyword.start_pos, _extent(otherwise or then).end), test, then, otherwise)
+
+    def loop(self, parts: list[Any]) -> s.Term:
+        keyword, _, test, _, body = parts
+        return s.While(Span(keyword.start_pos, _extent(body).end), test, body)
+
+    def returning(self, parts: list[Any]) -> s.Term:
+        keyword, value = parts
+        return s.Return(
+            Span(keyword.start_pos, _extent(value).end if value else keyword.end_pos), value
+        )
+
+    def assignment(self, parts: list[Any]) -> s.Term:
+        target, value = parts
+        if not isinstance(target, s.FieldAccess):
+            raise habits.not_assignable(target)
+        span = Span(_extent(target).start, _extent(value).end)
+        return s.FieldAssign(span, target.receiver, target.field, value)
+
+    def operation(self, parts: list[Any]) -> s.Term:
+        operands: list[s.Term] = [parts[0]]
+        operators: list[str] = []
+
+        def reduce(above: int) -> None:
+            while operators and s.PRECEDENCE[operators[-1]] >= above:
+                right, left = operands.pop(), operands.pop()
+                span = Span(_extent(left).start, _extent(right).end)
+                operands.append(s.Op(span, operators.pop(), (left, right)))
+
+        for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
+            reduce(s.PRECEDENCE[operator.value])
+            operators.append(operator.value)
+            operands.append(operand)
+        reduce(0)
+        return operands[0]
+
+    def prefixed(self, parts: list[Any]) -> s.Term:
+        operator, operand = parts
+        return s.Op(Span(operator.start_pos, _extent(operand).end), operator.value, (operand,))
+
+    def field_access(self, parts: list[Any]) -> s.Term:
+        receiver, field = parts
+        return s.FieldAccess(Span(_extent(receiver).start, field.end_pos), receiver, _name(field))
+
+    def invocation(self, parts: list[Any]) -> s.Term:
+        receiver, method, _, args, close = parts
+        span = Span(_extent(receiver).start, close.end_pos)
+        return s.Call(span, receiver, _name(method), tuple(args or ()))
+
+    def static_call(self, parts: list[Any]) -> s.Term:
+        method, _, args, close = parts
+        return s.Call(Span(method.start_pos, close.end_pos), None, _name(method), tuple(args or ()))
+
+    def construction(self, parts: list[Any]) -> s.Term:
+        keyword, cls, _, args, close = parts
+        return s.New(Span(keyword.start_pos, close.end_pos), _name(cls), tuple(args or ()))
+
+    def variable(self, parts: list[Any]) -> s.Term:
+        return s.Var(span_of(parts[0]), parts[0].value)
+
+    def integer(self, parts: list[Any]) -> s.Term:
+        return s.Const(span_of(parts[0]), s.wrap(int(parts[0])))
+
+    def boolean(self, parts: list[Any]) -> s.Term:
+        return s.Const(span_of(parts[0]), parts[0] == "true")
+
+    def null(self, parts: list[Any]) -> s.Term:
+        return s.Null(span_of(parts[0]))
+
+    def parenthesised(self, parts: list[Any]) -> s.Term:
+        term: s.Term = parts[1]
+        return replace(term, brackets=Span(parts[0].start_pos, parts[2].end_pos))

@@ -1,0 +1,1 @@
+"""The rules, and the algorithm that chooses among them."""

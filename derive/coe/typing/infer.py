@@ -1,0 +1,229 @@
+"""The algorithm for expressions: finds each one's own type, bottom up, and picks its rule."""
+
+from collections.abc import Callable, Hashable, Mapping
+
+from derive.coe.syntax import terms as s
+from derive.coe.syntax.types import BOOL, INT, UNKNOWN, VOID, Type, join
+from derive.coe.typing import faults, rules
+from derive.coe.typing.calculation import Budget, Calculation
+from derive.coe.typing.coercion import Coercion, Reference
+from derive.coe.typing.conditions import Fields
+from derive.coe.typing.faults import Demand
+from derive.coe.typing.signatures import Signature
+from derive.coe.typing.table import ClassTable, MethodInfo
+from derive.core.derivation import Judgement, Node, conclude
+from derive.core.errors import Diagnostic
+from derive.support.trampoline import Recursion, trampoline
+
+_TEST = Demand("test")
+_OPERAND = Demand("operand")
+_BRANCH = Demand("branch")
+_KEPT = Demand("kept")
+
+
+class Inference:
+    """Makes one derivation. A failure becomes a node, and the inference goes on past it."""
+
+    def __init__(
+        self,
+        table: ClassTable,
+        signatures: Mapping[str, Signature],
+        scope: dict[str, Type | Reference],
+        budget: Budget | None = None,
+        class_in_memory: Callable[[str], Hashable] = str,
+    ) -> None:
+        self.c = Calculation(table.system, budget)
+        self.callees: dict[str, None] = {}
+        self._table = table
+        self._signatures = signatures
+        self._scope = scope
+        coercion = Coercion(self.c, table.system, scope, class_in_memory)
+        self._check, self._cut = coercion.check, coercion.cut
+
+    def derive(self, e: s.Term, expected: Type | None, demand: Demand) -> Node:
+        """The derivation of `e`, checked against `expected` where there is one."""
+        if expected is None:
+            return trampoline(self.infer(e))
+        return trampoline(self._against(e, expected, demand))
+
+    def _against(self, e: s.Term, expected: Type, demand: Demand) -> Recursion[Node]:
+        discarded = expected == VOID and demand.place != "main"
+        node: Node = yield self.infer(e, discarded)
+        if discarded and node.type != VOID:
+            return rules.t_discard(self.c, node)
+        return self._check(node, expected, demand)
+
+    def infer(self, e: s.Term, discarded: bool = False) -> Recursion[Node]:
+        """The derivation that gives `e` its own type."""
+        node: Node
+        match e:
+            case s.Var():
+                node = self._variable(e)
+            case s.FieldAccess():
+                node = self._field_access(e, (yield self.infer(e.receiver)))
+            case s.Const():
+                node = rules.t_const(self.c, e)
+            case s.Block():
+                node = yield from self._block(e, discarded)
+            case s.If():
+                node = yield from self._conditional(e, discarded)
+            case s.While():
+                test = self._check((yield self.infer(e.test)), BOOL, _TEST)
+                node = rules.t_while(self.c, e, test, (yield self.infer(e.body, discarded=True)))
+            case s.Return():
+                value = (yield self.infer(e.value, discarded)) if e.value else None
+                node = rules.t_return(self.c, e, value)
+            case s.Null():
+                node = rules.t_null(self.c, e)
+            case s.Checked():
+                node = yield from self._against(e.term, e.type, _KEPT)
+            case _:
+                parts = []
+                for part in s.subterms(e):
+                    parts.append((yield self.infer(part)))
+                node = self._application(e, tuple(parts))
+        return self._cut(node)
+
+    def _application(self, e: s.Term, parts: tuple[Node, ...]) -> Node:
+        match e:
+            case s.New():
+                return self._new(e, parts)
+            case s.Call():
+                return self._call(e, parts)
+            case s.FieldAssign():
+                return self._field_assign(e, *parts)
+            case s.Op():
+                return self._operation(e, parts)
+        raise TypeError(e)
+
+    def _variable(self, e: s.Var) -> Node:
+        entry = self._scope.get(e.name)
+        if entry is None:
+            this = self._scope.get("this")
+            fields = self._table.fields.get(this.name) if isinstance(this, Type) else None
+            is_field = fields is not None and e.name in fields.types
+            near = f"this.{e.name}" if is_field else self._table.suggest(e.name, self._scope)
+            fault = faults.unknown_variable(e, near, e.name in self._table.classes)
+            return self._stuck("t-var", e, (), fault)
+        return rules.t_var(self.c, e, entry.type if isinstance(entry, Reference) else entry)
+
+    def _field_access(self, e: s.FieldAccess, receiver: Node) -> Node:
+        fields = self._fields_with(receiver, e.field)
+        if not isinstance(fields, Fields):
+            return self._stuck("t-field-access", e, (receiver,), fields)
+        return rules.t_field_access(self.c, e, receiver, fields)
+
+    def _field_assign(self, e: s.FieldAssign, receiver: Node, value: Node) -> Node:
+        fields = self._fields_with(receiver, e.field)
+        if not isinstance(fields, Fields):
+            return self._stuck("t-field-assign", e, (receiver, value), fields)
+        receiver = self._check(receiver, receiver.type.at("mut"), Demand("assigned", e.field.text))
+        value = self._check(value, fields.types[e.field.text], Demand("field", e.field.text))
+        return rules.t_field_assign(self.c, e, receiver, value, fields)
+
+    def _fields_with(self, receiver: Node, field: s.Name) -> Fields | Diagnostic | None:
+        """The receiver's fields, or else the fault, or None if the receiver has failed already."""
+        fields = self._table.fields.get(receiver.type.name)
+        if fields is None:
+            return faults.not_an_object(receiver, field, "fields")
+        if field.text not in fields.types:
+            is_method = f"{fields.cls}.{field.text}" in self._table.methods
+            names = fields.types
+            near = f"{field.text}()" if is_method else self._table.suggest(field.text, names)
+            return faults.unknown_member("field", fields.cls, field, near, names)
+        return fields
+
+    def _new(self, e: s.New, args: tuple[Node, ...]) -> Node:
+        fields = self._table.fields.get(e.cls.text)
+        if fields is None:
+            return self._stuck("t-new", e, args, self._table.unknown_class(e.cls))
+        if len(args) != len(fields.fields):
+            wanted = [f"{t} {name}" for name, t in fields.fields]
+            return self._stuck("t-new", e, args, faults.arity(f"new {fields.cls}", e, wanted))
+        pairs = zip(args, fields.fields, strict=True)
+        args = tuple([self._check(arg, t, Demand("field", name)) for arg, (name, t) in pairs])
+        return rules.t_new(self.c, e, args, fields)
+
+    def _call(self, e: s.Call, args: tuple[Node, ...]) -> Node:
+        rule = "t-invk" if e.receiver else "t-static"
+        method = self._method(e, args)
+        if not isinstance(method, MethodInfo):
+            return self._stuck(rule, e, args, method)
+        if len(args) != len(method.types):
+            wanted = [f"{t} {x}" for x, t in zip(method.names, method.types, strict=True)]
+            fault = faults.arity(method.key, e, wanted[1:] if e.receiver else wanted)
+            return self._stuck(rule, e, args, fault)
+        self.callees[method.key] = None
+        params = zip(args, method.types, method.names, strict=True)
+        args = tuple([self._check(a, t, Demand("parameter", x, method.key)) for a, t, x in params])
+        return rules.t_invk(self.c, e, args, method, self._signatures[method.key])
+
+    def _method(self, e: s.Call, args: tuple[Node, ...]) -> MethodInfo | Diagnostic | None:
+        owner = args[0].type.name if e.receiver else None
+        method = self._table.methods.get(f"{owner}.{e.method.text}" if owner else e.method.text)
+        if method:
+            return method
+        if owner and owner not in self._table.classes:
+            return faults.not_an_object(args[0], e.method, "methods")
+        this = self._scope.get("this")
+        here = this.name if isinstance(this, Type) else None
+        return self._table.unknown_method(owner, e.method, here)
+
+    def _block(self, e: s.Block, discarded: bool) -> Recursion[Node]:
+        if e.local is None:
+            init = yield self.infer(e.init, discarded=True)
+            return rules.t_block(self.c, e, init, (yield self.infer(e.body, discarded)))
+        x = e.local.name.text
+        t, fault = self._table.resolve(e.local.written)
+        demand = Demand("variable", x, span=e.local.written.span)
+        init = self._check((yield self.infer(e.init)), t, demand)
+        outer, self._scope[x] = self._scope.get(x), t
+        body = yield self.infer(e.body, discarded)
+        if outer is None:
+            del self._scope[x]
+        else:
+            self._scope[x] = outer
+        node = rules.t_block(self.c, e, init, body)
+        return node.failed(fault) if fault else node
+
+    def _conditional(self, e: s.If, discarded: bool) -> Recursion[Node]:
+        test = self._check((yield self.infer(e.test)), BOOL, _TEST)
+        discarded = discarded or e.otherwise is None
+        then = yield self.infer(e.then, discarded)
+        if e.otherwise is None:
+            return rules.t_if_void(self.c, e, test, (then,))
+        otherwise = yield self.infer(e.otherwise, discarded)
+        if discarded:
+            return rules.t_if_void(self.c, e, test, (then, otherwise))
+        t = join(then.type, otherwise.type)
+        if t is None:
+            fault = faults.unrelated("branches of `if`", then, otherwise)
+            node = rules.t_if_void(self.c, e, test, (then, otherwise))
+            return _unknown(node, "t-if", node.failure or fault)
+        then, otherwise = self._check(then, t, _BRANCH), self._check(otherwise, t, _BRANCH)
+        return rules.t_if(self.c, e, test, then, otherwise)
+
+    def _operation(self, e: s.Op, args: tuple[Node, ...]) -> Node:
+        if e.operator not in rules.EQUALITY:
+            t = BOOL if e.operator in rules.LOGIC else INT
+            return rules.t_op(self.c, e, tuple([self._check(arg, t, _OPERAND) for arg in args]))
+        node = rules.t_eq(self.c, e, args)
+        if join(args[0].type, args[1].type) is None:
+            fault = faults.unrelated(f"sides of `{e.operator}`", *args)
+            return node.failed(fault) if fault else node
+        return node
+
+    def _stuck(
+        self, rule: str, e: s.Term, premises: tuple[Node, ...], fault: Diagnostic | None
+    ) -> Node:
+        """A node that has no type. It links nothing, so that it causes no further error."""
+        c = self.c
+        gamma = c.plus([c.times(c.fresh(), premise.context) for premise in premises])
+        node = c.conclude(rule, Judgement(gamma, e, UNKNOWN), premises, e.span)
+        return _unknown(node, rule, fault or node.failure)
+
+
+def _unknown(node: Node, rule: str, failure: Diagnostic | None) -> Node:
+    """`node` with no type, and with no calculation to show, since `rule` has none that fits."""
+    judgement = Judgement(node.context, node.conclusion.subject, UNKNOWN)
+    return conclude(rule, judgement, node.premises, node.span, failure=failure)

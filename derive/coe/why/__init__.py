@@ -1,0 +1,1 @@
+"""Why two variables share, or a variable and the result."""

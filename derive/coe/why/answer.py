@@ -1,0 +1,183 @@
+"""Finds what the user asked about, and answers."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from derive.coe.checker import CheckedProgram
+from derive.coe.syntax.types import has_links
+from derive.coe.why.graph import Graph, Vertex, signature_groups
+from derive.coe.why.hops import Explainer, Hop, broken_path
+from derive.coe.why.names import RESULT, Names, either, names_of
+from derive.coe.why.search import Move, cheapest
+from derive.core.errors import DeriveError, count, nearest
+from derive.core.report import Report, Selection
+from derive.core.source import Source
+
+
+class Answer(Struct, frozen=True):
+    """If they share, `hops` is a chain from `a` to `b` with the fewest hops at depth 0.
+
+    If not, `broken` is the nearest thing to one, and `cut` the hop at which it breaks.
+    """
+
+    a: str
+    b: str
+    method: str | None
+    shares: bool
+    summary: str
+    hops: tuple[Hop, ...] = ()
+    cut: Hop | None = None
+    broken: tuple[Hop, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_json(self, source: Source) -> dict[str, Any]:
+        """The object that `derive why --json` prints."""
+        return {
+            "file": source.name,
+            "method": self.method,
+            "a": self.a,
+            "b": self.b,
+            "shares": self.shares,
+            "summary": self.summary,
+            "hops": [hop.to_json(source) for hop in self.hops],
+            "cut": self.cut.to_json(source) if self.cut else None,
+            "broken": [hop.to_json(source) for hop in self.broken],
+            "notes": list(self.notes),
+        }
+
+
+def why(
+    report: Report, a: str, b: str, *, method: str | None = None, node: str | None = None
+) -> Answer:
+    """Whether `a` and `b` share, and why. Each is `res`, `x`, or `x@LINE` for one of several `x`.
+
+    With no `method`, they are looked for in the main expression, and then in every method. With
+    a `node`, only its subderivation counts, and `res` is its result.
+    """
+    explainer = _explainer(report, method)
+    written = [Source(name).text for name in (a, b)]
+    if node is None:
+        names = _scope(report, explainer, written, method)
+        where = f"in `{names.graph.method}`, " if names.graph.method else ""
+    else:
+        selection = report.select(method, node)
+        names, where = _names_in(report, selection, written), f"in node {selection.address}, "
+    graph = names.graph
+    start, goal = map(names.find, written)
+    a, b = str(names.label(start)), str(names.label(goal))
+    notes = _ambiguities(names, written)
+    path = cheapest(start, goal)
+    if path is None and (path := _by_annotation(graph, start, goal)):
+        notes += ("the body does not link them, but callers see the annotation",)
+    if path is not None:
+        verb = f"`{a}` and `{b}` share" if RESULT not in (a, b) else _linked(a, b, "is")
+        summary = f"{verb}, by {count(len(path), 'hop')}" if path else f"`{a}` is `{b}` itself"
+        hops = tuple(explainer.hops(names, path))
+        return Answer(a, b, graph.method, True, where + summary, hops, notes=notes)
+    if start is graph.result:
+        start, goal = goal, start
+    broken = tuple(explainer.hops(names, broken_path(graph, start, goal)))
+    cut = next((hop for hop in broken if hop.is_cut), None)
+    verb = f"`{a}` and `{b}` do not share" if RESULT not in (a, b) else _linked(a, b, "is not")
+    summary = f"{where}{verb}: {_reason(report, names, cut, (start, goal))}"
+    if node is None and goal is graph.result:
+        notes += _blocked_promotions(report, graph.method, start.name)
+    return Answer(a, b, graph.method, False, summary, (), cut, broken, notes)
+
+
+def variables(report: Report, method: str | None = None) -> list[str]:
+    """A name for each variable of a derivation, as `why` takes it. `res` is not among them."""
+    if report.main is None or not _has_sharing(report):
+        return []
+    explainer = _explainer(report, method)
+    return (explainer.names(method) if method else names_of(report)).labels()
+
+
+def _has_sharing(report: Report) -> bool:
+    return isinstance(report.program, CheckedProgram) and has_links(report.system)
+
+
+def _explainer(report: Report, method: str | None) -> Explainer:
+    report.select(method)
+    if not _has_sharing(report):
+        hint = ": try --system sharing" if report.system == "standard" else ""
+        raise DeriveError(f"the system `{report.system}` does not track sharing{hint}")
+    return Explainer(report.source, report.methods, report.program.table)
+
+
+def _scope(report: Report, explainer: Explainer, written: list[str], method: str | None) -> Names:
+    """The names of the derivation that has both variables."""
+    first = explainer.names(method) if method else names_of(report)
+    missing = [name for name in written if not first.knows(name)]
+    if not missing:
+        return first
+    methods = [explainer.names(key) for key in report.methods]
+    having = [names for names in methods if all(map(names.knows, written))]
+    if len(having) == 1 and method is None:
+        return having[0]
+    owner = f"`{method}`" if method else "the main expression"
+    head = f"{owner} has no variable `{missing[0]}`"
+    if having:
+        options = [f"--method {names.graph.method}" for names in having]
+        raise DeriveError(f"{head}: write {either(options)}")
+    if namesakes := first.others(missing[0]):
+        raise DeriveError(f"{head}: write {namesakes}")
+    if elsewhere := [str(names.graph.method) for names in methods if names.knows(missing[0])]:
+        raise DeriveError(f"{head}; {either(elsewhere)} has, but both must be in one derivation")
+    near = nearest(missing[0], [RESULT, *first.labels()])
+    choices = either([*first.labels(), RESULT])
+    raise DeriveError(f"{head}; did you mean `{near}`?" if near else f"{head}: write {choices}")
+
+
+def _names_in(report: Report, selection: Selection, written: list[str]) -> Names:
+    address = selection.address
+    names = Names(Graph(selection.node, address.method, address.number), report.source, {})
+    for name in written:
+        if not names.knows(name):
+            choices = either([*names.labels(), RESULT])
+            raise DeriveError(f"node {address} has no variable `{name}`: write {choices}")
+    return names
+
+
+def _blocked_promotions(report: Report, method: str | None, x: str | None) -> tuple[str, ...]:
+    """The error for a promotion says "the result" too, but means that of the promoted term."""
+    for address, node in report.failures():
+        if address.method == method and node.failure and node.failure.culprit == x:
+            return (
+                f"`{x}` does reach the result of a refused promotion: ask with --node {address}",
+            )
+    return ()
+
+
+def _ambiguities(names: Names, written: list[str]) -> tuple[str, ...]:
+    bare = (name for name in dict.fromkeys(written) if name == RESULT or name in names.graph.free)
+    return tuple(
+        f"`{name}` means the {'result' if name == RESULT else 'outermost one'}; "
+        f"for {'the variable' if name == RESULT else 'a local'} of that name, write {others}"
+        for name in bare
+        if (others := names.others(name))
+    )
+
+
+def _by_annotation(graph: Graph, start: Vertex, goal: Vertex) -> list[Move] | None:
+    """A method's own signature may say more than its body does."""
+    if graph.root.rule != "t-meth":
+        return None
+    group = dict(zip(graph.ports(), signature_groups(graph.root.type.coeffects), strict=True))
+    if start in group and group[start] == group.get(goal):
+        return cheapest(start, goal, annotations=True)
+    return None
+
+
+def _linked(a: str, b: str, verb: str) -> str:
+    return f"`{b if a == RESULT else a}` {verb} linked to the result"
+
+
+def _reason(report: Report, names: Names, cut: Hop | None, ends: tuple[Vertex, Vertex]) -> str:
+    if cut:
+        return f"{cut.rule} cuts the link, on line {report.source.position(cut.span.start)[0]}"
+    for end in ends:
+        if end.name and all(joint.kind == "annotation" for joint, _ in end.joints):
+            return f"`{names.label(end)}` is never used"
+    return "no step brings them together"

@@ -1,0 +1,206 @@
+"""A derivation as a graph, whose paths are the chains of sharing.
+
+A vertex is a variable or the value of an expression. A joint is a use of a rule that brings some
+vertices together. Rules that only hand a value on, such as t-sub and t-field-access, make neither.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import Final, Literal, TypeAlias
+
+from msgspec import Struct
+
+from derive.coe.syntax import terms as s
+from derive.coe.typing.conditions import Fields, MType, SharedInMemory
+from derive.coe.typing.sharing import result_class
+from derive.core.derivation import Node
+from derive.core.links import NO_LINK, RES, Links
+from derive.support.trampoline import Recursion, trampoline
+
+Kind: TypeAlias = Literal[
+    "assign", "new", "call", "bind", "branch", "operator", "field", "memory", "result",
+    "annotation", "immutable", "compare", "discard", "stuck",
+]  # fmt: skip
+
+_CUTS: Final = ("immutable", "compare", "discard", "stuck")
+_JOINS: Final[dict[str, Kind]] = {
+    "t-field-assign": "assign", "t-new": "new", "t-if": "branch", "t-op": "operator",
+    "t-eq": "compare", "t-imm": "immutable", "t-prim": "immutable", "t-discard": "discard",
+}  # fmt: skip
+_MAY_STICK: Final = ("t-field-access", "t-field-assign", "t-new", "t-invk", "t-static", "t-if")
+
+
+class Vertex(Struct, eq=False):
+    """The variable `name`, or else the value of `node`. The `node` of a local is its t-block."""
+
+    name: str | None
+    node: Node | None
+    number: int
+    live: bool  # some variable shares with it
+    joints: "list[tuple[Joint, int]]" = []  # each with this vertex's place among its ends
+
+
+class Joint(Struct, frozen=True, eq=False):
+    """Two `ends` share if they have the same of `groups`. Between any others, the rule cuts."""
+
+    kind: Kind
+    node: Node
+    number: int
+    ends: tuple[Vertex, ...]
+    groups: tuple[Hashable, ...]
+    detail: str = ""  # a field, a callee, or a link of an annotation
+    about: Node | None = None  # the premise that it concerns, where the node has several joints
+
+
+class Graph:
+    """Of the derivation `root`, which is numbered `number` in that of `method`."""
+
+    def __init__(self, root: Node, method: str | None, number: int = 1) -> None:
+        self.root, self.method = root, method
+        self.free: dict[str, Vertex] = {}
+        self.locals: list[Vertex] = []
+        self.joints: list[Joint] = []
+        self._scope: dict[str, Vertex] = {}
+        if root.rule == "t-meth":
+            for name in root.type.names:
+                self.variable(name)
+            root, number = root.premises[0], number + 1
+        self.result: Vertex = trampoline(self._value(root, number))
+        if self.result.name is not None:
+            number, tail = _tail(root, number)
+            variable, self.result = self.result, Vertex(None, tail, number, True)
+            self.join("result", tail, number, (variable, self.result))
+
+    def variable(self, name: str) -> Vertex:
+        """The variable that `name` means here; once the graph is made, a free one."""
+        if name in self._scope:
+            return self._scope[name]
+        if name not in self.free:
+            self.free[name] = Vertex(name, None, 0, True)
+        return self.free[name]
+
+    def ports(self) -> list[Vertex]:
+        """A method's parameters and its result, in the order of the ends of a call."""
+        return [*(self.free[name] for name in self.root.type.names), self.result]
+
+    def join(
+        self,
+        kind: Kind,
+        node: Node,
+        number: int,
+        ends: Sequence[Vertex],
+        groups: Sequence[Hashable] | None = None,
+        detail: str = "",
+        about: Node | None = None,
+    ) -> None:
+        if groups is None:
+            groups = range(len(ends)) if kind in _CUTS else [RES] * len(ends)
+        joint = Joint(kind, node, number, tuple(ends), tuple(groups), detail, about)
+        self.joints.append(joint)
+        for place, end in enumerate(ends):
+            end.joints.append((joint, place))
+
+    def _value(self, node: Node, number: int) -> Recursion[Vertex]:
+        """The vertex that stands for res in the context of `node`."""
+        if node.rule == "t-block":
+            return (yield from self._block(node, number))
+        parts = []
+        for at, premise in node.numbered_premises(number):
+            parts.append((yield self._value(premise, at)))
+        return self._cut(node, number, self._conclude(node, number, parts))
+
+    def _cut(self, node: Node, number: int, value: Vertex) -> Vertex:
+        """t-imm is recorded only where it changes the context, but it cuts off inner locals too."""
+        unrecorded = node.type and node.type.is_immutable and not result_class(node.context)
+        if value.live and unrecorded and node.rule != "t-conf":
+            return self._combine("immutable", node, number, [value])
+        return value
+
+    def _block(self, node: Node, number: int) -> Recursion[Vertex]:
+        (init_at, init), (body_at, body) = node.numbered_premises(number)
+        first = yield self._value(init, init_at)
+        declared = node.conclusion.subject.local
+        if declared is None:
+            after: Vertex = yield self._value(body, body_at)
+            self.join("discard", node, number, (first, after), about=init)
+            return after
+        name = declared.name.text
+        local = Vertex(name, node, number, True)
+        self.locals.append(local)
+        self.join("bind", node, number, (first, local))
+        outer, self._scope[name] = self._scope.get(name), local
+        rest: Vertex = yield self._value(body, body_at)
+        if outer is None:
+            del self._scope[name]
+        else:
+            self._scope[name] = outer
+        return rest
+
+    def _conclude(self, node: Node, number: int, parts: list[Vertex]) -> Vertex:
+        subject = node.conclusion.subject
+        if node.rule in _MAY_STICK and not (node.steps or node.conditions):
+            return self._combine("stuck", node, number, parts)
+        if node.rule in _JOINS:
+            return self._combine(_JOINS[node.rule], node, number, parts)
+        match node.rule:
+            case "t-var" | "t-ref" | "t-imm-ref" if node.context.types:
+                return self.variable(subject.name)
+            case "t-invk" | "t-static":
+                return self._call(node, number, parts)
+            case "t-if-void" | "t-while":
+                value = self._combine("branch", node, number, parts[:1])
+                for part, premise in zip(parts[1:], node.premises[1:], strict=True):
+                    self.join("discard", node, number, (part, value), about=premise)
+                return value
+            case "t-obj":
+                self._object(node, number, subject, parts)
+            case "t-share" if self.root.rule != "t-conf":  # else the memory itself is at hand
+                shared = next(c for c in node.conditions if isinstance(c, SharedInMemory))
+                for group in shared.groups:
+                    self.join("memory", node, number, [self.variable(x) for x in group])
+                return parts[0]
+            case _ if parts and node.rule != "t-mem":
+                return parts[0]
+        return Vertex(None, node, number, False)
+
+    def _combine(self, kind: Kind, node: Node, number: int, parts: list[Vertex]) -> Vertex:
+        value = Vertex(None, node, number, kind not in _CUTS and any(p.live for p in parts))
+        self.join(kind, node, number, (*parts, value))
+        return value
+
+    def _call(self, node: Node, number: int, args: list[Vertex]) -> Vertex:
+        mtype = next(c for c in node.conditions if isinstance(c, MType))
+        groups = signature_groups(mtype.type.coeffects)
+        live = any(arg.live and group == RES for arg, group in zip(args, groups, strict=False))
+        value = Vertex(None, node, number, live)
+        self.join("call", node, number, (*args, value), groups, mtype.key)
+        return value
+
+    def _object(self, node: Node, number: int, entry: s.Object, values: list[Vertex]) -> None:
+        owner = self.variable(entry.reference.text)
+        for index, value in enumerate(values):
+            field = field_name(node, index)
+            self.join("field", node, number, (value, owner), None, field, node.premises[index])
+
+
+def signature_groups(coeffects: Sequence[Links]) -> list[int]:
+    """A number for each parameter and for the result, the same for those that are linked."""
+    return [*(-1 - i if x.name == NO_LINK else x.name for i, x in enumerate(coeffects)), RES]
+
+
+def links_of(groups: Sequence[Hashable]) -> list[tuple[int, int]]:
+    """Pairs of ends that span the `groups`: each end with the first of its group."""
+    first: dict[Hashable, int] = {}
+    return [(first[g], i) for i, g in enumerate(groups) if first.setdefault(g, i) != i]
+
+
+def field_name(node: Node, index: int) -> str:
+    """Of the premise `index` of t-new or t-obj."""
+    return next(c for c in node.conditions if isinstance(c, Fields)).fields[index][0]
+
+
+def _tail(node: Node, number: int) -> tuple[int, Node]:
+    """The expression that gives `node` its value."""
+    while node.premises and node.rule != "t-field-access":
+        premises = list(node.numbered_premises(number))
+        number, node = premises[-1 if node.rule == "t-block" else 0]
+    return number, node

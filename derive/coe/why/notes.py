@@ -1,0 +1,57 @@
+"""The chain that blocks a promotion, as a note on its error."""
+
+from collections.abc import Iterator, Mapping
+
+from msgspec.structs import replace
+
+from derive.coe.typing.table import ClassTable
+from derive.coe.why.graph import Graph
+from derive.coe.why.hops import Explainer, Hop
+from derive.coe.why.names import Names
+from derive.coe.why.search import cheapest
+from derive.core.derivation import Node, failures
+from derive.core.errors import Diagnostic, count
+from derive.core.source import Source
+
+_MOST_HOPS = 8
+# Refused promotions may nest, so all their chains together may read the program only so many times.
+_READINGS, _SPARE_NODES = 4, 20_000
+
+
+def errors_with_chains(
+    source: Source, table: ClassTable, main: Node, methods: Mapping[str, Node]
+) -> Iterator[Diagnostic]:
+    """The failures of all the derivations."""
+    roots: dict[str | None, Node] = {None: main}
+    roots.update(methods.items())
+    explainer = Explainer(source, methods, table)
+    allowance = _SPARE_NODES + _READINGS * sum(root.size for root in roots.values())
+    found = [(key, *failed) for key, root in roots.items() for failed in failures(root)]
+    # The first errors are the ones that get read.
+    for method, number, node in sorted(found, key=lambda failed: failed[2].span.start):
+        assert node.failure is not None
+        error = node.failure
+        if error.culprit is not None:
+            note = f"`derive why` gives the chain from `{error.culprit}`"
+            if explainer.work + node.size <= allowance:
+                explainer.work += node.size
+                graph = Graph(node.premises[0], method, number + 1)
+                note = _chain(source, explainer, graph, error.culprit)
+            error = replace(error, notes=(note, *error.notes))
+        yield error
+
+
+def _chain(source: Source, explainer: Explainer, graph: Graph, culprit: str) -> str:
+    path = cheapest(graph.variable(culprit), graph.result) or []
+    names, half = Names(graph, source, {}), _MOST_HOPS // 2
+    left_out = len(path) - _MOST_HOPS
+    shown = path[:half] + path[-half:] if left_out > 1 else path
+    lines = [_line(source, hop) for hop in explainer.hops(names, shown, _MOST_HOPS - len(shown))]
+    if left_out > 1:
+        lines.insert(half, f"  … {count(left_out, 'more hop')}")
+    return "\n".join([f"the chain from `{culprit}` to the result:", *lines])
+
+
+def _line(source: Source, hop: Hop) -> str:
+    line, _ = source.position(hop.span.start)
+    return f"{'  ' * (hop.depth + 1)}line {line}, {hop.rule}: {hop.text}"

@@ -1,0 +1,1 @@
+"""The data that every calculus makes and every view reads."""

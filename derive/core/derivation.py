@@ -1,0 +1,204 @@
+"""A derivation: immutable data, and the only thing that views read.
+
+Nothing here knows which calculus made a node. Subjects, types, coeffects and side conditions are
+opaque, and `derive.notation` writes them down.
+"""
+
+from collections.abc import Iterator
+from typing import Any, Literal, TypeAlias
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from derive.core.context import Context
+from derive.core.errors import Diagnostic, Span
+from derive.core.links import Link, Links
+
+AnyContext: TypeAlias = Context[Any, Any]
+Mark: TypeAlias = Literal["failure", "promotion", "seal", "closure"]
+
+PROMOTIONS = frozenset({"t-prom", "t-recov-iso", "t-recov-imm"})
+
+
+class Judgement(Struct, frozen=True, eq=False):
+    """`context ⊢ subject : type`. A memory has no type, and a method no context."""
+
+    context: AnyContext | None
+    subject: Any
+    type: Any
+    turnstile: Literal["⊢", "⊩"] = "⊢"
+
+
+class Condition(Struct, frozen=True, eq=False):
+    """A side condition. Each calculus has its own kinds."""
+
+    @property
+    def callee(self) -> str | None:
+        """The method whose signature this condition looks up."""
+        return None
+
+
+class Fresh(Condition, frozen=True):
+    """The links that a node creates. `owners` has the reference for each link of t-mem."""
+
+    links: tuple[Link, ...]
+    owners: tuple[str, ...] = ()
+
+
+class Product(Struct, frozen=True, eq=False):
+    """`result` = (the `scalars`, joined by `operator`) × `operand`."""
+
+    scalars: tuple[Any, ...]
+    operand: AnyContext
+    result: AnyContext
+    operator: str = "∪"
+
+
+class Merge(Struct, frozen=True, eq=False):
+    """Two link sets that a sum made one, for a variable or a link that they had in common."""
+
+    cause: str | Link
+    left: Links
+    right: Links
+    result: Links
+
+
+class Sum(Struct, frozen=True, eq=False):
+    """`result` is the pointwise sum of the `operands`, closed by the `merges`."""
+
+    operator: Literal["+", "⊕"]
+    operands: tuple[AnyContext, ...]
+    result: AnyContext
+    merges: tuple[Merge, ...] = ()
+
+    @property
+    def closes(self) -> bool:
+        """Whether closure linked variables that the pointwise union did not."""
+        joined = {m.result.name for m in self.merges if m.left.name != m.right.name}
+        if not joined:
+            return False
+        pointwise: dict[str, set[Link]] = {}
+        for operand in self.operands:
+            for variable, links in operand.coeffects.items():
+                if self.result.coeffects[variable].name in joined:
+                    pointwise.setdefault(variable, set()).add(links.name)
+        first: dict[Link, set[Link]] = {}
+        return any(
+            first.setdefault(self.result.coeffects[variable].name, names) != names
+            for variable, names in pointwise.items()
+        )
+
+
+class Sealing(Struct, frozen=True, eq=False):
+    """`result` = `operand`[σ]. Of the `sealed`, `by_memory` reach the result only by t-share."""
+
+    seal: int
+    operand: AnyContext
+    result: AnyContext
+    sealed: tuple[str, ...]
+    by_memory: tuple[str, ...] = ()
+
+
+# A product's or a sum's result is a new object, so a later step that uses it can be told by `is`.
+Step: TypeAlias = Product | Sum | Sealing
+
+
+class Node(Struct, frozen=True, eq=False):
+    """One use of a rule. Make it with `conclude`."""
+
+    rule: str
+    conclusion: Judgement
+    premises: "tuple[Node, ...]"
+    span: Span
+    conditions: tuple[Condition, ...]
+    steps: tuple[Step, ...]  # the calculation of the context, in order
+    failure: Diagnostic | None  # why the rule does not apply here
+    ok: bool  # no failure here or above
+    size: int  # nodes, this one included
+
+    @property
+    def context(self) -> AnyContext:
+        assert self.conclusion.context is not None
+        return self.conclusion.context
+
+    @property
+    def type(self) -> Any:
+        return self.conclusion.type
+
+    @property
+    def callee(self) -> str | None:
+        """The method that this node calls."""
+        return next((c.callee for c in self.conditions if c.callee), None)
+
+    @property
+    def marks(self) -> tuple[Mark, ...]:
+        """What a reader should notice here, the most important first."""
+        found: dict[Mark, bool] = {
+            "failure": self.failure is not None,
+            "promotion": self.rule in PROMOTIONS,
+            "seal": any(isinstance(s, Sealing) and s.sealed for s in self.steps),
+            "closure": any(isinstance(s, Sum) and s.closes for s in self.steps),
+        }
+        return tuple(mark for mark, holds in found.items() if holds)
+
+    @property
+    def continues(self) -> bool:
+        """Whether the last premise is the rest of the same block, which outlines do not indent."""
+        return self.rule == "t-block" and self.premises[-1].rule == "t-block"
+
+    def failed(self, failure: Diagnostic) -> "Node":
+        return replace(self, failure=failure, ok=False)
+
+    def walk(self) -> "Iterator[Node]":
+        """The nodes in pre-order, which is the order of their numbers."""
+        todo = [self]
+        while todo:
+            node = todo.pop()
+            yield node
+            todo.extend(reversed(node.premises))
+
+    def numbered_premises(self, number: int) -> "Iterator[tuple[int, Node]]":
+        """The premises with their numbers, given this node's."""
+        number += 1
+        for premise in self.premises:
+            yield number, premise
+            number += premise.size
+
+    def path(self, number: int) -> "list[tuple[int, Node]]":
+        """The numbered nodes from this one, which is 1, to the one with `number`."""
+        if not 1 <= number <= self.size:
+            raise IndexError(number)
+        path = [(1, self)]
+        while path[-1][0] != number:
+            at, node = path[-1]
+            path.append(next(p for p in node.numbered_premises(at) if number < p[0] + p[1].size))
+        return path
+
+    def __repr__(self) -> str:
+        return f"<Node {self.rule}, {self.size} nodes>"
+
+
+def conclude(
+    rule: str,
+    conclusion: Judgement,
+    premises: tuple[Node, ...],
+    span: Span,
+    conditions: tuple[Condition, ...] = (),
+    steps: tuple[Step, ...] = (),
+    failure: Diagnostic | None = None,
+) -> Node:
+    ok, size = failure is None, 1
+    for premise in premises:
+        ok = ok and premise.ok
+        size += premise.size
+    return Node(rule, conclusion, premises, span, conditions, steps, failure, ok, size)
+
+
+def failures(root: Node) -> Iterator[tuple[int, Node]]:
+    """The failed nodes with their numbers, in pre-order."""
+    todo = [] if root.ok else [(1, root)]
+    while todo:
+        number, node = todo.pop()
+        if node.failure:
+            yield number, node
+        todo.extend(p for p in reversed(list(node.numbered_premises(number))) if not p[1].ok)

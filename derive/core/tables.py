@@ -1,0 +1,69 @@
+"""The two flat tables of a certificate, and its layout as text."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from msgspec import json
+
+from derive.core.derivation import Node
+from derive.support.trampoline import Recursion, trampoline
+
+VERSION = 1
+
+Json: TypeAlias = dict[str, Any]
+# A term's kind and labels, and then its parts.
+Shape: TypeAlias = tuple[tuple[str, ...], Sequence[Any]]
+
+
+class Tables:
+    def __init__(self, shape: Callable[[Any], Shape], describe: Callable[[Node], Json]) -> None:
+        self._shape = shape
+        self._describe = describe
+        self._terms: dict[tuple[str | int, ...], int] = {}
+        self._met: dict[int, tuple[int, Any]] = {}  # by id, with the term to keep that id taken
+        self._nodes: list[Json] = []
+
+    def term(self, term: Any) -> int:
+        """The index of a term. Equal terms have one."""
+        met = self._met.get(id(term))
+        return met[0] if met else trampoline(self._term(term))
+
+    def _term(self, term: Any) -> Recursion[int]:
+        labels, parts = self._shape(term)
+        indices = []
+        for part in parts:
+            met = self._met.get(id(part))
+            indices.append(met[0] if met else (yield self._term(part)))
+        index = self._terms.setdefault((*labels, *indices), len(self._terms))
+        self._met[id(term)] = (index, term)
+        return index
+
+    def derivation(self, root: Node) -> int:
+        """Adds the nodes, premises first, and gives the index of the last."""
+        backwards, todo = [], [root]
+        while todo:
+            backwards.append(todo.pop())
+            todo += backwards[-1].premises
+        waiting: list[int] = []
+        for node in reversed(backwards):
+            first = len(waiting) - len(node.premises)
+            entry = {"rule": node.rule, "premises": waiting[first:]} | self._describe(node)
+            waiting[first:] = [len(self._nodes)]
+            self._nodes.append(entry | {"failed": True} if node.failure else entry)
+        return waiting[0]
+
+    def certificate(self, head: Json) -> str:
+        tables = {"terms": list(self._terms), "nodes": self._nodes}
+        return layout({"format": "derive-certificate", "version": VERSION} | head | tables)
+
+
+def layout(certificate: Json) -> str:
+    """JSON with a line for each entry of a list, so that it reads and diffs well."""
+    entries = []
+    for key, value in certificate.items():
+        if isinstance(value, list) and value:
+            text = b"[\n  " + b",\n  ".join(map(json.encode, value)) + b"\n ]"
+        else:
+            text = json.encode(value)
+        entries.append(f'"{key}": {text.decode()}')
+    return "{" + ",\n ".join(entries) + "}\n"

@@ -1,0 +1,1 @@
+"""This calculus's part of a certificate."""

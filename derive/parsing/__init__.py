@@ -1,0 +1,1 @@
+"""What the calculi's lexers and parsers have in common."""

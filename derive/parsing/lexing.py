@@ -1,0 +1,86 @@
+"""What the lexers of both languages agree on: spaces, comments, names and limits."""
+
+import re
+import unicodedata
+
+from lark import Token
+
+from derive.core.errors import LimitError, ParseError, Span
+from derive.core.source import Source
+from derive.support import limits
+
+SKIPPED = r"(?:\s+|//[^\n]*|/\*.*?\*/)*+"
+# Anything beyond ASCII passes for a letter here, so that `check_name` can say what is wrong.
+NAME = r"[^\x00-@\[-^`{-\x7f\s][^\x00-&(-/:-@\[-^`{-\x7f\s]*"
+
+_STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "∧": "&&"}
+_STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
+
+
+class _Token(Token):
+    """With offsets alone: Lark's own constructor would take a third of the time of lexing."""
+
+    __slots__ = ()
+    line = column = end_line = end_column = None
+
+
+def make_token(kind: str, text: str, start: int, end: int) -> Token:
+    token = str.__new__(_Token, text)
+    token.type, token.value, token.start_pos, token.end_pos = kind, text, start, end
+    return token
+
+
+def span_of(token: Token) -> Span:
+    return Span(token.start_pos or 0, token.end_pos or 0)
+
+
+def unclosed(tokens: list[Token]) -> Token | None:
+    """The innermost bracket that is still open after `tokens`, which the parser has accepted."""
+    opened = []
+    for token in tokens:
+        if token.type in ("LPAR", "LBRACE"):
+            opened.append(token)
+        elif token.type in ("RPAR", "RBRACE"):
+            opened.pop()
+    return opened[-1] if opened else None
+
+
+def check_name(name: str, start: int) -> None:
+    for at, character in enumerate(name):
+        if not (character.isalnum() or character == "'" or f"a{character}".isidentifier()):
+            raise bad_character(character, start + at)
+    if not name[0].isidentifier():
+        raise bad_character(name[0], start)
+
+
+def bad_character(character: str, at: int) -> ParseError:
+    described = f"U+{ord(character):04X} {unicodedata.name(character, '(a control character)')}"
+    shown = f"`{character}`, " if character.isprintable() else ""
+    hint = f"write `{_STANDS_FOR[character]}`" if character in _STANDS_FOR else "remove it"
+    return ParseError(f"unexpected character {shown}{described}", Span(at, at + 1), hint)
+
+
+def unclosed_comment(at: int) -> ParseError:
+    return ParseError("this comment is never closed", Span(at, at + 2), "end it with `*/`")
+
+
+def too_long(source: Source, at: int) -> LimitError:
+    return _limit(source, at, f"a name or a number may have {limits.TOKEN_LENGTH:,} characters")
+
+
+def too_many(source: Source, at: int) -> LimitError:
+    return _limit(source, at, f"a program may have {limits.TOKENS:,} tokens")
+
+
+def too_deep(source: Source, at: int) -> LimitError:
+    return _limit(source, at, f"brackets may nest {limits.NESTING:,} deep")
+
+
+def _limit(source: Source, at: int, what: str) -> LimitError:
+    line, column = source.position(at)
+    return LimitError(f"{source.name}:{line}:{column}: past a limit: {what}")
+
+
+def token_pattern(symbols: str) -> re.Pattern[str]:
+    """Matches one token, as group 1, with what comes before it. The last match is empty."""
+    return re.compile(rf"{SKIPPED}({symbols}|{NAME}|[0-9]+|/\*|.|\Z)", re.DOTALL)
