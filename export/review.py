@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from derive.core.derivation import PROMOTIONS, Node, Sealing
 from derive.core.errors import Diagnostic, count
-from derive.core.links import RES
+from derive.core.links import RES, Links
 from derive.core.report import Address, Report, Selection
 from derive.notation import Notation
 from derive.notation.plain import plain
@@ -72,7 +72,9 @@ def _why(n: Notation, node: Node) -> str:
     sealing = next((step for step in node.steps if isinstance(step, Sealing)), None)
     if sealing is None:
         return "each variable that it uses is caps, imm or primitive"
-    linked = dict.fromkeys(x for x, links in gamma.coeffects.items() if links.name == RES)
+    linked = dict.fromkeys(
+        x for x, links in gamma.coeffects.items() if isinstance(links, Links) and links.name == RES
+    )
     sealed, by_memory = set(sealing.sealed), set(sealing.by_memory)
     seal = f"sealed with {plain(n.names.seal(sealing.seal))}"
     groups = {

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from textwrap import wrap
 
-from derive.front.rulebook import Rule, reductions_of, rules_of
+from derive.front.rulebook import reductions_of, rules_of
 from derive.notation.forms import Form, Script, parenthesised, symbol
 from derive.notation.plain import plain
+from derive.notation.template import Rule
 from export.safe import cells
 
 _COLUMNS = 80

@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from heapq import nsmallest
-from typing import Any
 
-from derive.coe.running.theorems import Verdict
-from derive.front.running import Run, Step
+from derive.core.run import Run, Step
+from derive.core.theorems import Verdict
 from derive.notation import Notation
 from derive.notation.plain import plain
 from export.text import WIDTH
@@ -33,7 +32,7 @@ class StepWriter:
             yield f"{_INDENT}in {self._term(step.number - 1, hole=True)}"
         changes = []
         if step.written:
-            changes.append(f"{step.written.reference.text} ↦ {self._text(step.written)}")
+            changes.append(f"{step.reference} ↦ {self._text(step.written)}")
         if len(step.sealed) > _LISTED:
             new = f", of which new: {_listed(step.newly_sealed)}" if step.newly_sealed else ""
             changes.append(f"sealed: {len(step.sealed):,} references{new}")
@@ -51,7 +50,7 @@ class StepWriter:
         e, is_whole = self._run.term(n, hole=hole, depth=_DEPTH * self._most // WIDTH)
         return self._text(e) if is_whole else f"… {self._text(e)} …"
 
-    def _text(self, subject: Any, lines: int = 1) -> str:
+    def _text(self, subject: object, lines: int = 1) -> str:
         return plain(self._notation.write(subject), self._most * lines)
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from derive.core.answer import Answer, Hop
 from derive.core.errors import Span, count
 from derive.core.source import Source
-from derive.front.why import Answer, Hop
 
 _HEAD, _TAIL = 12, 8  # hops shown of a long chain
 _DEEPEST = 8  # levels of indentation

@@ -20,7 +20,7 @@ from export.safe import printable
 from tui.meter import METER
 
 if TYPE_CHECKING:
-    from derive.front.running import Run
+    from derive.core.run import Run
 
 _ASCII = {
     "⊢": "|-", "⊩": "||-", "∅": "{}", "ℓ": "l", "σ": "s", "μ": "mu", "ε": "()", "ω": "w", "λ": "\\",

@@ -9,7 +9,8 @@ import click
 from derive import after_steps
 from derive.core.report import Report
 from derive.core.source import read_bytes
-from derive.front.checking import SYSTEMS, check_bytes
+from derive.front.calculus import SYSTEMS
+from derive.front.checking import check_bytes
 from derive.support import limits
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -1,9 +1,6 @@
 """Checks a whole program: its declarations, its methods, and its main expression."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
-
-from msgspec import Struct
 
 import derive.coe.notation.judgements  # noqa: F401  (so that any view can write the nodes made here)
 from derive.coe.syntax import terms as s
@@ -16,22 +13,17 @@ from derive.coe.typing.configuration import derive_configuration
 from derive.coe.typing.faults import Demand
 from derive.coe.typing.fixpoint import derive_methods
 from derive.coe.typing.infer import Inference
+from derive.coe.typing.judgement import Node
+from derive.coe.typing.program import CheckedProgram
 from derive.coe.typing.signatures import Signature
 from derive.coe.typing.table import ClassTable
-from derive.core.derivation import Node, failures
+from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, ParseError
+from derive.core.json import Json
 from derive.core.links import RES, Link, Links
 from derive.core.report import Report
 from derive.core.source import Source
 from derive.support.progress import advance
-
-
-class CheckedProgram(Struct, frozen=True, eq=False):
-    """`Report.program` for this calculus."""
-
-    syntax: s.Program
-    table: ClassTable
-    signatures: Mapping[str, Signature]
 
 
 def check_source(source: Source, system: str | None = None) -> Report:
@@ -86,19 +78,19 @@ def _derive_main(
     return Inference(table, signatures, scope, budget).derive(program.main, expected, demand)
 
 
-def _summary(system: str, main: Node, methods: Mapping[str, Node]) -> dict[str, Any]:
+def _summary(system: str, main: Node, methods: Mapping[str, Node]) -> Json:
     if not has_links(system):
         return {"main": {"type": str(main.type)}}
     return {
         "main": {"type": str(main.type)} | _sharing(main.context.coeffects.items()),
         "methods": {
-            key: _sharing(zip(root.type.names, root.type.coeffects, strict=True))
+            key: _sharing(zip(root.signature.names, root.signature.coeffects, strict=True))
             for key, root in methods.items()
         },
     }
 
 
-def _sharing(coeffects: Iterable[tuple[str, Links]]) -> dict[str, Any]:
+def _sharing(coeffects: Iterable[tuple[str, Links]]) -> Json:
     classes: dict[Link, list[str]] = {}
     for x, links in coeffects:
         classes.setdefault(links.name, []).append(x)

@@ -1,12 +1,21 @@
 """Type-and-coeffect contexts, for any calculus."""
 
 from collections.abc import Mapping
-from typing import Any, Final, Generic, TypeVar
+from typing import TYPE_CHECKING, Final, Generic, Never
 
 from msgspec import Struct
 
-T = TypeVar("T")
-C = TypeVar("C")
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    # A calculus's types and coeffects. To a view, which leaves them out, they are opaque.
+    T = TypeVar("T", covariant=True, default=object)
+    C = TypeVar("C", covariant=True, default=object)
+else:
+    from typing import TypeVar
+
+    T = TypeVar("T", covariant=True)
+    C = TypeVar("C", covariant=True)
 
 
 class Context(Struct, Generic[T, C], frozen=True, eq=False):
@@ -24,4 +33,4 @@ class Context(Struct, Generic[T, C], frozen=True, eq=False):
         return Context(types, coeffects)
 
 
-EMPTY: Final[Context[Any, Any]] = Context({}, {})
+EMPTY: Final[Context[Never, Never]] = Context({}, {})

@@ -4,28 +4,39 @@ Nothing here knows which calculus made a node. Subjects, types, coeffects and si
 opaque, and `derive.notation` writes them down.
 """
 
+import builtins
 from collections.abc import Iterator
-from typing import Any, Literal, TypeAlias
+from typing import Generic, Literal, TypeAlias, TypeVar, cast
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.core.context import Context
+from derive.core.context import C, Context, T
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Link, Links
 
-AnyContext: TypeAlias = Context[Any, Any]
+S = TypeVar("S")
 Mark: TypeAlias = Literal["failure", "promotion", "seal", "closure"]
 
 PROMOTIONS = frozenset({"t-prom", "t-recov-iso", "t-recov-imm"})
 
 
-class Judgement(Struct, frozen=True, eq=False):
+class MethodType(Struct, Generic[T, C], frozen=True, eq=False):
+    """X₀, T₁^X₁ … Tₙ^Xₙ → T. In a system that has no coeffects, `coeffects` is empty."""
+
+    has_receiver: bool
+    names: tuple[str, ...]
+    types: tuple[T, ...]
+    coeffects: tuple[C, ...]
+    result: T
+
+
+class Judgement(Struct, Generic[T, C], frozen=True, eq=False):
     """`context ⊢ subject : type`. A memory has no type, and a method no context."""
 
-    context: AnyContext | None
-    subject: Any
-    type: Any
+    context: Context[T, C] | None
+    subject: object
+    type: T | MethodType[T, C] | None
     turnstile: Literal["⊢", "⊩"] = "⊢"
 
 
@@ -45,12 +56,12 @@ class Fresh(Condition, frozen=True):
     owners: tuple[str, ...] = ()
 
 
-class Product(Struct, frozen=True, eq=False):
+class Product(Struct, Generic[T, C], frozen=True, eq=False):
     """`result` = (the `scalars`, joined by `operator`) × `operand`."""
 
-    scalars: tuple[Any, ...]
-    operand: AnyContext
-    result: AnyContext
+    scalars: tuple[C, ...]
+    operand: Context[T, C]
+    result: Context[T, C]
     operator: str = "∪"
 
 
@@ -63,12 +74,12 @@ class Merge(Struct, frozen=True, eq=False):
     result: Links
 
 
-class Sum(Struct, frozen=True, eq=False):
+class Sum(Struct, Generic[T, C], frozen=True, eq=False):
     """`result` is the pointwise sum of the `operands`, closed by the `merges`."""
 
     operator: Literal["+", "⊕"]
-    operands: tuple[AnyContext, ...]
-    result: AnyContext
+    operands: tuple[Context[T, C], ...]
+    result: Context[T, C]
     merges: tuple[Merge, ...] = ()
 
     @property
@@ -78,52 +89,64 @@ class Sum(Struct, frozen=True, eq=False):
         if not joined:
             return False
         pointwise: dict[str, set[Link]] = {}
-        for operand in self.operands:
+        linked = cast("Sum[T, Links]", self)  # only link sets merge
+        for operand in linked.operands:
             for variable, links in operand.coeffects.items():
-                if self.result.coeffects[variable].name in joined:
+                if linked.result.coeffects[variable].name in joined:
                     pointwise.setdefault(variable, set()).add(links.name)
         first: dict[Link, set[Link]] = {}
         return any(
-            first.setdefault(self.result.coeffects[variable].name, names) != names
+            first.setdefault(linked.result.coeffects[variable].name, names) != names
             for variable, names in pointwise.items()
         )
 
 
-class Sealing(Struct, frozen=True, eq=False):
+class Sealing(Struct, Generic[T, C], frozen=True, eq=False):
     """`result` = `operand`[σ]. Of the `sealed`, `by_memory` reach the result only by t-share."""
 
     seal: int
-    operand: AnyContext
-    result: AnyContext
+    operand: Context[T, C]
+    result: Context[T, C]
     sealed: tuple[str, ...]
     by_memory: tuple[str, ...] = ()
 
 
 # A product's or a sum's result is a new object, so a later step that uses it can be told by `is`.
-Step: TypeAlias = Product | Sum | Sealing
+Step: TypeAlias = Product[T, C] | Sum[T, C] | Sealing[T, C]
 
 
-class Node(Struct, frozen=True, eq=False):
+class Node(Struct, Generic[T, C], frozen=True, eq=False):
     """One use of a rule. Make it with `conclude`."""
 
     rule: str
-    conclusion: Judgement
-    premises: "tuple[Node, ...]"
+    conclusion: Judgement[T, C]
+    premises: "tuple[Node[T, C], ...]"
     span: Span
     conditions: tuple[Condition, ...]
-    steps: tuple[Step, ...]  # the calculation of the context, in order
+    steps: tuple[Step[T, C], ...]  # the calculation of the context, in order
     failure: Diagnostic | None  # why the rule does not apply here
     ok: bool  # no failure here or above
     size: int  # nodes, this one included
 
     @property
-    def context(self) -> AnyContext:
+    def context(self) -> Context[T, C]:
         assert self.conclusion.context is not None
         return self.conclusion.context
 
     @property
-    def type(self) -> Any:
+    def type(self) -> T:
+        """Of a term or an object. For a method, ask for `signature`."""
+        return self.conclusion.type  # type: ignore[return-value]
+
+    @property
+    def signature(self) -> MethodType[T, C]:
+        assert isinstance(self.conclusion.type, MethodType)
         return self.conclusion.type
+
+    def subject(self, kind: builtins.type[S]) -> S:
+        """The subject, which the caller knows to be of this `kind`."""
+        assert isinstance(self.conclusion.subject, kind)
+        return self.conclusion.subject
 
     @property
     def callee(self) -> str | None:
@@ -146,10 +169,10 @@ class Node(Struct, frozen=True, eq=False):
         """Whether the last premise is the rest of the same block, which outlines do not indent."""
         return self.rule == "t-block" and self.premises[-1].rule == "t-block"
 
-    def failed(self, failure: Diagnostic) -> "Node":
+    def failed(self, failure: Diagnostic) -> "Node[T, C]":
         return replace(self, failure=failure, ok=False)
 
-    def walk(self) -> "Iterator[Node]":
+    def walk(self) -> "Iterator[Node[T, C]]":
         """The nodes in pre-order, which is the order of their numbers."""
         todo = [self]
         while todo:
@@ -157,14 +180,14 @@ class Node(Struct, frozen=True, eq=False):
             yield node
             todo.extend(reversed(node.premises))
 
-    def numbered_premises(self, number: int) -> "Iterator[tuple[int, Node]]":
+    def numbered_premises(self, number: int) -> "Iterator[tuple[int, Node[T, C]]]":
         """The premises with their numbers, given this node's."""
         number += 1
         for premise in self.premises:
             yield number, premise
             number += premise.size
 
-    def path(self, number: int) -> "list[tuple[int, Node]]":
+    def path(self, number: int) -> "list[tuple[int, Node[T, C]]]":
         """The numbered nodes from this one, which is 1, to the one with `number`."""
         if not 1 <= number <= self.size:
             raise IndexError(number)
@@ -180,13 +203,13 @@ class Node(Struct, frozen=True, eq=False):
 
 def conclude(
     rule: str,
-    conclusion: Judgement,
-    premises: tuple[Node, ...],
+    conclusion: Judgement[T, C],
+    premises: tuple[Node[T, C], ...],
     span: Span,
     conditions: tuple[Condition, ...] = (),
-    steps: tuple[Step, ...] = (),
+    steps: tuple[Step[T, C], ...] = (),
     failure: Diagnostic | None = None,
-) -> Node:
+) -> Node[T, C]:
     ok, size = failure is None, 1
     for premise in premises:
         ok = ok and premise.ok
@@ -194,7 +217,7 @@ def conclude(
     return Node(rule, conclusion, premises, span, conditions, steps, failure, ok, size)
 
 
-def failures(root: Node) -> Iterator[tuple[int, Node]]:
+def failures(root: Node[T, C]) -> Iterator[tuple[int, Node[T, C]]]:
     """The failed nodes with their numbers, in pre-order."""
     todo = [] if root.ok else [(1, root)]
     while todo:

@@ -81,3 +81,14 @@ def nearest(name: str, candidates: Iterable[str]) -> str | None:
 def count(n: int, noun: str) -> str:
     """`1 field`, `2 fields`."""
     return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
+
+
+def declared_twice(what: str, name: str, again: Span, first: Span) -> Diagnostic:
+    return Diagnostic(
+        "name",
+        f"the {what} `{name}` is declared twice",
+        again,
+        "declared again",
+        (Label(first, "first declared here"),),
+        help="rename one of the two" + (": there is no overloading" if what == "method" else ""),
+    )

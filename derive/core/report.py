@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from derive.core.derivation import Node, failures
 from derive.core.errors import DeriveError, Diagnostic, count, nearest
+from derive.core.json import Json
 from derive.core.source import Source
 
 
@@ -37,6 +38,10 @@ class Selection(Struct, frozen=True, eq=False):
     address: Address
 
 
+class Program(Struct, frozen=True, eq=False):
+    """A calculus's own record of what it checked, for running and for certificates."""
+
+
 class Report(Struct, frozen=True, eq=False):
     """A program's derivations and errors. After a syntax error, `main` is None."""
 
@@ -46,7 +51,7 @@ class Report(Struct, frozen=True, eq=False):
     main: Node | None = None
     methods: Mapping[str, Node] = {}
     summary: Mapping[str, Any] = {}  # "main" and "methods" of `derive check --json`
-    program: Any = None  # the calculus's own record, for running and for certificates
+    program: Program | None = None
     step: int = 0  # `main` types the configuration after so many steps
     certificate: str | None = (
         None  # the one that it was read from; `source` is then printed from it
@@ -91,14 +96,14 @@ class Report(Struct, frozen=True, eq=False):
         hint = f"; did you mean `{near}`?" if near else ""
         raise DeriveError(f"{self.source.name} has no method `{method}`{hint}")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         """The object that `derive check --json` prints."""
         head = {"file": self.source.name, "ok": self.ok, "system": self.system}
         if self.ok:
             return head | dict(self.summary)
         return head | {"errors": [self.error_json(error) for error in self.errors]}
 
-    def error_json(self, error: Diagnostic) -> dict[str, Any]:
+    def error_json(self, error: Diagnostic) -> Json:
         line, column = self.source.position(error.span.start)
         place = {"code": error.code, "line": line, "column": column}
         return place | {"message": error.message, "notes": list(error.notes), "help": error.help}

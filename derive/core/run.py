@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Set
-from typing import Any, Literal, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 from msgspec import Struct
 
-from derive.core.errors import DeriveError, Diagnostic, count
+from derive.core.errors import DeriveError, Diagnostic, Span, count
+from derive.core.json import Json
 from derive.core.report import Report
 from derive.support import limits
 from derive.support.progress import advance
@@ -19,13 +20,21 @@ class Step(Struct, frozen=True, eq=False):
 
     number: int
     rule: str
-    redex: Any
-    contractum: Any
-    written: Any = None  # the object that was created or changed, with its reference
+    redex: object
+    contractum: object
+    written: object = None  # the object that was created or changed
     sealed: Set[str] = frozenset()  # all references that are sealed afterwards
     frozen: tuple[str, ...] = ()  # the references that have just become imm
     capsules: tuple[str, ...] = ()  # the references just bound or passed at a caps type
     newly_sealed: tuple[str, ...] = ()
+    reference: str | None = None  # that of `written`
+
+
+class Placed(Protocol):
+    """A subject that has a place in the source."""
+
+    @property
+    def span(self) -> Span: ...
 
 
 class Run(ABC):
@@ -66,7 +75,7 @@ class Run(ABC):
         """Why the last configuration is no value, yet has no redex."""
         return None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         """The object that `derive run --json` prints."""
         steps = [
             {"rule": step.rule, "sealed": sorted(step.sealed), "imm": list(step.frozen)}
@@ -75,15 +84,15 @@ class Run(ABC):
         return {"outcome": self.outcome, **self._result_json(), "steps": steps}
 
     @abstractmethod
-    def redex(self, n: int) -> Any:
+    def redex(self, n: int) -> Placed | None:
         """The subterm of configuration `n` that the next step reduces, or None."""
 
     @abstractmethod
-    def configuration(self, n: int) -> Any:
+    def configuration(self, n: int) -> object:
         """Configuration `n`, as a subject."""
 
     @abstractmethod
-    def term(self, n: int, *, hole: bool = False, depth: int | None = None) -> tuple[Any, bool]:
+    def term(self, n: int, *, hole: bool = False, depth: int | None = None) -> tuple[object, bool]:
         """The term of configuration `n`, or with `hole` the evaluation context of its redex.
 
         `depth` bounds the levels around the redex. The flag tells whether none was left out.
@@ -97,5 +106,5 @@ class Run(ABC):
     def _reduce(self) -> Step: ...
 
     @abstractmethod
-    def _result_json(self) -> dict[str, Any]:
+    def _result_json(self) -> Json:
         """`value` and `memory`."""

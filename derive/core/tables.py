@@ -1,22 +1,25 @@
 """The two flat tables of a certificate, and its layout as text."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias
 
 from msgspec import json
 
+from derive.core.context import C, T
 from derive.core.derivation import Node
+from derive.core.json import Json
 from derive.support.trampoline import Recursion, trampoline
 
 VERSION = 1
 
-Json: TypeAlias = dict[str, Any]
 # A term's kind and labels, and then its parts.
 Shape: TypeAlias = tuple[tuple[str, ...], Sequence[Any]]
 
 
-class Tables:
-    def __init__(self, shape: Callable[[Any], Shape], describe: Callable[[Node], Json]) -> None:
+class Tables(Generic[T, C]):
+    def __init__(
+        self, shape: Callable[[Any], Shape], describe: Callable[[Node[T, C]], Json]
+    ) -> None:
         self._shape = shape
         self._describe = describe
         self._terms: dict[tuple[str | int, ...], int] = {}
@@ -38,7 +41,7 @@ class Tables:
         self._met[id(term)] = (index, term)
         return index
 
-    def derivation(self, root: Node) -> int:
+    def derivation(self, root: Node[T, C]) -> int:
         """Adds the nodes, premises first, and gives the index of the last."""
         backwards, todo = [], [root]
         while todo:

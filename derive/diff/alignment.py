@@ -6,7 +6,7 @@ from itertools import takewhile, zip_longest
 from typing import TypeAlias
 
 from derive.core.derivation import PROMOTIONS, Node
-from derive.diff.items import BLOCK, STATEMENT, Item, Itemiser
+from derive.diff.items import BLOCK, STATEMENT, Describe, Item, Itemiser
 
 Key: TypeAlias = Callable[[Item], Hashable]  # None for an item that this key does not pair
 
@@ -17,8 +17,10 @@ class Alignment:
     With `is_renaming`, terms that differ only in names are paired place by place.
     """
 
-    def __init__(self, old: Node, new: Node, *, is_renaming: bool = False) -> None:
-        itemiser = Itemiser()
+    def __init__(
+        self, old: Node, new: Node, describe: Describe, *, is_renaming: bool = False
+    ) -> None:
+        itemiser = Itemiser(describe)
         self.old, self.new = itemiser.tree(old), itemiser.tree(new)
         self.partner: dict[Item, Item] = {}
         self._todo: list[tuple[Item, Item]] = []

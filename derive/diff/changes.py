@@ -1,11 +1,12 @@
 """What `diff` finds."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 from derive.core.derivation import Node
 from derive.core.errors import Span
+from derive.core.json import Json
 from derive.core.report import Address, Report
 from derive.diff.items import STATEMENT, Item
 
@@ -35,7 +36,7 @@ class Place(Struct, frozen=True):
         """In the old version and in the new, if only one has it."""
         return (None, self) if is_new else (self, None)
 
-    def to_json(self, report: Report) -> dict[str, Any]:
+    def to_json(self, report: Report) -> Json:
         line, column = report.source.position(self.span.start)
         node = str(self.address) if self.address else None
         return {"node": node, "rule": self.rule, "line": line, "column": column}
@@ -65,7 +66,7 @@ class Difference(Struct, frozen=True):
     changes: tuple[Change, ...]
     edited: tuple[Place, Place] | None = None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         """The object that `derive diff --json` prints."""
         old, new = (
             report and {"file": report.source.name, "ok": report.ok, "system": report.system}
@@ -74,7 +75,7 @@ class Difference(Struct, frozen=True):
         changes = [self._change_json(change) for change in self.changes]
         return {"old": old, "new": new, "same": not changes, "changes": changes}
 
-    def _change_json(self, change: Change) -> dict[str, Any]:
+    def _change_json(self, change: Change) -> Json:
         return {
             "kind": change.kind,
             "how": change.how,

@@ -1,15 +1,17 @@
 """A derivation as the tree that is aligned: an item to a subterm, and a block as a list."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.coe.syntax import terms as s
 from derive.core.derivation import Node
-from derive.lam import syntax as lam
 from derive.support.trampoline import Recursion, trampoline
 
 BLOCK, STATEMENT = "block", "statement"
+
+# Of a subject: what it has besides its subterms, and the variable or reference that it declares.
+Describe: TypeAlias = Callable[[object], tuple[Hashable, str | None]]
 
 
 class Item(Struct, eq=False):
@@ -38,7 +40,8 @@ class Item(Struct, eq=False):
 class Itemiser:
     """Serves the two derivations that are compared."""
 
-    def __init__(self) -> None:
+    def __init__(self, describe: Describe) -> None:
+        self._describe = describe
         self._digests: dict[Hashable, int] = {}
 
     def tree(self, root: Node) -> Item:
@@ -65,32 +68,10 @@ class Itemiser:
 
     def _make(self, kind: str, nodes: list[tuple[int, Node]], children: list[Item]) -> Item:
         subject = None if kind == BLOCK else nodes[-1][1].conclusion.subject
-        head, name = _head(subject), _declared(subject)
+        head, name = self._describe(subject)
         key = (kind, head, name, *(child.digest for child in children))
         digest = self._digests.setdefault(key, len(self._digests))
         item = Item(kind, head, name, nodes, children, digest)
         for child in children:
             child.parent = item
         return item
-
-
-def _head(subject: object) -> Hashable:
-    match subject:
-        case s.Var(name=text) | lam.Var(name=text) | s.Op(operator=text):
-            return text
-        case s.Const(value=value) | lam.Const(value=value):
-            return repr(value)
-        case s.FieldAccess(field=x) | s.FieldAssign(field=x) | s.New(cls=x) | s.Call(method=x):
-            return x.text
-        case s.Block(local=s.Variable(written=written)) | s.Object(written=written):
-            return written.type
-        case lam.Abs(binder=binder):
-            return binder.name, str(binder.type)
-    return None
-
-
-def _declared(subject: object) -> str | None:
-    match subject:
-        case s.Block(local=s.Variable(name=name)) | s.Object(reference=name):
-            return name.text
-    return None

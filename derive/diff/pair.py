@@ -4,18 +4,24 @@ from derive.core.derivation import Node
 from derive.core.report import Report
 from derive.diff.alignment import Alignment
 from derive.diff.changes import Place
-from derive.diff.items import Item
+from derive.diff.items import Describe, Item
 
 
 class Pair:
     """`is_renaming` tells variables by where they are declared, and not by their names."""
 
     def __init__(
-        self, old: Report, new: Report, method: str | None, *, is_renaming: bool = False
+        self,
+        old: Report,
+        new: Report,
+        method: str | None,
+        describe: Describe,
+        *,
+        is_renaming: bool = False,
     ) -> None:
         self.old, self.new, self.method, self.is_renaming = old, new, method, is_renaming
         self.roots = old.select(method).root, new.select(method).root
-        self.alignment = Alignment(*self.roots, is_renaming=is_renaming)
+        self.alignment = Alignment(*self.roots, describe, is_renaming=is_renaming)
 
     def places(self, item: Item) -> tuple[Place, Place]:
         """In the old version and in the new, for an item of the new."""

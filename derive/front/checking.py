@@ -4,11 +4,10 @@ import re
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
-from derive.coe.checker import check_source
-from derive.coe.syntax.types import SYSTEMS as SYSTEMS
-from derive.core.errors import DeriveError
+from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.source import Source, read_bytes
+from derive.front.calculus import calculus_for
 from derive.front.certificates import read_certificate
 from derive.support import limits
 from derive.support.collector import collector_paused
@@ -30,7 +29,7 @@ def check(
     A `name` that ends in `.coe` or `.lam` settles the language, and the other's options are then
     ignored. `system` overrides a program's own `system` line.
     """
-    return _check(Source(text, name), system, semiring, strategy)
+    return _check(Source(text, name), Options(system, semiring, strategy))
 
 
 def check_file(
@@ -55,7 +54,7 @@ def check_bytes(
 ) -> Report:
     if is_certificate(data, name):
         return read_certificate(data, name, system)
-    return _check(Source.from_bytes(data, name), system, semiring, strategy)
+    return _check(Source.from_bytes(data, name), Options(system, semiring, strategy))
 
 
 def is_certificate(data: bytes, name: str) -> bool:
@@ -63,30 +62,6 @@ def is_certificate(data: bytes, name: str) -> bool:
     return name.lower().endswith(".json") or re.match(rb'\s*\{\s*"', data) is not None
 
 
-def _check(
-    source: Source, system: str | None, semiring: "str | Semiring[Any] | None", strategy: str | None
-) -> Report:
-    name = source.name.lower()
-    has_options = semiring is not None or strategy is not None
+def _check(source: Source, options: Options) -> Report:
     with collector_paused():
-        if name.endswith(".lam") or (has_options and not name.endswith(".coe")):
-            return _check_term(source, semiring, strategy)
-        return _check_program(source, system)
-
-
-def _check_program(source: Source, system: str | None) -> Report:
-    if system is not None and system not in SYSTEMS:
-        raise DeriveError(f"there is no system `{system}`: choose from {', '.join(SYSTEMS)}")
-    return check_source(source, system)
-
-
-def _check_term(
-    source: Source, semiring: "str | Semiring[Any] | None", strategy: str | None
-) -> Report:
-    from derive.lam import checker
-    from derive.lam import grades as calculus
-
-    chosen = calculus.Calculus(
-        "linear" if semiring is None else semiring, "name" if strategy is None else strategy
-    )
-    return checker.check_source(source, chosen)
+        return calculus_for(source.name, options).check(source, options)

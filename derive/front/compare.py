@@ -3,31 +3,33 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from derive.coe.diff.sharing import sharing_changes
-from derive.coe.diff.signatures import class_changes, main_changes, method_changes, written
-from derive.coe.syntax.types import SYSTEMS, has_links
 from derive.core.errors import DeriveError, Diagnostic
 from derive.core.report import Report
 from derive.diff.changes import Change, Difference, How, Place
+from derive.diff.conclusions import main_changes
 from derive.diff.events import event, event_changes, is_event
 from derive.diff.pair import Pair
+from derive.front.calculus import Calculus, calculus_of
+from derive.notation.quoting import written
 
 _NOT_COMPARED = "with a syntax error, there is no derivation to compare"
 
 
 def diff(old: Report | None, new: Report | None) -> Difference:
     """The changes of meaning from `old` to `new`. None stands for a file that is not there."""
-    if old and new and (old.system in SYSTEMS) != (new.system in SYSTEMS):
+    if old and new and calculus_of(old.system) is not calculus_of(new.system):
         raise DeriveError(f"{old.source.name} and {new.source.name} are in different languages")
     changes = list(_declaration_errors(old, new))
     edited = None
-    if all(report is None or report.main for report in (old, new)):
-        changes += class_changes(old, new)
+    reports = [report for report in (old, new) if report]
+    if reports and all(report.main for report in reports):
+        calculus = calculus_of(reports[0].system)
+        changes += calculus.declaration_changes(old, new)
         before, after = (dict(report.derivations()) if report else {} for report in (old, new))
         for method in after | before:
             if old and new and method in before and method in after:
-                pair = Pair(old, new, method)
-                changes += _fewest(pair)
+                pair = Pair(old, new, method, calculus.describe)
+                changes += _fewest(calculus, pair)
                 edited = edited or _first_edit(pair)
             elif report := (new if method in after else old):
                 changes += _alone(report, method, is_new=method in after)
@@ -61,24 +63,24 @@ def _first_failure(
     return None, None
 
 
-def _fewest(pair: Pair) -> list[Change]:
+def _fewest(calculus: Calculus, pair: Pair) -> list[Change]:
     """A renaming may give one variable the name that another had."""
-    changes = _compared(pair)
-    old, new = (pair.method and root.type.names for root in pair.roots)
+    changes = _compared(calculus, pair)
+    old, new = (pair.method and root.signature.names for root in pair.roots)
     if changes and (old != new or pair.alignment.differs_only_in_names()):
-        renamed = _compared(Pair(pair.old, pair.new, pair.method, is_renaming=True))
+        renamed = _compared(
+            calculus, Pair(pair.old, pair.new, pair.method, calculus.describe, is_renaming=True)
+        )
         return min(changes, renamed, key=len)
     return changes
 
 
-def _compared(pair: Pair) -> list[Change]:
-    systems = (pair.old.system, pair.new.system)
-    tracked = all(system in SYSTEMS and has_links(system) for system in systems)
-    sharing = list(sharing_changes(pair)) if tracked else []
-    signatures = method_changes(pair, sharing) if pair.method else main_changes(pair)
-    inner = [*sharing, *event_changes(pair)]
+def _compared(calculus: Calculus, pair: Pair) -> list[Change]:
+    """Signatures first, and then the rest in the order of the source."""
+    found = [*(() if pair.method else main_changes(pair)), *calculus.changes(pair)]
+    inner = [*(change for change in found if change.kind != "signature"), *event_changes(pair)]
     inner.sort(key=lambda change: change.new.span.start if change.new else 0)
-    return [*signatures, *inner]
+    return [*(change for change in found if change.kind == "signature"), *inner]
 
 
 def _first_edit(pair: Pair) -> tuple[Place, Place] | None:

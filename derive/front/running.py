@@ -1,23 +1,18 @@
 """Reduction, with a derivation for every configuration."""
 
-from derive.coe.checker import CheckedProgram
-from derive.coe.running.machine import Machine
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from derive.core.run import Run, Step
-
-__all__ = ["Run", "Step", "after_steps", "start"]
+from derive.core.run import Run
+from derive.core.store import Store
+from derive.core.theorems import Verifying
+from derive.front.calculus import calculus_of
 
 
 def start(report: Report) -> Run:
     """A run of a well-typed program that has taken no step yet."""
     if not report.ok:
         raise DeriveError(f"{report.source.name} is not well typed, so it cannot be run")
-    if isinstance(report.program, CheckedProgram):
-        return Machine(report)
-    from derive.lam import machine
-
-    return machine.Machine(report)
+    return calculus_of(report.system).start(report)
 
 
 def after_steps(report: Report, steps: int) -> Report:
@@ -25,3 +20,12 @@ def after_steps(report: Report, steps: int) -> Report:
     run = start(report)
     run.require(steps)
     return run.report(steps)
+
+
+def verifier_of(run: Run) -> Verifying:
+    return calculus_of(run.first.system).verifier(run)
+
+
+def store_of(report: Report) -> Store | None:
+    """None unless the main derivation is of a configuration."""
+    return calculus_of(report.system).store(report)

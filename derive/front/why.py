@@ -1,6 +1,17 @@
 """Why two variables share, or a variable and the result."""
 
-from derive.coe.why.answer import Answer, variables, why
-from derive.coe.why.hops import Hop
+from derive.core.answer import Answer
+from derive.core.report import Report
+from derive.front.calculus import calculus_of
 
-__all__ = ["Answer", "Hop", "variables", "why"]
+
+def why(
+    report: Report, a: str, b: str, *, method: str | None = None, node: str | None = None
+) -> Answer:
+    """Whether `a` and `b` share, and why. Each is `res`, `x`, or `x@LINE` for one of several."""
+    return calculus_of(report.system).why(report, a, b, method, node)
+
+
+def variables(report: Report, method: str | None = None) -> list[str]:
+    """A name for each variable of a derivation, as `why` takes it. `res` is not among them."""
+    return calculus_of(report.system).variables(report, method)

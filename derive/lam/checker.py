@@ -1,29 +1,34 @@
 """Checks a whole `.lam` file."""
 
 from collections.abc import Iterator
+from typing import cast
 
-from msgspec import Struct
-
-from derive.core.derivation import Node, failures
-from derive.core.errors import Diagnostic, ParseError
-from derive.core.report import Report
+from derive.core.derivation import failures
+from derive.core.errors import Diagnostic, ParseError, declared_twice
+from derive.core.report import Program, Report
 from derive.core.source import Source
-from derive.lam import faults
 from derive.lam import syntax as s
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
 from derive.lam.infer import Inference
+from derive.lam.judgement import Node
 from derive.lam.parser import parse
 from derive.support.progress import advance
 
 
-class CheckedTerm(Struct, frozen=True, eq=False):
+class CheckedTerm(Program, frozen=True):
     """`Report.program` for this calculus."""
 
     syntax: s.Program
-    calculus: Calculus
+    calculus: Grading
 
 
-def check_source(source: Source, calculus: Calculus) -> Report:
+def checked_of(report: Report) -> tuple[CheckedTerm, Node]:
+    """A report's record, and its derivation."""
+    assert isinstance(report.program, CheckedTerm)
+    return report.program, cast(Node, report.select().root)
+
+
+def check_source(source: Source, calculus: Grading) -> Report:
     advance("parsing")
     try:
         program = parse(source, calculus)
@@ -51,6 +56,6 @@ def _faults_of(given: tuple[s.Binder, ...]) -> Iterator[Diagnostic]:
     first: dict[str, s.Binder] = {}
     for binder in given:
         if first.setdefault(binder.name, binder) is not binder:
-            yield faults.given_twice(binder, first[binder.name])
+            yield declared_twice("variable", binder.name, binder.span, first[binder.name].span)
         if binder.fault:
             yield binder.fault

@@ -1,7 +1,7 @@
 """The side condition of the λ-calculus."""
 
 from derive.core.derivation import Condition
-from derive.lam.grades import Gamma
+from derive.lam.judgement import Gamma
 
 
 class Below(Condition, frozen=True):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from derive.algebra.instances import BUILT_IN
-from derive.core.derivation import Node
 from derive.core.errors import Diagnostic, Label, Span, nearest
 from derive.lam import syntax as s
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
+from derive.lam.judgement import Node
 from derive.lam.notation import graded_type
 from derive.lam.types import Function, Grade, Type
 from derive.notation.plain import plain
@@ -18,7 +18,7 @@ _NO_SUBTYPING = "only the grades differ, but t-sub can raise one only if the arg
 _EXPAND = "pass an abstraction, whose grade can be raised: `λx:T. g x` in place of `g`"
 
 
-def no_such_grade(c: Calculus, text: str, span: Span, why: ValueError) -> Diagnostic:
+def no_such_grade(c: Grading, text: str, span: Span, why: ValueError) -> Diagnostic:
     ring = c.semiring
     is_ours = ring in BUILT_IN.values()
     listed = "" if ring.read else f"its grades are {', '.join(map(ring.show, ring.samples))}"
@@ -39,17 +39,6 @@ def unknown_variable(e: s.Var, scope: Iterable[str]) -> Diagnostic:
     return Diagnostic("name", f"unknown variable `{e.name}`", e.span, "not in scope", help=advice)
 
 
-def given_twice(again: s.Binder, first: s.Binder) -> Diagnostic:
-    return Diagnostic(
-        "name",
-        f"the variable `{again.name}` is declared twice",
-        again.span,
-        "declared again",
-        (Label(first.span, "first declared here"),),
-        help="rename one of them",
-    )
-
-
 def not_a_function(function: Node, argument: Node) -> Diagnostic:
     return Diagnostic(
         "type",
@@ -64,9 +53,10 @@ def not_a_function(function: Node, argument: Node) -> Diagnostic:
 
 
 def wrong_argument(
-    c: Calculus, function: Node, argument: Node, differences: Sequence[tuple[Type, Type]]
+    c: Grading, function: Node, argument: Node, differences: Sequence[tuple[Type, Type]]
 ) -> Diagnostic:
     """`differences` are between the argument's type and the parameter's."""
+    assert isinstance(function.type, Function)
     wanted, found = _quoted(function.type.parameter), _quoted(argument.type)
     grades = [(a, b) for a, b in differences if isinstance(a, Function) and isinstance(b, Function)]
     only_grades = len(grades) == len(differences)
@@ -87,7 +77,7 @@ def wrong_argument(
 
 
 def overused(
-    c: Calculus, binder: s.Binder, used: Grade, allowed: Grade, uses: Sequence[Span]
+    c: Grading, binder: s.Binder, used: Grade, allowed: Grade, uses: Sequence[Span]
 ) -> Diagnostic:
     x, ring = binder.name, c.semiring
     enough = c.grade(ring.join(used.value, allowed.value))

@@ -1,22 +1,21 @@
 """A semiring and a strategy, and the operations on contexts that they give."""
 
 from collections.abc import Hashable
-from typing import Any, TypeAlias
+from typing import Any
 
 from derive.algebra.instances import BUILT_IN
 from derive.algebra.semiring import Semiring
 from derive.core.context import Context
 from derive.core.derivation import Product, Sum
 from derive.core.errors import DeriveError, LimitError
+from derive.lam.judgement import Gamma
 from derive.lam.types import Grade, Type
 from derive.support import limits
-
-Gamma: TypeAlias = Context[Type, Grade]
 
 STRATEGIES = ("name", "value")
 
 
-class Calculus:
+class Grading:
     """A context keeps a free variable whose grade is 0. One that it lacks has that grade too."""
 
     def __init__(self, semiring: str | Semiring[Any] = "linear", strategy: str = "name") -> None:
@@ -59,14 +58,14 @@ class Calculus:
     def leq(self, c: Grade, d: Grade) -> bool:
         return self.semiring.leq(c.value, d.value)
 
-    def times(self, c: Grade, gamma: Gamma, *, joined: Grade | None = None) -> Product:
+    def times(self, c: Grade, gamma: Gamma, *, joined: Grade | None = None) -> Product[Type, Grade]:
         """c × Γ, or (c ⋎ `joined`) × Γ."""
         r = self.semiring.join(c.value, joined.value) if joined else c.value
         times = self.semiring.times
         coeffects = {x: self.grade(times(r, d.value)) for x, d in gamma.coeffects.items()}
         return Product((c, joined) if joined else (c,), gamma, Context(gamma.types, coeffects), "⋎")
 
-    def plus(self, gamma: Gamma, delta: Gamma) -> Sum:
+    def plus(self, gamma: Gamma, delta: Gamma) -> Sum[Type, Grade]:
         """Γ + Δ, where they agree on the types of their common variables."""
         coeffects = {**gamma.coeffects, **delta.coeffects}
         for x in gamma.coeffects.keys() & delta.coeffects.keys():

@@ -2,11 +2,11 @@
 
 from itertools import islice
 
-from derive.core.derivation import Node
 from derive.core.errors import Diagnostic, LimitError, Span
 from derive.lam import faults, rules
 from derive.lam import syntax as s
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
+from derive.lam.judgement import Node
 from derive.lam.types import UNKNOWN, Function, Grade, Type, differences
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
@@ -24,7 +24,7 @@ class _Variable:
 
 
 class Inference:
-    def __init__(self, calculus: Calculus, given: tuple[s.Binder, ...]) -> None:
+    def __init__(self, calculus: Grading, given: tuple[s.Binder, ...]) -> None:
         self._c = calculus
         self._scope = {binder.name: _Variable(binder) for binder in reversed(given)}
         self._entries = 0
@@ -89,8 +89,8 @@ class Inference:
         doubts = self._doubts
         function: Node = yield self._term(e.function, None)
         t = function.type
-        is_sure = isinstance(t, Function) and self._doubts == doubts
-        argument: Node = yield self._term(e.argument, t.parameter if is_sure else None)
+        wanted = t.parameter if isinstance(t, Function) and self._doubts == doubts else None
+        argument: Node = yield self._term(e.argument, wanted)
         node = rules.t_app(self._c, e, function, argument)
         if not isinstance(t, Function):
             return (

@@ -1,14 +1,13 @@
 """A run of the λ-calculus, by name or by value."""
 
-from typing import Any
-
 from msgspec import Struct
 
 from derive.core.errors import DeriveError, LimitError, count
+from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.run import Run, Step
 from derive.lam import syntax as s
-from derive.lam.checker import CheckedTerm, make_report
+from derive.lam.checker import checked_of, make_report
 from derive.lam.infer import Inference
 from derive.lam.notation import graded_type, term
 from derive.lam.substitution import is_larger, runnable, substitute, with_parts
@@ -33,12 +32,11 @@ class _Frame(Struct, frozen=True, eq=False):
 class Machine(Run):
     def __init__(self, first: Report) -> None:
         super().__init__(first)
-        self._checked: CheckedTerm = first.program
+        self._checked, main = checked_of(first)
         if self._checked.syntax.given:
             raise _has_given(first, self._checked.syntax.given[0])
         if first.step:
             raise DeriveError(f"{first.source.name} is of a run's step: run the term itself")
-        main = first.select().node
         self._most = main.size + GROWTH
         self._made = 0
         self._states = [self._refocus(runnable(main), None)]
@@ -91,7 +89,7 @@ class Machine(Run):
         main = Inference(self._checked.calculus, ()).derive(self._in_full(n))
         return make_report(self.first.source, self._checked, main, n)
 
-    def _result_json(self) -> dict[str, Any]:
+    def _result_json(self) -> Json:
         if self.outcome != "value":
             return {"memory": {}}
         e = self._in_full(len(self.steps))

@@ -11,7 +11,7 @@ from derive.core.errors import Diagnostic, Span
 from derive.core.source import Source
 from derive.lam import faults
 from derive.lam import syntax as s
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
 from derive.lam.lexer import grade_of, tokenize
 from derive.lam.types import INT, Function, Grade, Type
 from derive.lam.unexpected import explain
@@ -25,7 +25,7 @@ _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
 class _Types:
     """Makes each written type once, so that comparing two of them takes no time."""
 
-    def __init__(self, calculus: Calculus) -> None:
+    def __init__(self, calculus: Grading) -> None:
         self._calculus = calculus
         self._made: dict[tuple[int, Grade, int], Function] = {}
 
@@ -94,7 +94,7 @@ def _parser() -> Lark:
     return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
 
 
-def parse(source: Source, calculus: Calculus) -> s.Program:
+def parse(source: Source, calculus: Grading) -> s.Program:
     tokens = tokenize(source)
     before = _types.set(_Types(calculus))
     try:

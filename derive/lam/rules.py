@@ -6,10 +6,11 @@ to use, and marks the nodes that fail. A context has just the free variables.
 
 import derive.lam.notation  # noqa: F401  (so that any view can write the nodes made here)
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Judgement, Node, conclude
+from derive.core.derivation import Judgement, conclude
 from derive.lam import syntax as s
 from derive.lam.conditions import Below
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
+from derive.lam.judgement import Node
 from derive.lam.types import INT, UNKNOWN, Function, Grade, Type
 
 
@@ -21,7 +22,7 @@ def t_const(e: s.Const) -> Node:
     return conclude("t-const", Judgement(EMPTY, e, INT), (), e.span)
 
 
-def t_var(c: Calculus, e: s.Var, t: Type) -> Node:
+def t_var(c: Grading, e: s.Var, t: Type) -> Node:
     """
     ──────────────
     x :₁ T ⊢ x : T
@@ -43,7 +44,7 @@ def t_sub(premise: Node, x: str, t: Type, grade: Grade) -> Node:
     return conclude("t-sub", judgement, (premise,), premise.span, (Below(raised, gamma, x),))
 
 
-def t_abs(c: Calculus, e: s.Abs, body: Node) -> Node:
+def t_abs(c: Grading, e: s.Abs, body: Node) -> Node:
     """
        Γ, x :c T₁ ⊢ t : T₂
     ──────────────────────────
@@ -54,7 +55,7 @@ def t_abs(c: Calculus, e: s.Abs, body: Node) -> Node:
     return conclude("t-abs", Judgement(body.context.without(x), e, t), (body,), e.span)
 
 
-def t_app(c: Calculus, e: s.App, function: Node, argument: Node) -> Node:
+def t_app(c: Grading, e: s.App, function: Node, argument: Node) -> Node:
     """
     Γ₁ ⊢ t₁ : T₂ -{c}-> T₁    Γ₂ ⊢ t₂ : T₂
     ──────────────────────────────────────  by name, without the ⋎ 1

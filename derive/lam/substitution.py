@@ -4,10 +4,13 @@ A run starts from a closed term and never reduces under λ. So what it substitut
 variable can be captured, and all copies can be one object.
 """
 
+from typing import cast
+
 from msgspec.structs import replace
 
-from derive.core.derivation import Node
 from derive.lam import syntax as s
+from derive.lam.judgement import Node
+from derive.lam.types import Function
 from derive.support.trampoline import Recursion, trampoline
 
 
@@ -18,7 +21,7 @@ def runnable(root: Node) -> s.AnyTerm:
     def visit(node: Node, depth: int) -> Recursion[s.AnyTerm]:
         while node.rule == "t-sub":
             (node,) = node.premises
-        e: s.AnyTerm = node.conclusion.subject
+        e = cast(s.AnyTerm, node.conclusion.subject)
         match e:
             case s.Var():
                 return replace(e, reach=depth - levels[e.name][-1])
@@ -26,6 +29,7 @@ def runnable(root: Node) -> s.AnyTerm:
                 levels.setdefault(e.binder.name, []).append(depth)
                 body = yield visit(node.premises[0], depth + 1)
                 levels[e.binder.name].pop()
+                assert isinstance(node.type, Function)
                 return with_body(replace(e, grade=node.type.grade), body)
             case s.App():
                 function = yield visit(node.premises[0], depth)

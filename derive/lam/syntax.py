@@ -1,5 +1,6 @@
 """Terms. They are compared by identity, since they may be deep, and a run shares their parts."""
 
+from collections.abc import Hashable
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -56,3 +57,15 @@ AnyTerm: TypeAlias = Const | Var | Abs | App
 class Program(Struct, frozen=True, eq=False):
     given: tuple[Binder, ...]
     term: AnyTerm
+
+
+def describe(subject: object) -> Hashable:
+    """What a term has besides its subterms."""
+    match subject:
+        case Var(name=text):
+            return text
+        case Const(value=value):
+            return repr(value)
+        case Abs(binder=binder):
+            return binder.name, str(binder.type)
+    return None

@@ -5,8 +5,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from derive.core.derivation import AnyContext, Merge, Node, Product, Sealing, Step, Sum
-from derive.core.links import Link
+from derive.core.context import Context
+from derive.core.derivation import Merge, Node, Product, Sealing, Step, Sum
+from derive.core.links import Link, Links
 from derive.notation import forms as f
 from derive.notation.forms import Form, Phrase
 from derive.notation.writer import Notation
@@ -24,9 +25,9 @@ def is_telling(node: Node) -> bool:
 
 def equation(n: Notation, node: Node) -> Form | None:
     """The conclusion's context as a combination of the premises', without an equals sign."""
-    written: dict[AnyContext, tuple[Step, Form]] = {}
+    written: dict[Context, tuple[Step, Form]] = {}
 
-    def operand(context: AnyContext, is_factor: bool) -> Form:
+    def operand(context: Context, is_factor: bool) -> Form:
         if context not in written:
             return _factor(n, context) if is_factor else n.context(context)
         step, form = written[context]
@@ -120,7 +121,7 @@ def _changes(step: Step) -> bool:
     return bool(step.sealed)
 
 
-def _differs(operand: AnyContext, result: AnyContext) -> bool:
+def _differs(operand: Context, result: Context) -> bool:
     """Whether some variable's coeffect is another in the result. A link set goes by its name."""
     before, after = operand.coeffects, result.coeffects
     return before is not after and any(
@@ -133,7 +134,7 @@ def _scalar(n: Notation, step: Product) -> Form:
     return f.parenthesised(*scalars) if len(step.scalars) > 1 else scalars
 
 
-def _factor(n: Notation, context: AnyContext) -> Form:
+def _factor(n: Notation, context: Context) -> Form:
     return f.parenthesised(n.context(context)) if context.types else f.NOTHING
 
 
@@ -147,8 +148,8 @@ def _pointwise(n: Notation, step: Sum) -> Form:
     def binding(x: str) -> Form:
         links: set[Link] = set()
         for operand in step.operands:
-            if x in operand.coeffects:
-                links.update(n.links_of(operand.coeffects[x]))
+            if isinstance(own := operand.coeffects.get(x), Links):
+                links.update(n.links_of(own))
         union = Phrase("links", links, lambda: n.link_set(links), min(links, default=None))
         return n.binding(step.result, x, union)
 

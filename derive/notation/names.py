@@ -61,7 +61,7 @@ def _links_of_signature(node: Node) -> list[Link]:
     """The links of the signature that a call renames, or that t-meth concludes."""
     coeffects = [step.scalars[0] for step in node.steps if isinstance(step, Product)]
     coeffects += getattr(node.type, "coeffects", ())
-    return [link for x in set(coeffects) for link in x.exact()]
+    return [link for x in set(coeffects) if isinstance(x, Links) for link in x.exact()]
 
 
 def _nth(letter: str, index: int, primed: int) -> Form:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from functools import partial, singledispatch
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.core.derivation import AnyContext, Condition, Fresh, Node
+from derive.core.context import Context
+from derive.core.derivation import Condition, Fresh, Node
 from derive.core.links import NO_LINK, Link, Links
 from derive.notation import forms as f
 from derive.notation.forms import Form, Gap, Phrase, Script
@@ -42,34 +43,37 @@ class Notation:
     def subject(self, node: Node) -> Form:
         return self.write(node.conclusion.subject)
 
-    def write(self, subject: Any) -> Form:
+    def write(self, subject: object) -> Form:
         """A term, an object, a memory or a configuration."""
         return write_subject(subject, self)
 
     def type_of(self, node: Node) -> Form:
         return write_type(node.type, self, node in self.names.promoted)
 
-    def type(self, t: Any) -> Form:
+    def type(self, t: object) -> Form:
         return write_type(t, self, False)
 
-    def context(self, context: AnyContext) -> Form:
+    def context(self, context: Context) -> Form:
         if not context.types:
             return f.NOTHING
         return Phrase("context", context, partial(self._bindings, context))
 
-    def _bindings(self, context: AnyContext) -> Iterable[Form]:
+    def _bindings(self, context: Context) -> Iterable[Form]:
         return f.interleaved(self._shared_binding(context, x) for x in context.types)
 
-    def _shared_binding(self, context: AnyContext, x: str) -> Form:
+    def _shared_binding(self, context: Context, x: str) -> Form:
         """Most of a context recurs at the next node. One phrase lets a view know that it does."""
         t, own = context.types[x], context.coeffects.get(x)
-        by_name = isinstance(own, Links) and self.links == "compact"
-        key = (x, id(t), own.name if by_name and own else id(own))
+        key = (
+            x,
+            id(t),
+            own.name if isinstance(own, Links) and self.links == "compact" else id(own),
+        )
         if key not in self._bindings_seen:
             self._bindings_seen[key] = (self.binding(context, x), (t, own))
         return self._bindings_seen[key][0]
 
-    def binding(self, context: AnyContext, x: str, coeffect: Form | None = None) -> Form:
+    def binding(self, context: Context, x: str, coeffect: Form | None = None) -> Form:
         """x :X T, with `coeffect` in place of the context's X if it is given."""
         own = context.coeffects.get(x)
         colon: Form = f.symbol(":")
@@ -78,7 +82,7 @@ class Notation:
         parts = (f.code(x), Gap("relation"), colon, Gap("relation"), self.type(context.types[x]))
         return Phrase("binding", parts, lambda: parts, own.name if isinstance(own, Links) else None)
 
-    def coeffect(self, x: Any) -> Form:
+    def coeffect(self, x: object) -> Form:
         return write_coeffect(x, self)
 
     def links_of(self, x: Links) -> list[Link]:
@@ -98,17 +102,17 @@ class Notation:
 
 
 @singledispatch
-def write_subject(subject: Any, n: Notation) -> Form:
+def write_subject(subject: object, n: Notation) -> Form:
     raise TypeError(f"no notation for {type(subject)}")
 
 
 @singledispatch
-def write_type(t: Any, n: Notation, in_full: bool) -> Form:
+def write_type(t: object, n: Notation, in_full: bool) -> Form:
     raise TypeError(f"no notation for {type(t)}")
 
 
 @singledispatch
-def write_coeffect(x: Any, n: Notation) -> Form:
+def write_coeffect(x: object, n: Notation) -> Form:
     raise TypeError(f"no notation for {type(x)}")
 
 

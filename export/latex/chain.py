@@ -1,9 +1,8 @@
 """A run as the paper's chain of configurations."""
 
 from collections.abc import Iterator, Set
-from typing import Any
 
-from derive.front.running import Run, Step
+from derive.core.run import Run, Step
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form, Script
@@ -89,14 +88,14 @@ class _Chain:
         memory: Form = self._mu()
         if step.written:
             if step.rule == "new":
-                memory = (memory, f.operator("∪", 2), f.braced(*self._entry(step.written)))
+                memory = (memory, f.operator("∪", 2), f.braced(*self._entry(step)))
             else:
                 memory = Script(f.meta("μ"), self._mu().sub, self._n.write(step.redex))
             self._memories += 1
         return (_BEFORE_BAR, f.symbol("|"), memory)
 
-    def _entry(self, written: Any) -> tuple[Form, ...]:
-        return (f.code(written.reference.text), f.relation("↦", None), self._n.write(written))
+    def _entry(self, step: Step) -> tuple[Form, ...]:
+        return (f.code(str(step.reference)), f.relation("↦", None), self._n.write(step.written))
 
 
 def _memory_in(configuration: Form) -> Form | None:

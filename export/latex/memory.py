@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from derive.coe.running.store import Cell, Store, store_of
 from derive.core.errors import DeriveError
 from derive.core.links import RES
 from derive.core.report import Report
+from derive.core.store import Cell, Store
+from derive.front.running import store_of
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form
@@ -50,7 +51,7 @@ def memory_figure(
     page, root = page_of(width), report.select().root
     if not is_paged:
         page = replace(page, rows=_IMAGE_ROWS)
-    store = store_of(root)
+    store = store_of(report)
     if store is None:
         raise DeriveError(
             f"{report.source.name} has no memory to draw: a .coe program has one if it has a "

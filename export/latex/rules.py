@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from derive.front.rulebook import Rule
 from derive.notation import forms as f
+from derive.notation.template import Rule
 from export.latex import metrics
 from export.latex.derivation import require
 from export.latex.figure import Box, Figure, Line, in_rows, kern, paragraph, stacked

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from derive.front.rulebook import BOOKS, reductions_of, rules_of
+from derive.front.calculus import BOOKS
+from derive.front.rulebook import reductions_of, rules_of
 from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS

@@ -6,7 +6,8 @@ import unicodedata
 
 import pytest
 
-from derive.front.rulebook import BOOKS, reductions_of, rules_of
+from derive.front.calculus import BOOKS
+from derive.front.rulebook import reductions_of, rules_of
 from derive.notation.forms import Atom
 from export import to_latex
 from export.latex import macros

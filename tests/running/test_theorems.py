@@ -5,19 +5,18 @@ from hypothesis import given, settings
 
 import derive
 from derive.coe.running.store import store_of
-from derive.coe.running.theorems import Verifier
 from derive.coe.syntax.types import SYSTEMS, Type
 from derive.coe.typing import rules, sharing
 from derive.coe.typing.coercion import Coercion
 from derive.core.context import Context
-from derive.front.running import start
+from derive.front.running import start, verifier_of
 from tests.generator import programs, random_program
 from tests.support import CLASSES, accepted, each_example
 
 
 def verified(report, steps=300):
     run = start(report)
-    verifier = Verifier(run)
+    verifier = verifier_of(run)
     for step in run.go(steps):
         verifier.check(step)
     return run, verifier.verdicts

@@ -2,7 +2,8 @@ import pytest
 
 import derive
 from derive.coe.syntax.types import SYSTEMS
-from derive.front.rulebook import BOOKS, reductions_of, rule_named, rules_of
+from derive.front.calculus import BOOKS
+from derive.front.rulebook import reductions_of, rule_named, rules_of
 from derive.front.running import start
 from derive.notation import forms as f
 from derive.notation.forms import Arrow, Gap, Script

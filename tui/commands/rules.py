@@ -1,7 +1,8 @@
 import click
 
-from derive.front.checking import SYSTEMS
-from derive.front.rulebook import Rule, reductions_of, rule_named, rules_of
+from derive.front.calculus import SYSTEMS
+from derive.front.rulebook import reductions_of, rule_named, rules_of
+from derive.notation.template import Rule
 from export.rules import listed_lines, rules_lines
 from tui import console, options, output
 

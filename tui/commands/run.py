@@ -3,9 +3,11 @@ from typing import Any
 import click
 from msgspec.structs import asdict
 
-from derive.coe.running.theorems import Verdict, Verifier
 from derive.core.errors import count
-from derive.front.running import Run, start
+from derive.core.json import Json
+from derive.core.run import Run
+from derive.core.theorems import Verdict
+from derive.front.running import start, verifier_of
 from export.steps import StepWriter, verdict_line
 from export.text import WIDTH
 from tui import console, options
@@ -49,7 +51,7 @@ def command(
             console.errors(report)
         return 1
     run = start(report)
-    verifier = Verifier(run) if verify else None
+    verifier = verifier_of(run) if verify else None
     writer = StepWriter(run, details=details, most=_FULL if full else WIDTH)
     prints_steps = not (as_json or quiet)
     if prints_steps:
@@ -70,7 +72,7 @@ def command(
     return 0 if run.outcome == "value" and all(verdict.holds for verdict in verdicts) else 1
 
 
-def _json(run: Run, verdicts: list[Verdict]) -> dict[str, Any]:
+def _json(run: Run, verdicts: list[Verdict]) -> Json:
     result = run.to_json()
     if run.stuck:
         result["errors"] = [run.first.error_json(run.stuck)]

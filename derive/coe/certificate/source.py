@@ -7,7 +7,7 @@ from derive.coe.certificate.terms import read_terms, read_type
 from derive.coe.notation.terms import term
 from derive.coe.syntax import terms as s
 from derive.coe.syntax.lexer import HEADINGS
-from derive.core.tables import Json
+from derive.core.json import Json
 from derive.notation.plain import plain
 
 

@@ -1,14 +1,16 @@
 """Writes the certificate of a `.coe` program."""
 
 from derive.coe.certificate.terms import shape, spell_type
-from derive.coe.checker import CheckedProgram
 from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import Type, has_links
 from derive.coe.typing import conditions as side
-from derive.core.derivation import Fresh, Node
+from derive.coe.typing.judgement import Node
+from derive.coe.typing.program import main_of, methods_of, program_of
+from derive.core.derivation import Fresh
+from derive.core.json import Json
 from derive.core.links import Link
 from derive.core.report import Report
-from derive.core.tables import Json, Tables
+from derive.core.tables import Tables
 
 
 def write(report: Report) -> str:
@@ -18,16 +20,16 @@ def write(report: Report) -> str:
 class _Writer:
     def __init__(self, report: Report) -> None:
         self._report = report
-        self._program: CheckedProgram = report.program
+        self._program = program_of(report)
         self._tables = Tables(shape, self._node)
 
     def write(self) -> str:
         report, syntax, tables = self._report, self._program.syntax, self._tables
-        roots = {key: tables.derivation(root) for key, root in report.methods.items()}
+        roots = {key: tables.derivation(root) for key, root in methods_of(report).items()}
         head = {
             "system": report.system,
             "step": report.step,
-            "main": tables.derivation(report.select().root),
+            "main": tables.derivation(main_of(report)),
             "expression": tables.term(syntax.main),
             "expect": spell_type(syntax.expect.type) if syntax.expect else None,
             "given": list(map(_declared, syntax.given)),

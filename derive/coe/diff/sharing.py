@@ -6,12 +6,13 @@ on one side of it shares with each on the other in that version only.
 """
 
 from collections.abc import Iterator
+from typing import cast
 
+from derive.coe.typing.judgement import Node
 from derive.coe.why.graph import Graph, Joint, Vertex, links_of
 from derive.coe.why.names import RESULT, Names, names_of
 from derive.coe.why.search import Move
 from derive.coe.why.sentences import sentence
-from derive.core.derivation import Node
 from derive.diff.changes import Change, How
 from derive.diff.pair import Pair
 from derive.support.partition import Partition
@@ -43,7 +44,7 @@ def _twins(pair: Pair, old: Graph, new: Graph) -> list[tuple[Vertex, Vertex]]:
 
 def _parameters(pair: Pair) -> list[tuple[str, str]]:
     """By name, and the rest in their order among those of their type; or else by position."""
-    old, new = (dict(zip(r.type.names, r.type.types, strict=True)) for r in pair.roots)
+    old, new = (dict(zip(r.signature.names, r.signature.types, strict=True)) for r in pair.roots)
     if pair.is_renaming and len(old) == len(new):
         return list(zip(old, new, strict=True))
     pairs = [(x, x) for x in old if x in new]
@@ -113,7 +114,7 @@ def _novelty(pair: Pair, joint: Joint, calls: dict[Node, Joint]) -> int:
     other = pair.alignment.partner.get(item)
     if other is None or other.label != item.label:
         return 2
-    call = calls.get(other.nodes[-1][1])
+    call = calls.get(cast(Node, other.nodes[-1][1]))
     if joint.kind == "call" and (not call or links_of(call.groups) != links_of(joint.groups)):
         return 2
     return int(item.digest != other.digest)

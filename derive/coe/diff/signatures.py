@@ -1,29 +1,20 @@
-"""Changes in what a derivation concludes, and in the fields of classes."""
+"""Changes in the signatures of methods, and in the fields of classes."""
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from derive.coe.checker import CheckedProgram
+from derive.coe.typing.program import CheckedProgram, main_of
 from derive.coe.why.graph import links_of, signature_groups
-from derive.core.derivation import Node
 from derive.core.links import NO_LINK, Links
 from derive.core.report import Report
 from derive.diff.changes import Change, How, Place
-from derive.diff.items import BLOCK, Item
 from derive.diff.pair import Pair
-from derive.notation import Notation
-from derive.notation.plain import plain
-
-_WIDTH = 200
-
-
-def written(root: Node) -> str:
-    """The type or the signature that `root` concludes."""
-    return plain(Notation(root, whole=False).type_of(root), _WIDTH)
+from derive.notation.quoting import written
 
 
 def method_changes(pair: Pair, sharing: Sequence[Change]) -> Iterator[Change]:
     """`sharing` has the changes in the body, which are the likely cause of one in the links."""
-    old, new = (root.type for root in pair.roots)
+    roots = main_of(pair.old, pair.method), main_of(pair.new, pair.method)
+    old, new = (root.signature for root in roots)
     places: tuple[Place | None, Place | None] = pair.places(pair.alignment.new)
     if (old.types, old.result) == (new.types, new.result):
         if not (old.coeffects and new.coeffects) or _links(old.coeffects) == _links(new.coeffects):
@@ -42,73 +33,6 @@ def _links(coeffects: Sequence[Links]) -> Hashable:
     """All that is left when the names of links are forgotten."""
     unused = tuple(x.name == NO_LINK for x in coeffects)
     return unused, tuple(links_of(signature_groups(coeffects)))
-
-
-def main_changes(pair: Pair) -> Iterator[Change]:
-    """In its type, and in its context but for links."""
-    old, new = pair.roots
-    if str(old.type) != str(new.type):
-        text = f"the type `{written(old)}` becomes `{written(new)}`"
-        yield Change("signature", "changed", None, text, *pair.places(_where_type_parts(pair)))
-    uses = [_first_uses(root) for root in pair.roots]
-    for x in sorted({*old.context.types, *new.context.types}):
-        before, after = _assumption(old, x), _assumption(new, x)
-        if before and after and before != after:
-            places = pair.places(_where_grade_parts(pair, x))
-            if before[0] != after[0]:
-                places = pair.around(*uses[1].get(x, (1, new)), is_new=True)
-            text = f"`{x}` goes from {' '.join(before)} to {' '.join(after)}"
-            yield Change("signature", "changed", None, text, *places)
-        elif before != after:
-            is_new = after is not None
-            places = pair.around(*uses[is_new].get(x, (1, pair.roots[is_new])), is_new=is_new)
-            text = f"`{x}` is {'now' if is_new else 'no longer'} in the context"
-            cause = f"as {' '.join(after or before or ())}"
-            yield Change("signature", "changed", None, f"{text}, {cause}", *places)
-
-
-def _assumption(node: Node, x: str) -> tuple[str, ...] | None:
-    if x not in node.context.types:
-        return None
-    grade = _grade(node, x)
-    return (f"`{node.context.types[x]}`", *([f"with grade `{grade}`"] if grade else []))
-
-
-def _grade(node: Node, x: str) -> str | None:
-    coeffect = node.context.coeffects.get(x)
-    return None if coeffect is None or isinstance(coeffect, Links) else str(coeffect)
-
-
-def _first_uses(root: Node) -> dict[str, tuple[int, Node]]:
-    """For each free variable, the first leaf that uses it."""
-    found: dict[str, tuple[int, Node]] = {}
-    todo = [(1, root, set(root.context.types))]
-    while todo:
-        number, node, wanted = todo.pop()
-        for at, premise in node.numbered_premises(number):
-            if here := wanted.intersection(premise.context.types):
-                wanted -= here
-                todo.append((at, premise, here))
-        found.update(dict.fromkeys(wanted, (number, node)))
-    return found
-
-
-def _where_type_parts(pair: Pair) -> Item:
-    item = pair.alignment.new
-    while item.kind in (BLOCK, "Configuration") and len(item.nodes) == 1:
-        item = item.children[-1 if item.kind == BLOCK else 0]
-    return pair.alignment.parting(item) or item
-
-
-def _where_grade_parts(pair: Pair, x: str) -> Item:
-    def differs(item: Item) -> bool:
-        other = pair.alignment.partner.get(item)
-        return other is not None and _grade(item.nodes[0][1], x) != _grade(other.nodes[0][1], x)
-
-    item = pair.alignment.new
-    while child := next(filter(differs, item.children), None):
-        item = child
-    return item
 
 
 def class_changes(old: Report | None, new: Report | None) -> Iterator[Change]:

@@ -6,6 +6,8 @@ from derive.coe.notation import terms
 from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import Type
 from derive.coe.typing import conditions as side
+from derive.coe.typing.judgement import MethodType
+from derive.core import derivation
 from derive.notation import forms as f
 from derive.notation.forms import Form, Gap, Phrase, Script, code
 from derive.notation.writer import Notation, Remark, write_condition, write_subject, write_type
@@ -56,8 +58,8 @@ def _type(t: Type, n: Notation, in_full: bool) -> Form:
     return terms.plain_type(t, in_full)
 
 
-@write_type.register
-def _method_type(mtype: side.MethodType, n: Notation, in_full: bool = False) -> Form:
+@write_type.register(derivation.MethodType)
+def _method_type(mtype: MethodType, n: Notation, in_full: bool = False) -> Form:
     """m^X₀, T₁^X₁, … → T. A receiver that is mut is just its coeffect, as in the sharing system."""
     params: list[Form] = [n.type(t) for t in mtype.types]
     modifier = mtype.types[0].modifier if mtype.has_receiver else None

@@ -1,7 +1,7 @@
 """Makes a typed term ready to run."""
 
 from derive.coe.syntax import terms as s
-from derive.core.derivation import Node
+from derive.coe.typing.judgement import Node
 from derive.support.trampoline import Recursion, trampoline
 
 
@@ -12,7 +12,7 @@ def runnable(node: Node) -> s.Term:
 
 
 def _runnable(node: Node) -> Recursion[s.Term]:
-    e: s.Term = node.conclusion.subject
+    e = node.subject(s.Term)
     if node.premises and node.premises[0].conclusion.subject is e:
         inner: s.Term = yield _runnable(node.premises[0])
         return inner

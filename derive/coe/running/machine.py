@@ -1,10 +1,8 @@
 """A run of the Java-like calculus."""
 
-from typing import Any
-
 from msgspec.structs import replace
 
-from derive.coe.checker import CheckedProgram, check_program, make_report
+from derive.coe.checker import check_program, make_report
 from derive.coe.running.elaboration import runnable
 from derive.coe.running.frames import is_value, refocus
 from derive.coe.running.heap import Heap, as_imm
@@ -14,8 +12,10 @@ from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import VOID
 from derive.coe.typing.configuration import derive_configuration
 from derive.coe.typing.faults import Demand
+from derive.coe.typing.program import main_of, methods_of, program_of
 from derive.core.derivation import PROMOTIONS
 from derive.core.errors import DeriveError, Diagnostic
+from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.run import Run, Step
 from derive.support.growing import changed
@@ -24,7 +24,7 @@ from derive.support.growing import changed
 class Machine(Run):
     def __init__(self, first: Report) -> None:
         super().__init__(first)
-        program: CheckedProgram = first.program
+        program = program_of(first)
         syntax = program.syntax
         if syntax.given:
             raise _has_given(first, syntax.given[0])
@@ -33,7 +33,7 @@ class Machine(Run):
         # Recovery has no seals, so what follows the first configuration is typed with promotion.
         is_recovery = first.system == "recovery"
         self._later = check_program(first.source, syntax, "modifiers") if is_recovery else first
-        main = first.select().node
+        main = main_of(first)
         self._type = main.type
         self._span = syntax.memory.span if syntax.memory else syntax.main.span
         self._initial = [
@@ -41,9 +41,9 @@ class Machine(Run):
             for o in (syntax.memory.objects if syntax.memory else ())
         ]
         self._heap = Heap(self._initial)
-        self._reduction = Reduction(program.table, first.methods, self._heap)
+        self._reduction = Reduction(program.table, methods_of(first), self._heap)
         promotes = any(n.rule in PROMOTIONS for _, root in first.derivations() for n in root.walk())
-        self._seals = Seals(self._later.program, self._heap) if promotes else None
+        self._seals = Seals(program_of(self._later), self._heap) if promotes else None
         e = runnable(main.premises[0] if main.rule == "t-conf" else main)
         self._states = [refocus(s.Checked(e.span, e, self._type), None)]
 
@@ -66,12 +66,11 @@ class Machine(Run):
     def _reduce(self) -> Step:
         redex, frame = self._states[-1]
         step = self._reduction.contract(len(self.steps) + 1, redex)
+        assert isinstance(step.contractum, s.Term)
         self._states.append(refocus(step.contractum, frame))
         if self._seals is None:
             return step
-        self._seals.declare(
-            (*step.frozen, *([step.written.reference.text] if step.written else ()))
-        )
+        self._seals.declare((*step.frozen, *([step.reference] if step.reference else ())))
         added, removed = self._seals.changes(*self._states[-1])
         before = self.steps[-1].sealed if self.steps else frozenset()
         return replace(step, sealed=changed(before, added, removed), newly_sealed=tuple(added))
@@ -96,22 +95,22 @@ class Machine(Run):
             objects = {entry.reference.text: entry for entry in self._initial}
             for step in self.steps[:n]:
                 objects.update({x: as_imm(objects[x]) for x in step.frozen})
-                if step.written:
+                if isinstance(step.written, s.Object):
                     objects[step.written.reference.text] = step.written
         return s.Memory(tuple(objects.values()), self._span)
 
     def report(self, n: int) -> Report:
         base = self._later if n else self.first
-        program: CheckedProgram = base.program
+        program = program_of(base)
         configuration = self.configuration(n)
         if n == 0:
             configuration = s.Configuration(program.syntax.main, configuration.memory)
         main = derive_configuration(
             program.table, program.signatures, configuration, self._type, Demand("main")
         )
-        return make_report(base.source, program, main, base.methods, n)
+        return make_report(base.source, program, main, methods_of(base), n)
 
-    def _result_json(self) -> dict[str, Any]:
+    def _result_json(self) -> Json:
         memory = {
             x: {"class": entry.written.type.name, "fields": list(map(datum, entry.values))}
             for x, entry in self._heap.objects.items()

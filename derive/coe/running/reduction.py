@@ -11,8 +11,8 @@ from derive.coe.running.heap import Heap
 from derive.coe.running.substitution import Substitution
 from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import VOID, Type
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.table import ClassTable
-from derive.core.derivation import Node
 from derive.core.run import Step
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
@@ -53,7 +53,11 @@ class Reduction:
         rule, reduce = self._RULES[type(redex)]
         contractum = reduce(self, redex)
         frozen, capsules = tuple(self._frozen), tuple(self._capsules)
-        return Step(number, rule, redex, contractum, self._written, frozenset(), frozen, capsules)
+        written = self._written
+        reference = written.reference.text if written else None
+        return Step(
+            number, rule, redex, contractum, written, frozenset(), frozen, capsules, (), reference
+        )
 
     def _field_access(self, e: s.FieldAccess) -> s.Term:
         """x.fᵢ | μ → vᵢ | μ"""

@@ -11,7 +11,6 @@ from math import inf
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.coe.checker import CheckedProgram
 from derive.coe.running.frames import Frame
 from derive.coe.running.heap import Heap, SharingClass
 from derive.coe.syntax import terms as s
@@ -19,8 +18,9 @@ from derive.coe.syntax.types import VOID, Type
 from derive.coe.typing.calculation import Budget
 from derive.coe.typing.coercion import Reference
 from derive.coe.typing.infer import Inference
-from derive.coe.typing.sharing import Gamma, classes
-from derive.core.derivation import Node
+from derive.coe.typing.judgement import Gamma, Node
+from derive.coe.typing.program import CheckedProgram
+from derive.coe.typing.sharing import classes
 from derive.core.links import RES
 from derive.support.trampoline import Recursion, trampoline
 

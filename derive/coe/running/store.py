@@ -1,37 +1,9 @@
-"""A configuration's memory as its derivation types it, for views that draw it."""
-
-from msgspec import Struct
+"""Reads the memory off a configuration's derivation."""
 
 from derive.coe.syntax import terms as s
 from derive.coe.typing.conditions import Fields
-from derive.core.derivation import Node
-from derive.core.links import RES, Link
-
-
-class Slot(Struct, frozen=True):
-    field: str
-    value: object  # a subject, for `Notation.write`
-    target: str | None  # the reference that it holds
-
-
-class Cell(Struct, frozen=True):
-    reference: str
-    type: object  # for `Notation.type`
-    cls: str
-    is_imm: bool
-    seal: int | None
-    slots: tuple[Slot, ...]
-    sharing: Link | None  # its class in memory alone; None under `standard`
-    linked: Link | None  # its class in the whole configuration
-
-    @property
-    def reaches_result(self) -> bool:
-        return self.linked == RES
-
-
-class Store(Struct, frozen=True):
-    cells: tuple[Cell, ...]
-    result: str | None  # the reference that the expression is, once it is one
+from derive.coe.typing.judgement import Node
+from derive.core.store import Cell, Slot, Store
 
 
 def store_of(root: Node) -> Store | None:
@@ -41,7 +13,7 @@ def store_of(root: Node) -> Store | None:
     expression, memory = root.premises
     cells = []
     for node in memory.premises:
-        entry: s.Object = node.conclusion.subject
+        entry = node.subject(s.Object)
         x, t = entry.reference.text, node.type
         fields = [name for c in node.conditions if isinstance(c, Fields) for name, _ in c.fields]
         slots = tuple(
@@ -51,7 +23,7 @@ def store_of(root: Node) -> Store | None:
         sharing, linked = (n.context.coeffects.get(x) for n in (memory, root))
         names = (sharing.name, linked.name) if sharing and linked else (None, None)
         cells.append(Cell(x, t, t.name, t.modifier == "imm", t.seal or None, slots, *names))
-    result = _reference(expression.conclusion.subject) if root.type.modifier else None
+    result = _reference(expression.subject(s.Term)) if root.type.modifier else None
     return Store(tuple(cells), result)
 
 

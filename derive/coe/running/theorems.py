@@ -5,49 +5,34 @@ every configuration gets its full derivation.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TypeAlias
-
-from msgspec import Struct
 
 from derive.coe.running.reduction import datum
 from derive.coe.syntax import terms as s
-from derive.coe.syntax.types import has_links, has_modifiers, is_subtype
-from derive.core.derivation import Node
+from derive.coe.syntax.types import Type, has_links, has_modifiers, is_subtype
+from derive.coe.typing.judgement import Node
+from derive.coe.typing.program import main_of
 from derive.core.links import RES
-from derive.core.run import Run, Step
+from derive.core.run import Run
+from derive.core.theorems import TYPES, Instances, State, Theorem, Verifier, keeps_its_type, unless
 from derive.support.partition import Partition
 
 
-class Verdict(Struct):
-    """`step` is the first at which the theorem failed, if it did. `applied` is false if the run
-    never met its hypothesis."""
-
-    name: str
-    statement: str
-    applied: bool = False
-    step: int | None = None
-    reason: str = ""
+class _State(State):
+    """A configuration, with what the theorems ask of its memory."""
 
     @property
-    def holds(self) -> bool:
-        return self.step is None
+    def root(self) -> Node:
+        return main_of(self.report)
 
-
-class _State:
-    """A configuration, with its derivation."""
-
-    def __init__(self, run: Run, n: int) -> None:
-        self.report = run.report(n)
-        self.root: Node = self.report.select().node
-        self.step: Step | None = run.steps[n - 1] if n else None
-        self.types = self.root.context.types
-        self.is_configuration = self.root.rule == "t-conf"
+    @property
+    def types(self) -> Mapping[str, Type]:
+        return self.root.context.types
 
     @cached_property
     def objects(self) -> dict[str, tuple[object, ...]]:
-        memory: s.Memory = self.root.conclusion.subject.memory
+        memory: s.Memory = self.root.subject(s.Configuration).memory
         return {o.reference.text: tuple(map(datum, o.values)) for o in memory.objects}
 
     @cached_property
@@ -72,41 +57,31 @@ class _State:
     @cached_property
     def result(self) -> str | None:
         """The reference that the run has ended in."""
-        e = s.unchecked(self.root.conclusion.subject.term)
+        e = s.unchecked(self.root.subject(s.Configuration).term)
         return e.name if isinstance(e, s.Var) and self.root.type.modifier else None
-
-
-# Given the first, the previous and the current configuration, a theorem yields "" for an instance
-# that holds, and a reason for one that does not.
-_Theorem: TypeAlias = Callable[[_State, _State, _State], Iterator[str]]
-
-
-def _types(first: _State, before: _State, now: _State) -> Iterator[str]:
-    yield from (error.message for error in now.report.errors)
-    yield _unless(now.root.type == first.root.type, "the type has changed")
 
 
 def _sharing(first: _State, before: _State, now: _State) -> Iterator[str]:
     for x, y in _pairs(first.objects, now.sharing.find):
-        yield _unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to share")
+        yield unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to share")
     for x, y in _pairs(first.objects, now.link):
-        yield _unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to be linked")
+        yield unless(first.link(x) == first.link(y), f"`{x}` and `{y}` have come to be linked")
     for x in first.objects:
-        yield _unless(now.link(x) != RES or first.link(x) == RES, f"`{x}` has gained res")
+        yield unless(now.link(x) != RES or first.link(x) == RES, f"`{x}` has gained res")
 
 
 def _modifiers(first: _State, before: _State, now: _State) -> Iterator[str]:
     for x, t in before.types.items():
-        yield _unless(is_subtype(t, now.types[x]), f"`{x}` went from `{t}` to `{now.types[x]}`")
+        yield unless(is_subtype(t, now.types[x]), f"`{x}` went from `{t}` to `{now.types[x]}`")
 
 
 def _memory(first: _State, before: _State, now: _State) -> Iterator[str]:
     coeffects = now.root.premises[1].context.coeffects
     for x, y in _pairs(now.objects, now.sharing.find):
         same = coeffects[x].name == coeffects[y].name
-        yield _unless(same, f"`{x}` and `{y}` share, but their coeffects differ")
+        yield unless(same, f"`{x}` and `{y}` share, but their coeffects differ")
     for x, y in _pairs(now.objects, lambda x: coeffects[x].name):
-        yield _unless(now.shares(x, y), f"`{x}` and `{y}` have one coeffect, but do not share")
+        yield unless(now.shares(x, y), f"`{x}` and `{y}` have one coeffect, but do not share")
 
 
 def _lent(first: _State, before: _State, now: _State) -> Iterator[str]:
@@ -114,7 +89,7 @@ def _lent(first: _State, before: _State, now: _State) -> Iterator[str]:
     if now.result and now.result not in now.imm and first.root.type.modifier != "imm":
         for x in first.objects:
             if first.link(x) != RES:
-                yield _unless(not now.shares(x, now.result), f"`{x}` shares with the result")
+                yield unless(not now.shares(x, now.result), f"`{x}` shares with the result")
 
 
 def _capsule(first: _State, before: _State, now: _State) -> Iterator[str]:
@@ -140,11 +115,11 @@ def _immutable(first: _State, before: _State, now: _State) -> Iterator[str]:
         reached |= new
         todo += new
     for x in sorted(reached):
-        yield _unless(now.objects[x] == before.objects[x], f"`{x}` has changed")
+        yield unless(now.objects[x] == before.objects[x], f"`{x}` has changed")
 
 
-_THEOREMS: tuple[tuple[str, str, Callable[[str], bool], _Theorem], ...] = (
-    ("types", "types are preserved", bool, _types),
+_THEOREMS: tuple[tuple[str, str, Callable[[str], bool], Instances[_State]], ...] = (
+    (*TYPES, bool, keeps_its_type),
     ("sharing", "no sharing appears that the first context did not allow", has_links, _sharing),
     ("modifiers", "modifiers only increase", has_modifiers, _modifiers),
     ("memory", "the coeffects of memory are exactly its sharing relation", has_links, _memory),
@@ -154,39 +129,14 @@ _THEOREMS: tuple[tuple[str, str, Callable[[str], bool], _Theorem], ...] = (
 )
 
 
-class Verifier:
-    """Make it before the first step, and call `check` after each."""
-
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._first = self._before = _State(run, 0)
-        theorems = _THEOREMS if self._first.is_configuration else _THEOREMS[:1]
-        self._theorems = [
-            (Verdict(name, statement), theorem)
-            for name, statement, applies, theorem in theorems
-            if applies(run.first.system)
-        ]
-        self._check(self._first, 0)
-
-    @property
-    def verdicts(self) -> list[Verdict]:
-        return [verdict for verdict, _ in self._theorems]
-
-    def check(self, step: Step) -> None:
-        self._check(_State(self._run, step.number), step.number)
-
-    def _check(self, now: _State, n: int) -> None:
-        for verdict, theorem in self._theorems:
-            for reason in theorem(self._first, self._before, now) if verdict.holds else ():
-                verdict.applied = True
-                if reason:
-                    verdict.step, verdict.reason = n, reason
-                    break
-        self._before = now
-
-
-def _unless(holds: bool, reason: str) -> str:
-    return "" if holds else reason
+def verifier(run: Run) -> Verifier[_State]:
+    theorems = [
+        Theorem(name, statement, instances)
+        for name, statement, applies, instances in _THEOREMS
+        if applies(run.first.system)
+    ]
+    has_memory = run.report(0).select().node.rule == "t-conf"
+    return Verifier(run, _State, theorems if has_memory else theorems[:1])
 
 
 def _pairs(references: Iterable[str], key: Callable[[str], object]) -> Iterator[tuple[str, str]]:
@@ -206,7 +156,7 @@ def _uses(root: Node) -> Counter[str]:
         for premise in node.premises:
             inner = free & premise.context.types.keys()
             e = node.conclusion.subject
-            if node.rule == "t-block" and e.local and premise is node.premises[1]:
+            if isinstance(e, s.Block) and e.local and premise is node.premises[1]:
                 inner -= {e.local.name.text}
             todo.append((premise, frozenset(inner)))
     return uses

@@ -1,5 +1,6 @@
 """The syntax tree. Terms are compared by identity, so nothing recurses by accident."""
 
+from collections.abc import Hashable
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -223,6 +224,20 @@ def with_subterms(term: Term, parts: tuple[Term, ...]) -> Term:
         case Checked():
             return Checked(span, parts[0], term.type)
     return term
+
+
+def describe(subject: object) -> tuple[Hashable, str | None]:
+    """What a subject has besides its subterms, and the name that it declares."""
+    match subject:
+        case Var(name=text) | Op(operator=text):
+            return text, None
+        case Const(value=value):
+            return repr(value), None
+        case FieldAccess(field=x) | FieldAssign(field=x) | New(cls=x) | Call(method=x):
+            return x.text, None
+        case Block(local=Variable(written=t, name=x)) | Object(written=t, reference=x):
+            return t.type, x.text
+    return None, None
 
 
 def unchecked(term: Term) -> Term:

@@ -3,21 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from derive.coe.syntax.types import has_links, has_modifiers
+from derive.coe.syntax.types import Type, has_links, has_modifiers
 from derive.coe.typing import faults, sharing
-from derive.coe.typing.sharing import Gamma
+from derive.coe.typing.judgement import Gamma, Node, Step
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import (
-    Condition,
-    Fresh,
-    Judgement,
-    Merge,
-    Node,
-    Product,
-    Step,
-    Sum,
-    conclude,
-)
+from derive.core.derivation import Condition, Fresh, Judgement, Merge, Product, Sum, conclude
 from derive.core.errors import Diagnostic, LimitError, Span
 from derive.core.links import Link, Links
 from derive.support import limits
@@ -111,7 +101,7 @@ class Calculation:
     def conclude(
         self,
         rule: str,
-        judgement: Judgement,
+        judgement: Judgement[Type, Links],
         premises: tuple[Node, ...],
         span: Span,
         *conditions: Condition,

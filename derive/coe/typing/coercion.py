@@ -8,8 +8,8 @@ from derive.coe.syntax.types import UNKNOWN, Type, is_subtype, promoted
 from derive.coe.typing import faults, rules
 from derive.coe.typing.calculation import Calculation
 from derive.coe.typing.faults import Demand
-from derive.coe.typing.sharing import Gamma, classes, linked_to_result, result_class
-from derive.core.derivation import Node
+from derive.coe.typing.judgement import Gamma, Node
+from derive.coe.typing.sharing import classes, linked_to_result, result_class
 from derive.core.links import RES
 from derive.support.partition import Partition
 
@@ -38,14 +38,13 @@ class Coercion:
 
     def cut(self, node: Node) -> Node:
         """t-prim or t-imm, where it changes the context."""
-        judgement = node.conclusion
-        if judgement.type.is_immutable and result_class(node.context):
+        if node.type.is_immutable and result_class(node.context):
             return rules.t_imm(self._c, node)
         return node
 
     def check(self, node: Node, expected: Type, demand: Demand) -> Node:
         """t-sub if that is enough, else promotion, else a failure."""
-        found = node.conclusion.type
+        found = node.type
         if found == expected or UNKNOWN in (found, expected):
             return node
         if not is_subtype(found, expected):

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from derive.coe.syntax.types import Type
-from derive.core.derivation import AnyContext, Condition
-from derive.core.links import Links
+from derive.coe.typing.judgement import Gamma, MethodType
+from derive.core.derivation import Condition
 
 
 class Fields(Condition, frozen=True):
@@ -15,16 +15,6 @@ class Fields(Condition, frozen=True):
     cls: str
     fields: tuple[tuple[str, Type], ...]
     types: Mapping[str, Type]  # the same, by name
-
-
-class MethodType(Struct, frozen=True, eq=False):
-    """X₀, T₁^X₁ … Tₙ^Xₙ → T. Under `standard`, `coeffects` is empty."""
-
-    has_receiver: bool
-    names: tuple[str, ...]
-    types: tuple[Type, ...]
-    coeffects: tuple[Links, ...]
-    result: Type
 
 
 class MethodName(Struct, frozen=True):
@@ -64,7 +54,7 @@ class FreshSeal(Condition, frozen=True):
 class IsoOrImm(Condition, frozen=True):
     """Every variable of a class type is caps or imm."""
 
-    context: AnyContext
+    context: Gamma
 
 
 class NoCapsules(Condition, frozen=True):
@@ -80,8 +70,8 @@ class SharedInMemory(Condition, frozen=True):
 class InMemory(Condition, frozen=True):
     """dom(Δ) ⊆ dom(Γ)."""
 
-    inner: AnyContext
-    outer: AnyContext
+    inner: Gamma
+    outer: Gamma
 
 
 class Coherent(Condition, frozen=True):

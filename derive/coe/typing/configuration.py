@@ -9,11 +9,13 @@ from derive.coe.typing.calculation import Budget, Calculation
 from derive.coe.typing.coercion import Reference
 from derive.coe.typing.faults import Demand
 from derive.coe.typing.infer import Inference
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
 from derive.coe.typing.table import ClassTable
 from derive.core.context import EMPTY
-from derive.core.derivation import Judgement, Node, conclude
+from derive.core.derivation import Judgement, conclude
 from derive.core.errors import Diagnostic
+from derive.core.links import Links
 from derive.support.partition import Partition
 
 
@@ -117,5 +119,6 @@ def _own_type(
     return (memory_rules.t_imm_ref if t.modifier == "imm" else memory_rules.t_ref)(c, value, t)
 
 
-def _failed(rule: str, judgement: Judgement, fault: Diagnostic | None) -> Node:
+def _failed(rule: str, judgement: Judgement[Type, Links], fault: Diagnostic | None) -> Node:
+    assert isinstance(judgement.subject, s.Object | s.Term)
     return conclude(rule, judgement, (), judgement.subject.span, failure=fault)

@@ -10,7 +10,7 @@ from derive.coe.syntax import terms as s
 from derive.coe.syntax.habits import UNDECLARED
 from derive.coe.syntax.types import NULL, UNKNOWN, VOID, Type
 from derive.coe.typing.conditions import Fields
-from derive.core.derivation import Node
+from derive.coe.typing.judgement import Node
 from derive.core.errors import Diagnostic, Label, Span, count, nearest
 from derive.core.links import RES
 
@@ -104,17 +104,6 @@ def static_on_object(cls: str, name: s.Name) -> Diagnostic:
     advice = f"`{name.text}` is static: call it as `{name.text}(…)`, with no receiver"
     message = f"class `{cls}` has no method `{name.text}`"
     return Diagnostic("name", message, name.span, "unknown method", help=advice)
-
-
-def declared_twice(what: str, name: s.Name, first: s.Name) -> Diagnostic:
-    return Diagnostic(
-        "name",
-        f"the {what} `{name.text}` is declared twice",
-        name.span,
-        "declared again",
-        (Label(first.span, "first declared here"),),
-        help="rename one of the two" + (": there is no overloading" if what == "method" else ""),
-    )
 
 
 # Types and modifiers
@@ -248,7 +237,7 @@ def used_twice(x: str, premises: Sequence[Node]) -> Diagnostic:
     first, second, *_ = (premise for premise in premises if x in premise.context.types)
     t = first.context.types[x]
     notes = ["⊕ is undefined where a caps variable occurs on both sides: a capsule is used once"]
-    subject = s.unchecked(first.conclusion.subject)
+    subject = s.unchecked(first.subject(s.Term))
     if isinstance(subject, s.Op) and subject.operator in ("==", "!="):
         notes.append("a test is a use")
     return Diagnostic(

@@ -6,9 +6,9 @@ from derive.coe.typing import rules
 from derive.coe.typing.calculation import Budget
 from derive.coe.typing.faults import Demand
 from derive.coe.typing.infer import Inference
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature, incoherence, least_signature
 from derive.coe.typing.table import ClassTable, MethodInfo
-from derive.core.derivation import Node
 from derive.support.progress import advance
 
 

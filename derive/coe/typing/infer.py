@@ -9,9 +9,10 @@ from derive.coe.typing.calculation import Budget, Calculation
 from derive.coe.typing.coercion import Coercion, Reference
 from derive.coe.typing.conditions import Fields
 from derive.coe.typing.faults import Demand
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
 from derive.coe.typing.table import ClassTable, MethodInfo
-from derive.core.derivation import Judgement, Node, conclude
+from derive.core.derivation import Judgement, conclude
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import Recursion, trampoline
 

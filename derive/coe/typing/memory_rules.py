@@ -4,9 +4,10 @@ from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import Type
 from derive.coe.typing import conditions as side
 from derive.coe.typing.calculation import Calculation
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.rules import type_of_constant
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Judgement, Node
+from derive.core.derivation import Judgement
 from derive.core.links import RESULT
 
 
@@ -17,7 +18,7 @@ def t_conf(c: Calculation, expression: Node, memory: Node) -> Node:
      Δ + Γ ⊢ e|μ : T
     """
     gamma = c.plus((expression.context, memory.context), linear=False)
-    subject = s.Configuration(expression.conclusion.subject, memory.conclusion.subject)
+    subject = s.Configuration(expression.subject(s.Term), memory.subject(s.Memory))
     judgement = Judgement(gamma, subject, expression.type)
     inside = side.InMemory(expression.context, memory.context)
     return c.conclude("t-conf", judgement, (expression, memory), expression.span, inside)

@@ -12,12 +12,13 @@ from derive.coe.syntax.types import BOOL, INT, NULL, VOID, Type
 from derive.coe.typing import conditions as side
 from derive.coe.typing import faults
 from derive.coe.typing.calculation import Calculation
-from derive.coe.typing.sharing import Gamma, linked_to_result
+from derive.coe.typing.judgement import Gamma, Node
+from derive.coe.typing.sharing import linked_to_result
 from derive.coe.typing.signatures import Signature, method_type
 from derive.coe.typing.table import MethodInfo
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Condition, Judgement, Node, Sealing
-from derive.core.links import NO_LINKS, RESULT
+from derive.core.derivation import Condition, Judgement, Sealing
+from derive.core.links import NO_LINKS, RESULT, Links
 
 ARITHMETIC = ("+", "-", "*")
 LOGIC = ("&&", "||", "!")
@@ -274,7 +275,7 @@ def t_meth(c: Calculation, body: Node, method: MethodInfo, signature: Signature)
          ⊢ C.m : m^X₀, T₁^X₁ … Tₙ^Xₙ → T
     """
     mtype = method_type(c, method, signature, like=body.context)
-    judgement = Judgement(None, side.MethodName(method.key), mtype)
+    judgement: Judgement[Type, Links] = Judgement(None, side.MethodName(method.key), mtype)
     conditions = (side.Coherent(),) if c.has_links else ()
     return c.conclude("t-meth", judgement, (body,), method.declaration.head, *conditions)
 

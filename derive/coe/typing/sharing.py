@@ -5,14 +5,12 @@ only by way of one scalar, and then they have the same name. Closure is thus a u
 """
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 from derive.coe.syntax.types import Type
+from derive.coe.typing.judgement import Gamma
 from derive.core.context import Context
 from derive.core.derivation import Merge
 from derive.core.links import RES, Link, Links
-
-Gamma: TypeAlias = Context[Type, Links]
 
 
 def result_class(context: Gamma) -> Links | None:

@@ -3,11 +3,13 @@
 from collections.abc import Hashable, Iterable
 from typing import TypeAlias
 
+from derive.coe.syntax.types import Type
 from derive.coe.typing import faults
 from derive.coe.typing.calculation import Calculation
-from derive.coe.typing.conditions import MethodType
-from derive.coe.typing.sharing import Gamma, classes
+from derive.coe.typing.judgement import Gamma
+from derive.coe.typing.sharing import classes
 from derive.coe.typing.table import MethodInfo
+from derive.core.derivation import MethodType
 from derive.core.errors import Diagnostic
 from derive.core.links import NO_LINKS, RES, RESULT, Link, Links
 from derive.support.partition import Partition
@@ -65,7 +67,7 @@ def incoherence(method: MethodInfo, body: Gamma) -> Diagnostic | None:
 
 def method_type(
     c: Calculation, method: MethodInfo, signature: Signature, like: Gamma | None = None
-) -> MethodType:
+) -> MethodType[Type, Links]:
     """The signature with its links renamed: afresh, or after those of the body's context `like`."""
     renamed: dict[tuple[Link, ...], Links] = {(): NO_LINKS, (RES,): RESULT}
     if like:

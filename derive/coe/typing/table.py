@@ -9,7 +9,7 @@ from derive.coe.syntax.terms import Method, Name, Program, Variable, Written
 from derive.coe.syntax.types import PRIMITIVES, UNKNOWN, Type, has_modifiers
 from derive.coe.typing import faults
 from derive.coe.typing.conditions import Fields
-from derive.core.errors import Diagnostic
+from derive.core.errors import Diagnostic, declared_twice
 
 
 class MethodInfo(Struct, frozen=True, eq=False):
@@ -88,7 +88,9 @@ class ClassTable:
         first: dict[str, Name] = {}
         for name in names:
             if first.setdefault(name.text, name) is not name:
-                self.errors.append(faults.declared_twice(what, name, first[name.text]))
+                self.errors.append(
+                    declared_twice(what, name.text, name.span, first[name.text].span)
+                )
 
     def _field_type(self, field: Variable) -> Type:
         t = self.declared(field.written)

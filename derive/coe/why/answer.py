@@ -1,50 +1,18 @@
 """Finds what the user asked about, and answers."""
 
-from typing import Any
+from typing import cast
 
-from msgspec import Struct
-
-from derive.coe.checker import CheckedProgram
 from derive.coe.syntax.types import has_links
+from derive.coe.typing.judgement import Node
+from derive.coe.typing.program import CheckedProgram, methods_of, program_of
 from derive.coe.why.graph import Graph, Vertex, signature_groups
-from derive.coe.why.hops import Explainer, Hop, broken_path
+from derive.coe.why.hops import Explainer, broken_path
 from derive.coe.why.names import RESULT, Names, either, names_of
 from derive.coe.why.search import Move, cheapest
+from derive.core.answer import Answer, Hop
 from derive.core.errors import DeriveError, count, nearest
 from derive.core.report import Report, Selection
 from derive.core.source import Source
-
-
-class Answer(Struct, frozen=True):
-    """If they share, `hops` is a chain from `a` to `b` with the fewest hops at depth 0.
-
-    If not, `broken` is the nearest thing to one, and `cut` the hop at which it breaks.
-    """
-
-    a: str
-    b: str
-    method: str | None
-    shares: bool
-    summary: str
-    hops: tuple[Hop, ...] = ()
-    cut: Hop | None = None
-    broken: tuple[Hop, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    def to_json(self, source: Source) -> dict[str, Any]:
-        """The object that `derive why --json` prints."""
-        return {
-            "file": source.name,
-            "method": self.method,
-            "a": self.a,
-            "b": self.b,
-            "shares": self.shares,
-            "summary": self.summary,
-            "hops": [hop.to_json(source) for hop in self.hops],
-            "cut": self.cut.to_json(source) if self.cut else None,
-            "broken": [hop.to_json(source) for hop in self.broken],
-            "notes": list(self.notes),
-        }
 
 
 def why(
@@ -103,7 +71,7 @@ def _explainer(report: Report, method: str | None) -> Explainer:
     if not _has_sharing(report):
         hint = ": try --system sharing" if report.system == "standard" else ""
         raise DeriveError(f"the system `{report.system}` does not track sharing{hint}")
-    return Explainer(report.source, report.methods, report.program.table)
+    return Explainer(report.source, methods_of(report), program_of(report).table)
 
 
 def _scope(report: Report, explainer: Explainer, written: list[str], method: str | None) -> Names:
@@ -132,7 +100,9 @@ def _scope(report: Report, explainer: Explainer, written: list[str], method: str
 
 def _names_in(report: Report, selection: Selection, written: list[str]) -> Names:
     address = selection.address
-    names = Names(Graph(selection.node, address.method, address.number), report.source, {})
+    names = Names(
+        Graph(cast(Node, selection.node), address.method, address.number), report.source, {}
+    )
     for name in written:
         if not names.knows(name):
             choices = either([*names.labels(), RESULT])
@@ -164,7 +134,7 @@ def _by_annotation(graph: Graph, start: Vertex, goal: Vertex) -> list[Move] | No
     """A method's own signature may say more than its body does."""
     if graph.root.rule != "t-meth":
         return None
-    group = dict(zip(graph.ports(), signature_groups(graph.root.type.coeffects), strict=True))
+    group = dict(zip(graph.ports(), signature_groups(graph.root.signature.coeffects), strict=True))
     if start in group and group[start] == group.get(goal):
         return cheapest(start, goal, annotations=True)
     return None

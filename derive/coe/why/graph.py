@@ -11,8 +11,8 @@ from msgspec import Struct
 
 from derive.coe.syntax import terms as s
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.sharing import result_class
-from derive.core.derivation import Node
 from derive.core.links import NO_LINK, RES, Links
 from derive.support.trampoline import Recursion, trampoline
 
@@ -61,7 +61,7 @@ class Graph:
         self.joints: list[Joint] = []
         self._scope: dict[str, Vertex] = {}
         if root.rule == "t-meth":
-            for name in root.type.names:
+            for name in root.signature.names:
                 self.variable(name)
             root, number = root.premises[0], number + 1
         self.result: Vertex = trampoline(self._value(root, number))
@@ -80,7 +80,7 @@ class Graph:
 
     def ports(self) -> list[Vertex]:
         """A method's parameters and its result, in the order of the ends of a call."""
-        return [*(self.free[name] for name in self.root.type.names), self.result]
+        return [*(self.free[name] for name in self.root.signature.names), self.result]
 
     def join(
         self,
@@ -118,7 +118,7 @@ class Graph:
     def _block(self, node: Node, number: int) -> Recursion[Vertex]:
         (init_at, init), (body_at, body) = node.numbered_premises(number)
         first = yield self._value(init, init_at)
-        declared = node.conclusion.subject.local
+        declared = node.subject(s.Block).local
         if declared is None:
             after: Vertex = yield self._value(body, body_at)
             self.join("discard", node, number, (first, after), about=init)
@@ -136,14 +136,13 @@ class Graph:
         return rest
 
     def _conclude(self, node: Node, number: int, parts: list[Vertex]) -> Vertex:
-        subject = node.conclusion.subject
         if node.rule in _MAY_STICK and not (node.steps or node.conditions):
             return self._combine("stuck", node, number, parts)
         if node.rule in _JOINS:
             return self._combine(_JOINS[node.rule], node, number, parts)
         match node.rule:
             case "t-var" | "t-ref" | "t-imm-ref" if node.context.types:
-                return self.variable(subject.name)
+                return self.variable(node.subject(s.Var).name)
             case "t-invk" | "t-static":
                 return self._call(node, number, parts)
             case "t-if-void" | "t-while":
@@ -152,7 +151,7 @@ class Graph:
                     self.join("discard", node, number, (part, value), about=premise)
                 return value
             case "t-obj":
-                self._object(node, number, subject, parts)
+                self._object(node, number, node.subject(s.Object), parts)
             case "t-share" if self.root.rule != "t-conf":  # else the memory itself is at hand
                 shared = next(c for c in node.conditions if isinstance(c, SharedInMemory))
                 for group in shared.groups:

@@ -1,43 +1,21 @@
 """From a path to its hops, going into the body of each method whose signature made a link."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-from msgspec import Struct
-
+from derive.coe.syntax import terms as s
 from derive.coe.syntax.types import has_modifiers
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.table import ClassTable
 from derive.coe.why.bodies import Bodies
 from derive.coe.why.graph import Graph, Vertex
 from derive.coe.why.names import RESULT, Names
 from derive.coe.why.search import Move, cheapest
-from derive.coe.why.sentences import sentence, term_of
-from derive.core.derivation import Node
+from derive.coe.why.sentences import sentence
+from derive.core.answer import Hop
 from derive.core.errors import Span
 from derive.core.report import Address
 from derive.core.source import Source
-
-
-class Hop(Struct, frozen=True):
-    """One use of a rule, which links `start` to `stop`, or else `is_cut`.
-
-    The hops that follow a call's at a greater `depth` are in the body of the method called.
-    """
-
-    address: Address
-    rule: str
-    span: Span
-    depth: int
-    text: str
-    start: str
-    stop: str
-    is_cut: bool = False
-
-    def to_json(self, source: Source) -> dict[str, Any]:
-        line, column = source.position(self.span.start)
-        place = {"node": str(self.address), "rule": self.rule, "line": line, "column": column}
-        ends = {"from": self.start, "to": self.stop, "depth": self.depth, "cut": self.is_cut}
-        return place | ends | {"text": self.text}
+from derive.notation.quoting import term_of
 
 
 class Explainer:
@@ -110,8 +88,9 @@ def broken_path(graph: Graph, start: Vertex, goal: Vertex) -> list[Move]:
 def _hop(names: Names, move: Move, depth: int, text: str, system: str) -> Hop:
     joint = move.joint
     node, span = joint.node, (joint.about or joint.node).span
-    if joint.kind == "bind":  # a block runs on to its end, and only its declaration is meant
-        span = Span(node.conclusion.subject.local.written.span.start, node.premises[0].span.end)
+    if joint.kind == "bind" and (local := node.subject(s.Block).local):
+        # A block runs on to its end, and only its declaration is meant.
+        span = Span(local.written.span.start, node.premises[0].span.end)
     rule = node.rule
     if joint.kind == "immutable" and rule != "t-imm-ref":  # also where the step has no node
         rule = "t-imm" if has_modifiers(system) else "t-prim"

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from derive.coe.syntax import terms as s
+from derive.coe.typing.program import main_of, program_of
 from derive.coe.why.graph import Graph, Vertex
 from derive.core.errors import DeriveError, Span
 from derive.core.report import Report
@@ -56,7 +58,7 @@ class Names:
     def _spellings(self, vertex: Vertex) -> list[str]:
         """A run may copy a declaration, and then only its node's number tells the copies apart."""
         name = str(vertex.name)
-        local = vertex.node.conclusion.subject.local if vertex.node else None
+        local = vertex.node.subject(s.Block).local if vertex.node else None
         span = local.name.span if local else self._declared.get(name)
         if span is None:
             return [name, f"{name}#{vertex.number}"]
@@ -79,11 +81,13 @@ class Names:
 
 def names_of(report: Report, method: str | None = None) -> Names:
     """With a new graph of a whole derivation, which has its unused free variables too."""
-    graph, program = Graph(report.select(method).root, method), report.program
+    graph, program = Graph(main_of(report, method), method), program_of(report)
     free = program.table.methods[method].declaration.params if method else program.syntax.given
     declared = [variable.name for variable in free]
     if graph.root.rule == "t-conf":
-        declared += [entry.reference for entry in graph.root.conclusion.subject.memory.objects]
+        declared += [
+            entry.reference for entry in graph.root.subject(s.Configuration).memory.objects
+        ]
     for name in declared:
         graph.variable(name.text)
     return Names(graph, report.source, {name.text: name.span for name in declared})

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
+from derive.coe.typing.judgement import Node
 from derive.coe.typing.table import ClassTable
 from derive.coe.why.graph import Graph
-from derive.coe.why.hops import Explainer, Hop
+from derive.coe.why.hops import Explainer
 from derive.coe.why.names import Names
 from derive.coe.why.search import cheapest
-from derive.core.derivation import Node, failures
+from derive.core.answer import Hop
+from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, count
 from derive.core.source import Source
 

@@ -1,17 +1,12 @@
 """A move, in words. Program text stands between backquotes."""
 
-from derive.coe.notation import terms
-from derive.coe.typing.conditions import MType
+from derive.coe.typing.conditions import MethodName, MType
+from derive.coe.typing.judgement import Node
 from derive.coe.why.graph import Joint, Vertex, field_name
 from derive.coe.why.search import Move
-from derive.core.derivation import Node
-from derive.notation.plain import plain
+from derive.notation.quoting import term_of
 
 _WIDTH = 44  # of a quoted term
-
-
-def term_of(node: Node) -> str:
-    return plain(terms.term(node.conclusion.subject), _WIDTH)
 
 
 def sentence(move: Move) -> str:
@@ -85,7 +80,7 @@ def _in_memory(move: Move) -> str:
 
 
 def _annotation(joint: Joint, one: Vertex, other: Vertex) -> str:
-    head = f"the annotation of `{joint.node.conclusion.subject.key}` gives"
+    head = f"the annotation of `{joint.node.subject(MethodName).key}` gives"
     if one.name is None or other.name is None:
         return f"{head} `{one.name or other.name}` the link `res`"
     return f"{head} both `{one.name}` and `{other.name}` the link `{joint.detail}`"

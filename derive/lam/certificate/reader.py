@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from derive.core.derivation import Node
 from derive.core.errors import LimitError
+from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.source import Source
-from derive.core.tables import Json
 from derive.lam import rules
 from derive.lam import syntax as s
 from derive.lam.checker import CheckedTerm, make_report
-from derive.lam.grades import Calculus
+from derive.lam.grades import Grading
+from derive.lam.judgement import Node
 from derive.lam.parser import parse
 from derive.lam.types import Type
 from derive.support import limits
@@ -34,7 +34,7 @@ _ENCLOSED: dict[tuple[str, str | int], tuple[str, ...]] = {
 
 
 def read(certificate: Json, name: str) -> Report:
-    c = Calculus(certificate["semiring"], certificate["system"].removeprefix("lambda-"))
+    c = Grading(certificate["semiring"], certificate["system"].removeprefix("lambda-"))
     nodes = certificate["nodes"]
     source = Source(_program_text(certificate, name), name)
     program = parse(source, c)

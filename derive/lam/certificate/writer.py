@@ -1,17 +1,18 @@
 """Writes the certificate of a λ-term."""
 
 from derive.algebra.instances import BUILT_IN
-from derive.core.derivation import Node
 from derive.core.errors import DeriveError
+from derive.core.json import Json
 from derive.core.report import Report
-from derive.core.tables import Json, Shape, Tables
+from derive.core.tables import Shape, Tables
 from derive.lam import syntax as s
-from derive.lam.checker import CheckedTerm
+from derive.lam.checker import checked_of
+from derive.lam.judgement import Node
 from derive.lam.types import Function, Type
 
 
 def write(report: Report) -> str:
-    program: CheckedTerm = report.program
+    program, main = checked_of(report)
     semiring = program.calculus.semiring
     if BUILT_IN.get(semiring.name) is not semiring:
         raise DeriveError(
@@ -32,7 +33,7 @@ def write(report: Report) -> str:
         "system": f"lambda-{program.calculus.strategy}",
         "semiring": semiring.name,
         "step": report.step,
-        "main": tables.derivation(report.select().root),
+        "main": tables.derivation(main),
         "expression": tables.term(program.syntax.term),
         "given": [[x.name, tables.term(x.type)] for x in program.syntax.given],
     }

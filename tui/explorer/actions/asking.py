@@ -9,7 +9,7 @@ from tui.explorer.model.jobs import Job
 from tui.explorer.model.view import View
 
 if TYPE_CHECKING:
-    from derive.front.why import Answer
+    from derive.core.answer import Answer
 
 _RESULT = "res"
 _PROMOTED = "(promoted)"  # no variable has this name

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from derive.core.errors import DeriveError, count
-from derive.front.checking import SYSTEMS
+from derive.front.calculus import SYSTEMS
 from derive.support import limits
 from tui.explorer.main import Main
 from tui.explorer.model import session as sessions

@@ -8,9 +8,10 @@ from msgspec import Struct
 from rich.text import Text
 
 from derive.core.errors import DeriveError, count
-from derive.front.rulebook import Rule, rule_named
+from derive.front.rulebook import rule_named
 from derive.notation import calculation
 from derive.notation.forms import Form
+from derive.notation.template import Rule
 from export.rules import rule_lines
 from tui.explorer.drawing import errors, layout
 from tui.explorer.drawing.layout import LABEL, prose

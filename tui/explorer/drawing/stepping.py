@@ -4,10 +4,11 @@ from collections.abc import Container, Iterator
 
 from rich.text import Text
 
-from derive.coe.running.store import Cell, Store, store_of
 from derive.core.errors import count
 from derive.core.links import RES, Link, Links
-from derive.front.running import Run, Step
+from derive.core.run import Run, Step
+from derive.core.store import Cell, Store
+from derive.front.running import store_of
 from export.safe import printable
 from tui.explorer.drawing import layout
 from tui.explorer.drawing.layout import hanging, prose
@@ -40,7 +41,7 @@ def run_lines(view: View, run: Run, width: int, palette: Palette) -> list[Text]:
         )
         if run.stuck:
             lines += labelled("", prose(run.stuck.message, palette.bad))
-    store = store_of(pen.tree.root)
+    store = store_of(view.document.report)
     before = run.steps[n - 2].sealed if n > 1 else frozenset()
     return lines + list(_memory(pen, store, last, before, width)) if store else lines
 
@@ -67,7 +68,7 @@ def _memory(
     pen: Pen, store: Store, last: Step | None, sealed_before: Container[str], width: int
 ) -> Iterator[Text]:
     """Of many classes, the one that the last step wrote to comes first."""
-    written = last.written.reference.text if last and last.written else None
+    written = last.reference if last and last.written else None
     newest = store.cells[-_MOST_OBJECTS:]
     shown = [*(c for c in store.cells[:-_MOST_OBJECTS] if c.reference == written), *newest]
     if not shown:

@@ -14,7 +14,7 @@ from tui.explorer.model.document import Document
 from tui.explorer.model.files import File
 
 if TYPE_CHECKING:
-    from derive.front.running import Run
+    from derive.core.run import Run
 
 
 class Session(Struct, frozen=True, eq=False):

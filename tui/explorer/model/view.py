@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from derive.front.checking import SYSTEMS
+from derive.front.calculus import SYSTEMS
 from derive.notation import LinkMode
 from tui.explorer.model import places
 from tui.explorer.model.document import Document
@@ -12,7 +12,7 @@ from tui.explorer.model.folds import Folds
 from tui.explorer.model.session import Session, redex_item
 
 if TYPE_CHECKING:
-    from derive.front.why import Answer, Hop
+    from derive.core.answer import Answer, Hop
 
 
 class View:

@@ -1,0 +1,102 @@
+"""The Java-like calculus, as `derive.front.calculus` wants it. Imports wait for their use."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from derive.core.books import Book
+from derive.core.errors import DeriveError
+from derive.core.json import Json
+from derive.core.options import Options
+from derive.core.report import Report
+from derive.core.source import Source
+
+if TYPE_CHECKING:
+    from derive.core.answer import Answer
+    from derive.core.run import Run
+    from derive.core.store import Store
+    from derive.core.theorems import Verifying
+    from derive.diff.changes import Change
+    from derive.diff.pair import Pair
+
+_RULES = Path(__file__).parent / "notation" / "rulebook"
+_BOOKS = {
+    "standard": Book(_RULES, ("standard",), ("reduction",)),
+    "sharing": Book(_RULES, ("sharing",), ("reduction",)),
+    "modifiers": Book(_RULES, ("modifiers",), ("reduction",)),
+    "recovery": Book(_RULES, ("modifiers", "recovery"), ("reduction",), ("t-prom", "t-share")),
+}
+
+
+class Coe:
+    suffix = ".coe"
+    books: Mapping[str, Book] = _BOOKS
+
+    def book_of(self, system: str) -> str | None:
+        return system if system in _BOOKS else None
+
+    def check(self, source: Source, options: Options) -> Report:
+        from derive.coe.checker import check_source
+
+        if options.system is not None and options.system not in _BOOKS:
+            choices = ", ".join(_BOOKS)
+            raise DeriveError(f"there is no system `{options.system}`: choose from {choices}")
+        return check_source(source, options.system)
+
+    def start(self, report: Report) -> Run:
+        from derive.coe.running.machine import Machine
+
+        return Machine(report)
+
+    def verifier(self, run: Run) -> Verifying:
+        from derive.coe.running.theorems import verifier
+
+        return verifier(run)
+
+    def store(self, report: Report) -> Store | None:
+        from derive.coe.running.store import store_of
+        from derive.coe.typing.program import main_of
+
+        return store_of(main_of(report))
+
+    def write_certificate(self, report: Report) -> str:
+        from derive.coe.certificate.writer import write
+
+        return write(report)
+
+    def read_certificate(self, certificate: Json, name: str, system: str | None) -> Report:
+        from derive.coe.certificate.reader import read
+
+        if system not in (None, certificate["system"]):
+            raise DeriveError(
+                f"{name} certifies a derivation in the system {certificate['system']}: "
+                f"for {system}, give the program itself"
+            )
+        return read(certificate, name)
+
+    def variables(self, report: Report, method: str | None) -> list[str]:
+        from derive.coe.why.answer import variables
+
+        return variables(report, method)
+
+    def why(self, report: Report, a: str, b: str, method: str | None, node: str | None) -> Answer:
+        from derive.coe.why.answer import why
+
+        return why(report, a, b, method=method, node=node)
+
+    def describe(self, subject: object) -> tuple[Hashable, str | None]:
+        from derive.coe.syntax.terms import describe
+
+        return describe(subject)
+
+    def changes(self, pair: Pair) -> Iterable[Change]:
+        from derive.coe.diff.pairs import changes
+
+        return changes(pair)
+
+    def declaration_changes(self, old: Report | None, new: Report | None) -> Iterable[Change]:
+        from derive.coe.diff.signatures import class_changes
+
+        return class_changes(old, new)

@@ -1,0 +1,62 @@
+"""What `why` answers."""
+
+from msgspec import Struct
+
+from derive.core.errors import Span
+from derive.core.json import Json
+from derive.core.report import Address
+from derive.core.source import Source
+
+
+class Hop(Struct, frozen=True):
+    """One use of a rule, which links `start` to `stop`, or else `is_cut`.
+
+    The hops that follow a call's at a greater `depth` are in the body of the method called.
+    """
+
+    address: Address
+    rule: str
+    span: Span
+    depth: int
+    text: str
+    start: str
+    stop: str
+    is_cut: bool = False
+
+    def to_json(self, source: Source) -> Json:
+        line, column = source.position(self.span.start)
+        place = {"node": str(self.address), "rule": self.rule, "line": line, "column": column}
+        ends = {"from": self.start, "to": self.stop, "depth": self.depth, "cut": self.is_cut}
+        return place | ends | {"text": self.text}
+
+
+class Answer(Struct, frozen=True):
+    """If they share, `hops` is a chain from `a` to `b` with the fewest hops at depth 0.
+
+    If not, `broken` is the nearest thing to one, and `cut` the hop at which it breaks.
+    """
+
+    a: str
+    b: str
+    method: str | None
+    shares: bool
+    summary: str
+    hops: tuple[Hop, ...] = ()
+    cut: Hop | None = None
+    broken: tuple[Hop, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_json(self, source: Source) -> Json:
+        """The object that `derive why --json` prints."""
+        return {
+            "file": source.name,
+            "method": self.method,
+            "a": self.a,
+            "b": self.b,
+            "shares": self.shares,
+            "summary": self.summary,
+            "hops": [hop.to_json(source) for hop in self.hops],
+            "cut": self.cut.to_json(source) if self.cut else None,
+            "broken": [hop.to_json(source) for hop in self.broken],
+            "notes": list(self.notes),
+        }

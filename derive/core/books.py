@@ -1,0 +1,14 @@
+"""Where a system's rules are written down."""
+
+from pathlib import Path
+
+from msgspec import Struct
+
+
+class Book(Struct, frozen=True):
+    """Names `.rules` files of `folder`, in order. A rule replaces an earlier one of its name."""
+
+    folder: Path
+    typing: tuple[str, ...]
+    reduction: tuple[str, ...]
+    left_out: tuple[str, ...] = ()

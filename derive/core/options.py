@@ -1,0 +1,14 @@
+"""What the user may choose about a check. Each calculus reads the choices that are its own."""
+
+from typing import TYPE_CHECKING, Any
+
+from msgspec import Struct
+
+if TYPE_CHECKING:
+    from derive.algebra import Semiring
+
+
+class Options(Struct, frozen=True):
+    system: str | None = None
+    semiring: "str | Semiring[Any] | None" = None
+    strategy: str | None = None
