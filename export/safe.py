@@ -1,7 +1,6 @@
 """Keeps a user's text from acting on a terminal, and measures it."""
 
 import re
-import unicodedata
 
 # C0 and C1 controls but for the newline, the marks that reorder text, and lone surrogates.
 _ACTIVE = re.compile(
@@ -17,12 +16,9 @@ def printable(text: str) -> str:
 
 
 def cells(text: str) -> int:
-    """The width of printable text in a terminal."""
+    """The width of printable text in a terminal, as Rich, which draws the explorer, has it."""
     if text.isascii():
         return len(text)
-    return sum(
-        0
-        if unicodedata.category(c) in ("Mn", "Me")
-        else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
+    from rich.cells import cell_len  # not at the top: a check of ASCII text has no use for it
+
+    return cell_len(text)
