@@ -7,7 +7,7 @@ import signal
 import sys
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from textual import events
 from textual.app import App, SystemCommand
@@ -94,7 +94,7 @@ class Explorer(App[DeriveError]):
         """Without Rich's web font, so that opening the picture fetches nothing."""
         return _FONT_FACE.sub("", super().export_screenshot(title=title, simplify=simplify))
 
-    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         if screen is self.main:
             for command in COMMANDS.values():
                 if command.name != "palette":

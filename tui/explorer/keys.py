@@ -3,19 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from msgspec import Struct
-
 from derive.core.derivation import Mark
 from tui.explorer.actions import asking, checking, files, looking, moving
 from tui.explorer.main import Main
+from tui.explorer.model.shortcuts import Shortcut
 
 
-class Command(Struct, frozen=True):
-    """`keys` are Textual's names, separated by spaces."""
-
-    name: str
-    keys: str
-    title: str
+class Command(Shortcut, frozen=True):
     run: Callable[[Main], None]
 
 
@@ -104,7 +98,7 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
         _one(
             "palette", "ctrl+p", "Command palette", lambda main: main.app.action_command_palette()
         ),
-        _one("help", "? f1", "Help", looking.help_),
+        _one("help", "? f1", "Help", lambda main: looking.help_(main, GROUPS)),
         _one("quit", "q ctrl+c", "Quit", lambda main: main.app.exit()),
     ],
 }

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -46,7 +46,7 @@ class Main(Screen[None], inherit_bindings=False):
         self.opening = opening
         self.is_open = False
         self.figure = Figure()
-        self.jobs: dict[str, Job[Any]] = {}
+        self.jobs: dict[str, Job[object]] = {}
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
         self.source, self.outline, self.detail = SourcePane(), Outline(), Detail()
@@ -198,7 +198,7 @@ class Main(Screen[None], inherit_bindings=False):
 
         self.run_worker(finish(), group=group)
 
-    async def _wait(self, group: str, job: Job[Any]) -> bool:
+    async def _wait(self, group: str, job: Job[object]) -> bool:
         """Tells whether the job is still wanted."""
         done = asyncio.wrap_future(job.future)
         done.add_done_callback(lambda future: future.cancelled() or future.exception())

@@ -3,6 +3,7 @@
 from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 from tui.explorer.model.session import stopped
+from tui.explorer.model.shortcuts import Groups
 
 
 def links(main: Main) -> None:
@@ -55,7 +56,7 @@ def leave(main: Main) -> None:
     main.redraw()
 
 
-def help_(main: Main) -> None:
+def help_(main: Main, groups: Groups) -> None:
     from tui.explorer.dialogs.help import Help
 
-    main.ask(Help(main.palette), lambda _: None)
+    main.ask(Help(groups, main.palette), lambda _: None)

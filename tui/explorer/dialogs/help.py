@@ -1,6 +1,6 @@
 """The marks and the keys."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -12,7 +12,7 @@ from textual.widgets import Static
 from export.text import MARKS
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.keys import GROUPS, Command
+from tui.explorer.model.shortcuts import Groups, Shortcut
 
 _COLUMNS = (("Ask", "Jump", "Files"), ("Move", "Screen"))
 _SHORT = {
@@ -39,9 +39,9 @@ class Help(Dialog[None]):
     Help Horizontal Static { width: 1fr; padding-right: 1; }
     """
 
-    def __init__(self, palette: Palette) -> None:
+    def __init__(self, groups: Groups, palette: Palette) -> None:
         super().__init__()
-        self._palette = palette
+        self._shortcuts, self._palette = groups, palette
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="box") as box:
@@ -67,21 +67,21 @@ class Help(Dialog[None]):
     def _groups(self, names: tuple[str, ...]) -> Iterator[Text]:
         for name in names:
             yield Text.assemble((f"\n{name}", "bold underline"))
-            for row in GROUPS[name]:
+            for row in self._shortcuts[name]:
                 yield Text.assemble((f"{_keys(row):<10}", self._palette.key), _title(row))
 
     def action_by(self, rows: int) -> None:
         self.query_one(VerticalScroll).scroll_relative(y=rows, animate=False)
 
 
-def _keys(row: tuple[Command, ...]) -> str:
+def _keys(row: Sequence[Shortcut]) -> str:
     """The first key of each command, and the arrows."""
     keys = [command.keys.split() for command in row]
     arrows = [key for each in keys for key in each[1:] if len(_SHORT.get(key, "")) == 1]
     return " ".join(_SHORT.get(key, key) for key in (*(each[0] for each in keys), *arrows))
 
 
-def _title(row: tuple[Command, ...]) -> str:
+def _title(row: Sequence[Shortcut]) -> str:
     """`Next error` and `Previous error` make `Next/previous error`."""
     words = zip(*(command.title.split() for command in row), strict=True)
     return " ".join(w[0] if w[0] == w[-1] else f"{w[0]}/{w[-1].lower()}" for w in words)

@@ -8,16 +8,16 @@ from typing import Generic, TypeVar
 
 from derive.support.progress import listening
 
-T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
 _CHECKER = Lock()  # a run is not to be advanced by two threads at once
 
 
-class Job(Generic[T]):
+class Job(Generic[T_co]):
     """Starts at once. A cancelled job stops the next time that it reports progress."""
 
-    def __init__(self, task: str, work: Callable[[], T], *, checks: bool = True) -> None:
-        self.future: Future[T] = Future()
+    def __init__(self, task: str, work: Callable[[], T_co], *, checks: bool = True) -> None:
+        self.future: Future[T_co] = Future()
         self.future.set_running_or_notify_cancel()
         self.progress = task
         self._is_cancelled = False
@@ -26,7 +26,7 @@ class Job(Generic[T]):
     def cancel(self) -> None:
         self._is_cancelled = True
 
-    def _run(self, work: Callable[[], T], checks: bool) -> None:
+    def _run(self, work: Callable[[], T_co], checks: bool) -> None:
         try:
             with _CHECKER if checks else nullcontext(), listening(self._advance):
                 self._advance(self.progress, 0, None)
