@@ -1,9 +1,6 @@
 """Opening, editing and writing files."""
 
 import os
-import shlex
-import signal
-import subprocess
 from functools import partial
 from pathlib import Path
 
@@ -19,8 +16,6 @@ from tui.explorer.model.files import Entry, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import View
-
-_GO_TO_LINE = frozenset({"vi", "vim", "nvim", "nano", "emacs", "emacsclient", "micro", "kak"})
 
 
 def pick(main: Main) -> None:
@@ -66,6 +61,8 @@ def _open(main: Main, entry: Entry) -> None:
 
 
 def edit(main: Main) -> None:
+    from tui.explorer.model import editor
+
     file = main.view.session.file
     if file.is_certificate:
         raise DeriveError("a certificate is not for editing: open its program")
@@ -73,41 +70,18 @@ def edit(main: Main) -> None:
         raise DeriveError("to edit the examples, copy them out: `derive examples ex; derive ex`")
     if file.path is None:
         raise DeriveError(f"{file.name} is not a file that can be edited")
-    command = _editor(main, file.path)
+    view, broken = main.view, main.view.session.broken
+    span = broken.errors[0].span if broken else view.document.span(view.cursor)
+    place = (broken or view.document.report).source.position(span.start)
     try:
         with main.app.suspend():
-            failure = _call(command)
+            failure = editor.run(editor.chosen(os.environ), file.path, *place)
     except SuspendNotSupported as error:
         raise DeriveError("no editor can run here: edit the file in another window") from error
     if stamp_of(file.path) != main.view.seen:
         checking.reload(main)
     if failure:
         raise DeriveError(failure)
-
-
-def _editor(main: Main, path: Path) -> list[str]:
-    setting = os.environ.get("VISUAL") or os.environ.get("EDITOR") or ""
-    try:
-        command = shlex.split(setting) or ["vi"]
-    except ValueError as error:
-        raise DeriveError(f"cannot make sense of the editor `{setting}`: {error}") from error
-    view, broken = main.view, main.view.session.broken
-    span = broken.errors[0].span if broken else view.document.span(view.cursor)
-    line, _ = (broken or view.document.report).source.position(span.start)
-    at = [f"+{line}"] if Path(command[0]).name in _GO_TO_LINE else []
-    return [*command, *at, str(path.absolute())]
-
-
-def _call(command: list[str]) -> str | None:
-    """Says what went wrong. An exception would leave the terminal suspended."""
-    handler = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the editor alone
-    try:
-        status = subprocess.call(command)
-    except OSError as error:
-        return f"cannot start `{command[0]}`: {error.strerror}; set $EDITOR"
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    return f"`{command[0]}` ended with status {status}" if status else None
 
 
 def copy(main: Main, figure: Figure | None = None) -> None:
