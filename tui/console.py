@@ -93,7 +93,7 @@ def error(source: Source, diagnostic: Diagnostic) -> None:
 
 def errors(report: Report) -> None:
     for diagnostic in report.errors[:_MOST_ERRORS]:
-        error(report.source, diagnostic)
+        error(report.source_of(diagnostic), diagnostic)
     if len(report.errors) > _MOST_ERRORS:
         more = count(len(report.errors) - _MOST_ERRORS, "more error")
         message(f"{more}: `derive check --json` lists them all")

@@ -57,12 +57,36 @@ max_steps = click.option(
     metavar="N",
     help="Stop a run that has not ended by then.",
 )
+with_program = click.option(
+    "--with",
+    "with_program",
+    type=FILE,
+    metavar="FILE.coe",
+    help="The classes that a manuscript or a .drv file is about, in place of its own.",
+)
+line = click.option(
+    "--line",
+    metavar="[FILE:]N",
+    help="Of a manuscript or a .drv file, the derivation at this line.",
+)
+filled = click.option(
+    "--filled",
+    type=click.Choice(("show", "hide")),
+    default="show",
+    show_default=True,
+    help="The steps that an author left out, and we filled in.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, on one line.")
 
 
 def calculus(command: F) -> F:
     """`--system`, `--semiring` and `--strategy`, which the command hands on to `load`."""
     return system(semiring(strategy(command)))
+
+
+def written(command: F) -> F:
+    """`--with`, `--line` and `--filled`, which the command hands on to `load`."""
+    return with_program(line(filled(command)))
 
 
 def read_argument(file: str, most: int) -> tuple[bytes, str]:
@@ -72,9 +96,16 @@ def read_argument(file: str, most: int) -> tuple[bytes, str]:
     return read_bytes(file, most), file
 
 
-def load(file: str, step: int | None = None, **calculus: Any) -> Report:
-    """The report on a program or a certificate, after `step` steps if that is given."""
+def load(
+    file: str,
+    step: int | None = None,
+    line: str | None = None,
+    filled: str = "show",
+    **calculus: Any,
+) -> Report:
+    """The report on any kind of input, after `step` steps if that is given."""
     report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
+    report = (report if line is None else report.at_line(line)).with_filled(filled == "show")
     if step is None or not report.ok or (report.step and step == report.step):
         return report
     return after_steps(report, step)

@@ -11,6 +11,7 @@ from typing import Generic, Literal, TypeAlias, TypeVar, cast
 from msgspec import Struct
 from msgspec.structs import replace
 
+from derive.core.claim import Claim, Naming, Status
 from derive.core.context import C, Context, T
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Link, Links
@@ -116,7 +117,11 @@ Step: TypeAlias = Product[T, C] | Sum[T, C] | Sealing[T, C]
 
 
 class Node(Struct, Generic[T, C], frozen=True, eq=False):
-    """One use of a rule. Make it with `conclude`."""
+    """One use of a rule. Make it with `conclude`.
+
+    In a derivation that a person wrote, `rule` is "" where a line has no bar above it, and one
+    node may stand in several places.
+    """
 
     rule: str
     conclusion: Judgement[T, C]
@@ -127,6 +132,17 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
     failure: Diagnostic | None  # why the rule does not apply here
     ok: bool  # no failure here or above
     size: int  # nodes, this one included
+    naming: Naming | None = None  # of every node of a derivation that a person wrote
+    claim: Claim | None = None  # of those that they did write
+
+    @property
+    def status(self) -> Status | None:
+        return self.claim.status if self.claim else None
+
+    @property
+    def filled(self) -> bool:
+        """Whether this is a step that the author left out, and we filled in."""
+        return self.naming is not None and self.claim is None and self.rule != ""
 
     @property
     def context(self) -> Context[T, C]:
@@ -167,7 +183,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
     @property
     def continues(self) -> bool:
         """Whether the last premise is the rest of the same block, which outlines do not indent."""
-        return self.rule == "t-block" and self.premises[-1].rule == "t-block"
+        return self.rule == "t-block" and [p.rule for p in self.premises[1:]] == ["t-block"]
 
     def failed(self, failure: Diagnostic) -> "Node[T, C]":
         return replace(self, failure=failure, ok=False)

@@ -8,6 +8,7 @@ from msgspec import Struct
 Code: TypeAlias = Literal[
     "syntax", "name", "type", "arity", "modifier",
     "promotion", "linearity", "annotation", "memory", "usage", "null",
+    "invalid", "unproved", "unread", "hole", "note",
 ]  # fmt: skip
 
 
@@ -36,6 +37,7 @@ class Diagnostic(Struct, frozen=True):
     notes: tuple[str, ...] = ()
     help: str = ""
     culprit: str | None = None  # the variable that blocks a promotion
+    file: str = ""  # in an audit, which may read several: see `Report.source_of`
 
 
 class DeriveError(Exception):

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from derive.core.audit import Audit, Derivation, claim_json
 from derive.core.derivation import Node, failures
 from derive.core.errors import DeriveError, Diagnostic, count, nearest
 from derive.core.json import Json
@@ -43,7 +45,11 @@ class Program(Struct, frozen=True, eq=False):
 
 
 class Report(Struct, frozen=True, eq=False):
-    """A program's derivations and errors. After a syntax error, `main` is None."""
+    """A program's derivations and errors. After a syntax error, `main` is None.
+
+    For a file that a person wrote, the errors are the findings, and `main` is the derivation that
+    is `picked`, or else the first with a slip, or else the first.
+    """
 
     source: Source
     system: str
@@ -57,9 +63,51 @@ class Report(Struct, frozen=True, eq=False):
         None  # the one that it was read from; `source` is then printed from it
     )
 
+    audit: Audit | None = None  # of the whole file, if a person wrote the derivations
+    picked: Derivation | None = None  # the one that this report is narrowed to
+    hides_filled: bool = False
+
     @property
     def ok(self) -> bool:
         return not self.errors
+
+    def source_of(self, error: Diagnostic) -> Source:
+        """The file that an error's spans are in."""
+        return self.audit.sources[error.file] if self.audit and error.file else self.source
+
+    def pick(self, derivation: Derivation) -> "Report":
+        """The report on one of an audit's derivations, with its source and its findings."""
+        return replace(
+            self,
+            source=derivation.source,
+            system=derivation.system,
+            errors=derivation.findings,
+            main=derivation.as_written if self.hides_filled else derivation.root,
+            picked=derivation,
+        )
+
+    def at_line(self, place: str | int) -> "Report":
+        """The report on the derivation at a line: `12`, or `proofs.tex:12` in an included file."""
+        if self.audit is None:
+            raise DeriveError(f"{self.source.name} is neither a .drv file nor a manuscript")
+        file, _, digits = str(place).strip().rpartition(":")
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 20):
+            raise DeriveError(f"`{place}` is not a line: write 12, or proofs.tex:12")
+        names = (name for name in self.audit.sources if f"/{name}".endswith(f"/{file}"))
+        return self.pick(self.audit.at(int(digits), next(names, file or self.source.name)))
+
+    def parts(self) -> "list[Report]":
+        """A report on each derivation that a person wrote. Any other report is its only part."""
+        if self.audit is None or self.picked:
+            return [self]
+        return [self.pick(derivation) for derivation in self.audit.derivations]
+
+    def with_filled(self, shown: bool) -> "Report":
+        """The same, with or without the steps that we filled in."""
+        for d in self.audit.derivations if self.audit else ():
+            if self.main is d.root or self.main is d.as_written:
+                return replace(self, main=d.root if shown else d.as_written, hides_filled=not shown)
+        return self
 
     def derivations(self) -> Iterator[tuple[str | None, Node]]:
         """The main derivation, under None, and then each method's."""
@@ -85,6 +133,8 @@ class Report(Struct, frozen=True, eq=False):
         return Selection(root, root.path(address.number)[-1][1], address)
 
     def _root(self, method: str | None) -> Node:
+        if self.main is None and self.audit:
+            raise DeriveError(f"{self.source.name} has no derivation")
         if self.main is None:
             raise DeriveError(f"{self.source.name} has a syntax error, and so no derivation")
         if method is None:
@@ -99,13 +149,24 @@ class Report(Struct, frozen=True, eq=False):
     def to_json(self) -> Json:
         """The object that `derive check --json` prints."""
         head = {"file": self.source.name, "ok": self.ok, "system": self.system}
+        if self.audit:
+            claims = self.picked.claims if self.picked else self.audit.claims
+            return head | {
+                "verdict": (self.picked or self.audit).verdict,
+                "counts": self.audit.counts,
+                "judgements": [claim_json(claim) for claim in claims],
+                "errors": [self.error_json(error) for error in self.errors],
+                "notes": [self.error_json(note) for note in self.audit.notes],
+            }
         if self.ok:
             return head | dict(self.summary)
         return head | {"errors": [self.error_json(error) for error in self.errors]}
 
     def error_json(self, error: Diagnostic) -> Json:
-        line, column = self.source.position(error.span.start)
-        place = {"code": error.code, "line": line, "column": column}
+        line, column = self.source_of(error).position(error.span.start)
+        place: Json = {"code": error.code, "line": line, "column": column}
+        if error.file:
+            place["file"] = error.file
         return place | {"message": error.message, "notes": list(error.notes), "help": error.help}
 
     def __repr__(self) -> str:

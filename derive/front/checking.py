@@ -51,6 +51,7 @@ def check_bytes(
     system: str | None = None,
     semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
+    with_program: str | None = None,
 ) -> Report:
     if is_certificate(data, name):
         return read_certificate(data, name, system)

@@ -1,0 +1,1 @@
+"""Derivations that people wrote: reading them, filling their gaps, and judging them."""
