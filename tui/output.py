@@ -3,24 +3,24 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 from click.core import ParameterSource
 
 from export.files import write_file
-from tui import console
+from tui import console, exporting
+from tui.exporting import Made
 from tui.options import FILE, F
 
-if TYPE_CHECKING:
-    from export.latex.figure import Figure
+_KINDS = {"derivation": "a derivation", "run": "--run", "memory": "--memory", "rules": "rules"}
 
-FIGURES = ("tex", "pdf", "svg", "png")
+
+def listed(formats: Sequence[str]) -> str:
+    return ", ".join(f".{name}" for name in formats[:-1]) + f" or .{formats[-1]}"
 
 
 def destination(formats: Sequence[str], *, required: bool) -> Callable[[F], F]:
     """`-o` and `--format`, for `format_of`."""
-    listed = ", ".join(f".{name}" for name in formats)
     out = click.option(
         "-o",
         "--output",
@@ -28,7 +28,7 @@ def destination(formats: Sequence[str], *, required: bool) -> Callable[[F], F]:
         type=FILE,
         required=required,
         metavar="OUT",
-        help=f"The file to write ({listed}), or - for standard output.",
+        help=f"The file to write ({listed(formats)}), or - for standard output.",
     )
     format = click.option(
         "--format",
@@ -60,23 +60,29 @@ def layout(command: F) -> F:
     return style(width(fragment(command)))
 
 
-def format_of(out: str, format: str | None, formats: Sequence[str], fragment: bool) -> str:
+def format_of(out: str, format: str | None, formats: Sequence[str]) -> str:
     format = format or ("tex" if out == "-" else Path(out).suffix.lower().removeprefix("."))
     if format not in formats:
-        listed = ", ".join(f".{name}" for name in formats)
-        raise click.UsageError(f"{out} names no format: end it in one of {listed}.")
+        raise click.UsageError(f"{out} names no format: end it in {listed(formats)}.")
     if out == "-" and format in ("pdf", "png") and sys.stdout.isatty():
         raise click.UsageError(f"A .{format} file is not for a terminal: name a file with -o.")
-    if fragment and format != "tex":
-        note_unused(("fragment",), f"a .{format} file")
     return format
+
+
+def note_idle(kind: str, format: str) -> None:
+    """Of the options that were given and have no effect, by the kind of figure or by the format."""
+    for name in exporting.unused(kind, format):
+        is_never_used = all(name in exporting.unused(kind, other) for other in exporting.FIGURES)
+        note_unused(
+            (name,), _KINDS[kind] if kind in _KINDS and is_never_used else f"a .{format} file"
+        )
 
 
 def note_unused(names: Iterable[str], what: str) -> None:
     """No error, since a script may pass one set of options for every format."""
     context = click.get_current_context()
     for name in names:
-        if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
+        if context.get_parameter_source(name) not in (None, ParameterSource.DEFAULT):
             console.message(f"note: --{name.replace('_', '-')} does not apply to {what}")
 
 
@@ -87,15 +93,7 @@ def write(data: bytes | str, out: str) -> None:
         write_file(Path(out), data)
 
 
-def write_figure(figure: "Figure", out: str, format: str, fragment: bool) -> None:
-    from export.latex import document
-    from export.latex.letters import beyond_pdflatex
-    from export.pictures import to_picture
-
-    if format != "tex":
-        write(to_picture(figure, format), out)
-        return
-    latex = document.fragment(figure) if fragment else document.document(figure)
-    write(latex, out)
-    if words := beyond_pdflatex(latex):
-        console.message(f"note: pdflatex cannot set `{words[0]}`, so compile this with lualatex")
+def deliver(made: Made, out: str) -> None:
+    write(made.data, out)
+    for note in made.notes:
+        console.message(f"note: {note}")

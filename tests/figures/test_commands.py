@@ -2,10 +2,12 @@
 
 import json
 import re
+import shlex
 import struct
 import subprocess
 import sys
 
+import msgspec
 import pytest
 
 import export
@@ -15,6 +17,7 @@ from tests import workloads
 from tests.figures.hosts import compile_in, has_ink, needs_tex, overfull, text_of
 from tests.figures.samples import paper
 from tests.support import example
+from tui import exporting
 from tui.commands.export import command
 
 FIGURE = example("paper/figure.coe")
@@ -267,3 +270,29 @@ def test_an_option_with_no_effect_gets_a_note(cli, tmp_path, monkeypatch, out, u
 def test_a_certificate_for_a_method_has_every_derivation(cli):
     call = ("export", example("paper/promotion.coe"), "-o", "-", "--format", "json")
     assert cli(*call, "--method", "A.mix") == cli(*call)
+
+
+@pytest.mark.parametrize(
+    ("format", "choices", "flags"),
+    [
+        ("tex", {}, ""),
+        (
+            "tex",
+            {"node": "2", "width": "8 cm", "fragment": True},
+            " --node 2 --width '8 cm' --fragment",
+        ),
+        ("txt", {"depth": 2, "style": "ebproof"}, " --depth 2"),
+    ],
+)
+def test_a_request_has_a_command_line_that_makes_the_same_file(cli, format, choices, flags):
+    request = exporting.Request(**choices)
+    line = exporting.command_line("my file.coe", f"a.{format}", format, request)
+    assert line == f"derive export 'my file.coe'{flags} -o a.{format}"
+    _, *words = shlex.split(exporting.command_line(str(FIGURE), "-", format, request))
+    assert cli(*words) == (0, exporting.make(paper("figure.coe"), format, request).data, "")
+
+
+def test_a_request_has_the_defaults_of_the_command():
+    given = command.make_context("export", ["a.coe", "-o", "-"]).params
+    choices = {name: x for name, x in given.items() if name not in ("file", "out", "format")}
+    assert choices == msgspec.structs.asdict(exporting.Request())

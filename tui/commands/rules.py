@@ -1,12 +1,14 @@
+from typing import Any
+
 import click
 
 from derive.front.calculus import SYSTEMS
 from derive.front.rulebook import reductions_of, rule_named, rules_of
 from derive.notation.template import Rule
 from export.rules import listed_lines, rules_lines
-from tui import console, options, output
+from tui import console, exporting, options, output
 
-FORMATS = (*output.FIGURES, "txt")
+FORMATS = (*exporting.FIGURES, "txt")
 
 
 @click.command("rules", short_help="Print a system's rules, or typeset them.")
@@ -27,9 +29,7 @@ def command(
     strategy: str | None,
     out: str | None,
     format: str | None,
-    style: str,
-    width: str,
-    fragment: bool,
+    **choices: Any,
 ) -> int:
     """Print the typing and reduction rules of a system, or only each RULE. With -o, typeset them.
 
@@ -47,19 +47,22 @@ def command(
     chosen = [rule_named(book, name) for name in names]
     text = listed_lines(chosen) if chosen else rules_lines(book)
     if out is None and format is None:
-        output.note_unused(("style", "width", "fragment"), "text: add -o OUT for a figure")
+        output.note_unused(choices, "text: add -o OUT for a figure")
         console.results(text)
         return 0
     out = out or "-"
-    format = output.format_of(out, format, FORMATS, fragment)
+    format = output.format_of(out, format, FORMATS)
     if format == "txt":
-        output.note_unused(("style", "width"), "a .txt file")
+        output.note_unused(choices, "a .txt file")
         output.write("".join(f"{line}\n" for line in text), out)
         return 0
     from export.latex.rules import rules_figure
 
-    figure = rules_figure([("", chosen)] if chosen else _groups(book), style=style, width=width)
-    output.write_figure(figure, out, format, fragment)
+    output.note_idle("rules", format)
+    request = exporting.Request(**choices)
+    groups = [("", chosen)] if chosen else _groups(book)
+    figure = rules_figure(groups, style=request.style, width=request.width)
+    output.deliver(exporting.drawn(figure, format, request), out)
     return 0
 
 
