@@ -9,6 +9,7 @@ import derive
 from derive.coe.syntax.types import SYSTEMS
 from derive.front.certificates import read_certificate, to_certificate
 from derive.front.running import start
+from derive.support import limits
 from export.text import tree_lines
 from tests import workloads
 from tests.generator import programs
@@ -117,5 +118,5 @@ def test_a_certificate_is_not_shown_under_another_system(cli, program):
 def test_export_says_when_a_certificate_is_too_large_to_audit(cli, monkeypatch):
     call = ("export", example("paper/figure.coe"), "-o", "-", "--format", "json")
     assert cli(*call).err == ""
-    monkeypatch.setattr(derive.limits, "CERTIFICATE_BYTES", 1000)
+    monkeypatch.setattr(limits, "CERTIFICATE_BYTES", 1000)
     assert "that an audit takes" in cli(*call).err

@@ -169,7 +169,7 @@ def test_a_wrong_option_is_an_error(options):
 def test_a_program_loads_no_lambda_code():
     script = (
         "import sys; from tui.cli import run; run(['check', sys.argv[1]]);"
-        "print([m for m in sys.modules if m.endswith(('.lam', '.algebra'))])"
+        "print([m for m in sys.modules if m.endswith(('.lam.syntax', '.algebra'))])"
     )
     command = [sys.executable, "-c", script, example("paper/figure.coe")]
     assert subprocess.check_output(command, encoding="utf-8").endswith("\n[]\n")

@@ -156,7 +156,7 @@ def _uses(root: Node) -> Counter[str]:
         for premise in node.premises:
             inner = free & premise.context.types.keys()
             e = node.conclusion.subject
-            if isinstance(e, s.Block) and e.local and premise is node.premises[1]:
+            if isinstance(e, s.Block) and e.local and premise in node.premises[1:]:
                 inner -= {e.local.name.text}
             todo.append((premise, frozenset(inner)))
     return uses
