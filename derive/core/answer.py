@@ -45,6 +45,7 @@ class Answer(Struct, frozen=True):
     cut: Hop | None = None
     broken: tuple[Hop, ...] = ()
     notes: tuple[str, ...] = ()
+    is_certain: bool = True  # or else no chain is known, but a failed step may hide one
 
     def to_json(self, source: Source) -> Json:
         """The object that `derive why --json` prints."""
@@ -54,6 +55,7 @@ class Answer(Struct, frozen=True):
             "a": self.a,
             "b": self.b,
             "shares": self.shares,
+            "certain": self.is_certain,
             "summary": self.summary,
             "hops": [hop.to_json(source) for hop in self.hops],
             "cut": self.cut.to_json(source) if self.cut else None,

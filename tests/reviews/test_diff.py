@@ -11,9 +11,10 @@ from derive.core.errors import DeriveError
 from derive.front.certificates import read_certificate, to_certificate
 from derive.front.compare import diff
 from derive.front.why import why
+from derive.notation.quoting import term_of
 from tests import workloads
 from tests.generator import random_program
-from tests.reviews.test_why_properties import recursive_program, spoiled
+from tests.reviews.test_why_properties import carries_a_link, recursive_program, spoiled
 from tests.support import CLASSES, each_example, example
 
 GIVEN = CLASSES + "given C x, B y, B z;\n"
@@ -218,7 +219,7 @@ def test_random_edits_agree_with_check_and_why(seed):
         if new.main is None:
             continue
         assert diff(new, new).changes == ()
-        if old.summary["main"] != new.summary["main"]:
+        if old.ok and new.ok and old.summary["main"] != new.summary["main"]:
             assert any(c.kind in ("sharing", "signature") and not c.method for c in found)
         for key in old.methods.keys() & new.methods.keys():
             same_names = old.methods[key].type.names == new.methods[key].type.names
@@ -236,6 +237,41 @@ def test_random_edits_agree_with_check_and_why(seed):
                 report = new if change.how == "added" else old
                 assert set(change.variables) <= {first, *others}
                 assert all(why(report, first, other).shares for other in others)
+                assert_is_on_a_chain(report, change)
+
+
+def assert_is_on_a_chain(report, change):
+    """Each operand that a cause names can carry a link."""
+    place = change.new if change.how == "added" else change.old
+    node = report.select(node=str(place.address)).node
+    if report.ok and node.rule in ("t-new", "t-field-assign", "t-if", "t-invk", "t-static"):
+        for quoted in re.findall("`(.+?)`", change.cause):
+            named = [premise for premise in node.premises if term_of(premise) == quoted]
+            assert not named or any(map(carries_a_link, named)), change.cause
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("new W(y.f, null)", "new W(y.f, y)", "`new W(y.f, y)` holds `y` in its field `b`"),
+        (
+            "if (y == null) null else new B(y.f)",
+            "if (y == null) null else y",
+            "the branch `y` may be the value of its `if`",
+        ),
+        ("new C(null, z)", "new C(new B(y.f), y)", "holds `y` in its field `f2`"),
+    ],
+)
+def test_an_int_or_a_test_is_never_the_cause(old, new, cause):
+    head = GIVEN + "class W { int k; B b; }\n"
+    for before, after, how in ((old, new, "added"), (new, old, "removed")):
+        found = diff(derive.check(head + before), derive.check(head + after)).changes
+        (change,) = (c for c in found if c.kind == "sharing" and c.how == how)
+        assert change.cause.endswith(cause)
+
+
+def test_a_failure_is_not_taken_for_sharing_lost():
+    assert "sharing" not in [kind for kind, *_ in changes("new C(y, z)", "new C(y, z, z)")]
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,6 @@ def test_the_chain_goes_into_the_body_that_made_a_link():
         ("y; z", "res", "t-block", "the value of `y` is discarded"),
         ("while (true) y", "res", "t-while", "the value of `y` is discarded"),
         ("if (true) y", "res", "t-if-void", "the value of `y` is discarded"),
-        ("new C(y, z, z)", "z", "t-new", "has no type"),
         ("static B g(B a, B b) { a } g(y, z)", "z", "t-static", "`g` does not link `a`"),
     ],
 )
@@ -72,12 +71,6 @@ def test_a_link_that_only_an_annotation_makes():
     assert rules(hops) == [(0, "t-static"), (1, "t-field-assign"), (1, "t-meth")]
     assert hops[2].text == "the annotation of `g` gives both `a` and `b` the link `l`"
     assert "the body does not link them" in why(report, "a", "b").notes[0]
-
-
-def test_a_link_that_a_wrong_annotation_hides():
-    report = derive.check(GIVEN + "static B g(B^{l} a) { a } g(y)")
-    assert why(report, "y", "res").cut.text.endswith("though its body does")
-    assert why(report, "a", "res").shares
 
 
 def test_recursion_is_explained_by_its_base_case():
@@ -218,3 +211,53 @@ def test_the_choices_that_an_unknown_name_gets(number, end):
     given = ", ".join(f"int v{i}" for i in range(number))
     with pytest.raises(DeriveError, match=f"{end}$"):
         why(derive.check(f"given {given}; 0"), "nothing", "res")
+
+
+@pytest.mark.parametrize(
+    ("main", "a", "b"),
+    [
+        ("imm B i = y; y.f = 2", "y", "i"),
+        ("imm B i = y; imm B j = i; 0", "y", "j"),
+        ("imm C i = x; imm B j = i.f1; 0", "x", "j"),
+        ("caps B c = y; imm B j = c; 0", "y", "j"),
+        ("read B r = y; imm B j = { 1; if (true) r else r }; j", "y", "res"),
+        ("class D { imm B g; } new D(y)", "y", "res"),
+    ],
+)
+def test_a_refused_promotion_freezes_nothing(main, a, b):
+    answer = why(derive.check(GIVEN + main), a, b)
+    assert answer.shares
+    assert any("only by a step that failed" in hop.text for hop in answer.hops)
+
+
+@pytest.mark.parametrize(
+    ("main", "a", "b"),
+    [
+        ("new C(y, z, z)", "y", "z"),
+        ("static B g(B^{l} a) { a } g(y)", "y", "res"),
+        ("static imm B g(B a) { a } static imm B h(B a) { g(a) } imm B i = h(y); 0", "y", "i"),
+        ("static imm B g(imm B a) { a } imm B i = g(y); 0", "y", "i"),
+        ("class D { imm B g; } D d = new D(y); imm B i = d.g; 0", "y", "i"),
+        ("caps B c = new B(0); B m = c; imm B i = c; 0", "m", "i"),
+    ],
+)
+def test_a_cut_that_rests_on_a_failure_is_no_answer(main, a, b):
+    answer = why(derive.check(GIVEN + main), a, b)
+    assert (answer.shares, answer.is_certain, answer.cut) == (False, False, None)
+    assert "so the derivation cannot tell" in answer.summary
+
+
+@pytest.mark.parametrize(
+    ("main", "b"), [("imm B i = y; int n = i.f; 0", "n"), ("imm B i = y; z.f = y.f", "z")]
+)
+def test_a_failure_leaves_the_other_cuts_as_they_are(main, b):
+    answer = why(derive.check(GIVEN + main), "y", b)
+    assert (answer.shares, answer.is_certain) == (False, True)
+    assert "primitive" in answer.cut.text
+
+
+def test_the_command_says_that_a_refused_freeze_shares(cli, program):
+    text = "class Cell { int n; }\nCell a = new Cell(1);\nimm Cell b = a;\na.n = 2"
+    done = cli("why", program(text), "a", "b")
+    assert done.status == 0
+    assert done.out.startswith("`a` and `b` share")

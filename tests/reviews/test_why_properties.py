@@ -79,8 +79,10 @@ def assert_agrees(report):
         for a, b in list(combinations(sorted(classes.keys() | signed.keys()), 2))[:30]:
             expected = any(a in c and c[a] == c.get(b) for c in (classes, signed))
             answer = why(report, a, b, method=method)
-            assert answer.shares == expected, (report.source.text, method, a, b)
-            assert bool(answer.hops) == expected
+            unfrozen = any("a step that failed" in hop.text for hop in answer.hops)
+            assert answer.shares == (expected or unfrozen), (report.source.text, method, a, b)
+            assert bool(answer.hops) == answer.shares
+            assert not report.ok or (answer.is_certain and not unfrozen)
             assert_is_chain(report, answer)
 
 
@@ -93,8 +95,11 @@ def assert_is_chain(report, answer):
         node = report.select(node=str(hop.address)).node
         assert hop.rule == node.rule
         assert not hop.is_cut
+        assert not (node.rule == "t-imm" and node.ok and report.ok), "a cut is no link"
         if hop.text.startswith("the signature") and not hop.text.endswith("as above"):
             assert (after.depth, after.address.method) == (hop.depth + 1, node.callee)
+    if answer.cut:
+        assert report.select(node=str(answer.cut.address)).node.type.name != "?"
     assert sum(hop.is_cut and hop.depth == 0 for hop in answer.broken) == bool(answer.cut)
 
 
@@ -123,7 +128,30 @@ def test_the_graph_of_every_subderivation_agrees_with_its_context(seed):
             graph = Graph(node, None)
             ends = graph.free | {"res": graph.result}
             for (a, x), (b, y) in combinations(classes_of(node.context).items(), 2):
-                assert (cheapest(ends[a], ends[b]) is not None) == (x == y), report.source.text
+                is_linked = cheapest(ends[a], ends[b]) is not None
+                assert is_linked == (x == y) or (is_linked and not node.ok), report.source.text
+
+
+def carries_a_link(node):
+    """Whether the value of `node` could share with a variable, by its type and its term."""
+    return node.type.modifier not in (None, "imm") and any(n.rule == "t-var" for n in node.walk())
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_hop_is_borne_out_by_the_contexts_of_its_node(seed):
+    """What reaches the result of one end shares, in the conclusion, with what reaches the other."""
+    for report in (report for report in reports(seed) if report.ok):
+        graph = Graph(report.main, None)
+        for start, goal in combinations([*graph.free.values(), *graph.locals, graph.result], 2):
+            for move in cheapest(start, goal) or ():
+                node = move.joint.node
+                if move.joint.kind not in ("assign", "new", "call", "branch"):
+                    continue
+                ends = [node.premises[i] for i in (move.start, move.stop) if i < len(node.premises)]
+                assert all(map(carries_a_link, ends))
+                linked = [x for e in ends for x, c in e.context.coeffects.items() if c.name == RES]
+                names = {node.context.coeffects[x].name for x in linked}
+                assert len(names | ({RES} if len(ends) == 1 else set())) <= 1
 
 
 def distances(start):

@@ -33,7 +33,7 @@ def command(
 
     Each is a variable, a reference, or `res` for the result. Where several variables have one
     name, x@7 is the one declared on line 7. With --node, `res` is the result of that node. The exit
-    status is 0 if they share and 1 if not, also for an ill-typed program.
+    status is 0 if they share, and 1 if they do not, or if a failed step leaves it open.
 
     \b
     Examples:

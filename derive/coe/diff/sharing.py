@@ -6,13 +6,17 @@ on one side of it shares with each on the other in that version only.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import cast
 
 from derive.coe.typing.judgement import Node
+from derive.coe.typing.program import methods_of
+from derive.coe.why.doubts import Doubts, failures_by_method
 from derive.coe.why.graph import Graph, Joint, Vertex, links_of
 from derive.coe.why.names import RESULT, Names, names_of
 from derive.coe.why.search import Move
 from derive.coe.why.sentences import sentence
+from derive.core.report import Report
 from derive.diff.changes import Change, How
 from derive.diff.pair import Pair
 from derive.support.partition import Partition
@@ -80,6 +84,9 @@ class _Classes:
                 self._nearest.setdefault(vertex, names[0])
         return (left, right) if left and right else None
 
+    def is_named(self, vertex: Vertex) -> bool:
+        return bool(self._some.get(self._partition.find(vertex)))
+
     def _names(self, vertex: Vertex, root: Vertex) -> list[str]:
         nearest = [self._nearest[vertex]] if vertex in self._nearest else []
         return list(dict.fromkeys(nearest + self._some.get(root, [])))
@@ -89,7 +96,9 @@ def _one_way(
     pair: Pair, names: Names, other: Graph, twin: dict[Vertex, Vertex], *, is_new: bool
 ) -> Iterator[Change]:
     """What shares in the graph of `names`, and not in the `other`."""
-    classes = _Classes({vertex: names.label(vertex) or str(vertex.name) for vertex in twin})
+    labels = {vertex: names.label(vertex) or str(vertex.name) for vertex in twin}
+    classes, named = _Classes(labels), {label: vertex for vertex, label in labels.items()}
+    doubts = Doubts(other, _failed_methods(pair.old if is_new else pair.new))
     ours, theirs = _partition(names.graph), _partition(other)
     first: dict[tuple[Vertex, Vertex], Vertex] = {}
     for vertex in twin:
@@ -97,9 +106,19 @@ def _one_way(
         classes.join(first.setdefault(in_both, vertex), vertex)
     calls = {joint.node: joint for joint in other.joints if joint.kind == "call"}
     for joint in sorted(names.graph.joints, key=lambda joint: _novelty(pair, joint, calls)):
-        for i, j in links_of(joint.groups):
-            if sides := classes.join(joint.ends[i], joint.ends[j]):
+        # An end that leads to no variable, such as an int or a test, is on no chain.
+        order = sorted(range(len(joint.ends)), key=lambda i: not classes.is_named(joint.ends[i]))
+        for first_end, other_end in links_of([joint.groups[i] for i in order]):
+            i, j = order[first_end], order[other_end]
+            sides = classes.join(joint.ends[i], joint.ends[j])
+            if sides and not doubts.between(*(twin[named[side[0]]] for side in sides)):
                 yield _change(pair, Move(joint, i, j, False), sides, is_new=is_new)
+
+
+@lru_cache(maxsize=2)
+def _failed_methods(report: Report) -> dict[str, Node]:
+    """Each method of the two versions asks."""
+    return failures_by_method(methods_of(report))
 
 
 def _partition(graph: Graph) -> Partition[Vertex]:

@@ -5,6 +5,7 @@ from typing import cast
 from derive.coe.syntax.types import has_links
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram, methods_of, program_of
+from derive.coe.why.doubts import Doubts, failures_by_method
 from derive.coe.why.graph import Graph, Vertex, signature_groups
 from derive.coe.why.hops import Explainer, broken_path
 from derive.coe.why.names import RESULT, Names, either, names_of
@@ -13,6 +14,8 @@ from derive.core.answer import Answer, Hop
 from derive.core.errors import DeriveError, count, nearest
 from derive.core.report import Report, Selection
 from derive.core.source import Source
+
+_WHATEVER = "no chain joins them, whatever the failed steps would link"
 
 
 def why(
@@ -43,13 +46,29 @@ def why(
         summary = f"{verb}, by {count(len(path), 'hop')}" if path else f"`{a}` is `{b}` itself"
         hops = tuple(explainer.hops(names, path))
         return Answer(a, b, graph.method, True, where + summary, hops, notes=notes)
+    blocked = node is None and graph.result in (start, goal)
+    doubts = Doubts(graph, failures_by_method(methods_of(report)))
+    if failed := doubts.between(start, goal):
+        assert failed.failure
+        line, _ = report.source.position(failed.failure.span.start)
+        verb = f"`{a}` and `{b}` may share" if RESULT not in (a, b) else _linked(a, b, "may be")
+        summary = (
+            f"{where}{verb}: {failed.rule} fails on line {line}, so the derivation cannot tell"
+        )
+        notes += (f"the failure: {failed.failure.message}",)
+        if blocked:
+            notes += _blocked_promotions(report, graph.method, start.name or goal.name)
+        return Answer(a, b, graph.method, False, summary, notes=notes, is_certain=False)
     if start is graph.result:
         start, goal = goal, start
-    broken = tuple(explainer.hops(names, broken_path(graph, start, goal)))
+    nearest_path = broken_path(graph, start, goal)
+    is_doubtful = any(map(doubts.affects, nearest_path))
+    broken = () if is_doubtful else tuple(explainer.hops(names, nearest_path))
     cut = next((hop for hop in broken if hop.is_cut), None)
     verb = f"`{a}` and `{b}` do not share" if RESULT not in (a, b) else _linked(a, b, "is not")
-    summary = f"{where}{verb}: {_reason(report, names, cut, (start, goal))}"
-    if node is None and goal is graph.result:
+    reason = _WHATEVER if is_doubtful else _reason(report, names, cut, (start, goal))
+    summary = f"{where}{verb}: {reason}"
+    if blocked:
         notes += _blocked_promotions(report, graph.method, start.name)
     return Answer(a, b, graph.method, False, summary, (), cut, broken, notes)
 

@@ -2,6 +2,9 @@
 
 A vertex is a variable or the value of an expression. A joint is a use of a rule that brings some
 vertices together. Rules that only hand a value on, such as t-sub and t-field-access, make neither.
+
+The checker goes on after a refused promotion as if it had held, so that one fault gives one error.
+The graph does not: an object that is imm only by a failed step is `unfrozen`, and still links.
 """
 
 from collections.abc import Hashable, Sequence
@@ -13,12 +16,13 @@ from derive.coe.syntax import terms as s
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.sharing import result_class
+from derive.core.derivation import PROMOTIONS
 from derive.core.links import NO_LINK, RES, Links
 from derive.support.trampoline import Recursion, trampoline
 
 Kind: TypeAlias = Literal[
     "assign", "new", "call", "bind", "branch", "operator", "field", "memory", "result",
-    "annotation", "immutable", "compare", "discard", "stuck",
+    "annotation", "unfrozen", "immutable", "compare", "discard", "stuck",
 ]  # fmt: skip
 
 _CUTS: Final = ("immutable", "compare", "discard", "stuck")
@@ -26,6 +30,7 @@ _JOINS: Final[dict[str, Kind]] = {
     "t-field-assign": "assign", "t-new": "new", "t-if": "branch", "t-op": "operator",
     "t-eq": "compare", "t-imm": "immutable", "t-prim": "immutable", "t-discard": "discard",
 }  # fmt: skip
+_HAND_ON: Final = ("t-sub", "t-imm", "t-field-access", "t-if", "t-return")
 _MAY_STICK: Final = ("t-field-access", "t-field-assign", "t-new", "t-invk", "t-static", "t-if")
 
 
@@ -59,7 +64,9 @@ class Graph:
         self.free: dict[str, Vertex] = {}
         self.locals: list[Vertex] = []
         self.joints: list[Joint] = []
+        self.failed: list[tuple[Node, Vertex]] = []  # each failed node, with what it is about
         self._scope: dict[str, Vertex] = {}
+        self._unearned: set[Node | Vertex] = set()  # whose modifier rests on a failed step
         if root.rule == "t-meth":
             for name in root.signature.names:
                 self.variable(name)
@@ -101,17 +108,39 @@ class Graph:
 
     def _value(self, node: Node, number: int) -> Recursion[Vertex]:
         """The vertex that stands for res in the context of `node`."""
+        if node.failure:
+            types = node.conclusion.context.types if node.conclusion.context else {}
+            linear = (x for x, t in types.items() if t.is_linear)
+            self.failed += [(node, self.variable(x)) for x in linear]
         if node.rule == "t-block":
             return (yield from self._block(node, number))
         parts = []
         for at, premise in node.numbered_premises(number):
             parts.append((yield self._value(premise, at)))
-        return self._cut(node, number, self._conclude(node, number, parts))
+        if (node.failure or self._unearned) and self._is_unearned(node):
+            self._unearned.add(node)
+        value = self._conclude(node, number, parts)
+        if node.failure:
+            self.failed.append((node, value))
+        return self._cut(node, number, value)
+
+    def _is_unearned(self, node: Node) -> bool:
+        if node.type is None or node.type.modifier not in ("imm", "caps"):
+            return False
+        if node.failure and (node.rule in PROMOTIONS or node.rule == "t-sub"):
+            return True
+        if node.rule == "t-var":
+            return self._scope.get(node.subject(s.Var).name) in self._unearned
+        if node.rule == "t-field-access":
+            fields = next(c for c in node.conditions if isinstance(c, Fields))
+            if fields.types[node.subject(s.FieldAccess).field.text].modifier == "imm":
+                return False
+        return node.rule in _HAND_ON and not self._unearned.isdisjoint(node.premises)
 
     def _cut(self, node: Node, number: int, value: Vertex) -> Vertex:
         """t-imm is recorded only where it changes the context, but it cuts off inner locals too."""
         unrecorded = node.type and node.type.is_immutable and not result_class(node.context)
-        if value.live and unrecorded and node.rule != "t-conf":
+        if value.live and unrecorded and node.rule != "t-conf" and node not in self._unearned:
             return self._combine("immutable", node, number, [value])
         return value
 
@@ -122,22 +151,31 @@ class Graph:
         if declared is None:
             after: Vertex = yield self._value(body, body_at)
             self.join("discard", node, number, (first, after), about=init)
+            self._inherit(node, body)
             return after
         name = declared.name.text
         local = Vertex(name, node, number, True)
         self.locals.append(local)
         self.join("bind", node, number, (first, local))
+        self._inherit(local, init)
         outer, self._scope[name] = self._scope.get(name), local
         rest: Vertex = yield self._value(body, body_at)
         if outer is None:
             del self._scope[name]
         else:
             self._scope[name] = outer
+        self._inherit(node, body)
         return rest
+
+    def _inherit(self, heir: Node | Vertex, node: Node) -> None:
+        if node in self._unearned:
+            self._unearned.add(heir)
 
     def _conclude(self, node: Node, number: int, parts: list[Vertex]) -> Vertex:
         if node.rule in _MAY_STICK and not (node.steps or node.conditions):
             return self._combine("stuck", node, number, parts)
+        if node.rule == "t-imm" and node in self._unearned:
+            return self._combine("unfrozen", node, number, parts)
         if node.rule in _JOINS:
             return self._combine(_JOINS[node.rule], node, number, parts)
         match node.rule:

@@ -47,9 +47,7 @@ class Explainer:
                 text += ", as above"
             elif move.joint.kind == "call" and room > 0:
                 inside = self._cut_in_body(move) if move.is_cut else self._ground(move)
-                if inside is None:
-                    text += ", though its body does"
-                elif not (inside or move.is_cut):
+                if not (inside or move.is_cut):
                     text += ", though nothing in its body calls for that"
                 elif len(inside) <= room:
                     explained.add(link)
@@ -64,12 +62,9 @@ class Explainer:
             self._grounds[link] = self.bodies.ground(*link)
         return self._grounds[link]
 
-    def _cut_in_body(self, call: Move) -> list[Move] | None:
-        """None if the body makes the link, and a wrong annotation hides it."""
+    def _cut_in_body(self, call: Move) -> list[Move]:
         graph = self.bodies.graph(call.joint.detail)
         start, stop = (graph.ports()[port] for port in sorted((call.start, call.stop)))
-        if cheapest(start, stop) is not None:
-            return None
         return [move for move in broken_path(graph, start, stop) if move.is_cut]
 
 
@@ -100,4 +95,8 @@ def _hop(names: Names, move: Move, depth: int, text: str, system: str) -> Hop:
 
 
 def _label(names: Names, vertex: Vertex) -> str:
-    return names.label(vertex) or (term_of(vertex.node) if vertex.node else RESULT)
+    label, node = names.label(vertex), vertex.node
+    if label or node is None:
+        return label or RESULT
+    is_unfrozen = vertex.live and node.rule == "t-imm"
+    return f"{term_of(node)} as {node.type}" if is_unfrozen else term_of(node)

@@ -75,7 +75,7 @@ def _grouped(groups: Sequence[Hashable]) -> tuple[Sequence[Hashable], dict[Hasha
 def _price(move: Move) -> int:
     if move.is_cut:
         return _DISCARD if move.joint.kind == "discard" else _CUT
-    return _ANNOTATION if move.joint.kind == "annotation" else _HOP
+    return _ANNOTATION if move.joint.kind in ("annotation", "unfrozen") else _HOP
 
 
 def _way_back(reached: dict[Vertex, Move | None], vertex: Vertex) -> list[Move]:

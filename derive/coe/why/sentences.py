@@ -6,8 +6,6 @@ from derive.coe.why.graph import Joint, Vertex, field_name
 from derive.coe.why.search import Move
 from derive.notation.quoting import term_of
 
-_WIDTH = 44  # of a quoted term
-
 
 def sentence(move: Move) -> str:
     joint, node = move.joint, move.joint.node
@@ -31,6 +29,8 @@ def sentence(move: Move) -> str:
             return f"{_part(node, 1)} and {_part(node, 2)} are the branches of one `if`"
         case "operator":
             return f"{_part(node, low)} is an operand of {_the(node)}"
+        case "unfrozen":
+            return f"{_the(node)} is `{node.type}` only by a step that failed, so it still links"
         case "result":
             return f"{_the(node)} is the result"
         case "field" | "memory":
@@ -96,4 +96,4 @@ def _cut(joint: Joint) -> str:
             return f"{_the(node)} only compares its sides, and a comparison links nothing"
         case "discard":
             return f"the value of {_the(joint.about or node)} is discarded"
-    return f"{_the(node)} has no type, so it is taken to link nothing"
+    return f"{_the(node)} has no type, so what it links is unknown"

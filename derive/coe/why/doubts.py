@@ -1,0 +1,62 @@
+"""Where a derivation with a failure cannot show that two things are apart.
+
+A cut by imm or by a signature is sound only if all that flows into it was well typed. So whatever
+a failed step could reach across such cuts may share, for all that the derivation shows.
+"""
+
+from collections.abc import Mapping
+
+from derive.coe.typing.judgement import Node
+from derive.coe.why.graph import Graph, Joint, Vertex, links_of
+from derive.coe.why.search import Move
+from derive.core.derivation import failures
+from derive.support.partition import Partition
+
+
+class Doubts:
+    def __init__(self, graph: Graph, failed_methods: Mapping[str, Node]) -> None:
+        """`failed_methods` is from `failures_by_method`."""
+        sources = list(graph.failed)
+        for joint in graph.joints:
+            if joint.kind == "call" and joint.detail in failed_methods:
+                sources.append((failed_methods[joint.detail], joint.ends[-1]))
+        self._reach: Partition[Vertex] = Partition(
+            (joint.ends[i], joint.ends[j])
+            for joint in (graph.joints if sources else ())
+            for i, j in _might_link(joint)
+        )
+        self._failure = {self._reach.find(vertex): node for node, vertex in reversed(sources)}
+
+    def between(self, one: Vertex, other: Vertex) -> Node | None:
+        """The failed node that leaves open whether two unlinked vertices share."""
+        root = self._reach.find(one)
+        return self._failure.get(root) if root is self._reach.find(other) else None
+
+    def affects(self, move: Move) -> bool:
+        """Whether a failure leaves it open that this cut is none."""
+        ends = move.joint.ends
+        return move.is_cut and self.between(ends[move.start], ends[move.stop]) is not None
+
+
+def _might_link(joint: Joint) -> list[tuple[int, int]]:
+    if joint.kind == "annotation":
+        return []
+    if joint.kind in ("call", "stuck") or (joint.kind == "immutable" and joint.node.type.modifier):
+        return [(0, end) for end in range(1, len(joint.ends))]
+    return links_of(joint.groups)
+
+
+def failures_by_method(methods: Mapping[str, Node]) -> dict[str, Node]:
+    """For each method whose signature rests on a failure, its own or a callee's, that failure."""
+    found = {key: next(failures(root))[1] for key, root in methods.items() if not root.ok}
+    callers: dict[str | None, set[str]] = {}
+    for key, root in methods.items() if found else ():
+        for node in root.walk():
+            callers.setdefault(node.callee, set()).add(key)
+    todo = list(found)
+    while todo:
+        key = todo.pop()
+        for caller in sorted(callers.get(key, set()) - found.keys()):
+            found[caller] = found[key]
+            todo.append(caller)
+    return found
