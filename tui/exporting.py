@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from export.latex.trees import Calculations
 
 FIGURES = ("tex", "pdf", "svg", "png")
-FORMATS = (*FIGURES, "html", "md", "txt", "json")
+FORMATS = (*FIGURES, "html", "md", "txt", "drv", "json")
 
 
 class Request(Struct, frozen=True, kw_only=True):
@@ -57,6 +57,7 @@ _TAKES = {
     "rules": ("style",),
     "html": _SELECTING,
     "md": _SELECTING,
+    "drv": ("method", "node", "links"),
     "txt": (*_SELECTING, "calculations"),
     "json": ("method", "node", "links"),  # a certificate serves for any of them
 }
@@ -172,6 +173,10 @@ def _page(report: Report, format: str, request: Request) -> str:
         from export.markdown import to_markdown
 
         return to_markdown(report, method=method, node=node, links=links, depth=depth)
+    if format == "drv":
+        from export.drv import to_drv
+
+        return to_drv(report, method=method, node=node, links=links)
     from export.safe import printable
     from export.text import tree_lines
 

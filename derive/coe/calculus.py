@@ -76,6 +76,11 @@ class Coe:
             )
         return read(certificate, name)
 
+    def declarations(self, report: Report) -> str:
+        from derive.coe.syntax.declarations import declarations
+
+        return "\n".join((f"system {report.system};", *declarations(report.source)))
+
     def variables(self, report: Report, method: str | None) -> list[str]:
         from derive.coe.why.answer import variables
 

@@ -52,6 +52,9 @@ class Calculus(Protocol):
     def read_certificate(self, certificate: Json, name: str, system: str | None) -> Report:
         """For one that has passed the audit. `system` is the one that the user asked for."""
 
+    def declarations(self, report: Report) -> str:
+        """What a `.drv` file needs at its head, to hold the report's derivations."""
+
     def variables(self, report: Report, method: str | None) -> list[str]:
         """The names that `why` takes, but for `res`."""
 

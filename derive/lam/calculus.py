@@ -70,6 +70,10 @@ class Lam:
 
         return read(certificate, name)
 
+    def declarations(self, report: Report) -> str:
+        semiring, strategy = report.summary["semiring"], report.summary["strategy"]
+        return f"system lambda; semiring {semiring}; strategy {strategy};"
+
     def variables(self, report: Report, method: str | None) -> list[str]:
         return []
 

@@ -46,7 +46,7 @@ def pieces(form: Form, most: int | None = None) -> list[Piece]:
             elif piece.text:
                 out.append(piece)
         elif not isinstance(part, Phrase):
-            stack.append((iter(_flat(part)), sharing))
+            stack.append((iter(flat(part)), sharing))
         elif limited_at and most and len(stack) - limited_at > most:
             stack.append((iter((symbol("…"),)), sharing))  # a deep receiver writes nothing for long
         else:
@@ -62,7 +62,8 @@ def _piece(part: Atom | Gap, sharing: int | None) -> Piece:
     return Piece("" if part.size == "none" else " ", "symbol", sharing)
 
 
-def _flat(part: Script | Arrow | tuple[Form, ...]) -> tuple[Form, ...]:
+def flat(part: Script | Arrow | tuple[Form, ...]) -> tuple[Form, ...]:
+    """A script or an arrow as it is written along the line."""
     if isinstance(part, tuple):
         return part
     if isinstance(part, Arrow):

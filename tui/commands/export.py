@@ -32,8 +32,8 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
     """Write the derivation of FILE, a program or a certificate, in the format of OUT's extension.
 
     A figure (.tex, .pdf, .svg, .png) is fitted to --width by naming subtrees, contexts and terms.
-    A .json file is a certificate for `derive audit`. An ill-typed program is written too, with
-    the node that fails, and the exit status is then 1.
+    A .json file is a certificate for `derive audit`, and a .drv file is text to edit and audit.
+    An ill-typed program is written too, with the node that fails, and the exit status is then 1.
 
     \b
     Examples:

@@ -1,0 +1,174 @@
+"""The phrases of a `.drv` file, each kept once, and the choice of those that get a `let`."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
+
+from derive.core.errors import LimitError
+from derive.notation.forms import Atom, Form, Gap, Phrase, symbol
+from derive.notation.plain import flat
+from derive.support.trampoline import Recursion, trampoline
+
+MOST_SYMBOLS = 12_000_000
+
+_LETTERS = {"context": "Γ", "links": "X", "term": "e", "memory": "μ"}
+# The characters past which a phrase is named: if it recurs, and even if it does not.
+_LONG = {"context": (34, 60), "links": (14, 60), "term": (40, 72), "memory": (24, 48)}
+_COMMA = ", "
+
+
+class Part:
+    """A phrase. Equal ones are one object."""
+
+    __slots__ = ("is_named", "items", "letter", "name", "role", "uses", "width")
+
+    def __init__(self, role: str, letter: str, items: "Items") -> None:
+        self.role, self.letter, self.items = role, letter, items
+        self.uses = self.width = 0
+        self.is_named = False
+        self.name = ""
+
+
+class Rest(NamedTuple):
+    """A block after a statement, where it needs no braces."""
+
+    block: Part
+
+
+Items: TypeAlias = tuple[str | Part | Rest, ...]
+
+
+class Phrases:
+    def __init__(self) -> None:
+        self.words: set[str] = set()  # of the program, which no name may be mistaken for
+        self._parts: dict[tuple[str, Items], Part] = {}  # each after those inside it
+        self._by_key: dict[tuple[int, str, bool], tuple[Part | Rest, object]] = {}
+        self._bases: dict[Part, Part] = {}
+        self._symbols = 0
+
+    def read(self, form: Form) -> Items:
+        return trampoline(self._items((form,)))
+
+    def forget_keys(self) -> None:
+        """Before another derivation, which has its own names for links."""
+        self._by_key.clear()
+
+    def relate(self, one: Items, other: Items) -> None:
+        """Notes if the long context of one judgement extends that of the other."""
+        pair = [x[0] for x in (one, other) if isinstance(x[0], Part) and x[0].role == "context"]
+        if len(pair) < 2:
+            return
+        small, large = sorted(pair, key=lambda context: len(context.items))
+        least = len(self._bases[large].items) if large in self._bases else len(large.items) // 2
+        if max(least, 6) < len(small.items) < len(large.items) and {*small.items} <= {*large.items}:
+            self._bases[large] = small
+
+    def choose(self, judgements: Iterable[Items]) -> None:
+        """Inner phrases come first, so that a long block is named a few statements at a time."""
+        shorter = {large: _extension(large, small) for large, small in self._bases.items()}
+        for large, items in shorter.items():
+            large.items = items
+            large.is_named = self._bases[large].is_named = True
+        for items in (*judgements, *(part.items for part in self._parts.values())):
+            for part in parts_of(items):
+                part.uses += 1
+        for part in reversed(self._parts.values()):
+            for links in parts_of(part.items) if part.role == "binding" else ():
+                links.uses += part.uses - 1
+        for part in self._parts.values():
+            part.width = sum(map(_width, part.items))
+            if part.role in _LONG and part.width > _LONG[part.role][part.uses < 2]:
+                part.is_named = True
+
+    def _items(self, forms: Iterable[Form]) -> Recursion[Items]:
+        items: list[str | Part | Rest] = []
+        run: list[str] = []
+        todo = list(forms)[::-1]
+        while todo:
+            form = todo.pop()
+            self._count()
+            if isinstance(form, Atom):
+                run.append(_typed(form))
+                if form.kind == "code":
+                    self.words.add(form.text)
+            elif isinstance(form, Gap):
+                run.append("" if form.size == "none" else " ")
+            elif isinstance(form, Phrase):
+                known = self._by_key.get((id(form.key), form.role, form.opened))
+                items += ("".join(run), known[0] if known else (yield self._phrase(form)))
+                run.clear()
+            else:
+                todo += reversed(flat(form))
+        return tuple(item for item in (*items, "".join(run)) if item)
+
+    def _phrase(self, phrase: Phrase) -> Recursion[Part | Rest]:
+        items: Items = yield self._items(phrase.parts())
+        if phrase.opened:
+            items = _braced(items)
+        letter = phrase.letter or _LETTERS.get(phrase.role, "")
+        part = self._parts.setdefault((phrase.role, items), Part(phrase.role, letter, items))
+        item = Rest(part) if phrase.opened else part
+        self._by_key[id(phrase.key), phrase.role, phrase.opened] = (item, phrase.key)
+        return item
+
+    def _count(self) -> None:
+        self._symbols += 1
+        if self._symbols > MOST_SYMBOLS:
+            raise LimitError(
+                f"this .drv file would have more than {MOST_SYMBOLS:,} symbols: "
+                "use compact links, or choose a part of it with --node or --depth"
+            )
+
+
+def parts_of(items: Items) -> Iterator[Part]:
+    return (x.block if isinstance(x, Rest) else x for x in items if not isinstance(x, str))
+
+
+def visible(items: Items) -> Iterator[str | Part]:
+    """The text, with every part spelt out but for those that are named."""
+    stack = [iter(items)]
+    while stack:
+        item = next(stack[-1], None)
+        if item is None:
+            stack.pop()
+        elif isinstance(item, str):
+            yield item
+        elif (part := item.block if isinstance(item, Rest) else item).is_named:
+            yield part
+        else:
+            stack.append(iter(part.items if part is item else _unbraced(part.items)))
+
+
+def _extension(large: Part, small: Part) -> Items:
+    known = set(small.items)
+    return (small, *(item for x in large.items if x not in known for item in (_COMMA, x)))
+
+
+def _typed(atom: Atom) -> str:
+    """As a person would type it: a subscript is a plain digit."""
+    if atom.kind == "number":
+        return normalize("NFKC", atom.text)
+    return " | " if atom == symbol("|") else atom.text
+
+
+def _width(item: str | Part | Rest) -> int:
+    if isinstance(item, str):
+        return len(item)
+    part = item.block if isinstance(item, Rest) else item
+    return 3 if part.is_named else part.width
+
+
+def _braced(items: Items) -> Items:
+    """Just as they are read of the same block with its braces."""
+    joined: list[str | Part | Rest] = []
+    for item in ("{", *items, "}"):
+        if joined and isinstance(item, str) and isinstance(joined[-1], str):
+            joined[-1] += item
+        else:
+            joined.append(item)
+    return tuple(joined)
+
+
+def _unbraced(items: Items) -> Items:
+    opened = (str(items[0])[1:], *items[1:])
+    return (*opened[:-1], str(opened[-1])[:-1])

@@ -1,0 +1,192 @@
+"""Writes derivations as indented lines, with a name for what repeats or stands too deep."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from itertools import count
+from unicodedata import normalize
+
+from derive.core.derivation import Node
+from derive.core.report import Report, Selection
+from derive.front.calculus import calculus_of
+from derive.notation import LinkMode, Notation
+from derive.support.collector import collector_paused
+from derive.support.progress import advance
+from derive.support.trampoline import Recursion, trampoline
+from export import review
+from export.drv.phrases import Items, Part, Phrases, visible
+from export.safe import cells, printable
+
+_INDENT = "  "
+_COLUMNS = 100
+_RULES_AT = 76  # the last column at which the names of rules line up
+_LEVELS, _LOW = 9, 3  # a piece ends at so many levels, unless what is above is this low
+_RECURRING = 4  # the lines of a subderivation that is named if it recurs
+
+
+class _Line:
+    """A judgement and its premises. Equal subderivations are one object."""
+
+    __slots__ = ("height", "judgement", "name", "premises", "remark", "rule", "size", "uses")
+
+    def __init__(
+        self, judgement: Items, rule: str = "", remark: str = "", premises: "tuple[_Line, ...]" = ()
+    ) -> None:
+        self.judgement, self.rule, self.remark, self.premises = judgement, rule, remark, premises
+        self.size: int = 1 + sum(premise.size for premise in premises)
+        self.height: int = 1 + max((premise.height for premise in premises), default=0)
+        self.uses = 0
+        self.name = ""
+
+
+def to_drv(
+    report: Report,
+    *,
+    method: str | None = None,
+    node: str | int | None = None,
+    links: LinkMode = "compact",
+) -> str:
+    """Every derivation, or the one at `method` or `node`. `...` stands for what is left out."""
+    report.select()  # a syntax error leaves nothing to write
+    head = calculus_of(report.system).declarations(report)
+    with collector_paused():
+        file = _File()
+        for selection in review.selections(report, method, node):
+            file.add(review.title(selection.address), selection, links, frozenset())
+        origin = _comment(f"From {report.source.name} ({review.setting(report)})")
+        blocks = [f"{origin}\n{head}", *file.blocks(head)]
+    return "\n\n".join(blocks) + "\n"
+
+
+class _File:
+    def __init__(self) -> None:
+        self._phrases = Phrases()
+        self._lines: dict[object, _Line] = {}
+        self._roots: list[tuple[str, _Line]] = []
+        self._taken: set[str] = set()
+        self._numbers: dict[str, Iterator[int]] = {}
+        self._defined: set[Part] = set()
+
+    def add(
+        self, title: str, selection: Selection, links: LinkMode, folded: Collection[int]
+    ) -> None:
+        self._phrases.forget_keys()
+        n = Notation(selection.root, links)
+        root = trampoline(self._read(n, selection.node, selection.address.number, folded))
+        self._roots.append((title, root))
+
+    def blocks(self, head: str) -> Iterator[str]:
+        """Each piece comes after the names that it is the first to use."""
+        judgements = [line.judgement for line in self._lines.values()]
+        self._phrases.choose(judgements)
+        self._taken = {*map(_plainly, (*self._phrases.words, *re.findall(r"\w+", head)))}
+        in_lines = {x for items in judgements for x in visible(items) if isinstance(x, Part)}
+        for title, root in self._roots:
+            tops, heading = [root], f"// {title}\n"
+            for top in tops:  # the list grows
+                advance("writing the file, piece", len(tops))
+                rows = list(self._rows(top, top is root, tops))
+                used = [x for _, items, _ in rows for x in visible(items) if isinstance(x, Part)]
+                if definitions := "\n".join(self._definitions(used, in_lines)):
+                    yield heading + definitions
+                    heading = ""
+                yield heading + _aligned((head + _text(items), end) for head, items, end in rows)
+                heading = ""
+
+    def _read(
+        self, n: Notation, node: Node, number: int, folded: Collection[int]
+    ) -> Recursion[_Line]:
+        premises = []
+        if number in folded:
+            premises.append(self._line(("...",), "", "", ()))
+        else:
+            for at, premise in node.numbered_premises(number):
+                premises.append((yield self._read(n, premise, at, folded)))
+        remark = f"fails: {node.failure.message}" if node.failure else ""
+        return self._line(self._phrases.read(n.judgement(node)), node.rule, remark, (*premises,))
+
+    def _line(self, judgement: Items, rule: str, remark: str, premises: tuple[_Line, ...]) -> _Line:
+        key = (judgement, rule, remark, premises)
+        if key not in self._lines:
+            self._lines[key] = _Line(*key)
+            advance("reading the derivation, node", len(self._lines))
+            for premise in premises:
+                premise.uses += 1
+                self._phrases.relate(judgement, premise.judgement)
+        return self._lines[key]
+
+    def _rows(
+        self, top: _Line, is_root: bool, tops: list[_Line]
+    ) -> Iterator[tuple[str, Items, str]]:
+        """For each line, what stands before its judgement, that, and what stands after."""
+        todo = [(top, 0)]
+        while todo:
+            line, level = todo.pop()
+            recurs = line.uses > 1 and line.size >= _RECURRING
+            if level and (line.name or recurs or (level >= _LEVELS and line.height > _LOW)):
+                if not line.name:
+                    line.name = self._name("D")
+                    tops.append(line)
+                yield _INDENT * level, (line.name,), ""
+                continue
+            head = _INDENT * level if level or is_root else f"let {line.name} = "
+            end = filter(
+                None, (line.rule and f"by {line.rule}", line.remark and _comment(line.remark))
+            )
+            yield head, line.judgement, "   ".join(end)
+            todo += ((premise, level + 1) for premise in reversed(line.premises))
+
+    def _definitions(self, used: list[Part], in_lines: set[Part]) -> Iterator[str]:
+        new = []
+        for part in used:  # the list grows
+            if part not in self._defined:
+                self._defined.add(part)
+                new.append(part)
+                inner = [x for x in visible(part.items) if isinstance(x, Part)]
+                used += (x for x in inner if x not in in_lines)
+                for each in (part, *inner):
+                    each.name = each.name or self._name(each.letter)
+        for part in sorted(new, key=lambda part: (part.role, len(part.name), part.name)):
+            yield _wrapped(f"let {part.name} = {_text(part.items)}")
+
+    def _name(self, letter: str) -> str:
+        names = (f"{letter}{k}" for k in self._numbers.setdefault(letter, count(1)))
+        return next(name for name in names if _plainly(name) not in self._taken)
+
+
+def _comment(text: str) -> str:
+    return " ".join(("//", *printable(text).split()))
+
+
+def _plainly(name: str) -> str:
+    return normalize("NFKC", name).replace("_", "")
+
+
+def _text(items: Items) -> str:
+    return "".join(x if isinstance(x, str) else x.name for x in visible(items))
+
+
+def _aligned(rows: Iterable[tuple[str, str]]) -> str:
+    measured = [(text, cells(text), end) for text, end in rows]
+    column = max((width for _, width, end in measured if end and width <= _RULES_AT), default=0)
+    return "\n".join(
+        f"{text}{' ' * (column - width)}   {end}".rstrip() for text, width, end in measured
+    )
+
+
+def _wrapped(text: str) -> str:
+    """A line goes on if it ends in a comma. It breaks at those that are least deep in brackets."""
+    if len(text) <= _COLUMNS:
+        return text
+    commas, depth = [], 0
+    for found in re.finditer(r"[(\[{]|[)\]}]|, ", text):
+        depth += (found[0] in "([{") - (found[0] in ")]}")
+        if found[0] == ", ":
+            commas.append((depth, found.end()))
+    least = min((depth for depth, _ in commas), default=0)
+    lines, start, last = [], 0, 0
+    for end in (*(end for depth, end in commas if depth == least), len(text)):
+        if end - start > _COLUMNS - 2 * len(_INDENT) and last > start:
+            lines.append(text[start : last - 1])
+            start = last
+        last = end
+    return f"\n{_INDENT * 2}".join((*lines, text[start:]))
