@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from derive.core.derivation import Mark, Node
+from derive.core.derivation import Node
 from derive.core.errors import count
 from derive.core.report import Address, Selection
 from derive.notation import LinkMode, Notation, calculation
 from derive.notation.plain import plain
-
-MARKS: dict[Mark, str] = {"failure": "✗", "promotion": "↑", "seal": "σ", "closure": "⋆"}
+from export.marks import MARKS as MARKS
+from export.marks import label
 
 WIDTH = 100  # of a context or a term; in full, a long block would take quadratic room
 _DEEPEST = 24  # levels of indentation, for the same reason
@@ -33,9 +33,9 @@ def tree_lines(
     todo = [(first, selection.node, "", "", 1)]
     while todo:
         number, node, head, indent, level = todo.pop()
-        marks = "".join(f" {MARKS[mark]}" for mark in node.marks)
         address = f"{Address(method, number)!s:>{margin}}"
-        yield f"{address}  {head}{node.rule}{marks}  {plain(n.judgement(node), most)}"
+        said = filter(None, (label(node), plain(n.judgement(node), most)))
+        yield f"{address}  {head}{'  '.join(said)}"
         under = f"{'':{margin}}  {indent}"
         for remark in remarks(n, node, details, most):
             yield f"{under}{'│' if node.premises else ' '}    {remark}"
@@ -55,7 +55,9 @@ def tree_lines(
 
 def remarks(n: Notation, node: Node, details: bool, most: int | None = WIDTH) -> Iterator[str]:
     """What a line of the tree leaves unsaid about its node."""
-    if node.failure:
+    if node.claim and (node.claim.finding or details):
+        yield f"{node.claim.status}: {node.claim.message}"
+    elif node.failure:
         yield f"fails: {node.failure.message}"
     if details:
         yield from (f"where {plain(remark.form, most)}" for remark in n.conditions(node))

@@ -1,0 +1,48 @@
+"""The signs that stand beside a rule's name in every view, and what they mean."""
+
+from typing import Literal, TypeAlias
+
+from derive.core.claim import Status
+from derive.core.derivation import Mark, Node
+
+Sign: TypeAlias = Mark | Status | Literal["filled"]
+
+MARKS: dict[Mark, str] = {"failure": "✗", "promotion": "↑", "seal": "σ", "closure": "⋆"}
+
+# A status that asks for attention is a word, which needs neither colour nor a legend.
+SIGNS: dict[Sign, str] = {
+    **dict(MARKS.items()),
+    "valid": "✓",
+    "derived": "derived",
+    "unproved": "unproved",
+    "invalid": "✗ invalid",
+    "unread": "unread",
+    "filled": "filled",
+}
+
+MEANINGS: dict[Sign, str] = {
+    "failure": "the rule fails here",
+    "promotion": "promotion",
+    "seal": "seals a reference",
+    "closure": "closure merges classes",
+    "valid": "follows by its rule",
+    "derived": "we found the missing steps",
+    "unproved": "we found no proof",
+    "invalid": "does not follow",
+    "unread": "we could not read it",
+    "filled": "a step that we filled in",
+}
+
+FILLED_STROKE = "┄"  # of the bar of a step that we filled in
+
+
+def signs_of(node: Node) -> tuple[Sign, ...]:
+    """Its marks, and then what the audit says of it, if a person wrote the derivation."""
+    if node.status:
+        return (*(mark for mark in node.marks if mark != "failure"), node.status)
+    return (*node.marks, "filled") if node.filled else node.marks
+
+
+def label(node: Node) -> str:
+    """The rule's name with its signs."""
+    return " ".join(filter(None, (node.rule, *(SIGNS[sign] for sign in signs_of(node)))))
