@@ -53,6 +53,10 @@ def test_how_text_is_read(text, read_as):
     ("text", "read_as"),
     [
         ("if (a) return b; c; d", "if (a) return b else {c; d}"),
+        (
+            "if (a) return b; else if (c) { return d; } e; f",
+            "if (a) return b else if (c) return d else {e; f}",
+        ),
         ("if (a) { x; return; } y", "if (a) {x; return} else y"),
         ("if (a) return b; if (c) return d; e", "if (a) return b else if (c) return d else e"),
         ("if (a) if (b) return c else return d; e", "if (a) if (b) return c else return d else e"),
@@ -113,6 +117,8 @@ def test_a_shown_term_reads_back_as_itself(text):
         ("static int m() { return 1; 2 }", "return", "guard clause"),
         ("static int m() { if (true) return 1; else 2; 3 }", "return", "guard clause"),
         ("static int m() { { if (true) return 1; } 2 }", "return", "guard clause"),
+        ("static int m() { if (true) 1; else if (true) return 2; 3 }", "return", "guard clause"),
+        ("static int m() { if (a) return 1; else { if (b) return 2; } 3 }", "return 1", "guard"),
         ("/* open", "/*", "never closed"),
         ("1 – 2", "–", "U+2013 EN DASH"),
         ("a€b", "€", "U+20AC EURO SIGN"),

@@ -1,7 +1,7 @@
 """Puts every `return` in tail position, or refuses it."""
 
 from derive.coe.syntax.terms import Block, If, Return, Term, subterms
-from derive.core.errors import ParseError
+from derive.core.errors import ParseError, Span
 from derive.support.trampoline import Recursion, trampoline
 
 
@@ -20,11 +20,12 @@ def forbid_returns(term: Term, advice: str = "") -> None:
 
 
 def _tail(term: Term) -> Recursion[Term]:
-    match term:
-        case Block(local=None, init=If(otherwise=None, brackets=None) as guard) if _always_returns(
-            guard.then
-        ):
-            term = If(term.span, guard.test, guard.then, term.body)
+    if isinstance(term, Block) and term.local is None and (ladder := _guards(term.init)):
+        rest, end = term.body, (term.body.brackets or term.body.span).end
+        for guard in reversed(ladder):
+            span = term.span if guard is ladder[0] else Span(guard.span.start, end)
+            rest = If(span, guard.test, guard.then, rest)
+        term = rest
     match term:
         case Return():
             return Return(term.span, term.value and (yield _tail(term.value)))
@@ -37,6 +38,16 @@ def _tail(term: Term) -> Recursion[Term]:
             return Block(term.span, term.local, term.init, (yield _tail(term.body)))
     forbid_returns(term)
     return term
+
+
+def _guards(statement: Term) -> list[If]:
+    """The `if`s of a guard clause, or of an `else if` ladder of them that has no last `else`."""
+    ladder = []
+    term: Term | None = statement
+    while isinstance(term, If) and term.brackets is None and _always_returns(term.then):
+        ladder.append(term)
+        term = term.otherwise
+    return ladder if term is None else []
 
 
 def _always_returns(term: Term) -> bool:
