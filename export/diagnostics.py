@@ -1,16 +1,21 @@
 """An error as text: the source line, a mark under the place, the cause, and what to try."""
 
 from collections.abc import Callable, Iterator
+from os.path import commonprefix
 from typing import Literal, TypeAlias
 
-from derive.core.errors import Diagnostic, Label
+from derive.core.edits import changed_lines
+from derive.core.errors import Diagnostic, Label, Mend
 from derive.core.source import Source
 from export.safe import cells, printable
 
-Tone: TypeAlias = Literal["error", "margin", "strong"]
+Tone: TypeAlias = Literal["error", "margin", "strong", "new"]
 Paint: TypeAlias = Callable[[str, Tone], str]
+Sign: TypeAlias = Literal["-", "+", "…"]
 
+_SIGNS: dict[Sign, Tone] = {"-": "error", "+": "new", "…": "margin"}
 _WINDOW = 120  # characters shown of a very long line
+_MOST_CHANGED = 24  # lines shown of a mend
 
 
 def _unpainted(text: str, tone: Tone) -> str:
@@ -23,7 +28,8 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
     by_line: dict[int, list[Label]] = {}
     for label in sorted((primary, *error.related), key=lambda label: label.span.start):
         by_line.setdefault(source.position(label.span.start)[0], []).append(label)
-    pad = " " * len(str(max(by_line)))
+    changes = mend_lines(source, error.mend) if error.mend else []
+    pad = " " * len(str(max(*by_line, *(number or 0 for number, _, _ in changes), 1)))
     bar = paint(f"{pad} |", "margin")
     out = [
         paint(f"error[{error.code}]", "error") + paint(f": {printable(error.message)}", "strong"),
@@ -45,15 +51,45 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
             out.append(
                 f"{bar} {' ' * indent}{paint(mark, 'error' if label is primary else 'margin')}"
             )
-    remarks = [("note", note) for note in error.notes] + [("help", error.help)] * bool(error.help)
+    remarks = [("note", note) for note in error.notes]
     if source.encoding_is_guessed and not source.line(line).isascii():
         remarks.append(("note", "the file is not UTF-8, and was read as Windows-1252"))
+    if error.help:
+        remarks.append(("help", error.help))
     if remarks:
         out.append(bar)
     for kind, remark in remarks:
         text = printable(remark).replace("\n", f"\n{pad}         ")
         out.append(f"{paint(f'{pad} =', 'margin')} {paint(kind, 'strong')}: {text}")
+    for place, sign, text in changes:
+        change = paint(f"{sign} {text}".rstrip(), _SIGNS[sign])
+        out.append(f"{paint(str(place or '').rjust(len(pad)), 'margin')} {change}")
     return "\n".join(out)
+
+
+def mend_lines(source: Source, mend: Mend) -> list[tuple[int | None, Sign, str]]:
+    """The lines that go, with their numbers, and those that come. Long ones are cut."""
+    rows: list[tuple[int | None, Sign, str]] = []
+    for hunk in changed_lines(source, mend.edits):
+        same = len(commonprefix([hunk.old[0], hunk.new[0]])) if hunk.old and hunk.new else 0
+        for index, line in enumerate(hunk.old):
+            rows.append((hunk.line + index, "-", _around(line, 0 if index else same)))
+        for index, line in enumerate(hunk.new):
+            number = None if hunk.old or index else hunk.line
+            rows.append((number, "+", _around(line, 0 if index else same)))
+    if len(rows) > _MOST_CHANGED + 1:
+        rows[_MOST_CHANGED:] = [(None, "…", f"and {len(rows) - _MOST_CHANGED:,} more lines")]
+    return rows
+
+
+def _window(line: str, start: int) -> tuple[int, int]:
+    first = 0 if len(line) <= _WINDOW or start < _WINDOW * 2 // 3 else start - _WINDOW // 3
+    return first, first + _WINDOW
+
+
+def _around(line: str, start: int) -> str:
+    first, last = _window(line, start)
+    return printable("…" * bool(first) + line[first:last] + "…" * (last < len(line)))
 
 
 def _marks(source: Source, number: int, labels: list[Label]) -> Iterator[tuple[str, int, int]]:
@@ -61,8 +97,7 @@ def _marks(source: Source, number: int, labels: list[Label]) -> Iterator[tuple[s
     line, offset = source.line(number), source.offset(number)
     for label in labels:
         start, end = label.span.start - offset, label.span.end - offset
-        first = 0 if len(line) <= _WINDOW or start < _WINDOW * 2 // 3 else start - _WINDOW // 3
-        last = first + _WINDOW
+        first, last = _window(line, start)
         before = printable(("…" if first else "") + line[first:start])
         text = before + printable(line[start:last]) + ("…" if last < len(line) else "")
         yield text, cells(before), max(1, cells(printable(line[start : min(end, last)].rstrip())))

@@ -31,7 +31,7 @@ _ASCII = {
     "\ufffd": "?", **dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₙₖ", "0123456789ijnk", strict=True)),
 }  # fmt: skip
 
-_TONES: dict[Tone, str | None] = {"error": "red", "margin": "blue", "strong": None}
+_TONES: dict[Tone, str | None] = {"error": "red", "margin": "blue", "strong": None, "new": "green"}
 _MOST_ERRORS = 20
 
 

@@ -26,6 +26,22 @@ class Label(Struct, frozen=True):
     text: str
 
 
+class Edit(Struct, frozen=True):
+    """`text` in place of `span`."""
+
+    span: Span
+    text: str
+
+
+class Mend(Struct, frozen=True):
+    """Edits that remove an error. One that is not `safe` guesses what the author meant, or changes
+    what a declaration promises, so `derive fix` leaves it to a person."""
+
+    title: str
+    edits: tuple[Edit, ...]
+    safe: bool = True
+
+
 class Diagnostic(Struct, frozen=True):
     """Why a program is refused."""
 
@@ -37,6 +53,7 @@ class Diagnostic(Struct, frozen=True):
     notes: tuple[str, ...] = ()
     help: str = ""
     culprit: str | None = None  # the variable that blocks a promotion
+    mend: Mend | None = None  # it has been tried; `help` is then its title
     file: str = ""  # in an audit, which may read several: see `Report.source_of`
 
 

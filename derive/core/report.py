@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from derive.core.audit import Audit, Derivation, claim_json
 from derive.core.derivation import Node, failures
-from derive.core.errors import DeriveError, Diagnostic, count, nearest
+from derive.core.errors import DeriveError, Diagnostic, Mend, count, nearest
 from derive.core.json import Json
 from derive.core.source import Source
 
@@ -167,7 +167,14 @@ class Report(Struct, frozen=True, eq=False):
         place: Json = {"code": error.code, "line": line, "column": column}
         if error.file:
             place["file"] = error.file
-        return place | {"message": error.message, "notes": list(error.notes), "help": error.help}
+        words = {"message": error.message, "notes": list(error.notes), "help": error.help}
+        return place | words | {"mend": error.mend and self._mend_json(error.mend)}
+
+    def _mend_json(self, mend: Mend) -> Json:
+        keys = ("line", "column", "end_line", "end_column", "text")
+        at = self.source.position
+        edits = [(*at(edit.span.start), *at(edit.span.end), edit.text) for edit in mend.edits]
+        return {"safe": mend.safe, "edits": [dict(zip(keys, e, strict=True)) for e in edits]}
 
     def __repr__(self) -> str:
         return f"<Report of {self.source.name}: {count(len(self.errors), 'error')}>"

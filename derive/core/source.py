@@ -13,11 +13,11 @@ from derive.support import limits
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 # What a PDF viewer or a word processor puts in place of what the author typed.
@@ -37,10 +37,7 @@ class Source:
     def __init__(self, text: str, name: str = "<text>") -> None:
         if len(text) > limits.FILE_BYTES:
             raise _too_large(name)
-        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        if not text.isascii():
-            text = _composed(text.translate(_PASTED), name)
-        self.text = text
+        self.text = normalised(text.rstrip("\x1a"), name)
         self.name = name
         self.encoding_is_guessed = False
 
@@ -49,8 +46,8 @@ class Source:
         """From UTF-8, UTF-16, UTF-32 or Windows-1252. A damaged character becomes U+FFFD."""
         if len(data) > limits.FILE_BYTES:
             raise _too_large(name)
-        encoding = _encoding(data)
-        text = data.decode(encoding, "replace")
+        mark, encoding = encoding_of(data)
+        text = data[len(mark) :].decode(encoding, "replace")
         if _is_binary(text):
             raise DeriveError(f"{name} is a binary file, not a program")
         source = cls(text, name)
@@ -92,6 +89,11 @@ def read_bytes(path: str | PathLike[str], most: int) -> bytes:
         raise DeriveError(f"cannot read {path}: {error.strerror}") from error
 
 
+def normalised(text: str, name: str = "<text>") -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else _composed(text.translate(_PASTED), name)
+
+
 def _composed(text: str, name: str) -> str:
     # Composing takes quadratic time in the number of accents on one letter.
     marks = "".join(
@@ -102,10 +104,12 @@ def _composed(text: str, name: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+def encoding_of(data: bytes) -> tuple[bytes, str]:
+    """The byte-order mark, if there is one, and the encoding of what follows it."""
+    return next((m for m in _MARKS if data.startswith(m[0])), None) or (b"", _guess(data))
+
+
+def _guess(data: bytes) -> str:
     # Programs are mostly ASCII, so unmarked UTF-16 has a zero in most of its high bytes.
     for high, encoding in ((data[1:4096:2], "utf-16-le"), (data[:4096:2], "utf-16-be")):
         if high.count(0) > len(high) / 2:
