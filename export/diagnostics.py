@@ -1,7 +1,6 @@
 """An error as text: the source line, a mark under the place, the cause, and what to try."""
 
 from collections.abc import Callable, Iterator
-from os.path import commonprefix
 from typing import Literal, TypeAlias
 
 from derive.core.edits import changed_lines
@@ -71,7 +70,8 @@ def mend_lines(source: Source, mend: Mend) -> list[tuple[int | None, Sign, str]]
     """The lines that go, with their numbers, and those that come. Long ones are cut."""
     rows: list[tuple[int | None, Sign, str]] = []
     for hunk in changed_lines(source, mend.edits):
-        same = len(commonprefix([hunk.old[0], hunk.new[0]])) if hunk.old and hunk.new else 0
+        pairs = zip("".join(hunk.old[:1]), "".join(hunk.new[:1]), strict=False)
+        same = next((at for at, (old, new) in enumerate(pairs) if old != new), 0)
         for index, line in enumerate(hunk.old):
             rows.append((hunk.line + index, "-", _around(line, 0 if index else same)))
         for index, line in enumerate(hunk.new):

@@ -38,10 +38,10 @@ def check_source(source: Source, system: str | None = None) -> Report:
 def check_program(source: Source, program: s.Program, system: str) -> Report:
     table = ClassTable(program, system)
     budget = Budget()
-    methods, signatures = derive_methods(table, budget)
+    methods, signatures, callers = derive_methods(table, budget)
     advance("checking the main expression")
-    main = _derive_main(program, table, signatures, budget)
-    return make_report(source, CheckedProgram(program, table, signatures), main, methods)
+    main = derive_main(program, table, signatures, budget)
+    return make_report(source, CheckedProgram(program, table, signatures, callers), main, methods)
 
 
 def make_report(
@@ -60,7 +60,7 @@ def make_report(
     return Report(source, system, tuple(errors), main, methods, summary, checked, step)
 
 
-def _derive_main(
+def derive_main(
     program: s.Program, table: ClassTable, signatures: Mapping[str, Signature], budget: Budget
 ) -> Node:
     expected = table.declared(program.expect) if program.expect else None

@@ -42,12 +42,13 @@ _STATEMENT_STARTS = frozenset(
 ) | {"LPAR", "LBRACE", "NOT"}
 
 
-def tokenize(source: Source) -> list[Token]:
+def tokenize(source: Source, within: Span | None = None) -> list[Token]:
+    within = within or Span(0, len(source.text))
     tokens: list[Token] = []
     kinds = dict(_KINDS)
     depth, in_links, previous = 0, False, "_SEMI"
     opening = 0  # the first token of the heading or statement that we are in, at the top level
-    for found in islice(_TOKEN.finditer(source.text), limits.TOKENS + 1):
+    for found in islice(_TOKEN.finditer(source.text, within.start, within.end), limits.TOKENS + 1):
         text, (start, end) = found[1], found.span(1)
         if not text:
             break

@@ -19,9 +19,9 @@ from derive.parsing.lalr import lalr, parse_tokens
 from derive.parsing.lexing import span_of
 
 
-def parse(source: Source) -> s.Program:
-    """Raises `ParseError` or `LimitError`."""
-    tokens = tokenize(source)
+def parse(source: Source, within: Span | None = None) -> s.Program:
+    """The program that is the text, or the part `within`. Raises `ParseError` or `LimitError`."""
+    tokens = tokenize(source, within)
     program: s.Program = parse_tokens(_parser(), tokens, partial(_explain, source, tokens))
     if "return" not in source.text:
         return program
@@ -145,7 +145,7 @@ class _Builder(Transformer[Token, Any]):
         written = s.Written(Type("", modifier.value if modifier else "mut"), name.span)
         this = s.Variable(written, s.Name("this", name.span), links)
         head = Span(result.span.start, close.end_pos)
-        return s.Method("", name, (this, *(params or ())), result, body, head)
+        return s.Method("", name, (this, *(params or ())), result, body, head, _extent(body).end)
 
     def static(self, parts: list[Any]) -> s.Method:
         method: s.Method = parts[0]

@@ -132,6 +132,7 @@ class Method(Struct, frozen=True, eq=False):
     result: Written
     body: Term
     head: Span
+    end: int = 0  # of the body's `}`
 
     @property
     def key(self) -> str:

@@ -1,6 +1,8 @@
 """Derives every method, with the least signatures that make them all well typed."""
 
+from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
+from typing import TypeAlias
 
 from derive.coe.typing import rules
 from derive.coe.typing.calculation import Budget
@@ -11,19 +13,31 @@ from derive.coe.typing.signatures import Signature, incoherence, least_signature
 from derive.coe.typing.table import ClassTable, MethodInfo
 from derive.support.progress import advance
 
+Callers: TypeAlias = Mapping[str, set[str]]
+
 
 def derive_methods(
     table: ClassTable, budget: Budget
-) -> tuple[dict[str, Node], dict[str, Signature]]:
-    """A method is derived again whenever a signature that it used has grown.
+) -> tuple[dict[str, Node], dict[str, Signature], Callers]:
+    signatures = {key: least_signature(method) for key, method in table.methods.items()}
+    callers: Callers = {key: set() for key in table.methods}
+    return settle(table, table.methods, signatures, callers, budget), signatures, callers
+
+
+def settle(
+    table: ClassTable,
+    keys: Iterable[str],
+    signatures: dict[str, Signature],
+    callers: Callers,
+    budget: Budget,
+) -> dict[str, Node]:
+    """Derives the methods `keys`, and any method whenever a signature that it used has grown.
 
     So each derivation that is kept, with its failures, was made against the final signatures. A
     failed side condition leaves the links as they would have been, so the iteration is monotone.
     """
-    signatures = {key: least_signature(method) for key, method in table.methods.items()}
     derivations: dict[str, Node] = {}
     callees: dict[str, list[str]] = {}
-    callers: dict[str, set[str]] = {key: set() for key in table.methods}
     stale: set[str] = set()
 
     def update(key: str) -> set[str]:
@@ -39,14 +53,14 @@ def derive_methods(
         return affected
 
     # The call graph depends on types, so the first round is what finds it.
-    for key in table.methods:
+    for key in keys:
         update(key)
     rank = _callees_first(callees) if stale else {}
-    queue = sorted((rank[key], key) for key in stale)
+    queue = sorted((rank.get(key, 0), key) for key in stale)
     while queue:
         for key in update(heappop(queue)[1]):
-            heappush(queue, (rank[key], key))
-    return derivations, signatures
+            heappush(queue, (rank.get(key, 0), key))
+    return derivations
 
 
 def _derive(
@@ -75,5 +89,5 @@ def _callees_first(callees: dict[str, list[str]]) -> dict[str, int]:
         elif key not in entered:
             entered.add(key)
             todo.append((key, True))
-            todo.extend((callee, False) for callee in callees[key])
+            todo.extend((callee, False) for callee in callees.get(key, ()))
     return rank

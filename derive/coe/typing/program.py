@@ -16,6 +16,7 @@ class CheckedProgram(Program, frozen=True):
     syntax: s.Program
     table: ClassTable
     signatures: Mapping[str, Signature]
+    callers: Mapping[str, set[str]] = {}  # the methods that call each method
 
 
 def program_of(report: Report) -> CheckedProgram:
