@@ -1,0 +1,1 @@
+"""The auditor: the kernel, and what a certificate needs around it. Standard library only."""
