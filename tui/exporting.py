@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from derive.core.run import Run
     from derive.notation import LinkMode
     from export.latex.figure import Figure
-    from export.latex.trees import Calculations
+    from export.layout.trees import Calculations
 
 FIGURES = ("tex", "pdf", "svg", "png")
 FORMATS = (*FIGURES, "html", "md", "txt", "drv", "json")
@@ -122,7 +122,7 @@ def drawn(figure: "Figure", format: str, request: Request) -> Made:
 
 
 def _figure(report: Report, format: str, request: Request) -> "Figure":
-    from export.latex.derivation import derivation_figure
+    from export.layout.derivation import derivation_figure
     from export.latex.memory import memory_figure
 
     if request.memory:
@@ -141,7 +141,7 @@ def _figure(report: Report, format: str, request: Request) -> "Figure":
 
 def _run(report: Report, format: str, request: Request) -> Made:
     from derive.front.running import start
-    from export.latex.chain import chain_figure
+    from export.layout.chain import chain_figure
 
     run = start(report)
     if request.step is None:

@@ -10,9 +10,9 @@ from collections.abc import Collection
 from derive.core.report import Report
 from derive.notation import LinkMode
 from export.latex import document, styles
-from export.latex.derivation import CALCULATIONS, derivation_figure
-from export.latex.page import WIDTHS
-from export.latex.trees import Calculations
+from export.layout.derivation import CALCULATIONS, derivation_figure
+from export.layout.page import WIDTHS
+from export.layout.trees import Calculations
 
 __all__ = ["CALCULATIONS", "STYLES", "WIDTHS", "to_latex"]
 

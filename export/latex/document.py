@@ -7,7 +7,7 @@ from pylatex import Command, Document, NoEscape, Package
 from export.latex import macros
 from export.latex.figure import Figure, Line
 from export.latex.letters import beyond_pdflatex
-from export.latex.page import ROW
+from export.layout.page import ROW
 
 _MARGIN = 54
 _HEIGHT = 680  # of the text on a page

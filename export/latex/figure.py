@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from msgspec import Struct
 
 from export.latex import metrics
-from export.latex.breaking import broken
-from export.latex.formula import Ink, Items, Space, source, width_of
-from export.latex.page import ROW, Page
 from export.latex.wrapping import wrapped
+from export.layout.breaking import broken
+from export.layout.formula import Ink, Items, Space, source, width_of
+from export.layout.page import ROW, Page
 
 SKIP = 9.0  # above a tree
 

@@ -14,10 +14,10 @@ from derive.notation import forms as f
 from derive.notation.forms import Form
 from export.latex import placing
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
-from export.latex.formula import Ink, source
-from export.latex.page import ROW, Page, page_of
 from export.latex.placing import CAPTION, PADDING, Group, Row, Vertex
-from export.latex.typesetter import Typesetter
+from export.layout.formula import Ink, source
+from export.layout.page import ROW, Page, page_of
+from export.layout.typesetter import Typesetter
 
 _IMAGE_ROWS = 150
 _INSET = 4.0

@@ -7,8 +7,8 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from export.latex import metrics
-from export.latex.formula import Space
 from export.latex.letters import spell
+from export.layout.formula import Space
 
 GAP = 12.0  # between premises
 AND = Space(r" \drvand ", GAP, -4)

@@ -9,10 +9,10 @@ from derive.front.rulebook import reductions_of, rules_of
 from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS
-from export.latex.chain import chain_figure
 from export.latex.document import fragment
 from export.latex.memory import memory_figure
-from export.latex.rules import rules_figure
+from export.layout.chain import chain_figure
+from export.layout.rules import rules_figure
 from tests.figures import samples
 from tests.figures.hosts import (
     CLASSES,

@@ -11,9 +11,10 @@ import derive
 from derive.core.errors import DeriveError, LimitError
 from derive.front.running import after_steps
 from export import to_latex
-from export.latex import STYLES, cutting, naming, typesetter
-from export.latex.formula import width_of
-from export.latex.page import page_of
+from export.latex import STYLES
+from export.layout import cutting, naming, typesetter
+from export.layout.formula import width_of
+from export.layout.page import page_of
 from tests import workloads
 from tests.figures import samples
 from tests.figures.reading import Reading, lines

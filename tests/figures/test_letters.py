@@ -12,10 +12,10 @@ from derive.notation.forms import Atom
 from export import to_latex
 from export.latex import macros
 from export.latex.document import fragment
-from export.latex.formula import source
 from export.latex.letters import beyond_pdflatex
-from export.latex.rules import rules_figure
-from export.latex.typesetter import Typesetter
+from export.layout.formula import source
+from export.layout.rules import rules_figure
+from export.layout.typesetter import Typesetter
 from tests.figures.hosts import ENGINES, assert_fit, compile_in, document, needs_tex, text_of
 from tests.figures.samples import paper
 from tests.support import accepted

@@ -15,7 +15,7 @@ from textual.widgets import Button, Checkbox, Input, Label, RadioButton, RadioSe
 
 from derive.core.errors import DeriveError, count
 from export.latex import STYLES, WIDTHS
-from export.latex.page import page_of
+from export.layout.page import page_of
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.model.figure import Figure

@@ -6,10 +6,11 @@ from functools import cache
 from derive.core.errors import LimitError
 from derive.notation.forms import Arrow, Atom, Form, Gap, Phrase, Script, symbol
 from derive.support.trampoline import Recursion, trampoline
-from export.latex import formula, metrics
-from export.latex.formula import CLOSE, Ink, Item, Items, Open, Part, Space, width_of
+from export.latex import metrics
 from export.latex.letters import spell
 from export.latex.symbols import MATH, SPACING
+from export.layout import formula
+from export.layout.formula import CLOSE, Ink, Item, Items, Open, Part, Space, width_of
 
 MOST_SYMBOLS = 12_000_000
 MOST_LINKS = 200_000  # in sets of several: exact sets can grow with the square of a program

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from derive.notation.forms import Atom
-from export.latex.formula import CLOSE, Ink, Item, Items, Open, Space, visible, width_of
 from export.latex.letters import clusters
-from export.latex.typesetter import set_atom
+from export.layout.formula import CLOSE, Ink, Item, Items, Open, Space, visible, width_of
+from export.layout.typesetter import set_atom
 
 _LAST_RESORT = Space("", 0, 12)
 _NUCLEUS = Ink("{}", 0)

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from derive.notation import forms as f
 from derive.notation.template import Rule
 from export.latex import metrics
-from export.latex.derivation import require
 from export.latex.figure import Box, Figure, Line, in_rows, kern, paragraph, stacked
-from export.latex.formula import Ink, Items, Space, joined, source
-from export.latex.page import ROW, page_of
 from export.latex.styles import AND, STYLES, Inference, Style, name_width
-from export.latex.typesetter import Typesetter
+from export.layout.derivation import require
+from export.layout.formula import Ink, Items, Space, joined, source
+from export.layout.page import ROW, page_of
+from export.layout.typesetter import Typesetter
 
 _BETWEEN = Space(r"\qquad ", 2 * metrics.em(), -4)
 

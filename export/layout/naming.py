@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from derive.support.progress import advance
-from export.latex import cutting
-from export.latex.cutting import Room
-from export.latex.formula import Items, Part, width_of
-from export.latex.trees import Tree
+from export.layout import cutting
+from export.layout.cutting import Room
+from export.layout.formula import Items, Part, width_of
+from export.layout.trees import Tree
 
 _EFFORT = 2_500  # nodes to plan, in all, while looking for names that save others
 _TRIED = 10

@@ -9,10 +9,10 @@ from math import ceil
 from typing import NamedTuple
 
 from export.latex import metrics
-from export.latex.formula import width_of
-from export.latex.page import ROW, Page
 from export.latex.styles import GAP, Shape, Style, beside, name_width
-from export.latex.trees import Tree
+from export.layout.formula import width_of
+from export.layout.page import ROW, Page
+from export.layout.trees import Tree
 
 _PLANS = 6
 

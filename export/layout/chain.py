@@ -10,10 +10,10 @@ from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from export.latex import metrics
 from export.latex.figure import Figure, Line, kern, paragraph
-from export.latex.formula import Ink, Items, Space, source, width_of
-from export.latex.page import ROW, page_of
 from export.latex.styles import name_width
-from export.latex.typesetter import Typesetter
+from export.layout.formula import Ink, Items, Space, source, width_of
+from export.layout.page import ROW, page_of
+from export.layout.typesetter import Typesetter
 
 _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadratic room
 _LISTED = 12

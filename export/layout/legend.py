@@ -5,12 +5,12 @@ from operator import itemgetter
 
 from derive.notation import forms as f
 from export.latex import metrics
-from export.latex.breaking import broken
 from export.latex.figure import kern
-from export.latex.formula import Items, Part, Space, joined, names_in
 from export.latex.symbols import MATH
-from export.latex.trees import QUAD, Notes, Tree
-from export.latex.typesetter import Typesetter
+from export.layout.breaking import broken
+from export.layout.formula import Items, Part, Space, joined, names_in
+from export.layout.trees import QUAD, Notes, Tree
+from export.layout.typesetter import Typesetter
 
 # The paper's letters, for as long as they last. After that, names have numbers.
 _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}

@@ -13,8 +13,8 @@ from derive.notation.forms import Form
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion
 from export.latex import metrics
-from export.latex.formula import Items, Part, Space, joined, width_of
-from export.latex.typesetter import Typesetter
+from export.layout.formula import Items, Part, Space, joined, width_of
+from export.layout.typesetter import Typesetter
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]

@@ -9,15 +9,15 @@ from derive.notation import forms as f
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.support.trampoline import trampoline
-from export.latex import cutting, naming
-from export.latex.cutting import Room
 from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
-from export.latex.formula import Ink, Items, joined, source
-from export.latex.legend import Legend, lines_of
-from export.latex.page import ROW, page_of
 from export.latex.styles import AND, STYLES, Inference
-from export.latex.trees import Calculations, Reader, Tree
-from export.latex.typesetter import Typesetter
+from export.layout import cutting, naming
+from export.layout.cutting import Room
+from export.layout.formula import Ink, Items, joined, source
+from export.layout.legend import Legend, lines_of
+from export.layout.page import ROW, page_of
+from export.layout.trees import Calculations, Reader, Tree
+from export.layout.typesetter import Typesetter
 
 CALCULATIONS = ("telling", "all", "none")
 
