@@ -122,7 +122,7 @@ def drawn(figure: "Figure", format: str, request: Request) -> Made:
 
 
 def _figure(report: Report, format: str, request: Request) -> "Figure":
-    from export.layout.derivation import derivation_figure
+    from export.latex.figures import derivation_figure
     from export.latex.memory import memory_figure
 
     if request.memory:
@@ -141,7 +141,7 @@ def _figure(report: Report, format: str, request: Request) -> "Figure":
 
 def _run(report: Report, format: str, request: Request) -> Made:
     from derive.front.running import start
-    from export.layout.chain import chain_figure
+    from export.latex.figures import chain_figure
 
     run = start(report)
     if request.step is None:

@@ -1,8 +1,7 @@
 """Figures in LaTeX that fit a given width.
 
-`typesetter` turns notation into formulas that know their widths, and `trees` reads a derivation
-into them. `naming` and `cutting` choose what gets a name, `legend` explains the names, and
-`styles` and `document` write the result.
+`medium` gives the layout its widths, `drawing` turns what comes back into lines of LaTeX by
+`formulas` and `styles`, and `document` writes them.
 """
 
 from collections.abc import Collection
@@ -10,7 +9,8 @@ from collections.abc import Collection
 from derive.core.report import Report
 from derive.notation import LinkMode
 from export.latex import document, styles
-from export.layout.derivation import CALCULATIONS, derivation_figure
+from export.latex.figures import derivation_figure
+from export.layout.derivation import CALCULATIONS
 from export.layout.page import WIDTHS
 from export.layout.trees import Calculations
 

@@ -6,8 +6,6 @@ from msgspec import Struct
 
 from export.latex import metrics
 from export.latex.wrapping import wrapped
-from export.layout.breaking import broken
-from export.layout.formula import Ink, Items, Space, source, width_of
 from export.layout.page import ROW, Page
 
 SKIP = 9.0  # above a tree
@@ -56,23 +54,6 @@ def in_rows(boxes: Iterable[Box], width: float) -> Iterator[Line]:
         row.append(box)
     if row:
         yield _row(row)
-
-
-def paragraph(items: Items, width: float, indent: float = 0, hang: float = 14) -> list[Items]:
-    """The lines of a formula, of which those after the first `hang` further in."""
-    first, *others = broken(items, width - indent, width - indent - hang)
-    return [(*kern(indent), *first), *((*kern(indent + hang), *line) for line in others)]
-
-
-def kern(points: float) -> Items:
-    return (Space(rf"\kern{points:.3g}pt ", points),) if points else ()
-
-
-def stacked(lines: Sequence[Items], macro: str = "drvlines") -> Ink:
-    """Several lines as one piece of a formula."""
-    if len(lines) == 1:
-        return Ink(source(lines[0]), width_of(lines[0]))
-    return Ink(rf"\{macro}{{" + r" \cr ".join(map(source, lines)) + "}", max(map(width_of, lines)))
 
 
 def _row(boxes: list[Box]) -> Line:

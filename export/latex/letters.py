@@ -7,6 +7,7 @@ from itertools import groupby
 
 from export.latex import metrics
 from export.latex.symbols import GREEK, MATH
+from export.layout.breaking import clusters
 from export.safe import cells, printable
 
 _ESCAPED = {"#": r"\#", "$": r"\$", "%": r"\%", "&": r"\&"}
@@ -32,17 +33,6 @@ _NEEDS_T1 = frozenset("łŁðÐþÞđĐŋŊ\u0307\u030a\u030b\u0328")
 _GREEK_CAPITALS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 _UNICODE = re.compile(r"\\drvunicode(?:rtl)?\{\d+\}\{([^}]*)\}")
-
-
-def clusters(text: str) -> list[str]:
-    """Each letter with the marks that belong to it."""
-    found: list[str] = []
-    for char in text:
-        if found and unicodedata.category(char).startswith("M"):
-            found[-1] += char
-        else:
-            found.append(char)
-    return found
 
 
 def spell(text: str, font: str, level: int = 0) -> tuple[str, float]:

@@ -13,9 +13,11 @@ from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form
 from export.latex import placing
-from export.latex.figure import Box, Figure, Line, in_rows, paragraph, stacked
+from export.latex.figure import Box, Figure, Line, in_rows
+from export.latex.formulas import Set, source, stacked
+from export.latex.medium import medium_of
 from export.latex.placing import CAPTION, PADDING, Group, Row, Vertex
-from export.layout.formula import Ink, source
+from export.layout.breaking import paragraph
 from export.layout.page import ROW, Page, page_of
 from export.layout.typesetter import Typesetter
 
@@ -67,8 +69,8 @@ class _Drawing:
         self._store = store
         self._n = notation
         self._page = page
-        self._typeset = Typesetter()
-        self._texts: dict[Vertex, list[tuple[Ink, float]]] = {}
+        self._typeset = Typesetter(medium_of("paper"))
+        self._texts: dict[Vertex, list[tuple[Set, float]]] = {}
         self._boxes: dict[str, Vertex] = {}  # the first of each object
         self._cells: dict[Vertex, Cell] = {}
         for cell in store.cells:
@@ -79,12 +81,12 @@ class _Drawing:
                 vertex = self._vertex(part, is_first=not start)
                 self._cells[vertex] = part
                 self._boxes.setdefault(cell.reference, vertex)
-        self._captions: dict[Group, tuple[Ink, float]] = {}
+        self._captions: dict[Group, tuple[Set, float]] = {}
         self._used: set[str] = set()
 
     def lines(self) -> Iterator[Line]:
         if not self._cells:
-            yield Line([source(self._typeset((f.meta("μ"), f.relation("="), f.NOTHING)))])
+            yield Line([source(self._typeset.formula((f.meta("μ"), f.relation("="), f.NOTHING)))])
             return
         self._connect()
         for sheet in placing.sheets(self._groups(), self._page.width - 2, self._page.rows * ROW):
@@ -104,10 +106,10 @@ class _Drawing:
         self._texts[vertex] = texts
         return vertex
 
-    def _text(self, form: Form, lead: float = 0) -> tuple[Ink, float]:
+    def _text(self, form: Form, lead: float = 0) -> tuple[Set, float]:
         """With its height."""
         room = self._page.width - placing.MARGINS - 2 * _INSET - _DOT - lead
-        lines = paragraph(self._typeset(form), max(room, 26), hang=0)
+        lines = paragraph(self._typeset(form), self._typeset.medium, max(room, 26))
         return stacked(lines), 1 + 12 * len(lines)
 
     def _connect(self) -> None:
@@ -176,7 +178,7 @@ class _Drawing:
         return style
 
     def _key(self, style: str, text: str) -> Box:
-        words = stacked([self._typeset(f.words(text))])
+        words = stacked([self._typeset.formula(f.words(text))])
         sample = rf"  \path[{style}, rounded corners=0pt] (0,1) rectangle (12,-7);"
         lines = [_BEGIN % ", baseline=0pt", sample, rf"\end{{tikzpicture}}\kern4pt {words.tex}"]
         return Box(lines, words.width + 19, ROW)

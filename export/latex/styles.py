@@ -2,19 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TypeAlias
 
 from msgspec import Struct
 
 from export.latex import metrics
 from export.latex.letters import spell
-from export.layout.formula import Space
+from export.layout.medium import Shape
 
 GAP = 12.0  # between premises
-AND = Space(r" \drvand ", GAP, -4)
-
-# How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
-Shape: TypeAlias = tuple[float, float, float]
 
 
 class Inference(Struct, frozen=True):
@@ -44,17 +39,6 @@ class Style(Struct, frozen=True):
         left = max(left + span / 2, bar + self.spacing + name)
         right = max(right + span / 2, bar + (side and self.spacing + side))
         return left - conclusion / 2, conclusion, right - conclusion / 2
-
-    def margin(self, name: float, side: float) -> float:
-        """What an inference needs beyond the width of its conclusion."""
-        return sum(self.shape((0, 0, 0), 0, name, side))
-
-
-def beside(row: Shape | None, shape: Shape) -> Shape:
-    """The shape of a row of premises, with one more."""
-    if row is None:
-        return shape
-    return row[0], row[1] + row[2] + GAP + shape[0] + shape[1], shape[2]
 
 
 @cache

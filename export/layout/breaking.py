@@ -1,71 +1,101 @@
 """Breaks a formula over lines."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 
-from derive.notation.forms import Atom
-from export.latex.letters import clusters
-from export.layout.formula import CLOSE, Ink, Item, Items, Open, Space, visible, width_of
-from export.layout.typesetter import set_atom
+from msgspec.structs import replace
 
-_LAST_RESORT = Space("", 0, 12)
-_NUCLEUS = Ink("{}", 0)
+from derive.notation.forms import Atom
+from export.layout.formula import Item, Items, Word, kern, spelt, visible, width_of
+from export.layout.glyphs import NUCLEUS, Close, Ink, Lines, Open, Space
+from export.layout.medium import Medium
+
+_LAST_RESORT = Space("none", 0, 12)
+_NUCLEUS = Ink(NUCLEUS, 0)
 _RANK = 0.45  # the part of a line that is worth leaving empty, to break at a gap of one rank less
 _IN_SCRIPT = 4  # ranks
 _STUB = 0.3  # a line that is less full than this counts as a whole line lost
 
 
-def broken(items: Items, first: float, rest: float | None = None) -> list[Items]:
-    """Lines of which the first is at most `first` points wide, and the others at most `rest`."""
+def paragraph(
+    items: Items, medium: Medium, width: float, indent: float = 0, hang: float = 0
+) -> Lines:
+    """The lines of a formula, of which those after the first `hang` further in."""
+    first, *others = broken(items, medium, width - indent, width - indent - hang)
+    return (spelt((*kern(indent), *first)), *(spelt((*kern(indent + hang), *x)) for x in others))
+
+
+def broken(items: Items, medium: Medium, first: float, rest: float) -> list[Items]:
+    """Lines of which the first is at most `first` wide, and the others at most `rest`."""
     if width_of(items) <= first:
         return [items]
-    rest = first if rest is None else rest
-    tokens = list(_tokens(items, min(first, rest) - 12, 0))
+    tokens = list(_tokens(items, medium, min(first, rest) - medium.points(12), 0))
+    close = Close(medium.points(0.5))
     lines: list[Items] = []
     start = 0
     scripts: list[Open] = []
     while start < len(tokens):
-        head: list[Item] = [Ink(script.again, 0) for script in scripts]
+        head: list[Item] = [x for script in scripts for x in (_NUCLEUS, _again(script))]
         gap = tokens[start]
         if lines and isinstance(gap, Space):
             head += (_NUCLEUS, gap) if gap.leads else ()
             start += 1
-        end = _end(tokens, start, (rest if lines else first) - width_of(head), len(scripts))
+        room = (rest if lines else first) - width_of(head)
+        end = _end(tokens, start, max(room, 1), len(scripts), close.width)
         for token in tokens[start:end]:
             if isinstance(token, Open):
                 scripts.append(token)
-            elif token is CLOSE:
+            elif isinstance(token, Close):
                 scripts.pop()
-        lines.append((*head, *tokens[start:end], *(CLOSE for _ in scripts)))
+        lines.append((*head, *tokens[start:end], *(close for _ in scripts)))
         start = end
     return lines
 
 
-def _end(tokens: list[Item], start: int, room: float, level: int) -> int:
+def clusters(text: str) -> list[str]:
+    """Each letter with the marks that belong to it."""
+    found: list[str] = []
+    for char in text:
+        if found and unicodedata.category(char).startswith("M"):
+            found[-1] += char
+        else:
+            found.append(char)
+    return found
+
+
+def _again(script: Open) -> Open:
+    return Open("sup") if script.place == "arrow" else script
+
+
+def _end(tokens: list[Item], start: int, room: float, level: int, close: float) -> int:
     """Where the line that begins at `start` is best ended."""
     best, least, used = start + 1, float("inf"), 0.0
     for index in range(start, len(tokens)):
         token = tokens[index]
-        if index > start and token is not CLOSE and not isinstance(tokens[index - 1], Open):
+        closes = isinstance(token, Close)
+        if index > start and not closes and not isinstance(tokens[index - 1], Open):
             rank = token.rank if isinstance(token, Space) else 30
             badness = ((20 if rank is None else rank) + _IN_SCRIPT * level) * _RANK - used / room
             badness += used < _STUB * room
             if badness <= least:
                 best, least = index, badness
-        level += isinstance(token, Open) - (token is CLOSE)
+        level += isinstance(token, Open) - closes
         used += token.width
-        if used + level * CLOSE.width > room:
+        if used + level * close > room:
             return best
     return len(tokens)
 
 
-def _tokens(items: Iterable[Item], widest: float, level: int) -> Iterator[Item]:
+def _tokens(items: Iterable[Item], medium: Medium, widest: float, level: int) -> Iterator[Item]:
     """Only what is wider than a line is taken apart."""
     for item in visible(items):
-        level += isinstance(item, Open) - (item is CLOSE)
-        if not isinstance(item, Ink) or item.width <= widest:
+        level += isinstance(item, Open) - isinstance(item, Close)
+        if item.width <= widest:
             yield item
-        elif item.atom:
-            for letter in clusters(item.atom.text):
-                yield from (_LAST_RESORT, set_atom(Atom(item.atom.kind, letter), level))
+        elif isinstance(item, Word):
+            yield from _tokens(item.glyphs, medium, widest, level)
+        elif isinstance(item, Ink) and len(letters := clusters(item.atom.text)) > 1:
+            for atom in (Atom(item.atom.kind, letter) for letter in letters):
+                yield from (_LAST_RESORT, replace(item, atom=atom, width=medium.atom(atom, level)))
         else:
-            yield from _tokens(item.inner, widest, level) if item.inner else (item,)
+            yield item

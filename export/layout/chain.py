@@ -8,40 +8,40 @@ from derive.notation import forms as f
 from derive.notation.forms import Form, Script
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
-from export.latex import metrics
-from export.latex.figure import Figure, Line, kern, paragraph
-from export.latex.styles import name_width
-from export.layout.formula import Ink, Items, Space, source, width_of
-from export.layout.page import ROW, page_of
+from export.layout.breaking import paragraph
+from export.layout.figure import Layout, Text
+from export.layout.formula import Items, kern, width_of
+from export.layout.glyphs import Label
+from export.layout.medium import Medium
+from export.layout.page import Page
 from export.layout.typesetter import Typesetter
 
 _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadratic room
 _LISTED = 12
 _BEFORE_BAR = f.Gap("none", -2)
-_APART = Space(r"\qquad ", 2 * metrics.em(), -2)
 
 
-def chain_figure(run: Run, *, width: str | float = "acmsmall") -> Figure:
+def chain_layout(run: Run, medium: Medium, page: Page) -> Layout:
     """The steps that `run` has taken: each with its rule, and with what it did to memory."""
-    page = page_of(width)
     with collector_paused():
-        lines = list(_Chain(run, page.width).lines())
-    return Figure("The chain of configurations", page, lines)
+        lines = list(_Chain(run, medium, page.width).lines())
+    return Layout("The chain of configurations", page, lines)
 
 
 class _Chain:
-    def __init__(self, run: Run, width: float) -> None:
+    def __init__(self, run: Run, medium: Medium, width: float) -> None:
+        self._medium = medium
         self._run = run
         self._width = width
         self._n = Notation(run.first.select().root, whole=False)
-        self._typeset = Typesetter()
+        self._typeset = Typesetter(medium)
         first = self._n.write(run.configuration(0))
         self._memory = _memory_in(first)
         self._letter = getattr(first, "letter", None) or "e"
         self._memories = 0
-        self._label = max((name_width(step.rule) for step in run.steps), default=0)
+        self._label = max((medium.label(step.rule) for step in run.steps), default=0)
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Text]:
         indent = width_of(self._typeset(f.relation("→"))) + self._label
         if indent > self._width / 3:
             indent = 0
@@ -55,18 +55,21 @@ class _Chain:
             yield from self._row(self._arrow(step), indent, right, _remarks(step, before))
             before = step.sealed
 
-    def _row(self, head: Items, indent: float, form: Form, remarks: Form) -> Iterator[Line]:
+    def _row(self, head: Items, indent: float, form: Form, remarks: Form) -> Iterator[Text]:
         items = (*head, *self._typeset(form))
         if remarks:
-            items += (_APART, *self._typeset(remarks))
+            items += (self._typeset.wide(-2), *self._typeset(remarks))
+        heights = self._medium.heights
         hang = min(indent + width_of(self._typeset(self._named(0))), self._width / 3)
-        for index, line in enumerate(paragraph(items, self._width, hang=hang)):
-            yield Line([source(line)], ROW, 0 if index else 2)
+        for index, line in enumerate(paragraph(items, self._medium, self._width, hang=hang)):
+            yield Text(line, heights.line, 0 if index else heights.close / 2)
 
     def _arrow(self, step: Step) -> Items:
         """The rules' names are boxed to one width, so that the arrows stand in a column."""
-        name = rf"\makebox[{self._label:.1f}pt][r]{{\drvname{{{step.rule}}}}}"
-        return (Ink(name, self._label + 0.1), *self._typeset(f.relation("→", None)))
+        return (
+            Label(step.rule, self._label + self._medium.points(0.1)),
+            *self._typeset(f.relation("→", None)),
+        )
 
     def _named(self, n: int) -> Form:
         name = Script(f.meta(self._letter), sub=f.number(n))

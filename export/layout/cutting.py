@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from math import ceil
 from typing import NamedTuple
 
-from export.latex import metrics
-from export.latex.styles import GAP, Shape, Style, beside, name_width
+from derive.notation import forms as f
 from export.layout.formula import width_of
-from export.layout.page import ROW, Page
+from export.layout.glyphs import TREE
+from export.layout.medium import Shape, beside, margin
+from export.layout.page import Page
 from export.layout.trees import Tree
+from export.layout.typesetter import Typesetter
 
 _PLANS = 6
 
@@ -35,34 +37,35 @@ class Plan(NamedTuple):
 
 
 class Room:
-    """What the page and the style leave for the trees of one figure."""
+    """What the page and the medium leave for the trees of one figure."""
 
-    def __init__(self, page: Page, style: Style, root: Tree, name: float) -> None:
-        self.style = style
+    def __init__(self, page: Page, typeset: Typesetter, root: Tree) -> None:
+        self.medium = medium = typeset.medium
+        self.gap = medium.gap("premises", 0)
         self.root = root
         self.width = page.width
-        self.name = name  # the width of a subtree's name
-        self.rows = min(style.levels, int(page.rows * ROW / style.row))
-        equals = metrics.glyph("math", "=") + 2 * metrics.glyph("space", "relation")
-        self._named = page.width - name - equals
+        self.name = typeset.name_width(TREE.text)  # the width of a subtree's name
+        line, bar = medium.heights.line, medium.heights.bar
+        self.rows = min(medium.most_levels, int(page.rows * line / (line + bar)))
+        self._named = page.width - self.name - width_of(typeset(f.relation("=")))
 
     def for_piece(self, tree: Tree) -> float:
         return self.width if tree is self.root else self._named
 
     def for_conclusion(self, tree: Tree) -> float:
-        return self.for_piece(tree) - self.style.margin(name_width(tree.rule), width_of(tree.side))
+        return self.for_piece(tree) - margin(self.medium, tree.label, width_of(tree.side))
 
     def is_crowded(self, tree: Tree) -> bool:
         """Whether even the names of the premises are too many, so that their list needs one."""
-        return len(tree.premises) * (self.name + GAP) - GAP > self.for_conclusion(tree)
+        return len(tree.premises) * (self.name + self.gap) - self.gap > self.for_conclusion(tree)
 
     def conclude(self, tree: Tree, rows: list[Plan]) -> Iterator[Plan]:
         """The tree's plan for each of these for its premises."""
-        name, side, width = name_width(tree.rule), width_of(tree.side), width_of(tree.judgement)
-        room = self.for_conclusion(tree)
+        name, side, width = tree.label, width_of(tree.side), width_of(tree.judgement)
+        room = max(self.for_conclusion(tree), 1)
         lines = 1 if width <= room else ceil(1.5 * width / room)
         for row in rows:
-            shape = self.style.shape(row.shape, min(width, room), name, side)
+            shape = self.medium.shape(row.shape, min(width, room), name, side)
             yield Plan(row.names, sum(shape), row.rows + lines, shape, row.last)
 
     def stand_in(self, names: float) -> Plan:
@@ -113,7 +116,8 @@ def measure(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan]
             inline = [p for p in tree.premises if p not in named]
             row = _empty(tree, room)
             for premise in () if room.is_crowded(tree) else tree.premises:
-                row = _extended(row, room.stand_in(0) if premise in named else drawn[premise], None)
+                above = room.stand_in(0) if premise in named else drawn[premise]
+                row = _extended(row, above, None, room)
             drawn[tree] = next(room.conclude(tree, [row]))
             if not inline or (drawn[tree].width <= limit and drawn[tree].rows <= room.rows):
                 break
@@ -131,14 +135,14 @@ def _rows(tree: Tree, plans: dict[Tree, list[Plan]], room: Room) -> list[Plan]:
     if not named or room.is_crowded(tree):
         return [last._replace(names=sum(p.names for p in named))]
     rows = [last]
-    most = room.style.premises or len(named)
+    most = room.medium.most_premises or len(named)
     for index, (premise, name) in enumerate(zip(tree.premises, named, strict=True)):
-        # Where a style takes few premises, those from the last on share a place, as names.
+        # Where a medium takes few premises, those from the last on share a place, as names.
         inline = plans[premise] if len(named) <= most or index < most - 1 else []
-        longer = [_extended(row, name, None) for row in rows]  # of equals, the last is named
-        longer += (_extended(row, p, p) for row in rows for p in inline)
+        longer = [_extended(row, name, None, room) for row in rows]  # of equals, the last is named
+        longer += (_extended(row, p, p, room) for row in rows for p in inline)
         rows = _frontier([p for p in longer if p.width <= room.width and p.rows < room.rows])
-        last = _extended(last, name, None)
+        last = _extended(last, name, None, room)
     return [*rows, last]
 
 
@@ -148,8 +152,8 @@ def _empty(tree: Tree, room: Room) -> Plan:
     return Plan(0, 0, 0, (0, 0, 0))
 
 
-def _extended(row: Plan, premise: Plan, choice: Plan | None) -> Plan:
-    shape = beside(row.shape if row.last else None, premise.shape)
+def _extended(row: Plan, premise: Plan, choice: Plan | None, room: Room) -> Plan:
+    shape = beside(row.shape if row.last else None, room.gap, premise.shape)
     rows = max(row.rows, premise.rows)
     last = _Choice(choice, row.last)
     return Plan(row.names + premise.names, round(sum(shape), 3), rows, shape, last)

@@ -1,38 +1,21 @@
-"""A formula as the layout sees it: pieces of LaTeX that know their widths."""
+"""A formula while it is being fitted: glyphs, and phrases that may yet get a name."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.notation.forms import Atom
+from derive.notation.forms import symbol
+from export.layout.glyphs import Formula, Glyph, Ink, Space
+
+_OPENING, _CLOSING = symbol("("), symbol(")")
 
 
-class Ink(Struct, frozen=True, eq=False):
-    """What stays on one line, if any line can hold it. Else it is its `inner` items or letters."""
+class Word(Struct, frozen=True, eq=False):
+    """What stays on one line, if any line can hold it."""
 
-    tex: str
+    glyphs: Formula
     width: float
-    inner: "Items" = ()
-    atom: Atom | None = None
-
-
-class Space(Struct, frozen=True, eq=False):
-    """A line may break here if there is a `rank`. If it `leads`, it starts the next line."""
-
-    tex: str
-    width: float
-    rank: int | None = None
-    leads: bool = False
-
-
-class Open(Struct, frozen=True, eq=False):
-    """Starts a script, which `CLOSE` ends. On a further line it starts `again`."""
-
-    tex: str
-    width: float
-    again: str
 
 
 class Part:
@@ -51,7 +34,7 @@ class Part:
         self.name_width = name_width
         self.meaning = self
         self.named = False
-        self.name = ""
+        self.name: Formula = ()
         self.full = width_of(items)
 
     @property
@@ -63,17 +46,8 @@ class Part:
         self.full = width_of(self.items)
 
 
-Item: TypeAlias = Ink | Space | Open | Part
+Item: TypeAlias = Glyph | Word | Part
 Items: TypeAlias = tuple[Item, ...]
-
-CLOSE = Ink("}", 0.5)
-
-# Stand-ins for `\drvcode{`, `\text{` and their closing braces, so that neighbours can be merged.
-CODE, END_CODE, TEXT, END_TEXT = "\x01", "\x02", "\x03", "\x04"
-_MARKS = str.maketrans({CODE: r"\drvcode{", END_CODE: "}", TEXT: r"\text{", END_TEXT: "}"})
-# A context that has a name needs no parentheses, unless a function is applied to it.
-_FACTOR = re.compile(r"(?<![}\x02])\((\\(?:Gamma|Delta)(?: |_\{\d+\}))\)")
-_IDLE_SPACE = re.compile(r" (?=[ })\],_^'~]|\\[,;}])")
 
 
 def width_of(items: Iterable[Item]) -> float:
@@ -82,6 +56,10 @@ def width_of(items: Iterable[Item]) -> float:
 
 def joined(formulas: Iterable[Items], *between: Item) -> Items:
     return tuple(item for items in formulas for item in (*between, *items))[len(between) :]
+
+
+def kern(width: float) -> Formula:
+    return (Space("kern", width),) if width else ()
 
 
 def visible(items: Iterable[Item]) -> Iterator[Item]:
@@ -101,9 +79,28 @@ def names_in(items: Iterable[Item]) -> Iterator[Part]:
     return (item.meaning for item in visible(items) if isinstance(item, Part))
 
 
-def source(items: Sequence[Item]) -> str:
-    """Math-mode LaTeX."""
-    tex = "".join([i.meaning.name if isinstance(i, Part) else i.tex for i in visible(items)])
-    tex = _FACTOR.sub(r"\1", tex)
-    tex = tex.replace(END_CODE + CODE, "").replace(f"{END_TEXT}~{TEXT}", " ")
-    return _IDLE_SPACE.sub("", tex).translate(_MARKS).strip()
+def spelt(items: Iterable[Item]) -> Formula:
+    """The glyphs, once the names have been given."""
+    glyphs: list[Glyph] = []
+    todo = list(visible(items))
+    skipped = -1
+    for index, item in enumerate(todo):
+        if isinstance(item, Word):
+            glyphs += item.glyphs
+        elif isinstance(item, Part):
+            if item.role == "context" and _is_factor(todo, index):
+                glyphs.pop()
+                skipped = index + 1
+            glyphs += item.meaning.name
+        elif index != skipped:
+            glyphs.append(item)
+    return tuple(glyphs)
+
+
+def _is_factor(items: list[Item], at: int) -> bool:
+    """A context that has a name needs no parentheses, unless a function is applied to it."""
+    function, before, after = (
+        x.atom if 0 <= i < len(items) and isinstance(x := items[i], Ink) else None
+        for i in (at - 2, at - 1, at + 1)
+    )
+    return (before, after) == (_OPENING, _CLOSING) and not (function and function.kind == "sans")

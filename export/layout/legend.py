@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from derive.notation import forms as f
-from export.latex import metrics
-from export.latex.figure import kern
-from export.latex.symbols import MATH
+from derive.notation.forms import Form, Script
 from export.layout.breaking import broken
-from export.layout.formula import Items, Part, Space, joined, names_in
-from export.layout.trees import QUAD, Notes, Tree
+from export.layout.formula import Items, Part, joined, kern, names_in, spelt
+from export.layout.glyphs import FAILS, Lines, Space
+from export.layout.medium import Medium
+from export.layout.trees import Notes, Tree
 from export.layout.typesetter import Typesetter
 
 # The paper's letters, for as long as they last. After that, names have numbers.
@@ -17,13 +17,14 @@ _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
 _FROM_ZERO = "etμ"
 
 _INDENT, _UNDER, _HANG = 6, 6, 12
-_WIDE = Space(r"\quad ", metrics.em())
 
 
 class Legend:
     """A name is explained under the first tree that has it."""
 
     def __init__(self, typeset: Typesetter, pieces: list[list[Tree]], width: float) -> None:
+        self._typeset = typeset
+        self._wide = Space("em", typeset.quad.width)
         self._bases = _bases(pieces, width / 2)
         self._equals = typeset(f.relation("="))
         self._is = typeset(f.relation("=", None))  # a name is not left alone on its line
@@ -57,7 +58,7 @@ class Legend:
             families.setdefault(part.letter or part.role, []).append(part)
         for family, parts in families.items():
             for index, part in enumerate(parts):
-                part.name = _name(family, index, len(parts))
+                part.name = self._typeset.formula(_name(family, index, len(parts)))
 
     def _calculation(self, notes: Notes) -> Iterator[Items]:
         """As in the paper, a named context is defined by the equation that calculates it."""
@@ -71,7 +72,7 @@ class Legend:
                 self._explained[name] = None
                 formula += (*self._equals, *self._meaning(name))
             yield formula
-        yield from ((QUAD, *remark) if notes.equation else remark for remark in notes.remarks)
+        yield from ((self._wide, *x) if notes.equation else x for x in notes.remarks)
 
     def _definitions(self, parts: list[Part], here: set[Part]) -> Iterator[Items]:
         for part in parts:  # the list grows
@@ -79,7 +80,7 @@ class Legend:
                 self._explained[part] = None
                 meaning = self._meaning(part)
                 parts += (p for p in names_in(meaning) if p in here or p not in self._in_trees)
-                between = {"failure": self._colon, "condition": (_WIDE,)}
+                between = {"failure": self._colon, "condition": (self._wide,)}
                 yield (part, *between.get(part.role, self._is), *meaning)
 
     def _meaning(self, part: Part) -> Items:
@@ -96,15 +97,15 @@ class Legend:
         return is_new
 
 
-def lines_of(formula: Items, width: float) -> list[Items]:
+def lines_of(formula: Items, medium: Medium, width: float) -> Lines:
     """A further equals sign stands under a definition's first, and any other line further in."""
+    indent, under, hang = map(medium.points, (_INDENT, _UNDER, _HANG))
     name = formula[0]
-    is_defined = isinstance(name, Part) and name.named and name.letter
-    under = name.width if is_defined or name is QUAD else _UNDER
-    first, *others = broken(formula, width - _INDENT, width - _INDENT - under - _HANG)
-    hangs = (0 if _is_relation(line[1:2]) else _HANG for line in others)
-    rest = ((*kern(_INDENT + under + hang), *x) for hang, x in zip(hangs, others, strict=True))
-    return [(*kern(_INDENT), *first), *rest]
+    if isinstance(name, Space) or (isinstance(name, Part) and name.named and name.letter):
+        under = name.width
+    first, *others = broken(formula, medium, width - indent, width - indent - under - hang)
+    rest = ((*kern(indent + under + hang * (not _is_relation(x[1:2]))), *x) for x in others)
+    return tuple(map(spelt, ((*kern(indent), *first), *rest)))
 
 
 def _is_relation(start: Items) -> bool:
@@ -127,13 +128,12 @@ def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
     return bases
 
 
-def _name(family: str, index: int, count: int) -> str:
-    number = f"_{{{index + 1}}}" if count > 1 else ""
+def _name(family: str, index: int, count: int) -> Form:
+    number = f.number(index + (family not in _FROM_ZERO))
     if family == "failure":
-        return rf"\drvfailed{{{number}}}"
+        return Script(FAILS, number) if count > 1 else FAILS
     if family == "condition":
-        return rf"({{\ast}}{number})"
+        return f.parenthesised(Script(f.symbol("∗"), number) if count > 1 else f.symbol("∗"))
     if count <= len(_FEW.get(family, "")):
-        letter = _FEW[family][index]
-        return f"{MATH.get(letter, letter)} "
-    return f"{MATH.get(family, family)}_{{{index + (family not in _FROM_ZERO)}}}"
+        return f.meta(_FEW[family][index])
+    return Script(f.meta(family), number)

@@ -4,71 +4,66 @@ from collections.abc import Iterator, Sequence
 
 from derive.notation import forms as f
 from derive.notation.template import Rule
-from export.latex import metrics
-from export.latex.figure import Box, Figure, Line, in_rows, kern, paragraph, stacked
-from export.latex.styles import AND, STYLES, Inference, Style, name_width
-from export.layout.derivation import require
-from export.layout.formula import Ink, Items, Space, joined, source
-from export.layout.page import ROW, page_of
+from export.layout.breaking import paragraph
+from export.layout.figure import Inference, Layout, Piece, Row, Text, height_of_tree, in_rows
+from export.layout.formula import joined, kern, spelt, width_of
+from export.layout.glyphs import Lines
+from export.layout.medium import Medium, margin
+from export.layout.page import Page
 from export.layout.typesetter import Typesetter
 
-_BETWEEN = Space(r"\qquad ", 2 * metrics.em(), -4)
 
-
-def rules_figure(
-    groups: Sequence[tuple[str, Sequence[Rule]]],
-    *,
-    style: str = "paper",
-    width: str | float = "acmsmall",
-) -> Figure:
+def rules_layout(
+    groups: Sequence[tuple[str, Sequence[Rule]]], medium: Medium, page: Page
+) -> Layout:
     """Each group of rules stands under its heading, if there are several."""
-    require("style", style, STYLES)
-    page, chosen, typeset = page_of(width), STYLES[style], Typesetter()
-    lines: list[Line] = []
+    typeset, heights = Typesetter(medium), medium.heights
+    rows: list[Row | Text] = []
     for heading, rules in groups:
         if len(groups) > 1:
-            rows = paragraph(typeset(f.words(heading)), page.width * 0.95)
-            lines += (
-                Line([rf"\drvheading{{{source(r)}}}"], ROW, 0 if i else 16, True)
-                for i, r in enumerate(rows)
+            lines = paragraph(typeset(f.words(heading)), medium, page.width * 0.95)
+            rows += (
+                Text(line, heights.line, 0 if i else 2 * heights.apart, True)
+                for i, line in enumerate(lines)
             )
-        lines += _lines(rules, typeset, chosen, page.width)
-    return Figure("The rules", page, lines, chosen.packages, chosen.settings)
+        rows += _rows(rules, typeset, page.width)
+    return Layout("The rules", page, rows)
 
 
-def _lines(
-    rules: Sequence[Rule], typeset: Typesetter, style: Style, width: float
-) -> Iterator[Line]:
-    waiting: list[Box] = []
+def _rows(rules: Sequence[Rule], typeset: Typesetter, width: float) -> Iterator[Row | Text]:
+    medium, heights = typeset.medium, typeset.medium.heights
+    waiting: list[Piece] = []
     for rule in rules:
-        box, below = _drawn(rule, typeset, style, width)
+        piece, below = _drawn(rule, typeset, width)
         if below:
-            yield from in_rows(waiting, width)
-            yield from in_rows([box], width)
-            yield from (Line([source(line)], ROW, 0 if i else 2) for i, line in enumerate(below))
+            yield from in_rows(waiting, medium, width)
+            yield from in_rows([piece], medium, width)
+            for index, line in enumerate(below):
+                yield Text(line, heights.line, 0 if index else heights.close / 2)
             waiting = []
         else:
-            waiting.append(box)
-    yield from in_rows(waiting, width)
+            waiting.append(piece)
+    yield from in_rows(waiting, medium, width)
 
 
-def _drawn(rule: Rule, typeset: Typesetter, style: Style, width: float) -> tuple[Box, list[Items]]:
+def _drawn(rule: Rule, typeset: Typesetter, width: float) -> tuple[Piece, Lines]:
     """The rule, and the lines of its side conditions if they have no room beside it."""
-    name = name_width(rule.name)
-    room = width - style.margin(name, 0)
-    above = paragraph(joined(map(typeset, rule.premises), AND), room, hang=0)
-    below = paragraph(typeset(rule.conclusion), room, hang=6)
-    premises, conclusion = stacked(above), stacked(below)
-    bar = max(premises.width, conclusion.width)
+    medium = typeset.medium
+    label = medium.label(rule.name)
+    room = width - margin(medium, label, 0)
+    above = paragraph(joined(map(typeset, rule.premises), typeset.between_premises), medium, room)
+    below = paragraph(typeset(rule.conclusion), medium, room, hang=medium.points(6))
+    bar = _widest((*above, *below))
     conditions = [typeset(condition) for condition in rule.conditions]
-    side = stacked([(*kern(4), *c) for c in conditions], "drvbeside") if conditions else Ink("", 0)
-    under: list[Items] = []
-    if bar + style.margin(name, side.width) > width:
-        side, under = Ink("", 0), paragraph(joined(conditions, _BETWEEN), width, min(name, 24), 0)
-    inference = Inference(
-        rule.name, [premises.tex] if rule.premises else [], conclusion.tex, side.tex
-    )
-    rows = max(len(above) + len(below), 0 if under else len(conditions))
-    return Box(
-        style.write(inference), bar + style.margin(name, side.width), rows * style.row
-    ), under
+    side = tuple(spelt((*kern(medium.points(4)), *c)) for c in conditions)
+    under: Lines = ()
+    if bar + margin(medium, label, _widest(side)) > width:
+        indent = min(label, medium.points(24))
+        side, under = (), paragraph(joined(conditions, typeset.wide(-4)), medium, width, indent)
+    inference = Inference(rule.name, (above,) if rule.premises else (), below, side)
+    height = height_of_tree(inference, medium.heights)
+    return Piece((), inference, bar + margin(medium, label, _widest(side)), height), under
+
+
+def _widest(lines: Lines) -> float:
+    return max(map(width_of, lines), default=0)

@@ -12,14 +12,13 @@ from derive.notation import forms as f
 from derive.notation.forms import Form
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion
-from export.latex import metrics
-from export.layout.formula import Items, Part, Space, joined, width_of
+from export.layout.formula import Items, Part, joined, width_of
+from export.layout.glyphs import FAILS
 from export.layout.typesetter import Typesetter
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]
 
-QUAD = Space(r"\quad ", metrics.em(), 0)
 _LABELS = 110  # points for the names of a rule and of a subtree
 
 
@@ -32,27 +31,19 @@ class Notes(Struct, frozen=True):
     remarks: tuple[Items, ...] = ()
 
 
-class Tree:
-    """A node of the figure. Equal subtrees are one object."""
+class Tree(Struct, eq=False):
+    """A node of the figure. Equal subtrees may be one object, with the `number` of the first."""
 
-    __slots__ = ("is_folded", "judgement", "notes", "premises", "rule", "side", "uses")
-
-    def __init__(
-        self,
-        rule: str,
-        judgement: Items,
-        side: Items,
-        premises: "tuple[Tree, ...]",
-        is_folded: bool,
-        notes: Notes,
-    ) -> None:
-        self.rule = rule
-        self.judgement = judgement
-        self.side = side
-        self.premises = premises
-        self.is_folded = is_folded
-        self.notes = notes
-        self.uses = 0
+    rule: str
+    marks: tuple[str, ...]
+    judgement: Items
+    side: Items
+    premises: "tuple[Tree, ...]"
+    is_folded: bool
+    notes: Notes
+    number: int
+    label: float  # the width of the rule's name
+    uses: int = 0
 
 
 class Reader:
@@ -64,27 +55,29 @@ class Reader:
         typeset: Typesetter,
         calculations: Calculations,
         width: float,
+        merge: bool = True,
     ) -> None:
         self.trees: list[Tree] = []  # each after its premises
         self._n = notation
         self._typeset = typeset
         self._calculations = calculations
         self._width = width
+        self._merge = merge
         self._known: dict[object, Tree] = {}
         self._footnotes: dict[Items, Part] = {}
 
-    def read(
-        self, node: Node, number: int, depth: int | None, folded: Collection[int]
-    ) -> Recursion[Tree]:
-        is_folded = bool(node.premises) and (depth == 1 or number in folded)
+    def read(self, node: Node, number: int, folds: Collection[int]) -> Recursion[Tree]:
+        is_folded = number in folds
         premises = []
         for at, premise in () if is_folded else node.numbered_premises(number):
-            premises.append((yield self.read(premise, at, depth and depth - 1, folded)))
+            premises.append((yield self.read(premise, at, folds)))
         judgement = self._typeset(self._n.judgement(node))
         side, notes = self._annotations(node, width_of(judgement))
-        key = (node.rule, judgement, side, tuple(premises), is_folded, notes)
+        shown = (node.rule, node.marks, judgement, side, tuple(premises), is_folded, notes)
+        key = shown if self._merge else number
         if key not in self._known:
-            self.trees.append(self._known.setdefault(key, Tree(*key)))
+            label = self._typeset.medium.label(*shown[:2])
+            self.trees.append(self._known.setdefault(key, Tree(*shown, number, label)))
             advance("reading the derivation, node", len(self.trees))
         self._known[key].uses += 1
         return self._known[key]
@@ -114,12 +107,15 @@ class Reader:
 
     def _side(self, node: Node, checks: list[Items], conclusion: float) -> Items:
         """A failure's mark stands alone: a condition beside it would be taken for what fails."""
+        medium = self._typeset.medium
         if node.failure:
             reason = self._typeset(prose(node.failure.message))
-            return (self._footnote("failure", reason, metrics.glyph("text", "fails")),)
-        side = joined(checks, QUAD)
-        room = max(self._width / 4, self._width - conclusion - _LABELS)
-        return side if width_of(side) <= room else (self._footnote("condition", side, 12),)
+            return (self._footnote("failure", reason, medium.atom(FAILS, 0)),)
+        side = joined(checks, self._typeset.quad)
+        room = max(self._width / 4, self._width - conclusion - medium.points(_LABELS))
+        if width_of(side) <= room:
+            return side
+        return (self._footnote("condition", side, medium.points(12)),)
 
     def _footnote(self, role: str, items: Items, width: float) -> Part:
         if items not in self._footnotes:

@@ -10,9 +10,8 @@ from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS
 from export.latex.document import fragment
+from export.latex.figures import chain_figure, rules_figure
 from export.latex.memory import memory_figure
-from export.layout.chain import chain_figure
-from export.layout.rules import rules_figure
 from tests.figures import samples
 from tests.figures.hosts import (
     CLASSES,

@@ -12,9 +12,10 @@ from derive.notation.forms import Atom
 from export import to_latex
 from export.latex import macros
 from export.latex.document import fragment
+from export.latex.figures import rules_figure
+from export.latex.formulas import source
 from export.latex.letters import beyond_pdflatex
-from export.layout.formula import source
-from export.layout.rules import rules_figure
+from export.latex.medium import medium_of
 from export.layout.typesetter import Typesetter
 from tests.figures.hosts import ENGINES, assert_fit, compile_in, document, needs_tex, text_of
 from tests.figures.samples import paper
@@ -60,7 +61,9 @@ def test_pdflatex_names_the_engine_that_can_set_it(tmp_path):
 @each_engine
 @pytest.mark.parametrize("kind", ["code", "text"])
 def test_text_stays_text(tmp_path, engine, kind):
-    formula = source(Typesetter()(Atom(kind, rf"\input{{x}}{string.punctuation}%end")))
+    formula = source(
+        Typesetter(medium_of("paper")).formula(Atom(kind, rf"\input{{x}}{string.punctuation}%end"))
+    )
     body = "\n".join((*macros.prelude(formula), f"${formula}$"))
     compile_in(tmp_path, document("article", body), engine)
     assert re.search(r"input.*#\$%&.*%end", "".join(text_of(tmp_path / "main.pdf").split()))

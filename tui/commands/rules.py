@@ -56,7 +56,7 @@ def command(
         output.note_unused(choices, "a .txt file")
         output.write("".join(f"{line}\n" for line in text), out)
         return 0
-    from export.layout.rules import rules_figure
+    from export.latex.figures import rules_figure
 
     output.note_idle("rules", format)
     request = exporting.Request(**choices)

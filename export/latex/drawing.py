@@ -1,0 +1,33 @@
+"""Draws a layout in LaTeX."""
+
+from export.latex import styles
+from export.latex.figure import Figure, Line
+from export.latex.formulas import source, stacked
+from export.latex.styles import Style
+from export.layout.figure import Inference, Layout, Piece, Row, Text
+
+
+def draw(layout: Layout, style: Style) -> Figure:
+    lines = [_line(row, style) for row in layout.rows]
+    return Figure(layout.title, layout.page, lines, style.packages, style.settings)
+
+
+def _line(row: Row | Text, style: Style) -> Line:
+    if isinstance(row, Row):
+        lines = [line for piece in row.pieces for line in (r"\qquad", *_piece(piece, style))]
+        return Line(lines[1:], row.height, row.skip)
+    tex = source(row.formula)
+    tex = rf"\drvheading{{{tex}}}" if row.is_heading else tex
+    return Line([tex], row.height, row.skip, row.is_heading)
+
+
+def _piece(piece: Piece, style: Style) -> list[str]:
+    name = [rf"\drvnamed{{{source(piece.name)}}}"] if piece.name else []
+    return [*name, *style.write(_inference(piece.tree))]
+
+
+def _inference(tree: Inference) -> styles.Inference:
+    premises = [stacked(p).tex if isinstance(p, tuple) else _inference(p) for p in tree.premises]
+    side = stacked(tree.side, "drvbeside").tex if tree.side else ""
+    above = [r"\drvelided"] if tree.is_folded else premises
+    return styles.Inference(tree.rule, above, stacked(tree.conclusion).tex, side)
