@@ -46,6 +46,13 @@ links = click.option(
     show_default=True,
     help="One link for each sharing class, or every link.",
 )
+view = click.option(
+    "--view",
+    type=click.Choice(("outline", "tree")),
+    default="outline",
+    show_default=True,
+    help="A node to a line, or the proof tree, with premises above a bar.",
+)
 depth = click.option(
     "--depth", type=click.IntRange(1), metavar="N", help="Only N levels; ⋮ stands for the rest."
 )

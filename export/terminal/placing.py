@@ -38,7 +38,11 @@ class Inference:
         self.conclusion, self.label, self.premises = conclusion, label, premises
         self.key, self.bar, self.stroke = key, bar, stroke
         span = max(line.cell_len for line in conclusion)
-        self.shape: Shape = shape(_row(premises), span, 0 if label is None else label.cell_len)
+        self.shape: Shape = shape(
+            in_a_row([premise.shape for premise in premises]),
+            span,
+            0 if label is None else label.cell_len,
+        )
         above = max((premise.height for premise in premises), default=0)
         self.height: int = above + (label is not None) + len(conclusion)
 
@@ -73,7 +77,7 @@ def place(root: Inference) -> list[Spot]:
     todo = [(root, root.height, root.shape[0])]
     while todo:
         inference, bottom, column = todo.pop()
-        left, span, _ = _row(inference.premises)
+        left, span, _ = in_a_row([premise.shape for premise in inference.premises])
         bar = max(span, inference.shape[1])
         row, bar_column = bottom - len(inference.conclusion), column
         bar_column -= _margins(bar, inference.shape[1])[0]
@@ -109,11 +113,11 @@ def _line(texts: Iterable[tuple[int, Text]]) -> Text:
     return line
 
 
-def _row(premises: Sequence[Inference]) -> Shape:
+def in_a_row(premises: Sequence[Shape]) -> Shape:
     if not premises:
         return 0, 0, 0
-    left, right = premises[0].shape[0], premises[-1].shape[2]
-    return left, sum(premise.width + GAP for premise in premises) - GAP - left - right, right
+    left, right = premises[0][0], premises[-1][2]
+    return left, sum(sum(premise) + GAP for premise in premises) - GAP - left - right, right
 
 
 def _margins(outer: int, inner: int) -> tuple[int, int]:
