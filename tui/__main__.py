@@ -1,3 +1,3 @@
-from tui.cli import main
+from derive.__main__ import main
 
 main()

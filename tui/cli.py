@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from derive.core.errors import DeriveError, nearest
-from tui import console, options
+from tui import console
 from tui.meter import METER
 
 if TYPE_CHECKING:
@@ -35,16 +35,18 @@ class _Derive(click.Group):
         return _with_our_help(command, ctx)
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
-        """A first word that begins no command is a path."""
-        found = super().shell_complete(ctx, incomplete)
-        return found or options.FILE.shell_complete(ctx, click.Argument(["path"]), incomplete)
+        """The first word is a command, a path, or an option of the explorer."""
+        from tui.completing import first_word
+
+        return first_word(super().shell_complete(ctx, incomplete), self, ctx, incomplete)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Anything but a command is for the explorer."""
         _with_our_help(self, ctx)
         first = args[0] if args else ""
-        if first not in (*_COMMANDS, *_OWN_OPTIONS) and not ctx.resilient_parsing:
-            if first.isalpha() and not Path(first).exists():
+        is_completing = ctx.resilient_parsing
+        if first not in (*_COMMANDS, *_OWN_OPTIONS) and (args or not is_completing):
+            if first.isalpha() and not Path(first).exists() and not is_completing:
                 near = nearest(first, _COMMANDS)
                 hint = f" Did you mean `derive {near}`?" if near else ""
                 ctx.fail(f"There is no command or file `{first}`.{hint}")

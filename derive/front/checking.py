@@ -11,6 +11,7 @@ from derive.front.calculus import calculus_for
 from derive.front.certificates import read_certificate
 from derive.support import limits
 from derive.support.collector import collector_paused
+from derive.support.shadows import warn_of_shadow
 
 if TYPE_CHECKING:
     from derive.algebra import Semiring
@@ -29,6 +30,7 @@ def check(
     A `name` that ends in `.coe` or `.lam` settles the language, and the other's options are then
     ignored. `system` overrides a program's own `system` line.
     """
+    warn_of_shadow()
     return _check(Source(text, name), Options(system, semiring, strategy))
 
 
@@ -40,6 +42,7 @@ def check_file(
     strategy: str | None = None,
 ) -> Report:
     """Checks the program or the λ-term in a file, or audits the certificate."""
+    warn_of_shadow()
     data = read_bytes(path, limits.CERTIFICATE_BYTES)
     return check_bytes(data, fspath(path), system=system, semiring=semiring, strategy=strategy)
 

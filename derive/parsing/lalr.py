@@ -1,13 +1,15 @@
 """Builds and drives Lark's LALR parsers, for any grammar in this package."""
 
-import os
+import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+from zlib import crc32
 
 from lark import Lark, Token, Transformer, UnexpectedToken
-from lark.lexer import Lexer
+from lark.grammar import Rule
+from lark.lexer import Lexer, TerminalDef
 
 from derive.core.errors import ParseError
 
@@ -25,21 +27,49 @@ class _Tokens(Lexer):
 def lalr(grammar: Path, builder: Transformer[Token, Any]) -> Lark:
     """A parser that calls `builder` as it reduces, so it builds no parse tree and never recurses.
 
-    Its tables take longer to make than a small program takes to check. They are kept beside the
-    bytecode, which has the same owner and the same lifetime.
+    Its tables take longer to make than a small program takes to check, so they ship beside the
+    grammar, and nothing is ever written at run time. If they are of another grammar, or this
+    version of Lark cannot read them, they are made anew in memory.
     """
-    folder = grammar.parent / "__pycache__"
-    with suppress(OSError):
-        folder.mkdir(exist_ok=True)
-    cache = folder / f"{grammar.stem}.tables"
-    return Lark(
-        grammar.read_text(encoding="utf-8"),
-        parser="lalr",
-        lexer=_Tokens,
-        transformer=builder,
-        maybe_placeholders=True,
-        cache=str(cache) if cache.exists() or os.access(folder, os.W_OK) else False,
-    )
+    text = grammar.read_text(encoding="utf-8")
+    with suppress(Exception):
+        return load_tables(grammar, text, builder)
+    return _build(text, builder)
+
+
+def _build(text: str, builder: Transformer[Token, Any] | None = None) -> Lark:
+    return Lark(text, parser="lalr", lexer=_Tokens, transformer=builder, maybe_placeholders=True)
+
+
+def tables_of(grammar: Path) -> Path:
+    return grammar.with_suffix(".tables.json")
+
+
+def load_tables(grammar: Path, text: str, builder: Transformer[Token, Any] | None) -> Lark:
+    kept = json.loads(tables_of(grammar).read_bytes(), object_hook=_revive)
+    if kept["grammar"] != crc32(text.encode()):
+        raise ValueError(f"the tables of {grammar} are out of date")
+    # Lark's own stand-alone parsers are loaded this way. `Lark.load` takes no builder.
+    load: Callable[..., Lark] = Lark._load_from_dict
+    return load(kept["data"], kept["memo"], transformer=builder)
+
+
+def make_tables(text: str) -> str:
+    """The content of a grammar's file of tables."""
+    data, memo = _build(text).memo_serialize([TerminalDef, Rule])
+    kept = {"grammar": crc32(text.encode()), "data": data, "memo": memo}
+    return json.dumps(kept, default=_portable, separators=(",", ":")) + "\n"
+
+
+def _portable(value: object) -> object:
+    return {"lexer": "ours"} if value is _Tokens else sorted(cast(Iterable[str], value))
+
+
+def _revive(entry: dict[str, object]) -> object:
+    """JSON has neither classes nor numbers as keys."""
+    if entry == {"lexer": "ours"}:
+        return _Tokens
+    return {int(key) if key.isdigit() else key: value for key, value in entry.items()}
 
 
 def parse_tokens(

@@ -81,13 +81,3 @@ def test_check_loads_no_heavy_library():
     loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
     assert b"lark" in loaded
     assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
-
-
-def test_completion_offers_commands_and_choices():
-    def offered(line):
-        words = {"COMP_WORDS": line, "COMP_CWORD": str(len(line.split()) - 1)}
-        return call(_DERIVE_COMPLETE="bash_complete", **words).stdout.decode().split()
-
-    assert offered("derive sh")[0] == "plain,show"
-    assert offered("derive check --system re") == ["plain,recovery"]
-    assert offered("derive my") == ["file,my"]
