@@ -33,14 +33,19 @@ MEANINGS: dict[Sign, str] = {
     "filled": "a step that we filled in",
 }
 
-FILLED_STROKE = "┄"  # of the bar of a step that we filled in
-
 
 def signs_of(node: Node) -> tuple[Sign, ...]:
     """Its marks, and then what the audit says of it, if a person wrote the derivation."""
     if node.status:
         return (*(mark for mark in node.marks if mark != "failure"), node.status)
     return (*node.marks, "filled") if node.filled else node.marks
+
+
+def stroke(node: Node) -> str:
+    """What a terminal draws the node's bar with, so that it stands out without colour."""
+    if node.filled or node.status == "derived":
+        return "╌"
+    return "━" if node.marks or node.status not in (None, "valid") else "─"
 
 
 def label(node: Node) -> str:

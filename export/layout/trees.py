@@ -15,6 +15,7 @@ from derive.support.trampoline import Recursion
 from export.layout.formula import Items, Part, joined, width_of
 from export.layout.glyphs import FAILS
 from export.layout.typesetter import Typesetter
+from export.marks import signs_of
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]
@@ -73,7 +74,7 @@ class Reader:
             premises.append((yield self.read(premise, at, folds)))
         judgement = self._typeset(self._n.judgement(node))
         side, notes = self._annotations(node, width_of(judgement))
-        shown = (node.rule, node.marks, judgement, side, tuple(premises), is_folded, notes)
+        shown = (node.rule, signs_of(node), judgement, side, tuple(premises), is_folded, notes)
         key = shown if self._merge else number
         if key not in self._known:
             label = self._typeset.medium.label(*shown[:2])
