@@ -26,6 +26,9 @@ class Request(Struct, frozen=True, kw_only=True):
     system: str | None = None
     semiring: str | None = None
     strategy: str | None = None
+    with_program: str | None = None
+    line: str | None = None
+    filled: str = "show"
     step: int | None = None
     method: str | None = None
     node: str | None = None
@@ -61,7 +64,7 @@ _TAKES = {
     "txt": (*_SELECTING, "calculations"),
     "json": ("method", "node", "links"),  # a certificate serves for any of them
 }
-_LOADING = ("system", "semiring", "strategy", "step")
+_LOADING = ("system", "semiring", "strategy", "with_program", "line", "filled", "step")
 
 
 def kind_of(format: str, request: Request) -> str:
@@ -89,7 +92,8 @@ def command_line(file: str, out: str, format: str, request: Request) -> str:
 def _flags(request: Request, idle: list[str]) -> Iterator[str]:
     plain = Request()
     for name in Request.__struct_fields__:
-        value, flag = getattr(request, name), f"--{name.replace('_', '-')}"
+        value = getattr(request, name)
+        flag = "--with" if name == "with_program" else f"--{name.replace('_', '-')}"
         if name not in idle and value != getattr(plain, name):
             for each in value if isinstance(value, tuple) else (value,):
                 yield from (flag,) if each is True else (flag, str(each))

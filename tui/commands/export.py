@@ -12,6 +12,7 @@ from tui.exporting import FIGURES, FORMATS, Request
 @click.argument("file", type=options.FILE)
 @output.destination(FORMATS, required=True)
 @options.calculus
+@options.written
 @options.method
 @options.node
 @options.step
@@ -50,14 +51,18 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
         option = "--run" if request.run else "--memory"
         raise click.UsageError(f"{option} makes a figure: write {output.listed(FIGURES)}.")
     output.note_idle(exporting.kind_of(format, request), format)
-    if "-" not in (file, out):
-        refuse_to_overwrite(Path(out), Path(file))
+    for source in (file, request.with_program):
+        if source and "-" not in (source, out):
+            refuse_to_overwrite(Path(out), Path(source))
     report = options.load(
         file,
         None if request.run else request.step,
         system=request.system,
         semiring=request.semiring,
         strategy=request.strategy,
+        with_program=request.with_program,
+        line=request.line,
+        filled=request.filled,
     )
     console.errors(report)
     if report.main is None or (request.run and not report.ok):
