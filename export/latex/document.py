@@ -12,9 +12,16 @@ from export.layout.page import ROW
 _MARGIN = 54
 _HEIGHT = 680  # of the text on a page
 
+_IN_ONE_BOX = 12_000  # points: TeX cannot measure much more
+
+# Languages and listings make punctuation active. Even `=` may be, so these lines have none.
+_PLAIN = r"""\def\do#1{\catcode#1 12\relax}%
+\do{33}\do{34}\do{39}\do{40}\do{41}\do{42}\do{43}\do{44}\do{45}\do{46}\do{47}%
+\do{58}\do{59}\do{60}\do{61}\do{62}\do{63}\do{64}\do{91}\do{93}\do{96}\do{124}%
+\catcode35 6 \catcode36 3 \catcode94 7 \catcode95 8 \catcode126 13 \def~{\nobreakspace}%"""
+
 # Each page is a box, and the paper is cut to it.
-_CROPPED = r"""\newcommand{\drvline}[1]{\hbox{$#1$}}
-\newenvironment{drvpage}{\setbox0=\vbox\bgroup}{\egroup
+_CROPPED = r"""\newenvironment{drvpage}{\setbox0=\vbox\bgroup}{\egroup
   \ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth \let\pdfpageheight\pageheight\fi
   \global\pdfpagewidth=\dimexpr\wd0+4pt \global\pdfpageheight=\dimexpr\ht0+\dp0+4pt
   \global\hoffset=\dimexpr2pt-1in \global\voffset=\hoffset
@@ -22,10 +29,10 @@ _CROPPED = r"""\newcommand{\drvline}[1]{\hbox{$#1$}}
 
 
 def fragment(figure: Figure) -> str:
-    body = _body(figure.lines)
+    boxes = map(_body, paginated(figure, _IN_ONE_BOX))
+    body = "\n".join(f"\\drvbegin\n{box}\n\\drvend" for box in boxes)
     packages = " and ".join(("amsmath", *figure.packages))
-    apart = f"\\drvskip\n{body}\n\\drvskip"  # from the text around it
-    return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, apart)}\n"
+    return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, body, _PLAIN)}\n"
 
 
 def document(figure: Figure) -> str:
@@ -72,7 +79,7 @@ def _article(figure: Figure) -> Document:
 def _dumps(whole: Document, figure: Figure, body: str) -> str:
     if r"\drvfailed" in body:
         whole.packages.append(Package("color"))
-    whole.append(NoEscape(_grouped(figure, body)))
+    whole.append(NoEscape(_grouped(figure, f"\\drvsettings\n{body}")))
     return _heading(figure, body) + str(whole.dumps()) + "\n"
 
 
@@ -85,8 +92,8 @@ def _body(lines: Sequence[Line]) -> str:
     return "\n".join([line.dumps(is_first=not index) for index, line in enumerate(lines)])
 
 
-def _grouped(figure: Figure, body: str) -> str:
+def _grouped(figure: Figure, body: str, *first: str) -> str:
     """Nothing that a figure defines or sets outlasts it."""
     settings = (figure.settings,) if figure.settings else ()
-    prelude = (r"\par\begingroup", *macros.prelude(body), *settings)
+    prelude = (r"\begingroup", *first, *macros.prelude(body), *settings)
     return "\n".join((*prelude, "% The figure.", body, r"\endgroup"))

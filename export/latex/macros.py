@@ -1,6 +1,7 @@
 """The macros that figures are written in. Each yields to one that the author has defined first."""
 
 import re
+from collections.abc import Iterator, Set
 
 from pylatex import NoEscape, UnsafeCommand
 
@@ -33,6 +34,29 @@ _RULE = r"""\drvatbar{#1}\kern3pt
     \vrule width0pt depth3pt #3\cr\noalign{\kern0.7pt\hrule\kern0.9pt}\strut#4\cr}}%
   \if\relax\detokenize{#2}\relax\else\kern3pt\drvatbar{#2}\fi"""
 
+# The layout counts on these, whatever the class or the language has set.
+_SETTINGS = r"""\ifdefined\latintext\latintext\fi \ifdefined\NoAutoSpacing\NoAutoSpacing\fi
+  \drvsize\frenchspacing \everymath={}\mathsurround=0pt \scriptspace=0.5pt
+  \thinmuskip=3mu \medmuskip=4mu \thickmuskip=5mu \parskip=0pt \lineskip=1pt \lineskiplimit=0pt"""
+
+_BEGIN = r"""\setbox8=\vbox\bgroup
+  \hsize=\linewidth \csname @parboxrestore\endcsname \raggedright\drvsettings"""
+
+# In a formula or a box, a figure is one box. Elsewhere each line is split off that box, and set as
+# wide as the widest: so \centering moves them alike, and a page can end between them.
+_END = r"""\egroup
+  \ifmmode\vcenter{\box8}\else\ifnum\ifhmode\ifinner1\fi\fi0>0 \box8 \else
+    \par\drvskip{\edef\drvwidth{\the\wd8}\parskip=0pt \drvsplit}\drvskip
+  \fi\fi"""
+_SPLIT = r"""\csname if@noskipsec\endcsname\leavevmode\par\fi
+  {\savingvdiscards=1 \splittopskip=0pt \vfuzz=\maxdimen \vbadness=10000
+  \setbox6=\vsplit8 to0pt \setbox4=\vbox{\splitdiscards}%
+  \noindent\hbox to\drvwidth{\vbox{\unvbox6}\hss}\par\unvbox4}%
+  \ifvoid8 \else\nointerlineskip\expandafter\drvsplit\fi"""
+
+_FAILED = r"""\text{\bfseries\ifdefined\colorlet\color{red!70!.}\else
+  \ifdefined\color\color[rgb]{0.7,0,0}\fi\fi fails}#1"""
+
 
 def _ams(name: str, slot: int) -> str:
     """amssymb clashes with some classes, so without it the glyph comes straight from its font."""
@@ -43,7 +67,11 @@ def _ams(name: str, slot: int) -> str:
 
 # A macro's name, the number of its arguments, and its body. It uses only those after it.
 _MACROS = {
-    "drvline": (1, r"\noindent\hbox{$#1$}\par"),
+    "drvbegin": (0, _BEGIN),
+    "drvend": (0, _END),
+    "drvsplit": (0, _SPLIT),
+    "drvsettings": (0, _SETTINGS + " "),
+    "drvline": (1, r"\hbox{$#1$}"),
     "drvrule": (4, _RULE),
     "drvnamed": (1, r"\drvatbar{$#1 = {}$}"),
     "drvatbar": (1, r"\raisebox{7pt}{#1}"),
@@ -54,7 +82,7 @@ _MACROS = {
     "drvheading": (1, r"\hbox{\itshape$#1$}"),
     "drvside": (1, r"\mbox{\drvsize$#1$}"),
     "drvname": (1, r"\mbox{\normalfont\rmfamily\fontsize{7}{8}\selectfont\scshape(#1)}"),
-    "drvfailed": (1, r"\text{\bfseries\ifdefined\color\color[rgb]{0.7,0,0}\fi fails}#1"),
+    "drvfailed": (1, _FAILED),
     "drvelided": (0, r"\vbox{\offinterlineskip\lineskip=2pt\hbox{.}\hbox{.}\hbox{.}\kern2pt}"),
     "drvkeyword": (1, r"\drvcode{#1}"),
     "drvcode": (1, r"\text{\drvcodefont#1}"),
@@ -71,12 +99,26 @@ _MACROS = {
     "drvsize": (0, r"\normalfont\linespread{1}\fontsize{9}{12}\selectfont"),
 }
 
-# The layout counts on these, whatever the class has set.
-_SETTINGS = r"""\drvsize\frenchspacing\raggedright
-\thinmuskip=3mu \medmuskip=4mu \thickmuskip=5mu \scriptspace=0.5pt \mathsurround=0pt
-\parskip=0pt \lineskip=1pt \lineskiplimit=0pt
-% The document's typewriter font, unless it is wider than Computer Modern's.
-\sbox0{\ttfamily m}\ifdim\wd0>4.8pt
+# LaTeXML makes MathML, which has fractions and tables but no boxes, and drops some spaces.
+_TABLE = r"""\ifmmode\def\drvshift{}\else\par\def\drvshift{$}\fi
+    \def~{\text{\ }}\let\,~\let\:~\let\;~\drvshift\begin{array}{l}"""
+_FOR_LATEXML = {
+    "drvbegin": (0, _TABLE),
+    "drvend": (0, r"\end{array}\drvshift\ifmmode\else\par\fi"),
+    "drvsettings": (0, r"\def\drvline##1{\noindent$##1$\par}"),
+    "drvline": (1, r"#1\\"),
+    "drvrule": (4, r"#1\,\dfrac{#3}{#4}\,#2"),
+    "drvnamed": (1, r"#1 ="),
+    "drvstack": (2, r"\begin{array}{l}#2\end{array}"),
+    "drvand": (0, r"\text{\ \ \ \ }"),
+    "drvelided": (0, r"\vdots"),
+    "drvVdash": (0, r"\mathrel{\text{\ {\fontencoding{AMSa}\char13}\ }}"),
+    "drvjoin": (0, r"\mathbin{\text{\ {\fontencoding{AMSa}\char103}\ }}"),
+    "drvunicode": (2, "#2"),
+}
+
+_CODE_FONT = r"""% The document's typewriter font, unless it is wider than Computer Modern's.
+\sbox0{\ifdefined\latintext\latintext\fi\drvsize\ttfamily m}\ifdim\wd0>4.8pt
   \providecommand{\drvcodefont}{\usefont{OT1}{cmtt}{m}{n}}%
 \else
   \providecommand{\drvcodefont}{\ttfamily}%
@@ -87,14 +129,25 @@ _USE = re.compile(r"\\(drv[A-Za-z]+)")
 
 
 def prelude(body: str) -> list[str]:
-    """The definitions that `body` needs, and the settings that it was laid out for."""
-    used = {"drvsize", *_USE.findall(body)}
-    definitions = []
-    for name, (count, text) in _MACROS.items():
+    """The definitions that `body` needs."""
+    used = {"drvsettings", *_USE.findall(body)}
+    for name, (_, text) in _MACROS.items():
         if name in used:
             used.update(_USE.findall(text))
+    return [
+        _INVITATION,
+        r"\ifcsname lx@tag\endcsname % LaTeXML",
+        *(f"  {line}" for line in _definitions(_FOR_LATEXML, used)),
+        r"\fi",
+        *_definitions(_MACROS, used),
+        _CODE_FONT,
+    ]
+
+
+def _definitions(macros: dict[str, tuple[int, str]], used: Set[str]) -> Iterator[str]:
+    for name, (count, text) in macros.items():
+        if name in used:
             command = UnsafeCommand(
-                "providecommand", NoEscape(f"\\{name}"), count or None, extra_arguments=text
+                "providecommand", NoEscape(f"\\{name}"), count or None, extra_arguments=[text]
             )
-            definitions.append(command.dumps() + "%")
-    return [_INVITATION, *definitions, _SETTINGS]
+            yield command.dumps() + "%"
