@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from derive.core.errors import count
 from derive.core.report import Report
 from derive.diff import Change, Difference, Place
+from export.fitting import Item, Section, fitted
 from export.markdown_text import code, prose
 from export.why import excerpt
 
 _SIGNS = {"added": "+", "removed": "-", "changed": "~"}
+_RANKS = {"verdict": 0, "error": 1, "promotion": 1}
 _VERBS = {
     ("sharing", "added"): "gained",
     ("sharing", "removed"): "lost",
@@ -31,19 +33,23 @@ def diff_lines(difference: Difference) -> Iterator[str]:
         yield from (f"    {where:{width}} │ {line}".rstrip() for where, line in sides)
 
 
-def diff_markdown(difference: Difference) -> str:
-    lines = [f"### {' → '.join(map(code, _names(difference)))}", ""]
+def diff_markdown(difference: Difference, max_chars: int | None = None) -> str:
+    """If it must be cut, changes of verdict stay longest, and then errors and promotions."""
     outcome = _outcome(difference)
-    lines += [f"{outcome[0].upper()}{outcome[1:]}.", ""]
-    for change in difference.changes:
-        owner = f" in {code(change.method)}" if change.method else ""
-        lines.append(f"- **{_title(change).capitalize()}**{owner}: {prose(change.text)}")
-        if change.cause:
-            lines.append(f"  - {prose(change.cause)}")
-        for where, line in _sides(difference, change):
-            side, _, place = where.partition(" ")
-            lines.append(f"  - {side} {code(place)}" + f": {code(line)}" * bool(line))
-    return "\n".join(lines).rstrip() + "\n\n"  # so that reports can be put one after another
+    head = f"### {' → '.join(map(code, _names(difference)))}\n\n{outcome[0].upper()}{outcome[1:]}."
+    changes = Section("", "change", [_item(difference, x) for x in difference.changes], "\n")
+    return fitted(head, [changes], max_chars, "\n\n")  # so that reports can follow one another
+
+
+def _item(difference: Difference, change: Change) -> Item:
+    owner = f" in {code(change.method)}" if change.method else ""
+    lines = [f"- **{_title(change).capitalize()}**{owner}: {prose(change.text)}"]
+    if change.cause:
+        lines.append(f"  - {prose(change.cause)}")
+    for where, line in _sides(difference, change):
+        side, _, place = where.partition(" ")
+        lines.append(f"  - {side} {code(place)}" + f": {code(line)}" * bool(line))
+    return Item("\n".join(lines), _RANKS.get(change.kind, 2), lambda: lines[:1])
 
 
 def _names(difference: Difference) -> list[str]:

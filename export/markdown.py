@@ -1,16 +1,30 @@
-"""A report for a pull request, in GitHub's Markdown."""
+"""A report for a pull request or a referee, in GitHub's Markdown."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import partial
+from textwrap import shorten
 
-from derive.core.errors import count
+from derive.core.audit import Audit
+from derive.core.errors import Diagnostic, Span, count
 from derive.core.report import Report, Selection
+from derive.core.source import Source
 from derive.notation import LinkMode, Notation
 from derive.notation.plain import plain
 from export import review
+from export.chosen import VIEWS, Entry, View, entries
 from export.diagnostics import format_error
+from export.fitting import Item, Section, fitted
+from export.layout import shown
+from export.layout.derivation import require
 from export.markdown_text import code, fenced, folded, prose
 from export.summary import conclusion, verdict
-from export.text import WIDTH, tree_lines
+from export.text import WIDTH, Listing
+
+# What stays longest in a report that must be cut.
+_FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(7)
+_DEPTHS = (2, 6, 20, 60, 200)  # of the shorter versions of a derivation
+_COLUMNS = 96  # of a proof tree: what a comment on GitHub shows without scrolling
+_AROUND = 120  # characters of a line that are kept beside a narrowed report's part of it
 
 
 def to_markdown(
@@ -20,27 +34,58 @@ def to_markdown(
     node: str | int | None = None,
     links: LinkMode = "compact",
     depth: int | None = None,
+    folded: Collection[str | int] = (),
+    focus: bool = False,
+    view: View = "outline",
+    max_chars: int | None = None,
 ) -> str:
-    """The verdict, the errors, the signatures, each promotion, and each derivation, folded.
+    """The verdict, the errors, the signatures, each promotion, each derivation and the source.
 
-    `method` or `node` narrows the last three to one derivation.
+    `method` or `node` narrows it to one derivation. What a person wrote has the counts, the
+    findings and the derivations.
     """
-    chosen = review.selections(report, method, node)
-    promotions = [item for each in chosen for item in _promotions(report, each, links)]
-    sections = {
-        "Errors": [fenced([format_error(report.source, error)]) for error in report.errors],
-        "Signatures": ["\n".join(map(_signature, chosen))] if chosen else [],
-        "Promotions": ["\n".join(promotions)] if promotions else [],
-        "Derivations": [_tree(each, links, depth) for each in chosen],
-        "Source": [_source(report)],
-    }
-    blocks = [
-        f"## {'✓' if report.ok else '✗'} {code(report.source.name)}",
-        f"**{verdict(report).capitalize()}** ({review.setting(report)}).",
+    require("view", view, VIEWS)
+    chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
+    listing = Listing(view, links, _COLUMNS if view == "tree" else None)
+    trees = Section("### Derivations", "derivation", [_tree(entry, listing) for entry in chosen])
+    head = f"## {review.sign(report)} {code(report.source.name)}\n\n"
+    head += f"**{verdict(report).capitalize()}** ({review.setting(report)})."
+    if report.audit:
+        return fitted(head, [*_findings(report, report.audit), trees], max_chars)
+    is_narrowed = bool(chosen) and (method is not None or node is not None)
+    spans = _spans(chosen[0].selection) if is_narrowed else [Span(0, len(report.source.text))]
+    errors = [
+        _error(report, error) if _has(spans, error) else Item(_brief(report, error))
+        for error in report.errors
     ]
-    for heading, body in sections.items():
-        blocks += [f"### {heading}", *body] if body else []
-    return "\n\n".join(blocks) + "\n"
+    signatures = [Item(_signature(entry.selection), _SIGNATURE) for entry in chosen]
+    promotions = [item for entry in chosen for item in _promotions(entry, links)]
+    sections = [
+        Section("### Errors", "error", errors),
+        Section("### Signatures", "signature", signatures, "\n"),
+        Section("### Promotions", "promotion", promotions, "\n"),
+        trees,
+        Section("### Source", "source listing", [_source(report.source, spans)]),
+    ]
+    return fitted(head, sections, max_chars)
+
+
+def _findings(report: Report, audit: Audit) -> Iterator[Section]:
+    rows = (f"| {status} | {n:,} | {meaning} |" for status, n, meaning in review.counts(report))
+    table = "\n".join(("| status | number | meaning |", "|---|--:|---|", *rows))
+    yield Section("", "table", [Item(table, _NOTE)] if table.count("\n") > 1 else [])
+    yield Section("### Findings", "finding", [_error(report, error) for error in report.errors])
+    yield Section("### Notes", "note", [Item(_brief(report, x), _NOTE) for x in audit.notes], "\n")
+
+
+def _error(report: Report, error: Diagnostic) -> Item:
+    text = fenced([format_error(report.source_of(error), error)])
+    return Item(text, _FINDING, lambda: [_brief(report, error)])
+
+
+def _brief(report: Report, error: Diagnostic) -> str:
+    message = shorten(error.message, 400, placeholder=" …")
+    return f"- {code(review.place(report, error))} {error.code}: {prose(message)}"
 
 
 def _signature(selection: Selection) -> str:
@@ -48,25 +93,65 @@ def _signature(selection: Selection) -> str:
     return f"- {code(conclusion(selection.address.method, selection.root))}{refused}"
 
 
-def _promotions(report: Report, selection: Selection, links: LinkMode) -> Iterator[str]:
-    n = Notation(selection.root, links)
-    for promotion in review.promotions(report, selection, n):
+def _promotions(entry: Entry, links: LinkMode) -> Iterator[Item]:
+    n = Notation(entry.selection.root, links)
+    for promotion in review.promotions(entry, n):
         node, premise = promotion.node, promotion.node.premises[0]
         before, after = (code(plain(n.type_of(each))) for each in (premise, node))
         place = f"line {promotion.line}, node {code(str(promotion.address))}"
-        yield f"- **{node.rule}** from {before} to {after} ({place})"
-        yield f"  - Premise: {code(plain(n.judgement(premise), WIDTH))}"
-        yield f"  - {'**Refused:**' if node.failure else 'Allowed, as'} {prose(promotion.reason)}."
+        lines = (
+            f"- **{node.rule}** from {before} to {after} ({place})",
+            f"  - Premise: {code(plain(n.judgement(premise), WIDTH))}",
+            f"  - {'**Refused:**' if node.failure else 'Allowed, as'} {prose(promotion.reason)}.",
+        )
+        yield Item("\n".join(lines), _PROMOTION)
 
 
-def _tree(selection: Selection, links: LinkMode, depth: int | None) -> str:
-    mark = "" if selection.node.ok else " ✗"
-    summary = f"{review.title(selection.address)} ({count(selection.node.size, 'node')}){mark}"
-    return folded(summary, fenced(tree_lines(selection, links, depth=depth)))
+def _tree(entry: Entry, listing: Listing) -> Item:
+    def drawn(folds: frozenset[int]) -> str:
+        lines = listing.lines(entry.selection, entry.folds | folds)
+        summary = f"{entry.title} ({review.extent(entry)}){'' if entry.ok else ' ✗'}"
+        is_open = bool(entry.report.picked) and not entry.ok
+        return folded(summary, fenced(map(str, lines)), is_open=is_open)
+
+    def shorter() -> Iterator[str]:
+        less = partial(shown.folds, entry.selection)
+        yield drawn(less(focus=True))
+        yield from (drawn(x) for depth in _DEPTHS if entry.ok and (x := less(depth=depth)))
+
+    return Item(drawn(frozenset()), _DERIVATION if entry.ok else _FAILED, shorter)
 
 
-def _source(report: Report) -> str:
-    lines = report.source.text.rstrip("\n").split("\n")
-    width = len(str(len(lines)))
-    numbered = (f"{number:>{width}}  {line}".rstrip() for number, line in enumerate(lines, 1))
-    return folded(count(len(lines), "line"), fenced(numbered))
+def _spans(selection: Selection) -> list[Span]:
+    """The stretches of the source that a derivation is about. After a step there are several."""
+    spans: list[Span] = []
+    for span in sorted((node.span for node in selection.node.walk()), key=lambda span: span.start):
+        if spans and span.start <= spans[-1].end:
+            spans[-1] = Span(spans[-1].start, max(spans[-1].end, span.end))
+        else:
+            spans.append(span)
+    return spans
+
+
+def _has(spans: list[Span], error: Diagnostic) -> bool:
+    return any(span.start <= error.span.start <= span.end for span in spans)
+
+
+def _source(source: Source, spans: list[Span]) -> Item:
+    last = source.position(len(source.text.rstrip("\n")))[0]
+    stretches: dict[int, tuple[int, int]] = {}
+    for span in spans:
+        first, final = (min(last, source.position(at)[0]) for at in (span.start, span.end))
+        for number in range(first, final + 1):
+            offset = source.offset(number)
+            start, _ = stretches.get(number, (max(0, span.start - offset - _AROUND), 0))
+            stretches[number] = (start, span.end - offset + _AROUND)
+    width, lines = len(str(max(stretches))), list[str]()
+    for number, (start, end) in stretches.items():
+        line = source.line(number)
+        if lines and number - 1 not in stretches:
+            lines.append(f"{'⋮':>{width}}")
+        text = "…" * bool(start) + line[start:end] + "…" * (end < len(line))
+        lines.append(f"{number:>{width}}  {text}".rstrip())
+    part = f"{len(stretches):,} of " * (len(stretches) < last)
+    return Item(folded(part + count(last, "line"), fenced(lines)), _SOURCE)

@@ -43,11 +43,11 @@ def fenced(lines: Iterable[str]) -> str:
     return f"{fence}text\n{text}\n{fence}"
 
 
-def folded(summary: str, block: str) -> str:
+def folded(summary: str, block: str, *, is_open: bool = False) -> str:
     """GitHub reads Markdown inside `<details>` only after a blank line."""
     parts = quoted_parts(printable(summary).replace("\n", " "))
     title = "".join(f"<code>{escape(x)}</code>" if quoted else escape(x) for x, quoted in parts)
-    return f"<details>\n<summary>{title}</summary>\n\n{block}\n\n</details>"
+    return f"<details{' open' * is_open}>\n<summary>{title}</summary>\n\n{block}\n\n</details>"
 
 
 def _most_backquotes(text: str) -> int:

@@ -1,5 +1,6 @@
 """What the Markdown report and the HTML page both tell a reviewer."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
@@ -7,11 +8,22 @@ from msgspec import Struct
 from derive.core.derivation import PROMOTIONS, Node, Sealing
 from derive.core.errors import Diagnostic, count
 from derive.core.links import RES, Links
-from derive.core.report import Address, Report, Selection
+from derive.core.report import Address, Report
 from derive.notation import Notation
 from derive.notation.plain import plain
+from export.chosen import Entry
+from export.summary import verdict
 
 _MOST_NAMES = 8
+_STATUSES = {
+    "valid": "follows from its written premises by the rule that it names",
+    "derived": "its proof, or routine steps of it, were left out, and we found them",
+    "unproved": "has no written proof or has a hole, and we cannot confirm it",
+    "invalid": "its rule does not give it, or it is ill typed, or it hides sharing",
+    "unread": "we could not tell what it says, so it was not judged",
+    "schematic": "has metavariables, as a rule or a theorem does, and was not judged",
+    "skipped": "the author asked us to pass over it",
+}
 
 
 class Promotion(Struct, frozen=True):
@@ -23,42 +35,56 @@ class Promotion(Struct, frozen=True):
     reason: str
 
 
+def sign(report: Report) -> str:
+    return "✓" if report.ok else "?" if verdict(report) == "incomplete" else "✗"
+
+
 def setting(report: Report) -> str:
-    after = f", after {count(report.step, 'step')}" if report.step else ""
-    audited = ", from an audited certificate" if report.certificate else ""
-    return f"system: {report.system}{after}{audited}"
+    """What the verdict is of."""
+    if report.audit:
+        derivations = [report.picked] if report.picked else report.audit.derivations
+        systems = "; ".join(dict.fromkeys(derivation.system for derivation in derivations))
+        judged = count(len((report.picked or report.audit).claims), "judgement")
+        within = count(len(derivations), "derivation")
+        if report.picked:
+            within = f"the derivation at line {report.picked.claim.line}"
+        return f"{judged} in {within}" + f"; system: {systems}" * bool(systems)
+    if report.certificate:
+        return f"system: {report.system}; an audited certificate of {certified(report)}"
+    return f"system: {report.system}" + f", after {count(report.step, 'step')}" * bool(report.step)
 
 
-def title(address: Address) -> str:
-    owner = f"`{address.method}`" if address.method else "The main expression"
-    return owner if address.number == 1 else f"{owner}, from node {address}"
+def certified(report: Report) -> str:
+    return f"the configuration after {count(report.step, 'step')}" if report.step else "the program"
 
 
-def selections(report: Report, method: str | None, node: str | int | None) -> list[Selection]:
-    """The derivation asked for, or else all of them."""
-    if report.main is not None and (method is not None or node is not None):
-        return [report.select(method, node)]
-    return [Selection(root, root, Address(key, 1)) for key, root in report.derivations()]
+def counts(report: Report) -> Iterator[tuple[str, int, str]]:
+    """Each status that occurs in what a person wrote, how often, and what it means."""
+    assert report.audit is not None
+    picked = report.picked
+    found = Counter[str](x.status for x in picked.claims) if picked else report.audit.counts
+    return ((status, found[status], text) for status, text in _STATUSES.items() if found[status])
 
 
-def errors(report: Report) -> Iterator[tuple[Diagnostic, Address | None]]:
-    """Each error, with the node that fails by it, if one does."""
-    failed = {
-        (node.failure.span, node.failure.message): address
-        for address, node in report.failures()
-        if node.failure
-    }
-    return ((error, failed.get((error.span, error.message))) for error in report.errors)
+def extent(entry: Entry) -> str:
+    if picked := entry.report.picked:
+        return f"{picked.verdict}, {count(len(picked.claims), 'judgement')}"
+    return count(entry.selection.node.size, "node")
 
 
-def promotions(report: Report, selection: Selection, n: Notation) -> list[Promotion]:
+def place(report: Report, error: Diagnostic) -> str:
+    source = report.source_of(error)
+    line, column = source.position(error.span.start)
+    return f"{source.name}:{line}:{column}"
+
+
+def promotions(entry: Entry, n: Notation) -> list[Promotion]:
     """In the order of the source."""
+    selection, source = entry.selection, entry.report.source
     method, first = selection.address.method, selection.address.number
     found = [pair for pair in enumerate(selection.node.walk(), first) if pair[1].rule in PROMOTIONS]
     return [
-        Promotion(
-            Address(method, k), node, report.source.position(node.span.start)[0], _why(n, node)
-        )
+        Promotion(Address(method, k), node, source.position(node.span.start)[0], _why(n, node))
         for k, node in sorted(found, key=lambda pair: pair[1].span.start)
     ]
 

@@ -12,6 +12,8 @@ _WIDTH = 400
 
 
 def verdict(report: Report) -> str:
+    if report.audit:
+        return (report.picked or report.audit).verdict
     return "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
 
 

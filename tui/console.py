@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -20,6 +21,8 @@ from export.safe import printable
 from tui.meter import METER
 
 if TYPE_CHECKING:
+    from rich.text import Text
+
     from derive.core.run import Run
 
 _ASCII = {
@@ -28,6 +31,7 @@ _ASCII = {
     "≡": "==", "≠": "!=", "→": "->", "⟶": "-->", "↦": "|->", "⋈": "~", "′": "'", "″": "''",
     "…": "...", "⋮": ":", "⋆": "*", "↑": "^", "✗": "X", "✓": "+", "∈": "in", "∀": "all ",
     "⋎": "v", "◁": "<|", "│": "|", "┊": ":", "├": "|", "└": "`", "─": "-", "⟦": "[[", "⟧": "]]",
+    "━": "=", "╌": "~", "┈": ".", "∗": "*", "⪯": "<=",
     "\ufffd": "?", **dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₙₖ", "0123456789ijnk", strict=True)),
 }  # fmt: skip
 
@@ -60,6 +64,42 @@ def results(lines: Iterable[str]) -> None:
     lines = iter(lines)
     while batch := list(islice(lines, 500)):
         result("\n".join(batch))
+
+
+def drawing(lines: "Iterable[str | Text]") -> None:
+    """A styled line is printable already, and is in colour where that is wanted."""
+    if not _has_colour(sys.stdout):
+        results(map(str, lines))
+        return
+    from rich.console import Console
+
+    screen = Console(color_system="standard")
+    for line in lines:
+        if isinstance(line, str):
+            result(line)
+            continue
+        runs = (x.style.render(x.text) if x.style else x.text for x in line.render(screen, "\n"))
+        _write(sys.stdout, "".join(runs))
+
+
+def spelt(text: str) -> str:
+    """As standard output will show it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text if text.isascii() else text.encode(encoding, "spell-out").decode(encoding)
+
+
+def is_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
+def columns() -> int | None:
+    """$COLUMNS, or the width of the terminal, even if the results go through a pager."""
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and len(given) < 9:
+        return int(given)
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            return os.get_terminal_size(stream.fileno()).columns
+    return None
 
 
 def result_json(value: Any) -> None:
@@ -110,10 +150,11 @@ def ending(run: "Run") -> None:
 
 def paint(text: str, tone: Tone) -> str:
     """In colour, for standard error."""
-    plain = (
-        os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not sys.stderr.isatty()
-    )
-    return text if plain else click.style(text, fg=_TONES[tone], bold=True)
+    return click.style(text, fg=_TONES[tone], bold=True) if _has_colour(sys.stderr) else text
+
+
+def _has_colour(stream: TextIO) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -13,6 +13,7 @@ from derive.support import limits
 if TYPE_CHECKING:
     from derive.core.run import Run
     from derive.notation import LinkMode
+    from export.chosen import Part, View
     from export.latex.figure import Figure
     from export.layout.trees import Calculations
 
@@ -34,6 +35,10 @@ class Request(Struct, frozen=True, kw_only=True):
     node: str | None = None
     links: "LinkMode" = "compact"
     depth: int | None = None
+    focus: bool = False
+    fold: tuple[str, ...] = ()
+    view: "View" = "outline"
+    max_chars: int | None = None
     calculations: "Calculations" = "telling"
     run: bool = False
     max_steps: int = limits.STEPS
@@ -51,17 +56,17 @@ class Made(Struct, frozen=True):
     unfinished: "Run | None" = None
 
 
-_SELECTING = ("method", "node", "links", "depth")
+_SELECTING = ("method", "node", "links", "depth", "focus", "fold")
 # The options that each kind of figure, and each other format, has a use for.
 _TAKES = {
     "derivation": (*_SELECTING, "calculations", "style"),
     "run": ("run", "max_steps"),
     "memory": ("memory",),
     "rules": ("style",),
-    "html": _SELECTING,
-    "md": _SELECTING,
-    "drv": ("method", "node", "links"),
-    "txt": (*_SELECTING, "calculations"),
+    "html": (*_SELECTING, "view"),
+    "md": (*_SELECTING, "view", "max_chars"),
+    "drv": _SELECTING,
+    "txt": (*_SELECTING, "view", "width", "calculations"),
     "json": ("method", "node", "links"),  # a certificate serves for any of them
 }
 _LOADING = ("system", "semiring", "strategy", "with_program", "line", "filled", "step")
@@ -108,7 +113,7 @@ def make(report: Report, format: str, request: Request) -> Made:
         return drawn(_figure(report, format, request), format, request)
     if format == "json":
         return _certificate(report, request)
-    return Made(_page(report, format, request))
+    return _text(report, request) if format == "txt" else _page(report, format, request)
 
 
 def drawn(figure: "Figure", format: str, request: Request) -> Made:
@@ -139,6 +144,8 @@ def _figure(report: Report, format: str, request: Request) -> "Figure":
         style=request.style,
         width=request.width,
         depth=request.depth,
+        focus=request.focus,
+        folded=request.fold,
         calculations=request.calculations,
     )
 
@@ -166,24 +173,40 @@ def _certificate(report: Report, request: Request) -> Made:
     return Made(certificate, (f"the certificate is larger than the {most} that an audit takes",))
 
 
-def _page(report: Report, format: str, request: Request) -> str:
+def _page(report: Report, format: str, request: Request) -> Made:
     """Each view is imported only if it is asked for."""
-    method, node, links, depth = request.method, request.node, request.links, request.depth
+    part: Part = {
+        "method": request.method,
+        "node": request.node,
+        "depth": request.depth,
+        "folded": request.fold,
+        "focus": request.focus,
+    }
     if format == "html":
         from export.html import to_html
 
-        return to_html(report, method=method, node=node, links=links, depth=depth)
-    if format == "md":
-        from export.markdown import to_markdown
-
-        return to_markdown(report, method=method, node=node, links=links, depth=depth)
+        return Made(to_html(report, links=request.links, view=request.view, **part))
     if format == "drv":
-        from export.drv import to_drv
+        from export.drv import to_drv, too_large
 
-        return to_drv(report, method=method, node=node, links=links)
+        text = to_drv(report, links=request.links, **part)
+        return Made(text, too_large(text))
+    from export.fitting import too_long
+    from export.markdown import to_markdown
+
+    most = request.max_chars
+    text = to_markdown(report, links=request.links, view=request.view, max_chars=most, **part)
+    return Made(text, () if most else too_long(text))
+
+
+def _text(report: Report, request: Request) -> Made:
+    from export.chosen import listed
     from export.safe import printable
-    from export.text import tree_lines
+    from export.text import Listing, columns_of
 
-    details = request.calculations == "all"
-    lines = tree_lines(report.select(method, node), links=links, depth=depth, details=details)
-    return printable("\n".join(lines)) + "\n"
+    is_default = request.width == Request().width
+    columns = None if is_default else columns_of(request.width)
+    listing = Listing(request.view, request.links, columns, request.calculations)
+    method, node, depth = request.method, request.node, request.depth
+    chosen = listed(report, method, node, depth=depth, folded=request.fold, focus=request.focus)
+    return Made(printable("\n".join(map(str, listing.of(chosen)))) + "\n")

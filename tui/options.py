@@ -56,6 +56,20 @@ view = click.option(
 depth = click.option(
     "--depth", type=click.IntRange(1), metavar="N", help="Only N levels; ⋮ stands for the rest."
 )
+focus = click.option(
+    "--focus",
+    is_flag=True,
+    help="Only the steps that matter, and the way to them: promotions, seals, merges, failures.",
+)
+fold = click.option(
+    "--fold", multiple=True, metavar="ADDRESS", help="Leave out this node's premises. Repeatable."
+)
+max_chars = click.option(
+    "--max-chars",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Fit Markdown to N characters, verdict and findings first. GitHub takes 65536.",
+)
 max_steps = click.option(
     "--max-steps",
     type=click.IntRange(0),

@@ -9,10 +9,12 @@ from derive.core.derivation import Node
 from derive.core.report import Report, Selection
 from derive.front.calculus import calculus_of
 from derive.notation import LinkMode, Notation
+from derive.support import limits
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion, trampoline
 from export import review
+from export.chosen import entries
 from export.drv.phrases import Items, Part, Phrases, visible
 from export.safe import cells, printable
 
@@ -44,17 +46,28 @@ def to_drv(
     method: str | None = None,
     node: str | int | None = None,
     links: LinkMode = "compact",
+    depth: int | None = None,
+    folded: Collection[str | int] = (),
+    focus: bool = False,
 ) -> str:
     """Every derivation, or the one at `method` or `node`. `...` stands for what is left out."""
     report.select()  # a syntax error leaves nothing to write
     head = calculus_of(report.system).declarations(report)
     with collector_paused():
         file = _File()
-        for selection in review.selections(report, method, node):
-            file.add(review.title(selection.address), selection, links, frozenset())
+        for entry in entries(report, method, node, depth=depth, folded=folded, focus=focus):
+            file.add(entry.title, entry.selection, links, entry.folds)
         origin = _comment(f"From {report.source.name} ({review.setting(report)})")
         blocks = [f"{origin}\n{head}", *file.blocks(head)]
     return "\n\n".join(blocks) + "\n"
+
+
+def too_large(text: str) -> tuple[str, ...]:
+    """A warning, if we could not read the file back."""
+    if len(text.encode("utf-8", "replace")) <= limits.FILE_BYTES:
+        return ()
+    most = f"{limits.FILE_BYTES >> 20} MiB"
+    return (f"the file is larger than the {most} that an audit takes: try --node or --depth",)
 
 
 class _File:
@@ -81,7 +94,7 @@ class _File:
         self._taken = {*map(_plainly, (*self._phrases.words, *re.findall(r"\w+", head)))}
         in_lines = {x for items in judgements for x in visible(items) if isinstance(x, Part)}
         for title, root in self._roots:
-            tops, heading = [root], f"// {title}\n"
+            tops, heading = [root], _comment(title.replace("`", "")) + "\n"
             for top in tops:  # the list grows
                 advance("writing the file, piece", len(tops))
                 rows = list(self._rows(top, top is root, tops))

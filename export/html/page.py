@@ -3,7 +3,7 @@
 import re
 from base64 import b64encode
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
@@ -18,13 +18,14 @@ from derive.core.report import Address, Report, Selection
 from derive.notation import LinkMode, Notation
 from derive.notation.forms import Role
 from export import review
+from export.chosen import Entry, View, entries
 from export.diagnostics import format_error
 from export.html.notation import markup
 from export.html.rows import Row, add_rows
 from export.markdown_text import quoted_parts
+from export.marks import MARKS
 from export.safe import printable
 from export.summary import verdict
-from export.text import MARKS
 
 _ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 400}
 _TIGHT_ROOM: Mapping[Role, int] = {"context": 80, "term": 40, "memory": 60, "type": 80}
@@ -40,29 +41,33 @@ def to_html(
     node: str | int | None = None,
     links: LinkMode = "compact",
     depth: int | None = None,
+    folded: Collection[str | int] = (),
+    focus: bool = False,
+    view: View = "outline",
 ) -> str:
     """The page of every derivation, or of the one at `method` or `node`.
 
     A node's address is its anchor, as in `page.html#A.mix:7`.
     """
-    chosen = review.selections(report, method, node)
-    is_large = sum(selection.node.size for selection in chosen) > _LARGE
+    chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
+    is_large = sum(entry.selection.node.size for entry in chosen) > _LARGE
     room = _TIGHT_ROOM if is_large else _ROOM
     rows: list[Row] = []
     signatures = []
     promotions: list[tuple[review.Promotion, Markup, Markup]] = []
-    for selection in chosen:
+    for entry in chosen:
+        selection = entry.selection
         n = Notation(selection.root, links)
-        add_rows(rows, selection, n, depth, room)
+        add_rows(rows, entry, n, room)
         signatures.append((selection, _signature(selection, n)))
-        promotions += _promotions(report, selection, n, room)
+        promotions += _promotions(entry, n, room)
     script = _asset("page.js")
     text = "\t".join(map(printable, report.source.text.split("\t")))  # every offset stays
     template = _environment().get_template("page.html")
     return template.render(
         report=report,
         verdict=verdict(report),
-        errors=[(_error(report, e), at) for e, at in review.errors(report)],
+        errors=[(_error(report, e), at) for e, at in _errors(report)],
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
@@ -85,6 +90,16 @@ def _source(text: str) -> Markup:
     return Markup(re.sub(r"\A|(?<=\n)(?!\Z)", "<u></u>", marked))
 
 
+def _errors(report: Report) -> Iterator[tuple[Diagnostic, Address | None]]:
+    """Each error, with the node that fails by it, if one does."""
+    failed = {
+        (node.failure.span, node.failure.message): address
+        for address, node in report.failures()
+        if node.failure
+    }
+    return ((error, failed.get((error.span, error.message))) for error in report.errors)
+
+
 def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int]]:
     """Each line, with the indent under which it wraps: 0 for quoted source, which cannot."""
     message, *lines = format_error(report.source, error).split("\n")
@@ -104,9 +119,9 @@ def _signature(selection: Selection, n: Notation) -> Markup:
 
 
 def _promotions(
-    report: Report, selection: Selection, n: Notation, room: Mapping[Role, int]
+    entry: Entry, n: Notation, room: Mapping[Role, int]
 ) -> Iterator[tuple[review.Promotion, Markup, Markup]]:
-    for promotion in review.promotions(report, selection, n):
+    for promotion in review.promotions(entry, n):
         premise, result = n.judgement(promotion.node.premises[0]), n.type_of(promotion.node)
         yield promotion, markup(premise, n, room), markup(result, n, room)
 

@@ -6,9 +6,10 @@ from markupsafe import Markup
 from msgspec import Struct
 
 from derive.core.derivation import Mark, Node
-from derive.core.report import Address, Selection
+from derive.core.report import Address
 from derive.notation import Notation, calculation
 from derive.notation.forms import Role
+from export.chosen import Entry
 from export.html.notation import markup
 
 
@@ -24,21 +25,21 @@ class Row(Struct, frozen=True):
     marks: tuple[Mark, ...] = ()
     judgement: Markup = Markup()
     remarks: tuple[tuple[str, Markup], ...] = ()
+    title: str = ""
 
 
-def add_rows(
-    rows: list[Row], selection: Selection, n: Notation, depth: int | None, room: Mapping[Role, int]
-) -> None:
+def add_rows(rows: list[Row], entry: Entry, n: Notation, room: Mapping[Role, int]) -> None:
+    selection = entry.selection
     method = selection.address.method
-    todo = [(selection.address.number, selection.node, len(rows), 0, False, 1)]
-    rows.append(Row(selection.address, selection.node, -1))
+    todo = [(selection.address.number, selection.node, len(rows), 0, False)]
+    rows.append(Row(selection.address, selection.node, -1, title=entry.title))
     while todo:
-        number, node, parent, indent, continues, level = todo.pop()
-        is_cut = level == depth and bool(node.premises)
+        number, node, parent, indent, continues = todo.pop()
+        is_cut = number in entry.folds
         premises = [] if is_cut else list(node.numbered_premises(number))
         for pair in reversed(premises):
             beside = node.continues and pair is premises[-1]
-            todo.append((*pair, len(rows), indent + (not beside), beside, level + 1))
+            todo.append((*pair, len(rows), indent + (not beside), beside))
         written = (node.marks, markup(n.judgement(node), n, room), tuple(_remarks(n, node, room)))
         rows.append(Row(Address(method, number), node, parent, indent, continues, is_cut, *written))
 

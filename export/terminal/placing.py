@@ -12,6 +12,7 @@ from rich.style import Style
 from rich.text import Text
 
 GAP = 3  # columns between premises
+_LEAST_BAR = 1
 
 # How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
 Shape: TypeAlias = tuple[int, int, int]
@@ -20,10 +21,13 @@ Shape: TypeAlias = tuple[int, int, int]
 class Inference:
     """A conclusion of one or more lines, under its premises. With no `label` it has no bar.
 
-    It knows its size as soon as it is made. `key` is the caller's own.
+    It knows its size as soon as it is made. `key` is the caller's own. Where room is short, an
+    `inset` label stands in the end of the bar.
     """
 
-    __slots__ = ("bar", "conclusion", "height", "key", "label", "premises", "shape", "stroke")
+    __slots__ = (
+        "bar", "conclusion", "height", "inset", "key", "label", "premises", "shape", "stroke"
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -34,14 +38,16 @@ class Inference:
         key: int | None = None,
         bar: Style | str = "",
         stroke: str = "─",
+        inset: bool = False,
     ) -> None:
         self.conclusion, self.label, self.premises = conclusion, label, premises
-        self.key, self.bar, self.stroke = key, bar, stroke
+        self.key, self.bar, self.stroke, self.inset = key, bar, stroke, inset
         span = max(line.cell_len for line in conclusion)
         self.shape: Shape = shape(
             in_a_row([premise.shape for premise in premises]),
             span,
             0 if label is None else label.cell_len,
+            inset,
         )
         above = max((premise.height for premise in premises), default=0)
         self.height: int = above + (label is not None) + len(conclusion)
@@ -61,9 +67,11 @@ class Spot(Struct, frozen=True):
     bar_width: int
 
 
-def shape(above: Shape, conclusion: int, label: int) -> Shape:
+def shape(above: Shape, conclusion: int, label: int, inset: bool = False) -> Shape:
     """Of an inference, where `above` is that of its premises in a row."""
     left, span, right = above
+    if inset and label:
+        conclusion, label = max(conclusion, label + _LEAST_BAR + 1), 0
     bar = max(span, conclusion)
     before, after = _margins(bar, span)
     left, right = max(0, left - before), max(label and 1 + label, right - after)
@@ -98,10 +106,11 @@ def paint(spots: Sequence[Spot]) -> list[Text]:
         for row, line in enumerate(inference.conclusion, spot.row):
             rows[row].append((spot.column, line))
         if inference.label is not None:
-            bar = Text().append(inference.stroke * spot.bar_width, inference.bar)
+            taken = inference.label.cell_len + 1 if inference.inset and inference.label else 0
+            bar = Text().append(inference.stroke * (spot.bar_width - taken), inference.bar)
             rows[spot.row - 1].append((spot.bar_column, bar))
             if inference.label:
-                rows[spot.row - 1].append((spot.bar_column + spot.bar_width + 1, inference.label))
+                rows[spot.row - 1].append((spot.bar_column + len(bar) + 1, inference.label))
     return [_line(row) for row in rows]
 
 

@@ -8,6 +8,7 @@ from derive.front.compare import diff
 from derive.support import limits
 from derive.support.progress import advance
 from export.diff import diff_lines, diff_markdown
+from export.fitting import too_long
 from tui import console, options
 
 
@@ -17,9 +18,16 @@ from tui import console, options
 @options.calculus
 @click.option("--name", metavar="PATH", help="Call both files this, as for git's temporary copies.")
 @click.option("--markdown", is_flag=True, help="Print Markdown, for a pull request.")
+@options.max_chars
 @options.as_json
 def command(
-    old: str, new: str, name: str | None, markdown: bool, as_json: bool, **calculus: Any
+    old: str,
+    new: str,
+    name: str | None,
+    markdown: bool,
+    max_chars: int | None,
+    as_json: bool,
+    **calculus: Any,
 ) -> int:
     """Print the changes of meaning from OLD to NEW, each where the derivations part.
 
@@ -36,6 +44,8 @@ def command(
     """
     if markdown and as_json:
         raise click.UsageError("Choose one of --markdown and --json.", click.get_current_context())
+    if max_chars and not markdown:
+        raise click.UsageError("--max-chars needs --markdown.", click.get_current_context())
     if old == new == "-":
         raise click.UsageError("Only one file can be standard input.", click.get_current_context())
     if any(file.lower().endswith(".lam") for file in (old, new)):
@@ -46,7 +56,10 @@ def command(
     if as_json:
         console.result_json(difference.to_json())
     elif markdown:
-        console.result_file(diff_markdown(difference))
+        text = diff_markdown(difference, max_chars)
+        console.result_file(text)
+        for note in () if max_chars else too_long(text):
+            console.message(f"note: {note}")
     else:
         console.results(diff_lines(difference))
     return 1 if difference.changes else 0

@@ -18,6 +18,10 @@ from tui.exporting import FIGURES, FORMATS, Request
 @options.step
 @options.links
 @options.depth
+@options.focus
+@options.fold
+@options.view
+@options.max_chars
 @output.layout
 @click.option(
     "--calculations",

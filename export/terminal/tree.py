@@ -1,0 +1,119 @@
+"""Draws what the layout has fitted to a terminal's width."""
+
+from collections.abc import Callable, Collection, Iterator
+from itertools import zip_longest
+
+from rich.text import Text
+
+from derive.core.claim import Verbatim
+from derive.core.links import RES, Link
+from derive.core.report import Selection
+from derive.notation import LinkMode, Notation
+from export.layout import figure
+from export.layout.derivation import lay_out
+from export.layout.glyphs import FAILS, Formula, Ink, Lines
+from export.layout.page import Page
+from export.layout.trees import Calculations
+from export.marks import signs_of, stroke
+from export.terminal.medium import BESIDE, Terminal
+from export.terminal.placing import Inference, paint, place
+
+_ROWS = 24  # of judgements in one piece, so that it fits a tall window
+# The terminal's own colours, which suit its background. The first is that of res.
+_CLASSES = ("yellow", "cyan", "green", "magenta", "blue")
+_BAD = "bold red"
+_TONES = {
+    "failure": _BAD, "invalid": _BAD, "unproved": "bold yellow", "unread": "bold yellow",
+    "valid": "green", "derived": "green", "filled": "dim",
+}  # fmt: skip
+
+
+def proof_lines(
+    selection: Selection,
+    links: LinkMode = "compact",
+    *,
+    columns: int,
+    folds: Collection[int] = (),
+    calculations: Calculations = "telling",
+    spell: Callable[[str], str] = str,
+) -> Iterator[Text]:
+    """The tree, and under it what had to be named. `spell` is as for `Terminal`."""
+    n, medium = Notation(selection.root, links), Terminal(columns, spell)
+    page = Page(columns, _ROWS)
+    pen = _Pen(selection, medium)
+    rows = lay_out(selection, n, medium, page, folds, calculations, merge=False).rows
+    for index, row in enumerate(rows):
+        if index and row.skip:
+            yield Text()
+        for line in pen.row(row) if isinstance(row, figure.Row) else [pen.formula(row.formula)]:
+            line.rstrip()
+            yield line
+
+
+class _Pen:
+    def __init__(self, selection: Selection, medium: Terminal) -> None:
+        self._nodes = dict(enumerate(selection.node.walk(), selection.address.number))
+        self._medium = medium
+        self._colours = {RES: _CLASSES[0]}
+
+    def row(self, row: figure.Row) -> list[Text]:
+        """The pieces stand on their last lines."""
+        blocks = [self._piece(piece) for piece in row.pieces]
+        widths = [max(line.cell_len for line in block) for block in blocks]
+        gap = round(2 * self._medium.gap("em", 0))
+        lines = []
+        for parts in zip_longest(*map(reversed, blocks), fillvalue=Text()):
+            lines.append(Text())
+            for part, width in zip(parts, widths, strict=True):
+                lines[-1].append_text(part).append(" " * (width - part.cell_len + gap))
+        return lines[::-1]
+
+    def formula(self, formula: Formula) -> Text:
+        text = Text()
+        for glyph in formula:
+            if not isinstance(glyph, Ink):
+                text.append(" " * round(glyph.width))
+            else:
+                style = _BAD if glyph.atom == FAILS else self._colour(glyph.sharing)
+                text.append(self._medium.text(glyph.atom), style)
+        return text
+
+    def _piece(self, piece: figure.Piece) -> list[Text]:
+        tree = self._inference(piece.tree)
+        lines = paint(place(tree))
+        if not piece.name:
+            return lines
+        name = self.formula(piece.name).append(" = ")
+        name.stylize("bold")
+        if name.cell_len + tree.width > self._medium.columns:
+            return [name, *lines]
+        at, margin = len(lines) - len(tree.conclusion), Text(" " * name.cell_len)
+        return [(name if index == at else margin) + line for index, line in enumerate(lines)]
+
+    def _inference(self, step: figure.Inference | Lines) -> Inference:
+        """The layout keeps a piece low enough for this recursion."""
+        if not isinstance(step, figure.Inference):
+            return Inference([self.formula(line) for line in step])
+        node, spell = self._nodes[step.number], self._medium.spell
+        conclusion = [self.formula(line) for line in step.conclusion]
+        premises = [self._inference(premise) for premise in step.premises]
+        if step.is_folded:
+            premises.append(Inference([Text(spell("⋮"))]))
+        if isinstance(node.conclusion.subject, Verbatim) and not (node.claim or premises):
+            return Inference(conclusion)
+        tone = next((_TONES[x] for x in signs_of(node) if x in _TONES), "")
+        name, signs = self._medium.name(step.rule, step.marks)
+        parts = (Text(name, "bold" if node.marks else ""), Text(signs, tone or "bold"))
+        label = Text(" ").join(filter(None, parts))
+        for side in step.side:
+            label.append(" " * BESIDE).append_text(self.formula(side))
+        line = stroke(node) if step.rule or node.claim else "┈"
+        bar = tone if line != "─" else ""
+        inset = self._medium.insets
+        return Inference(conclusion, label, premises, bar=bar, stroke=spell(line), inset=inset)
+
+    def _colour(self, sharing: Link | None) -> str:
+        if sharing is None:
+            return ""
+        turn = 1 + (len(self._colours) - 1) % (len(_CLASSES) - 1)
+        return self._colours.setdefault(sharing, _CLASSES[turn])
