@@ -1,20 +1,25 @@
-"""The notation of a context's calculation: as one equation, or a line for each step."""
+"""The notation of a context's calculation: as one equation, or a line for each step.
 
-from collections.abc import Iterable, Iterator
+Whatever is written here holds by the paper's definitions. They give a class all of its links, where
+compact notation keeps one. The step between is written as a substitution: [ℓ/ℓ′] puts ℓ for ℓ′.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Literal
 
 from msgspec import Struct
 
 from derive.core.context import Context
 from derive.core.derivation import Merge, Node, Product, Sealing, Step, Sum
-from derive.core.links import Link, Links
+from derive.core.links import NO_LINK, RES, Link, Links
 from derive.notation import forms as f
 from derive.notation.forms import Form, Phrase
 from derive.notation.writer import Notation
+from derive.support.partition import Partition
 
 
 class Line(Struct, frozen=True):
-    kind: Literal["product", "sum", "union", "merge", "closure", "seal", "sealed"]
+    kind: Literal["product", "sum", "union", "merge", "closure", "compact", "seal", "sealed"]
     form: Form
 
 
@@ -45,7 +50,7 @@ def equation(n: Notation, node: Node) -> Form | None:
             case Sealing():
                 form = _sealed(n, step)
         written[step.result] = (step, form)
-    return form
+    return form and _renamed(n, form, _renaming(n, node.steps))
 
 
 def lines(n: Notation, node: Node) -> Iterator[Line]:
@@ -56,7 +61,7 @@ def lines(n: Notation, node: Node) -> Iterator[Line]:
         match step:
             case Product():
                 product = (_scalar(n, step), f.operator("×"), _factor(n, step.operand))
-                yield Line("product", (product, equals, result))
+                yield Line("product", (_renamed(n, product, _renaming(n, [step])), equals, result))
             case Sum():
                 merges = visible_merges(n, step)
                 operands = f.joined(
@@ -66,7 +71,11 @@ def lines(n: Notation, node: Node) -> Iterator[Line]:
                 if merges:
                     yield Line("union", _pointwise(n, step))
                     yield from (Line("merge", merge_form(n, merge)) for merge in merges)
-                    yield Line("closure", result)
+                    renaming = _renaming(n, [step])
+                    yield Line("closure", _closed(n, step, renaming) if renaming else result)
+                    if renaming:
+                        gives = (f.SPACE, f.words("gives"), f.BREAKABLE_SPACE)
+                        yield Line("compact", (_substitution(n, renaming), gives, result))
             case Sealing():
                 yield Line("seal", (_sealed(n, step), equals, result))
                 yield Line("sealed", sealing_form(n, step))
@@ -81,17 +90,8 @@ def merge_form(n: Notation, merge: Merge) -> Form:
     cause = f.code(merge.cause) if isinstance(merge.cause, str) else n.names.link(merge.cause)
     gap = f.BREAKABLE_SPACE
     both = (n.coeffect(merge.left), gap, f.words("and"), gap, n.coeffect(merge.right))
-    return (
-        cause,
-        gap,
-        f.words("joins"),
-        gap,
-        *both,
-        gap,
-        f.words("into"),
-        gap,
-        n.coeffect(merge.result),
-    )
+    union = (gap, f.words("into"), gap, n.coeffect(merge.result)) if n.links == "exact" else ()
+    return (cause, gap, f.words("joins"), gap, *both, *union)
 
 
 def sealing_form(n: Notation, step: Sealing) -> Form:
@@ -108,6 +108,34 @@ def sealing_form(n: Notation, step: Sealing) -> Form:
         (*f.joined(map(f.code, xs)), gap, f.words(f"({why})")) for why, xs in causes.items() if xs
     )
     return (*seals, f.joined(groups))
+
+
+def _renaming(n: Notation, steps: Iterable[Step]) -> dict[Link, Link]:
+    """For each link that the steps bring into a class, the one that compact notation keeps."""
+    pairs: list[list[Link]] = []
+    for step in steps if n.links == "compact" else ():
+        if isinstance(step, Sum):
+            pairs += ([merge.left.name, merge.right.name] for merge in step.merges)
+        elif isinstance(step, Product) and RES in map(_name, step.operand.coeffects.values()):
+            pairs.append([name for name in map(_name, step.scalars) if name != NO_LINK])
+    classes = map(sorted, Partition(pairs).groups())
+    return {link: kept for kept, *others in classes for link in others}
+
+
+def _name(coeffect: object) -> Link:
+    return coeffect.name if isinstance(coeffect, Links) else NO_LINK
+
+
+def _renamed(n: Notation, form: Form, renaming: Mapping[Link, Link]) -> Form:
+    return (f.parenthesised(form), _substitution(n, renaming)) if renaming else form
+
+
+def _substitution(n: Notation, renaming: Mapping[Link, Link]) -> Form:
+    link = n.names.link
+    pairs = (
+        (link(renaming[x]), f.symbol("/"), link(x)) for x in sorted(renaming, key=n.names.rank)
+    )
+    return (f.Gap("none", 2), f.symbol("["), *f.joined(pairs), f.symbol("]"))
 
 
 def _changes(step: Step) -> bool:
@@ -145,15 +173,30 @@ def _sealed(n: Notation, step: Sealing) -> Form:
 def _pointwise(n: Notation, step: Sum) -> Form:
     """The union of the operands, before closure."""
 
+    def links(x: str) -> set[Link]:
+        sets = (operand.coeffects.get(x) for operand in step.operands)
+        return {link for own in sets if isinstance(own, Links) for link in n.links_of(own)}
+
+    return _with_links(n, step.result, links)
+
+
+def _closed(n: Notation, step: Sum, renaming: Mapping[Link, Link]) -> Form:
+    """The sum of the compact operands, before each class is left with one link."""
+    classes: dict[Link, set[Link]] = {}
+    for link, kept in renaming.items():
+        classes.setdefault(kept, {kept}).add(link)
+
+    def links(x: str) -> set[Link]:
+        name = _name(step.result.coeffects[x])
+        return classes.get(name, {name})
+
+    return _with_links(n, step.result, links)
+
+
+def _with_links(n: Notation, context: Context, links_of: Callable[[str], set[Link]]) -> Form:
     def binding(x: str) -> Form:
-        links: set[Link] = set()
-        for operand in step.operands:
-            if isinstance(own := operand.coeffects.get(x), Links):
-                links.update(n.links_of(own))
-        union = Phrase("links", links, lambda: n.link_set(links), min(links, default=None))
-        return n.binding(step.result, x, union)
+        links = links_of(x)
+        own = Phrase("links", links, lambda: n.link_set(links), min(links, default=None))
+        return n.binding(context, x, own)
 
-    def parts() -> Iterable[Form]:
-        return f.interleaved(map(binding, step.result.types))
-
-    return Phrase("context", step, parts)
+    return Phrase("context", links_of, lambda: f.interleaved(map(binding, context.types)))

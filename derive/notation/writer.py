@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from derive.core.claim import Verbatim
 from derive.core.context import Context
 from derive.core.derivation import Condition, Fresh, Node
 from derive.core.links import NO_LINK, Link, Links
@@ -26,16 +27,34 @@ class Remark(Struct, frozen=True):
 class Notation:
     """Making one reads the whole of `root`. After that, a node costs only what is shown of it.
 
-    If it is not for the `whole`, it reads and writes only the root's own compact judgement.
+    If it is not for the `whole`, it reads and writes only the root's own compact judgement. A
+    derivation that a person wrote has their links, all of them, whatever `links` is. A figure
+    brings its own `names`, and has contexts `spelled` as their author wrote them.
     """
 
-    def __init__(self, root: Node, links: LinkMode = "compact", *, whole: bool = True) -> None:
-        self.names = Names(root.walk() if whole else (root,))
+    def __init__(
+        self,
+        root: Node,
+        links: LinkMode = "compact",
+        *,
+        whole: bool = True,
+        names: Names | None = None,
+        spelled: bool = False,
+    ) -> None:
+        self.names = names or Names(root, root.walk() if whole else (root,))
         self.links = links
+        self._naming = root.naming
+        self._spelled = root.naming.spelled if root.naming and spelled else {}
         self._bindings_seen: dict[tuple[str, int, int], tuple[Form, object]] = {}
+
+    @property
+    def _is_exact(self) -> bool:
+        return self.links == "exact" or self._naming is not None
 
     def judgement(self, node: Node) -> Form:
         j = node.conclusion
+        if isinstance(j.subject, Verbatim):
+            return self.subject(node)
         left = (self.context(j.context), Gap("relation", 0)) if j.context else ()
         right = (f.relation(":"), self.type_of(node)) if j.type is not None else ()
         return (*left, f.symbol(j.turnstile), Gap("relation"), self.subject(node), *right)
@@ -54,9 +73,26 @@ class Notation:
         return write_type(t, self, False)
 
     def context(self, context: Context) -> Form:
+        if context in self._spelled:
+            return Phrase("context", context, partial(self._spelling, context))
         if not context.types:
             return f.NOTHING
         return Phrase("context", context, partial(self._bindings, context))
+
+    def name_of(self, phrase: Phrase) -> str | None:
+        """What its author called it, in a derivation that a person wrote."""
+        if self._naming is None or not isinstance(phrase.key, Struct):
+            return None
+        return self._naming.phrases.get(phrase.key)
+
+    def _spelling(self, context: Context) -> Iterable[Form]:
+        for part in self._spelled[context]:
+            if isinstance(part, str):
+                yield f.COMMA if part == "," else (f.symbol if part in "()[]" else f.operator)(part)
+            elif isinstance(part, int):
+                yield self.names.seal(part)
+            else:
+                yield self.coeffect(part) if isinstance(part, Links) else self.context(part)
 
     def _bindings(self, context: Context) -> Iterable[Form]:
         return f.interleaved(self._shared_binding(context, x) for x in context.types)
@@ -67,7 +103,7 @@ class Notation:
         key = (
             x,
             id(t),
-            own.name if isinstance(own, Links) and self.links == "compact" else id(own),
+            own.name if isinstance(own, Links) and not self._is_exact else id(own),
         )
         if key not in self._bindings_seen:
             self._bindings_seen[key] = (self.binding(context, x), (t, own))
@@ -87,7 +123,7 @@ class Notation:
 
     def links_of(self, x: Links) -> list[Link]:
         """The links that this notation shows of a set."""
-        return x.exact() if self.links == "exact" else [] if x.name == NO_LINK else [x.name]
+        return x.exact() if self._is_exact else [] if x.name == NO_LINK else [x.name]
 
     def link_set(self, links: Iterable[Link]) -> Iterable[Form]:
         yield f.symbol("{")
@@ -95,7 +131,9 @@ class Notation:
         yield f.symbol("}")
 
     def conditions(self, node: Node) -> list[Remark]:
-        return [write_condition(condition, self) for condition in node.conditions]
+        """But for those that say nothing, such as mut ≤ mut."""
+        remarks = (write_condition(condition, self) for condition in node.conditions)
+        return [remark for remark in remarks if remark]
 
 
 # Each calculus registers its own data with these four.
@@ -117,8 +155,13 @@ def write_coeffect(x: object, n: Notation) -> Form:
 
 
 @singledispatch
-def write_condition(condition: Condition, n: Notation) -> Remark:
+def write_condition(condition: Condition, n: Notation) -> Remark | None:
     raise TypeError(f"no notation for {type(condition)}")
+
+
+@write_subject.register
+def _verbatim(subject: Verbatim, n: Notation) -> Form:
+    return f.symbol("⋮") if subject.text == "⋮" else f.words(subject.text)
 
 
 @write_coeffect.register

@@ -52,13 +52,14 @@ async def test_a_node_is_an_inference_beside_its_rule():
 async def test_the_calculation_comes_a_line_at_a_time():
     async with using("paper/promotion.coe", node="A.mix:2") as user:
         lines = [row.partition("┊")[0].strip("│ ").split(maxsplit=1) for row in user.rows("detail")]
-        assert [line for line in lines if line][4:10] == [
+        assert [line for line in lines if line][4:11] == [
             ["where", "ℓ fresh"],
             ["product", "(∅ ∪ {ℓ}) × (this :{res} A, a :{res} A) = this :{ℓ} A, a :{ℓ} A"],
             ["sum", "(this :{ℓ} A, a :{ℓ} A) ⊕ (a :{res} A)"],
             ["union", "this :{ℓ} A, a :{res, ℓ} A"],
-            ["merge", "a joins {ℓ} and {res} into {res}"],
-            ["closure", "this :{res} A, a :{res} A"],
+            ["merge", "a joins {ℓ} and {res}"],
+            ["closure", "this :{res, ℓ} A, a :{res, ℓ} A"],
+            ["compact", "[res/ℓ] gives this :{res} A, a :{res} A"],
         ]
 
 

@@ -60,7 +60,7 @@ def test_the_notation_is_the_papers():
     assert sealed in text
     assert r"\drvcode{C}^{\drvsans{caps}}" in text
     assert r"\drvVdash" in text
-    assert r"\drvrule{\drvname{t-prom}}{\drvside{\drvsans{mut} \leq \drvsans{mut}}}" in text
+    assert r"\drvrule{\drvname{t-prom}}{}" in text
 
 
 def test_an_arrow_has_its_grade_above_it():

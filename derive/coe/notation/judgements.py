@@ -95,14 +95,18 @@ def _mtype(condition: side.MType, n: Notation) -> Remark:
 
 
 @write_condition.register
-def _subtype(condition: side.Subtype, n: Notation) -> Remark:
+def _subtype(condition: side.Subtype, n: Notation) -> Remark | None:
+    if condition.lower == condition.upper:
+        return None
     in_full = condition.lower.name == condition.upper.name
     lower, upper = _type(condition.lower, n, in_full), _type(condition.upper, n, in_full)
     return Remark("check", (lower, f.relation("≤"), upper))
 
 
 @write_condition.register
-def _promotable(condition: side.Promotable, n: Notation) -> Remark:
+def _promotable(condition: side.Promotable, n: Notation) -> Remark | None:
+    if condition.type.modifier == "mut":
+        return None
     return Remark("check", (f.sans("mut"), f.relation("≤"), f.sans(str(condition.type.modifier))))
 
 
@@ -112,7 +116,9 @@ def _fresh_seal(condition: side.FreshSeal, n: Notation) -> Remark:
 
 
 @write_condition.register
-def _iso_or_imm(condition: side.IsoOrImm, n: Notation) -> Remark:
+def _iso_or_imm(condition: side.IsoOrImm, n: Notation) -> Remark | None:
+    if not condition.context.types:
+        return None
     return Remark("check", f.applied("IsoOrImm", n.context(condition.context)))
 
 
@@ -128,7 +134,9 @@ def _shared(condition: side.SharedInMemory, n: Notation) -> Remark:
 
 
 @write_condition.register
-def _in_memory(condition: side.InMemory, n: Notation) -> Remark:
+def _in_memory(condition: side.InMemory, n: Notation) -> Remark | None:
+    if not condition.inner.types:
+        return None
     inner, outer = (f.applied("dom", n.context(c)) for c in (condition.inner, condition.outer))
     return Remark("lookup", (inner, f.relation("⊆"), outer))
 
