@@ -65,7 +65,7 @@ def test_keys_may_be_typed_ahead():
         ([FIGURE, "--method", "m"], "has no method `m`"),
         ([FIGURE, "--node", "99"], "there is no node 99"),
         ([example("paper/seals.coe"), "--step", "9"], "the run ends after 5 steps"),
-        (["."], "there is no .coe file"),
+        (["."], "there is no .coe, .lam"),
     ],
 )
 def test_a_wrong_call_is_refused(arguments, message):

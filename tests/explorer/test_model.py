@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import derive
 from derive.core.errors import DeriveError
 from derive.core.source import Source
+from export.marks import stroke
 from tests import workloads
 from tests.support import each_example, example
 from tui.explorer.drawing import outline
@@ -46,7 +47,7 @@ def test_a_place_in_the_source_has_the_smallest_node_round_it(path):
     for offset in range(len(document.report.source.text)):
         lengths = [s.end - s.start for s in spans if s.start <= offset < s.end]
         if lengths:
-            span = document.span(document.at_offset(offset))
+            span = document.span(document.at_offset(document.file, offset))
             assert span.start <= offset < span.end == span.start + min(lengths)
 
 
@@ -60,7 +61,7 @@ def test_every_node_is_drawn_within_its_pane(path):
         lines = detail_lines(view, width, DARK, FULL if item % 5 == 4 else BRIEF)
         assert max(line.cell_len for line in lines) <= width
         if node := view.document.node(item):
-            assert any(f"─ {node.rule}" in line.plain for line in lines)
+            assert any(f"{stroke(node)} {node.rule}" in line.plain for line in lines)
             assert outline.row(view, item, 41, 0, DARK)[0].cell_len <= 41
 
 

@@ -150,9 +150,7 @@ async def test_the_command_palette():
 async def test_help_and_quit():
     async with using(FIGURE, NARROW) as user:
         await user.press("question_mark")
-        assert (
-            "Next/previous promotion" in user.screen() and "references are sealed" in user.screen()
-        )
+        assert "Next/previous promotion" in user.screen() and "seals a reference" in user.screen()
         await user.press("q")
         assert "Derivation" in user.screen() and user.app.return_code is None
         await user.pilot.press("q")

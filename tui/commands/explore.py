@@ -14,6 +14,7 @@ from tui import options
 from tui.explorer.model.files import File
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
+from tui.explorer.model.view import Shown
 
 _PATIENCE = 0.3  # seconds for which an empty screen is held back
 
@@ -25,16 +26,22 @@ _PATIENCE = 0.3  # seconds for which an empty screen is held back
 @options.node
 @options.step
 @options.links
+@options.view
+@options.written
 def command(
     path: str | None,
     method: str | None,
     node: str | None,
     step: int | None,
     links: LinkMode,
+    view: Shown,
+    line: str | None,
+    filled: str,
     **calculus: str | None,
 ) -> int:
     """Browse the derivation of PATH: a program, a λ-term, a certificate, or a folder of them.
 
+    A .drv file or a LaTeX manuscript is audited, and opens at its first slip.
     With no PATH, browse the packaged examples. Press ? for the keys, and q to quit.
 
     \b
@@ -42,12 +49,16 @@ def command(
       derive
       derive promotion-refused.coe
       derive promotion.coe --method A.mix --links exact
+      derive figure.coe --view tree
+      derive paper.tex --line 120
       derive seals.coe --step 1
     """
     folder = Path(path) if path and path != "-" and os.path.isdir(path) else None  # noqa: PTH112
     file = None if folder or path is None else _read(path, calculus)
     _need_terminal(path if file else None)
-    opening = Opening(file, folder, calculus, links, method, node, step)
+    opening = Opening(
+        file, folder, calculus, links, method, node, step, view, line, filled == "show"
+    )
     first = Job("checking", opening.view)
 
     from tui.explorer.app import INTERRUPTED, Explorer

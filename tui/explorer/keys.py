@@ -35,8 +35,8 @@ def _one(name: str, keys: str, title: str, run: Callable[[Main], None]) -> tuple
 GROUPS: dict[str, list[tuple[Command, ...]]] = {
     "Move": [
         _pair("down up", ("j down", "k up"), "{Down|Up}", moving.by_rows, "rows"),
-        _one("left", "h left", "Fold, or go out", moving.left),
-        _one("right", "l right", "Unfold, or go in", moving.right),
+        _one("left", "h left", "Left; fold, or go out", moving.left),
+        _one("right", "l right", "Right; unfold, or go in", moving.right),
         _pair(
             "page_down page_up",
             ("pagedown ctrl+d", "pageup ctrl+u"),
@@ -73,6 +73,7 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
             checking.next_system,
         ),
         _one("links", "x", "Exact or compact links", looking.links),
+        _one("filled", "f", "Filled-in steps, or none", checking.filled),
         _pair("forward backward", (".", ","), "Step the run {forward|back}", checking.step, "by"),
         _pair("run_on rewind", (">", "<"), "Run to the {end|start}", checking.run_on),
     ],
@@ -80,11 +81,13 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
         _one("open", "o", "Open a file or an example", files.pick),
         _pair("next_file previous_file", ("]", "["), "{Next|Previous} file", files.neighbour),
         _one("edit", "v", "Edit in $EDITOR", files.edit),
+        _one("mend", "m", "Apply an error's mend", files.mend),
         _one("reload", "R", "Reload the file", checking.reload),
         _one("export", "L", "Export subtree as LaTeX", files.export),
         _one("copy", "y", "Copy subtree as LaTeX", files.copy),
     ],
     "Screen": [
+        _one("view", "V", "Proof tree or outline", looking.other_view),
         _pair(
             "next_pane previous_pane",
             ("tab", "shift+tab"),

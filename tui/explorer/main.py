@@ -12,7 +12,7 @@ from textual.screen import Screen
 from textual.widget import AwaitMount
 
 from derive.core.errors import DeriveError
-from export.text import MARKS
+from export.marks import MARKS
 from tui.explorer.drawing import bars
 from tui.explorer.drawing.inference import BRIEF, FULL
 from tui.explorer.drawing.layout import prose
@@ -26,6 +26,7 @@ from tui.explorer.panes.bar import Bar
 from tui.explorer.panes.outline import Outline
 from tui.explorer.panes.pages import Detail, RunPane
 from tui.explorer.panes.pane import Chosen, Pane
+from tui.explorer.panes.proof import ProofPane
 from tui.explorer.panes.source import SourcePane
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ _PATIENCE = 0.15  # seconds before a job shows its progress, and between its rep
 
 
 class Main(Screen[None], inherit_bindings=False):
-    AUTO_FOCUS = "Outline"
+    AUTO_FOCUS = ""
 
     view: View  # once `is_open`
 
@@ -50,8 +51,8 @@ class Main(Screen[None], inherit_bindings=False):
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
         self.source, self.outline, self.detail = SourcePane(), Outline(), Detail()
-        self.run_pane, self.answer = RunPane(), AnswerPane()
-        for aside in (self.run_pane, self.answer):
+        self.proof, self.run_pane, self.answer = ProofPane(), RunPane(), AnswerPane()
+        for aside in (self.proof, self.run_pane, self.answer):
             aside.add_class("-hidden")
         self.message: Text | None = None
         self._has_notified = False
@@ -60,21 +61,27 @@ class Main(Screen[None], inherit_bindings=False):
         self._started: list[asyncio.Future[None]] = []
         self._upper = Horizontal(self.source, self.outline, id="upper")
         self._lower = Container(self.answer, self.run_pane, self.detail, id="lower")
+        self._rest = Container(self._upper, self._lower, id="rest")
         self._heading = Bar(self._draw_heading, "heading")
         self._status = Bar(self._draw_status, "status")
-        self._keys = Bar(lambda width: bars.key_bar(width, self.palette), "keys")
+        self._keys = Bar(self._draw_keys, "keys")
 
     def compose(self) -> ComposeResult:
-        yield from (self._heading, self._upper, self._lower, self._status, self._keys)
+        yield from (self._heading, self.proof, self._rest, self._status, self._keys)
 
     @property
     def palette(self) -> Palette:
         return PLAIN if self.app.no_color else DARK if self.app.current_theme.dark else LIGHT
 
     @property
+    def derivation(self) -> Pane:
+        """The outline or the tree, whichever is shown."""
+        return self.proof if self.is_open and self.view.shown == "tree" else self.outline
+
+    @property
     def pane(self) -> Pane:
         """The one that the keys move in."""
-        return self.focused if isinstance(self.focused, Pane) else self.outline
+        return self.focused if isinstance(self.focused, Pane) else self.derivation
 
     def open(self, view: View) -> None:
         self.view, self.is_open = view, True
@@ -98,18 +105,27 @@ class Main(Screen[None], inherit_bindings=False):
         view = self.view
         aside = self.answer if view.answer else self.run_pane if view.session.run else None
         panes: list[Pane] = [
-            pane for pane in (self.source, self.outline, aside, self.detail) if pane
+            pane for pane in (self.source, self.derivation, aside, self.detail) if pane
         ]
         self.zoomed = self.zoomed if self.zoomed in panes else None
         panes = [self.zoomed] if self.zoomed else panes
-        for pane in (self.source, self.outline, self.answer, self.run_pane, self.detail):
+        for pane in (
+            self.source,
+            self.outline,
+            self.proof,
+            self.answer,
+            self.run_pane,
+            self.detail,
+        ):
             pane.set_class(pane not in panes, "-hidden")
         self._upper.display = self.source in panes or self.outline in panes
         self._lower.display = self.detail in panes or aside in panes
+        self._rest.display = self.zoomed is not self.proof
+        self._rest.set_class(view.shown == "tree", "-under-tree")
+        self._rest.set_class(aside is not None, "-shared")
         self._lower.set_class(self.zoomed is not None, "-zoomed")
-        self._lower.set_class(aside is not None, "-shared")
         if self.focused not in panes:
-            self.set_focus(self.zoomed or self.outline)
+            self.set_focus(self.zoomed or self.derivation)
         return panes
 
     def on_chosen(self, chosen: Chosen) -> None:
@@ -162,6 +178,9 @@ class Main(Screen[None], inherit_bindings=False):
 
     def _draw_heading(self, width: int) -> Text:
         return bars.heading(self.view, width, self.palette) if self.is_open else Text(" derive")
+
+    def _draw_keys(self, width: int) -> Text:
+        return bars.key_bar(self.view if self.is_open else None, width, self.palette)
 
     def _draw_status(self, width: int) -> Text:
         if self._progress:

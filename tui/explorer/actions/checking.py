@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from derive.core.errors import DeriveError, count
+from derive.core.report import Report
 from derive.front.calculus import SYSTEMS
 from derive.support import limits
 from tui.explorer.main import Main
@@ -50,12 +51,22 @@ def recovery(main: Main) -> None:
     _switch(main, system="modifiers" if _system(main) == "recovery" else "recovery")
 
 
+def _report(main: Main) -> Report:
+    """A manuscript's derivations may be in several systems."""
+    view = main.view
+    return (
+        view.document.part(view.cursor)
+        if view.document.report.audit
+        else view.session.program.report
+    )
+
+
 def _is_lambda(main: Main) -> bool:
-    return main.view.session.program.report.system not in SYSTEMS
+    return _report(main).system not in SYSTEMS
 
 
 def _system(main: Main) -> str:
-    return main.view.wanted_file.calculus.get("system") or main.view.session.program.report.system
+    return main.view.wanted_file.calculus.get("system") or _report(main).system
 
 
 def _grades(main: Main) -> tuple[str, str]:
@@ -72,7 +83,9 @@ def _switch(main: Main, **calculus: str) -> None:
 
     def tell() -> None:
         report = view.session.program.report
-        if report.ok:
+        if report.audit:
+            main.say(f"under {_report(main).system}, {report.audit.summary}")
+        elif report.ok:
             main.say(f"{report.system} accepts this program")
         elif view.document.failure(view.cursor) is None:
             main.say(f"{report.system} refuses this, `e` shows where: {report.errors[0].message}")
@@ -80,6 +93,20 @@ def _switch(main: Main, **calculus: str) -> None:
             main.say(f"{report.system} refuses this program")
 
     _recheck(main, view.wanted_file.under(**calculus), tell)
+
+
+def filled(main: Main) -> None:
+    """Shows or hides the steps that an author left out, and we filled in."""
+    session = main.view.session
+    report = session.document.report
+    if report.audit is None:
+        raise DeriveError("only a .drv file or a manuscript has steps that we fill in")
+    if all(each.root.size == each.as_written.size for each in report.audit.derivations):
+        main.say("no step had to be filled in")
+    elif "check" not in main.jobs:
+        words = f"the steps that we filled in are {'shown' if report.hides_filled else 'hidden'}"
+        work = partial(sessions.with_filled, session, report.hides_filled)
+        _change(main, "indexing", work, partial(main.say, words))
 
 
 def step(main: Main, by: int) -> None:
@@ -110,16 +137,16 @@ def run_on(main: Main, direction: int) -> None:
 
 
 def watch(main: Main) -> None:
-    """Reloads the file once it has changed and then stood still, since a save has several steps."""
+    """Reloads once a file has changed and then stood still, since a save has several steps."""
     if not main.is_open or "open" in main.jobs:
         return
     view = main.view
-    file = view.wanted_file
-    previous, view.glimpsed = view.glimpsed, stamp_of(file.path) if file.path else None
+    previous, view.glimpsed = view.glimpsed, {path: stamp_of(path) for path in view.seen}
     if view.glimpsed != previous or view.glimpsed == view.seen:
         return
-    if view.glimpsed is None:
-        view.seen = None
+    file = view.wanted_file
+    if file.path and view.glimpsed[file.path] is None:
+        view.seen = view.glimpsed
         main.complain(f"{file.name} is gone: this is how it last was")
     else:
         reload(main)
@@ -128,19 +155,20 @@ def watch(main: Main) -> None:
 def reload(main: Main) -> None:
     view = main.view
     file, session = view.wanted_file, view.session
-    if file.path is None:
+    view.seen = {path: stamp_of(path) for path in view.seen}
+    if file.path is None and not view.seen:
         raise DeriveError(f"{file.name} is not a file that can be read again")
-    path = file.path
-    view.seen = stamp_of(path)
 
     def work() -> Session:
-        return sessions.rechecked(session, File.read(path, file.name, file.calculus))
+        fresh = File.read(file.path, file.name, file.calculus) if file.path else file
+        return sessions.rechecked(session, fresh)
 
     def tell() -> None:
-        view.wanted_file = view.session.file
+        view.wanted_file, view.seen = view.session.file, view.session.stamps
         main.hush()
-        if not view.session.broken and view.document.report.ok:
-            main.say("reloaded")
+        report = view.document.report
+        if not view.session.broken and (report.audit or report.ok):
+            main.say(f"judged again, {report.audit.summary}" if report.audit else "reloaded")
 
     view.wanted_step = None
     _change(main, "checking", work, tell)

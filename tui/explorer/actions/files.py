@@ -8,8 +8,11 @@ from msgspec.structs import replace
 from textual.app import SuspendNotSupported
 
 from derive.core.errors import DeriveError, count
+from derive.core.source import Source, read_bytes
+from derive.support import limits
 from export.files import refuse_to_overwrite, write_file
 from tui.explorer.actions import checking
+from tui.explorer.drawing import errors
 from tui.explorer.main import Main
 from tui.explorer.model.figure import Figure, folds_within, typesetter
 from tui.explorer.model.files import Entry, stamp_of
@@ -50,38 +53,72 @@ def _index(main: Main, entries: list[Entry]) -> int | None:
 
 
 def _open(main: Main, entry: Entry) -> None:
-    links, main.picked = main.view.links, entry.path
+    links, shown, main.picked = main.view.links, main.view.shown, entry.path
+
+    def view_of() -> View:
+        return View(opened(main.opening.read(entry), filled=main.opening.filled), links, shown)
 
     def show(view: View) -> None:
         main.give_up()
         main.open(view)
         main.say(entry.description)
 
-    main.work("open", Job("checking", lambda: View(opened(main.opening.read(entry)), links)), show)
+    main.work("open", Job("checking", view_of), show)
 
 
 def edit(main: Main) -> None:
     from tui.explorer.model import editor
 
-    file = main.view.session.file
-    if file.is_certificate:
-        raise DeriveError("a certificate is not for editing: open its program")
-    if file.is_packaged:
-        raise DeriveError("to edit the examples, copy them out: `derive examples ex; derive ex`")
-    if file.path is None:
-        raise DeriveError(f"{file.name} is not a file that can be edited")
     view, broken = main.view, main.view.session.broken
     span = broken.errors[0].span if broken else view.document.span(view.cursor)
-    place = (broken or view.document.report).source.position(span.start)
+    source = broken.source_of(broken.errors[0]) if broken else view.document.source(view.cursor)
+    path = view.session.editable(source)
     try:
         with main.app.suspend():
-            failure = editor.run(editor.chosen(os.environ), file.path, *place)
+            failure = editor.run(editor.chosen(os.environ), path, *source.position(span.start))
     except SuspendNotSupported as error:
         raise DeriveError("no editor can run here: edit the file in another window") from error
-    if stamp_of(file.path) != main.view.seen:
+    if any(stamp_of(path) != stamp for path, stamp in view.seen.items()):
         checking.reload(main)
     if failure:
         raise DeriveError(failure)
+
+
+def mend(main: Main) -> None:
+    """Applies the selected error's mend, or else the next one that there is, after asking."""
+    from derive.core.saved import apply_edits
+    from tui.explorer.dialogs.confirm import Confirm
+
+    view, document, broken = main.view, main.view.document, main.view.session.broken
+    if not broken:
+        main.select(_next_mended(view))
+    error = broken.errors[0] if broken else document.failure(view.cursor)
+    if error is None or error.mend is None:
+        raise DeriveError("there is no mend to apply: `v` opens the editor")
+    source = (broken or document.report).source_of(error)
+    path = view.session.editable(source)
+    data = read_bytes(path, limits.FILE_BYTES)
+    changed = DeriveError(f"{path} has changed meanwhile, and is left as it is")
+    if Source.from_bytes(data, source.name).text != source.text:
+        raise changed
+    mended = apply_edits(data, error.mend.edits, source.name)
+
+    def write(_: bool) -> None:
+        if read_bytes(path, limits.FILE_BYTES) != data:
+            raise changed
+        write_file(path, mended)
+        checking.reload(main)
+
+    draw = partial(errors.mend, source, error.mend, palette=main.palette)
+    guess = "" if error.mend.safe else " It may not be what you meant."
+    question = f"Apply this mend to {path.name}?{guess}"
+    main.ask(Confirm(question, "Apply", "Leave it", draw), write)
+
+
+def _next_mended(view: View) -> int | None:
+    document = view.document
+    items = sorted(document.marked["failure"], key=lambda item: item < view.cursor)
+    return next((item for item in items if (e := document.failure(item)) and e.mend), None)
 
 
 def copy(main: Main, figure: Figure | None = None) -> None:
@@ -127,6 +164,6 @@ def _save(main: Main, path: Path, latex: str) -> None:
     if source := main.view.session.file.path:
         refuse_to_overwrite(path, source)
     if os.path.lexists(path):
-        main.ask(Confirm(f"{path} exists. Overwrite it?"), write)
+        main.ask(Confirm(f"{path} exists. Overwrite it?", "Overwrite", "Keep it"), write)
     else:
         write()

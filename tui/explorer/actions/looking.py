@@ -8,16 +8,25 @@ from tui.explorer.model.shortcuts import Groups
 
 def links(main: Main) -> None:
     view = main.view
+    if view.document.report.audit:
+        raise DeriveError("a written derivation is shown with its author's links")
     if not view.has_links:
         raise DeriveError(f"the system `{view.document.report.system}` has no links")
     view.links, view.hits = "exact" if view.links == "compact" else "compact", None
     main.redraw()
 
 
+def other_view(main: Main) -> None:
+    view, was_zoomed = main.view, main.zoomed is main.derivation
+    view.shown = "tree" if view.shown == "outline" else "outline"
+    main.zoomed = main.derivation if was_zoomed else None
+    main.select(view.cursor)
+
+
 def node_in_full(main: Main) -> None:
     main.zoomed = None if main.zoomed else main.detail
     main.redraw()
-    main.set_focus(main.zoomed or (main.answer if main.view.answer else main.outline))
+    main.set_focus(main.zoomed or (main.answer if main.view.answer else main.derivation))
 
 
 def zoom(main: Main) -> None:

@@ -1,7 +1,6 @@
 """Moving in the derivation, and folding it."""
 
 from derive.core.derivation import Mark
-from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 
 _FAR = 10**9
@@ -23,6 +22,8 @@ def left(main: Main) -> None:
     view = main.view
     if main.pane is main.source:
         main.select(main.source.step(view, -1))
+    elif view.shown == "tree":
+        main.select(main.proof.step(view, -1))
     elif view.cursor in view.folds or view.document.end(view.cursor) == view.cursor + 1:
         parent(main)
     else:
@@ -33,6 +34,8 @@ def right(main: Main) -> None:
     view = main.view
     if main.pane is main.source:
         main.select(main.source.step(view, 1))
+    elif view.shown == "tree":
+        main.select(main.proof.step(view, 1))
     elif view.cursor in view.folds:
         fold(main)
     else:
@@ -75,9 +78,13 @@ def unfold_all(main: Main) -> None:
 
 
 def to_mark(main: Main, mark: Mark, direction: int) -> None:
-    name, items = mark.replace("failure", "error"), main.view.document.marked.get(mark)
+    name, items = main.view.document.name_of(mark), main.view.document.marked.get(mark)
     if not items:
-        advice = ": seals fall on what a run creates, so step it with `.`" if mark == "seal" else ""
+        advice = (
+            ": seals fall on what a run creates, so step it with `.`"
+            if mark == "seal" and not main.view.document.report.audit
+            else ""
+        )
         main.say(f"there is no {name} here{advice}")
         return
     index = main.view.following(items, direction)
@@ -93,10 +100,10 @@ def enter(main: Main) -> None:
         view.calls.append(view.cursor)
         root = view.document.roots[node.callee]
         main.select(next(view.document.premises(root), root))
-    elif main.pane is main.outline:
+    elif main.pane is main.derivation:
         fold(main)
     else:
-        main.set_focus(main.zoomed or main.outline)
+        main.set_focus(main.zoomed or main.derivation)
 
 
 def back(main: Main) -> None:
@@ -109,14 +116,16 @@ def back(main: Main) -> None:
 def to_address(main: Main) -> None:
     from tui.explorer.dialogs.prompt import Prompt
 
-    def go(text: str) -> None:
-        document = main.view.document
-        is_method = text in document.roots
-        try:
-            found = document.report.select(*((text, None) if is_method else (None, text)))
-        except DeriveError as error:
-            main.complain(str(error))
-        else:
-            main.select(document.item(found.address))
+    view = main.view
 
-    main.ask(Prompt(":", "an address: 7, A.mix or A.mix:7"), go)
+    def go(text: str) -> None:
+        document = view.document
+        if document.report.audit and not text.isdigit():
+            main.select(document.at_line(text.removeprefix("line").strip()))
+        else:
+            where = (text, None) if text in document.roots else (None, text)
+            address = document.part(view.cursor).select(*where).address
+            main.select(document.item(address, view.cursor))
+
+    others = "line 120 or proofs.tex:12" if view.document.report.audit else "A.mix or A.mix:7"
+    main.ask(Prompt(":", f"an address: 7, {others}"), go)

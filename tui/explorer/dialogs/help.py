@@ -1,6 +1,6 @@
 """The marks and the keys."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -9,7 +9,7 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import Static
 
-from export.text import MARKS
+from export.marks import MARKS, MEANINGS, SIGNS, Sign
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing.palette import Palette
 from tui.explorer.model.shortcuts import Groups, Shortcut
@@ -19,12 +19,6 @@ _SHORT = {
     "down": "↓", "up": "↑", "left": "←", "right": "→", "pagedown": "pgdn", "pageup": "pgup",
     "escape": "esc", "shift+tab": "⇧tab", "ctrl+p": "^p",
 }  # fmt: skip
-_MEANINGS = {
-    "failure": "the rule does not apply",
-    "promotion": "promotion or recovery",
-    "seal": "references are sealed",
-    "closure": "closure links variables",
-}
 
 
 class Help(Dialog[None]):
@@ -47,9 +41,15 @@ class Help(Dialog[None]):
         with VerticalScroll(classes="box") as box:
             box.border_title, box.border_subtitle = "Help", "j k scroll  esc close"
             yield Static(self._colours())
+            statuses = [sign for sign in SIGNS if sign not in MARKS]
+            right = [
+                *self._marks("Marks", MARKS),
+                *self._groups(_COLUMNS[1]),
+                *self._marks("What a person wrote", statuses),
+            ]
             with Horizontal():
                 yield Static(Text("\n").join(self._groups(_COLUMNS[0])))
-                yield Static(Text("\n").join([*self._marks(), *self._groups(_COLUMNS[1])]))
+                yield Static(Text("\n").join(right))
 
     def _colours(self) -> Text:
         res, other = self._palette.sharing(0), self._palette.sharing(1)
@@ -59,10 +59,10 @@ class Help(Dialog[None]):
             " may share with the result. Click a row, a premise, a key or the source.",
         )  # fmt: skip
 
-    def _marks(self) -> Iterator[Text]:
-        yield Text.assemble(("\nMarks", "bold underline"))
-        for mark, sign in MARKS.items():
-            yield Text.assemble((f"{sign:<10}", self._palette.marks[mark]), _MEANINGS[mark])
+    def _marks(self, title: str, signs: Iterable[Sign]) -> Iterator[Text]:
+        yield Text.assemble((f"\n{title}", "bold underline"))
+        for sign in signs:
+            yield Text.assemble((f"{SIGNS[sign]:<10}", self._palette.marks[sign]), MEANINGS[sign])
 
     def _groups(self, names: tuple[str, ...]) -> Iterator[Text]:
         for name in names:

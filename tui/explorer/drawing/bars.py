@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
+from derive.core.audit import Audit
 from derive.core.errors import count
+from export.marks import MARKS
 from export.safe import printable
-from export.text import MARKS
+from tui.explorer.drawing import errors
 from tui.explorer.drawing.layout import clickable, prose
 from tui.explorer.drawing.palette import BOLD, Palette
 from tui.explorer.drawing.pen import Pen
@@ -15,10 +17,11 @@ from tui.explorer.model.view import View
 Offer = tuple[str, str, str]  # a key, what it does, and the name of the command
 
 _BASICS: list[Offer] = [
-    ("j k", "move", "down"),
     ("space", "fold", "fold"),
     ("z", "in full", "in_full"),
 ]
+_MEND: Offer = ("m", "apply the mend", "mend")
+_FOR_PROGRAMS = ("why", "forward", "links")
 _USUAL: list[Offer] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
     ("x", "links", "links"), ("/", "search", "search"), ("L", "LaTeX", "export"),
@@ -29,26 +32,36 @@ _USUAL: list[Offer] = [
 
 def heading(view: View, width: int, palette: Palette) -> Text:
     """The file and its verdict, and then how it is being shown."""
-    session = view.session
-    settings = [(session.document.report.system, "next_system")]
+    session, report = view.session, view.document.report
+    settings = [(view.document.part(view.cursor).system, "next_system")]
     if view.has_links:
         settings.append((f"{view.links} links", "links"))
-    if session.run or session.step:
+    if report.hides_filled:
+        settings.append(("as written", "filled"))
+    if session.run:
         settings.insert(0, (f"step {session.step:,}", "forward"))
     if session.file.is_certificate:
-        settings.insert(0, ("certificate", "next_system"))
-    if len(settings) > 3 and width < 100 and view.links == "compact":
-        settings.pop()
+        step = session.program.report.step
+        settings.insert(0, (f"certificate{f' of step {step:,}' * bool(step)}", "next_system"))
+    if (
+        len(settings) > 2
+        and session.file.is_certificate
+        and width < 100
+        and view.links == "compact"
+    ):
+        settings = [setting for setting in settings if setting[1] != "links"]
     right = Text(" · ").join(clickable(Text(label), name) for label, name in settings)
-    verdict = _verdict(view, palette)
+    verdict = _verdict(view, palette, width - right.cell_len - min(len(session.file.name), 24) - 6)
     name, room = printable(session.file.name), width - right.cell_len - verdict.cell_len - 6
     name = name if len(name) <= room else "…" + name[len(name) - max(room, 12) + 1 :]
     left = Text.assemble(" ", clickable(Text().append(name, BOLD), "open"), "  ", verdict)
     return Text.assemble(left, " " * max(2, width - left.cell_len - right.cell_len - 1), right)
 
 
-def _verdict(view: View, palette: Palette) -> Text:
+def _verdict(view: View, palette: Palette, room: int) -> Text:
     report, failure = view.document.report, MARKS["failure"]
+    if report.audit and not view.session.broken:
+        return clickable(_of_audit(report.audit, palette, room), "next_failure")
     if view.session.broken or report.main is None:
         return Text().append(f"{failure} syntax error", palette.bad)
     if report.errors:
@@ -61,43 +74,64 @@ def _verdict(view: View, palette: Palette) -> Text:
     return Text.assemble(("✓ accepted", palette.good), (" : ", palette.faint), type_)
 
 
+def _of_audit(audit: Audit, palette: Palette, room: int) -> Text:
+    """With all the counts, or with those of the findings, or with none."""
+    looks = {"valid": ("✓", palette.good), "invalid": (MARKS["failure"], palette.bad)}
+    sign, style = looks.get(audit.verdict, (errors.DOUBT, palette.doubt))
+    counts = audit.counts
+    found = ", ".join(f"{counts[s]:,} {s}" for s in ("invalid", "unproved", "unread") if counts[s])
+    brief = f"{audit.verdict}: {found} of {len(audit.claims):,}" if found else audit.verdict
+    words = next((w for w in (audit.summary, brief) if len(w) + 2 <= room), audit.verdict)
+    return Text().append(f"{sign} {words}", style)
+
+
 def hint(view: View, width: int, palette: Palette) -> Text:
     """What is most worth knowing, or doing, at the selected node."""
     document, broken = view.document, view.session.broken
     if broken:
-        line, column = broken.source.position(broken.errors[0].span.start)
+        line, column = broken.source_of(broken.errors[0]).position(broken.errors[0].span.start)
         message = f"{line}:{column} {broken.errors[0].message}; this is the last good tree"
-        return prose(f"{MARKS['failure']} {message}", palette.bad)
+        mend = keys([_MEND] if broken.errors[0].mend else [], palette, width)
+        return mend + prose(f"{MARKS['failure']} {message}", palette.bad)
     node, failure = document.node(view.cursor), document.failure(view.cursor)
-    offers = []
-    if failure and failure.culprit:
+    offers = [_MEND] if failure and failure.mend else []
+    is_written = document.report.audit is not None
+    if failure and failure.culprit and not is_written:
         offers.append(("w", f"ask why, about {failure.culprit}", "why"))
     if node and node.callee in document.roots and node.callee:
         offers.append(("enter", f"the body of {node.callee}", "enter"))
     if view.calls:
         offers.append(("b", "back to the call", "back"))
-    if node and "promotion" in node.marks and not view.session.file.is_certificate:
+    if node and "promotion" in node.marks and not (view.session.file.is_certificate or is_written):
         other = "promotion" if view.session.program.report.system == "recovery" else "recovery"
         offers.append(("r", f"try {other}", "recovery"))
     if document.first_error is not None and not (failure or offers or view.answer):
         error = document.failure(document.first_error)
         assert error
         go_there = keys([("e", "go to", "next_failure")], palette, width)
-        return go_there + prose(f"{MARKS['failure']} {error.message}", palette.bad)
-    return keys([*offers, *_legend(view), *_BASICS], palette, width)
+        return go_there + errors.headline(error, palette)
+    move = ("arrows" if view.shown == "tree" else "j k", "move", "down")
+    return keys([*offers, *_legend(view), move, *_BASICS], palette, width)
 
 
 def _legend(view: View) -> Iterator[Offer]:
     """The marks that this document has, each with the key that goes to the next."""
     for mark, sign in MARKS.items():
         if items := view.document.marked.get(mark):
-            name = mark.replace("failure", "error")
-            yield name[0], f"{sign} {name}{f' ×{len(items):,}' * (len(items) > 1)}", f"next_{mark}"
+            name, key = view.document.name_of(mark), "e" if mark == "failure" else mark[0]
+            yield key, f"{sign} {name}{f' ×{len(items):,}' * (len(items) > 1)}", f"next_{mark}"
 
 
-def key_bar(width: int, palette: Palette) -> Text:
+def key_bar(view: View | None, width: int, palette: Palette) -> Text:
     last = keys([("?", "help", "help"), ("q", "quit", "quit")], palette, width)
-    first = keys(_USUAL, palette, width - last.cell_len - 2)
+    other = "outline" if view and view.shown == "tree" else "tree"
+    offers = _USUAL
+    if view and view.document.report.audit:
+        offers = [
+            ("f", "filled steps", "filled"),
+            *(o for o in offers if o[2] not in _FOR_PROGRAMS),
+        ]
+    first = keys([("V", other, "view"), *offers], palette, width - last.cell_len - 2)
     return Text.assemble(" ", first, " " * (width - first.cell_len - last.cell_len), last)[:-1]
 
 

@@ -3,24 +3,55 @@
 from collections.abc import Iterator
 
 from rich.cells import cell_len
+from rich.style import Style
 from rich.text import Text
 
-from derive.core.errors import Diagnostic, Label
+from derive.core.errors import Diagnostic, Label, Mend
 from derive.core.source import Source
+from export.diagnostics import mend_lines
+from export.marks import MARKS
 from export.safe import printable
-from export.text import MARKS
 from tui.explorer.drawing.layout import LABEL, hanging, labelled, prose
 from tui.explorer.drawing.palette import Palette
+from tui.explorer.model.document import DOUBTS
+
+DOUBT = "?"
+_NOT_BOLD = Style(bold=False)
+
+
+def sign(error: Diagnostic, palette: Palette) -> tuple[str, Style]:
+    if error.code == "note":
+        return "note:", palette.faint
+    return (DOUBT, palette.doubt) if error.code in DOUBTS else (MARKS["failure"], palette.bad)
 
 
 def cause(error: Diagnostic, width: int, palette: Palette) -> list[Text]:
-    mark = Text().append(f"{MARKS['failure']} ", palette.bad)
-    return hanging(mark, prose(error.message, palette.bad), width)
+    mark, style = sign(error, palette)
+    return hanging(Text().append(f"{mark} ", style), prose(error.message, style), width)
 
 
-def advice(error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
+def headline(error: Diagnostic, palette: Palette) -> Text:
+    mark, style = sign(error, palette)
+    return prose(f"{mark} {error.message}", style)
+
+
+def mend(source: Source, mend: Mend, width: int, palette: Palette) -> Iterator[Text]:
+    """What it does, and the lines that it changes."""
+    yield from labelled("mend", prose(mend.title), width, palette)
+    styles = {"-": palette.bad, "+": palette.good, "…": palette.faint}
+    for number, mark, line in mend_lines(source, mend):
+        margin = Text.assemble(
+            (f"{number or '':>{LABEL - 3}} ", palette.faint), (f"{mark} ", styles[mark])
+        )
+        yield from hanging(margin, Text().append(line, styles[mark] + _NOT_BOLD), width)
+
+
+def advice(source: Source, error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
     """A note may be a list, a line for each point."""
-    for name, remarks in (("note", error.notes), ("help", [error.help] if error.help else [])):
+    if error.mend:
+        yield from mend(source, error.mend, width, palette)
+    helps = [error.help] if error.help and not error.mend else []
+    for name, remarks in (("note", error.notes), ("help", helps)):
         for first, *points in (remark.split("\n") for remark in remarks):
             yield from labelled(name, prose(first), width, palette)
             for point in points:
@@ -42,7 +73,7 @@ def in_full(source: Source, error: Diagnostic, width: int, palette: Palette) -> 
     return [
         *cause(error, width, palette),
         *_excerpt(source, error, width, palette),
-        *advice(error, width, palette),
+        *advice(source, error, width, palette),
         *places(source, error, width, palette),
     ]
 

@@ -12,6 +12,7 @@ from derive.front.rulebook import rule_named
 from derive.notation import calculation
 from derive.notation.forms import Form
 from derive.notation.template import Rule
+from export.marks import MEANINGS, stroke
 from export.rules import rule_lines
 from tui.explorer.drawing import errors, layout
 from tui.explorer.drawing.layout import LABEL, prose
@@ -42,15 +43,20 @@ FULL = Extent(20_000, 200, 1_000)
 def detail_lines(view: View, width: int, palette: Palette, extent: Extent) -> list[Text]:
     document, broken = view.document, view.session.broken
     lines = (
-        [*errors.in_full(broken.source, broken.errors[0], width, palette), Text()] if broken else []
+        [
+            *errors.in_full(broken.source_of(broken.errors[0]), broken.errors[0], width, palette),
+            Text(),
+        ]
+        if broken
+        else []
     )
     found = document.locate(view.cursor)
     if found is None:
         problem = document.problems[view.cursor]
-        return lines + errors.in_full(document.report.source, problem, width, palette)
+        return lines + errors.in_full(document.source(view.cursor), problem, width, palette)
     tree, at = found
     sheet = _Sheet(view, Pen(tree, view.links, palette, extent is FULL), at, width, extent)
-    return [*lines, *sheet.lines(_rule(document.report.system, tree.nodes[at].rule))]
+    return [*lines, *sheet.lines(_rule(document.part(view.cursor).system, tree.nodes[at].rule))]
 
 
 @lru_cache(256)
@@ -75,12 +81,17 @@ class _Sheet:
     def __init__(self, view: View, pen: Pen, at: int, width: int, extent: Extent) -> None:
         self.pen, self.at, self.width, self.extent = pen, at, width, extent
         self.item, self.node = view.cursor, pen.tree.nodes[at]
-        self.source, self.failure = view.document.report.source, view.document.failure(self.item)
+        self.failure, report = view.document.failure(self.item), view.document.report
+        self.source = report.source_of(self.failure) if self.failure else report.source
         self.palette = pen.palette
+        self.is_under_tree = view.shown == "tree" and extent is BRIEF
 
     def lines(self, rule: Rule | None) -> Iterator[Text]:
         if rule and self.width >= _TWO_COLUMNS and self.width - _needs(rule, 0) >= _LEAST_COLUMN:
             yield from (*self._cause(self.width), *self._two_columns(rule))
+            return
+        if self.is_under_tree:  # which has the inference, but may have cut its conclusion
+            yield from self._rule_last(rule, self._judgement(self.at, self.width))
             return
         inference = self._inference(self.width)
         needs = min(layout.widest(inference), max(_LEAST_INFERENCE, self.width * 3 // 5))
@@ -110,7 +121,7 @@ class _Sheet:
     def _rule_in_corner(self, rule: Rule, schema: list[Text]) -> Iterator[Text]:
         column = self.width - layout.widest(schema) - len(_BETWEEN)
         left = [*self._cause(column), *self._inference(column)]
-        has_gap = len(schema) > len(left) + 1 and not self.node.failure
+        has_gap = len(schema) > len(left) + 1 and not self.failure
         yield from self._beside([*left, *(self._summary(rule, column) * has_gap)], schema, column)
         yield from self._advice(self.width)
         if not has_gap:
@@ -128,6 +139,8 @@ class _Sheet:
         return [part for line in lines for part in layout.wrap(line, columns, is_formula=True)]
 
     def _inference(self, width: int) -> list[Text]:
+        if not self.node.rule and not self.node.premises:
+            return self._judgement(self.at, width)
         name = self.pen.rule(self.at)
         room = width - name.cell_len - 1
         # Where room is short, the name stands in the end of the bar.
@@ -137,7 +150,7 @@ class _Sheet:
         style = self.palette.bad if self.node.failure else ""
         return [
             *layout.indented(above, (bar - layout.widest(above)) // 2),
-            Text.assemble(("─" * min(bar, room), style), " ", name),
+            Text.assemble((stroke(self.node) * min(bar, room), style), " ", name),
             *layout.indented(below, (bar - layout.widest(below)) // 2),
         ]
 
@@ -165,11 +178,16 @@ class _Sheet:
         return [first, *layout.indented(rest, 2)]
 
     def _cause(self, width: int) -> list[Text]:
-        return errors.cause(self.failure, width, self.palette) if self.failure else []
+        if self.failure:
+            return errors.cause(self.failure, width, self.palette)
+        if claim := self.node.claim:
+            margin = Text().append(f"{claim.status:<{LABEL}}", self.palette.marks[claim.status])
+            return layout.hanging(margin, prose(claim.message), width)
+        return self._labelled("filled", prose(MEANINGS["filled"]), width) * self.node.filled
 
     def _advice(self, width: int) -> Iterator[Text]:
         if self.failure:
-            yield from errors.advice(self.failure, width, self.palette)
+            yield from errors.advice(self.source, self.failure, width, self.palette)
             yield from errors.places(self.source, self.failure, width, self.palette)
 
     def _calculation(self, width: int) -> Iterator[Text]:

@@ -2,10 +2,12 @@
 
 from rich.text import Text
 
-from export.text import MARKS
-from tui.explorer.drawing.layout import prose
+from export.marks import MARKS
+from export.safe import printable
+from tui.explorer.drawing import errors
 from tui.explorer.drawing.palette import Palette
 from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.document import has_between
 from tui.explorer.model.tree import GUIDES, Tree
 from tui.explorer.model.view import View
 
@@ -20,19 +22,21 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     """With `shift` levels of indentation left out. Also gives the column of the fold's handle."""
     found = view.document.locate(item)
     if found is None:
-        text = prose(f"{MARKS['failure']} {view.document.problems[item].message}", palette.bad)
+        text = errors.headline(view.document.problems[item], palette)
         text.truncate(width, overflow="ellipsis")
         return text, -1
     tree, at = found
     node, pen = tree.nodes[at], Pen(tree, view.links, palette)
-    digits = len(str(max(tree.root.size, view.document.trees[0].root.size)))
+    digits = len(str(max(tree.root.size, view.document.usual_size)))
     text = Text().append(f"{at + 1:>{digits}} {_guides(tree, at, shift, width)}", palette.faint)
     column, is_folded = text.cell_len, item in view.folds
     text.append(
         "▸ " if is_folded else "▾ " if node.premises else "╴ " if at else "· ", palette.faint
     )
-    if is_folded and not node.ok and not node.failure:
-        text.append(f"{MARKS['failure']} ", palette.bad)  # a failure is inside
+    if not at and view.document.report.audit and len(view.document.trees) > 1:
+        text.append(f"{printable(view.document.title(item))} ", palette.keyword)
+    if is_folded and not node.failure and (inside := worst_within(view, item, item + 1, palette)):
+        text.append_text(inside).append(" ")
     if at or not tree.method:
         text.append_text(pen.rule(at)).append("  " if width >= _FOR_CONTEXTS else " ")
     elif node.failure:
@@ -43,6 +47,16 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     text.append_text(pen.row(node, width - text.cell_len, with_context=with_context))
     text.truncate(width, overflow="ellipsis")
     return text, column
+
+
+def worst_within(view: View, item: int, first: int, palette: Palette) -> Text:
+    """The sign of a failure or a doubt in a subderivation, if there is one from `first` on."""
+    document, node = view.document, view.document.node(item)
+    if node is None or not has_between(document.marked["failure"], first, document.end(item)):
+        return Text()
+    return Text.assemble(
+        (errors.DOUBT, palette.doubt) if node.ok else (MARKS["failure"], palette.bad)
+    )
 
 
 def _guides(tree: Tree, at: int, shift: int, width: int) -> str:

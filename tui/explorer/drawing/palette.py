@@ -3,7 +3,7 @@
 from msgspec import Struct
 from rich.style import Style
 
-from derive.core.derivation import Mark
+from export.marks import Sign
 
 BOLD = Style(bold=True)
 
@@ -18,7 +18,8 @@ class Palette(Struct, frozen=True, eq=False):
     key: Style
     good: Style
     bad: Style
-    marks: dict[Mark, Style]
+    doubt: Style
+    marks: dict[Sign, Style]
     cursor: Style  # the selected row of the focused pane
     resting: Style  # that of another pane
     span: Style
@@ -34,8 +35,10 @@ class Palette(Struct, frozen=True, eq=False):
 def _coloured(classes: str, **colours: str) -> Palette:
     styles = {name: Style.parse(style) for name, style in colours.items()}
     notable = styles.pop("notable")
-    marks: dict[Mark, Style] = {
+    marks: dict[Sign, Style] = {
         "failure": styles["bad"], "promotion": notable, "seal": notable, "closure": notable,
+        "valid": styles["good"], "derived": styles["good"], "invalid": styles["bad"],
+        "unproved": styles["doubt"], "unread": styles["doubt"], "filled": styles["faint"],
     }  # fmt: skip
     return Palette(tuple(Style(color=colour) for colour in classes.split()), marks=marks, **styles)
 
@@ -43,17 +46,18 @@ def _coloured(classes: str, **colours: str) -> Palette:
 DARK = _coloured(
     "#ffaf3f #4fd1ff #8fe36b #ff8ad8 #b9a2ff #f0e660 #4fe3c1 #ffb3a0 #7fa8ff",
     faint="#8b919c", keyword="#9db4d6", rule="bold", key="bold #7fb8ff",
-    good="bold #7fd88f", bad="bold #ff7070", notable="bold #ffffff",
+    good="bold #7fd88f", bad="bold #ff7070", doubt="bold #ffd75f", notable="bold #ffffff",
     cursor="on #1f4468", resting="on #2b323c", span="on #26384c", redex="bold on #4d3a66",
 )  # fmt: skip
 LIGHT = _coloured(
     "#b04a00 #00679e #25700f #b01884 #6238d0 #756400 #00705f #8a4b38 #2447d6",
     faint="#666c76", keyword="#3f5677", rule="bold", key="bold #0b57a8",
-    good="bold #1a6e2e", bad="bold #bd1616", notable="bold #000000",
+    good="bold #1a6e2e", bad="bold #bd1616", doubt="bold #805c00", notable="bold #000000",
     cursor="on #c3ddf7", resting="on #d8dce2", span="on #d3e3f5", redex="bold on #e3cff7",
 )  # fmt: skip
 PLAIN = _coloured(
     "default default",
     faint="dim", keyword="none", rule="bold", key="bold", good="bold", bad="bold", notable="bold",
-    cursor="reverse not dim", resting="underline", span="bold underline", redex="bold italic",
+    doubt="bold", cursor="reverse not dim", resting="underline", span="bold underline",
+    redex="bold italic",
 )  # fmt: skip

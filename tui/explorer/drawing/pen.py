@@ -1,19 +1,39 @@
 """Notation as styled text, in which each sharing class has its colour."""
 
+import re
+
 from rich.style import Style
 from rich.text import Text
 
+from derive.core.claim import Verbatim
 from derive.core.derivation import Node
 from derive.core.links import Link
 from derive.notation import LinkMode
 from derive.notation.forms import Form
 from derive.notation.plain import pieces
+from export.marks import SIGNS, signs_of
 from export.safe import printable
-from export.text import MARKS
 from tui.explorer.drawing.palette import Palette
 from tui.explorer.model.tree import Tree
 
 _LEAST_TERM = 16
+_NEXT_BINDING = re.compile(", ")
+
+
+def _cut(text: Text, width: int) -> Text:
+    text.truncate(max(width, 1), overflow="ellipsis")
+    return text
+
+
+def _first_bindings(context: Text, width: int) -> Text:
+    """Half a binding would say nothing."""
+    if context.cell_len <= width:
+        return context
+    ends = [found.end() for found in _NEXT_BINDING.finditer(context.plain, 0, max(width - 1, 0))]
+    whole = [
+        end for end in ends if context.plain.count("{", 0, end) == context.plain.count("}", 0, end)
+    ]
+    return _cut(context[: max(whole, default=0)].append("…"), width)
 
 
 class Pen:
@@ -43,20 +63,19 @@ class Pen:
         return text
 
     def fit(self, form: Form, width: int) -> Text:
-        text = self.write(form, width)
-        text.truncate(max(width, 1), overflow="ellipsis")
-        return text
+        return _cut(self.write(form, width), width)
 
     def rule(self, at: int) -> Text:
-        """A node's rule with its marks."""
-        node, marks = self.tree.nodes[at], self.tree.marks[at]
-        text = Text().append(node.rule, self.palette.bad if node.failure else self.palette.rule)
-        for mark in marks:
-            text.append(f" {MARKS[mark]}", self.palette.marks[mark])
-        return text
+        """A node's rule with its marks and its status."""
+        node, palette = self.tree.nodes[at], self.palette
+        style = palette.bad if node.failure else palette.faint if node.filled else palette.rule
+        words = [Text().append(SIGNS[sign], palette.marks[sign]) for sign in signs_of(node)]
+        return Text(" ").join(filter(None, [Text().append(printable(node.rule), style), *words]))
 
     def judgement(self, node: Node, width: int, most: int) -> Text:
         """The term is cut to fit `width`, and the context only at `most`, since it tells more."""
+        if isinstance(node.conclusion.subject, Verbatim):
+            return self.fit(self.n.subject(node), most)
         left = self.write(self.n.context(node.context), most) if node.conclusion.context else Text()
         left.append(f"{' ' if left else ''}{node.conclusion.turnstile} ", self.palette.faint)
         right = self._typed(node, most)
@@ -78,6 +97,23 @@ class Pen:
             left = self.fit(self.n.context(node.context), width - term.cell_len - 3)
             left.append(f" {node.conclusion.turnstile} ", self.palette.faint)
         return left + self.fit(self.n.subject(node), width - left.cell_len) + right
+
+    def within(self, node: Node, width: int) -> Text:
+        """A judgement in at most `width` columns. The context and the term share what is left."""
+        right, term = self._typed(node, width), self.fit(self.n.subject(node), width)
+        if node.conclusion.context is None:
+            text = term + right
+        else:
+            context = self.fit(self.n.context(node.context), width)
+            room = width - right.cell_len - 3
+            if context.cell_len + term.cell_len > room:
+                if right.cell_len > width // 2:
+                    right, room = Text().append(" : …", self.palette.faint), width - 7
+                context = _first_bindings(context, room - min(term.cell_len, max(room * 2 // 5, 8)))
+                _cut(term, room - context.cell_len)
+            turnstile = (f" {node.conclusion.turnstile} ", self.palette.faint)
+            text = Text.assemble(context, turnstile, term, right)
+        return _cut(text, width)
 
     def _typed(self, node: Node, most: int) -> Text:
         if node.type is None:

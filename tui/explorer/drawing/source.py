@@ -15,7 +15,9 @@ from tui.explorer.drawing.layout import cut_point
 from tui.explorer.drawing.palette import Palette
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_TEX_COMMENT = re.compile(r"(?<!\\)%[^\n]*")
 _TOKEN = re.compile(r"λ|[\w']+|\S")
+_TEX_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|\w+|\S")
 _BREAK = re.compile(r".*[;{] |.*[ \t]|.*[,(.]")
 _KEYWORDS = {
     "class", "static", "new", "if", "else", "while", "return", "null", "true", "false", "this",
@@ -38,7 +40,14 @@ class Rows:
                 self.starts += self._breaks(start, start + len(line))
             start += len(line) + 1
         self._end = start - 1
-        self._comments = [edge for found in _COMMENT.finditer(source.text) for edge in found.span()]
+        name = source.name.lower()
+        self._is_tex = name.endswith((".tex", ".sty"))
+        self._keywords = _KEYWORDS | ({"let", "by"} if name.endswith(".drv") else set())
+        comments = (_TEX_COMMENT if self._is_tex else _COMMENT).finditer(source.text)
+        self._comments = [edge for found in comments for edge in found.span()]
+
+    def _is_keyword(self, token: str) -> bool:
+        return token.startswith("\\") if self._is_tex else token in self._keywords
 
     def _breaks(self, start: int, end: int) -> Iterator[int]:
         text = self.source.text
@@ -60,7 +69,11 @@ class Rows:
 
     def tokens(self, row: int) -> list[re.Match[str]]:
         span = self.span(row)
-        return list(_TOKEN.finditer(self.source.text, span.start, span.end))
+        return list(
+            (_TEX_TOKEN if self._is_tex else _TOKEN).finditer(
+                self.source.text, span.start, span.end
+            )
+        )
 
     def offset_at(self, row: int, column: int) -> int:
         """The start of the token at a column, or of the last one before it."""
@@ -89,7 +102,7 @@ class Rows:
             if bisect_right(self._comments, token.start()) % 2:
                 paint(*token.span(), palette.faint)
             elif style := colour(Span(*token.span())) or (
-                token[0] in _KEYWORDS and palette.keyword
+                self._is_keyword(token[0]) and palette.keyword
             ):
                 paint(*token.span(), style)
         indentation = tokens[0].start() if tokens else span.end

@@ -1,16 +1,25 @@
 """A report as one list of items: the errors that have no node, then every node in pre-order."""
 
-from bisect import bisect_right
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from derive.core.derivation import Mark, Node
 from derive.core.errors import Diagnostic, Span
 from derive.core.report import Address, Report
-from tui.explorer.model.tree import Tree
+from derive.core.source import Source
+from tui.explorer.model.cover import Cover
+from tui.explorer.model.tree import Tree, finding_of
+
+DOUBTS = ("unproved", "unread", "hole")  # findings that do not say that anything is wrong
 
 
-def _identity(error: Diagnostic) -> tuple[Span, str]:
-    return error.span, error.message
+def _identity(error: Diagnostic) -> tuple[str, Span, str]:
+    return error.file, error.span, error.message
+
+
+def has_between(items: Sequence[int], first: int, end: int) -> bool:
+    return bisect_left(items, first) < bisect_left(items, end)
 
 
 class Document:
@@ -21,65 +30,99 @@ class Document:
 
     def __init__(self, report: Report, earlier: "Document | None" = None) -> None:
         self.report = report
+        self.file = next(iter(report.audit.sources)) if report.audit else report.source.name
         known = {tree.root: tree for tree in earlier.trees} if earlier else {}
-        self.trees: list[Tree] = [
-            known.get(root) or Tree(name, root) for name, root in report.derivations()
-        ]
+        found = [(part, *each) for part in report.parts() for each in part.derivations()]
+        self.trees: list[Tree] = [known.get(root) or Tree(name, root) for _, name, root in found]
+        self._parts = [part for part, _, _ in found]
         # The report's copy of a node's failure may have more notes.
         self._errors = {_identity(error): error for error in report.errors}
-        placed = {_identity(node.failure) for _, node in report.failures() if node.failure}
-        self.problems = [error for error in report.errors if _identity(error) not in placed]
-        self.roots: dict[str | None, int] = {}
+        self.problems = self._problems()
+        self.firsts: list[int] = []  # the item of each tree's root
+        self.roots: dict[str | None, int] = {}  # the same by method, in a program
         self.size = len(self.problems)
-        self.marked: dict[Mark, list[int]] = {"failure": list(range(self.size))}
-        self.starting: dict[int, list[int]] = {}  # the nodes that begin at each offset
+        errors = (item for item, error in enumerate(self.problems) if error.code != "note")
+        self.marked: dict[Mark, list[int]] = {"failure": list(errors)}
         for tree in self.trees:
             self._add(tree)
-        self._firsts = list(self.roots.values())
-        self._edges, self._owners = self._cover()
+        # The trees that are no larger have their numbers in one column.
+        self.usual_size = max((t.root.size for t in self.trees if not t.method), default=0)
+        self._covers = self._cover()
         self.first_error = self._first_error()
 
+    def _problems(self) -> list[Diagnostic]:
+        report = self.report
+        placed = {_identity(error) for tree in self.trees for error in tree.findings}
+        found = [error for error in report.errors if _identity(error) not in placed]
+        if report.audit and not found and not self.trees:
+            found.append(Diagnostic("unread", report.audit.summary, Span(0, 0)))
+        return [*found, *(report.audit.notes if report.audit else ())]
+
     def _add(self, tree: Tree) -> None:
-        self.roots[tree.method] = self.size
-        for item, (node, marks) in enumerate(zip(tree.nodes, tree.marks, strict=True), self.size):
-            self.starting.setdefault(node.span.start, []).append(item)
+        self.firsts.append(self.size)
+        self.roots.setdefault(tree.method, self.size)
+        for item, marks in enumerate(tree.marks, self.size):
             for mark in marks:
                 self.marked.setdefault(mark, []).append(item)
         self.size += tree.root.size
 
-    def _cover(self) -> tuple[list[int], list[int | None]]:
-        """Cuts the source into stretches, each with the innermost node that covers it."""
-        edges: list[int] = [0]
-        owners: list[int | None] = [None]
-        around: list[tuple[int, int]] = []
-        ends = [0] * len(self.problems) + [n.span.end for t in self.trees for n in t.nodes]
-        for start in [*sorted(self.starting), len(self.report.source.text) + 1]:
-            while around and around[-1][0] <= start:
-                edges.append(max(around.pop()[0], edges[-1]))
-                owners.append(around[-1][1] if around else None)
-            here = sorted((-ends[item], item) for item in self.starting.get(start, ()))
-            if here:
-                around += ((-end, item) for end, item in here)
-                edges.append(start)
-                owners.append(around[-1][1])
-        return edges, owners
+    def _cover(self) -> dict[str, Cover]:
+        nodes = [node for tree in self.trees for node in tree.nodes]
+        items: dict[str, list[int]] = {}
+        for part, tree, first in zip(self._parts, self.trees, self.firsts, strict=True):
+            items.setdefault(part.source.name, []).extend(range(first, first + tree.root.size))
+        sources = {part.source.name: part.source for part in self._parts}
+        before = len(self.problems)
+        return {n: Cover(sources[n], items[n], lambda i: nodes[i - before]) for n in sources}
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """By name."""
+        report = self.report
+        every = (report.source, *(report.audit.sources.values() if report.audit else ()))
+        return {source.name: source for source in every}
+
+    def part(self, item: int) -> Report:
+        """The report that an item's address is of: in an audit, that on its derivation alone."""
+        index = bisect_right(self.firsts, item) - 1
+        return self._parts[index] if index >= 0 else self.report
+
+    def source(self, item: int) -> Source:
+        """The file that an item's span is in."""
+        is_node = item >= len(self.problems)
+        return self.part(item).source if is_node else self.report.source_of(self.problems[item])
+
+    def starting(self, file: str, offset: int) -> Sequence[int]:
+        """The nodes that begin at a place."""
+        return self._covers[file].starting.get(offset, ()) if file in self._covers else ()
+
+    def title(self, item: int) -> str:
+        """Of the derivation that a node is in."""
+        picked, address = self.part(item).picked, self.address(item)
+        if picked is None:
+            return (address and address.method) or "the main expression"
+        file = "line " if picked.source.name == self.file else f"{Path(picked.source.name).name}:"
+        return f"{file}{picked.claim.line}"
+
+    def name_of(self, mark: Mark) -> str:
+        return mark.replace("failure", "finding" if self.report.audit else "error")
 
     def locate(self, item: int) -> tuple[Tree, int] | None:
         """The tree of an item and its position there, unless it is an error with no node."""
         if item < len(self.problems):
             return None
-        index = bisect_right(self._firsts, item) - 1
-        return self.trees[index], item - self._firsts[index]
+        index = bisect_right(self.firsts, item) - 1
+        return self.trees[index], item - self.firsts[index]
 
     def node(self, item: int) -> Node | None:
         found = self.locate(item)
         return found[0].nodes[found[1]] if found else None
 
     def failure(self, item: int) -> Diagnostic | None:
+        """Or what an audit has found there."""
         node = self.node(item)
-        if node is None:
-            return self.problems[item]
-        return node.failure and self._errors.get(_identity(node.failure), node.failure)
+        error = self.problems[item] if node is None else finding_of(node)
+        return error and self._errors.get(_identity(error), error)
 
     def span(self, item: int) -> Span:
         return (self.node(item) or self.problems[item]).span
@@ -93,21 +136,34 @@ class Document:
         found = self.locate(item)
         return Address(found[0].method, found[1] + 1) if found else None
 
-    def item(self, address: Address) -> int:
-        return self.roots[address.method] + address.number - 1
+    def item(self, address: Address, near: int = 0) -> int:
+        """In an audit every tree has the same addresses, and that of `near` is meant."""
+        found = self.locate(near) if self.report.audit else None
+        return (near - found[1] if found else self.roots[address.method]) + address.number - 1
 
-    def at_offset(self, offset: int) -> int | None:
-        """The innermost node at a place in the source, or else an error that stands there."""
-        owner = self._owners[bisect_right(self._edges, offset) - 1]
+    def at_line(self, place: str) -> int:
+        """The judgement at `12` or at `proofs.tex:12`, or else the root of the tree there."""
+        picked, line = self.report.at_line(place).picked, int(place.rpartition(":")[2])
+        index = next(i for i, part in enumerate(self._parts) if part.picked is picked)
+        nodes = enumerate(self.trees[index].nodes, self.firsts[index])
+        return next((i for i, n in nodes if n.claim and n.claim.line == line), self.firsts[index])
+
+    def at_offset(self, file: str, offset: int) -> int | None:
+        """The innermost node at a place in a source, or else an error that stands there."""
+        owner = self._covers[file].owner(offset) if file in self._covers else None
         if owner is not None:
             return owner
-        errors = enumerate(self.problems)
-        return next((i for i, e in errors if e.span.start <= offset < e.span.end), None)
+        here = (i for i, e in enumerate(self.problems) if e.span.start <= offset < e.span.end)
+        return next((item for item in here if self.source(item).name == file), None)
 
     def _first_error(self) -> int | None:
-        """The one that `derive check` prints first."""
-        errors = ((self.failure(item), item) for item in self.marked["failure"])
-        return min(((e.span.start, item) for e, item in errors if e), default=(0, None))[1]
+        """The one that `derive check` prints first. In an audit, a slip comes before a doubt."""
+        errors = [(e, item) for item in self.marked["failure"] if (e := self.failure(item))]
+        if self.report.audit is None:
+            return min(((e.span.start, item) for e, item in errors), default=(0, None))[1]
+        order = {identity: index for index, identity in enumerate(self._errors)}
+        ranked = ((e.code in DOUBTS, order.get(_identity(e), 0), item) for e, item in errors)
+        return min(ranked, default=(0, 0, None))[2]
 
     def parent(self, item: int) -> int | None:
         tree, at = self.locate(item) or (None, 0)
@@ -130,6 +186,12 @@ class Document:
             if self._level(after) == self._level(item) or self.parent(after) == self.parent(item)
             else None
         )
+
+    def next_root(self, root: int, direction: int) -> int | None:
+        """An error with no node counts as a root."""
+        if direction < 0:
+            return self.previous_sibling(root)
+        return self.end(root) if self.end(root) < self.size else None
 
     def _level(self, item: int) -> int:
         found = self.locate(item)

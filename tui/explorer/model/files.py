@@ -17,6 +17,7 @@ from derive.support import limits
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at
 _HEAD = 4096
+_WRITTEN = (".drv", ".tex")
 
 Stamp = tuple[int, int, int]
 
@@ -28,7 +29,7 @@ class File(Struct, frozen=True):
     data: bytes
     path: Path | None = None
     stamp: Stamp | None = None
-    calculus: Mapping[str, str | None] = {}
+    calculus: Mapping[str, str | None] = {}  # and `with_program`
 
     @classmethod
     def read(cls, path: Path, name: str, calculus: Mapping[str, str | None]) -> "File":
@@ -48,7 +49,16 @@ class File(Struct, frozen=True):
         return replace(self, calculus={**self.calculus, **calculus})
 
     def check(self) -> Report:
-        return check_bytes(self.data, self.name, **self.calculus)
+        """What a person wrote may name other files, which are found from its own."""
+        is_written = Path(self.name).suffix.lower() in _WRITTEN
+        return check_bytes(self.data, self.argument if is_written else self.name, **self.calculus)
+
+    @property
+    def argument(self) -> str:
+        """As a command line would have it."""
+        if self.path is None:
+            return "-" if self.name == "<stdin>" else self.name
+        return self.name if Path(self.name).absolute() == self.path.absolute() else str(self.path)
 
 
 def stamp_of(path: Path) -> Stamp | None:
@@ -70,7 +80,8 @@ class Entry(Struct, frozen=True):
 def _entry(path: Path, name: str) -> Entry:
     """It is described by its first line, if that is a comment."""
     line = _head(path).decode("utf-8-sig", "replace").partition("\n")[0]
-    return Entry(path, name, line.removeprefix("//").strip() if line.startswith("//") else "")
+    is_comment = line.startswith(("//", "%"))
+    return Entry(path, name, line.lstrip("/%").strip() if is_comment else "")
 
 
 def examples(prefix: str = "") -> list[Entry]:
@@ -104,7 +115,7 @@ def entries_in(folder: Path) -> list[Entry]:
 
 
 def _found_in(folder: Path) -> list[Entry]:
-    """The programs and certificates in and under a folder, the nearest first."""
+    """The files that can be opened in and under a folder, the nearest first."""
     found: list[Entry] = []
     folders, left = [folder], _MOST_ENTRIES
     for current in folders:
@@ -129,7 +140,7 @@ def _listed(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _opens(path: Path) -> bool:
-    if path.suffix not in (*corpus.SUFFIXES, ".json") or not stamp_of(path):
+    if path.suffix not in (*corpus.SUFFIXES, *_WRITTEN, ".json") or not stamp_of(path):
         return False
     return path.suffix != ".json" or b"derive-certificate" in _head(path)
 

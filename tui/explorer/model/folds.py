@@ -12,6 +12,7 @@ class Folds:
     def __init__(self, document: Document, folded: Iterable[int] = ()) -> None:
         self._document = document
         self._ends: dict[int, int] = {}
+        self.changes = 0
         self.fold(folded)
 
     def __contains__(self, item: int) -> bool:
@@ -40,6 +41,7 @@ class Folds:
             self.unfold([fold for fold, end in self._ends.items() if fold < item < end])
 
     def _measure(self) -> None:
+        self.changes += 1
         self._items, self._rows = [0], [0]  # where each run begins
         for fold in self.folded:
             if fold >= self._items[-1]:

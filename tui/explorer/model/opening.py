@@ -10,7 +10,7 @@ from derive.notation import LinkMode
 from tui.explorer.model import files
 from tui.explorer.model.files import Entry, File
 from tui.explorer.model.session import opened
-from tui.explorer.model.view import View
+from tui.explorer.model.view import Shown, View
 
 WELCOME = "paper/promotion.coe"
 
@@ -25,6 +25,9 @@ class Opening(Struct, frozen=True):
     method: str | None = None
     node: str | None = None
     step: int | None = None
+    shown: Shown = "outline"
+    line: str | None = None
+    filled: bool = True
 
     @property
     def is_welcome(self) -> bool:
@@ -49,10 +52,12 @@ class Opening(Struct, frozen=True):
             self._of_folder(self.folder) if self.folder else self._of(self.file or self._welcome())
         )
         document = view.document
+        if self.line is not None:
+            view.folds.fold(document.firsts)
+            view.open_at(document.at_line(self.line))
         if document.trees and (self.method or self.node):
-            item = document.item(document.report.select(self.method, self.node).address)
-            view.folds.unfold([item])
-            view.select(item)
+            address = document.part(view.cursor).select(self.method, self.node).address
+            view.open_at(document.item(address, view.cursor))
         elif self.is_welcome and view.cursor == 0 and self.step is None:
             view.select(document.marked.get("promotion", [0])[0])
         return view
@@ -61,14 +66,14 @@ class Opening(Struct, frozen=True):
         return self.read(next(entry for entry in files.examples() if entry.name == WELCOME))
 
     def _of(self, file: File) -> View:
-        return View(opened(file, self.step), self.links)
+        return View(opened(file, self.step, filled=self.filled), self.links, self.shown)
 
     def _of_folder(self, folder: Path) -> View:
         """One file that cannot be opened is no reason to refuse the others.
 
         Of the examples' copies, the one to begin with is the same as of the examples.
         """
-        error = DeriveError(f"there is no .coe file, .lam file or certificate in {folder}")
+        error = DeriveError(f"there is no .coe, .lam, .drv or .tex file or certificate in {folder}")
         later = {files.example_name(entry.path) for entry in files.examples()} - {WELCOME}
         entries = files.entries_in(folder)
         for entry in sorted(entries, key=lambda entry: files.example_name(entry.path) in later):

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from difflib import SequenceMatcher
+from functools import cache
 from itertools import accumulate
 
 from msgspec import Struct
@@ -23,9 +24,11 @@ class Place(Struct, frozen=True):
     """A node, told by what outlasts its number. An error with no node has no `rule`."""
 
     method: str | None
+    file: str
     span: Span
     rule: str | None
-    is_root: bool
+    is_root: bool  # of a method or of the main expression
+    item: int
 
     def shifted(self, shift: Shift) -> "Place":
         start = shift(self.span.start)
@@ -33,11 +36,23 @@ class Place(Struct, frozen=True):
 
 
 def place_of(document: Document, item: int) -> Place:
-    found = document.locate(item)
+    found, file = document.locate(item), document.source(item).name
     if found is None:
-        return Place(None, document.span(item), None, False)
+        return Place(None, file, document.span(item), None, False, item)
     tree, at = found
-    return Place(tree.method, tree.nodes[at].span, tree.nodes[at].rule, at == 0)
+    is_root = at == 0 and document.report.audit is None
+    return Place(tree.method, file, tree.nodes[at].span, tree.nodes[at].rule, is_root, item)
+
+
+def mover(old: Document, new: Document) -> Callable[[Place], Place]:
+    """Takes a place in the old document's files to the matching place in the new one's."""
+    before, after = old.sources, new.sources
+
+    @cache
+    def shift(file: str) -> Shift:
+        return shift_between(before[file].text, after[file].text)
+
+    return lambda p: p.shifted(shift(p.file)) if p.file in before and p.file in after else p
 
 
 def find(document: Document, place: Place) -> int | None:
@@ -48,21 +63,23 @@ def find(document: Document, place: Place) -> int | None:
     if place.is_root and place.method in document.roots:
         return document.roots[place.method]
 
-    def likeness(item: int) -> tuple[bool, bool, bool, bool, int]:
+    def likeness(item: int) -> tuple[int, ...]:
         other = place_of(document, item)
         both_promote = other.rule in PROMOTIONS and place.rule in PROMOTIONS
         distance = abs(other.span.end - place.span.end)
-        same_method = other.method == place.method
-        return same_method, not distance, other.rule == place.rule, both_promote, -distance
+        same = other.method == place.method, not distance, other.rule == place.rule
+        return *same, both_promote, -distance, -abs(item - place.item)
 
-    return max(document.starting.get(place.span.start, ()), key=likeness, default=None)
+    return max(document.starting(place.file, place.span.start), key=likeness, default=None)
 
 
 def nearest(document: Document, place: Place) -> int:
     """Failing that, what is around the place, or the root of its derivation."""
-    for item in (find(document, place), document.at_offset(place.span.start)):
+    for item in (find(document, place), document.at_offset(place.file, place.span.start)):
         if item is not None:
             return item
+    if document.report.audit:
+        return min(place.item, document.size - 1)
     return document.roots.get(place.method, 0)
 
 

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
+from derive.core.source import Source
 from derive.notation import LinkMode
 from derive.notation.plain import plain
 from derive.support.progress import advance
+from export.marks import signs_of
 from tui.explorer.model.document import Document
-from tui.explorer.model.tree import Tree
+from tui.explorer.model.tree import Tree, finding_of
 
 _MOST = 60  # characters of a term or a context; the source has the rest
 
@@ -18,16 +20,16 @@ _texts: WeakKeyDictionary[Tree, dict[LinkMode, list[tuple[str, str]]]] = WeakKey
 def search(document: Document, query: str, links: LinkMode) -> list[int]:
     """The items that match, in order. Case counts only if the query has a capital letter.
 
-    A node matches by its rule, marks, context, type or error. Text in a term matches the smallest
-    term that has it, and not also everything around that.
+    A node matches by its rule, marks, status, context, type or error. Text in a term matches the
+    smallest term that has it, and not also everything around that.
     """
     pattern = re.compile(re.escape(query), 0 if query != query.lower() else re.IGNORECASE)
     hits = {i for i, error in enumerate(document.problems) if pattern.search(error.message)}
-    for tree in document.trees:
-        first = document.roots[tree.method]
+    for tree, first in zip(document.trees, document.firsts, strict=True):
         advance("searching", first, document.size)
         hits.update(first + at for at in _in_tree(tree, pattern, links))
-    hits.update(_in_source(document, pattern))
+    for source in document.sources.values():
+        hits.update(_in_source(document, source, pattern))
     return sorted(hits)
 
 
@@ -48,7 +50,8 @@ def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
     if at % 512 == 511:
         advance("searching", at, len(tree.nodes))
     node, n = tree.nodes[at], tree.notation(links)
-    head = [node.rule, *tree.marks[at], node.failure.message if node.failure else ""]
+    error = finding_of(node)
+    head = [node.rule, *signs_of(node), error.message if error else ""]
     if node.conclusion.context:
         head.append(plain(n.context(node.context), _MOST))
     if node.type is not None:
@@ -56,9 +59,9 @@ def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
     return "\n".join(head), plain(n.subject(node), _MOST)
 
 
-def _in_source(document: Document, pattern: re.Pattern[str]) -> Iterator[int]:
-    for found in pattern.finditer(document.report.source.text):
-        item = document.at_offset(found.start())
+def _in_source(document: Document, source: Source, pattern: re.Pattern[str]) -> Iterator[int]:
+    for found in pattern.finditer(source.text):
+        item = document.at_offset(source.name, found.start())
         while item is not None and document.span(item).end < found.end():
             item = document.parent(item)
         if item is not None:

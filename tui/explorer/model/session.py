@@ -3,6 +3,9 @@
 Each function makes a new session, and may take long.
 """
 
+import time
+from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
@@ -10,11 +13,14 @@ from msgspec.structs import replace
 
 from derive.core.errors import DeriveError
 from derive.core.report import Report
+from derive.core.source import Source
 from tui.explorer.model.document import Document
-from tui.explorer.model.files import File
+from tui.explorer.model.files import File, Stamp, stamp_of
 
 if TYPE_CHECKING:
     from derive.core.run import Run
+
+Stamps = Mapping[Path, Stamp | None]
 
 
 class Session(Struct, frozen=True, eq=False):
@@ -25,16 +31,43 @@ class Session(Struct, frozen=True, eq=False):
     program: Document  # of the file itself, whatever the step
     run: "Run | None" = None
     broken: Report | None = None
+    stamps: Stamps = {}  # of each file that was read, as it was then
 
     @property
     def step(self) -> int:
         return self.document.report.step
 
+    def editable(self, source: Source) -> Path:
+        """The file that one of the sources was read from."""
+        file = self.file
+        if file.is_certificate:
+            raise DeriveError("a certificate is not for editing: open its program")
+        if file.is_packaged:
+            raise DeriveError(
+                "to edit the examples, copy them out: `derive examples ex; derive ex`"
+            )
+        path = file.path if source.name in (file.name, file.argument) else Path(source.name)
+        if path is None:
+            raise DeriveError(f"{file.name} is not a file that can be edited")
+        return path
 
-def opened(file: File, step: int | None = None) -> Session:
-    document = Document(file.check())
-    session = Session(file, document, document)
-    if step is None or not document.report.ok or (file.is_certificate and step == session.step):
+
+def _checked(file: File) -> tuple[Report, Stamps]:
+    began = time.time_ns()
+    report = file.check()
+    names = [*(report.audit.sources if report.audit else ()), file.calculus.get("with_program")]
+    stamps = {Path(name): stamp_of(Path(name)) for name in names if name and name != file.name}
+    for path, stamp in stamps.items():
+        if stamp and began <= stamp[0] <= time.time_ns():
+            stamps[path] = None  # it was saved meanwhile, perhaps after it was read
+    return report, stamps | ({file.path: file.stamp} if file.path else {})
+
+
+def opened(file: File, step: int | None = None, *, filled: bool = True) -> Session:
+    report, stamps = _checked(file)
+    document = Document(report.with_filled(filled))
+    session = Session(file, document, document, stamps=stamps)
+    if step is None or not report.ok or (file.is_certificate and step == session.step):
         return session
     session = stepped(session, step)
     if session.run:
@@ -44,21 +77,28 @@ def opened(file: File, step: int | None = None) -> Session:
 
 def rechecked(session: Session, file: File) -> Session:
     """The session on new content or under new options, at the same step where there is one."""
-    report = file.check()
-    if report.main is None and session.program.trees:
-        return replace(session, broken=report)
-    document = Document(report)
-    fresh = Session(file, document, document)
+    report, stamps = _checked(file)
+    if report.main is None and report.errors and session.program.trees:
+        return replace(session, broken=report, stamps=stamps)
+    document = Document(report.with_filled(not session.program.report.hides_filled))
+    fresh = Session(file, document, document, stamps=stamps)
     try:
         return stepped(fresh, session.step) if session.run else fresh
     except DeriveError:
         return fresh
 
 
+def with_filled(session: Session, shown: bool) -> Session:
+    document = Document(session.document.report.with_filled(shown), session.document)
+    return replace(session, document=document, program=document)
+
+
 def stepped(session: Session, step: int) -> Session:
     """The configuration after so many steps, or the last one."""
     from derive.front.running import start
 
+    if session.program.report.audit:
+        raise DeriveError("a written derivation is judged, not run: open its program")
     run = session.run or start(session.program.report)
     run.reach(step)
     document = Document(run.report(min(step, len(run.steps))), session.document)
@@ -76,7 +116,9 @@ def redex_item(session: Session) -> int | None:
     if redex is None:
         return None
     main_ends = document.end(document.roots[None])
-    found = (item for item in document.starting.get(redex.span.start, ()) if item < main_ends)
+    found = (
+        item for item in document.starting(document.file, redex.span.start) if item < main_ends
+    )
     nodes = [(item, node) for item in found if (node := document.node(item))]
     nodes = [(item, node) for item, node in nodes if type(node.conclusion.subject) is type(redex)]
     same = [(item, node) for item, node in nodes if node.conclusion.subject is redex]

@@ -6,7 +6,7 @@ from functools import lru_cache
 from heapq import nsmallest
 
 from derive.core.derivation import Mark, Node
-from derive.core.errors import Span
+from derive.core.errors import Diagnostic, Span
 from derive.core.links import RES, Link, Links
 from derive.notation import LinkMode, Notation
 from derive.notation.names import Names
@@ -31,6 +31,10 @@ def _first_links(names: Names, x: Links) -> list[Link]:
     return nsmallest(_MOST_LINKS, x.exact(), key=names.rank)
 
 
+def finding_of(node: Node) -> Diagnostic | None:
+    return (node.claim and node.claim.finding) or node.failure
+
+
 class Tree:
     """The lists are by position: a node's number less one."""
 
@@ -41,7 +45,8 @@ class Tree:
         self.parents: list[int] = []  # -1 at the root
         self.levels: list[int] = []  # of indentation
         self.guides: list[int] = []  # bit k: the branch k levels out goes on below this row
-        self.marks: list[tuple[Mark, ...]] = []
+        self.marks: list[tuple[Mark, ...]] = []  # any finding counts as a failure
+        self.findings: list[Diagnostic] = []
         self.classes: dict[Link, int] = {RES: 0}  # the sharing classes, as they first appear
         self._uses: dict[Span, tuple[int, int]] = {}  # of variables: the node, and its binder
         self._lay_out()
@@ -65,7 +70,11 @@ class Tree:
             self.parents.append(parent)
             self.levels.append(level)
             self.guides.append(guides)
-            self.marks.append(node.marks)
+            marks = node.marks
+            if error := finding_of(node):
+                self.findings.append(error)
+                marks = marks if node.failure else ("failure", *marks)
+            self.marks.append(marks)
             inner = guides << 1 & (1 << GUIDES) - 1
             if node.premises:
                 *first, last = node.premises

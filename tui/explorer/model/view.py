@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from derive.front.calculus import SYSTEMS
 from derive.notation import LinkMode
@@ -14,14 +14,19 @@ from tui.explorer.model.session import Session, redex_item
 if TYPE_CHECKING:
     from derive.core.answer import Answer, Hop
 
+Shown: TypeAlias = Literal["outline", "tree"]
+
 
 class View:
-    """It opens at the first error if there is one, with the methods folded."""
+    """It opens at the first error if there is one, with the other derivations folded."""
 
-    def __init__(self, session: Session, links: LinkMode = "compact") -> None:
+    def __init__(
+        self, session: Session, links: LinkMode = "compact", shown: Shown = "outline"
+    ) -> None:
         self.session = session
         self.links = links
-        self.folds = Folds(self.document, self._methods())
+        self.shown = shown
+        self.folds = Folds(self.document, self._closed())
         self.redex = redex_item(session)
         self.calls: list[int] = []  # the way back
         self.query = ""
@@ -32,10 +37,11 @@ class View:
         # What has been asked for, though it may still be being checked.
         self.wanted_file = session.file
         self.wanted_step: int | None = None
-        # The states of the file on disk: the last that was acted on, and the last that was found.
-        self.seen = self.glimpsed = session.file.stamp
+        # The states of the files on disk: the last that was acted on, and the last that was found.
+        self.seen = self.glimpsed = session.stamps
         first_error = self.document.first_error
-        self.select((self.redex or 0) if first_error is None else first_error)
+        start = self.redex or self.document.roots.get(None, 0)
+        self.open_at(start if first_error is None else first_error)
 
     @property
     def document(self) -> Document:
@@ -43,14 +49,24 @@ class View:
 
     @property
     def has_links(self) -> bool:
-        return self.document.report.system in set(SYSTEMS) - {"standard"}
+        report = self.document.report
+        return not report.audit and report.system in set(SYSTEMS) - {"standard"}
 
-    def _methods(self) -> list[int]:
-        return [item for method, item in self.document.roots.items() if method]
+    def _closed(self) -> list[int]:
+        document = self.document
+        if document.report.audit:
+            return document.firsts
+        return [item for method, item in document.roots.items() if method]
+
+    def open_at(self, item: int) -> None:
+        self.folds.unfold([item])
+        self.select(item)
 
     def select(self, item: int) -> None:
         self.cursor = item
         self.folds.reveal(item)
+        if self.shown == "tree" and item in self.folds and self.document.parent(item) is None:
+            self.folds.unfold([item])  # a method is folded only to keep the outline short
         # This outlasts a system in which the node does not exist.
         self._wanted = places.place_of(self.document, item)
 
@@ -61,17 +77,17 @@ class View:
         self.redex = redex_item(session)
         if new is old:
             return
-        shift = places.shift_between(old.report.source.text, new.report.source.text)
+        move = places.mover(old, new)
 
         def moved(items: list[int]) -> list[int]:
-            found = (places.find(new, places.place_of(old, i).shifted(shift)) for i in items)
+            found = (places.find(new, move(places.place_of(old, i))) for i in items)
             return [item for item in found if item is not None]
 
         added = [item for method, item in new.roots.items() if method and method not in old.roots]
         self.folds = Folds(new, moved(self.folds.folded) + added)
         self.calls = moved(self.calls)
         self.hits = self.answer = None
-        wanted = self._wanted.shifted(shift)
+        wanted = move(self._wanted)
         self.select(places.nearest(new, wanted) if old.trees else new.first_error or 0)
         if old.trees:
             self._wanted = wanted

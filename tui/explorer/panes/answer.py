@@ -3,8 +3,8 @@
 from rich.style import Style
 from rich.text import Text
 
+from export.marks import MARKS
 from export.safe import printable
-from export.text import MARKS
 from tui.explorer.drawing.layout import hanging, prose, wrap
 from tui.explorer.drawing.palette import BOLD
 from tui.explorer.model.view import View

@@ -49,7 +49,7 @@ class Outline(Pane):
         text, _ = self._row(view, item)
         if view.is_hit(item):
             text = text.copy()
-            text.highlight_regex(r"^ *\d+|^✗", self.palette.found)
+            text.highlight_regex(r"^ *\d+|^\S", self.palette.found)
         return text, self.selected_style() if item == view.cursor else None
 
     def move(self, view: View, rows: int) -> int:

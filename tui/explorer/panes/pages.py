@@ -13,11 +13,13 @@ class Detail(Page):
     extent = BRIEF
 
     def subject(self, view: View) -> object:
-        return view.session, view.cursor, self.extent
+        return view.session, view.cursor, view.shown, self.extent
 
     def make_lines(self, view: View) -> list[Text]:
         address = view.document.address(view.cursor)
-        self.border_title = Text(printable(f"Node {address}" if address else "Error"))
+        failure = view.document.failure(view.cursor)
+        problem = "Note" if failure and failure.code == "note" else "Error"
+        self.border_title = Text(printable(f"Node {address}" if address else problem))
         return detail_lines(view, self.columns, self.palette, self.extent)
 
     def arrange_lines(self, view: View) -> None:

@@ -1,9 +1,12 @@
 """The source, with the selected node's span marked, and a caret that selects nodes."""
 
+from pathlib import Path
+
 from rich.style import Style
 from rich.text import Text
 
-from derive.core.errors import Span
+from derive.core.errors import Diagnostic, Span
+from export.safe import printable
 from tui.explorer.drawing.source import Rows
 from tui.explorer.model.view import View
 from tui.explorer.panes.pane import Pane
@@ -12,8 +15,6 @@ _UNDERLINE = Style(underline=True)
 
 
 class SourcePane(Pane):
-    BORDER_TITLE = "Source"
-
     def __init__(self) -> None:
         super().__init__()
         self._rows: Rows | None = None
@@ -22,7 +23,7 @@ class SourcePane(Pane):
         self._clicked: object = None  # the selection that the last click made
 
     def rows(self, view: View) -> Rows:
-        source = view.document.report.source
+        source = view.document.source(view.cursor)
         width = max(8, self.columns - len(str(source.line_count)) - 1)
         if not self._rows or self._rows.source is not source or self._rows.width != width:
             self._rows = Rows(source, width)
@@ -30,14 +31,22 @@ class SourcePane(Pane):
 
     def arrange_lines(self, view: View) -> None:
         rows, span = self.rows(view), view.document.span(view.cursor)
-        if failure := view.document.failure(view.cursor):
+        if failure := self._failure(view):
             span = failure.span  # in a long block, it may be far from the node's beginning
         self.set_height(len(rows.starts))
         if self._caret_at == (view.document, view.cursor) and self._caret != span.start:
             span = Span(self._caret, self._caret + 1)
         self._caret, self._caret_at = span.start, (view.document, view.cursor)
         self.keep_in_view(rows.row_of(span.start), rows.row_of(max(span.start, span.end - 1)))
+        is_main = rows.source.name == view.document.file
+        self.border_title = Text("Source" if is_main else printable(Path(rows.source.name).name))
         self.border_subtitle = "{}:{}".format(*rows.source.position(self._caret))
+
+    def _failure(self, view: View) -> Diagnostic | None:
+        """Unless it points into another file."""
+        document, failure = view.document, view.document.failure(view.cursor)
+        source = failure and document.report.source_of(failure)
+        return failure if source and source.name == document.source(view.cursor).name else None
 
     def line(self, view: View, row: int) -> tuple[Text, Style | None]:
         rows, palette = self.rows(view), self.palette
@@ -61,7 +70,7 @@ class SourcePane(Pane):
 
     def _marked(self, view: View) -> list[tuple[Span, Style]]:
         marked = [(view.document.span(view.cursor), self.palette.span)]
-        if failure := view.document.failure(view.cursor):
+        if failure := self._failure(view):
             spans = (failure.span, *(label.span for label in failure.related))
             marked += [(span, _UNDERLINE) for span in spans if span != marked[0][0]]
         if view.redex is not None:
@@ -98,7 +107,9 @@ class SourcePane(Pane):
 
     def _go(self, view: View, offset: int, item: int | None = None) -> int:
         """Between the expressions there is no node, and the selection stays."""
-        item = view.document.at_offset(offset) if item is None else item
+        item = (
+            view.document.at_offset(self.rows(view).source.name, offset) if item is None else item
+        )
         item = view.cursor if item is None else item
         self._caret, self._caret_at = offset, (view.document, item)
         return item

@@ -1,0 +1,157 @@
+"""The proof tree round the cursor, as lines of text."""
+
+from collections.abc import Iterator
+
+from rich.style import Style
+from rich.text import Text
+
+from export.marks import MARKS, signs_of, stroke
+from export.terminal.placing import Inference, Spot, paint, place
+from tui.explorer.drawing.outline import worst_within
+from tui.explorer.drawing.palette import Palette
+from tui.explorer.drawing.pen import Pen
+from tui.explorer.model.document import has_between
+from tui.explorer.model.nearby import Nearby, Others, Slot
+from tui.explorer.model.view import View
+
+_REMEMBERED = 1024
+
+
+class Parts:
+    """The texts of nodes, each made when it is first needed, and their widths."""
+
+    def __init__(self, view: View, width: int, palette: Palette) -> None:
+        self._view, self._width, self.palette = view, width, palette
+        self._texts: dict[tuple[Slot, int | str], Text] = {}
+        self._widths: dict[tuple[Slot, str], int] = {}
+
+    def forget_some(self) -> None:
+        if len(self._texts) > _REMEMBERED:
+            self._texts.clear()
+            self._widths.clear()
+
+    def judgement(self, item: int) -> int:
+        return self._width_of(item, "judgement")
+
+    def label(self, item: int) -> int:
+        return self._width_of(item, "label")
+
+    def dots(self, slot: Slot) -> int:
+        return self._width_of(slot, "dots")
+
+    def _width_of(self, slot: Slot, part: str) -> int:
+        if (slot, part) not in self._widths:
+            self._widths[slot, part] = self.text(slot, part).cell_len
+        return self._widths[slot, part]
+
+    def text(self, slot: Slot, part: int | str) -> Text:
+        """A `part` is named, or is the width to which the judgement is cut."""
+        if (slot, part) not in self._texts:
+            self._texts[slot, part] = self._make(slot, part)
+        return self._texts[slot, part]
+
+    def _make(self, slot: Slot, part: int | str) -> Text:
+        if isinstance(slot, Others):
+            return Text().append(f"⋯ {slot.count:,}", self.palette.faint)
+        if part == "dots":
+            return self._dots(slot)
+        found = self._view.document.locate(slot)
+        assert found
+        tree, at = found
+        pen = Pen(tree, self._view.links, self.palette)
+        if part == "label":
+            redex = Text().append(" ⟦redex⟧", self.palette.redex)
+            return pen.rule(at) + redex if slot == self._view.redex else pen.rule(at)
+        if isinstance(part, int) and part >= self.judgement(slot):
+            return self.text(slot, "judgement")
+        return pen.within(tree.nodes[at], part if isinstance(part, int) else self._width)
+
+    def _dots(self, item: int) -> Text:
+        """With the marks of all that they stand for."""
+        document = self._view.document
+        text, end = Text().append("⋮", self.palette.faint), document.end(item)
+        if worst := worst_within(self._view, item, item, self.palette):
+            text.append(" ").append_text(worst)
+        for mark, sign in MARKS.items():
+            if mark != "failure" and has_between(document.marked.get(mark, ()), item, end):
+                text.append(f" {sign}", self.palette.marks[mark])
+        if self._view.redex is not None and item <= self._view.redex < end:
+            text.append(" ⟦⟧", self.palette.redex)
+        return text
+
+
+class Picture:
+    """`spots` are those of nodes, by item. The rows are counted from the top of the tree."""
+
+    def __init__(self, view: View, nearby: Nearby, parts: Parts, selected: Style) -> None:
+        self._view, self._nearby, self._parts, self._selected = view, nearby, parts, selected
+        root = self._inference(nearby.base)
+        below = view.document.parent(nearby.base)
+        if below is not None:
+            root = Inference([Text().append("⋮", parts.palette.faint)], None, [root], key=~below)
+        self._every = place(root)
+        self.spots = {s.inference.key: s for s in self._every if _is_node(s.inference.key)}
+        self.lines, self.width = paint(self._every), root.width
+
+    def _inference(self, slot: Slot) -> Inference:
+        """The key of dots is the complement of the item that they lead to."""
+        view, parts, palette = self._view, self._parts, self._parts.palette
+        if isinstance(slot, Others):
+            return Inference([parts.text(slot, "dots")], key=~slot.item)
+        node, room = view.document.node(slot), self._nearby.room[slot]
+        assert node
+        text = parts.text(slot, room).copy()
+        text.align("center", room)
+        if slot == view.cursor:
+            text.stylize(self._selected)
+        if node.premises and slot not in self._nearby.above:
+            dots = parts.text(slot, "dots").copy()
+            if slot in view.folds:
+                dots = Text().append("▸", palette.key) + dots[1:]
+            if has_between(view.hits or (), slot, view.document.end(slot)):
+                dots.stylize(palette.found, 0, 1)
+            return Inference([text], None, [Inference([dots], key=~slot)], key=slot)
+        label = parts.text(slot, "label").copy()
+        if view.is_hit(slot):
+            (label or text).stylize(palette.found)
+        premises = [self._inference(premise) for premise in self._nearby.above.get(slot, ())]
+        signs = [sign for sign in signs_of(node) if sign not in ("valid", "derived", "filled")]
+        bar = palette.marks[signs[-1 if node.claim else 0]] if signs else palette.faint
+        return Inference([text], label or None, premises, key=slot, bar=bar, stroke=stroke(node))
+
+    def at(self, row: int, column: int) -> tuple[int, bool] | None:
+        """The item at a place, and whether it is dots that stand there."""
+        for spot in self._every:
+            key = spot.inference.key
+            if key is not None and any(
+                row == at and start <= column < end for at, start, end in _stretches(spot)
+            ):
+                return (key, False) if key >= 0 else (~key, True)
+        return None
+
+    def beside(self, item: int, direction: int) -> int | None:
+        """The next node to that side: in the same row, or else the nearest in a row below."""
+        here = self.spots[item]
+        around = {item}
+        while (parent := self._view.document.parent(min(around))) in self.spots:
+            assert parent is not None
+            around.add(parent)
+        found = (
+            (spot.row - here.row, (spot.column - here.column) * direction, other)
+            for other, spot in self.spots.items()
+            if other is not None and other not in around and (other - item) * direction > 0
+        )
+        return min((each for each in found if each[0] >= 0), default=(0, 0, None))[2]
+
+
+def _is_node(key: int | None) -> bool:
+    return key is not None and key >= 0
+
+
+def _stretches(spot: Spot) -> Iterator[tuple[int, int, int]]:
+    """The rows and columns of a conclusion and its bar, with a little to spare."""
+    inference = spot.inference
+    yield spot.row, spot.column - 1, spot.column + inference.shape[1] + 1
+    if inference.label is not None:
+        end = spot.bar_column + spot.bar_width + 1 + inference.label.cell_len
+        yield spot.row - 1, spot.bar_column, end
