@@ -12,13 +12,13 @@ from derive.front.running import store_of
 from derive.notation import Notation
 from derive.notation import forms as f
 from derive.notation.forms import Form
-from export.latex import placing
 from export.latex.figure import Box, Figure, Line, in_rows
 from export.latex.formulas import Set, source, stacked
 from export.latex.medium import medium_of
-from export.latex.placing import CAPTION, PADDING, Group, Row, Vertex
+from export.layout import placing
 from export.layout.breaking import paragraph
 from export.layout.page import ROW, Page, page_of
+from export.layout.placing import CAPTION, PADDING, Group, Row, Vertex
 from export.layout.typesetter import Typesetter
 
 _IMAGE_ROWS = 150

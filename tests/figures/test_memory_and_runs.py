@@ -7,11 +7,11 @@ import pytest
 
 from derive.core.errors import DeriveError
 from derive.front.running import after_steps, start
-from export.latex import placing
 from export.latex.document import fragment
 from export.latex.figures import chain_figure
 from export.latex.memory import memory_figure
-from export.latex.placing import Group, Vertex
+from export.layout import placing
+from export.layout.placing import Group, Vertex
 from tests.figures.reading import lines
 from tests.figures.samples import paper, store
 from tests.support import accepted
