@@ -118,8 +118,8 @@ def make(report: Report, format: str, request: Request) -> Made:
 
 def drawn(figure: "Figure", format: str, request: Request) -> Made:
     from export.latex import document
+    from export.latex.compiling import to_picture
     from export.latex.letters import beyond_pdflatex
-    from export.pictures import to_picture
 
     if format != "tex":
         return Made(to_picture(figure, format))

@@ -11,8 +11,9 @@ import msgspec
 import pytest
 
 import export
-from export import pictures, to_latex
+from export import to_latex
 from export.latex import CALCULATIONS, STYLES
+from export.latex import compiling as pictures
 from tests import workloads
 from tests.figures.hosts import compile_in, has_ink, needs_tex, overfull, text_of
 from tests.figures.samples import paper
