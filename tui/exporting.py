@@ -1,23 +1,30 @@
 """The content of an exported file. `derive export` and the explorer's dialog both get it here."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
 from derive import to_certificate
+from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.support import limits
+from export.paint import DPI
 
 if TYPE_CHECKING:
     from derive.core.run import Run
     from derive.notation import LinkMode
+    from derive.notation.template import Rule
     from export.chosen import Part, View
-    from export.latex.figure import Figure
+    from export.latex.medium import Latex
+    from export.layout.diagram import Diagram
+    from export.layout.figure import Layout
+    from export.layout.page import Page
     from export.layout.trees import Calculations
 
-FIGURES = ("tex", "pdf", "svg", "png")
+PICTURES = ("pdf", "svg", "png")
+FIGURES = ("tex", "typ", *PICTURES)
 FORMATS = (*FIGURES, "html", "md", "txt", "drv", "json")
 
 
@@ -45,7 +52,13 @@ class Request(Struct, frozen=True, kw_only=True):
     memory: bool = False
     style: str = "paper"
     width: str = "acmsmall"
+    height: str | None = None
+    size: str = "9pt"
     fragment: bool = False
+    engine: str | None = None
+    colour: str | None = None
+    background: str | None = None
+    dpi: int = DPI
 
 
 class Made(Struct, frozen=True):
@@ -69,6 +82,14 @@ _TAKES = {
     "txt": (*_SELECTING, "view", "width", "calculations"),
     "json": ("method", "node", "links"),  # a certificate serves for any of them
 }
+_PAINT = ("colour", "background")
+_FORMAT_TAKES = {
+    "tex": ("fragment",),
+    "typ": ("fragment", *_PAINT),
+    "pdf": ("engine", *_PAINT),
+    "svg": ("engine", *_PAINT),
+    "png": ("engine", *_PAINT, "dpi"),
+}
 _LOADING = ("system", "semiring", "strategy", "with_program", "line", "filled", "step")
 
 
@@ -82,7 +103,9 @@ def unused(kind: str, format: str) -> list[str]:
     """The options that have no effect on this kind of file."""
     used = {*_LOADING, *_TAKES[kind]}
     if format in FIGURES:
-        used.update(("width", "fragment") if format == "tex" else ("width",))
+        used.update(("width", "height", "size", *_FORMAT_TAKES[format]))
+    if format == "typ":
+        used.discard("style")
     return [name for name in Request.__struct_fields__ if name not in used]
 
 
@@ -110,56 +133,105 @@ def make(report: Report, format: str, request: Request) -> Made:
     if kind == "run":
         return _run(report, format, request)
     if format in FIGURES:
-        return drawn(_figure(report, format, request), format, request)
+        return (_memory if kind == "memory" else _derivation)(report, format, request)
     if format == "json":
         return _certificate(report, request)
     return _text(report, request) if format == "txt" else _page(report, format, request)
 
 
-def drawn(figure: "Figure", format: str, request: Request) -> Made:
+def rules(groups: "Sequence[tuple[str, Sequence[Rule]]]", format: str, request: Request) -> Made:
+    """The figure of `derive rules`."""
+    from export.layout.rules import rules_layout
+
+    medium, page = _setting("rules", format, request)
+    return _drawn(rules_layout(groups, medium, page), medium, format, request)
+
+
+def _setting(kind: str, format: str, request: Request) -> "tuple[Latex, Page]":
+    """Both engines draw the same layout, so a picture shows what a fragment will."""
+    from export.latex.medium import medium_of
+    from export.layout.page import page_of
+
+    style = "paper" if "style" in unused(kind, format) else request.style
+    if style != "paper" and format in PICTURES and request.engine == "typst":
+        raise DeriveError(f"{style} is a package of LaTeX: leave out --style or --engine typst")
+    medium = medium_of(style, request.size)
+    return medium, page_of(request.width, request.height, medium.points(1))
+
+
+def _drawn(figure: "Layout | Diagram", medium: "Latex", format: str, request: Request) -> Made:
+    from export.paint import paint_of
+
+    if format == "tex":
+        return _latex(figure, medium, request.fragment)
+    paint = paint_of(format, request.colour, request.background, request.dpi)
+    if format == "typ":
+        from export.layout.paging import page_height
+        from export.typst import drawing
+
+        if request.fragment:
+            is_painted = request.colour or request.background
+            notes = ("a fragment takes the colours of its document",) if is_painted else ()
+            return Made(drawing.fragment(figure, medium), notes)
+        return Made(drawing.document(figure, medium, paint, page_height(figure.page)))
+    from export.pictures import to_picture
+
+    engine = request.engine or ("tex" if medium.style.packages else "typst")
+    data, warnings = to_picture(figure, medium, format, engine, paint)
+    return Made(data, tuple(warnings))
+
+
+def _latex(layout: "Layout | Diagram", medium: "Latex", is_fragment: bool) -> Made:
     from export.latex import document
-    from export.latex.compiling import to_picture
+    from export.latex.drawing import draw
     from export.latex.letters import beyond_pdflatex
 
-    if format != "tex":
-        return Made(to_picture(figure, format))
-    latex = document.fragment(figure) if request.fragment else document.document(figure)
+    figure = draw(layout, medium)
+    latex = document.fragment(figure) if is_fragment else document.document(figure)
     words = beyond_pdflatex(latex)[:1]
     return Made(
         latex, tuple(f"pdflatex cannot set `{w}`, so compile this with lualatex" for w in words)
     )
 
 
-def _figure(report: Report, format: str, request: Request) -> "Figure":
-    from export.latex.figures import derivation_figure
-    from export.latex.memory import memory_figure
+def _memory(report: Report, format: str, request: Request) -> Made:
+    from export.layout.memory import memory_layout
 
-    if request.memory:
-        return memory_figure(report, width=request.width, is_paged=format in ("tex", "pdf"))
-    return derivation_figure(
+    medium, page = _setting("memory", format, request)
+    diagram = memory_layout(report, medium, page, is_paged=format not in ("svg", "png"))
+    return _drawn(diagram, medium, format, request)
+
+
+def _derivation(report: Report, format: str, request: Request) -> Made:
+    from export.layout.derivation import derivation_layout
+
+    medium, page = _setting("derivation", format, request)
+    layout = derivation_layout(
         report,
+        medium,
+        page,
         method=request.method,
         node=request.node,
         links=request.links,
-        style=request.style,
-        width=request.width,
         depth=request.depth,
         focus=request.focus,
         folded=request.fold,
         calculations=request.calculations,
     )
+    return _drawn(layout, medium, format, request)
 
 
 def _run(report: Report, format: str, request: Request) -> Made:
     from derive.front.running import start
-    from export.latex.figures import chain_figure
+    from export.layout.chain import chain_layout
 
+    medium, page = _setting("run", format, request)
     run = start(report)
     if request.step is None:
         run.reach(request.max_steps)
     else:
         run.require(request.step)
-    made = drawn(chain_figure(run, width=request.width), format, request)
+    made = _drawn(chain_layout(run, medium, page), medium, format, request)
     is_finished = request.step is not None or run.outcome == "value"
     return Made(made.data, made.notes, None if is_finished else run)
 

@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from export.files import write_file
+from export.paint import DPI
 from tui import console, exporting
 from tui.exporting import Made
 from tui.options import FILE, F
@@ -39,25 +40,61 @@ def destination(formats: Sequence[str], *, required: bool) -> Callable[[F], F]:
     return lambda command: out(format(command))
 
 
-def layout(command: F) -> F:
-    """`--style`, `--width` and `--fragment`."""
-    style = click.option(
+_LAYOUT = (
+    click.option(
         "--style",
         type=click.Choice(("paper", "ebproof", "bussproofs", "mathpartir")),
         default="paper",
-        help="The paper's own look, or a package's.  [default: paper]",
-    )
-    width = click.option(
+        help="The paper's own look, or a LaTeX package's.  [default: paper]",
+    ),
+    click.option(
         "--width",
         default="acmsmall",
         metavar="WIDTH",
-        help="A TeX length, or acmsmall (395pt, the default), llncs (347pt), beamer (307pt), "
-        "ieee (252pt) or sigplan (240pt).",
-    )
-    fragment = click.option(
-        "--fragment", is_flag=True, help="LaTeX to \\input, not a whole document."
-    )
-    return style(width(fragment(command)))
+        help="A TeX length, or acmsmall (395pt, the default), llncs (347pt), lipics (398pt), "
+        "beamer (307pt), beamer169 (398pt), ieee (252pt) or sigplan (240pt).",
+    ),
+    click.option("--height", metavar="LENGTH", help="Only as much as fits this height."),
+    click.option(
+        "--size",
+        default="9pt",
+        metavar="SIZE",
+        help="Of the type: 7pt to 12pt, 14pt, 17pt or 20pt.  [default: 9pt]",
+    ),
+    click.option(
+        "--fragment", is_flag=True, help="LaTeX to \\input or Typst to #include, not a document."
+    ),
+    click.option(
+        "--engine",
+        type=click.Choice(("typst", "tex")),
+        help="What draws a picture.  [default: typst, or tex for a package's style]",
+    ),
+    click.option(
+        "--colour",
+        "--color",
+        metavar="COLOUR",
+        help="Of a picture's ink: a name of CSS, or digits such as 23373b.  [default: black]",
+    ),
+    click.option(
+        "--background",
+        metavar="COLOUR",
+        help="Of a picture, or none.  [default: white for a .png in dark ink, else none]",
+    ),
+    click.option(
+        "--dpi",
+        type=click.IntRange(10, 4800),
+        default=DPI,
+        metavar="N",
+        help=f"The resolution of a .png file.  [default: {DPI}]",
+    ),
+)
+
+
+def layout(command: F) -> F:
+    """The options of every figure."""
+    for option in reversed(_LAYOUT):
+        command = option(command)
+    return command
 
 
 def format_of(out: str, format: str | None, formats: Sequence[str]) -> str:
@@ -96,4 +133,4 @@ def write(data: bytes | str, out: str) -> None:
 def deliver(made: Made, out: str) -> None:
     write(made.data, out)
     for note in made.notes:
-        console.message(f"note: {note}")
+        console.message(note if note.startswith("warning: ") else f"note: {note}")

@@ -9,9 +9,10 @@ from collections.abc import Collection
 from derive.core.report import Report
 from derive.notation import LinkMode
 from export.latex import document, styles
-from export.latex.figures import derivation_figure
-from export.layout.derivation import CALCULATIONS
-from export.layout.page import WIDTHS
+from export.latex.drawing import draw
+from export.latex.medium import medium_of
+from export.layout.derivation import CALCULATIONS, derivation_layout
+from export.layout.page import WIDTHS, page_of
 from export.layout.trees import Calculations
 
 __all__ = ["CALCULATIONS", "STYLES", "WIDTHS", "to_latex"]
@@ -31,21 +32,27 @@ def to_latex(
     depth: int | None = None,
     calculations: Calculations = "telling",
     folded: Collection[int] = (),
+    focus: bool = False,
+    height: str | float | None = None,
+    size: str | float = 9,
 ) -> str:
     """A derivation as a LaTeX document, or as a `fragment` to input.
 
     `width` is one of `WIDTHS`, a TeX length, or a number of points. The premises of the nodes whose
     numbers are in `folded` are left out, as are those beyond `depth` levels.
     """
-    figure = derivation_figure(
+    medium = medium_of(style, size)
+    layout = derivation_layout(
         report,
+        medium,
+        page_of(width, height, medium.points(1)),
         method=method,
         node=node,
         links=links,
-        style=style,
-        width=width,
         depth=depth,
         calculations=calculations,
         folded=folded,
+        focus=focus,
     )
+    figure = draw(layout, medium)
     return document.fragment(figure) if fragment else document.document(figure)

@@ -12,12 +12,17 @@ from derive.support.progress import advance
 from export.latex import document
 from export.latex.figure import Figure
 from export.latex.letters import beyond_pdflatex
+from export.paint import Paint
 
-FORMATS = ("pdf", "svg", "png")
 SECONDS = 120  # for each program that is run
-DPI = 200
 
-_TALLEST = 11_000  # points in one image: TeX measures 16,383, and Cairo draws 32,767 pixels
+# All that TeX learns of the environment: any other variable might have it read the user's files.
+_KEPT = (
+    "PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "TEXMFVAR", "TEXMFCACHE",
+    "SYSTEMROOT", "WINDIR", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "PROGRAMDATA", "TEMP", "TMP",
+)  # fmt: skip
+_MISSING = re.compile(r"File `([\w.-]+)' not found")
+_MOST_BORROWED = 8
 
 _DEBIAN = {
     "pdflatex": "texlive-latex-recommended lmodern",
@@ -28,33 +33,47 @@ _DEBIAN = {
     "mathpartir.sty": "texlive-science",
     "tikz.sty": "texlive-pictures",
     "luaotfload": "texlive-luatex",
+    "xcolor.sty": "texlive-latex-recommended",
     "fonts": "fonts-dejavu-core fonts-freefont-otf fonts-noto-cjk",
 }
-_PART = "choose a part with --node or --depth, or with --step for a run"
+_PART = "choose a part with --height, --node or --depth"
 
 
-def to_picture(figure: Figure, format: str) -> bytes:
-    """A PDF file may have several pages. An image has the whole figure."""
-    latex = document.cropped(figure) if format == "pdf" else _on_one_page(figure)
+def compiled(figure: Figure, format: str, paint: Paint, height: float) -> bytes:
+    """No page is much taller than `height`."""
+    latex = document.cropped(figure, paint, height)
     engine = "lualatex" if beyond_pdflatex(latex) else "pdflatex"
     _require((engine,) if format == "pdf" else (engine, "pdftocairo"), figure, format)
     with tempfile.TemporaryDirectory(prefix="derive-") as name:
         folder = Path(name)
         (folder / "figure.tex").write_text(latex, encoding="utf-8")
-        options = ("-no-shell-escape", "-interaction=batchmode", "-halt-on-error")
-        if not _run(folder, engine, *options, "figure.tex") or not (folder / "figure.pdf").exists():
-            raise DeriveError(_tex_failure(engine, folder / "figure.log"))
+        _typeset(folder, engine)
         if format != "pdf":
-            _convert(folder, format)
+            _convert(folder, format, paint)
         return (folder / f"figure.{format}").read_bytes()
 
 
-def _on_one_page(figure: Figure) -> str:
-    if len(list(document.paginated(figure, _TALLEST))) > 1:
-        raise LimitError(
-            f"this figure is too long for one image: write a .pdf file, which has pages, or {_PART}"
-        )
-    return document.cropped(figure, _TALLEST)
+def _typeset(folder: Path, engine: str) -> None:
+    options = ("-no-shell-escape", "-interaction=batchmode", "-halt-on-error")
+    for _ in range(_MOST_BORROWED):
+        if _run(folder, engine, *options, "./figure.tex") and (folder / "figure.pdf").exists():
+            return
+        path = folder / "figure.log"
+        log = path.read_text("utf-8", "replace") if path.exists() else ""
+        if not ((missing := _MISSING.search(log)) and _borrow(missing[1], folder)):
+            break
+    raise DeriveError(_tex_failure(engine, log))
+
+
+def _borrow(name: str, folder: Path) -> bool:
+    """A package that TeX's own tree lacks may come from the user's."""
+    try:
+        call = ("kpsewhich", "--", name)
+        found = subprocess.run(call, capture_output=True, timeout=SECONDS, check=True).stdout
+        shutil.copyfile(os.fsdecode(found.strip()), folder / name)
+    except (OSError, subprocess.SubprocessError):
+        return False
+    return True
 
 
 def _require(programs: tuple[str, ...], figure: Figure, format: str) -> None:
@@ -65,8 +84,8 @@ def _require(programs: tuple[str, ...], figure: Figure, format: str) -> None:
     suites = ("Poppler" if x == "pdftocairo" else "TeX Live (or MacTeX or MiKTeX)" for x in missing)
     files = [f"{name}.sty" for name in figure.packages if programs[0] in missing]
     raise DeriveError(
-        f"a .{format} file needs {' and '.join(missing)} on the PATH: "
-        f"install {' and '.join(suites)}, or write a .tex file{_apt(*missing, *files)}"
+        f"a .{format} file by TeX needs {' and '.join(missing)} on the PATH: leave out --engine "
+        f"and --style, or install {' and '.join(suites)}{_apt(*missing, *files)}"
     )
 
 
@@ -75,8 +94,9 @@ def _apt(*needs: str) -> str:
     return packages and f"; on Debian or Ubuntu, `apt install {packages}`"
 
 
-def _convert(folder: Path, format: str) -> None:
-    png = ("-png", "-r", str(DPI), "-singlefile", "figure.pdf", "figure")
+def _convert(folder: Path, format: str, paint: Paint) -> None:
+    clear = () if paint.background else ("-transp",)
+    png = ("-png", *clear, "-r", str(paint.dpi), "-singlefile", "figure.pdf", "figure")
     options = png if format == "png" else ("-svg", "figure.pdf", "figure.svg")
     if not _run(folder, "pdftocairo", *options) or not (folder / f"figure.{format}").exists():
         raise DeriveError(f"pdftocairo could not make a .{format} file: try a smaller figure")
@@ -86,11 +106,13 @@ def _run(folder: Path, program: str, *arguments: str) -> bool:
     advance(f"running {program}")
     # A fixed date gives the same bytes for the same figure, and long lines keep errors whole.
     settings = {"SOURCE_DATE_EPOCH": "0", "max_print_line": "1000", "openout_any": "p"}
+    settings |= dict.fromkeys(("TEXMFHOME", "TEXMFCONFIG"), str(folder / "none"))
+    kept = {name: os.environ[name] for name in _KEPT if name in os.environ}
     try:
         done = subprocess.run(
-            (program, *arguments),
+            (Path(shutil.which(program) or program).absolute(), *arguments),
             cwd=folder,
-            env=os.environ | settings,
+            env=kept | settings,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -106,9 +128,8 @@ def _run(folder: Path, program: str, *arguments: str) -> bool:
     return done.returncode == 0
 
 
-def _tex_failure(engine: str, log: Path) -> str:
-    text = log.read_text("utf-8", "replace") if log.exists() else ""
-    if missing := re.search(r"File `(\S+)' not found", text):
+def _tex_failure(engine: str, text: str) -> str:
+    if missing := _MISSING.search(text):
         return f"TeX lacks {missing[1]}: install it{_apt(missing[1]) or _apt(engine)}"
     if "module 'luaotfload-main' not found" in text:
         return f"lualatex lacks luaotfload, which loads its fonts: install it{_apt('luaotfload')}"

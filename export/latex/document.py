@@ -1,16 +1,16 @@
 """A figure as LaTeX: a fragment to input, a document, or pages that are cropped to it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pylatex import Command, Document, NoEscape, Package
 
 from export.latex import macros
 from export.latex.figure import Figure, Line
 from export.latex.letters import beyond_pdflatex
-from export.layout.page import ROW
+from export.layout.paging import MARGIN, page_height, paginated
+from export.paint import Paint
 
 _MARGIN = 54
-_HEIGHT = 680  # of the text on a page
 
 _IN_ONE_BOX = 12_000  # points: TeX cannot measure much more
 
@@ -21,15 +21,17 @@ _PLAIN = r"""\def\do#1{\catcode#1 12\relax}%
 \catcode35 6 \catcode36 3 \catcode94 7 \catcode95 8 \catcode126 13 \def~{\nobreakspace}%"""
 
 # Each page is a box, and the paper is cut to it.
-_CROPPED = r"""\newenvironment{drvpage}{\setbox0=\vbox\bgroup}{\egroup
+_CROPPED = r"""\newenvironment{drvpage}{\setbox0=\vbox\bgroup\begingroup\color[HTML]{%s}}{%%
+  \endgroup\egroup
+  \fboxsep=%gpt \setbox0=\hbox{%s{\box0}}%%
   \ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth \let\pdfpageheight\pageheight\fi
-  \global\pdfpagewidth=\dimexpr\wd0+4pt \global\pdfpageheight=\dimexpr\ht0+\dp0+4pt
-  \global\hoffset=\dimexpr2pt-1in \global\voffset=\hoffset
+  \global\pdfpagewidth=\wd0 \global\pdfpageheight=\dimexpr\ht0+\dp0\relax
+  \global\hoffset=-1in \global\voffset=-1in
   \shipout\box0 }"""
 
 
 def fragment(figure: Figure) -> str:
-    boxes = map(_body, paginated(figure, _IN_ONE_BOX))
+    boxes = map(_body, paginated(figure.lines, _IN_ONE_BOX))
     body = "\n".join(f"\\drvbegin\n{box}\n\\drvend" for box in boxes)
     packages = " and ".join(("amsmath", *figure.packages))
     return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, body, _PLAIN)}\n"
@@ -37,33 +39,24 @@ def fragment(figure: Figure) -> str:
 
 def document(figure: Figure) -> str:
     body = _body(figure.lines)
-    paper = (figure.page.width + 2 * _MARGIN, _HEIGHT + 2 * _MARGIN)
+    paper = (figure.page.width + 2 * _MARGIN, page_height(figure.page) + 2 * _MARGIN)
     geometry = ["papersize={{{:g}pt,{:g}pt}}".format(*paper), f"margin={_MARGIN}pt"]
     whole = _article(figure)
     whole.packages.append(Package("geometry", options=[NoEscape(option) for option in geometry]))
     return _dumps(whole, figure, body)
 
 
-def cropped(figure: Figure, height: float = _HEIGHT) -> str:
+def cropped(figure: Figure, paint: Paint, height: float) -> str:
     """A document with pages of about `height` points at most."""
-    pages = (_body(lines) for lines in paginated(figure, height))
+    pages = (_body(lines) for lines in paginated(figure.lines, height))
     body = "\n".join(f"\\begin{{drvpage}}\n{page}\n\\end{{drvpage}}" for page in pages)
     whole = _article(figure)
-    whole.preamble.append(NoEscape(_CROPPED))
+    ground = (
+        rf"\colorbox[HTML]{{{paint.background}}}" if paint.background else r"\fboxrule=0pt \fbox"
+    )
+    whole.packages.append(Package("xcolor"))
+    whole.preamble.append(NoEscape(_CROPPED % (paint.colour, MARGIN, ground)))
     return _dumps(whole, figure, body)
-
-
-def paginated(figure: Figure, height: float) -> Iterator[list[Line]]:
-    page: list[Line] = []
-    used = 0.0
-    for line in figure.lines:
-        needed = line.skip + line.height + 4 * ROW * line.is_heading
-        if page and used + needed > height and not page[-1].is_heading:
-            yield page
-            page, used = [], 0
-        page.append(line)
-        used += line.skip + line.height
-    yield page
 
 
 def _article(figure: Figure) -> Document:
@@ -78,7 +71,7 @@ def _article(figure: Figure) -> Document:
 
 def _dumps(whole: Document, figure: Figure, body: str) -> str:
     if r"\drvfailed" in body:
-        whole.packages.append(Package("color"))
+        whole.packages.append(Package("xcolor"))
     whole.append(NoEscape(_grouped(figure, f"\\drvsettings\n{body}")))
     return _heading(figure, body) + str(whole.dumps()) + "\n"
 
@@ -95,5 +88,5 @@ def _body(lines: Sequence[Line]) -> str:
 def _grouped(figure: Figure, body: str, *first: str) -> str:
     """Nothing that a figure defines or sets outlasts it."""
     settings = (figure.settings,) if figure.settings else ()
-    prelude = (r"\begingroup", *first, *macros.prelude(body), *settings)
+    prelude = (r"\begingroup", *first, *macros.prelude(body, figure.size), *settings)
     return "\n".join((*prelude, "% The figure.", body, r"\endgroup"))

@@ -3,13 +3,27 @@
 from export.latex import styles
 from export.latex.figure import Figure, Line
 from export.latex.formulas import source, stacked
+from export.latex.medium import Latex
+from export.latex.memory import draw_memory
+from export.latex.sizes import scaled
 from export.latex.styles import Style
+from export.layout.diagram import Diagram
 from export.layout.figure import Inference, Layout, Piece, Row, Text
 
 
-def draw(layout: Layout, style: Style) -> Figure:
+def draw(layout: Layout | Diagram, medium: Latex) -> Figure:
+    if isinstance(layout, Diagram):
+        return draw_memory(layout, medium.size)
+    style = medium.style
     lines = [_line(row, style) for row in layout.rows]
-    return Figure(layout.title, layout.page, lines, style.packages, style.settings)
+    return Figure(
+        layout.title,
+        layout.page,
+        lines,
+        medium.size,
+        style.packages,
+        scaled(style.settings, medium.size),
+    )
 
 
 def _line(row: Row | Text, style: Style) -> Line:
@@ -27,7 +41,7 @@ def _piece(piece: Piece, style: Style) -> list[str]:
 
 
 def _inference(tree: Inference) -> styles.Inference:
-    premises = [stacked(p).tex if isinstance(p, tuple) else _inference(p) for p in tree.premises]
-    side = stacked(tree.side, "drvbeside").tex if tree.side else ""
+    premises = [stacked(p) if isinstance(p, tuple) else _inference(p) for p in tree.premises]
+    side = stacked(tree.side, "drvbeside") if tree.side else ""
     above = [r"\drvelided"] if tree.is_folded else premises
-    return styles.Inference(tree.rule, above, stacked(tree.conclusion).tex, side)
+    return styles.Inference(tree.rule, above, stacked(tree.conclusion), side)

@@ -1,14 +1,11 @@
 """A figure: lines of LaTeX, between any two of which a page may end."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from msgspec import Struct
 
-from export.latex import metrics
 from export.latex.wrapping import wrapped
 from export.layout.page import ROW, Page
-
-SKIP = 9.0  # above a tree
 
 
 class Line(Struct, frozen=True):
@@ -20,7 +17,7 @@ class Line(Struct, frozen=True):
     is_heading: bool = False  # and so may not end a page
 
     def dumps(self, is_first: bool = False) -> str:
-        skip = f"\\vskip{self.skip:g}pt\n" if self.skip and not is_first else ""
+        skip = f"\\vskip{self.skip:.3g}pt\n" if self.skip and not is_first else ""
         lines = [line for long in self.source for line in wrapped(long)]
         if len(lines) == 1:
             return rf"{skip}\drvline{{{lines[0]}}}" + r"\nobreak" * self.is_heading
@@ -31,31 +28,6 @@ class Figure(Struct, frozen=True):
     title: str
     page: Page
     lines: Sequence[Line]
+    size: int
     packages: tuple[str, ...] = ()  # but for amsmath
     settings: str = ""
-
-
-class Box(Struct, frozen=True):
-    """Something that can stand beside its like."""
-
-    source: Sequence[str]
-    width: float
-    height: float
-
-
-def in_rows(boxes: Iterable[Box], width: float) -> Iterator[Line]:
-    """As many to a line as fit."""
-    gap = 2 * metrics.em()
-    row: list[Box] = []
-    for box in boxes:
-        if row and sum(b.width + gap for b in row) + box.width > width:
-            yield _row(row)
-            row = []
-        row.append(box)
-    if row:
-        yield _row(row)
-
-
-def _row(boxes: list[Box]) -> Line:
-    lines = [line for box in boxes for line in (r"\qquad", *box.source)]
-    return Line(lines[1:], max(box.height for box in boxes), SKIP)

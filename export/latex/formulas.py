@@ -10,7 +10,6 @@ from derive.notation.forms import Atom
 from export.latex import metrics
 from export.latex.letters import spell
 from export.latex.symbols import MATH, SPACING
-from export.layout.formula import width_of
 from export.layout.glyphs import FAILS, NUCLEUS, TREES, Formula, Glyph, Ink, Label, Open, Space
 
 _SPACES = {
@@ -23,6 +22,7 @@ _OPENINGS = {"sub": "_{", "sup": "^{", "arrow": r"\xrightarrow{"}
 _CODE, _END_CODE, _TEXT, _END_TEXT = "\x01", "\x02", "\x03", "\x04"
 _MARKS = str.maketrans({_CODE: r"\drvcode{", _END_CODE: "}", _TEXT: r"\text{", _END_TEXT: "}"})
 _IDLE_SPACE = re.compile(r" (?=[ })\],_^'~]|\\[,;}])")
+_LIGATURE = re.compile(r"([-<>])(?=\1)")  # even a typewriter font may make one sign of two
 
 
 class Set(Struct, frozen=True):
@@ -33,14 +33,14 @@ class Set(Struct, frozen=True):
 def source(formula: Formula) -> str:
     tex = "".join(map(_glyph, formula))
     tex = tex.replace(_END_CODE + _CODE, "").replace(f"{_END_TEXT}~{_TEXT}", " ")
-    return _IDLE_SPACE.sub("", tex).translate(_MARKS).strip()
+    return _IDLE_SPACE.sub("", _LIGATURE.sub(r"\1{}", tex)).translate(_MARKS).strip()
 
 
-def stacked(lines: Sequence[Formula], macro: str = "drvlines") -> Set:
+def stacked(lines: Sequence[Formula], macro: str = "drvlines") -> str:
     """Several lines as one piece of a formula."""
     if len(lines) == 1:
-        return Set(source(lines[0]), width_of(lines[0]))
-    return Set(rf"\{macro}{{" + r" \cr ".join(map(source, lines)) + "}", max(map(width_of, lines)))
+        return source(lines[0])
+    return rf"\{macro}{{" + r" \cr ".join(map(source, lines)) + "}"
 
 
 def set_atom(atom: Atom, level: int, is_spaced: bool = False) -> Set:

@@ -12,7 +12,7 @@ from export.safe import cells, printable
 
 _ESCAPED = {"#": r"\#", "$": r"\$", "%": r"\%", "&": r"\&"}
 # A typewriter font has all of ASCII in its place. Other fonts have these only in mathematics.
-_TYPEWRITER = {c: rf"\symbol{{{ord(c)}}}" for c in '\\^~{}"`'} | {"_": r"\symbol{95}"}
+_TYPEWRITER = {c: rf"\symbol{{{ord(c)}}}" for c in '\\^~{}"`%'} | {"_": r"\symbol{95}"}
 _PROPORTIONAL = {
     "_": r"\_", "\\": r"$\backslash$", "^": r"\^{}", "~": r"\~{}", "{": r"$\{$", "}": r"$\}$",
     "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "’": "'", "‘": "`", "–": "--", "—": "---",

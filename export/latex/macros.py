@@ -5,6 +5,8 @@ from collections.abc import Iterator, Set
 
 from pylatex import NoEscape, UnsafeCommand
 
+from export.latex import sizes
+
 # Files that LuaTeX looks for in TeX's tree and among the system's fonts, in this order.
 _FONTS = (
     "DejaVuSansMono.ttf", "DejaVuSans.ttf", "FreeMono.otf", "FreeSerif.otf",
@@ -128,20 +130,21 @@ _INVITATION = "% To change the notation, define any of these macros first."
 _USE = re.compile(r"\\(drv[A-Za-z]+)")
 
 
-def prelude(body: str) -> list[str]:
+def prelude(body: str, size: int = sizes.USUAL) -> list[str]:
     """The definitions that `body` needs."""
     used = {"drvsettings", *_USE.findall(body)}
     for name, (_, text) in _MACROS.items():
         if name in used:
             used.update(_USE.findall(text))
-    return [
+    lines = (
         _INVITATION,
         r"\ifcsname lx@tag\endcsname % LaTeXML",
         *(f"  {line}" for line in _definitions(_FOR_LATEXML, used)),
         r"\fi",
         *_definitions(_MACROS, used),
         _CODE_FONT,
-    ]
+    )
+    return [sizes.scaled(line, size) for line in lines]
 
 
 def _definitions(macros: dict[str, tuple[int, str]], used: Set[str]) -> Iterator[str]:

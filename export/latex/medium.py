@@ -1,9 +1,11 @@
-"""The room that things take in LaTeX, in points."""
+"""The room that things take in LaTeX, in points. Typst's fonts are no wider."""
 
 from collections.abc import Sequence
 
+from msgspec.structs import astuple
+
 from derive.notation.forms import Atom
-from export.latex import metrics
+from export.latex import metrics, sizes
 from export.latex.formulas import set_atom
 from export.latex.styles import GAP, STYLES, Style, name_width
 from export.latex.symbols import SPACING
@@ -15,31 +17,36 @@ from export.layout.page import ROW
 class Latex:
     has_scripts = True
 
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, size: int) -> None:
         self.style = style
-        self.heights = Heights(ROW, bar=style.row - ROW, axiom=4, dots=ROW, apart=9, close=4)
+        self.size = size
+        self._scale = sizes.scale(size)
+        usual = Heights(ROW, bar=style.row - ROW, axiom=4, dots=ROW, apart=9, close=4)
+        self.heights = Heights(*map(self.points, astuple(usual)))
         self.most_levels = style.levels
         self.most_premises = style.premises
 
     def points(self, points: float) -> float:
-        return points
+        return points * self._scale
 
     def atom(self, atom: Atom, level: int) -> float:
-        return set_atom(atom, level).width
+        return set_atom(atom, level).width * metrics.growth("formula", self.size, level)
 
     def gap(self, size: str, level: int) -> float:
-        return GAP if size == "premises" else metrics.glyph("space", size, level)
+        if size == "premises":
+            return self.points(GAP)
+        return metrics.glyph("space", size, level) * metrics.growth("formula", self.size, level)
 
     def implied(self, symbol: str) -> str | None:
         return SPACING.get(symbol)
 
     def label(self, rule: str, marks: Sequence[str] = ()) -> float:
-        return name_width(rule)
+        return name_width(rule) * metrics.growth("label", self.size)
 
     def shape(self, above: Shape, conclusion: float, label: float, side: float) -> Shape:
-        return self.style.shape(above, conclusion, label, side)
+        return self.style.shape(above, conclusion, label, side, self._scale)
 
 
-def medium_of(style: str) -> Latex:
+def medium_of(style: str, size: str | float = sizes.USUAL) -> Latex:
     require("style", style, STYLES)
-    return Latex(STYLES[style])
+    return Latex(STYLES[style], sizes.size_of(size))

@@ -18,5 +18,10 @@ def glyph(font: str, char: str, level: int = 0) -> float:
     return (widths.get(char) or widths["W"])[min(level, 2)]
 
 
+def growth(of: str, size: int, level: int = 0) -> float:
+    """How much wider a "formula" or a "label" is than at 9pt. Small fonts are wide."""
+    return _TABLE[of][str(size)][min(level, 2)]
+
+
 def em(level: int = 0) -> float:
     return glyph("space", "em", level)

@@ -32,12 +32,14 @@ class Style(Struct, frozen=True):
     premises: int | None = None
     settings: str = ""
 
-    def shape(self, above: Shape, conclusion: float, name: float, side: float) -> Shape:
+    def shape(
+        self, above: Shape, conclusion: float, name: float, side: float, scale: float
+    ) -> Shape:
         """Of an inference, where `above` is that of its premises in a row."""
         left, span, right = above if self.overhangs else (0, sum(above), 0)
-        bar = (max(span, conclusion) + self.padding) / 2
-        left = max(left + span / 2, bar + self.spacing + name)
-        right = max(right + span / 2, bar + (side and self.spacing + side))
+        bar = (max(span, conclusion) + self.padding * scale) / 2
+        left = max(left + span / 2, bar + self.spacing * scale + name)
+        right = max(right + span / 2, bar + (side and self.spacing * scale + side))
         return left - conclusion / 2, conclusion, right - conclusion / 2
 
 

@@ -4,12 +4,24 @@ from functools import cache
 
 import corpus
 import derive
+from derive.front.rulebook import reductions_of, rules_of
 from derive.front.running import after_steps
 from tests import workloads
 from tests.generator import random_program
 from tests.support import CLASSES, accepted, example
+from tui import exporting
 
 _LONG = "w" * 300
+
+
+def exported(report, format="tex", **options):
+    """What `derive export` writes: a fragment, unless it is a picture."""
+    return exporting.make(report, format, exporting.Request(fragment=True, **options)).data
+
+
+def rules(book, format="tex", **options):
+    groups = [("Typing", rules_of(book)), ("Reduction", reductions_of(book))]
+    return exporting.rules(groups, format, exporting.Request(fragment=True, **options)).data
 
 
 @cache

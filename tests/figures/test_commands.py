@@ -12,8 +12,8 @@ import pytest
 
 import export
 from export import to_latex
-from export.latex import CALCULATIONS, STYLES
-from export.latex import compiling as pictures
+from export.latex import CALCULATIONS, STYLES, compiling
+from export.paint import DPI
 from tests import workloads
 from tests.figures.hosts import compile_in, has_ink, needs_tex, overfull, text_of
 from tests.figures.samples import paper
@@ -22,14 +22,13 @@ from tui import exporting
 from tui.commands.export import command
 
 FIGURE = example("paper/figure.coe")
+TEX = ("--engine", "tex")
 SEALS = example("paper/seals.coe")
 
 
 def png_size(path):
     """In points."""
-    return [
-        pixels * 72.27 / pictures.DPI for pixels in struct.unpack(">II", path.read_bytes()[16:24])
-    ]
+    return [pixels * 72.27 / DPI for pixels in struct.unpack(">II", path.read_bytes()[16:24])]
 
 
 @pytest.fixture
@@ -154,7 +153,7 @@ def test_a_long_document_breaks_across_pages(cli, program, tmp_path):
 
 @needs_tex()
 def test_the_papers_figure_is_cropped_and_no_taller_than_the_papers(cli, tmp_path):
-    assert cli("export", FIGURE, "-o", tmp_path / "a.png").status == 0
+    assert cli("export", FIGURE, "-o", tmp_path / "a.png", *TEX).status == 0
     width, height = png_size(tmp_path / "a.png")
     assert 250 < width < 395
     assert height < 185  # that of the paper's own
@@ -164,7 +163,7 @@ def test_the_papers_figure_is_cropped_and_no_taller_than_the_papers(cli, tmp_pat
 def test_a_pdf_file_is_cropped_and_always_the_same(cli, tmp_path):
     first, second = tmp_path / "a.pdf", tmp_path / "b.pdf"
     for out in (first, second):
-        assert cli("export", FIGURE, "-o", out).status == 0
+        assert cli("export", FIGURE, "-o", out, *TEX).status == 0
     assert first.read_bytes() == second.read_bytes()
     assert has_ink(first, 0, 5)
     assert "fresh" in text_of(first)
@@ -172,19 +171,19 @@ def test_a_pdf_file_is_cropped_and_always_the_same(cli, tmp_path):
 
 @needs_tex("tikz.sty")
 def test_a_memory_becomes_an_svg_file(cli, tmp_path):
-    assert cli("export", SEALS, "--step", 1, "--memory", "-o", tmp_path / "a.svg").status == 0
+    assert cli("export", SEALS, "--step", 1, "--memory", "-o", tmp_path / "a.svg", *TEX).status == 0
     assert "<svg" in (tmp_path / "a.svg").read_text()
 
 
 @needs_tex(engine="lualatex")
 def test_a_picture_takes_the_engine_that_its_names_need(cli, program, tmp_path):
-    assert cli("export", program("given int имя; имя"), "-o", tmp_path / "a.pdf").status == 0
+    assert cli("export", program("given int имя; имя"), "-o", tmp_path / "a.pdf", *TEX).status == 0
     assert "имя" in text_of(tmp_path / "a.pdf")
 
 
 @needs_tex(engine="lualatex")
 def test_a_letter_that_no_font_has_is_not_dropped(cli, program, tmp_path):
-    outcome = cli("export", program("given int 𘬀; 𘬀"), "-o", tmp_path / "a.pdf")
+    outcome = cli("export", program("given int 𘬀; 𘬀"), "-o", tmp_path / "a.pdf", *TEX)
     assert outcome.status == 2
     assert "no font with the letters of `𘬀`" in outcome.err
 
@@ -197,7 +196,7 @@ def test_a_figure_too_long_for_an_image_is_refused(cli, program, tmp_path):
 
 def test_without_tex_the_message_says_what_to_install(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    outcome = cli("export", FIGURE, "-o", tmp_path / "a.pdf")
+    outcome = cli("export", FIGURE, "-o", tmp_path / "a.pdf", *TEX)
     assert outcome.status == 2
     assert "install TeX Live" in outcome.err
     assert "poppler" not in outcome.err
@@ -218,16 +217,16 @@ def test_without_tex_the_message_says_what_to_install(cli, tmp_path, monkeypatch
 )
 def test_a_failure_of_tex_leaves_the_old_file(cli, program, fake_tex, monkeypatch, script, message):
     fake_tex(script)
-    monkeypatch.setattr(pictures, "SECONDS", 2)
+    monkeypatch.setattr(compiling, "SECONDS", 2)
     old = program("old", "a.pdf")
-    outcome = cli("export", FIGURE, "-o", old)
+    outcome = cli("export", FIGURE, "-o", old, *TEX)
     assert (outcome.status, old.read_text()) == (2, "old")
     assert message in outcome.err
 
 
 def test_tex_runs_without_shell_escape_in_a_folder_that_is_removed(cli, fake_tex, tmp_path):
     fake_tex('echo "$PWD" "$@" > figure.pdf')
-    assert cli("export", FIGURE, "-o", tmp_path / "a.pdf").status == 0
+    assert cli("export", FIGURE, "-o", tmp_path / "a.pdf", *TEX).status == 0
     folder, *arguments = (tmp_path / "a.pdf").read_text().split()
     assert "-no-shell-escape" in arguments
     assert not (tmp_path / folder).exists()
@@ -236,7 +235,7 @@ def test_tex_runs_without_shell_escape_in_a_folder_that_is_removed(cli, fake_tex
 def test_an_interrupted_export_leaves_the_old_file(program, fake_tex):
     fake_tex("kill -TERM $PPID; exec sleep 30")
     old = program("old", "a.pdf")
-    call = [sys.executable, "-m", "tui", "export", FIGURE, "-o", old]
+    call = [sys.executable, "-m", "tui", "export", FIGURE, "-o", old, *TEX]
     assert subprocess.run(call, capture_output=True, check=False).returncode == 130
     assert old.read_text() == "old"
 

@@ -5,13 +5,9 @@ import re
 import pytest
 
 from derive.front.calculus import BOOKS
-from derive.front.rulebook import reductions_of, rules_of
 from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS
-from export.latex.document import fragment
-from export.latex.figures import chain_figure, rules_figure
-from export.latex.memory import memory_figure
 from tests.figures import samples
 from tests.figures.hosts import (
     CLASSES,
@@ -22,6 +18,7 @@ from tests.figures.hosts import (
     needs_tex,
     overfull,
 )
+from tests.figures.samples import exported, rules
 
 PACKAGES = ("ebproof.sty", "bussproofs.sty", "mathpartir.sty", "tikz.sty", "geometry.sty")
 
@@ -39,15 +36,8 @@ def fragments(cases, **layout):
     return [to_latex(report, fragment=True, **options, **layout) for report, options in cases]
 
 
-def rules(book, **layout):
-    groups = [("Typing", rules_of(book)), ("Reduction", reductions_of(book))]
-    return fragment(rules_figure(groups, **layout))
-
-
 def chain(report, width):
-    run = start(report)
-    run.reach(40)
-    return fragment(chain_figure(run, width=width))
+    return exported(report, run=True, max_steps=40, width=width)
 
 
 @each_style
@@ -84,7 +74,7 @@ def test_runs_and_memories_fit(tmp_path, width):
     for report in runnable:
         run = start(report)
         run.reach(200)
-        figures.append(fragment(memory_figure(run.report(len(run.steps)), width=width)))
+        figures.append(exported(run.report(len(run.steps)), memory=True, width=width))
     assert_fit(tmp_path, figures, width, ["tikz"])
 
 
@@ -122,7 +112,7 @@ def test_fragments_stand_together_in_each_class(tmp_path, host, engine, styles):
     if "paper" in styles:
         figures += (rules("modifiers", width=width), rules("lambda-value", width=width))
         figures += (chain(samples.paper("seals.coe"), width),)
-        figures += (fragment(memory_figure(sealed, width=width)),)
+        figures += (exported(sealed, memory=True, width=width),)
     figures.append(
         to_latex(samples.paper("figure.coe"), fragment=True, style=styles[0], width=width)
     )

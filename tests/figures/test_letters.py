@@ -7,18 +7,15 @@ import unicodedata
 import pytest
 
 from derive.front.calculus import BOOKS
-from derive.front.rulebook import reductions_of, rules_of
 from derive.notation.forms import Atom
 from export import to_latex
 from export.latex import macros
-from export.latex.document import fragment
-from export.latex.figures import rules_figure
 from export.latex.formulas import source
 from export.latex.letters import beyond_pdflatex
 from export.latex.medium import medium_of
 from export.layout.typesetter import Typesetter
 from tests.figures.hosts import ENGINES, assert_fit, compile_in, document, needs_tex, text_of
-from tests.figures.samples import paper
+from tests.figures.samples import paper, rules
 from tests.support import accepted
 
 each_engine = pytest.mark.parametrize(
@@ -71,7 +68,7 @@ def test_text_stays_text(tmp_path, engine, kind):
 
 @pytest.mark.parametrize("book", BOOKS)
 def test_every_symbol_of_the_rules_is_known(book):
-    latex = fragment(rules_figure([("", (*rules_of(book), *reductions_of(book)))]))
+    latex = rules(book)
     assert latex.isascii()
     assert not beyond_pdflatex(latex)
 

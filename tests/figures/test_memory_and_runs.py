@@ -6,25 +6,23 @@ from itertools import combinations, pairwise
 import pytest
 
 from derive.core.errors import DeriveError
-from derive.front.running import after_steps, start
-from export.latex.document import fragment
-from export.latex.figures import chain_figure
-from export.latex.memory import memory_figure
+from derive.front.running import after_steps
+from export.latex.medium import medium_of
 from export.layout import placing
+from export.layout.memory import memory_layout
+from export.layout.page import page_of
 from export.layout.placing import Group, Vertex
 from tests.figures.reading import lines
-from tests.figures.samples import paper, store
+from tests.figures.samples import exported, paper, store
 from tests.support import accepted
 
 
 def drawing(report, **options):
-    return "\n".join(lines(fragment(memory_figure(report, **options))))
+    return "\n".join(lines(exported(report, memory=True, **options)))
 
 
 def chain(report):
-    run = start(report)
-    run.reach(100)
-    return lines(fragment(chain_figure(run, width=600)))
+    return lines(exported(report, run=True, width=600))
 
 
 def test_a_memory_has_its_objects_classes_seals_and_result():
@@ -33,7 +31,7 @@ def test_a_memory_has_its_objects_classes_seals_and_result():
     assert picture.count("[drv object, drv sealed]") == 2
     assert picture.count("[drv field]") == 4
     assert picture.count("[drv class]") == picture.count("[drv class, drv result class]") == 1
-    assert r"{$\drvsans{res}$}" in picture
+    assert r"$\drvsans{res}$" in picture
     assert "sealed" in key
     assert "immutable" not in key
 
@@ -51,12 +49,13 @@ def test_a_long_memory_is_several_pictures():
 
 def test_an_image_keeps_the_arrows_that_a_page_would_cut():
     assert drawing(store(12)).count("[drv field]") < 12
-    assert drawing(store(12), is_paged=False).count("[drv field]") == 12
+    diagram = memory_layout(store(12), medium_of("paper"), page_of(395), is_paged=False)
+    assert sum(getattr(mark, "role", "") == "field" for mark in diagram.rows[0].marks) == 12
 
 
 def test_an_expression_has_no_memory_before_it_runs():
     with pytest.raises(DeriveError, match="--step"):
-        memory_figure(accepted("class B { int f; } new B(1)"))
+        drawing(accepted("class B { int f; } new B(1)"))
 
 
 @pytest.mark.parametrize("seed", range(100))

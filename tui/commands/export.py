@@ -8,7 +8,7 @@ from tui import console, exporting, options, output
 from tui.exporting import FIGURES, FORMATS, Request
 
 
-@click.command("export", short_help="Write a derivation as LaTeX, a picture or a page.")
+@click.command("export", short_help="Write a derivation as LaTeX, Typst, a picture or a page.")
 @click.argument("file", type=options.FILE)
 @output.destination(FORMATS, required=True)
 @options.calculus
@@ -36,7 +36,8 @@ from tui.exporting import FIGURES, FORMATS, Request
 def command(file: str, out: str, format: str | None, **choices: Any) -> int:
     """Write the derivation of FILE, a program or a certificate, in the format of OUT's extension.
 
-    A figure (.tex, .pdf, .svg, .png) is fitted to --width by naming subtrees, contexts and terms.
+    A figure (.tex, .typ, .pdf, .svg, .png) is fitted to --width by naming its parts, and to
+    --height by leaving some out. Pictures need nothing else installed.
     A .json file is a certificate for `derive audit`, and a .drv file is text to edit and audit.
     An ill-typed program is written too, with the node that fails, and the exit status is then 1.
 
@@ -46,6 +47,7 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
       derive export figure.coe -o figure.tex --fragment --width llncs
       derive export promotion.coe --method A.mix --style ebproof -o -
       derive export seals.coe --step 1 --memory -o memory.svg
+      derive export seals.coe --step 1 --focus --colour white -o slide.png
       derive export seals.coe --run -o run.png
     """
     request, format = Request(**choices), output.format_of(out, format, FORMATS)

@@ -56,13 +56,9 @@ def command(
         output.note_unused(choices, "a .txt file")
         output.write("".join(f"{line}\n" for line in text), out)
         return 0
-    from export.latex.figures import rules_figure
-
     output.note_idle("rules", format)
-    request = exporting.Request(**choices)
     groups = [("", chosen)] if chosen else _groups(book)
-    figure = rules_figure(groups, style=request.style, width=request.width)
-    output.deliver(exporting.drawn(figure, format, request), out)
+    output.deliver(exporting.rules(groups, format, exporting.Request(**choices)), out)
     return 0
 
 

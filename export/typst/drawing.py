@@ -1,0 +1,110 @@
+"""Draws a layout in Typst: as a fragment to include, or on pages that are cropped to it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from derive.support.progress import advance
+from export.layout.diagram import Diagram, Frame, Mark, Sheet, Stroke, Writing
+from export.layout.figure import Inference, Layout, Piece, Row, Text
+from export.layout.glyphs import Lines
+from export.layout.medium import Medium
+from export.layout.paging import MARGIN, paginated
+from export.layout.placing import Point
+from export.paint import Paint
+from export.safe import printable
+from export.typst.formulas import lines, source, string
+
+
+def fragment(figure: Layout | Diagram, medium: Medium) -> str:
+    """One block, which takes the colour of the text round it, and may break across pages."""
+    return _heading(figure) + _scoped(figure, medium, _block(figure.rows))
+
+
+def document(figure: Layout | Diagram, medium: Medium, paint: Paint, height: float) -> str:
+    """No page is much taller than `height`."""
+    rows: Sequence[Row | Text | Sheet] = figure.rows
+    pages = (line for page in paginated(rows, height) for line in ("pagebreak()", *_block(page)))
+    next(pages)
+    fill = f'rgb("#{paint.background}")' if paint.background else "none"
+    return (
+        _heading(figure)
+        + f"#set page(width: auto, height: auto, margin: {MARGIN}pt * 72 / 72.27, fill: {fill})\n"
+        + f'#set text(fill: rgb("#{paint.colour}"))\n'
+        + "#set document(date: none)\n"
+        + _scoped(figure, medium, pages)
+    )
+
+
+def _heading(figure: Layout | Diagram) -> str:
+    title = " ".join(printable(figure.title).split())
+    return f"// {title}, laid out by derive for a width of {figure.page.width:g}pt.\n"
+
+
+def _scoped(figure: Layout | Diagram, medium: Medium, body: Iterable[str]) -> str:
+    """Nothing that a figure defines or sets outlasts it."""
+    heights = ", ".join(f"{x}: {getattr(medium.heights, x):.4g}" for x in ("line", "bar", "dots"))
+    files = ("prelude.typ", "memory.typ" if isinstance(figure, Diagram) else "trees.typ")
+    inner = (
+        "let pt = 1in / 72.27  // TeX's, as in the layout",
+        f"let size = {medium.points(9):g}",
+        f"let heights = ({heights})",
+        *(Path(__file__).with_name(name).read_text("utf-8") for name in files),
+        "// The figure.",
+        *body,
+    )
+    return "#{\n" + "\n".join(inner) + "\n}\n"
+
+
+def _block(rows: Sequence[Row | Text | Sheet]) -> Iterator[str]:
+    yield "whole({"
+    for index, row in enumerate(rows):
+        advance("writing the figure, row", index, len(rows))
+        yield from _indented(_row(row, f"{row.skip if index else 0:.3g}"))
+    yield "})"
+
+
+def _row(row: Row | Text | Sheet, skip: str) -> list[str]:
+    height = f"{row.height:.2f}".rstrip("0").rstrip(".")
+    if isinstance(row, Sheet):
+        marks = (f"{_mark(mark)}," for mark in row.marks)
+        return [f"sheet({skip}, {row.width:.1f}, {height},", *_indented(marks), ")"]
+    if isinstance(row, Row):
+        trees = (line for piece in row.pieces for line in _piece(piece))
+        return [f"row({skip}, {height},", *_indented(trees), ")"]
+    if row.is_heading:
+        return [f"row({skip}, {height}, sticky: true, heading({source(row.formula)}))"]
+    return [f"row({skip}, {height}, {source(row.formula)})"]
+
+
+def _piece(piece: Piece) -> list[str]:
+    tree = _tree(piece.tree)
+    return [f"named({source(piece.name)},", *_indented(tree), "),"] if piece.name else tree
+
+
+def _tree(tree: Inference | Lines) -> list[str]:
+    """The layout keeps a tree low enough for this recursion."""
+    if isinstance(tree, tuple):
+        return [f"{lines(tree)},"]
+    head = f"infer({string(tree.rule)}, {lines(tree.conclusion)}"
+    head += (f", side: {lines(tree.side)}" if tree.side else "") + ", folded: true" * tree.is_folded
+    above = [line for premise in tree.premises for line in _tree(premise)]
+    return [f"{head},", *_indented(above), "),"] if above else [f"{head}),"]
+
+
+def _mark(mark: Mark) -> str:
+    match mark:
+        case Frame():
+            square = ", radius: 0pt" * mark.is_sample
+            return f'frame("{mark.look}", {_at(mark.corner)}, {_at(mark.opposite)}{square})'
+        case Writing():
+            return f"writing({_at(mark.at)}, {', '.join(map(source, mark.lines))})"
+        case Stroke():
+            return f"{mark.role}({', '.join(map(_at, mark.points))})"
+
+
+def _at(point: Point) -> str:
+    return f"({round(point[0], 1):g}, {round(point[1], 1):g})"
+
+
+def _indented(lines: Iterable[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
