@@ -2,12 +2,11 @@
 
 import re
 from base64 import b64encode
-from bisect import bisect_left
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
-from typing import Any
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -18,12 +17,14 @@ from derive.core.report import Address, Report, Selection
 from derive.notation import LinkMode, Notation
 from derive.notation.forms import Role
 from export import review
-from export.chosen import Entry, View, entries
-from export.diagnostics import format_error
+from export.chosen import VIEWS, Entry, View, entries
+from export.diagnostics import format_error, mend_lines
 from export.html.notation import markup
 from export.html.rows import Row, add_rows
+from export.html.sources import Pane
+from export.layout.derivation import require
 from export.markdown_text import quoted_parts
-from export.marks import MARKS
+from export.marks import MEANINGS, SIGNS
 from export.safe import printable
 from export.summary import verdict
 
@@ -31,7 +32,6 @@ _ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 
 _TIGHT_ROOM: Mapping[Role, int] = {"context": 80, "term": 40, "memory": 60, "type": 80}
 _LARGE = 3000  # nodes: beyond these, rooms are tight, and rows become elements only when seen
 _CHUNK = 100  # rows that become elements together
-_COMMENT = re.compile(r"(//[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
 
 
 def to_html(
@@ -45,70 +45,77 @@ def to_html(
     focus: bool = False,
     view: View = "outline",
 ) -> str:
-    """The page of every derivation, or of the one at `method` or `node`.
+    """The page of every derivation, or of the one at `method` or `node`. It opens in `view`.
 
-    A node's address is its anchor, as in `page.html#A.mix:7`.
+    A node's address is its anchor, as in `page.html#A.mix:7`. Where a person wrote several
+    derivations, `#L12:7` is in the one at line 12.
     """
+    require("view", view, VIEWS)
     chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
     is_large = sum(entry.selection.node.size for entry in chosen) > _LARGE
     room = _TIGHT_ROOM if is_large else _ROOM
     rows: list[Row] = []
     signatures = []
     promotions: list[tuple[review.Promotion, Markup, Markup]] = []
-    for entry in chosen:
-        selection = entry.selection
-        n = Notation(selection.root, links)
-        add_rows(rows, entry, n, room)
-        signatures.append((selection, _signature(selection, n)))
-        promotions += _promotions(entry, n, room)
-    script = _asset("page.js")
-    text = "\t".join(map(printable, report.source.text.split("\t")))  # every offset stays
+    for entry, key in zip(chosen, _keys(chosen), strict=True):
+        n = Notation(entry.selection.root, links)
+        add_rows(rows, entry, key, n, room)
+        if not report.audit:
+            signatures.append((entry.selection, _signature(entry.selection, n)))
+            promotions += _promotions(entry, n, room)
+    pane = Pane([*dict.fromkeys((report.source, *(entry.report.source for entry in chosen)))])
+    script = _asset("proof.js") + _asset("page.js")
     template = _environment().get_template("page.html")
     return template.render(
         report=report,
         verdict=verdict(report),
-        errors=[(_error(report, e), at) for e, at in _errors(report)],
+        errors=[(_error(report, error), at) for error, at in _errors(report, rows)],
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
-        marks={mark for row in rows for mark in row.marks},
+        signs={sign for row in rows for sign in row.signs},
         chunks=[rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)],
         ready=(_LARGE // 10 if is_large else 2 * _LARGE) // _CHUNK,
-        outline=_outline(text, rows),
-        source=_source(text),
-        digits=len(str(text.count("\n") + 1)),
-        style=_asset("page.css"),
+        outline=_outline(pane, rows, view, are_open=bool(report.audit) and not is_large),
+        pane=pane,
+        style=_asset("page.css") + _asset("proof.css"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
 
 
-def _source(text: str) -> Markup:
-    """Comments are in `i`, and an empty `u` stands where each line's number is drawn."""
-    parts = enumerate(_COMMENT.split(text))
-    marked = Markup().join(Markup("<i>%s</i>") % part if i % 2 else part for i, part in parts)
-    return Markup(re.sub(r"\A|(?<=\n)(?!\Z)", "<u></u>", marked))
+def _keys(chosen: Sequence[Entry]) -> Iterator[str | None]:
+    lines: Counter[int] = Counter()
+    for entry in chosen:
+        if entry.report.picked and len(chosen) > 1:
+            lines[line := entry.report.picked.claim.line] += 1
+            yield f"L{line}" + f".{lines[line]}" * (lines[line] > 1)
+        else:
+            yield entry.selection.address.method
 
 
-def _errors(report: Report) -> Iterator[tuple[Diagnostic, Address | None]]:
-    """Each error, with the node that fails by it, if one does."""
-    failed = {
-        (node.failure.span, node.failure.message): address
-        for address, node in report.failures()
-        if node.failure
-    }
-    return ((error, failed.get((error.span, error.message))) for error in report.errors)
+def _errors(report: Report, rows: Sequence[Row]) -> Iterator[tuple[Diagnostic, Address | None]]:
+    """Each error, with the node that it is about, if there is one."""
+    found = [] if report.audit else [(node.failure, at) for at, node in report.failures()]
+    found += ((row.node.claim.finding, row.address) for row in rows[::-1] if row.node.claim)
+    places = {(x.file, x.span, x.message): address for x, address in found if x}
+    return ((x, places.get((x.file, x.span, x.message))) for x in report.errors)
 
 
-def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int]]:
-    """Each line, with the indent under which it wraps: 0 for quoted source, which cannot."""
-    message, *lines = format_error(report.source, error).split("\n")
-    yield message, 2
+def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int, str]]:
+    """Each line, the indent under which it wraps (0 for quoted source, which cannot), and its
+    sign if it is a line of the mend."""
+    source = report.source_of(error)
+    message, *lines = format_error(source, error).split("\n")
+    signs = [sign for _, sign, _ in mend_lines(source, error.mend)] if error.mend else []
+    mend = len(lines) - len(signs)
+    yield message, 2, ""
     in_notes = False
-    for line in lines:
+    for line in lines[:mend]:
         label = re.match(r" *= \w+: ", line)
         in_notes = in_notes or bool(label)
-        yield line, in_notes * (label.end() if label else len(line) - len(line.lstrip()) + 2)
+        yield line, in_notes * (label.end() if label else len(line) - len(line.lstrip()) + 2), ""
+    yield from ((line, 0, sign) for line, sign in zip(lines[mend:], signs, strict=True))
 
 
 def _signature(selection: Selection, n: Notation) -> Markup:
@@ -126,18 +133,18 @@ def _promotions(
         yield promotion, markup(premise, n, room), markup(result, n, room)
 
 
-def _outline(text: str, rows: Sequence[Row]) -> dict[str, Any]:
-    """What the script needs of the rows that are not yet elements. It counts text in UTF-16."""
-    wide = [found.start() for found in re.finditer("[\U00010000-\U0010ffff]", text)]
-    spans = [row.node.span for row in rows]
+def _outline(pane: Pane, rows: Sequence[Row], view: View, *, are_open: bool) -> dict[str, object]:
+    """What the script needs of the rows that are not yet elements."""
+    headings = [] if are_open else [i for i, row in enumerate(rows) if i and not row.judgement]
     return {
+        "view": view,
         "chunk": _CHUNK,
         "id": [str(row.address) if row.judgement else None for row in rows],
         "parent": [row.parent for row in rows],
         "beside": [int(row.continues) for row in rows],
-        "folded": [i for i, row in enumerate(rows) if i and not row.judgement and row.node.ok],
-        "start": [span.start + bisect_left(wide, span.start) for span in spans],
-        "end": [span.end + bisect_left(wide, span.end) for span in spans],
+        "folded": [i for i in headings if rows[i].entry.ok],
+        "start": [pane.offset(row.entry.report.source, row.node.span.start) for row in rows],
+        "end": [pane.offset(row.entry.report.source, row.node.span.end) for row in rows],
     }
 
 
@@ -166,5 +173,6 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"prose": _prose, "anchor": _anchor, "printable": printable}
-    environment.globals |= {"review": review, "count": count, "MARKS": MARKS, "Address": Address}
+    environment.globals |= {"review": review, "count": count, "Address": Address}
+    environment.globals |= {"SIGNS": SIGNS, "MEANINGS": MEANINGS}
     return environment

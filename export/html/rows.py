@@ -5,34 +5,42 @@ from collections.abc import Iterator, Mapping
 from markupsafe import Markup
 from msgspec import Struct
 
-from derive.core.derivation import Mark, Node
+from derive.core.derivation import Node
 from derive.core.report import Address
 from derive.notation import Notation, calculation
 from derive.notation.forms import Role
 from export.chosen import Entry
 from export.html.notation import markup
+from export.marks import Sign, signs_of
 
 
 class Row(Struct, frozen=True):
     """A node, or with `judgement` empty, the heading of the derivation that has it at its root."""
 
-    address: Address
+    entry: Entry
+    address: Address  # its anchor
     node: Node
     parent: int  # an index in the list, or -1
     indent: int = 0
     continues: bool = False  # it is the rest of its parent's block, and stands beside it
     is_cut: bool = False  # its premises are left out
-    marks: tuple[Mark, ...] = ()
+    signs: tuple[Sign, ...] = ()
     judgement: Markup = Markup()
     remarks: tuple[tuple[str, Markup], ...] = ()
-    title: str = ""
+
+    @property
+    def sign(self) -> Sign:
+        """The one that its bar is drawn by."""
+        return self.signs[-1 if self.node.status not in (None, "valid") or self.node.filled else 0]
 
 
-def add_rows(rows: list[Row], entry: Entry, n: Notation, room: Mapping[Role, int]) -> None:
-    selection = entry.selection
-    method = selection.address.method
-    todo = [(selection.address.number, selection.node, len(rows), 0, False)]
-    rows.append(Row(selection.address, selection.node, -1, title=entry.title))
+def add_rows(
+    rows: list[Row], entry: Entry, key: str | None, n: Notation, room: Mapping[Role, int]
+) -> None:
+    """`key` begins the anchors of the derivation's nodes."""
+    first, root = entry.selection.address.number, entry.selection.node
+    todo = [(first, root, len(rows), 0, False)]
+    rows.append(Row(entry, Address(key, first), root, -1))
     while todo:
         number, node, parent, indent, continues = todo.pop()
         is_cut = number in entry.folds
@@ -40,8 +48,9 @@ def add_rows(rows: list[Row], entry: Entry, n: Notation, room: Mapping[Role, int
         for pair in reversed(premises):
             beside = node.continues and pair is premises[-1]
             todo.append((*pair, len(rows), indent + (not beside), beside))
-        written = (node.marks, markup(n.judgement(node), n, room), tuple(_remarks(n, node, room)))
-        rows.append(Row(Address(method, number), node, parent, indent, continues, is_cut, *written))
+        place = (Address(key, number), node, parent, indent, continues, is_cut)
+        judgement, remarks = markup(n.judgement(node), n, room), tuple(_remarks(n, node, room))
+        rows.append(Row(entry, *place, signs_of(node), judgement, remarks))
 
 
 def _remarks(n: Notation, node: Node, room: Mapping[Role, int]) -> Iterator[tuple[str, Markup]]:

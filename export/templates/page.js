@@ -1,16 +1,17 @@
-"use strict";
 (() => {
   // Rows are in pre-order, so a parent comes before its premises. A heading has no id.
   const outline = JSON.parse(document.getElementById("outline").textContent);
   const { id, parent, beside, start, end, chunk: CHUNK } = outline;
-  const ROW_HEIGHT = 28, MOST_PREMISES = 8;
+  const ROW_HEIGHT = 28, MOST_PREMISES = 8, NEARBY_TREES = 20;
   const tree = document.getElementById("tree");
   const source = document.getElementById("source");
   const text = source.textContent;
   const chunks = [...tree.children];
   const indexOf = new Map(id.map((address, i) => [address, i]));
   const folded = new Uint8Array(id.length), hidden = new Uint8Array(id.length);
-  let chosen = -1;
+  const main = document.querySelector("main");
+  const proofs = proofTrees({ id, parent, folded, row, make });
+  let chosen = -1, asTree = false;
 
   const isPacked = (c) => chunks[c].firstElementChild.tagName === "SCRIPT";
 
@@ -43,12 +44,13 @@
     }
     [...chunks[c].children].forEach((element, k) => {
       element.hidden = hidden[first + k] === 1;
-      element.querySelector("button")?.setAttribute("aria-expanded", !folded[first + k]);
+      element.querySelector(":scope > button")?.setAttribute("aria-expanded", !folded[first + k]);
+      if (asTree && id[first + k] === null && !folded[first + k]) undrawn.observe(element);
     });
   }
 
   function refresh() {
-    parent.forEach((p, i) => (hidden[i] = p >= 0 && (hidden[p] || (folded[p] && !beside[i]))));
+    parent.forEach((p, i) => (hidden[i] = p >= 0 && (asTree || hidden[p] || (folded[p] && !beside[i]))));
     chunks.forEach((_, c) => paint(c));
   }
 
@@ -61,7 +63,7 @@
 
   // The step as the paper draws it: the premises over the conclusion.
   function inference(i) {
-    const copy = (k, part) => row(k).querySelector(part).cloneNode(true);
+    const copy = (k, part) => row(k).querySelector(part)?.cloneNode(true) ?? "";
     const premises = [];
     for (let k = parent.indexOf(i, i); k >= 0; k = parent.indexOf(i, k + 1)) {
       if (premises.length === MOST_PREMISES) {
@@ -86,19 +88,32 @@
     if (at.top < view.top || at.bottom > view.bottom) pane.scrollTop += at.top - view.top - view.height / 3;
   }
 
+  function headingsBefore(i) {
+    const found = [];
+    for (let h = proofs.heading[i]; h > 0 && found.length < NEARBY_TREES; ) {
+      h = proofs.heading[h - 1];
+      found.push(h);
+    }
+    return found.filter((h) => !folded[h] && !row(h).querySelector(".proof"));
+  }
+
   function choose(i, block) {
     if (chosen >= 0) {
       row(chosen).classList.remove("chosen");
       row(chosen).querySelector(".inference").remove();
+      const h = proofs.heading[chosen];
+      if (asTree && h !== proofs.heading[i] && !folded[h]) proofs.draw(h, i);
     }
     chosen = i;
-    for (let k = i; parent[k] >= 0; k = parent[k]) if (!beside[k]) folded[parent[k]] = 0;
+    for (let k = i; parent[k] >= 0; k = parent[k]) if (asTree || !beside[k]) folded[parent[k]] = 0;
     refresh();
     // The rows around it take their true heights first, so that it stays where it is scrolled to.
     for (const k of [i - CHUNK, i + CHUNK]) if (k >= 0 && k < id.length) row(k);
     row(i).classList.add("chosen");
     row(i).querySelector("p").after(inference(i));
-    row(i).scrollIntoView({ block });
+    // The trees before it are drawn first, for the same reason.
+    if (asTree) for (const h of headingsBefore(i)) proofs.draw(h, i);
+    (asTree ? proofs.show(i) : row(i)).scrollIntoView({ block });
     markSource(i);
   }
 
@@ -120,6 +135,23 @@
   function fold(i, value) {
     folded[i] = value;
     refresh();
+    if (asTree && !folded[proofs.heading[i]]) proofs.draw(proofs.heading[i], chosen);
+  }
+
+  // Each is drawn again when it comes into view.
+  function forgetTrees() {
+    tree.querySelectorAll(".proof").forEach((proof) => proof.remove());
+    undrawn.disconnect();
+    refresh();
+  }
+
+  function setView(view) {
+    asTree = view === "tree";
+    document.documentElement.classList.toggle("as-tree", asTree);
+    document.getElementById("as-tree").setAttribute("aria-pressed", asTree);
+    document.getElementById("as-outline").setAttribute("aria-pressed", !asTree);
+    forgetTrees();
+    if (chosen >= 0) choose(chosen, "center");
   }
 
   function move(by) {
@@ -136,8 +168,9 @@
   };
 
   tree.addEventListener("click", ({ target }) => {
-    const element = target.closest(".row");
-    if (!element || target.closest("a, dl, .inference")) return;
+    const element = target.closest(".row"), step = target.closest("button.label")?.closest(".step");
+    if (step) fold(+step.dataset.row, !folded[step.dataset.row]);
+    if (!element || step || target.closest("a, dl, .inference, .proof")) return;
     const i = indexOfRow(element);
     if (target.closest("button") || id[i] === null) fold(i, !folded[i]);
     else if (getSelection().isCollapsed) go(i);
@@ -159,32 +192,58 @@
     if (best >= 0) go(best);
   });
 
-  document.addEventListener("click", ({ target }) => {
-    if (target.closest("a")?.hash === location.hash) followAnchor(); // no hashchange will come
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a");
+    if (link?.matches(".conclusion")) {
+      event.preventDefault(); // it is in view, and should stay where it is
+      go(+link.parentElement.dataset.row);
+    } else if (link?.hash === location.hash) followAnchor(); // no hashchange will come
   });
   document.addEventListener("keydown", (event) => {
     const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey);
-    if (chosen < 0 || !isPlain || !Object.hasOwn(keys, event.key)) return;
+    if (chosen < 0 || !isPlain) return;
+    if (asTree && event.key === "Enter" && event.target === document.body) fold(chosen, !folded[chosen]);
+    if (!Object.hasOwn(keys, event.key)) return;
     event.preventDefault();
-    keys[event.key]();
+    if (asTree) go(proofs.neighbour(chosen, event.key) ?? chosen);
+    else keys[event.key]();
   });
   addEventListener("hashchange", followAnchor);
 
   const nearby = new IntersectionObserver(
     (entries) => entries.forEach((e) => e.isIntersecting && unpack(chunks.indexOf(e.target))),
-    { root: document.querySelector("main"), rootMargin: "1000px" },
+    { root: main, rootMargin: "1000px" },
   );
+  const undrawn = new IntersectionObserver(
+    (entries) => entries.forEach(({ isIntersecting, target }) => {
+      if (!isIntersecting) return;
+      undrawn.unobserve(target);
+      if (asTree && !target.querySelector(".proof")) drawIfOpen(indexOfRow(target));
+    }),
+    { root: main, rootMargin: "300px" },
+  );
+  const drawIfOpen = (h) => folded[h] || proofs.draw(h, chosen);
+  const drawAll = (selector) => tree.querySelectorAll(selector).forEach((e) => drawIfOpen(indexOfRow(e)));
   if (id.length === 0) return;
   chunks.forEach((chunk, c) => isPacked(c) && nearby.observe(chunk));
   for (const [name, value] of [["fold", 1], ["unfold", 0]]) {
     document.getElementById(name).addEventListener("click", () => {
       folded.fill(value);
-      refresh();
+      forgetTrees();
     });
   }
+  for (const view of ["outline", "tree"]) {
+    document.getElementById(`as-${view}`).addEventListener("click", () => setView(view));
+  }
+  let width = tree.clientWidth;
+  addEventListener("resize", () => {
+    if (asTree && width !== tree.clientWidth) drawAll("section:has(.proof)");
+    width = tree.clientWidth;
+  });
+  addEventListener("beforeprint", () => asTree && drawAll("section"));
   document.getElementById("tools").hidden = false;
   document.documentElement.classList.add("scripted");
   outline.folded.forEach((i) => (folded[i] = 1));
-  refresh();
+  setView(outline.view);
   followAnchor();
 })();

@@ -11,7 +11,6 @@ from derive.notation.plain import plain
 from export.html import to_html
 from export.html.notation import markup
 from tests import workloads
-from tests.reviews.browser import Browser
 from tests.reviews.test_markdown import HOSTILE
 from tests.support import CLASSES, each_example, example, needs
 
@@ -56,30 +55,6 @@ def test_a_cut_phrase_closes_its_tags():
 def test_the_size_is_linear(shape):
     small, large = (len(to_html(derive.check(getattr(workloads, shape)(n)))) for n in (1000, 3000))
     assert large < 3.2 * small
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    started = Browser(tmp_path_factory.mktemp("profile"))
-    yield started
-    started.close()
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a report's page. Afterwards, it must have logged nothing and fetched nothing."""
-    path = tmp_path / "page.html"
-
-    def open_page(report, anchor="", **options):
-        path.write_text(to_html(report, **options), "utf-8")
-        browser.open(path, anchor)
-        browser.settle()
-        return browser
-
-    yield open_page
-    assert browser.seen("Runtime.exceptionThrown") == browser.seen("Log.entryAdded") == []
-    requests = {event["request"]["url"] for event in browser.seen("Network.requestWillBeSent")}
-    assert requests == {path.as_uri()}
 
 
 def promotion():

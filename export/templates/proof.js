@@ -1,0 +1,137 @@
+"use strict";
+// Draws a derivation as a proof tree, from its rows. Only the browser knows the widths, so it is
+// here that what does not fit is named and drawn below. A deep derivation is drawn a part at a time.
+function proofTrees({ id, parent, folded, row, make }) {
+  const MOST_NODES = 300, MOST_LEVELS = 14, MOST_PREMISES = 60;
+  const CONTEXT = 4; // levels that are drawn under a node that is far from the root
+  const GAP = 20, NAME = 64, STAND_IN = 44, ROOMY = 560; // pixels
+  const premises = id.map(() => []), heading = [];
+  parent.forEach((p, i) => {
+    heading[i] = p < 0 ? i : heading[p];
+    if (p >= 0) premises[p].push(i);
+  });
+  const tops = new Map(); // for a heading, the node that its drawing stands on, if not the root
+
+  const above = (i) => (folded[i] ? [] : premises[i].slice(0, MOST_PREMISES));
+  const number = (i) => id[i].split(":").at(-1);
+
+  function nearest(top) {
+    const nodes = new Set([top]);
+    for (const i of nodes) for (const k of above(i)) if (nodes.size < MOST_NODES) nodes.add(k);
+    return nodes;
+  }
+
+  function link(i, className, ...children) {
+    const element = make("a", className, ...children);
+    element.href = row(i).querySelector(".at").getAttribute("href");
+    return element;
+  }
+
+  const nameOf = (i) => [make("var", "", "𝒟"), make("sub", "", number(i))];
+
+  function inference(i) {
+    const copies = (selector) => [...row(i).querySelectorAll(selector)].map((e) => e.cloneNode(true));
+    const label = make(premises[i].length ? "button" : "span", "label", ...copies("p > .rule, p > i"));
+    if (premises[i].length) label.setAttribute("aria-expanded", !folded[i]);
+    const judgement = link(i, "conclusion", ...copies("p > .j"));
+    judgement.title = `node ${id[i]}`;
+    const top = make("div", "above"), hasBar = label.children.length > 0;
+    const element = make("div", "step", top, make("div", hasBar ? "stroke" : "", label), judgement);
+    element.dataset.row = i;
+    element.dataset.sign = row(i).dataset.sign ?? "";
+    return { element, top, label, judgement };
+  }
+
+  // The width of a tree without the names of rules that stick out on its right, and theirs.
+  // A conclusion that is too long for the room wraps.
+  function extent(i, steps, inline, room) {
+    const step = steps.get(i);
+    let span = 0, beyond = 0;
+    for (const k of above(i)) {
+      const [own, label] = inline.has(k) ? extent(k, steps, inline, room) : [STAND_IN, 0];
+      span += (span && beyond + GAP) + own;
+      beyond = label;
+    }
+    step.beyond = Math.max(step.beside, beyond);
+    return [Math.max(Math.min(step.width, room - step.beyond), span), step.beyond];
+  }
+
+  // From the conclusion upwards, each premise joins the piece if there is room for it.
+  function fit(top, steps, room) {
+    const inline = new Map([[top, 1]]);
+    const width = () => extent(top, steps, inline, room).reduce((a, b) => a + b);
+    for (const [i, level] of inline) {
+      for (const k of level < MOST_LEVELS ? above(i).filter((k) => steps.has(k)) : []) {
+        inline.set(k, level + 1);
+        if (width() > room) inline.delete(k);
+      }
+    }
+    width();
+    return inline;
+  }
+
+  function assemble(inline, steps, named) {
+    for (const i of [...inline.keys()].sort((a, b) => a - b)) {
+      const { top } = steps.get(i), left = premises[i].length - above(i).length;
+      for (const k of above(i)) {
+        top.append(inline.has(k) ? steps.get(k).element : link(k, "stand-in", ...nameOf(k)));
+        if (!inline.has(k) && steps.has(k)) named.push(k);
+        if (inline.has(k) && k !== premises[i].at(-1)) top.lastChild.style.marginRight = `${steps.get(k).beyond}px`;
+      }
+      if (left || row(i).querySelector(".cut")) top.append(make("span", "elided", above(i).length ? "⋯" : "⋮"));
+    }
+  }
+
+  function remarks(inline, chosen) {
+    const wanted = (i) => (i === chosen ? ".fault, dl" : ".fault:not(.said)");
+    const found = [...inline.keys()].flatMap((i) => [...row(i).querySelectorAll(wanted(i))]);
+    return found.map((element) => element.cloneNode(true));
+  }
+
+  function draw(h, chosen) {
+    const first = tops.get(h) ?? h + 1, proof = make("div", "proof");
+    row(h).querySelector(".proof")?.remove();
+    row(h).append(proof);
+    const room = proof.clientWidth, isNarrow = room < ROOMY;
+    proof.classList.toggle("narrow", isNarrow);
+    const steps = new Map([...nearest(first)].map((i) => [i, inference(i)]));
+    proof.append(...[...steps.values()].map((step) => step.element));
+    for (const step of steps.values()) {
+      const label = Math.ceil(step.label.getBoundingClientRect().width);
+      step.beside = isNarrow ? 0 : label;
+      step.width = Math.max(Math.ceil(step.judgement.getBoundingClientRect().width), isNarrow ? label + 12 : 0);
+    }
+    proof.replaceChildren();
+    if (first !== h + 1) {
+      const [down, root] = [link(parent[first], "", `node ${number(parent[first])}`), link(h + 1, "", "the root")];
+      proof.append(make("p", "part", "This is the part above ", down, ". Go to ", root, "."));
+    }
+    const named = [first];
+    for (const top of named) {
+      const name = top === h + 1 ? [] : [make("span", "named", ...nameOf(top), " =")];
+      const inline = fit(top, steps, room - (name.length && !isNarrow ? NAME : 0));
+      assemble(inline, steps, named);
+      steps.get(top).element.style.marginRight = `${steps.get(top).beyond}px`;
+      proof.append(make("div", "piece", ...name, steps.get(top).element), ...remarks(inline, chosen));
+    }
+    steps.get(chosen)?.element.classList.add("chosen");
+    return steps.get(chosen)?.judgement;
+  }
+
+  // Draws the part that has the node, and gives its judgement's element.
+  function show(i) {
+    const h = heading[i], below = [i];
+    while (below.length <= CONTEXT && parent[below[0]] !== h) below.unshift(parent[below[0]]);
+    tops.set(h, [h + 1, tops.get(h) ?? h + 1, ...below].find((top) => nearest(top).has(i)));
+    return draw(h, i);
+  }
+
+  // Where an arrow key leads, as the picture suggests.
+  function neighbour(i, key) {
+    const beside = premises[parent[i]], at = beside.indexOf(i);
+    const down = id[parent[i]] === null ? undefined : parent[i];
+    return { ArrowUp: premises[i][0], ArrowDown: down, ArrowLeft: beside[at - 1], ArrowRight: beside[at + 1] }[key];
+  }
+
+  return { heading, draw, show, neighbour };
+}
