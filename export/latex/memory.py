@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from export.latex.figure import Figure, Line
 from export.latex.formulas import stacked
+from export.latex.sizes import scale
 from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing
 from export.layout.placing import Point
 
@@ -31,7 +32,8 @@ _STROKES = {"field": "[drv field]", "result": "[->, thick]", "rule": ""}
 
 
 def draw_memory(diagram: Diagram, size: int) -> Figure:
-    lines = [Line(list(_picture(sheet)), sheet.height, sheet.skip) for sheet in diagram.rows]
+    apart = scale(size)  # TeX's own \lineskip
+    lines = [Line(list(_picture(x)), x.height + apart, x.skip - apart) for x in diagram.rows]
     return Figure(diagram.title, diagram.page, lines, size, ("tikz",), _STYLES)
 
 

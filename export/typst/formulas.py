@@ -4,16 +4,28 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from derive.notation.forms import Atom
-from export.layout.glyphs import FAILS, NUCLEUS, TREES, Close, Formula, Ink, Label, Open, Space
+from export.layout.glyphs import (
+    FAILS,
+    NUCLEUS,
+    TREES,
+    Close,
+    Formula,
+    Glyph,
+    Ink,
+    Label,
+    Open,
+    Space,
+)
 from export.safe import printable
 
 _SPACES = {
-    "none": "", "thin": "thin", "operator": "med", "relation": "thick", "word": "space",
+    "thin": "thin", "operator": "med", "relation": "thick", "word": "space",
     "em": "quad", "wide": "wide", "premises": "#h(4em / 3)",
 }  # fmt: skip
+_OPENINGS = {"sub": "_sub(", "sup": "^(", "arrow": " graded("}
 _FUNCTIONS = {"code": "code", "keyword": "keyword", "text": "words"}
 _PRIMES = {"′": "'", "″": "''"}
-_SPELT = {"ᴍ": 'words(#smallcaps("m"))', "⋮": "dots.v", "µ": "μ"}
+_SPELT = {"∅": "empty", "ᴍ": 'words(#smallcaps("m"))', "⋮": "dots.v", "µ": "μ"}
 # Typst puts no space round these. Any other sign gets only the gaps that the layout gives it.
 _ORDINARY = frozenset("()[]{}⟨⟩⟦⟧∅∀∃¬∞⊤⊥")
 _SPECIAL = frozenset("()[]{}\\/_^&#$\"',;.*|<>@`~!:")
@@ -27,24 +39,26 @@ def string(text: str) -> str:
 def source(formula: Formula) -> str:
     """An equation. The prelude has the spaces in it count for nothing."""
     pieces: list[str] = []
-    closers: list[str] = []
-    for glyph, following in zip(glyphs := _merged(formula), (*glyphs[1:], None), strict=False):
+    opened: list[int] = []
+    glyphs = _merged(formula)
+    for glyph, following in zip(glyphs, (*glyphs[1:], None), strict=False):
+        script = following.place if isinstance(following, Open) else None
         match glyph:
             case Ink():
-                has_script = isinstance(following, Open) and following.place != "arrow"
-                pieces.append(_atom(glyph.atom, glyph.is_spaced, has_script))
+                pieces.append(_atom(glyph.atom, glyph.is_spaced, script in ("sub", "sup")))
             case Space(size="kern"):
                 pieces.append(f" kern(#{glyph.width:.3g})")
-            case Space() if not glyph.is_implied and glyph.size != "none":
+            case Space(is_implied=False):
                 pieces.append(f" {_SPACES[glyph.size]}")
-            case Open(place="arrow"):
-                pieces.append(f" {'' if glyph.is_spaced else 'bare('}graded(")
-                closers.append(")" if glyph.is_spaced else "))")
             case Open():
-                pieces.append("_(" if glyph.place == "sub" else "^(")
-                closers.append(")")
+                opened.append(len(pieces))
+                is_bare = glyph.place == "arrow" and not glyph.is_spaced
+                pieces.append(" bare(graded(" if is_bare else _OPENINGS[glyph.place])
             case Close():
-                pieces.append(closers.pop())
+                start = opened.pop()
+                if script == "sup" and pieces[start] == _OPENINGS["sub"]:
+                    pieces[start] = "_("  # as low as Typst has it, to leave room above
+                pieces.append(")" * pieces[start].count("("))
             case Label():
                 pieces.append(f" label(#{glyph.width:.1f}, {string(glyph.rule)})")
     return f"${''.join(pieces).strip()}$"
@@ -57,9 +71,9 @@ def lines(formulas: Iterable[Formula]) -> str:
 
 def _merged(formula: Formula) -> Formula:
     """Neighbours in one font are one string, so that a name is shaped as a whole."""
-    glyphs = list(formula[:1])
-    for glyph in formula[1:]:
-        last = glyphs[-1]
+    glyphs: list[Glyph] = []
+    for glyph in formula:
+        last = glyphs[-1] if glyphs else None
         if (
             isinstance(last, Ink)
             and isinstance(glyph, Ink)

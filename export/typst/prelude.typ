@@ -1,19 +1,20 @@
+let edges = (top-edge: "cap-height", bottom-edge: "bounds")
+
 // To change the notation, change these.
-let words(s, ..style) = box(text(font: "New Computer Modern", ..style, s))
-let code(s) = box({
-  // Computer Modern's typewriter letters and digits are in the font for mathematics.
-  let alphabets = (("A", "Z", 0x1D670), ("a", "z", 0x1D68A), ("0", "9", 0x1D7F6))
-  let other(c) = text(font: "DejaVu Sans Mono", size: 0.872em, ligatures: false, c)
-  for word in s.matches(regex("[A-Za-z0-9]+\\b|'|\\w+|[^\\w']+")).map(found => found.text) {
-    if word == "'" { text(font: "New Computer Modern Math", "′") }
-    else if word.contains(regex("[^A-Za-z0-9]")) { other(word) }
-    else {
-      text(font: "New Computer Modern Math", word.clusters().map(c => {
-        let (first, _, start) = alphabets.find(((first, last, _)) => first <= c and c <= last)
-        str.from-unicode(start + c.to-unicode() - first.to-unicode())
-      }).join())
-    }
-  }
+let words(s, ..style) = box(text(font: "New Computer Modern", ..edges, ..style, s))
+// Computer Modern's typewriter letters and digits are in the font for mathematics. The rest is
+// DejaVu's, at the same width, but for the accents that it would put beside their letters.
+let alphabets = (("A", "Z", 0x1D670), ("a", "z", 0x1D68A), ("0", "9", 0x1D7F6))
+let typewriter(c) = {
+  let (first, _, start) = alphabets.find(((first, last, _)) => first <= c and c <= last)
+  str.from-unicode(start + c.to-unicode() - first.to-unicode())
+}
+let dejavu = (name: "DejaVu Sans Mono", covers: regex("[^\u{1EA4}-\u{1EF1}\\p{M}]"))
+let code(s) = box(for (text: run, ..) in s.matches(regex("[\\w&&[^_]]+|.")) {
+  set text(font: "New Computer Modern Math", ..edges)
+  if run == "'" { text(tracking: -0.1em, "′") } else if not run.contains(regex("[^A-Za-z0-9]")) {
+    text(run.clusters().map(typewriter).join())
+  } else { text(font: (dejavu, "New Computer Modern"), size: 0.872em, run.replace("-", "−")) }
 })
 let keyword(s) = code(s)
 let sans(s) = math.upright(math.sans(s))
@@ -22,7 +23,11 @@ let tinted(colour, part) = color.mix((colour, part), (text.fill, 100% - part), s
 let fails = context words("fails", weight: "bold", fill: tinted(rgb("#f00"), 70%))
 
 let bare(x) = math.class("normal", x)
-let graded(x) = math.attach(math.limits(math.stretch($->$, size: 100% + 0.5em)), t: x)
+let graded(x) = math.attach(
+  math.limits(math.stretch($->$, size: 100% + 0.6em)), t: text(baseline: 0.3em, x),
+)
+let sub(x) = text(baseline: -0.1em, x)
+let empty = text(features: ("cv02",), $∅$)
 let kern(width) = h(width * pt)
 let space = h(0.33em)
 let label(width, s) = box(width: width * pt, align(right, name(s)))

@@ -33,7 +33,7 @@ let laid(tree) = {
   let above = if tree.folded and tree.rule != "" { dots() } else { beside(premises, 12 * u) }
   let (below, side) = (lines(tree.conclusion), lines(tree.side))
   let span = calc.max(above.width, below.width)
-  let bar = if tree.rule == "" { dots() } else {
+  let bar = if tree.rule == "" { if tree.folded { dots() } else { blank(0pt, 0pt) } } else {
     let rule = line(length: span, stroke: 0.4 * u + text.fill)
     blank(span, heights.bar * pt) + (parts: ((0pt, heights.bar * pt / 2 + 0.3 * u, rule),))
   }
