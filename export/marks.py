@@ -1,6 +1,7 @@
 """The signs that stand beside a rule's name in every view, and what they mean."""
 
-from typing import Literal, TypeAlias
+from collections.abc import Iterable
+from typing import Literal, TypeAlias, cast
 
 from derive.core.claim import Status
 from derive.core.derivation import Mark, Node
@@ -39,6 +40,12 @@ def signs_of(node: Node) -> tuple[Sign, ...]:
     if node.status:
         return (*(mark for mark in node.marks if mark != "failure"), node.status)
     return (*node.marks, "filled") if node.filled else node.marks
+
+
+def beside_failure(signs: Iterable[str]) -> str:
+    """The signs in a laid-out tree, where a failure has its ✗ already, as a side condition."""
+    shown = (SIGNS[cast(Sign, sign)].removeprefix(MARKS["failure"]).strip() for sign in signs)
+    return " ".join(filter(None, shown))
 
 
 def stroke(node: Node) -> str:

@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from derive.core.claim import Claim, Naming, Status
 from derive.core.context import C, Context, T
+from derive.core.display import as_html
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Link, Links
 
@@ -212,6 +213,9 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
             at, node = path[-1]
             path.append(next(p for p in node.numbered_premises(at) if number < p[0] + p[1].size))
         return path
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return f"<Node {self.rule}, {self.size} nodes>"

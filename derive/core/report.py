@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from derive.core.audit import Audit, Derivation, claim_json
 from derive.core.derivation import Node, failures
+from derive.core.display import as_html
 from derive.core.errors import DeriveError, Diagnostic, Mend, count, nearest
 from derive.core.json import Json
 from derive.core.source import Source
@@ -175,6 +176,9 @@ class Report(Struct, frozen=True, eq=False):
         at = self.source.position
         edits = [(*at(edit.span.start), *at(edit.span.end), edit.text) for edit in mend.edits]
         return {"safe": mend.safe, "edits": [dict(zip(keys, e, strict=True)) for e in edits]}
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return f"<Report of {self.source.name}: {count(len(self.errors), 'error')}>"

@@ -1,14 +1,13 @@
 """The room that things take in a terminal, in columns and lines."""
 
 from collections.abc import Callable, Sequence
-from typing import cast
 
 from rich.text import Text
 
 from derive.notation.forms import Atom
 from export.layout.glyphs import TREE, TREES
 from export.layout.medium import Heights, Shape
-from export.marks import SIGNS, Sign
+from export.marks import beside_failure
 from export.safe import cells, printable
 from export.terminal import placing
 
@@ -37,9 +36,8 @@ class Terminal:
         return self.spell(printable(_LETTERS.get(atom, atom.text)).replace("\n", " "))
 
     def name(self, rule: str, signs: Sequence[str]) -> tuple[str, str]:
-        """A rule's name, cut if it must be, and its signs. A failure has its ✗ from the layout."""
-        shown = (SIGNS[cast(Sign, sign)].removeprefix("✗").strip() for sign in signs)
-        said = self.spell(" ".join(filter(None, shown)))
+        """A rule's name, cut if it must be, and its signs."""
+        said = self.spell(beside_failure(signs))
         name = Text(self.text(Atom("text", rule)))
         room = self.columns - cells(said) - (10 if "invalid" in signs else 3 if said else 2)
         if name.cell_len > room:
