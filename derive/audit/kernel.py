@@ -67,7 +67,7 @@ class Rules(Generic[T, C]):
 
     subjects: Mapping[str, tuple[str, ...]]
     terms: Syntax
-    system = "lambda"
+    system, has_modifiers = "lambda", False
 
     def judge(
         self, rule: str, claim: Judgement[T, C], premises: Sequence[Judgement[T, C]]
@@ -75,12 +75,10 @@ class Rules(Generic[T, C]):
         """What the rule gives from these premises, if anything, and why the claim is not that."""
         gives = None
         try:
-            self.fits(rule, claim, premises)
-            context, t = getattr(self, rule.replace("-", "_"))(claim, *premises)
-            gives = Judgement(context, claim.term, t, claim.stored)
-            need(claim.type == t, "type", "", claim.type, t)
-            if claim.context != context:
-                self.compare(claim.context, context, claim.term)
+            gives = self.apply(rule, claim, premises)
+            need(claim.type == gives.type, "type", "", claim.type, gives.type)
+            if claim.context != gives.context:
+                self.compare(claim.context, gives.context, claim.term)
         except Unmet as unmet:
             return gives, unmet.with_traceback(None)
         return gives, None
@@ -92,12 +90,20 @@ class Rules(Generic[T, C]):
         need(term.kind in kinds if kinds else term.kind not in NO_EXPRESSIONS, "subject")
         return term.parts[rule == "t-abs" :] if kinds else (term,)
 
-    def fits(self, rule: str, claim: Judgement[T, C], premises: Sequence[Judgement[T, C]]) -> None:
+    def apply(
+        self, rule: str, claim: Judgement[T, C], premises: Sequence[Judgement[T, C]]
+    ) -> Judgement[T, C]:
         parts = self.about(rule, claim.term)
         need(len(premises) == len(parts), "premises", "", len(premises), len(parts))
         for i, premise in enumerate(premises):
             if premise.term is not parts[i] and not self.terms.alike(premise.term, parts[i]):
                 raise Unmet("term", "", premise.term, parts[i], i)
+            if premise.stored != (rule == "t-obj") and self.has_modifiers and rule != "t-mem":
+                raise Unmet("turnstile", premise=i)
+        if self.has_modifiers and rule != "t-obj":  # without, there is one turnstile
+            need(claim.stored == (rule in STORED), "turnstile")
+        context, t = getattr(self, rule.replace("-", "_"))(claim, *premises)
+        return Judgement(context, claim.term, t, claim.stored)
 
     def compare(self, stated: Entries[T, C], due: Entries[T, C], term: Term) -> None:
         """An entry with no coeffect or the grade 0 is optional, unless its variable occurs."""
@@ -323,14 +329,6 @@ class Objects(Rules[Type, int]):
     def about(self, rule: str, term: Term) -> Sequence[Term]:
         parts = super().about(rule, term)
         return (self.method(term.labels[0]).body,) if rule == "t-meth" else parts
-
-    def fits(self, rule: str, claim: J, premises: Sequence[J]) -> None:
-        super().fits(rule, claim, premises)
-        if self.has_modifiers:  # without, there is one turnstile
-            need(claim.stored == (rule in STORED) or rule == "t-obj", "turnstile")
-            for i, premise in enumerate(premises):
-                if premise.stored != (rule == "t-obj") and rule != "t-mem":
-                    raise Unmet("turnstile", premise=i)
 
     def compare_coeffects(self, stated: Context, due: Context) -> None:
         if self.system != "standard":

@@ -7,45 +7,65 @@ every side condition holds of the false judgements.
 
 import copy
 
-from derive import auditor
+from derive.audit.form import Certificate
+from derive.audit.judging import ObjectJudging
+from derive.audit.kernel import NO_TYPE, SEAL, Judgement
+from derive.audit.refusal import Refusal
+from derive.audit.showing import show
 from tests.audit.support import as_bytes, unmarked
 
 
-class Forger(auditor.Objects):
+class Forger(ObjectJudging):
     """`lie` may change the context at the node with the address `at`."""
 
     def __init__(self, c, at=None):
-        super().__init__(auditor.Certificate(as_bytes(c)))
+        super().__init__(Certificate(as_bytes(c)))
+        read = self.certificate
+        roots = [("", read.main), *((f"{m['name']}:", root) for m, root in read.methods)]
+        self.addresses = {
+            n: f"{prefix}{i}" for prefix, root in roots for i, n in enumerate(root.walk(), 1)
+        }
         self.at = at
-        self.addresses = []
 
     def lie(self, n, context):
         return context
 
-    def concludes(self, n, context, t):
-        address = f"{self.method['name']}:{n.number}" if self.method else str(n.number)
-        self.addresses.append(address)
-        if address == self.at:
-            context = self.lie(n, context)
-        n.type = t
-        n.context = {x: (u, self.closure.find(link)) for x, (u, link) in context.items()}
+    def judge(self, n):
+        j = n.judgement
+        if n.rule != "t-meth":
+            if j.term.kind == "var" and not n.premises:
+                j.context = {}
+            gives = self.rules.apply(n.rule, j, [p.judgement for p in n.premises])
+            j.type, j.context = gives.type, gives.context
+            if self.addresses[n] == self.at:
+                j.context = self.lie(n, j.context)
+        self.rules.judge = lambda rule, claim, premises: (claim, None)
+        super().judge(n)
 
-    def follows_the_algorithm(self, n):
-        pass
+    def method_judgement(self, n):
+        """The signature is confirmed only as the kernel does, unless the forger is `Trusting`."""
+        name = self.method["name"]
+        claim = Judgement({}, self.rules.terms.make("method", [name]), NO_TYPE)
+        return self.rules.apply("t-meth", claim, [n.premises[0].judgement])
 
     def forge(self):
         """The certificate, or None if the lie does not get it through."""
-        read = self.certificate
         try:
             self.check()
-        except auditor.Refusal:
+        except Refusal:
             return None
-        c = read.json
+        read, c = self.certificate, self.certificate.json
+        seal = f"{SEAL}{min(self.seals, default=1)}"
+
+        def spelled(t):
+            return f"{seal} {t.name}" if t.modifier == SEAL else show(t) or None
+
         todo = [(read.main, c["main"]), *((root, m["root"]) for m, root in read.methods)]
         while todo:
             n, index = todo.pop()
-            entry = c["nodes"][index]
-            entry["type"], entry["context"] = n.type, [[x, *v] for x, v in n.context.items()]
+            entry, j = c["nodes"][index], n.judgement
+            entry["type"] = spelled(j.type)
+            entry["context"] = [[x, spelled(t), link] for x, (t, link) in j.context.items()]
             todo += zip(n.premises, entry["premises"], strict=True)
         return c
 
@@ -54,7 +74,7 @@ def forgeries(forger, c):
     """The address and the forgery, for each node where the lie gets the certificate through."""
     honest = Forger(unmarked(c))
     assert honest.forge() is None, "the program needs no lie"
-    tries = ((address, forger(c, address).forge()) for address in honest.addresses)
+    tries = ((address, forger(c, address).forge()) for address in honest.addresses.values())
     return [(address, forged) for address, forged in tries if forged]
 
 

@@ -5,11 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 from derive import auditor
+from derive.audit import kernel
+from derive.audit.standalone import standalone
 from derive.front.rulebook import rules_of
 from tests.audit.support import SYSTEMS, as_bytes, certificate, lambda_certificate, passed
 from tests.support import CLASSES
@@ -71,19 +74,30 @@ def test_exit_statuses(cli, program, files, tmp_path):
     assert cli("audit", "-", "--source", "-").status == 2
 
 
-def test_it_imports_only_the_standard_library():
-    tree = ast.parse(Path(auditor.__file__).read_text(encoding="utf-8"))
+def test_the_standalone_file_is_the_kernel_and_then_the_rest():
+    text, own = standalone(), Path(kernel.__file__).read_text(encoding="utf-8")
+    assert len(own.splitlines()) <= 650
+    assert text.index(own[own.index("T = TypeVar") :]) < text.index("class Refusal")
+    tree = ast.parse(text, feature_version=(3, 10))
     modules = {a.name for n in ast.walk(tree) if isinstance(n, ast.Import) for a in n.names}
     modules |= {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom)}
     assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names
+    defined = [s.name for s in tree.body if isinstance(s, ast.FunctionDef | ast.ClassDef)]
+    for target in (t for s in tree.body if isinstance(s, ast.Assign) for t in s.targets):
+        defined += [n.id for n in ast.walk(target) if isinstance(n, ast.Name)]
+    assert [name for name, times in Counter(defined).items() if times > 1] == []
 
 
-def test_a_copy_runs_alone(cli, files, tmp_path):
-    copy = shutil.copy(auditor.__file__, tmp_path)
+@pytest.mark.parametrize("is_whole", [True, False])
+def test_a_copy_runs_alone(cli, files, tmp_path, is_whole):
+    copy = [shutil.copy(auditor.__file__, tmp_path)]
+    if is_whole:
+        Path(copy[0]).write_text(standalone(), encoding="utf-8")
+        copy.insert(0, "-S")
 
     def run(*args, encoding="utf-8", **options):
         environment = os.environ | {"PYTHONIOENCODING": encoding}
-        command = [sys.executable, "-S", copy, *args]
+        command = [sys.executable, *copy, *args]
         return subprocess.run(command, capture_output=True, env=environment, **options)
 
     done = run("-", "--source", files[1], input=files[0].read_bytes())

@@ -2,7 +2,7 @@
 
 import pytest
 
-from derive.auditor import RES, Closure
+from derive.audit.kernel import RES
 from tests.audit.forging import Forger, forgeries, insert, remove, tidy
 from tests.audit.support import (
     certificate,
@@ -28,8 +28,7 @@ def test_a_forger_with_no_lie_writes_a_good_certificate():
 
 class DropsRes(Forger):
     def lie(self, n, context):
-        find = self.closure.find
-        return {x: (t, 999 if find(link) == RES else link) for x, (t, link) in context.items()}
+        return {x: (t, 999 if link == RES else link) for x, (t, link) in context.items()}
 
 
 @pytest.mark.parametrize(
@@ -52,8 +51,12 @@ def test_a_dropped_link(name):
 
 class SkipsClosure(Forger):
     def lie(self, n, context):
-        self.closure = Closure()
-        return context
+        """Each variable keeps what the first premise that has it gives it."""
+        first = {}
+        for i, premise in enumerate(n.premises):
+            for x, (_, link) in premise.judgement.context.items():
+                first.setdefault(x, link and 100 * (i + 1) + link)
+        return {x: (t, link or first.get(x, RES)) for x, (t, link) in context.items()}
 
 
 def test_a_skipped_closure():
@@ -62,14 +65,14 @@ def test_a_skipped_closure():
     for address, c in found:
         message = refused(c)
         assert message.startswith(f"node {address},")
-        assert "has the wrong link" in message or "is not closed" in message
+        assert "has the wrong link" in message
 
 
 def test_a_class_with_two_names_is_not_closed():
     c = certificate(CLASSES + "given C x, B y, B z; {x.f1 = y; 0} + {x.f2 = z; 0}")
     first, second = (c["nodes"][p]["context"][0][2] for p in c["nodes"][c["main"]]["premises"])
     c["nodes"][c["main"]]["context"] = [["x", "C", first], ["y", "B", first], ["z", "B", second]]
-    assert "the context is not closed at `z`" in refused(c)
+    assert "`z` has the wrong link" in refused(c)
     c["nodes"][c["main"]]["context"] = [["z", "B", second], ["x", "C", second], ["y", "B", second]]
     assert passed(c).judgements[0].startswith(f"z :{{ℓ{second}}} B, x :{{ℓ{second}}} C")
 
@@ -93,10 +96,10 @@ def test_a_dropped_variable(name):
 
 class Trusting(Forger):
     def create(self, links):
-        self.created.update(links)
+        pass
 
-    def t_meth(self, n):
-        self.concludes(n, {}, None)
+    def method_judgement(self, n):
+        return n.judgement
 
 
 @pytest.mark.parametrize("name", ["paper/teams-mixed.coe", "paper/call.coe", "paper/teams.coe"])
@@ -168,12 +171,8 @@ def test_a_method_with_the_derivation_of_another():
 
 
 class SealsAnything(Forger):
-    def t_prom(self, n):
-        (e,), seal = n.premises, f"σ{n.extras.pop('seal')}"
-        self.create([seal])
-        each = e.context.items()
-        sealed = {x: (f"{seal} {t}" if link == RES else t, link) for x, (t, link) in each}
-        self.concludes(n, sealed, f"caps {e.type}")
+    def seals_references(self, n, context):
+        pass
 
 
 def test_a_declared_variable_is_not_sealed():
@@ -211,9 +210,18 @@ def test_t_share_adds_only_what_is_in_memory():
     nodes(c, "t-obj")[1]["type"] = "σ1 B"
 
     class BelievesTShare(Forger):
-        def t_conf(self, n):
-            self.shared = []
-            super().t_conf(n)
+        def has_groups(self, n):
+            n.extras = None
+
+        AFTER = Forger.AFTER | {"t-share": has_groups}
+
+        def judge(self, n):
+            if n.rule == "t-share":
+                n.judgement.context = {x: (t, RES) for x, (t, _) in n.judgement.context.items()}
+            super().judge(n)
+
+        def forbidden_by_memory(self):
+            pass
 
     assert "a reference that does not share with it" in refused(BelievesTShare(tidy(c)).forge())
 
@@ -223,7 +231,7 @@ def test_the_expected_type_is_not_pushed_inside():
     c = unmarked(certificate(text, system="recovery"))
     remove(c, nodes(c, "t-recov-iso")[0])
     insert(c, nodes(c, "t-new")[0], "t-recov-iso", "caps B")
-    assert "no type is expected here" in refused(forged(c))
+    assert "its own type `B` must stay as it is here" in refused(forged(c))
 
 
 def test_an_if_is_void_only_where_it_is_discarded():
@@ -236,7 +244,7 @@ def test_an_if_is_void_only_where_it_is_discarded():
 def test_only_a_void_method_discards_its_value():
     c = certificate("1") | {"expect": "void"}
     insert(c, c["nodes"][0], "t-discard", "void", fresh=[1])
-    assert "only for the body of a void method" in refused(tidy(c))
+    assert "t-discard on `1`: its own type `int` must" in refused(tidy(c))
 
 
 def test_null_is_no_receiver():
@@ -259,7 +267,7 @@ def test_the_branches_go_to_their_least_upper_bound():
     for n in nodes(c, "t-var"):
         insert(c, n, "t-sub", "read B")
     nodes(c, "t-if")[0]["type"] = "read B"
-    assert "not the least upper bound" in refused(tidy(c))
+    assert "t-sub on `b`: its own type `B` must stay as it is" in refused(tidy(c))
 
 
 def test_t_imm_is_not_left_out():
@@ -273,7 +281,7 @@ def test_t_imm_does_not_cut_a_mutable_result_loose():
     insert(c, nodes(c, "t-var")[0], "t-imm", "B", fresh=[1])
     for n in nodes(c, "t-imm") + nodes(c, "t-prom"):
         n["context"] = [["b", "B", 1]]
-    assert "`B` is neither primitive nor imm" in refused(tidy(c))
+    assert "`B` is not primitive or imm" in refused(tidy(c))
 
 
 @pytest.mark.parametrize(
@@ -290,7 +298,7 @@ def test_t_imm_does_not_cut_a_mutable_result_loose():
         ("class A { int f; int f; }", "the field `f` is declared twice"),
         ("class A { caps B f; }", "`A.f` is neither mut nor imm"),
         ("class A { D f; }", "there is no class `D`"),
-        ("class A { imm int f; }", "`int` takes no modifier"),
+        ("class A { imm int f; }", "`imm int` is not a primitive type with no modifier"),
         ("static int f() { 1 } static int f() { 1 }", "the method `f` is declared twice"),
         ("static int f(B b, B b) { 1 }", "the parameter `b` is declared twice"),
         ("given B b, B b;", "the variable `b` is declared twice"),
@@ -353,10 +361,9 @@ def test_t_sub_raises_only_in_an_argument():
 @pytest.mark.parametrize(
     ("text", "rule", "other", "reason"),
     [
-        ("1 == 1", "t-eq", "t-op", "no such operator"),
-        ("1 < 1", "t-op", "t-eq", "this is no comparison"),
-        ("if (true) 1", "t-if-void", "t-if", "the rule needs an `else`"),
-        ("if (true) 1 else 2; 3", "t-if-void", "t-if", "is typed by t-if-void"),
+        ("1 == 1", "t-eq", "t-op", "does not type this kind of term"),
+        ("1 < 1", "t-op", "t-eq", "does not type this kind of term"),
+        ("if (true) 1", "t-if-void", "t-if", "does not type this kind of term"),
         ("system recovery; expect caps B; new B(1)", "t-recov-iso", "t-recov-imm", "is not read"),
     ],
 )
@@ -366,31 +373,39 @@ def test_a_neighbouring_rule(text, rule, other, reason):
     assert reason in refused(c)
 
 
+def test_a_discarded_if_has_no_value():
+    c = certificate("if (true) 1 else 2; 3")
+    (n,) = nodes(c, "t-if-void")
+    del n["fresh"]
+    n |= {"rule": "t-if", "type": "int"}
+    assert "is typed by t-if-void" in refused(c)
+
+
 def test_a_check_takes_no_detour():
     c = certificate(CLASSES + "given caps B c; expect read B; c")
     insert(c, nodes(c, "t-var")[0], "t-sub", "B")
-    assert "t-sub is used once" in refused(tidy(c))
+    assert "own type `caps B` must go by t-sub to `read B`" in refused(tidy(c))
     c = certificate(CLASSES + "expect read B; new B(1)")
     insert(c, nodes(c, "t-new")[0], "t-prom", "caps B", seal=1)
-    assert "t-sub is enough here" in refused(tidy(c))
+    assert "t-prom on `new B(1)`: its own type `B` must go by t-sub" in refused(tidy(c))
 
 
 def test_a_reference_has_one_modifier():
     c = certificate(CLASSES + "memory { b = B(1); } expect imm B; b")
     nodes(c, "t-obj")[0]["type"] = nodes(c, "t-mem")[0]["context"][0][1] = "B"
-    assert "`b` has the type `σ1 B` in one premise and `B` in another" in refused(c)
+    assert "`b` has the type `σ B` in one premise and `B` in another" in refused(c)
 
 
 def test_a_numeral_is_no_function():
     c = lambda_certificate("(λx:int. x) 1")
     (function,), (number,) = nodes(c, "t-abs"), nodes(c, "t-const")
     number["type"] = function["type"]
-    assert "a numeral has the type `int`" in refused(c)
+    assert "where the rule needs `int`" in refused(c)
     c = lambda_certificate("1")
     c["terms"].append(["app", c["expression"], c["expression"]])
     app = {"rule": "t-app", "premises": [0, 1], "term": len(c["terms"]) - 1}
     c["nodes"] += [c["nodes"][0], c["nodes"][0] | app]
-    assert "no function" in refused(c | {"main": 2, "expression": app["term"]})
+    assert "`int` is not a function's type" in refused(c | {"main": 2, "expression": app["term"]})
 
 
 @pytest.mark.parametrize(
@@ -399,7 +414,9 @@ def test_a_numeral_is_no_function():
 def test_a_start_that_is_stuck_reaches_nothing(start):
     c = certificate("0 + 1", 1)
     c["terms"].append(start)
-    assert "but after step 0: the run" in refused(c | {"expression": len(c["terms"]) - 1})
+    assert "the run starts from an ill-typed program" in refused(
+        c | {"expression": len(c["terms"]) - 1}
+    )
 
 
 def test_a_fault_that_the_format_cannot_spell_is_marked():

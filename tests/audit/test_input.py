@@ -183,7 +183,7 @@ def test_past_a_limit():
 
 
 def test_an_endless_run_is_given_up(monkeypatch):
-    monkeypatch.setattr(auditor, "REDUCTION_WORK", 10_000)
+    monkeypatch.setattr("derive.audit.replay.REDUCTION_WORK", 10_000)
     c = certificate("while (true) {}", 3)
     assert passed(c | {"step": 303}).certificate["step"] == 303
     assert "moves in replaying a run" in refused(c | {"step": 3 * 10**17}, status=2)

@@ -1,0 +1,99 @@
+"""An audit of a certificate, from its bytes to its report."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from derive.audit.first import FirstLambda, FirstObjects
+from derive.audit.form import Certificate, Node
+from derive.audit.judging import LambdaJudging, ObjectJudging
+from derive.audit.placement import Kept, Placement, check_raises
+from derive.audit.refusal import Refusal, blaming
+from derive.audit.replay import Run
+from derive.audit.report import Audit, judgements
+from derive.audit.showing import show
+from derive.audit.source import confirm_source
+
+
+@contextmanager
+def no_collections() -> Iterator[None]:
+    """An audit makes many objects and little garbage, so looking for some doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@no_collections()
+def audit(data: bytes, source: bytes | None = None) -> Audit:
+    """Checks a certificate, and that it is about `source` if that is given. Raises `Refusal`."""
+    with blaming("the certificate is malformed"):
+        c = Certificate(data)
+        used = audit_lambda(c) if c.is_lambda else audit_objects(c)
+        c.nothing_is_left_over()
+    asked = None if source is None else confirm_source(c, source)
+    return Audit(c.json, list(judgements(c)), used, source is not None, asked)
+
+
+def audit_lambda(c: Certificate) -> dict[str, int]:
+    judging = LambdaJudging(c)
+    judging.check()
+    check_raises(c)
+    if c.step:
+        run = Run(c, FirstLambda(c, judging.rules).derive(), judging.rules)
+        for n, (t,) in replayed(c, run, c.main).items():
+            if n.judgement.type is not t:
+                raise c.blame(n, f"this abstraction keeps the type `{show(t)}` in the run")
+    elif c.main.judgement.term is not c.expression:
+        raise Refusal("node 1 is not about the program's main expression")
+    return dict(judging.used)
+
+
+def audit_objects(c: Certificate) -> dict[str, int]:
+    judging = ObjectJudging(c)
+    judging.check()
+    rules, expected, main = judging.rules, judging.expected, c.main
+    e, memory = main.premises if main.rule == "t-conf" else (main, None)
+    kept: Kept = {}
+    if c.step:
+        if c.system == "recovery":
+            raise Refusal("after step 0 a certificate cannot have the system recovery")
+        Placement(c, rules, {}, judging.promoted).methods()  # the run goes by their types
+        run = Run(c, FirstObjects(c, rules, expected).derive(), rules)
+        kept, imm = replayed(c, run, e), run.memory.imm
+        if memory is None or not run.has_memory(memory.judgement.term):
+            raise Refusal(f"node 1 is not about what the program is after step {c.step}")
+    else:
+        written = c.syntax.make("memory", [x for x, _, _ in c.memory], [o for _, _, o in c.memory])
+        has_memory = memory.judgement.term is written if memory else c.json["memory"] is None
+        if e.judgement.term is not c.expression or not has_memory:
+            raise Refusal("node 1 is not about the program's main expression and memory")
+        if expected and main.judgement.type != expected:
+            raise c.blame(main, "its type is not the one that `expect` asks for")
+        Placement(c, rules, {}, judging.promoted).methods()
+        imm = {x for x, m, _ in c.memory if m == "imm" and rules.has_modifiers}
+    if memory:
+        confirm_modifiers(c, memory, imm)
+    Placement(c, rules, kept, judging.promoted).main(expected)
+    return dict(judging.used)
+
+
+def replayed(c: Certificate, run: Run, root: Node) -> Kept:
+    for taken in range(c.step):
+        with blaming(f"it claims step {c.step}, but after step {taken}"):
+            run.step()
+    if (kept := run.checks_in(root)) is None:
+        raise Refusal(f"node 1 is not about what the program is after step {c.step}")
+    return kept
+
+
+def confirm_modifiers(c: Certificate, memory: Node, imm: set[str]) -> None:
+    for x, o in zip(memory.judgement.term.labels, memory.premises, strict=True):
+        if (o.judgement.type.modifier == "imm") != (x in imm):
+            if not c.step:
+                raise c.blame(o, f"`{x}` does not have the modifier written for it")
+            why = "is imm in the run" if x in imm else "is mut in the run: nothing has frozen it"
+            raise c.blame(o, f"`{x}` {why}")
