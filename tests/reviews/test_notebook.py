@@ -40,7 +40,7 @@ def test_a_node_has_its_own_tree():
 def test_a_syntax_error_is_shown_and_markup_stays_text():
     html = derive.check(f"{CLASSES}<b> // {HOSTILE}", name=HOSTILE)._repr_html_()
     assert set(re.findall(r"<(\w+)", html)) == {"div", "p", "b", "pre"}
-    assert unescape(html).count(HOSTILE) == 2
+    assert unescape(html).count(HOSTILE) == 3  # the heading, the place and the line
 
 
 def test_a_large_report_is_cut():
