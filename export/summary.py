@@ -17,6 +17,14 @@ def verdict(report: Report) -> str:
     return "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
 
 
+def headline(report: Report) -> str:
+    """The verdict, and what it is of if that is not the program as it was written."""
+    line = f"{report.source.name}: {verdict(report)} ({report.system})"
+    if report.certificate and report.step:
+        return f"{line}, as a certificate of step {report.step:,} of a run"
+    return line
+
+
 def summary_lines(report: Report) -> Iterator[str]:
     """The judgement of each derivation that has no failure, without its term."""
     return (conclusion(method, root) for method, root in report.derivations() if root.ok)

@@ -9,6 +9,7 @@ from msgspec import Struct
 from derive import to_certificate
 from derive.core.errors import DeriveError
 from derive.core.report import Report
+from derive.front.certificates import limit_passed
 from derive.support import limits
 from export.paint import DPI
 
@@ -239,10 +240,8 @@ def _run(report: Report, format: str, request: Request) -> Made:
 def _certificate(report: Report, request: Request) -> Made:
     report.select(request.method, request.node)  # they must exist
     certificate = to_certificate(report)
-    if len(certificate.encode()) <= limits.CERTIFICATE_BYTES:
-        return Made(certificate)
-    most = f"{limits.CERTIFICATE_BYTES >> 20} MiB"
-    return Made(certificate, (f"the certificate is larger than the {most} that an audit takes",))
+    why = limit_passed(report, certificate)
+    return Made(certificate, (f"an audit of this certificate will stop: {why}",) if why else ())
 
 
 def _page(report: Report, format: str, request: Request) -> Made:

@@ -58,7 +58,7 @@ class First:
         self.at = e
         claim = Judgement(context or {}, e, t, rule in STORED)
         gives = self.rules.apply(rule, claim, [premise.judgement for premise in premises])
-        self.work += 10 + len(gives.context)
+        self.work += 25 + len(gives.context)
         limit(self.work, TYPING_WORK, "moves in typing what a certificate leaves out")
         for premise in premises:
             premise.judgement.context = {}  # which nothing needs again

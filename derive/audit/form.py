@@ -20,15 +20,13 @@ from derive.audit.kernel import (
     Type,
 )
 from derive.audit.refusal import (
-    CERTIFICATE_BYTES,
-    JSON_ITEMS,
-    JSON_OBJECTS,
     LIST_LENGTH,
     TERM_SIZE,
     Refusal,
     Wrong,
     blaming,
     limit,
+    limit_size,
     quote,
     require,
 )
@@ -84,9 +82,7 @@ def read_json(data: bytes) -> dict[str, Any]:
         require(len(found) == len(pairs), "an object has a key twice")
         return found
 
-    limit(len(data), CERTIFICATE_BYTES, "bytes in a certificate")
-    limit(data.count(b"{") - data.count(b'"{}"'), JSON_OBJECTS, "objects in a certificate")
-    limit(data.count(b"[") + data.count(b","), JSON_ITEMS, "items in a certificate")
+    limit_size(data)
     text = data.decode(json.detect_encoding(data), "replace")
     require(
         text.lstrip()[:1] == "{", "it is no JSON object; `derive export FILE -o X.json` makes one"

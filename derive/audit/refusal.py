@@ -11,7 +11,7 @@ NAME_LENGTH, ACCENTS = 2_048, 100
 TERM_SIZE = 10_000_000  # written out, since a small table can hold a huge term
 PARSER_DEPTH = 1_000_000
 REDUCTION_WORK = 2_000_000
-TYPING_WORK = 20_000_000  # for what a certificate leaves out
+TYPING_WORK = 50_000_000  # for what a certificate leaves out: 25 for a node, and 1 for an entry
 
 
 class Refusal(Exception):
@@ -46,6 +46,12 @@ def blaming(place: str) -> Iterator[None]:
 def limit(amount: float, most: int, what: str) -> None:
     if amount > most:
         raise Refusal(f"past a limit: at most {most:,} {what}", 2)
+
+
+def limit_size(data: bytes) -> None:
+    limit(len(data), CERTIFICATE_BYTES, "bytes in a certificate")
+    limit(data.count(b"{") - data.count(b'"{}"'), JSON_OBJECTS, "objects in a certificate")
+    limit(data.count(b"[") + data.count(b","), JSON_ITEMS, "items in a certificate")
 
 
 def cut(text: str, most: int = 100) -> str:

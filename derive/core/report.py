@@ -150,6 +150,8 @@ class Report(Struct, frozen=True, eq=False):
     def to_json(self) -> Json:
         """The object that `derive check --json` prints."""
         head = {"file": self.source.name, "ok": self.ok, "system": self.system}
+        if self.step:
+            head["step"] = self.step
         if self.audit:
             claims = self.picked.claims if self.picked else self.audit.claims
             return head | {

@@ -23,6 +23,25 @@ def to_certificate(report: Report) -> str:
         return calculus_of(report.system).write_certificate(report)
 
 
+def limit_passed(report: Report, certificate: str) -> str | None:
+    """The limit at which an audit of the report's certificate would stop, in words."""
+    from derive.audit.refusal import LIST_LENGTH, Refusal, limit_size
+
+    data = certificate.encode()
+    try:
+        limit_size(data)
+        # A list has a line for each item, or all of them on one line. The checker's own limits keep
+        # a certificate within the others, unless it takes a run to reach it.
+        lines = data.split(b"\n")
+        if report.step or len(lines) > LIST_LENGTH or max(map(len, lines)) > LIST_LENGTH:
+            from derive.auditor import audit
+
+            audit(data)
+    except Refusal as refusal:
+        return str(refusal) if refusal.status == 2 or report.ok else None
+    return None
+
+
 def read_certificate(data: bytes, name: str, system: str | None = None) -> Report:
     """Audits a certificate, and gives its derivations, with a source printed from its terms."""
     from derive import auditor

@@ -1,7 +1,9 @@
 """`derive audit`, and the auditor as a file of its own."""
 
 import ast
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -63,6 +65,52 @@ def test_a_failure_names_the_node_the_rule_and_the_condition(cli, program):
     assert cli("audit", path) == (1, "", message)
 
 
+def test_json(cli, program, files, tmp_path):
+    good = json.loads(cli("audit", files[0], "--source", files[1], "--json").out)
+    assert (good["ok"], good["verdict"], good["step"]) == (True, "valid", 0)
+    assert good["source"] == {"confirmed": True, "system": "modifiers"}
+    assert good["judgements"][1] == {
+        "node": "id:1", "rule": "t-meth", "status": "valid", "judgement": "⊢ id : (b :{res} B) → B",
+    }  # fmt: skip
+    path = program(as_bytes(certificate(CLASSES + "static caps B f(B b) { b }")), "bad.json")
+    status, out, _ = cli("audit", path, "--json")
+    bad, why = json.loads(out), "`b` is mut and linked to the result"
+    assert (status, bad["ok"], bad["verdict"]) == (1, False, "invalid")
+    assert bad["judgements"] == [
+        {"node": "f:2", "rule": "t-prom", "status": "invalid", "message": why}
+    ]
+    status, out, _ = cli("audit", tmp_path / "absent.json", "--json")
+    assert (status, json.loads(out)["verdict"]) == (2, "incomplete")
+
+
+def test_check_and_show_say_which_step_a_certificate_is_of(cli, program):
+    path = program(as_bytes(certificate("1 + 2 + 3 + 4", 2)), "step.json")
+    assert "a certificate of step 2" in cli("check", path).out
+    assert json.loads(cli("check", path, "--json").out)["step"] == 2
+    assert re.search("step 2|2 steps", "".join(cli("show", path)[1:]))
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "what"),
+    [
+        ("refusal.CERTIFICATE_BYTES", 0, "bytes in a certificate"),
+        ("refusal.JSON_OBJECTS", 0, "objects in a certificate"),
+        ("refusal.JSON_ITEMS", 0, "items in a certificate"),
+        ("refusal.LIST_LENGTH form.LIST_LENGTH", 0, "items in one list"),
+        ("replay.REDUCTION_WORK", 2, "moves in replaying a run"),
+        ("first.TYPING_WORK", 2, "moves in typing"),
+    ],
+)
+def test_export_says_when_an_audit_would_stop(cli, program, monkeypatch, name, step, what):
+    export = ("export", program("1 + 2 + 3 + 4"), "-o", "-", "--format", "json", "--step", step)
+    assert cli(*export).err == ""
+    for each in name.split():
+        monkeypatch.setattr(f"derive.audit.{each}", 5)
+    status, out, err = cli(*export)
+    assert status == 0 and json.loads(out)["step"] == step
+    assert f"an audit of this certificate will stop: past a limit: at most 5 {what}" in err
+
+
 def test_exit_statuses(cli, program, files, tmp_path):
     good, source = files
     assert cli("audit", program(good.read_bytes()[:99], "cut.json")).status == 1
@@ -72,6 +120,7 @@ def test_exit_statuses(cli, program, files, tmp_path):
     assert cli("audit", tmp_path / "absent.json", "--source", source).status == 2
     assert cli("audit", good, "--source", tmp_path).status == 2
     assert cli("audit", "-", "--source", "-").status == 2
+    assert cli("audit").status == cli("audit", good, "--standalone", "-").status == 2
 
 
 def test_the_standalone_file_is_the_kernel_and_then_the_rest():
@@ -92,7 +141,7 @@ def test_the_standalone_file_is_the_kernel_and_then_the_rest():
 def test_a_copy_runs_alone(cli, files, tmp_path, is_whole):
     copy = [shutil.copy(auditor.__file__, tmp_path)]
     if is_whole:
-        Path(copy[0]).write_text(standalone(), encoding="utf-8")
+        assert cli("audit", "--standalone", copy[0]) == (0, "", "")
         copy.insert(0, "-S")
 
     def run(*args, encoding="utf-8", **options):
@@ -103,6 +152,9 @@ def test_a_copy_runs_alone(cli, files, tmp_path, is_whole):
     done = run("-", "--source", files[1], input=files[0].read_bytes())
     assert done.returncode == 0
     assert done.stdout.decode() == cli("audit", files[0], "--source", files[1]).out
+    assert json.loads(run(files[0], "--json").stdout) == json.loads(
+        cli("audit", files[0], "--json").out
+    )
     spelled = run(files[0], encoding="ascii").stdout
     assert b":{l1} B |- " in spelled and b"t-prom *1" in spelled
     assert run("-", "--source", "-", input=b"").returncode == 2

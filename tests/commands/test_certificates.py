@@ -9,7 +9,6 @@ import derive
 from derive.coe.syntax.types import SYSTEMS
 from derive.front.certificates import read_certificate, to_certificate
 from derive.front.running import start
-from derive.support import limits
 from export.text import tree_lines
 from tests import workloads
 from tests.generator import programs
@@ -113,10 +112,3 @@ def test_a_certificate_is_not_shown_under_another_system(cli, program):
     path = program(to_certificate(derive.check_file(example("paper/es1.coe"))), "c.json")
     status, _, err = cli("show", "--system", "recovery", path)
     assert (status, "give the program itself" in err) == (2, True)
-
-
-def test_export_says_when_a_certificate_is_too_large_to_audit(cli, monkeypatch):
-    call = ("export", example("paper/figure.coe"), "-o", "-", "--format", "json")
-    assert cli(*call).err == ""
-    monkeypatch.setattr(limits, "CERTIFICATE_BYTES", 1000)
-    assert "that an audit takes" in cli(*call).err

@@ -43,7 +43,7 @@ def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any)
 
 
 def _print_verdict(report: Report) -> None:
-    from export.summary import summary_lines, verdict
+    from export.summary import headline, summary_lines
 
-    console.result(f"{report.source.name}: {verdict(report)} ({report.system})")
+    console.result(headline(report))
     console.results(f"  {line}" for line in summary_lines(report))
