@@ -37,7 +37,11 @@ def fitted(head: str, sections: Sequence[Section], most: int | None, end: str = 
     whole = _joined(head, sections, texts) + end
     if most is None or len(whole) <= most:
         return whole
-    note = len(_note(sections, {}, most)) + len(_note(sections, dict.fromkeys(texts, ""), most))
+    worst: tuple[dict[Item, str], ...] = (
+        {},
+        dict.fromkeys(texts, ""),
+    )  # all is left out, and all is shortened
+    note = sum(len(_note(sections, kept, len(whole))) for kept in worst)
     least = len(head) + len(_APART) + note + len(end)
     if most < least:
         raise DeriveError(

@@ -12,7 +12,7 @@ import pytest
 from tests.support import example, needs
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "reviews.md").read_text("utf-8")
-DIFFTOOL, CI_JOB = re.findall(r"```sh\n(git .*?)```", MANUAL, re.DOTALL)
+CI_JOB, DIFFTOOL = re.findall(r"```sh\n(git .*?)```", MANUAL, re.DOTALL)
 COMMIT = "git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t"
 
 
@@ -28,13 +28,16 @@ def shell(tmp_path):
     env |= {"PATH": f"{tools}{os.pathsep}{env['PATH']}", "BASE": "HEAD~1", "REPORT": "../out.md"}
     env |= {"GIT_CONFIG_GLOBAL": os.devnull, "PYTHONUTF8": "1"}
 
-    def run(script):
-        command = ["sh", "-ec", script]
+    def run(script, flags="-c"):
+        command = ["sh", flags, script]
         return subprocess.run(command, cwd=repository, env=env, capture_output=True, text=True)
 
     paper = shlex.quote(str(example("paper")))
-    made = run(f"""git init -q; cp {paper}/promotion.coe 'a b.coe'; cp {paper}/es2.coe .; {COMMIT}
-        cp {paper}/promotion-refused.coe 'a b.coe'; cp {paper}/twice.lam .; rm es2.coe; {COMMIT}""")
+    made = run(
+        f"""git init -q; cp {paper}/promotion.coe 'a b.coe'; cp {paper}/es2.coe .; {COMMIT}
+        cp {paper}/promotion-refused.coe 'a b.coe'; cp {paper}/twice.lam .; rm es2.coe; {COMMIT}""",
+        "-ec",
+    )
     assert made.returncode == 0, made.stderr
     return run
 
@@ -50,12 +53,32 @@ def test_the_difftool_recipe(shell):
     ]
 
 
-@needs("git", "sh", "xargs")
+MEND = f"git show 'HEAD~1:a b.coe' > 'a b.coe'; {COMMIT} --amend"
+needs_tools = needs("git", "sh", "xargs")
+
+
+@needs_tools
 def test_the_ci_recipe_reports_and_fails_on_a_refused_program(shell, tmp_path):
     done = shell(CI_JOB)
-    assert done.returncode != 0
+    assert done.returncode == 1
     assert "error[promotion]" in done.stderr
     assert (tmp_path / "out.md").read_text("utf-8").count("### `") == 3
-    mend = f"git show 'HEAD~1:a b.coe' > 'a b.coe'; {COMMIT} --amend"
-    assert shell(f"{mend}\n{CI_JOB}").returncode == 0
-    assert shell(CI_JOB.replace("difftool --", "difftool --trust-exit-code --")).returncode != 0
+    assert shell(f"{MEND}\n{CI_JOB}", "-ec").returncode == 0
+    assert shell(CI_JOB.replace("-le 1", "-eq 0")).returncode != 0
+
+
+@needs_tools
+@pytest.mark.parametrize(
+    "checkout", ["BASE=origin/main", "BASE=", "git clone -q --depth 1 file://$PWD ../c; cd ../c"]
+)
+def test_the_ci_recipe_fails_if_the_checkout_lacks_its_base(shell, checkout):
+    done = shell(f"{MEND}; {checkout}\n{CI_JOB}")
+    assert done.returncode == 2
+    assert "fetch the history" in done.stderr
+
+
+@needs_tools
+@pytest.mark.parametrize("failure", ["exit 127", '[ "$1" != diff ]', '[ "$1" != diff ] || exit 2'])
+def test_the_ci_recipe_fails_if_derive_does(shell, tmp_path, failure):
+    (tmp_path / "bin" / "derive").write_text(f"#!/bin/sh\n{failure}\n")
+    assert shell(CI_JOB).returncode == 2

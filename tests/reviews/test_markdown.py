@@ -15,6 +15,7 @@ from export.diff import diff_markdown
 from export.markdown import to_markdown
 from export.markdown_text import code, prose
 from export.safe import printable
+from tests import workloads
 from tests.support import CLASSES, each_example, example
 
 HOSTILE = "``` </details></pre></script><img src=x onerror=alert(1)> [a](b) *c* @d &lt; {{ 7*7 }}"
@@ -86,3 +87,65 @@ def test_a_code_span_shows_any_text(text):
 @given(MARKUP)
 def test_a_message_becomes_only_text_and_code(text):
     assert tags(rendered(f"- {prose(text)}")) <= {"ul", "li", "code"}
+
+
+def spoiled(classes):
+    """A long program with an error in every class."""
+    return derive.check(workloads.classes(classes).replace("new B(b.f + 1)", "b"))
+
+
+def test_a_method_narrows_the_source_and_the_errors():
+    report = spoiled(40)
+    text = to_markdown(report, method="K7.copy", depth=2)
+    assert "K7 copy[read]() {" in text
+    assert "K8 copy" not in text
+    assert "<summary>1 of 284 lines</summary>" in text
+    assert (text.count("error["), text.count("` promotion: ")) == (0, 40)
+    assert to_markdown(report, method="K7.fresh").count("error[") == 1
+
+
+def test_a_program_on_one_line_is_narrowed_too():
+    report = derive.check(workloads.classes(40).replace("\n", " "))
+    assert len(to_markdown(report, method="K7.copy", depth=2)) < 1200
+
+
+@pytest.mark.parametrize("most", [500, 3000, 9000, 65_536])
+def test_a_fitted_report_is_whole_markdown_with_the_findings_first(most):
+    report = spoiled(30)
+    text = to_markdown(report, max_chars=most)
+    assert most - max(700, most // 20) < len(text) <= most
+    html = rendered(text)
+    assert tags(html) <= OURS
+    assert html.count("<details") == html.count("</details>")
+    assert "<strong>Refused, with 30 errors</strong>" in html
+    kept = text.count("error[") + text.count("` promotion: ")
+    left_out = re.search(r"Left out: (\d+) errors?", text)
+    assert kept + (int(left_out[1]) if left_out else 0) == 30
+    assert kept == 30 or "### Derivations" not in text
+    assert f"<strong>Cut to fit {most:,} characters.</strong>" in html.splitlines()[-1]
+
+
+def test_a_report_that_fits_is_not_changed_and_one_that_cannot_is_refused():
+    report = derive.check_file(example("paper/promotion.coe"))
+    whole = to_markdown(report)
+    assert to_markdown(report, max_chars=len(whole)) == whole
+    assert len(to_markdown(report, max_chars=len(whole) - 1)) < len(whole)
+    with pytest.raises(derive.DeriveError, match=r"need (\d+)") as refusal:
+        to_markdown(report, max_chars=50)
+    least = int(str(refusal.value).rpartition(" ")[2])
+    assert "Well typed" in to_markdown(report, max_chars=least)
+
+
+def test_markdown_that_github_would_refuse_gets_a_warning(cli, program):
+    old, new = program(workloads.classes(60), "old.coe"), program(spoiled(150).source.text)
+    for command in (("export", old, "-o", "-", "--format", "md"), ("diff", old, new, "--markdown")):
+        done = cli(*command)
+        assert f"has {len(done.out):,} characters, and GitHub refuses" in done.err
+        done = cli(*command, "--max-chars", 65536)
+        assert (len(done.out) <= 65536, done.err) == (True, "")
+    assert done.out.splitlines()[4].startswith("- **Verdict changed**")
+    assert cli("export", example("paper/figure.coe"), "-o", "-", "--format", "md").err == ""
+
+
+def test_a_report_may_have_proof_trees():
+    assert "── t-new" in to_markdown(derive.check_file(example("paper/figure.coe")), view="tree")

@@ -71,7 +71,8 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
         filled=request.filled,
     )
     console.errors(report)
-    if report.main is None or (request.run and not report.ok):
+    is_audit_report = report.audit and format in ("md", "html")  # which may have no derivation
+    if (report.main is None and not is_audit_report) or (request.run and not report.ok):
         return 1
     made = exporting.make(report, format, request)
     output.deliver(made, out)
