@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
 _COMMANDS = (
-    "explore", "check", "show", "export", "why", "run", "audit", "diff", "rules", "examples",
+    "explore", "check", "fix", "show", "export", "why", "run", "audit", "diff", "rules", "examples",
     "completion",
 )  # fmt: skip
 _OWN_OPTIONS = ("-h", "--help", "--version")

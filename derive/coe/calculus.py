@@ -15,6 +15,7 @@ from derive.core.source import Source
 
 if TYPE_CHECKING:
     from derive.core.answer import Answer
+    from derive.core.rounds import Round
     from derive.core.run import Run
     from derive.core.store import Store
     from derive.core.theorems import Verifying
@@ -38,6 +39,19 @@ class Coe:
         return system if system in _BOOKS else None
 
     def check(self, source: Source, options: Options) -> Report:
+        report = self._check(source, options)
+        if report.ok:
+            return report
+        from derive.coe.mending.advice import advised
+
+        return advised(report)
+
+    def mends(self, source: Source, options: Options) -> Round:
+        from derive.coe.mending.advice import one_round
+
+        return one_round(self._check(source, options), options.system)
+
+    def _check(self, source: Source, options: Options) -> Report:
         from derive.coe.checker import check_source
 
         if options.system is not None and options.system not in _BOOKS:

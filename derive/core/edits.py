@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from derive.core.errors import Edit, Span
+from derive.core.errors import Diagnostic, Edit, Label, Span
 from derive.core.source import Source
 
 
@@ -51,6 +52,21 @@ class Shift:
         edit = self._edits[index]
         past = offset - self._starts[index] - len(edit.text)
         return edit.span.start if past < 0 else edit.span.end + past
+
+    def span(self, span: Span) -> Span:
+        start = self.back(span.start)
+        if span.end <= span.start:
+            return Span(start, start)
+        index = bisect_right(self._starts, span.end - 1) - 1
+        if index >= 0 and span.end <= self._starts[index] + len(self._edits[index].text):
+            return Span(start, self._edits[index].span.end)
+        return Span(start, self.back(span.end - 1) + 1)
+
+    def error(self, error: Diagnostic) -> Diagnostic:
+        related = tuple(Label(self.span(label.span), label.text) for label in error.related)
+        if mend := error.mend:
+            mend = replace(mend, edits=tuple(Edit(self.span(e.span), e.text) for e in mend.edits))
+        return replace(error, span=self.span(error.span), related=related, mend=mend)
 
 
 def changed_lines(source: Source, edits: Iterable[Edit]) -> Iterator[Hunk]:

@@ -16,6 +16,7 @@ from derive.lam.calculus import Lam
 
 if TYPE_CHECKING:
     from derive.core.answer import Answer
+    from derive.core.rounds import Round
     from derive.core.run import Run
     from derive.core.store import Store
     from derive.core.theorems import Verifying
@@ -37,7 +38,11 @@ class Calculus(Protocol):
     def book_of(self, system: str) -> str | None:
         """The book of a report's system or of a book's name, if that is of this calculus."""
 
-    def check(self, source: Source, options: Options) -> Report: ...
+    def check(self, source: Source, options: Options) -> Report:
+        """Its errors have mends, where one has been tried and works."""
+
+    def mends(self, source: Source, options: Options) -> Round:
+        """What `derive fix` does next, or else all the errors that it leaves."""
 
     def start(self, report: Report) -> Run:
         """A run of a well-typed program that has taken no step yet."""

@@ -15,6 +15,7 @@ from derive.core.source import Source
 
 if TYPE_CHECKING:
     from derive.core.answer import Answer
+    from derive.core.rounds import Round
     from derive.core.run import Run
     from derive.core.store import Store
     from derive.core.theorems import Verifying
@@ -45,7 +46,19 @@ class Lam:
 
         semiring = "linear" if options.semiring is None else options.semiring
         strategy = "name" if options.strategy is None else options.strategy
-        return check_source(source, Grading(semiring, strategy))
+        grading = Grading(semiring, strategy)
+        report = check_source(source, grading)
+        if report.ok:
+            return report
+        from derive.lam.mending import advised
+
+        return advised(report, grading)
+
+    def mends(self, source: Source, options: Options) -> Round:
+        from derive.core.rounds import Round, apart
+
+        errors = self.check(source, options).errors
+        return Round(tuple(apart(errors)), errors)
 
     def start(self, report: Report) -> Run:
         from derive.lam.machine import Machine

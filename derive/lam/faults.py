@@ -15,7 +15,7 @@ _WIDTH = 120  # of a type in a message
 _USES = 4  # that a message points at
 
 _NO_SUBTYPING = "only the grades differ, but t-sub can raise one only if the argument is a λ"
-_EXPAND = "pass an abstraction, whose grade can be raised: `λx:T. g x` in place of `g`"
+EXPAND = "pass an abstraction, whose grade can be raised: `λx:T. g x` in place of `g`"
 
 
 def no_such_grade(c: Grading, text: str, span: Span, why: ValueError) -> Diagnostic:
@@ -29,7 +29,7 @@ def no_such_grade(c: Grading, text: str, span: Span, why: ValueError) -> Diagnos
         span,
         "not in the semiring",
         notes=(listed or str(why),) if listed or str(why) else (),
-        help=f"check the term with `--semiring {other}`, or change the grade" if other else "",
+        help=f"it is a grade of `--semiring {other}`" if other else "",
     )
 
 
@@ -72,7 +72,7 @@ def wrong_argument(
         f"expected {wanted}",
         (Label(function.span, "the function"),),
         (_NO_SUBTYPING,) if only_grades else (),
-        _EXPAND if can_expand else "",
+        EXPAND if can_expand else "",
     )
 
 
@@ -92,7 +92,7 @@ def overused(
         f"expected to have grade {allowed}",
         tuple(Label(span, "used here") for span in uses[:_USES]),
         tuple(notes),
-        f"write `-{{{enough}}}->` in the parameter's type, or change how `{x}` is used",
+        f"the expected type would need `-{{{enough}}}->` for how `{x}` is used",
     )
 
 

@@ -13,8 +13,8 @@ SKIPPED = r"(?:\s+|//[^\n]*|/\*.*?\*/)*+"
 # Anything beyond ASCII passes for a letter here, so that `check_name` can say what is wrong.
 NAME = r"[^\x00-@\[-^`{-\x7f\s][^\x00-&(-/:-@\[-^`{-\x7f\s]*"
 
-_STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "∧": "&&"}
-_STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
+STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "∧": "&&"}
+STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
 
 
 class _Token(Token):
@@ -56,7 +56,7 @@ def check_name(name: str, start: int) -> None:
 def bad_character(character: str, at: int) -> ParseError:
     described = f"U+{ord(character):04X} {unicodedata.name(character, '(a control character)')}"
     shown = f"`{character}`, " if character.isprintable() else ""
-    hint = f"write `{_STANDS_FOR[character]}`" if character in _STANDS_FOR else "remove it"
+    hint = f"write `{STANDS_FOR[character]}`" if character in STANDS_FOR else "remove it"
     return ParseError(f"unexpected character {shown}{described}", Span(at, at + 1), hint)
 
 

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from derive.core.errors import DeriveError
+from derive.core.options import Options
 from derive.core.report import Report
 from tui import console, options
 
@@ -36,10 +37,22 @@ def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any)
             console.result_json(report.to_json())
         else:
             console.errors(report)
+            if not report.ok:
+                _point_to_fix(report, file, calculus)
             if not quiet:
                 _print_verdict(report)
         status = max(status, 0 if report.ok else 1)
     return status
+
+
+def _point_to_fix(report: Report, file: str, calculus: dict[str, Any]) -> None:
+    from shlex import quote
+
+    from derive.front.fixing import outlook
+
+    chosen = Options(calculus["system"], calculus["semiring"], calculus["strategy"])
+    if hope := outlook(report, chosen):
+        console.message(f"`derive fix {quote(file)}` {hope}.")
 
 
 def _print_verdict(report: Report) -> None:

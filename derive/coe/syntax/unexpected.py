@@ -75,11 +75,11 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
     if kind == "NEW" and before[-1:] == ["_ASSIGN"]:
         return "remove `new`: an object in `memory` is written `x = C(…)`"
     if kind == "_ASSIGN" and {"_SEMI", "_LSQB"} <= accepted:
-        return "a field has no initialiser: `new` gives every field its value"
+        return ": ".join(habits.NO_INITIALISER)
     if accepted == {"_ASSIGN"} and kind == "LPAR":
         return "a method outside a class begins with `static`, and comes before the main expression"
     if accepted == {"_ASSIGN"}:
-        return "a variable gets its value where it is declared: `T x = e`"
+        return ": ".join(habits.NO_VALUE)
     if (
         "_CARET" in accepted
         and "OPERATOR" not in accepted

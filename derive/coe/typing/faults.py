@@ -26,6 +26,10 @@ _PLACES = {
     "branch": "this branch",
     "kept": "what this replaced",
 }
+_ONE_USE = (
+    "a capsule that is opened into a mut variable may be used again, but is no capsule any more: "
+    "each place that needs one must get its own"
+)
 
 
 class Demand(Struct, frozen=True, gc=False):
@@ -62,19 +66,21 @@ class Suggester:
 
 
 def unknown_class(name: s.Name, near: str | None) -> Diagnostic:
-    advice = UNDECLARED.get(name.text) or _did_you_mean(near)
+    advice = UNDECLARED.get(name.text) or did_you_mean(near)
     return Diagnostic(
         "name", f"there is no class `{name.text}`", name.span, "not declared", help=advice
     )
 
 
 def unknown_variable(e: s.Var, near: str | None, is_class: bool) -> Diagnostic:
-    advice = UNDECLARED.get(e.name) or _did_you_mean(near)
+    advice = UNDECLARED.get(e.name) or did_you_mean(near)
     if e.name == "this":
         advice = "only a method of a class has `this`, and not a static one"
     elif is_class:
         advice = f"`{e.name}` is a class: call a static method by its bare name, or write `new`"
-    advice = advice or f"declare it first, or make it a free variable with `given T {e.name};`"
+    advice = (
+        advice or f"declare it first; for the main expression alone, `given T {e.name};` will do"
+    )
     return Diagnostic(
         "name", f"there is no variable `{e.name}`", e.span, "not in scope", help=advice
     )
@@ -82,7 +88,7 @@ def unknown_variable(e: s.Var, near: str | None, is_class: bool) -> Diagnostic:
 
 def unknown_reference(e: s.Var, near: str | None) -> Diagnostic:
     message = f"the memory has no reference `{e.name}`"
-    return Diagnostic("name", message, e.span, "not declared", help=_did_you_mean(near))
+    return Diagnostic("name", message, e.span, "not declared", help=did_you_mean(near))
 
 
 def unknown_member(
@@ -91,7 +97,7 @@ def unknown_member(
     note = f"the {kind}s of `{cls}`: {_listed(known)}" if known else f"`{cls}` has no {kind}s"
     message = f"class `{cls}` has no {kind} `{name.text}`"
     return Diagnostic(
-        "name", message, name.span, f"unknown {kind}", notes=(note,), help=_did_you_mean(near)
+        "name", message, name.span, f"unknown {kind}", notes=(note,), help=did_you_mean(near)
     )
 
 
@@ -118,7 +124,7 @@ def arity(callee: str, e: s.New | s.Call, wanted: Sequence[str]) -> Diagnostic:
 def not_an_object(receiver: Node, member: s.Name, kind: str) -> Diagnostic | None:
     if receiver.type == UNKNOWN:
         return None
-    advice = "declare a variable of a class type for it first" if receiver.type == NULL else ""
+    advice = "make an object with `new`" if receiver.type == NULL else ""
     message = f"`{receiver.type}` has no {kind}, so `.{member.text}` does not apply"
     return Diagnostic("type", message, receiver.span, f"this is `{receiver.type}`", help=advice)
 
@@ -154,7 +160,7 @@ def mismatch(node: Node, expected: Type, demand: Demand) -> Diagnostic:
         rule = f"{demand} must be `{expected}`, but {found.modifier} promotes to imm at most"
         if found.modifier == "imm":
             rule = f"{demand} must be `{expected}`, but imm is a subtype of read alone"
-    advice = f"use a mut reference or a copy here, or ask only for `read {found.name}`"
+    advice = "the object must not change by way of this reference: use a copy, made with `new`"
     if demand.place == "assigned":
         advice = "assign through a mut reference, or to a copy"
     return Diagnostic("modifier", message, node.span, label, related, (rule,), advice)
@@ -167,7 +173,8 @@ def field_modifier(field: s.Variable) -> Diagnostic:
         f"the field `{field.name.text}` cannot be {modifier}",
         field.written.span,
         "a field is mut or imm",
-        help=f"remove `{modifier}`, or write `imm`: read and caps are for variables and results",
+        help=f"no field can promise to be {modifier}: a mut one may be shared and changed, "
+        "and an imm one never changes",
     )
 
 
@@ -206,8 +213,7 @@ def promotion_blocked(
         f"the result may share with `{x}`",
         demand.labels(expected),
         tuple(notes),
-        f"copy what the result takes from `{x}`, or declare `{x}` inside this expression, "
-        f"or make `{x}` {'imm' if in_memory else 'caps or imm'}",
+        _copy_from(x),
         culprit=x,
     )
 
@@ -218,7 +224,7 @@ def recovery_blocked(
     linked = [x for x in blockers if node.context.coeffects[x].name == RES]
     x = (linked or blockers)[0]
     modifier = node.context.types[x].modifier
-    advice = f"declare `{x}` inside this expression, or make it caps or imm"
+    advice = f"recovery cannot use `{x}` at all: take what you need from it before, as imm or int"
     if not linked:
         advice = f"`{x}` is not linked to the result, so promotion accepts this: --system modifiers"
     return Diagnostic(
@@ -247,7 +253,7 @@ def used_twice(x: str, premises: Sequence[Node]) -> Diagnostic:
         "second use",
         (Label(use_of(x, first), "first use"),),
         tuple(notes),
-        _open_it(x, t, "first"),
+        _ONE_USE if t.modifier == "caps" else "",
     )
 
 
@@ -259,7 +265,7 @@ def used_in_loop(x: str, loop: Node) -> Diagnostic:
         "used again in each round",
         (Label(Span(loop.span.start, loop.span.start + len("while")), "this may repeat"),),
         ("a capsule is used once, so one from outside may occur in neither the test nor the body",),
-        _open_it(x, loop.context.types[x], "before the loop"),
+        _ONE_USE,
     )
 
 
@@ -270,9 +276,8 @@ def use_of(x: str, node: Node) -> Span:
     return node.span
 
 
-def _open_it(x: str, t: Type, when: str) -> str:
-    opened = "open" if x == "this" else f"{x}'"
-    return f"open the capsule into a mut variable {when}, as in `{t.name} {opened} = {x};`"
+def _copy_from(x: str) -> str:
+    return f"the result must not reach the objects of `{x}`: copy what it takes from them"
 
 
 # Annotations
@@ -284,7 +289,7 @@ def annotated_unused(method: s.Method, param: s.Variable) -> Diagnostic:
         method,
         f"uses `{x}`, whose coeffect is annotated as ∅",
         (Label(param.name.span, "∅ promises that this is not used"),),
-        f"give `{x}` a link of its own, as in `^{{l}}`",
+        f"give `{x}` a link, or do not use it",
     )
 
 
@@ -342,7 +347,7 @@ def object_arity(entry: s.Object, fields: Fields) -> Diagnostic:
 def object_modifier(entry: s.Object) -> Diagnostic:
     modifier = entry.written.type.modifier
     message = f"a reference in memory cannot be {modifier}"
-    return Diagnostic("memory", message, entry.span, help=f"remove `{modifier}`, or write `imm`")
+    return Diagnostic("memory", message, entry.span, help="it is mut, or else `imm`")
 
 
 def field_value(value: s.Value, found: Type, wanted: Type, place: str) -> Diagnostic:
@@ -350,13 +355,19 @@ def field_value(value: s.Value, found: Type, wanted: Type, place: str) -> Diagno
     advice = ""
     if found.name == wanted.name and isinstance(value, s.Var):
         notes = ("memory has no subsumption: just the imm fields and objects hold imm references",)
-        advice = f"declare it as `{'imm ' if wanted.modifier == 'imm' else ''}{value.name} = …`"
+        advice = f"give `{place}` an object of its own, which is {wanted.modifier}"
     message = f"`{place}` must hold `{wanted}`, but holds `{found}`"
     return Diagnostic("memory", message, value.span, f"this is `{found}`", (), notes, advice)
 
 
-def _did_you_mean(near: str | None) -> str:
+def did_you_mean(near: str | None) -> str:
     return f"did you mean `{near}`?" if near else ""
+
+
+def suggestion_in(error: Diagnostic) -> str:
+    """What `did_you_mean` was given."""
+    before, _, rest = error.help.partition("did you mean `")
+    return "" if before else rest.removesuffix("`?")
 
 
 def _listed(names: Collection[str], most: int = 8) -> str:

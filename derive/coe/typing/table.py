@@ -1,6 +1,7 @@
 """The class table: `fields`, `mtype` and `mbody`, as one system reads a program."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 
 from msgspec import Struct
@@ -41,6 +42,13 @@ class ClassTable:
         for method in program.methods:
             self.methods.setdefault(method.key, self._method(method))
 
+    def amended(self, *methods: Method) -> "ClassTable":
+        """A copy with new versions of `methods`, and only their errors."""
+        table = copy(self)
+        table.errors = []
+        table.methods = self.methods | {method.key: table._method(method) for method in methods}
+        return table
+
     def resolve(self, written: Written) -> tuple[Type, Diagnostic | None]:
         """The type that `written` stands for in this system, and what is wrong with it."""
         t = written.type
@@ -66,13 +74,13 @@ class ClassTable:
     def unknown_method(self, owner: str | None, name: Name, here: str | None) -> Diagnostic:
         """For a call on the class `owner`, or a static call, in a method of the class `here`."""
         if owner is None and f"{here}.{name.text}" in self.methods:
-            return faults.unknown_static(name, f"did you mean `this.{name.text}(…)`?")
+            return faults.unknown_static(name, faults.did_you_mean(f"this.{name.text}(…)"))
         if owner is None and name.text in self.classes:
-            return faults.unknown_static(name, f"did you mean `new {name.text}(…)`?")
+            return faults.unknown_static(name, faults.did_you_mean(f"new {name.text}(…)"))
         known = self._method_names.get(owner, [])
         near = self.suggest(name.text, known)
         if owner is None:
-            return faults.unknown_static(name, f"did you mean `{near}`?" if near else "")
+            return faults.unknown_static(name, faults.did_you_mean(near))
         if name.text in self.methods:
             return faults.static_on_object(owner, name)
         return faults.unknown_member("method", owner, name, near, known)

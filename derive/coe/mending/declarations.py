@@ -1,0 +1,307 @@
+"""Java's boilerplate and other systems' spellings, in all but bodies and constructors."""
+
+import re
+from collections.abc import Iterable
+
+from derive.coe.mending.findings import HOLE, Findings
+from derive.coe.mending.heads import (
+    SPELLINGS,
+    Head,
+    Range,
+    TypeText,
+    after_type_arguments,
+    are_links,
+    is_modifier,
+)
+from derive.coe.mending.outline import Class, Field, Member, Method, setting_types
+from derive.coe.syntax import habits
+from derive.core.errors import Edit, Span
+from derive.parsing.lexing import STANDS_FOR, bad_character
+
+# Any other annotation may be a promise, such as @Immutable, which we must not drop.
+_IDLE_ANNOTATIONS = frozenset(
+    ("Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "FunctionalInterface")
+) | {"Nullable", "NonNull", "Nonnull", "NotNull", "Test"}
+_IDLE_INTERFACES = ("Serializable", "Cloneable")
+_FOREIGN_TYPES = {"<": habits.NO_GENERICS, ".": habits.NO_PACKAGES}
+
+
+def survey_text(f: Findings) -> None:
+    """What copying from a PDF leaves behind."""
+    t = f.t
+    if numbers := t.line_numbers:
+        edits = (Edit(span, "") for span in numbers)
+        f.mend("the lines are numbered", numbers[0], "remove the numbers", edits)
+    for i in t.strays:
+        stray = t.source[t.span(i)]
+        error = bad_character(stray, t.start(i)).diagnostic
+        f.mend(error.message, error.span, error.help, [t.replace(i, STANDS_FOR[stray])])
+
+
+def survey_line(f: Findings, line: Range) -> None:
+    t = f.t
+    if t[line.first] in ("import", "package"):
+        edits = t.cut(line.first, line.last)
+        title = "remove the `package` and `import` lines"
+        f.mend(habits.ONE_FILE[0], t.span(line.first), title, edits, extent=line)
+    for written in setting_types(t, line):
+        survey_type(f, written)
+    for i in range(line.first, line.last) if t[line.first] == "memory" else ():
+        if (t[i - 1], t[i]) == ("=", "new"):
+            message = "an object in `memory` is written `x = C(…)`"
+            f.mend(message, t.span(i), "remove `new`", t.cut(i, i + 1))
+        elif t[i] in SPELLINGS and t.is_name(i + 1):
+            _respell(f, i)
+
+
+def survey_prefixes(f: Findings, prefixes: Iterable[Range], whole: Range) -> None:
+    t = f.t
+    for prefix in prefixes:
+        word, span, cut = t[prefix.first], t.span(prefix.first), t.cut(prefix.first, prefix.last)
+        extent = Range(prefix.first, max(whole.last, prefix.last))
+        if word == "@":
+            name = t[t.until(prefix.first, prefix.last, "(") - 1]
+            if name in _IDLE_ANNOTATIONS:
+                f.mend(habits.NO_ANNOTATIONS[0], span, f"remove `@{name}`", cut)
+            else:
+                f.obstacle(habits.NO_ANNOTATIONS, span, f.hide(prefix.first, prefix.last))
+        elif word in ("abstract", "default", "native"):
+            f.obstacle(habits.WORDS[word], span, f.hide(prefix.first, prefix.last))
+        elif word != "static":
+            f.mend(habits.WORDS[word][0], span, habits.WORDS[word][1], cut, extent=extent)
+
+
+def survey_type(f: Findings, written: TypeText) -> None:
+    t = f.t
+    extent = Range(written.first, written.last + 2)
+    if written.foreign is not None:
+        habit = _FOREIGN_TYPES.get(t[written.foreign], habits.NO_ARRAYS)
+        mask = f.hide(written.first, written.last, HOLE)
+        f.obstacle(habit, t.span(written.first, written.last), mask, extent=extent)
+        return
+    if t[written.name] == "long" and "long" not in f.outline.named:
+        edit = t.replace(written.name, "int")
+        title = "write `int`, which has 64 bits"
+        f.mend("there is no class `long`", edit.span, title, [edit], code="name")
+    if (at := written.modifier) is not None:
+        if at > written.name and t[at - 1] != "^":
+            _raise(f, at, SPELLINGS.get(t[at], t[at]), extent)
+        elif t[at] in SPELLINGS:
+            _respell(f, at, extent)
+    if written.links is not None and t[written.links - 1] != "^":
+        _raise(f, written.links, "", extent)
+
+
+def survey_head(f: Findings, head: Head) -> None:
+    survey_prefixes(f, head.prefixes, Range(head.type.first, head.name + 1))
+    survey_type(f, head.type)
+
+
+def _respell(f: Findings, i: int, extent: Range | None = None) -> None:
+    word = f.t[i]
+    message = f"`{word}` is another system's name for `{SPELLINGS[word]}`"
+    edit = f.t.replace(i, SPELLINGS[word])
+    f.mend(message, edit.span, f"write `{edit.text}`", [edit], extent=extent)
+
+
+def _raise(f: Findings, i: int, word: str, extent: Range) -> None:
+    """Puts `^` before a token, and `word` in its place if there is one."""
+    t = f.t
+    start = t.start(i) if t.text[t.end(i - 1) : t.start(i)].strip(" ") else t.end(i - 1)
+    edit = Edit(Span(start, t.end(i) if word else t.start(i)), f"^{word}")
+    f.mend("a superscript is written after `^`", t.span(i), "add `^`", [edit], extent=extent)
+
+
+def survey_class(f: Findings, cls: Class) -> None:
+    t, name = f.t, f.outline.name(cls)
+    if t[cls.keyword] != "class":
+        f.opaque.add(name)
+        f.obstacle(habits.WORDS[t[cls.keyword]], t.span(cls.keyword), f.hide(cls.first, cls.last))
+        return
+    if cls.lbrace not in t.partner:
+        is_one_line = "\n" not in t.source[t.span(cls.lbrace, cls.last)]
+        edit = t.behind(cls.last - 1, " }")
+        if not is_one_line and (t.begins_line(cls.last) or cls.last == t.count):
+            rest = re.compile(r"[ \t]*(//[^\n]*)?").match(t.text, edit.span.end)
+            end = rest.end() if rest else edit.span.end
+            edit = Edit(Span(end, end), f"\n{t.indent(cls.keyword)}}}")
+        title = f"close the `{{` on line {t.source.position(t.start(cls.lbrace))[0]}"
+        extent = Range(cls.last, t.count + 1)
+        f.mend(
+            f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent
+        )
+    survey_prefixes(f, cls.prefixes, Range(cls.keyword, cls.keyword + 1))
+    i = after_type_arguments(t, cls.keyword + 2)
+    if i > cls.keyword + 2:
+        f.opaque.update(t.words[cls.keyword + 1 : i])
+        f.obstacle(habits.NO_GENERICS, t.span(cls.keyword + 2, i), f.hide(cls.keyword + 2, i))
+    while t[i] in ("extends", "implements"):
+        end = t.until(i + 1, cls.lbrace, "implements")
+        _survey_parents(f, cls, Range(i, end))
+        i = end
+
+
+def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
+    t = f.t
+    parents = [t[i] for i in range(clause.first + 1, clause.last) if t.is_name(i)]
+    own = [f.outline.named[parent] for parent in parents if parent in f.outline.named]
+    is_idle = all(parent in ("Object", *_IDLE_INTERFACES) for parent in parents)
+    if is_idle and not any(parent.members for parent in own):
+        text = " ".join(t.source[t.span(clause.first, clause.last)].split())
+        edits = t.cut(clause.first, clause.last)
+        f.mend(habits.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
+        return
+    f.opaque.update((f.outline.name(cls), *parents))
+    for parent in own:
+        f.opaque.update(t[d.name] for _, d in f.outline.fields(parent))
+        f.opaque.update(t[m.name] for m in parent.members if isinstance(m, Method))
+    span = t.span(clause.first, clause.last)
+    f.obstacle(habits.NO_INHERITANCE, span, f.hide(clause.first, clause.last))
+
+
+def survey_nested(f: Findings, cls: Class, top: Range) -> None:
+    """A class in a class goes before the outermost, where its names mean the same."""
+    t = f.t
+    if t[cls.keyword] != "class":
+        return
+    if sum(f.outline.name(other) == f.outline.name(cls) for other in f.outline.classes) > 1:
+        habit = (habits.NOT_NESTED, "move it to the top, with a name that no other class has")
+        f.obstacle(habit, t.span(cls.keyword), f.hide(cls.first, cls.last))
+        return
+    words = "".join(
+        f"{t.source[t.span(p.first, p.last)]} " for p in cls.prefixes if t[p.first] != "static"
+    )
+    text = t.source[t.span(cls.keyword, cls.last)].replace(f"\n{t.indent(cls.first)}", "\n")
+    removal = Edit(t.with_space(t.span(cls.first, cls.last)), "")
+    start = _above_comments(t.text, t.start(top.first))
+    edits = [Edit(Span(start, start), f"{words}{text}\n\n"), removal]
+    extent = Range(cls.first, cls.keyword + 1)
+    f.mend(
+        habits.NOT_NESTED,
+        t.span(cls.keyword),
+        "move it to the top",
+        edits,
+        extent=extent,
+        mask=f.hide(cls.first, cls.last),
+    )
+
+
+def _above_comments(text: str, at: int) -> int:
+    """Where the comment begins that stands on the lines just above `at`, or else `at`."""
+    if text.endswith("*/\n", 0, at):
+        start = text.rfind("\n/*", 0, at) + 1
+        if text.startswith("/*", start) and text.find("*/", start) == at - 3:
+            return start
+    return at
+
+
+def survey_field(f: Findings, field: Field) -> None:
+    t = f.t
+    survey_prefixes(f, field.prefixes, Range(field.first, field.type.last + 1))
+    survey_type(f, field.type)
+    names = [declarator.name for declarator in field.declarators]
+    if not f.outline.is_static(field):
+        survey_declarators(f, field.type, names)
+    if t[field.last - 1] != ";":
+        survey_semicolon(f, field.last)
+
+
+def survey_declarators(f: Findings, written: TypeText, names: list[int]) -> None:
+    """`T a, b` becomes `T a; T b`."""
+    t = f.t
+    edits: list[Edit] = []
+    for name in names[1:]:
+        text = t.source[t.span(written.first, written.last)]
+        edits += (t.replace(name - 1, ";"), t.before(name, f"{text} "))
+    if edits:
+        message = "a declaration names one variable or field"
+        f.mend(message, t.span(names[1] - 1), "give each its own", edits)
+
+
+def survey_semicolon(f: Findings, i: int) -> None:
+    t = f.t
+    edits = [t.behind(i - 1, ";")]
+    title = f"add `;` after `{t[i - 1]}`"
+    f.mend("a `;` is missing", t.span(i - 1), title, edits, extent=Range(i, i + 2))
+
+
+def survey_method(f: Findings, method: Method, *, is_top: bool) -> None:
+    t = f.t
+    assert method.result is not None
+    if method.body is None:
+        f.opaque.add(t[method.name])
+        mask = f.hide(method.first, method.last)
+        f.obstacle(habits.NO_BODY, t.span(method.name), mask, extent=method)
+        return
+    survey_prefixes(f, method.prefixes, Range(method.first, method.lpar + 1))
+    if is_top and not f.outline.is_static(method):
+        _survey_stray_method(f, method, method.result)
+    if method.generic is not None:
+        end = after_type_arguments(t, method.generic)
+        f.opaque.update(t.words[method.generic : end])
+        f.obstacle(habits.NO_GENERICS, t.span(method.generic, end), f.hide(method.generic, end))
+    survey_type(f, method.result)
+    if method.lpar > method.name + 1:
+        i, extent = method.name + 2, Range(method.name + 1, method.lpar)
+        if t[i] in SPELLINGS:
+            _respell(f, i, extent)
+        if are_links(t, i := i + is_modifier(t[i])):
+            _raise(f, i, "", extent)
+    if not _survey_main(f, method):
+        for head in method.params:
+            survey_head(f, head)
+    _survey_trailer(f, method, Range(t.after(method.lpar), method.body))
+
+
+def _survey_stray_method(f: Findings, method: Method, result: TypeText) -> None:
+    t = f.t
+    message, extent = (
+        "a method outside a class begins with `static`",
+        Range(method.name, method.lpar + 1),
+    )
+    if "this" in t.words[method.first : method.last] or method.lpar > method.name + 1:
+        habit = (message, "this one has a receiver, so move it into the class of `this`")
+        f.opaque.add(t[method.name])
+        f.obstacle(habit, t.span(method.name), f.hide(method.first, method.last), extent=extent)
+    else:
+        edits = [t.before(result.first, "static ")]
+        f.mend(message, t.span(method.name), "add `static`", edits, extent=extent)
+
+
+def _survey_main(f: Findings, method: Method) -> bool:
+    """Whether it is Java's `main`, and does not read its arguments."""
+    t = f.t
+    if t[method.name] != "main" or len(method.params) != 1:
+        return False
+    (head,) = method.params
+    inside = Range(method.lpar + 1, t.partner[method.lpar])
+    is_array = head.type.foreign is not None or t[head.name + 1] == "["
+    if t[head.type.name] != "String" or not is_array:
+        return False
+    if t[head.name] in t.words[inside.last : method.last]:
+        return False
+    title = f"remove `{t[head.name]}`, which is not used"
+    span = t.span(inside.first, inside.last)
+    f.mend(habits.NO_ARRAYS[0], span, title, t.cut(inside.first, inside.last))
+    return True
+
+
+def _survey_trailer(f: Findings, method: Method, trailer: Range) -> None:
+    """What stands between the parameters and the body."""
+    t, word = f.t, f.t[trailer.first]
+    cut, span = t.cut(trailer.first, trailer.last), t.span(trailer.first)
+    if word == "throws":
+        f.mend(habits.NO_EXCEPTIONS[0], span, "remove the `throws` clause", cut)
+    elif is_modifier(word) and (trailer.last, method.lpar) == (trailer.first + 1, method.name + 1):
+        receiver = f"[{SPELLINGS.get(word, word)}]"
+        message = "the modifier of `this` stands after the method's name"
+        edits = [t.behind(method.name, receiver), *cut]
+        f.mend(message, span, f"write `{t[method.name]}{receiver}(…)`", edits)
+
+
+def survey_unread(f: Findings, member: Member) -> None:
+    """A block that initialises a class or an object. For anything else, the parser has words."""
+    t = f.t
+    if t[member.first + (t[member.first] == "static")] == "{":
+        habit = ("a class has no initialising block", "do this where the object is made")
+        f.obstacle(habit, t.span(member.first), f.hide(member.first, member.last), extent=member)

@@ -1,0 +1,54 @@
+"""Mends that can be made at one time."""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterable
+from itertools import pairwise
+
+from msgspec import Struct
+
+from derive.core.edits import in_order
+from derive.core.errors import Diagnostic, Edit
+
+
+class Round(Struct, frozen=True):
+    """The errors to mend next, whose mends do not touch; or, with none, all that is left."""
+
+    mended: tuple[Diagnostic, ...]
+    left: tuple[Diagnostic, ...] = ()
+
+
+def edits_of(errors: Iterable[Diagnostic]) -> list[Edit]:
+    """Several errors may have one mend, which is made once."""
+    mends = dict.fromkeys(error.mend.edits for error in errors if error.mend)
+    return [edit for edits in mends for edit in edits]
+
+
+def touch(edits: Iterable[Edit]) -> bool:
+    return any(b.span.start < a.span.end for a, b in pairwise(in_order(edits)))
+
+
+def apart(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Those that have a safe mend, but for any whose mend touches an earlier one."""
+    taken: list[tuple[int, int]] = []
+    verdicts: dict[tuple[Edit, ...], bool] = {}
+
+    def is_free(span: tuple[int, int]) -> bool:
+        index = bisect_left(taken, span)
+        near = taken[max(0, index - 1) : index + 1]
+        return not any(
+            other == span or (other[0] < span[1] and span[0] < other[1]) for other in near
+        )
+
+    chosen = []
+    for error in errors:
+        if error.mend is None or not error.mend.safe:
+            continue
+        edits = error.mend.edits
+        if edits not in verdicts:
+            spans = [(edit.span.start, edit.span.end) for edit in edits]
+            verdicts[edits] = all(map(is_free, spans))
+            for span in spans if verdicts[edits] else ():
+                insort(taken, span)
+        if verdicts[edits]:
+            chosen.append(error)
+    return chosen
