@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from derive.core.derivation import Mark
-from tui.explorer.actions import asking, checking, files, looking, moving
+from tui.explorer.actions import asking, checking, exporting, files, looking, moving
 from tui.explorer.main import Main
 from tui.explorer.model.shortcuts import Shortcut
 
@@ -83,8 +83,8 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
         _one("edit", "v", "Edit in $EDITOR", files.edit),
         _one("mend", "m", "Apply an error's mend", files.mend),
         _one("reload", "R", "Reload the file", checking.reload),
-        _one("export", "L", "Export subtree as LaTeX", files.export),
-        _one("copy", "y", "Copy subtree as LaTeX", files.copy),
+        _one("export", "L", "Export the subtree", exporting.export),
+        _one("copy", "y", "Copy subtree as LaTeX", exporting.copy),
     ],
     "Screen": [
         _one("view", "V", "Proof tree or outline", looking.other_view),

@@ -17,7 +17,7 @@ from tui.explorer.drawing import bars
 from tui.explorer.drawing.inference import BRIEF, FULL
 from tui.explorer.drawing.layout import prose
 from tui.explorer.drawing.palette import DARK, LIGHT, PLAIN, Palette
-from tui.explorer.model.figure import Figure
+from tui.explorer.model.choices import Choices
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
 from tui.explorer.model.view import View
@@ -46,7 +46,7 @@ class Main(Screen[None], inherit_bindings=False):
         super().__init__()
         self.opening = opening
         self.is_open = False
-        self.figure = Figure()
+        self.choices = Choices()
         self.jobs: dict[str, Job[object]] = {}
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None

@@ -1,20 +1,18 @@
-"""Opening, editing and writing files."""
+"""Opening, editing and mending files."""
 
 import os
 from functools import partial
 from pathlib import Path
 
-from msgspec.structs import replace
 from textual.app import SuspendNotSupported
 
-from derive.core.errors import DeriveError, count
+from derive.core.errors import DeriveError
 from derive.core.source import Source, read_bytes
 from derive.support import limits
-from export.files import refuse_to_overwrite, write_file
+from export.files import write_file
 from tui.explorer.actions import checking
 from tui.explorer.drawing import errors
 from tui.explorer.main import Main
-from tui.explorer.model.figure import Figure, folds_within, typesetter
 from tui.explorer.model.files import Entry, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
@@ -119,51 +117,3 @@ def _next_mended(view: View) -> int | None:
     document = view.document
     items = sorted(document.marked["failure"], key=lambda item: item < view.cursor)
     return next((item for item in items if (e := document.failure(item)) and e.mend), None)
-
-
-def copy(main: Main, figure: Figure | None = None) -> None:
-    """By default a fragment, since it is to be pasted into a document."""
-    figure = figure or replace(main.figure, fragment=True)
-
-    def copied(latex: str) -> None:
-        main.app.copy_to_clipboard(latex)
-        lines = count(len(latex.splitlines()), "line")
-        main.say(f"sent {lines} of LaTeX ({figure.style}) to the terminal's clipboard")
-
-    main.work("export", Job("typesetting", typesetter(main.view, figure), checks=False), copied)
-
-
-def export(main: Main) -> None:
-    from tui.explorer.dialogs.export import ExportDialog, Order
-
-    view = main.view
-    address = view.document.address(view.cursor)
-    if address is None:
-        raise DeriveError("this error has no derivation to typeset")
-
-    def ordered(order: Order) -> None:
-        main.figure = order.figure
-        if order.path is None:
-            copy(main, order.figure)
-        else:
-            job = Job("typesetting", typesetter(view, order.figure), checks=False)
-            main.work("export", job, partial(_save, main, order.path))
-
-    stem = Path(view.session.file.name).stem if view.session.file.path else "derivation"
-    name = f"{stem}-{address}".removesuffix("-1").replace(":", "-") + ".tex"
-    main.ask(ExportDialog(str(address), name, main.figure, len(folds_within(view))), ordered)
-
-
-def _save(main: Main, path: Path, latex: str) -> None:
-    from tui.explorer.dialogs.confirm import Confirm
-
-    def write(_: bool = True) -> None:
-        write_file(path, latex)
-        main.say(f"wrote {path}")
-
-    if source := main.view.session.file.path:
-        refuse_to_overwrite(path, source)
-    if os.path.lexists(path):
-        main.ask(Confirm(f"{path} exists. Overwrite it?", "Overwrite", "Keep it"), write)
-    else:
-        write()

@@ -1,29 +1,39 @@
-"""The choices for a figure."""
+"""The choices for a figure, and the command line that they come to."""
 
 import os
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Literal, get_args
 
 from msgspec import Struct
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
+from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.suggester import SuggestFromList
 from textual.widgets import Button, Checkbox, Input, Label, RadioButton, RadioSet, Static
 
 from derive.core.errors import DeriveError, count
-from export.latex import STYLES, WIDTHS
-from export.layout.page import page_of
+from export.latex import STYLES
+from export.layout.page import WIDTHS, page_of
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
-from tui.explorer.model.figure import Figure
+from tui.explorer.drawing.layout import wrap
+from tui.explorer.model.choices import Choices
+from tui.explorer.model.figure import Subject
+from tui.exporting import FIGURES
+
+What = Literal["save", "copy", "command"]
+
+_FORMATS = (*FIGURES, "drv")
+_BINARY = ("pdf", "png")
+_LONGEST = 400  # characters of the command that are shown
 
 
 class Order(Struct, frozen=True):
-    figure: Figure
-    path: Path | None  # None for the clipboard
+    what: What
+    choices: Choices
+    path: Path
 
 
 class _Tick(Checkbox):
@@ -46,50 +56,100 @@ class ExportDialog(Dialog[Order]):
         Binding("shift+tab", "step(-1)", priority=True),
     ]
     DEFAULT_CSS = """
-    ExportDialog > Vertical.box { max-width: 74; padding: 1 2; }
-    ExportDialog Horizontal { height: auto; margin-bottom: 1; }
-    ExportDialog Label { width: 7; }
+    ExportDialog > VerticalScroll.box { width: 96%; max-width: 84; max-height: 100%; padding: 1; }
+    ExportDialog Horizontal { height: 1; }
+    ExportDialog Horizontal.last { margin-bottom: 1; }
+    ExportDialog Label { width: 8; }
     ExportDialog Input { width: 1fr; background: $panel; }
+    ExportDialog #width, ExportDialog #height { width: 11; }
     ExportDialog RadioSet { layout: horizontal; width: 1fr; height: 1; }
-    ExportDialog RadioSet > RadioButton { width: auto; margin-right: 2; }
-    ExportDialog Checkbox { margin-left: 7; }
+    ExportDialog RadioSet > RadioButton { width: auto; margin-right: 1; }
+    ExportDialog Checkbox { margin-left: 8; }
     ExportDialog Checkbox:focus, ExportDialog RadioSet:focus > .-selected,
     ExportDialog Button:focus { text-style: bold reverse; }
-    ExportDialog #width-row { margin-bottom: 0; }
-    ExportDialog #widths { margin: 0 0 1 7; color: $text-muted; }
-    ExportDialog #problem { color: $text-error; min-height: 1; }
-    ExportDialog #buttons { align-horizontal: right; margin-bottom: 0; }
+    ExportDialog .hint { width: 1fr; margin-left: 1; color: $text-muted; }
+    ExportDialog #outcome { height: 3; margin: 1 0; }
+    ExportDialog #outcome.-wrong { color: $text-error; }
+    ExportDialog #buttons { align-horizontal: right; }
     ExportDialog Button { margin-left: 2; min-width: 10; }
     """
 
-    def __init__(self, address: str, name: str, figure: Figure, folds: int) -> None:
+    def __init__(self, subject: Subject, stem: str, choices: Choices) -> None:
         super().__init__()
-        self._address = address
-        self._file = Input(printable(name), id="file", compact=True)
-        styles = (_Option(style, style == figure.style, compact=True) for style in STYLES)
-        self._style = RadioSet(*styles, compact=True)
+        self._subject = subject
+        self._file = Input(printable(f"{stem}.{choices.format}"), id="file", compact=True)
+        self._format = _one_of(_FORMATS, choices.format)
+        self._style = _one_of(tuple(STYLES), choices.style)
         self._width = Input(
-            figure.width, suggester=SuggestFromList(WIDTHS), id="width", compact=True
+            choices.width, suggester=SuggestFromList(WIDTHS), id="width", compact=True
         )
-        fragment = "A fragment, not a whole document"
-        self._fragment = _Tick(fragment, figure.fragment, id="fragment", compact=True)
-        folded = f"Leave out what is folded ({count(folds, 'fold')})"
-        self._folded = _Tick(folded, figure.omits_folded, id="folded", compact=True)
-        self._problem = Static(id="problem")
+        self._height = Input(choices.height, placeholder="any", id="height", compact=True)
+        folds = count(len(subject.selected.folds), "fold")
+        labels = {
+            "focus": "Focus on the steps that matter",
+            "omits_folded": f"Leave out what is folded ({folds})",
+            "as_drawn": "Just the tree on screen, with its ⋮" if subject.drawn else "",
+            "fragment": "A fragment, not a whole document",
+        }
+        self._ticks = {
+            name: _Tick(label, getattr(choices, name), compact=True)
+            for name, label in labels.items()
+            if label
+        }
+        self._outcome = Static(id="outcome")
 
     def compose(self) -> ComposeResult:
-        with Vertical(classes="box") as box:
-            box.border_title = Text(printable(f"Export node {self._address} as LaTeX"))
+        with VerticalScroll(classes="box", can_focus=False) as box:
+            box.border_title = Text(printable(f"Export node {self._subject.selected.node}"))
             box.border_subtitle = "tab next  space choose  enter save  esc"
             yield Horizontal(Label("File"), self._file)
-            yield Horizontal(Label("Style"), self._style)
-            yield Horizontal(Label("Width"), self._width, id="width-row")
-            yield Static(Text(f"{', '.join(WIDTHS)}, or 347pt, 12cm, …"), id="widths")
-            yield from (self._fragment, self._folded, self._problem)
+            yield Horizontal(Label("Format"), self._format)
+            yield Horizontal(Label("Style"), self._style, classes="last")
+            widths = Static(Text(f"12cm, {', '.join(WIDTHS)}"), classes="hint")
+            yield Horizontal(Label("Width"), self._width, widths)
+            heights = Static("200pt, 7cm: as much as fits is shown", classes="hint")
+            yield Horizontal(Label("Height"), self._height, heights, classes="last")
+            yield from (*self._ticks.values(), self._outcome)
             with Horizontal(id="buttons"):
                 yield Button("Save", "primary", id="save", compact=True)
                 yield Button("Copy", id="copy", compact=True)
+                yield Button("Copy the command", id="command", compact=True)
                 yield Button("Cancel", id="cancel", compact=True)
+
+    def on_mount(self) -> None:
+        self._show_command()
+
+    def on_radio_set_changed(self, event: RadioSet.Changed) -> None:
+        """The format is the file's extension, so each follows the other."""
+        format, name = _FORMATS[self._format.pressed_index], self._file.value.strip()
+        if event.radio_set is self._format and self._format.has_focus and _suffix(name) != format:
+            stem = name.rpartition(".")[0] if _suffix(name) in _FORMATS else name
+            self._file.value = f"{stem}.{format}"
+        self._show_command()
+
+    def on_input_changed(self) -> None:
+        if (format := _suffix(self._file.value)) in _FORMATS:
+            self._format.query(RadioButton)[_FORMATS.index(format)].value = True
+        self._show_command()
+
+    def on_checkbox_changed(self) -> None:
+        self._show_command()
+
+    def _show_command(self) -> None:
+        try:
+            order = self._order("command")
+            command = self._subject.command(order.choices, str(order.path))
+        except DeriveError as error:
+            self._show(str(error), is_wrong=True)
+        else:
+            self._show(f"$ {command[:_LONGEST]}", is_wrong=False)
+
+    def _show(self, words: str, *, is_wrong: bool) -> None:
+        lines = wrap(Text(printable(words)), min(self.app.size.width * 96 // 100, 84) - 5)
+        if len(lines) > 3:
+            lines[2:] = [lines[2][:-1].append("…")]
+        self._outcome.update(Text("\n").join(lines))
+        self._outcome.set_class(is_wrong, "-wrong")
 
     async def action_step(self, direction: int) -> None:
         await self.catch_up()
@@ -103,24 +163,32 @@ class ExportDialog(Dialog[Order]):
         await self._press(event.button.id)
 
     async def _press(self, button: str | None) -> None:
-        if button == "cancel":
+        what = next((each for each in get_args(What) if each == button), None)
+        if what is None:
             self.action_cancel()
-        else:
-            await self._order(saves=button == "save")
-
-    async def _order(self, *, saves: bool) -> None:
+            return
         try:
-            await self.answer(Order(self._figure(), self._path() if saves else None))
+            await self.answer(self._order(what))
         except DeriveError as error:
-            self._problem.update(Text(printable(str(error))))
+            self._show(str(error), is_wrong=True)
 
-    def _figure(self) -> Figure:
-        style, width = list(STYLES)[self._style.pressed_index], self._width.value.strip()
-        page_of(width)  # refuses a wrong one while it can still be mended
-        return Figure(style, width, self._fragment.value, self._folded.value)
-
-    def _path(self) -> Path:
+    def _order(self, what: What) -> Order:
+        """Refuses a wrong choice while it can still be mended."""
         name = os.path.expanduser(self._file.value.strip())  # noqa: PTH111  (never raises)
-        if not name.lower().endswith(".tex"):
-            raise DeriveError("give a name that ends in .tex; `derive export` writes other formats")
-        return Path(name)
+        format, width, height = _suffix(name), self._width.value.strip(), self._height.value.strip()
+        if format not in _FORMATS:
+            raise DeriveError(f"end the name in one of .{', .'.join(_FORMATS)}")
+        if what == "copy" and format in _BINARY:
+            raise DeriveError(f"a terminal's clipboard takes only text: save the .{format} file")
+        page_of(width, height or None)
+        style = list(STYLES)[self._style.pressed_index]
+        ticks = {name: tick.value for name, tick in self._ticks.items()}
+        return Order(what, Choices(format, style, width, height, **ticks), Path(name))
+
+
+def _one_of(names: tuple[str, ...], chosen: str) -> RadioSet:
+    return RadioSet(*(_Option(name, name == chosen, compact=True) for name in names), compact=True)
+
+
+def _suffix(name: str) -> str:
+    return Path(name.strip()).suffix.lower().removeprefix(".")

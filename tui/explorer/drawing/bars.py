@@ -24,7 +24,7 @@ _MEND: Offer = ("m", "apply the mend", "mend")
 _FOR_PROGRAMS = ("why", "forward", "links")
 _USUAL: list[Offer] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
-    ("x", "links", "links"), ("/", "search", "search"), ("L", "LaTeX", "export"),
+    ("x", "links", "links"), ("/", "search", "search"), ("L", "export", "export"),
     ("o", "open", "open"), ("v", "edit", "edit"), ("tab", "pane", "next_pane"),
     ("y", "copy", "copy"), ("d", "theme", "theme"), ("^p", "palette", "palette"),
 ]  # fmt: skip

@@ -1,50 +1,98 @@
-"""The selected subderivation as LaTeX."""
+"""The selected subderivation as a figure, and the command that makes the same one."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterable
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from derive.core.audit import Derivation
 from derive.core.errors import DeriveError
-from derive.notation import LinkMode
+from derive.core.report import Report
+from tui.explorer.model.choices import Choices
 from tui.explorer.model.view import View
+from tui.exporting import Made, Request, command_line, make
 
 
-class Figure(Struct, frozen=True):
-    """The choices of the last export."""
+class Cut(Struct, frozen=True):
+    """A subderivation less the premises of some of its nodes, as addresses."""
 
-    style: str = "paper"
-    width: str = "acmsmall"
-    fragment: bool = False
-    omits_folded: bool = True
+    node: str
+    folds: tuple[str, ...]
 
 
-def typesetter(view: View, figure: Figure) -> Callable[[], str]:
-    """The work to be done off the UI thread, for the view as it is now."""
-    document, address = view.document, view.document.address(view.cursor)
-    if address is None:
-        raise DeriveError("this error has no derivation to typeset")
-    first = document.roots[address.method] - 1
-    folded = [item - first for item in folds_within(view)] if figure.omits_folded else []
+class Subject:
+    """What could be exported of the view as it is now. It outlasts a change of the view.
 
-    def typeset(links: LinkMode) -> str:
-        from export.latex import to_latex
+    `drawn` is the tree on screen, if there is one: its root, and the nodes that stand under dots.
+    """
 
-        return to_latex(
-            document.report,
-            method=address.method,
-            node=address.number,
-            links=links,
-            style=figure.style,
-            width=figure.width,
-            fragment=figure.fragment,
-            folded=folded,
+    def __init__(self, view: View, drawn: tuple[int, Iterable[int]] | None = None) -> None:
+        document, file = view.document, view.session.file
+        if document.address(view.cursor) is None:
+            raise DeriveError("this error has no derivation to typeset")
+        self.selected = _cut(view, view.cursor, view.folds.folded)
+        self.drawn = _cut(view, *drawn) if drawn else None
+        self._file, part = file.argument, document.part(view.cursor)
+        is_one_of_several = part.picked is not None and len(document.trees) > 1
+        self._report = part if is_one_of_several else document.report
+        self._request = Request(
+            system=file.calculus.get("system"),
+            semiring=file.calculus.get("semiring"),
+            strategy=file.calculus.get("strategy"),
+            with_program=file.calculus.get("with_program"),
+            line=_line(document.report, part.picked, document.file) if is_one_of_several else None,
+            filled="hide" if part.hides_filled else "show",
+            step=view.session.step if view.session.run else None,
+            links=view.links if view.has_links else "compact",
+        )
+        self._has_command = self._request.line is not None or not is_one_of_several
+
+    @property
+    def stem(self) -> str:
+        """For the name of a file."""
+        request = self._request
+        step = None if request.step is None else f"step{request.step}"
+        line = request.line and request.line.rpartition(":")[2]
+        node = self.selected.node.removesuffix(":1").replace(":", "-")
+        return "".join(f"-{part}" for part in (line, step, node != "1" and node) if part)
+
+    def request(self, choices: Choices) -> Request:
+        cut = self.drawn if self.drawn and choices.as_drawn else self.selected
+        return replace(
+            self._request,
+            node=None if cut.node == "1" else cut.node,
+            fold=cut.folds if choices.omits_folded or cut is self.drawn else (),
+            focus=choices.focus,
+            style=choices.style,
+            width=choices.width,
+            height=choices.height or None,
+            fragment=choices.fragment,
         )
 
-    return partial(typeset, view.links)
+    def make(self, choices: Choices) -> Made:
+        """This may take long."""
+        return make(self._report, choices.format, self.request(choices))
+
+    def command(self, choices: Choices, out: str) -> str:
+        if not self._has_command:
+            raise DeriveError("no command picks this derivation: it has no line of its own")
+        return command_line(self._file, out, choices.format, self.request(choices))
 
 
-def folds_within(view: View) -> list[int]:
-    """The selected node's own fold does not count, or there would be no figure."""
-    end = view.document.end(view.cursor)
-    return [item for item in view.folds.folded if view.cursor < item < end]
+def _cut(view: View, root: int, folded: Iterable[int]) -> Cut:
+    """The root's own fold does not count, or there would be no figure; nor does one in another."""
+    document, folds = view.document, []
+    hidden, end = root + 1, document.end(root)
+    for item in sorted(folded):
+        if hidden <= item < end:
+            folds.append(str(document.address(item)))
+            hidden = document.end(item)
+    return Cut(str(document.address(root)), tuple(folds))
+
+
+def _line(report: Report, derivation: Derivation | None, file: str) -> str | None:
+    """What `--line` takes to pick a derivation."""
+    assert derivation
+    name = derivation.source.name
+    places = (f"{'' if name == file else f'{name}:'}{claim.line}" for claim in derivation.claims)
+    return next((place for place in places if report.at_line(place).picked is derivation), None)

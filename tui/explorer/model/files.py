@@ -17,7 +17,6 @@ from derive.support import limits
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at
 _HEAD = 4096
-_WRITTEN = (".drv", ".tex")
 
 Stamp = tuple[int, int, int]
 
@@ -49,9 +48,8 @@ class File(Struct, frozen=True):
         return replace(self, calculus={**self.calculus, **calculus})
 
     def check(self) -> Report:
-        """What a person wrote may name other files, which are found from its own."""
-        is_written = Path(self.name).suffix.lower() in _WRITTEN
-        return check_bytes(self.data, self.argument if is_written else self.name, **self.calculus)
+        """A manuscript's other files are found from its name, so that must be a true path."""
+        return check_bytes(self.data, self.argument if self.path else self.name, **self.calculus)
 
     @property
     def argument(self) -> str:
@@ -140,7 +138,7 @@ def _listed(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _opens(path: Path) -> bool:
-    if path.suffix not in (*corpus.SUFFIXES, *_WRITTEN, ".json") or not stamp_of(path):
+    if path.suffix not in (*corpus.SUFFIXES, ".drv", ".tex", ".json") or not stamp_of(path):
         return False
     return path.suffix != ".json" or b"derive-certificate" in _head(path)
 

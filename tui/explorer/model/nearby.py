@@ -64,6 +64,12 @@ class Nearby:
         has_parent = item != self.base or self._document.parent(item) is None
         return item in self.room and is_open and has_parent
 
+    def outline(self) -> tuple[int, list[int]]:
+        """The base, and the nodes above it whose premises are left out."""
+        premises = (premise for item in self.above for premise in self._document.premises(item))
+        closed = (item for item in premises if item not in self.above)
+        return self.base, [item for item in closed if self._document.end(item) > item + 1]
+
     def _begin(self, cursor: int, usual: int) -> None:
         if self._opens(cursor):
             self.above[cursor] = self._row(cursor, cursor + 1)

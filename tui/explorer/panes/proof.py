@@ -67,6 +67,11 @@ class ProofPane(Pane):
             parts.append(f"{count(len(document.trees), 'tree')}: ← → at the root")
         self.border_subtitle = "  ".join(parts)
 
+    @property
+    def drawn(self) -> tuple[int, list[int]] | None:
+        """The root of the tree on screen, and the nodes that stand under dots."""
+        return self._nearby.outline() if self._picture else None
+
     def line(self, view: View, row: int) -> tuple[Text, Style | None]:
         top, left = self._corner
         if not 0 <= row - top < len(self._lines):

@@ -1,0 +1,77 @@
+"""Writing and copying figures."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from derive.core.errors import count
+from export.files import refuse_to_overwrite, write_file
+from tui.explorer.main import Main
+from tui.explorer.model.choices import Choices
+from tui.explorer.model.jobs import Job
+
+if TYPE_CHECKING:
+    from tui.explorer.model.figure import Subject
+    from tui.exporting import Made
+
+
+def _subject(main: Main) -> "Subject":
+    from tui.explorer.model.figure import Subject
+
+    return Subject(main.view, main.proof.drawn if main.view.shown == "tree" else None)
+
+
+def copy(main: Main) -> None:
+    """A fragment, since it is to be pasted into a document."""
+    _copy(main, _subject(main), replace(main.choices, format="tex", fragment=True))
+
+
+def _copy(main: Main, subject: "Subject", choices: Choices) -> None:
+    def copied(made: "Made") -> None:
+        text = made.data if isinstance(made.data, str) else made.data.decode()
+        main.app.copy_to_clipboard(text)
+        kind = f"LaTeX ({choices.style})" if choices.format == "tex" else f".{choices.format}"
+        lines = count(len(text.splitlines()), "line")
+        main.say("; ".join((f"sent {lines} of {kind} to the terminal's clipboard", *made.notes)))
+
+    main.work("export", Job("typesetting", partial(subject.make, choices), checks=False), copied)
+
+
+def export(main: Main) -> None:
+    from tui.explorer.dialogs.export import ExportDialog, Order
+
+    subject, file = _subject(main), main.view.session.file
+
+    def ordered(order: Order) -> None:
+        main.choices = order.choices
+        if order.what == "command":
+            main.app.copy_to_clipboard(subject.command(order.choices, str(order.path)))
+            main.say("sent the command to the terminal's clipboard")
+        elif order.what == "copy":
+            _copy(main, subject, order.choices)
+        else:
+            for source in main.view.seen:
+                refuse_to_overwrite(order.path, source)
+            job = Job("typesetting", partial(subject.make, order.choices), checks=False)
+            main.work("export", job, partial(_save, main, order.path))
+
+    stem = Path(file.name).stem if file.path else "derivation"
+    # The name of a figure is never that of the manuscript.
+    rest = subject.stem or "-figure" * (main.view.document.report.audit is not None)
+    main.ask(ExportDialog(subject, stem + rest, main.choices), ordered)
+
+
+def _save(main: Main, path: Path, made: "Made") -> None:
+    from tui.explorer.dialogs.confirm import Confirm
+
+    def write(_: bool = True) -> None:
+        write_file(path, made.data)
+        main.say("; ".join((f"wrote {path}", *made.notes)))
+
+    if os.path.lexists(path):
+        main.ask(Confirm(f"{path} exists. Overwrite it?", "Overwrite", "Keep it"), write)
+    else:
+        write()
