@@ -22,12 +22,13 @@ def reductions_of(system: str) -> tuple[Rule, ...]:
 
 def rule_named(system: str, name: str) -> Rule:
     """A typing rule or a reduction rule."""
-    rules = {rule.name: rule for rule in (*rules_of(system), *reductions_of(system))}
-    if name not in rules:
-        near = nearest(name, rules)
-        hint = f"; did you mean `{near}`?" if near else ""
-        raise DeriveError(f"the system `{system}` has no rule `{name}`{hint}")
-    return rules[name]
+    book = _book(system)
+    typing = () if name in book.left_out else _read(book.folder, book.typing, name)
+    for rule in typing or _read(book.folder, book.reduction, name):
+        return rule
+    near = nearest(name, (rule.name for rule in (*rules_of(system), *reductions_of(system))))
+    hint = f"; did you mean `{near}`?" if near else ""
+    raise DeriveError(f"the system `{system}` has no rule `{name}`{hint}")
 
 
 def _book(system: str) -> Book:
@@ -36,7 +37,7 @@ def _book(system: str) -> Book:
 
 
 @cache
-def _read(folder: Path, files: tuple[str, ...]) -> tuple[Rule, ...]:
+def _read(folder: Path, files: tuple[str, ...], only: str | None = None) -> tuple[Rule, ...]:
     texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
-    rules = {rule.name: rule for text in texts for rule in read_rules(text)}
+    rules = {rule.name: rule for text in texts for rule in read_rules(text, only)}
     return tuple(sorted(rules.values(), key=lambda rule: rule.is_ours))

@@ -32,16 +32,18 @@ class Rule(Struct, frozen=True, eq=False):
     is_ours: bool
 
 
-def read_rules(text: str) -> Iterator[Rule]:
+def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
     """Each paragraph is a rule: `name: summary`, the premises, a bar, the conclusion, and then the
     side conditions, one to a line. A name may be followed by `(ours)`."""
     for paragraph in text.strip().split("\n\n"):
         head, *lines = (line.strip() for line in paragraph.splitlines())
         name, _, summary = head.partition(": ")
+        bare = name.removesuffix(" (ours)")
+        if only not in (None, bare):
+            continue
         bar = next(i for i, line in enumerate(lines) if line.startswith("──"))
         conclusion, *conditions = map(read_form, lines[bar + 1 :])
         premises = tuple(map(read_form, lines[:bar]))
-        bare = name.removesuffix(" (ours)")
         yield Rule(bare, premises, conclusion, tuple(conditions), summary, bare != name)
 
 

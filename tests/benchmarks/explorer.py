@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from tests import workloads
 from tests.explorer.driving import explorer, settle
@@ -16,30 +17,45 @@ from tests.support import example
 PAPER = example("paper/promotion.coe")
 _EMPTY_APP = "from textual.app import App; App().run()"
 _LAST_ROW = "\x1b[24;1H"
-_KEYS = "j" * 14 + "k" * 14  # the height of the paper example's derivation
+_KEYS = {
+    "outline": "j" * 14 + "k" * 14,  # the height of the paper example's derivation
+    "tree": ["up", "right"] * 7 + ["down", "left"] * 7,
+}
 _UNBOUND = "f9"  # its cost is Pilot's own, which would flatter the ratio
 
 
 def measure() -> list[tuple[str, float, float]]:
-    rows = [("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.5)]
+    rows = [
+        ("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.25)
+    ]
     with tempfile.TemporaryDirectory() as folder:
         chain = Path(folder) / "chain.coe"
         chain.write_text(workloads.chain(10_000), encoding="utf-8")
-        before = _key_presses(PAPER, [0])
-        depths = _key_presses(chain, [0, 0.5, 0.999])
-        paper = min(*before, *_key_presses(PAPER, [0]))
-    for place, cost in zip(("top", "middle", "end"), depths, strict=True):
-        rows.append((f"a key at the {place} of chain 10000 ÷ on a paper example", cost / paper, 2))
+        for shown in ("outline", "tree"):
+            before = _key_presses(PAPER, [0], shown)
+            depths = _key_presses(chain, [0, 0.5, 0.999], shown)
+            paper = min(*before, *_key_presses(PAPER, [0], shown))
+            for place, cost in zip(("top", "middle", "end"), depths, strict=True):
+                label = f"{shown}: a key at the {place} of chain 10000 ÷ on a paper example"
+                rows.append((label, cost / paper, 2))
+        tree, outline = (_opening(chain, "--view", shown) for shown in ("tree", "outline"))
+        rows.append(
+            ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 3), 1.2)
+        )
     return rows
 
 
-def _first_paints(repeats=10):
-    """Each is a new process on a terminal of 80×24. They take turns, and the least counts."""
-    ours = ([sys.executable, "-m", "tui", PAPER], ("t-block", "Node 1", "quit"))
-    empty = ([sys.executable, "-c", _EMPTY_APP], (_LAST_ROW,))
-    rounds = [(_first_paint(*ours), _first_paint(*empty)) for _ in range(repeats)]
-    explorer_, nothing = map(min, zip(*rounds, strict=True))
-    return explorer_ / nothing
+def _opening(path, *options):
+    return [sys.executable, "-m", "tui", path, *options], ("t-block", "Node 1", "quit")
+
+
+def _first_paints():
+    return _ratio(_opening(PAPER), ([sys.executable, "-c", _EMPTY_APP], (_LAST_ROW,)), 21)
+
+
+def _ratio(ours, other, repeats):
+    """Each is a new process on a terminal of 80×24. They take turns, and the median counts."""
+    return median(_first_paint(*ours) / _first_paint(*other) for _ in range(repeats))
 
 
 def _first_paint(command, signs):
@@ -50,11 +66,11 @@ def _first_paint(command, signs):
     return usage.ru_utime + usage.ru_stime
 
 
-def _key_presses(path, depths, repeats=3):
+def _key_presses(path, depths, shown, repeats=3):
     """The cost of a key, up to the frame that it causes, at each fraction of the derivation."""
 
     async def run():
-        async with explorer(path).run_test() as pilot:
+        async with explorer(path, shown=shown).run_test() as pilot:
             await settle(pilot)
             return [min([await walk(pilot, d, i) for i in range(repeats)]) for d in depths]
 
@@ -62,10 +78,10 @@ def _key_presses(path, depths, repeats=3):
         main = pilot.app.main
         size = main.view.document.report.main.size
         # In a long derivation each walk is over new rows, which no cache has yet.
-        fresh = repeat * len(_KEYS) if size > 1000 else 0
-        main.select(abs(int(size * depth) - fresh))
+        fresh = repeat * 100 if size > 1000 else 0
+        main.select(min(abs(int(size * depth) - fresh), size - 1) // 5 * 5)  # a statement
         await settle(pilot)
-        return await cost(pilot, _KEYS) - await cost(pilot, [_UNBOUND] * 7)
+        return await cost(pilot, _KEYS[shown]) - await cost(pilot, [_UNBOUND] * 7)
 
     async def cost(pilot, keys):
         started = time.process_time()

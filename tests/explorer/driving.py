@@ -75,7 +75,7 @@ class User:
         await settle(self.pilot)
 
     def _region(self, pane):
-        return getattr(self.main, pane).region if pane else self.app.screen.region
+        return getattr(self.main.panes, pane).region if pane else self.app.screen.region
 
     def strips(self, pane=None):
         x, y, width, height = self._region(pane)

@@ -12,14 +12,14 @@ from rich.cells import cell_len
 from tests.explorer.driving import using
 
 OUT = Path(__file__).parents[2] / "docs" / "explorer.svg"
-SIZE = (140, 36)
+SIZE = (124, 36)
 _CELL, _ROW, _MARGIN = 8.4, 17, 8
 _FONTS = "'DejaVu Sans Mono', Menlo, Consolas, monospace"
 
 
 async def screenshot():
     """The step at which closure links a1 to the result, and so makes a promotion fail."""
-    async with using("paper/promotion-refused.coe", SIZE) as user:
+    async with using("paper/promotion-refused.coe", SIZE, shown="tree") as user:
         await user.press("c")
         return svg(user.strips())
 
@@ -33,7 +33,7 @@ def svg(strips):
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height}" '
             f'font-family="{_FONTS}" font-size="14">',
-            "<title>The explorer, on a refused promotion</title>",
+            "<title>The explorer, on the proof tree of a refused promotion</title>",
             f'<rect width="100%" height="100%" rx="8" fill="{ground}"/>',
             *(part for y, row in enumerate(rows) for part in _grounds(row, y, ground)),
             *(part for y, row in enumerate(rows) for part in _letters(row, y)),

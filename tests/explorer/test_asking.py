@@ -124,14 +124,14 @@ async def test_stepping_forward_and_back():
     async with using(SEALS) as user:
         await user.press("full_stop")
         assert "step 0" in user.heading and user.text == "new B(2)"
-        assert "{B z = ⟦new B(2)⟧; x.f1 = y; new C(z, z)}" in user.screen("run_pane")
+        assert "{B z = ⟦new B(2)⟧; x.f1 = y; new C(z, z)}" in user.screen("run")
         assert user.marked("source", DARK.redex) == "new B(2)"
-        assert "σ" not in user.screen("run_pane")
+        assert "σ" not in user.screen("run")
         await user.press("full_stop")
-        assert "w1 ↦ B^σ(f=2) just sealed" in user.screen("run_pane")
+        assert "w1 ↦ B^σ(f=2) just sealed" in user.screen("run")
         assert "t-prom ↑ σ" in user.screen("outline")
         await user.press("full_stop")
-        assert "w1 ↦ B^σ(f=2) sealed" in user.screen("run_pane") and user.rule == "t-field-assign"
+        assert "w1 ↦ B^σ(f=2) sealed" in user.screen("run") and user.rule == "t-field-assign"
         await user.press("comma", "comma", "comma")
         assert "step 0" in user.heading and "w1" not in user.screen()
         await user.press("escape")
@@ -141,10 +141,10 @@ async def test_stepping_forward_and_back():
 @piloted
 async def test_the_memory_is_shown_by_sharing_class():
     def together(user):
-        return any("x ↦" in row and "y ↦" in row for row in user.rows("run_pane"))
+        return any("x ↦" in row and "y ↦" in row for row in user.rows("run"))
 
     async with using(SEALS, NARROW, step=2) as user:
-        assert "y ↦" in user.screen("run_pane") and not together(user)
+        assert "y ↦" in user.screen("run") and not together(user)
         await user.press("full_stop")
         assert together(user)
 
@@ -153,14 +153,14 @@ async def test_the_memory_is_shown_by_sharing_class():
 async def test_the_end_of_a_run():
     async with using(SEALS) as user:
         await user.press("greater_than_sign")
-        assert "step 5 of 5" in user.screen("run_pane") and "value  w2" in user.screen("run_pane")
+        assert "step 5 of 5" in user.screen("run") and "value  w2" in user.screen("run")
         await user.press("full_stop")
         assert "the run ends after 5 steps" in user.status
         await user.press("less_than_sign")
         assert "step 0" in user.heading
     async with using("language/null-receiver.coe") as user:
         await user.press("greater_than_sign")
-        assert "of `null`" in user.screen("run_pane")
+        assert "of `null`" in user.screen("run")
 
 
 @piloted
@@ -181,9 +181,9 @@ async def test_the_step_outlasts_a_change_of_system():
 async def test_a_lambda_term_runs(program):
     async with using(program("(λx:int. x) ((λy:int. y) 1)", "t.lam")) as user:
         await user.press("t", "full_stop")
-        assert "⟦(λy:int. y) 1⟧" in user.screen("run_pane")
+        assert "⟦(λy:int. y) 1⟧" in user.screen("run")
         await user.press("greater_than_sign")
-        assert "value  1" in user.screen("run_pane")
+        assert "value  1" in user.screen("run")
 
 
 @piloted

@@ -113,6 +113,18 @@ def test_a_signal_gives_the_terminal_back():
         assert LEAVES_SCREEN in terminal.output and b"Traceback" not in terminal.output
 
 
+def test_what_the_start_leaves_out_is_there_when_it_is_needed(tmp_path):
+    """A long complaint needs `uuid`, and a picture whatever Typst does."""
+    with Terminal([*DERIVE, FIGURE, "--view", "tree"], cwd=tmp_path) as terminal:
+        terminal.expect("Tree of", "t-block", "Node 1")
+        terminal.type(".")
+        terminal.expect("✗")
+        terminal.type("\x10export\r")
+        terminal.expect("Height")
+        terminal.type("a.svg\r")
+        terminal.expect("wrote a.svg")
+
+
 def test_no_color_sends_no_colour():
     with Terminal([*DERIVE, FIGURE], NO_COLOR="1") as terminal:
         terminal.expect("Node 1", "quit")

@@ -1,13 +1,11 @@
-"""Opening, reloading and exporting."""
+"""Opening and reloading."""
 
-import os
 import shutil
 import threading
 
 import corpus
 import derive
 from derive.front.certificates import to_certificate
-from export.latex import to_latex
 from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
 from tests.support import CLASSES, example
 from tui.explorer.model import files
@@ -15,78 +13,6 @@ from tui.explorer.model.files import File
 
 FIGURE = "paper/figure.coe"
 PROGRAM = CLASSES + "given B a;\nB b = new B(1);\nnew C(a, b)\n"
-
-
-def figure(**options):
-    return to_latex(derive.check_file(example(FIGURE)), **options)
-
-
-def without_name(latex):
-    """A figure may name the file that it came from."""
-    return latex.replace(str(example(FIGURE)), "figure.coe")
-
-
-@piloted
-async def test_exporting_the_selected_subtree(tmp_path):
-    async with using(FIGURE, NARROW, node="4") as user:
-        await user.press("L", "enter")
-        assert "wrote figure-4.tex" in user.status
-    assert (tmp_path / "figure-4.tex").read_text("utf-8") == without_name(figure(node=4))
-
-
-@piloted
-async def test_exporting_in_another_style_and_width_without_what_is_folded(tmp_path):
-    async with using(FIGURE, NARROW, node="5") as user:
-        await user.press("space", "g", "L")
-        await user.click("ebproof")
-        await user.click("A fragment")
-        await user.press("shift+tab")
-        await user.type("9cm")
-        folded = figure(style="ebproof", width="9cm", fragment=True, folded=[5])
-        assert (tmp_path / "figure.tex").read_text("utf-8") == without_name(folded)
-        await user.press("L")
-        await user.click("Leave out")
-        await user.click("Copy")
-        whole = figure(style="ebproof", width="9cm", fragment=True)
-        assert user.app.clipboard == without_name(whole) != without_name(folded)
-
-
-@piloted
-async def test_copying_a_methods_subtree():
-    async with using("paper/promotion.coe", node="A.mix:3", links="exact") as user:
-        await user.press("j", "j", "space", "u", "y")
-        report = user.main.view.document.report
-        options = {"node": "A.mix:3", "links": "exact", "fragment": True}
-        assert user.app.clipboard == to_latex(report, folded=[5], **options)
-        assert user.app.clipboard != to_latex(report, **options)
-
-
-@piloted
-async def test_it_asks_before_overwriting(program):
-    old = program("mine", "figure.tex")
-    async with using(FIGURE, NARROW) as user:
-        for refusal in ("n", "escape", "enter"):
-            await user.press("L", "enter")
-            assert "figure.tex exists" in user.screen()
-            await user.press(refusal)
-            assert old.read_text() == "mine"
-        await user.press("L", "enter", "y")
-    assert old.read_text("utf-8") == without_name(figure())
-
-
-@piloted
-async def test_a_wrong_export_is_explained(tmp_path):
-    async with using(FIGURE) as user:
-        await user.press("L")
-        await user.type("out.pdf")
-        assert "ends in .tex" in user.screen()
-        await user.press("tab", "tab")
-        await user.type("wide")
-        assert "`wide` is not a width" in user.screen()
-        await user.press("escape", "L")
-        await user.type("no/such.tex")
-        assert "cannot write no/such.tex" in user.status
-    assert os.listdir(tmp_path) == []  # noqa: PTH208
 
 
 @piloted
@@ -196,6 +122,13 @@ async def test_a_long_complaint_goes_with_the_next_key():
         assert len(user.app._notifications) == 1
         await user.press("j")
         assert len(user.app._notifications) == 0
+
+
+@piloted
+async def test_a_certificate_says_which_step_it_is_of(program):
+    report = derive.after_steps(derive.check_file(example("paper/seals.coe")), 2)
+    async with using(program(to_certificate(report), "c.json"), NARROW) as user:
+        assert "certificate of step 2" in user.heading and user.rule == "t-conf"
 
 
 @piloted

@@ -135,15 +135,22 @@ async def test_the_mouse():
 
 
 @piloted
-async def test_the_command_palette():
+async def test_the_command_palette(tmp_path):
     async with using(PROMOTION) as user:
         await user.press("ctrl+p")
         await user.pilot.press(*"next promo")
-        await user.app.workers.wait_for_complete()
         await user.until("key: p")
         await user.press("enter")
-        await user.until("promotion 1 of 1")
-        assert user.rule == "t-prom"
+        assert "promotion 1 of 1" in user.status and user.rule == "t-prom"
+        await user.press("ctrl+p")
+        await user.type("theme")
+        await user.type("nord")
+        assert user.app.theme == "nord"
+        await user.press("ctrl+p")
+        await user.type("screenshot")
+        await user.until("wrote screenshot.svg")
+    picture = (tmp_path / "screenshot.svg").read_text("utf-8")
+    assert "t-prom" in picture and "Commands" not in picture
 
 
 @piloted

@@ -25,6 +25,9 @@ SCREENS = {
     "help": (SEALS, NARROW, "question_mark"),
     "picker": (SEALS, NARROW, "o"),
     "export": (SEALS, NARROW, "L"),
+    "tree": ("paper/figure.coe", NARROW, "V up right"),
+    "tree-wide": (REFUSED, WIDE, "V c"),
+    "tree-run": (SEALS, NARROW, "V full_stop full_stop"),
 }
 
 
@@ -44,14 +47,19 @@ def pressing(keys):
 
 
 @pytest.mark.parametrize("name", SCREENS)
-def test_screen(name, snap_compare):
+def test_screen(name, snap_compare, program):
     path, size, keys = SCREENS[name]
+    if name == "export":  # which shows the file's path
+        path = program(example(path).read_bytes(), "seals.coe")
     assert snap_compare(explorer(path), terminal_size=size, run_before=pressing(keys))
 
 
-def test_no_colour(snap_compare, monkeypatch):
+@pytest.mark.parametrize("shown", ["outline", "tree"])
+def test_no_colour(shown, snap_compare, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
-    assert snap_compare(explorer(REFUSED), terminal_size=NARROW, run_before=pressing(""))
+    assert snap_compare(
+        explorer(REFUSED, shown=shown), terminal_size=NARROW, run_before=pressing("")
+    )
 
 
 @piloted
@@ -67,5 +75,6 @@ async def test_a_screenshot_fetches_no_font():
 
 def test_the_readmes_picture_is_of_the_real_app_and_loads_nothing():
     picture = ElementTree.fromstring(asyncio.run(screenshot()))
-    assert "a2joins" in "".join(picture.itertext()).replace("\n", "")
+    words = "".join(picture.itertext()).replace("\n", "")
+    assert "a2joins" in words and "━t-prom✗↑" in words
     assert {element.tag.partition("}")[2] for element in picture} == {"title", "rect", "text"}

@@ -11,6 +11,7 @@ from derive.core.errors import DeriveError
 from derive.notation import LinkMode
 from derive.support import limits
 from tui import options
+from tui.explorer.lean import lean_imports
 from tui.explorer.model.files import File
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
@@ -59,15 +60,17 @@ def command(
     opening = Opening(
         file, folder, calculus, links, method, node, step, view, line, filled == "show"
     )
-    first = Job("checking", opening.view)
+    with lean_imports():
+        first = Job("checking", opening.view)
+        if wait([first.future], _PATIENCE).done:
+            first.future.result()  # a wrong call is refused before the screen is taken
 
-    from tui.explorer.app import INTERRUPTED, Explorer
-    from tui.explorer.fallback import keeping_columns
+        from tui.explorer.app import INTERRUPTED, Explorer
+        from tui.explorer.fallback import keeping_columns
 
-    if wait([first.future], _PATIENCE).done:
-        first.future.result()  # a wrong call is refused before the screen is taken
     app = Explorer(opening, first)
     gc.set_threshold(200_000, 20, 100)  # seldom, since each scan of a large derivation is a pause
+    gc.freeze()  # what the imports made is here to stay
     gc.enable()
     with keeping_columns():
         error = app.run()

@@ -5,12 +5,11 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Iterable
 from functools import partial
 from typing import ClassVar
 
 from textual import events
-from textual.app import App, SystemCommand
+from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
@@ -23,6 +22,7 @@ from tui.explorer.model.opening import Opening
 from tui.explorer.model.view import View
 
 INTERRUPTED = 130
+_WIDE = 140  # columns
 _WATCH = 0.15  # seconds between looks at the file
 _FONT_FACE = re.compile(r"\s*@font-face \{[^}]*\}")
 
@@ -35,6 +35,26 @@ class Keyed(Main, inherit_bindings=False):
         for command in COMMANDS.values()
         for key in command.keys.split()
     ]
+
+    def __init__(self, opening: Opening, first: Job[View]) -> None:
+        super().__init__(opening)
+        self._first = first
+
+    def on_mount(self) -> None:
+        future = self._first.future
+        if future.done() and not future.exception():
+            self._begin(future.result())
+        else:
+            self.work("open", self._first, self._begin, self.app.exit)
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
+        self.set_interval(_WATCH, lambda: self.attempt(partial(checking.watch, self)))
+
+    def _begin(self, view: View) -> None:
+        self.open(view)
+        if self.opening.is_welcome:
+            self.say("`r` tries recovery on this promotion; `o` opens the other examples")
+        elif self.opening.folder:
+            files.pick(self)
 
     async def action_do(self, name: str) -> None:
         if self.is_open or name == "quit":
@@ -53,19 +73,21 @@ class Explorer(App[DeriveError]):
     """Its result is the reason why the first file could not be opened, if there is one."""
 
     TITLE = "derive"
+    ENABLE_COMMAND_PALETTE = False  # we have our own
     CSS_PATH = "explorer.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (_WIDE, "-wide")]  # noqa: RUF012
 
     def __init__(self, opening: Opening, first: Job[View] | None = None) -> None:
         super().__init__(ansi_color=True if os.environ.get("NO_COLOR") else None)
-        self.main = Keyed(opening)
-        self._first = first or Job("checking", opening.view)
+        self.main = Keyed(opening, first or Job("checking", opening.view))
         if os.environ.get("NO_COLOR"):
             self.theme = "ansi-dark"
         elif "TEXTUAL_THEME" not in os.environ and _has_light_background():
             self.theme = "textual-light"
 
     def get_default_screen(self) -> Screen[None]:
+        """Textual would give it the class of its width only after the first paint."""
+        self.main.add_class("-wide" if self.size.width >= _WIDE else "-narrow")
         return self.main
 
     def on_load(self) -> None:
@@ -74,34 +96,9 @@ class Explorer(App[DeriveError]):
             stop = partial(self.exit, return_code=INTERRUPTED)
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop)
 
-    def on_mount(self) -> None:
-        main, future = self.main, self._first.future
-        if future.done() and not future.exception():
-            self._begin(future.result())
-        else:
-            main.work("open", self._first, self._begin, self.exit)
-        self.theme_changed_signal.subscribe(self, lambda _: main.redraw())
-        self.set_interval(_WATCH, lambda: main.attempt(partial(checking.watch, main)))
-
-    def _begin(self, view: View) -> None:
-        self.main.open(view)
-        if self.main.opening.is_welcome:
-            self.main.say("`r` tries recovery on this promotion; `o` opens the other examples")
-        elif self.main.opening.folder:
-            files.pick(self.main)
-
     def export_screenshot(self, *, title: str | None = None, simplify: bool = False) -> str:
         """Without Rich's web font, so that opening the picture fetches nothing."""
         return _FONT_FACE.sub("", super().export_screenshot(title=title, simplify=simplify))
-
-    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
-        if screen is self.main:
-            for command in COMMANDS.values():
-                if command.name != "palette":
-                    run = partial(self.main.action_do, command.name)
-                    yield SystemCommand(command.title, f"key: {command.keys.split()[0]}", run)
-        wanted = ("Screenshot",) if self.no_color else ("Theme", "Screenshot")
-        yield from (c for c in super().get_system_commands(screen) if c.title in wanted)
 
 
 def _has_light_background() -> bool:

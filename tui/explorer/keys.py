@@ -98,12 +98,23 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
         _one("zoom", "Z", "Zoom the focused pane", looking.zoom),
         _one("theme", "d", "Dark or light", looking.theme),
         _one("leave", "escape", "Close, leave or give up", looking.leave),
-        _one(
-            "palette", "ctrl+p", "Command palette", lambda main: main.app.action_command_palette()
-        ),
+        _one("palette", "ctrl+p", "Command palette", lambda main: _palette(main)),
         _one("help", "? f1", "Help", lambda main: looking.help_(main, GROUPS)),
         _one("quit", "q ctrl+c", "Quit", lambda main: main.app.exit()),
     ],
 }
 
 COMMANDS = {command.name: command for rows in GROUPS.values() for row in rows for command in row}
+
+
+def _palette(main: Main) -> None:
+    """It also has the commands that have no key."""
+    from tui.explorer.dialogs.chooser import Choice, Chooser
+
+    listed = (command for command in COMMANDS.values() if command.name != "palette")
+    choices = [Choice(c.run, c.title, f"key: {c.keys.split()[0]}") for c in listed]
+    choices += [
+        Choice(looking.any_theme, "Choose a theme"),
+        Choice(exporting.screenshot, "Screenshot"),
+    ]
+    main.ask(Chooser("Commands", choices), lambda run: run(main))

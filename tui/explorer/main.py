@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
-from textual.containers import Container, Horizontal
 from textual.screen import Screen
 from textual.widget import AwaitMount
 
@@ -21,13 +21,9 @@ from tui.explorer.model.choices import Choices
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.opening import Opening
 from tui.explorer.model.view import View
-from tui.explorer.panes.answer import AnswerPane
 from tui.explorer.panes.bar import Bar
-from tui.explorer.panes.outline import Outline
-from tui.explorer.panes.pages import Detail, RunPane
+from tui.explorer.panes.board import Board
 from tui.explorer.panes.pane import Chosen, Pane
-from tui.explorer.panes.proof import ProofPane
-from tui.explorer.panes.source import SourcePane
 
 if TYPE_CHECKING:
     from tui.explorer.dialogs.dialog import Dialog
@@ -50,24 +46,22 @@ class Main(Screen[None], inherit_bindings=False):
         self.jobs: dict[str, Job[object]] = {}
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
-        self.source, self.outline, self.detail = SourcePane(), Outline(), Detail()
-        self.proof, self.run_pane, self.answer = ProofPane(), RunPane(), AnswerPane()
-        for aside in (self.proof, self.run_pane, self.answer):
-            aside.add_class("-hidden")
+        self.panes = Board()
         self.message: Text | None = None
         self._has_notified = False
         self._progress = ""
         self._mounting: AwaitMount | None = None
         self._started: list[asyncio.Future[None]] = []
-        self._upper = Horizontal(self.source, self.outline, id="upper")
-        self._lower = Container(self.answer, self.run_pane, self.detail, id="lower")
-        self._rest = Container(self._upper, self._lower, id="rest")
         self._heading = Bar(self._draw_heading, "heading")
         self._status = Bar(self._draw_status, "status")
         self._keys = Bar(self._draw_keys, "keys")
 
     def compose(self) -> ComposeResult:
-        yield from (self._heading, self.proof, self._rest, self._status, self._keys)
+        yield from (self._heading, self.panes.widget, self._status, self._keys)
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        if not self.stack_updates:
+            event.refresh_styles = False  # they were applied a moment ago
 
     @property
     def palette(self) -> Palette:
@@ -76,7 +70,7 @@ class Main(Screen[None], inherit_bindings=False):
     @property
     def derivation(self) -> Pane:
         """The outline or the tree, whichever is shown."""
-        return self.proof if self.is_open and self.view.shown == "tree" else self.outline
+        return self.panes.derivation(self.view) if self.is_open else self.panes.outline
 
     @property
     def pane(self) -> Pane:
@@ -95,38 +89,15 @@ class Main(Screen[None], inherit_bindings=False):
     def redraw(self) -> None:
         if not self.is_open:
             return
-        self.detail.extent = FULL if self.zoomed is self.detail else BRIEF
-        for pane in self._visible_panes():
+        panes = self.panes.arrange(self.view, self.zoomed)
+        self.zoomed = self.zoomed if self.zoomed in panes else None
+        if self.focused not in panes:
+            self.set_focus(self.zoomed or self.derivation)
+        self.panes.detail.extent = FULL if self.zoomed is self.panes.detail else BRIEF
+        for pane in panes:
             pane.show(self.view, self.palette)
         for bar in (self._heading, self._status, self._keys):
             bar.refresh()
-
-    def _visible_panes(self) -> list[Pane]:
-        view = self.view
-        aside = self.answer if view.answer else self.run_pane if view.session.run else None
-        panes: list[Pane] = [
-            pane for pane in (self.source, self.derivation, aside, self.detail) if pane
-        ]
-        self.zoomed = self.zoomed if self.zoomed in panes else None
-        panes = [self.zoomed] if self.zoomed else panes
-        for pane in (
-            self.source,
-            self.outline,
-            self.proof,
-            self.answer,
-            self.run_pane,
-            self.detail,
-        ):
-            pane.set_class(pane not in panes, "-hidden")
-        self._upper.display = self.source in panes or self.outline in panes
-        self._lower.display = self.detail in panes or aside in panes
-        self._rest.display = self.zoomed is not self.proof
-        self._rest.set_class(view.shown == "tree", "-under-tree")
-        self._rest.set_class(aside is not None, "-shared")
-        self._lower.set_class(self.zoomed is not None, "-zoomed")
-        if self.focused not in panes:
-            self.set_focus(self.zoomed or self.derivation)
-        return panes
 
     def on_chosen(self, chosen: Chosen) -> None:
         self.hush()
@@ -187,7 +158,9 @@ class Main(Screen[None], inherit_bindings=False):
             return Text(f" {self._progress}…")
         if self.message or not self.is_open:
             return Text(" ") + (self.message or "")
-        return Text(" ") + bars.hint(self.view, width - 1, self.palette)
+        hint = bars.hint(self.view, width - 1, self.palette)
+        hint.rstrip()
+        return Text(" ") + hint
 
     def work(
         self,

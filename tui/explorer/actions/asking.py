@@ -96,7 +96,7 @@ def why(main: Main) -> None:
             raise DeriveError("the derivation has changed meanwhile: ask again")
         main.zoomed = None
         main.select(view.take(answer))
-        main.set_focus(main.answer)
+        main.set_focus(main.panes.answer)
 
     work = partial(variables, document.report, address.method)
     main.work("why", Job("listing the variables", work, checks=False), first)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def _subject(main: Main) -> "Subject":
     from tui.explorer.model.figure import Subject
 
-    return Subject(main.view, main.proof.drawn if main.view.shown == "tree" else None)
+    return Subject(main.view, main.panes.proof.drawn if main.view.shown == "tree" else None)
 
 
 def copy(main: Main) -> None:
@@ -62,6 +62,16 @@ def export(main: Main) -> None:
     # The name of a figure is never that of the manuscript.
     rest = subject.stem or "-figure" * (main.view.document.report.audit is not None)
     main.ask(ExportDialog(subject, stem + rest, main.choices), ordered)
+
+
+def screenshot(main: Main) -> None:
+    """Once the palette has gone from the screen."""
+    from tui.exporting import Made
+
+    def save() -> None:
+        _save(main, Path("screenshot.svg"), Made(main.app.export_screenshot()))
+
+    main.call_after_refresh(main.perform, save)
 
 
 def _save(main: Main, path: Path, made: "Made") -> None:

@@ -1,5 +1,7 @@
 """How the view is shown."""
 
+from functools import partial
+
 from derive.core.errors import DeriveError
 from tui.explorer.main import Main
 from tui.explorer.model.session import stopped
@@ -24,9 +26,9 @@ def other_view(main: Main) -> None:
 
 
 def node_in_full(main: Main) -> None:
-    main.zoomed = None if main.zoomed else main.detail
+    main.zoomed = None if main.zoomed else main.panes.detail
     main.redraw()
-    main.set_focus(main.zoomed or (main.answer if main.view.answer else main.derivation))
+    main.set_focus(main.zoomed or (main.panes.answer if main.view.answer else main.derivation))
 
 
 def zoom(main: Main) -> None:
@@ -45,6 +47,16 @@ def theme(main: Main) -> None:
         main.say("NO_COLOR is set, so the terminal's own colours are used")
     else:
         main.app.theme = "textual-light" if main.app.current_theme.dark else "textual-dark"
+
+
+def any_theme(main: Main) -> None:
+    from tui.explorer.dialogs.chooser import Choice, Chooser
+
+    if main.app.no_color:
+        theme(main)
+    else:
+        choices = [Choice(name, name) for name in sorted(main.app.available_themes)]
+        main.ask(Chooser("Theme", choices), partial(setattr, main.app, "theme"))
 
 
 def leave(main: Main) -> None:

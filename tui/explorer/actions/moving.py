@@ -20,10 +20,10 @@ def to_end(main: Main, direction: int) -> None:
 
 def left(main: Main) -> None:
     view = main.view
-    if main.pane is main.source:
-        main.select(main.source.step(view, -1))
+    if main.pane is main.panes.source:
+        main.select(main.panes.source.step(view, -1))
     elif view.shown == "tree":
-        main.select(main.proof.step(view, -1))
+        main.select(main.panes.proof.step(view, -1))
     elif view.cursor in view.folds or view.document.end(view.cursor) == view.cursor + 1:
         parent(main)
     else:
@@ -32,10 +32,10 @@ def left(main: Main) -> None:
 
 def right(main: Main) -> None:
     view = main.view
-    if main.pane is main.source:
-        main.select(main.source.step(view, 1))
+    if main.pane is main.panes.source:
+        main.select(main.panes.source.step(view, 1))
     elif view.shown == "tree":
-        main.select(main.proof.step(view, 1))
+        main.select(main.panes.proof.step(view, 1))
     elif view.cursor in view.folds:
         fold(main)
     else:

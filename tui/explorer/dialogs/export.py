@@ -56,8 +56,9 @@ class ExportDialog(Dialog[Order]):
         Binding("shift+tab", "step(-1)", priority=True),
     ]
     DEFAULT_CSS = """
-    ExportDialog > VerticalScroll.box { width: 96%; max-width: 84; max-height: 100%; padding: 1; }
-    ExportDialog Horizontal { height: 1; }
+    ExportDialog > VerticalScroll.box { width: 96%; max-width: 84; max-height: 100%; }
+    ExportDialog #file-row { margin-top: 1; }
+    ExportDialog Horizontal { height: auto; }
     ExportDialog Horizontal.last { margin-bottom: 1; }
     ExportDialog Label { width: 8; }
     ExportDialog Input { width: 1fr; background: $panel; }
@@ -102,7 +103,7 @@ class ExportDialog(Dialog[Order]):
         with VerticalScroll(classes="box", can_focus=False) as box:
             box.border_title = Text(printable(f"Export node {self._subject.selected.node}"))
             box.border_subtitle = "tab next  space choose  enter save  esc"
-            yield Horizontal(Label("File"), self._file)
+            yield Horizontal(Label("File"), self._file, id="file-row")
             yield Horizontal(Label("Format"), self._format)
             yield Horizontal(Label("Style"), self._style, classes="last")
             widths = Static(Text(f"12cm, {', '.join(WIDTHS)}"), classes="hint")

@@ -109,7 +109,9 @@ class Pen:
             if context.cell_len + term.cell_len > room:
                 if right.cell_len > width // 2:
                     right, room = Text().append(" : …", self.palette.faint), width - 7
-                context = _first_bindings(context, room - min(term.cell_len, max(room * 2 // 5, 8)))
+                leaves = (min(term.cell_len, most) for most in (max(room * 2 // 5, 6), 6))
+                tried = [_first_bindings(context, room - each) for each in leaves]
+                context = next((text for text in tried if text.plain != "…"), tried[0])
                 _cut(term, room - context.cell_len)
             turnstile = (f" {node.conclusion.turnstile} ", self.palette.faint)
             text = Text.assemble(context, turnstile, term, right)

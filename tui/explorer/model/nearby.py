@@ -1,8 +1,6 @@
 """Chooses the inferences round the cursor that fit a pane. It knows only widths and heights."""
 
 from bisect import bisect_left
-from collections.abc import Callable
-from functools import partial
 from heapq import heappop, heappush
 from typing import Protocol, TypeAlias
 
@@ -13,6 +11,7 @@ from tui.explorer.model.view import View
 
 _LEAST, _READABLE = 8, 16  # columns for a judgement: at worst, and for the sake of the parent
 _FOR_A_PREMISE = 24
+_SEVERAL = 4  # inferences, for whose sake the other judgements are barely readable
 
 
 class Others(Struct, frozen=True):
@@ -48,13 +47,20 @@ class Nearby:
         self.base = view.cursor
         self.above: dict[int, tuple[Slot, ...]] = {}
         self.room: dict[int, int] = {}  # for the judgement of each node that is shown
-        self._most = usual = min(max(22, width // 4), 36)
-        self._own: dict[int, int] = {}  # in place of `_most`
-        self._begin(view.cursor, usual)
-        self._grow()
-        self._widen(self._set_most, self._most, width)
-        for item in dict.fromkeys((view.cursor, self.base)):
-            self._widen(partial(self._own.__setitem__, item), self._most, width)
+        self._cursor, self._near = view.cursor, set(view.document.premises(view.cursor))
+        # The most columns for a judgement: in the cursor's inference, at the base, and elsewhere.
+        self._most = {"cursor": _READABLE, "base": 0, "others": _READABLE}
+        if self._opens(view.cursor):
+            self.above[view.cursor] = self._row(view.cursor, view.cursor + 1)
+        usual = min(max(22, width // 4), 36)
+        self._descend()
+        self._widen("others", _LEAST, _READABLE)
+        self._widen("cursor", _LEAST, 2 * usual - 6)
+        self._grow(_SEVERAL)
+        self._widen("others", self._most["others"], usual)
+        self._grow(width * height)
+        for part in ("others", "cursor", "base"):
+            self._widen(part, self._most[part], width)
         self.room.clear()
         self._measure(self.base)
 
@@ -70,20 +76,12 @@ class Nearby:
         closed = (item for item in premises if item not in self.above)
         return self.base, [item for item in closed if self._document.end(item) > item + 1]
 
-    def _begin(self, cursor: int, usual: int) -> None:
-        if self._opens(cursor):
-            self.above[cursor] = self._row(cursor, cursor + 1)
-        self._most = _READABLE
-        self._descend()
-        self._widen(self._set_most, _LEAST, usual)
-
-    def _grow(self) -> None:
+    def _grow(self, enough: int) -> None:
         """A step towards the root comes before one of the same length away from it."""
-        depth = 1 if self.base in self.above and len(self.above) > 1 else 0
-        todo = [(depth + 1, -1)]  # -1 is the conclusion under the base
+        todo = [(2, -1)]  # -1 is the conclusion under the base
         for item in self.above:
-            self._offer(todo, item, 1 if item != self.base or not depth else 2)
-        while todo:
+            self._offer(todo, item, 1 if item == self._cursor else 2)
+        while todo and len(self.above) < enough:
             distance, item = heappop(todo)
             if item < 0 and self._descend():
                 heappush(todo, (distance + 1, -1))
@@ -125,15 +123,19 @@ class Nearby:
         after = [Others(premises[end], len(premises) - end)] if end < len(premises) else []
         return (*before, *premises[first:end], *after)
 
-    def _set_most(self, most: int) -> None:
-        self._most = most
-
-    def _widen(self, set_to: Callable[[int], None], least: int, most: int) -> None:
+    def _widen(self, part: str, least: int, most: int) -> None:
         def is_too_wide(width: int) -> bool:
-            set_to(width)
+            self._most[part] = width
             return not self._fits()
 
-        set_to(least + bisect_left(range(least + 1, most + 1), True, key=is_too_wide))
+        self._most[part] = least + bisect_left(range(least + 1, most + 1), True, key=is_too_wide)
+
+    def _allowed(self, item: int) -> int:
+        """The cursor's premises share what the cursor has."""
+        most = self._most
+        shares = 1 if item == self._cursor else len(self._near) if item in self._near else 0
+        own = most["base"] if item == self.base else 0
+        return max(most["others"], own, shares and most["cursor"] // shares)
 
     def _fits(self) -> bool:
         size, height = self._measure(self.base)
@@ -153,6 +155,6 @@ class Nearby:
         else:
             above, label, height = (0, 0, 0), widths.label(slot), 0
         # Under its premises a judgement has room for nothing.
-        room = max(self._own.get(slot, self._most), above[1])
+        room = max(self._allowed(slot), above[1])
         self.room[slot] = room = min(room, widths.judgement(slot))
         return shape(above, room, label), height + bool(label) + 1

@@ -28,6 +28,10 @@ class ProofPane(Pane):
         self._fitted_for: object = None
         self._came_from: dict[int, int] = {}  # the premise from which a conclusion was reached
 
+    @property
+    def columns(self) -> int:
+        return self.size.width
+
     def arrange_lines(self, view: View) -> None:
         width, height = self.columns, self.size.height
         if view.document.node(view.cursor) is None:
