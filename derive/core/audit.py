@@ -21,6 +21,7 @@ class Derivation(Struct, frozen=True, eq=False):
     system: str
     root: Node  # with the steps that we filled in
     as_written: Node  # without them
+    declarations: str = ""  # the head of a `.drv` file for it: the system and the classes
 
     @property
     def claim(self) -> Claim:
@@ -30,7 +31,13 @@ class Derivation(Struct, frozen=True, eq=False):
     @property
     def claims(self) -> list[Claim]:
         """Each once, in pre-order."""
-        return list(dict.fromkeys(n.claim for n in self.as_written.walk() if n.claim))
+        found: dict[Node, None] = {}
+        todo = [self.as_written]
+        while todo:
+            if (node := todo.pop()) not in found:
+                found[node] = None
+                todo += reversed(node.premises)
+        return list(dict.fromkeys(node.claim for node in found if node.claim))
 
     @property
     def findings(self) -> tuple[Diagnostic, ...]:

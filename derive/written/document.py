@@ -65,6 +65,7 @@ class Scope(Struct, frozen=True, eq=False):
     """Where a name means its nearest definition: a file, or a section. A theorem's is empty."""
 
     definitions: list[Definition] = []
+    outer: "Scope | None" = None  # for the names that have no definition here
 
 
 class Listing(Struct, frozen=True, eq=False):
@@ -90,6 +91,7 @@ class Item(Struct, frozen=True, eq=False):
     tree: Tree
     scope: Scope
     setting: Setting
+    is_schematic: bool = False  # if its look shows that; undefined names show it anyway
 
 
 class Note(Struct, frozen=True, eq=False):
@@ -106,3 +108,5 @@ class Document(Struct, frozen=True, eq=False):
     notes: list[Note] = []
     skipped: int = 0  # trees and judgements that the author asked us to pass over
     is_manuscript: bool = False  # a name that nothing defines is then a metavariable
+    files: list[Source] = []  # all the others that were read
+    faults: list[Note] = []  # in what is no judgement: with one, the verdict is not `valid`

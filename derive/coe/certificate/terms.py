@@ -64,11 +64,11 @@ def read_terms(table: list[list[Any]]) -> list[Any]:
     terms: list[Any] = []
     for kind, *rest in table:
         labels = [item for item in rest if isinstance(item, str)]
-        terms.append(_read(kind, labels, tuple(terms[index] for index in rest[len(labels) :])))
+        terms.append(read_term(kind, labels, tuple(terms[index] for index in rest[len(labels) :])))
     return terms
 
 
-def _read(kind: str, labels: list[str], parts: tuple[Any, ...]) -> Any:
+def read_term(kind: str, labels: list[str], parts: tuple[Any, ...]) -> Any:
     at = _NOWHERE
     names = [s.Name(label, at) for label in labels]
     match kind:

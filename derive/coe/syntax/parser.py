@@ -30,6 +30,15 @@ def parse(source: Source, within: Span | None = None) -> s.Program:
     return replace(program, methods=methods)
 
 
+def parse_term(source: Source) -> s.Term:
+    """An expression on its own, which may be the end of a method's body."""
+    tokens = tokenize(source)
+    program: s.Program = parse_tokens(_parser(), tokens, partial(_explain, source, tokens))
+    if tokens and tokens[0].type in ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY"):
+        raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
+    return settle_returns(program.main) if "return" in source.text else program.main
+
+
 @cache
 def _parser() -> Lark:
     return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
