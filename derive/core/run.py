@@ -75,6 +75,11 @@ class Run(ABC):
         """Why the last configuration is no value, yet has no redex."""
         return None
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What may surprise whoever started the run."""
+        return ()
+
     def to_json(self) -> Json:
         """The object that `derive run --json` prints."""
         steps = [

@@ -68,6 +68,8 @@ def command(
         if run.outcome == "value":
             console.result(f"value after {count(len(run.steps), 'step')}: {writer.end()}")
         console.results(map(verdict_line, verdicts))
+    for note in run.notes:
+        console.message(f"note: {note}")
     console.ending(run)
     return 0 if run.outcome == "value" and all(verdict.holds for verdict in verdicts) else 1
 

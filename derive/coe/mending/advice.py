@@ -1,6 +1,7 @@
 """The advice of a check, and of one round of `derive fix`."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from msgspec.structs import replace
@@ -11,11 +12,14 @@ from derive.coe.mending.findings import HOLE, Finding
 from derive.coe.mending.survey import Survey
 from derive.coe.mending.trials import Trials, key_of
 from derive.coe.syntax import habits
-from derive.coe.syntax.types import NULL, UNKNOWN
+from derive.coe.syntax.terms import Program
+from derive.coe.syntax.types import NULL, Type
+from derive.coe.typing.program import program_of
 from derive.core.edits import Shift
 from derive.core.errors import Diagnostic, LimitError, Mend, Span
 from derive.core.report import Report
 from derive.core.rounds import Round, apart, edits_of
+from derive.core.source import Source
 
 _SMALL = 20_000  # characters of a program, for which a check spares no effort
 # What the trials may derive: a share of the program's nodes, and so many more.
@@ -44,29 +48,42 @@ def _typed(report: Report) -> tuple[Diagnostic, ...]:
 
 
 def _syntactic(report: Report) -> Diagnostic:
+    """The parser's error, in the words of the finding that it stopped at."""
     (error,), source = report.errors, report.source
-    at = error.span.start
-    survey = Survey(source, at)
-    near = [x for x in survey.findings if x.error.code == "syntax" and x.error != error]
-    near = [x for x in near if x.extent.start <= at < x.extent.end or x.error.span == error.span]
-    near += (x for x in survey.findings if at == len(source.text.rstrip()) <= x.extent.end)
-    if survey.has_line_numbers:
-        near = survey.findings[:1]
-    finding = min(near, key=lambda x: (x.error.span.start != at, x.error.span.start), default=None)
+    survey = Survey(source, error.span.start)
+    finding = _cause(survey, error)
     if finding is None:
         return error
     found = finding.error
     if finding.cast:
-        casts = _Checked(Survey(source), report.system).casts() if len(source.text) < _SMALL else ()
+        whole = Survey(source) if len(source.text) < _SMALL else None
+        casts = _Checked(whole, whole.program, None).casts() if whole and whole.program else ()
         found = next((e for e in casts if e.span == found.span), _stuck(found))
     elif found.mend and not survey.tried([found]):
         found = _stuck(found)
-    if (
-        source.position(found.span.start)[0] != source.position(at)[0]
-        or "not closed" in found.message
-    ):
+    if found.mend and survey.still_stops(error, found.mend):
+        return error
+    if found.mend and found.message.endswith("is not closed"):
         return replace(error, help=found.help, mend=found.mend)
-    return replace(found, span=error.span)
+    is_near = source.position(found.span.start)[0] == source.position(error.span.start)[0]
+    return replace(found, span=error.span) if is_near and not _is_lexical(source, error) else found
+
+
+def _cause(survey: Survey, error: Diagnostic) -> Finding | None:
+    at = error.span.start
+    findings = [x for x in survey.findings if x.error.code == "syntax" and x.mask]
+    if survey.has_line_numbers and not _is_lexical(survey.source, error):
+        return findings[0]
+    exact = [x for x in findings if x.error.span.start == at]
+    around = [x for x in findings if x.extent.start <= at < x.extent.end + (at == error.span.end)]
+    if _is_lexical(survey.source, error):
+        around = [x for x in around if not x.error.mend or x.error.message == error.message]
+    return min(exact or around, key=lambda x: x.error.span.start, default=None)
+
+
+def _is_lexical(source: Source, error: Diagnostic) -> bool:
+    """Such an error comes first, wherever it stands."""
+    return source[error.span] in habits.SYMBOLS or error.message.startswith("unexpected char")
 
 
 def _stuck(error: Diagnostic) -> Diagnostic:
@@ -79,56 +96,48 @@ def one_round(report: Report, system: str | None) -> Round:
     if report.ok:
         return Round(())
     survey = Survey(report.source)
-    findings = survey.findings
-    if report.main:  # it parses, so the survey can be right only about what names mean
-        findings = [x for x in findings if x.error.mend and x.error.code != "syntax"]
-    left = [x.error for x in findings if not x.cast]
+    left = [x.error for x in survey.findings if not x.cast]
     while batch := apart(left):
         if mended := survey.tried(batch):
             return Round(tuple(mended))
         left = [_stuck(error) if error in batch else error for error in left]
     left = [_stuck(e) if e.mend and not survey.tried([e]) else e for e in left]
-    if report.main:
-        return _Checked(None, system, report).round([])
     if survey.program is None:
         return Round((), tuple(left or report.errors))
-    return _Checked(survey, system).round(left)
+    return _Checked(survey, survey.program, system).round(left)
+
+
+def _telling(report: Report) -> list[Diagnostic]:
+    """The errors, but for calls that are wrong only as they mean another method of that name."""
+    keys = Counter(method.key for method in program_of(report).syntax.methods)
+    return [e for e in report.errors if e.code != "arity" or keys[e.message.split("`")[1]] < 2]
 
 
 class _Checked:
     """A program checked under its masks, with its errors and mends in the text that it has."""
 
-    def __init__(
-        self, survey: Survey | None, system: str | None, report: Report | None = None
-    ) -> None:
-        self._survey = survey
-        self._shift = Shift(survey.masks if survey else ())
-        if survey and survey.program:
-            system = system or survey.program.system or "modifiers"
-            report = check_program(survey.masked, survey.program, system)
-        self._report = report
+    def __init__(self, survey: Survey, program: Program, system: str | None) -> None:
+        self._survey, self._shift = survey, Shift(survey.masks)
+        self._report = check_program(
+            survey.masked, program, system or program.system or "modifiers"
+        )
 
     def casts(self) -> Iterator[Diagnostic]:
         """A cast goes only if its operand has that very class."""
-        casts: list[Finding] = [x for x in self._survey.findings if x.cast] if self._survey else []
-        roots = self._report.derivations() if self._report and casts else ()
+        casts = [(x.error, *x.cast) for x in self._survey.findings if x.cast]
+        roots = self._report.derivations() if casts else ()
         types = {self._shift.span(n.span): n.type for _, root in roots for n in root.walk()}
-        for finding in casts:
-            assert finding.cast is not None
-            t = types.get(finding.cast[0], UNKNOWN)
-            is_idle = t == NULL or getattr(t, "name", "") == finding.cast[1]
-            yield finding.error if is_idle else _stuck(finding.error)
+        for error, operand, cls in casts:
+            t = types.get(operand)
+            yield error if isinstance(t, Type) and t.name in (cls, NULL.name) else _stuck(error)
 
     def round(self, left: list[Diagnostic]) -> Round:
-        report, survey = self._report, self._survey
-        assert report is not None
-        casts = list(self.casts())
+        report, casts = self._report, list(self.casts())
         if batch := apart(casts):
             return Round(tuple(batch))
         trials = Trials(report, *_IN_A_ROUND)
         adviser = Adviser(trials, self._judge(trials))
-        is_real = self._is_real if survey else lambda _: True
-        errors = [adviser.advise(error) for error in report.errors if is_real(error)]
+        errors = [adviser.advise(error) for error in _telling(report) if self._is_real(error)]
         batch = apart(errors)
         if len(batch) > 1 and trials.left_by(edits_of(batch), *map(key_of, batch)):
             batch = batch[:1]
@@ -138,19 +147,16 @@ class _Checked:
 
     def _judge(self, trials: Trials) -> Callable[[Span], bool]:
         """No mend is tried in a method of which a part is masked: that part may refute it."""
-        holes = re.finditer(HOLE, trials.source.text) if self._survey else ()
+        holes = re.finditer(HOLE, trials.source.text)
         blind = {unit for hole in holes for unit in trials.unit_at(Span(*hole.span()))}
 
         def is_open(span: Span) -> bool:
-            is_masked = (
-                self._survey and self._survey.source[self._shift.span(span)] != trials.source[span]
-            )
+            is_masked = self._survey.source[self._shift.span(span)] != trials.source[span]
             return not is_masked and blind.isdisjoint(trials.unit_at(span))
 
         return is_open
 
     def _is_real(self, error: Diagnostic) -> bool:
         """Whether the error is the program's, and not one that a mask has caused."""
-        assert self._survey is not None
         names = re.findall(r"`(?:(?:imm|read|caps) )?([^`]+)`", error.message)
         return HOLE not in error.message and self._survey.opaque.isdisjoint(names)

@@ -1,6 +1,7 @@
 """Java's expressions and statements: what each becomes here, or why it cannot."""
 
 from collections.abc import Collection
+from itertools import pairwise
 from typing import TypeAlias
 
 from derive.coe.mending.assignments import Local, Place, survey_locals, survey_update
@@ -80,7 +81,8 @@ class Body:
                         self._declare(p.head, i, None)
                 yield self._walk(p.parts[0], "discarded")
                 self._scope = outer
-                f.obstacle(habits.WORDS["for"], t.span(p.at), f.hide(p.first, p.last, f"{HOLE};"))
+                mask, head = f.hide(p.first, p.last, f"{HOLE};"), Range(p.first, p.parts[0].first)
+                f.obstacle(habits.WORDS["for"], t.span(p.at), mask, extent=head)
             case "foreign":
                 mask = f.hide(p.first, p.last, f"{HOLE};")
                 f.obstacle(habits.WORDS[t[p.at]], t.span(p.at), mask, extent=p)
@@ -125,8 +127,8 @@ class Body:
                     if not declarator.parts:
                         local.lacks_value = p
                         self._assigned[local] = None
-            is_read = p.kind != "unread" and not (p.parts and p.parts[-1].kind == "unread")
-            if not is_last and is_read and t[p.last] != ";" and t[p.last - 1] != "}":
+        for p, following in pairwise(block.parts):
+            if t[p.last] != ";" and t[p.last - 1] != "}" and _is_read(p) and _is_read(following):
                 survey_semicolon(f, p.last)
         for x, outer in reversed(hidden):
             del self._scope[x]
@@ -159,6 +161,8 @@ class Body:
             yield self._walk(value, "free")
         is_double_negation = t[p.at] == "--" and p.at == p.first and place != "discarded"
         is_double_negation &= not (self.outline.is_java or self._is_own_field(root))
+        if target.kind == "index":
+            self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
         if is_plain or is_double_negation or target.kind not in ("name", "field"):
             return
         x = t[target.at]
@@ -246,6 +250,11 @@ class Body:
             self.f.mend(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
 
 
+def _is_read(p: Phrase) -> bool:
+    parts = [part for d in p.parts for part in d.parts] if p.kind == "declaration" else [p]
+    return all(part.kind != "unread" for part in parts)
+
+
 def _literal(f: Findings, p: Phrase) -> None:
     t, word = f.t, f.t[p.at]
     if word[0] in "\"'":
@@ -273,7 +282,11 @@ def _literal(f: Findings, p: Phrase) -> None:
 def _choice(f: Findings, p: Phrase) -> None:
     t, (test, then, _) = f.t, p.parts
     opening, closing = ("if ", "") if test.kind == "brackets" else ("if (", ")")
-    edits = [t.before(p.first, opening), t.spaced(p.at, closing), t.spaced(then.last, " else")]
+    edits = [t.before(p.first, opening), t.spaced(then.last, " else")]
+    if t.begins_line(p.at):
+        edits += (t.behind(p.at - 1, closing), *t.cut(p.at, p.at + 1))
+    else:
+        edits.append(t.spaced(p.at, closing))
     f.mend(habits.SYMBOLS["?"][0], t.span(p.at), habits.SYMBOLS["?"][1], edits)
 
 

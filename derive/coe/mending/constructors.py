@@ -34,7 +34,7 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
         can_go = not any(faults.values()) and all(is_constant(t, init) for init in inits)
     else:
         can_go = bare == made and all(_can_move(t, init, name) for init in inits)
-    can_go = can_go and not any(map(_is_unread, cls.members))
+    can_go = can_go and name not in f.related and not any(map(_is_unread, cls.members))
     if not can_go:
         if constructors or inits:
             _obstacles(f, name, faults, inits)
@@ -46,7 +46,7 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
         f.mend(habits.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor)
     if constructors:
         title = "remove it, with the constructor that overwrites it"
-    elif inits or (bare and fields and f.outline.is_java and name not in f.opaque):
+    elif inits or (bare and fields and f.outline.is_java):
         values = ", ".join(_first_value(t, field.type, d) for field, d in fields)
         edits = [*drops, *(t.behind(lpar, values) for lpar in bare)]
         title = f"give each field its first value where the object is made: `new {name}({values})`"
@@ -62,12 +62,12 @@ def _obstacles(f: Findings, name: str, faults: Mapping[Method, str], inits: list
     f.opaque.add(f"new {name}")
     for constructor, fault in faults.items():
         mask = f.hide(constructor.first, constructor.last)
-        if not fault and (inits or any(faults.values())):
+        if not fault and (inits or name in f.related or any(faults.values())):
             f.silent.append(mask)
             continue
         advice = (
-            f"`new {name}(…)` only stores one argument in each field, in order: do the rest in "
-            f"`static {name} make{name}(…)`, and call that in its place"
+            f"`new {name}(…)` only stores one argument in each field, in order: put "
+            f"`static {name} make{name}(…)` in this one's place, and call it for this `new`"
         )
         message = f"{habits.NO_CONSTRUCTOR}, and this one {fault or 'may not be all that runs'}"
         f.obstacle((message, advice), t.span(constructor.name), mask, extent=constructor)

@@ -23,6 +23,7 @@ _IDLE_ANNOTATIONS = frozenset(
     ("Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "FunctionalInterface")
 ) | {"Nullable", "NonNull", "Nonnull", "NotNull", "Test"}
 _IDLE_INTERFACES = ("Serializable", "Cloneable")
+_REST_OF_LINE = re.compile(r"[ \t]*(//[^\n]*)?")
 _FOREIGN_TYPES = {"<": habits.NO_GENERICS, ".": habits.NO_PACKAGES}
 
 
@@ -118,18 +119,8 @@ def survey_class(f: Findings, cls: Class) -> None:
         f.opaque.add(name)
         f.obstacle(habits.WORDS[t[cls.keyword]], t.span(cls.keyword), f.hide(cls.first, cls.last))
         return
-    if cls.lbrace not in t.partner:
-        is_one_line = "\n" not in t.source[t.span(cls.lbrace, cls.last)]
-        edit = t.behind(cls.last - 1, " }")
-        if not is_one_line and (t.begins_line(cls.last) or cls.last == t.count):
-            rest = re.compile(r"[ \t]*(//[^\n]*)?").match(t.text, edit.span.end)
-            end = rest.end() if rest else edit.span.end
-            edit = Edit(Span(end, end), f"\n{t.indent(cls.keyword)}}}")
-        title = f"close the `{{` on line {t.source.position(t.start(cls.lbrace))[0]}"
-        extent = Range(cls.last, t.count + 1)
-        f.mend(
-            f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent
-        )
+    if f.outline.is_open(cls):
+        _survey_open(f, cls)
     survey_prefixes(f, cls.prefixes, Range(cls.keyword, cls.keyword + 1))
     i = after_type_arguments(t, cls.keyword + 2)
     if i > cls.keyword + 2:
@@ -139,6 +130,32 @@ def survey_class(f: Findings, cls: Class) -> None:
         end = t.until(i + 1, cls.lbrace, "implements")
         _survey_parents(f, cls, Range(i, end))
         i = end
+
+
+def _survey_open(f: Findings, cls: Class) -> None:
+    t, name, margin = f.t, f.outline.name(cls), f.t.indent(cls.keyword)
+    edit = t.behind(cls.last - 1, " }")
+    is_one_line = "\n" not in t.source[t.span(cls.lbrace, cls.last)]
+    if not is_one_line and (t.begins_line(cls.last) or cls.last == t.count):
+        rest = _REST_OF_LINE.match(t.text, edit.span.end)
+        end = rest.end() if rest else edit.span.end
+        edit = Edit(Span(end, end), f"\n{margin}}}")
+    extent = Range(min(cls.last, t.count - 1), t.count + 1)
+    last = cls.members[-1] if cls.members else None
+    if (
+        last
+        and t.begins_line(last.last - 1)
+        and t.indent(last.last - 1) == margin != t.indent(last.first)
+    ):
+        # By the layout, this method has taken the class's `}`, and any members in between.
+        habit = ("a `{` in this method is not closed", "add `}` where that block ends")
+        f.opaque.update(t.words[last.first : last.last])
+        mask = f.hide(last.first, last.last, "}")
+        f.obstacle(habit, t.span(last.first), mask, extent=Range(last.first, t.count + 1))
+        cls.members.pop()
+        return
+    title = f"close the `{{` on line {t.source.position(t.start(cls.lbrace))[0]}"
+    f.mend(f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent)
 
 
 def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
@@ -152,6 +169,8 @@ def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
         f.mend(habits.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
         return
     f.opaque.update((f.outline.name(cls), *parents))
+    if t[clause.first] == "extends":
+        f.related.update((f.outline.name(cls), *parents))
     for parent in own:
         f.opaque.update(t[d.name] for _, d in f.outline.fields(parent))
         f.opaque.update(t[m.name] for m in parent.members if isinstance(m, Method))

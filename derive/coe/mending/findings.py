@@ -29,6 +29,7 @@ class Findings:
         self.all: list[Finding] = []
         self.silent: list[Edit] = []  # masks for what another finding speaks for
         self.regions: list[Edit] = []  # masks, should the parser stop in one
+        self.related: set[str] = set()  # the classes that inherit, or are inherited from
         self.opaque: set[str] = set()  # the names of which the masks leave a false picture
 
     def mend(

@@ -76,6 +76,9 @@ class Outline:
     def name(self, cls: Class) -> str:
         return self.t[cls.keyword + 1]
 
+    def is_open(self, item: Range) -> bool:
+        return isinstance(item, Class) and item.lbrace not in self.t.partner
+
     def is_static(self, member: Member) -> bool:
         return any(self.t[prefix.first] == "static" for prefix in member.prefixes)
 

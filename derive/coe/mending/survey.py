@@ -16,7 +16,7 @@ from derive.coe.syntax import habits
 from derive.coe.syntax.parser import parse
 from derive.coe.syntax.terms import Program
 from derive.core.edits import Shift, edited
-from derive.core.errors import Diagnostic, Edit, LimitError, ParseError, Span
+from derive.core.errors import Diagnostic, Edit, LimitError, Mend, ParseError, Span
 from derive.core.rounds import edits_of
 from derive.core.source import Source
 
@@ -37,9 +37,9 @@ class Survey:
         self._f = f = Findings(outline)
         items, self._window = outline.items, Span(0, len(source.text))
         if focus is not None:
-            item = next((i for i in items if focus < t.end(i.last - 1)), outline.main)
-            if item.first == t.count:
-                item = items[max(0, len(items) - 2)]
+            # A class that is not closed reaches to the end.
+            reaching = (i for i in items if focus < t.end(i.last - 1) or outline.is_open(i))
+            item = next(reaching, outline.main)
             self._window = Span(t.end(item.first - 1), t.start(item.last))
             items = [item] if self._window.end - self._window.start < _FOCUS else []
         _Surveyor(f).survey(items)
@@ -80,6 +80,21 @@ class Survey:
             masks.append(region)
             if HOLE not in region.text or is_again:
                 f.opaque.update(Tokens(Source(self.source[span])).words)
+
+    def still_stops(self, error: Diagnostic, mend: Mend) -> bool:
+        """Whether the parser, with no mask to help it, gives the same error after the mend."""
+        text = edited(self.source.text, mend.edits)
+        is_inside = all(_contains(self._window, edit.span) for edit in mend.edits)
+        end = self._window.end + len(text) - len(self.source.text)
+        try:
+            parse(
+                Source(text),
+                Span(self._window.start, end) if is_inside and len(text) > _FOCUS else None,
+            )
+        except ParseError as stop:
+            again = Shift(mend.edits).error(stop.diagnostic)
+            return (again.message, again.span.start) == (error.message, error.span.start)
+        return False
 
     def tried(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
         """Those whose mends, made together, remove them and leave no new error where they are."""

@@ -63,6 +63,16 @@ class Machine(Run):
             "null", f"the run {does} of `null`", receiver.span, "this is null", help=advice
         )
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        program = program_of(self.first)
+        main = program.table.methods.get("main")
+        if main is None or program.syntax.main.span.end:
+            return ()
+        call = "main(…)" if main.names else "main()"
+        how = f"a run reduces the main expression, so end the file with the line `{call}`"
+        return (f"`main` was not called: {how}",)
+
     def _reduce(self) -> Step:
         redex, frame = self._states[-1]
         step = self._reduction.contract(len(self.steps) + 1, redex)

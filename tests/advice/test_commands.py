@@ -1,0 +1,86 @@
+import codecs
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import example
+
+JAVA = (Path(__file__).parent / "faults/java.coe").read_text()
+
+
+def test_a_diff_is_printed_and_nothing_is_written(cli, program):
+    path = program("public class A { }")
+    status, out, err = cli("fix", path)
+    end = "\\ No newline at end of file"
+    assert out.splitlines()[2:] == ["@@ -1 +1 @@", "-public class A { }", end, "+class A { }", end]
+    assert (status, path.read_text()) == (0, "public class A { }")
+    assert "after 1 mend, well typed" in err
+
+
+def test_in_place_keeps_the_encoding_and_the_line_ends(cli, program):
+    def saved(text):
+        return codecs.BOM_UTF16_LE + text.replace("\n", "\r\n").encode("utf-16-le")
+
+    head = "// ﬁrst\nclass C { int n; }\n%s C c = new C(1);\n"
+    path = program(saved(head % "iso" + "c.n + c.n\n"), "C.java")
+    assert cli("fix", "--in-place", path)[:2] == (0, "")
+    assert path.read_bytes() == saved(head % "caps" + "C c' = c;\nc'.n + c'.n\n")
+
+
+def test_what_is_left_is_shown_in_the_result_with_like_errors_together(cli, program, tmp_path):
+    path, out = program("import a.b;\nint x = 1 / 2;\nx / 3 + y"), tmp_path / "out.coe"
+    status, _, err = cli("fix", path, "-o", out)
+    assert (status, err.count("there is no division"), err.count("and here")) == (1, 1, 1)
+    assert f"{out}:1:11" in err
+    assert "after 1 mend, 3 errors left" in err
+    errors = json.loads(cli("fix", path, "--json").out)["errors"]
+    assert [(error["code"], error["line"]) for error in errors] == [
+        ("syntax", 1),
+        ("syntax", 2),
+        ("name", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("args", "says"),
+    [(["--in-place", "-o", "x"], "no -o"), (["-o", "{}"], "is the input")],
+)
+def test_a_wrong_call(cli, program, args, says):
+    path = program(JAVA)
+    status, _, err = cli("fix", path, *(arg.format(path) for arg in args))
+    assert (status, says in err, path.read_text()) == (2, True, JAVA)
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        (JAVA, "can mend this program"),
+        ("class A { int n; int m() { n + n } }", "can mend this program"),
+        (JAVA + " / 2", "can mend part"),
+        ("1 / 2 + x", "lists all"),
+        ("1 / 2", None),
+    ],
+)
+def test_check_says_once_what_fix_can_do(cli, program, text, says):
+    err = cli("check", program(text)).err
+    assert err.count("derive fix") == bool(says)
+    assert says is None or says in err
+
+
+def test_run_says_that_main_was_not_called(cli, program):
+    text = "class A { static void main() { 1 } }\n"
+    status, _, err = cli("run", program(text))
+    assert (status, "`main` was not called" in err, "`main()`" in err) == (0, True, True)
+    assert cli("run", program(text + "main()")).err == ""
+
+
+def test_a_clean_check_loads_no_mending():
+    script = (
+        "import sys; from tui.cli import run; run(['check', '-q', sys.argv[1]]);"
+        "print([m for m in sys.modules if 'mending' in m or 'fixing' in m])"
+    )
+    command = [sys.executable, "-c", script, example("paper/figure.coe")]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
