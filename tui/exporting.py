@@ -74,7 +74,7 @@ _SELECTING = ("method", "node", "links", "depth", "focus", "fold")
 # The options that each kind of figure, and each other format, has a use for.
 _TAKES = {
     "derivation": (*_SELECTING, "calculations", "style"),
-    "run": ("run", "max_steps"),
+    "run": ("run", "max_steps", "focus"),
     "memory": ("memory",),
     "rules": ("style",),
     "html": (*_SELECTING, "view"),
@@ -232,7 +232,7 @@ def _run(report: Report, format: str, request: Request) -> Made:
         run.reach(request.max_steps)
     else:
         run.require(request.step)
-    made = _drawn(chain_layout(run, medium, page), medium, format, request)
+    made = _drawn(chain_layout(run, medium, page, focus=request.focus), medium, format, request)
     is_finished = request.step is not None or run.outcome == "value"
     return Made(made.data, made.notes, None if is_finished else run)
 

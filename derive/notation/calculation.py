@@ -17,6 +17,8 @@ from derive.notation.forms import Form, Phrase
 from derive.notation.writer import Notation
 from derive.support.partition import Partition
 
+_COMMA = (f.symbol(","), f.Gap("thin", 4))
+
 
 class Line(Struct, frozen=True):
     kind: Literal["product", "sum", "union", "merge", "closure", "compact", "seal", "sealed"]
@@ -135,7 +137,7 @@ def _substitution(n: Notation, renaming: Mapping[Link, Link]) -> Form:
     pairs = (
         (link(renaming[x]), f.symbol("/"), link(x)) for x in sorted(renaming, key=n.names.rank)
     )
-    return (f.Gap("none", 2), f.symbol("["), *f.joined(pairs), f.symbol("]"))
+    return (f.Gap("none", 1), f.symbol("["), *f.joined(pairs, _COMMA), f.symbol("]"))
 
 
 def _changes(step: Step) -> bool:

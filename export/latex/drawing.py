@@ -37,11 +37,17 @@ def _line(row: Row | Text, style: Style) -> Line:
 
 def _piece(piece: Piece, style: Style) -> list[str]:
     name = [rf"\drvnamed{{{source(piece.name)}}}"] if piece.name else []
-    return [*name, *style.write(_inference(piece.tree))]
+    tree = _inference(piece.tree)
+    return [*name, *([tree] if isinstance(tree, str) else style.write(tree))]
 
 
-def _inference(tree: Inference) -> styles.Inference:
+def _inference(tree: Inference) -> styles.Inference | str:
+    """With no bar and nothing above it, a judgement is just a formula in every style."""
     premises = [stacked(p) if isinstance(p, tuple) else _inference(p) for p in tree.premises]
     side = stacked(tree.side, "drvbeside") if tree.side else ""
-    above = [r"\drvelided"] if tree.is_folded else premises
-    return styles.Inference(tree.rule, above, stacked(tree.conclusion), side)
+    conclusion = stacked(tree.conclusion)
+    if not (tree.rule or premises):
+        judgement = styles.after_steps(conclusion) if tree.is_folded else conclusion
+        return judgement + (side and rf"\,\drvatbar{{\drvside{{{side}}}}}")
+    above = [r"\drvelided"] if tree.is_folded and tree.rule else premises
+    return styles.Inference(tree.rule, above, conclusion, side)

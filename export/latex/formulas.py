@@ -71,6 +71,8 @@ def set_atom(atom: Atom, level: int, is_spaced: bool = False) -> Set:
 @lru_cache(1 << 14)
 def _glyph(glyph: Glyph) -> str:
     match glyph:
+        case Ink() if glyph.omits:
+            return rf"\drvomit{{{source(glyph.omits())}}}"
         case Ink():
             return set_atom(glyph.atom, 0, glyph.is_spaced).tex
         case Space(size="kern"):

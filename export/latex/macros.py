@@ -36,6 +36,9 @@ _RULE = r"""\drvatbar{#1}\kern3pt
     \vrule width0pt depth3pt #3\cr\noalign{\kern0.7pt\hrule\kern0.9pt}\strut#4\cr}}%
   \if\relax\detokenize{#2}\relax\else\kern3pt\drvatbar{#2}\fi"""
 
+_STEPS = r"""\vbox{\offinterlineskip\ialign{\hfil$##$\hfil\cr
+    #1\cr\noalign{\kern2pt}\drvelided\cr\strut#2\cr}}"""
+
 # The layout counts on these, whatever the class or the language has set.
 _SETTINGS = r"""\ifdefined\latintext\latintext\fi \ifdefined\NoAutoSpacing\NoAutoSpacing\fi
   \drvsize\frenchspacing \everymath={}\mathsurround=0pt \scriptspace=0.5pt
@@ -75,6 +78,8 @@ _MACROS = {
     "drvsettings": (0, _SETTINGS + " "),
     "drvline": (1, r"\hbox{$#1$}"),
     "drvrule": (4, _RULE),
+    "drvsteps": (2, _STEPS),
+    "drvomit": (1, r"{\ldots}"),
     "drvnamed": (1, r"\drvatbar{$#1 = {}$}"),
     "drvatbar": (1, r"\raisebox{7pt}{#1}"),
     "drvlines": (1, r"\drvstack\vtop{#1}"),
@@ -110,6 +115,7 @@ _FOR_LATEXML = {
     "drvsettings": (0, r"\def\drvline##1{\noindent$##1$\par}"),
     "drvline": (1, r"#1\\"),
     "drvrule": (4, r"#1\,\dfrac{#3}{#4}\,#2"),
+    "drvsteps": (2, r"\begin{array}{c}#1\\\vdots\\#2\end{array}"),
     "drvnamed": (1, r"#1 ="),
     "drvstack": (2, r"\begin{array}{l}#2\end{array}"),
     "drvand": (0, r"\text{\ \ \ \ }"),

@@ -11,7 +11,8 @@ from export.latex.styles import GAP, STYLES, Style, name_width
 from export.latex.symbols import SPACING
 from export.layout.derivation import require
 from export.layout.medium import Heights, Shape
-from export.layout.page import ROW
+
+_LINE = 12.0
 
 
 class Latex:
@@ -21,7 +22,9 @@ class Latex:
         self.style = style
         self.size = size
         self._scale = sizes.scale(size)
-        usual = Heights(ROW, bar=style.row - ROW, axiom=4, dots=ROW, apart=9, close=4)
+        usual = Heights(
+            _LINE, style.row - _LINE, axiom=3, dots=12, apart=8, close=3, tall=2.6, slack=1.5
+        )
         self.heights = Heights(*map(self.points, astuple(usual)))
         self.most_levels = style.levels
         self.most_premises = style.premises

@@ -13,7 +13,10 @@ GAP = 12.0  # between premises
 
 
 class Inference(Struct, frozen=True):
-    """One use of a rule, as LaTeX. A premise is a formula, or an inference of its own."""
+    """One use of a rule, as LaTeX. A premise is a formula, or an inference of its own.
+
+    With no `name`, ⋮ stands in place of the bar.
+    """
 
     name: str
     premises: "Sequence[Inference | str]"
@@ -56,6 +59,10 @@ def _side(inference: Inference) -> str:
     return inference.side and rf"\drvside{{{inference.side}}}"
 
 
+def after_steps(conclusion: str) -> str:
+    return rf"\drvsteps{{}}{{{conclusion}}}"
+
+
 def _indented(lines: Sequence[str]) -> list[str]:
     return [f"  {line}" for line in lines]
 
@@ -67,6 +74,8 @@ def _nested(inference: Inference, head: Callable[[Inference], str], none: str) -
         if above:
             above.append(r"\drvand")
         above += [premise] if isinstance(premise, str) else _nested(premise, head, none)
+    if not inference.name:
+        return [r"\drvsteps{", *_indented(above), f"}}{{{inference.conclusion}}}"]
     if not above:
         return [f"{head(inference)}{{{none}}}{{{inference.conclusion}}}"]
     return [f"{head(inference)}{{", *_indented(above), f"}}{{{inference.conclusion}}}"]
@@ -96,6 +105,8 @@ def _postfix(
 
 def _ebproof(inference: Inference) -> list[str]:
     def infer(i: Inference) -> list[str]:
+        if not i.name:
+            return [rf"\infer[no rule]{{{len(i.premises)}}}{{{after_steps(i.conclusion)}}}"]
         side = f"[{{{_side(i)}}}]" if i.side else ""
         return [rf"\infer[left label={_name(i)}]{{{len(i.premises)}}}{side}{{{i.conclusion}}}"]
 
@@ -106,6 +117,8 @@ def _ebproof(inference: Inference) -> list[str]:
 def _bussproofs(inference: Inference) -> list[str]:
     def infer(i: Inference) -> list[str]:
         arity = ("Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary")[len(i.premises)]
+        if not i.name:
+            return [rf"\noLine\{arity}InfC{{${after_steps(i.conclusion)}$}}"]
         labels = rf"\LeftLabel{{{_name(i)}}}" + (rf"\RightLabel{{{_side(i)}}}" if i.side else "")
         axiom = "" if i.premises else r"\AxiomC{}"
         return [rf"{axiom}{labels}\{arity}InfC{{${i.conclusion}$}}"]

@@ -1,7 +1,9 @@
 """A run as the paper's chain of configurations."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
+from itertools import accumulate, islice, pairwise
 
+from derive.core.errors import count
 from derive.core.run import Run, Step
 from derive.notation import Notation
 from derive.notation import forms as f
@@ -9,92 +11,145 @@ from derive.notation.forms import Form, Script
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from export.layout.breaking import paragraph
-from export.layout.figure import Layout, Text
-from export.layout.formula import Items, kern, width_of
+from export.layout.figure import Layout, Text, height_of, text_of
+from export.layout.formula import Items, kern, spelt, width_of
 from export.layout.glyphs import Label
+from export.layout.height import fits, largest, too_tall
 from export.layout.medium import Medium
 from export.layout.page import Page
 from export.layout.typesetter import Typesetter
 
 _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadratic room
 _LISTED = 12
+_SHARE = 0.08  # of a figure with a height, at first, for one term or memory
+_LEAST = 0.3  # of a line, for the same
 _BEFORE_BAR = f.Gap("none", -2)
 
 
-def chain_layout(run: Run, medium: Medium, page: Page) -> Layout:
-    """The steps that `run` has taken: each with its rule, and with what it did to memory."""
+def chain_layout(run: Run, medium: Medium, page: Page, *, focus: bool = False) -> Layout:
+    """The steps that `run` has taken: each with its rule, and with what it did to memory.
+
+    With `focus` there are only the last and those that seal or freeze a reference. Those are also
+    the last to go if the page has too little height.
+    """
     with collector_paused():
-        lines = list(_Chain(run, medium, page.width).lines())
-    return Layout("The chain of configurations", page, lines)
+        chain = _Chain(run, medium, page.width)
+        last = [step.number for step in run.steps[-1:]]
+        steps = [*last, *chain.telling, *(() if focus else range(1, len(run.steps)))]
+        steps = list(dict.fromkeys(steps))
+        rows = list(chain.rows(steps)) if page.height is None else _abridged(chain, steps, page)
+    return Layout("The chain of configurations", page, rows)
+
+
+def _abridged(chain: "_Chain", steps: list[int], page: Page) -> list[Text]:
+    """Terms are cut short only if the whole does not fit, and then no more than they must be."""
+    lines = int(min(page.height or 0, 1e6) / chain.medium.heights.line) + 1
+
+    def rows(shown: int, length: float) -> list[Text]:
+        return list(islice(chain.rows(steps[: shown + 1], length * page.width), lines + 1))
+
+    def holds(shown: int, length: float) -> bool:
+        return fits(height_of(rows(shown, length)), page)
+
+    if len(steps) <= lines and holds(len(steps), 2 * lines):
+        return rows(len(steps), 2 * lines)
+    length = next((x for x in (max(lines * _SHARE, _LEAST), _LEAST) if holds(0, x)), None)
+    if length is None:
+        least = list(chain.rows(steps[:1], _LEAST * page.width))
+        raise too_tall(page, height_of(least), "even the first and the last configuration")
+    shown = largest(lambda n: holds(n, length), len(steps) - 1)
+    return rows(shown, length + largest(lambda n: holds(shown, length + n / 2), 2 * lines) / 2)
 
 
 class _Chain:
     def __init__(self, run: Run, medium: Medium, width: float) -> None:
-        self._medium = medium
+        self.medium = medium
         self._run = run
         self._width = width
         self._n = Notation(run.first.select().root, whole=False)
         self._typeset = Typesetter(medium)
         first = self._n.write(run.configuration(0))
-        self._memory = _memory_in(first)
+        self._has_memory = _memory_in(first) is not None
         self._letter = getattr(first, "letter", None) or "e"
-        self._memories = 0
+        self._memories = [0, *accumulate(int(bool(step.written)) for step in run.steps)]
+        self._sealed: list[Set[str]] = [frozenset(), *(step.sealed for step in run.steps)]
+        self.telling = [s.number for s in run.steps if s.frozen or self._newly_sealed(s)]
         self._label = max((medium.label(step.rule) for step in run.steps), default=0)
+        self._indent = width_of(self._typeset(f.relation("→"))) + self._label
+        if self._indent > width / 3:
+            self._indent = 0
 
-    def lines(self) -> Iterator[Text]:
-        indent = width_of(self._typeset(f.relation("→"))) + self._label
-        if indent > self._width / 3:
-            indent = 0
-        start = self._memory and (_BEFORE_BAR, f.symbol("|"), self._memory)
-        yield from self._row(kern(indent), indent, (self._named(0), self._term(0), start or ()), ())
-        before: Set[str] = frozenset()
-        for step in self._run.steps:
-            advance("writing the chain, step", step.number, len(self._run.steps))
-            change = self._change(step)  # before the name, which has the new memory's number
-            right = (self._named(step.number), self._term(step.number), change)
-            yield from self._row(self._arrow(step), indent, right, _remarks(step, before))
-            before = step.sealed
+    def rows(self, steps: list[int], most: float | None = None) -> Iterator[Text]:
+        """After steps that are left out, the memory is given in full."""
+        yield from self._row(kern(self._indent), 0, self._memory(0), (), most)
+        for before, n in pairwise((0, *sorted(steps))):
+            advance("writing the chain, step", n, len(self._run.steps))
+            step = self._run.steps[n - 1]
+            if n > before + 1:
+                yield self._gap(n - before - 1)
+            memory = self._memory(n) if n > before + 1 else self._change(step)
+            remarks = _remarks({"sealed": self._newly_sealed(step), "imm": set(step.frozen)})
+            yield from self._row(self._arrow(step), n, memory, remarks, most)
 
-    def _row(self, head: Items, indent: float, form: Form, remarks: Form) -> Iterator[Text]:
-        items = (*head, *self._typeset(form))
+    def _newly_sealed(self, step: Step) -> Set[str]:
+        return step.sealed - self._sealed[step.number - 1]
+
+    def _row(
+        self, head: Items, n: int, memory: Form, remarks: Form, most: float | None
+    ) -> Iterator[Text]:
+        # A typesetter cuts only what is new to it, and here nothing has a name.
+        typeset = self._typeset if most is None else Typesetter(self.medium, most=most)
+        items = (*head, *typeset((self._named(n), self._term(n), memory)))
         if remarks:
-            items += (self._typeset.wide(-2), *self._typeset(remarks))
-        heights = self._medium.heights
-        hang = min(indent + width_of(self._typeset(self._named(0))), self._width / 3)
-        for index, line in enumerate(paragraph(items, self._medium, self._width, hang=hang)):
-            yield Text(line, heights.line, 0 if index else heights.close / 2)
+            items += (typeset.wide(-2), *typeset(remarks))
+        heights = self.medium.heights
+        hang = min(self._indent + width_of(typeset(self._named(0))), self._width / 3)
+        return text_of(
+            paragraph(items, self.medium, self._width, hang=hang), heights, heights.close / 2
+        )
+
+    def _gap(self, steps: int) -> Text:
+        said = self._typeset(
+            (f.SPACE, f.symbol("⋯"), f.SPACE, f.words(f"{count(steps, 'step')} left out"))
+        )
+        heights = self.medium.heights
+        return Text(spelt((*kern(self._label), *said)), heights.line, heights.close / 2)
 
     def _arrow(self, step: Step) -> Items:
         """The rules' names are boxed to one width, so that the arrows stand in a column."""
         return (
-            Label(step.rule, self._label + self._medium.points(0.1)),
+            Label(step.rule, self._label + self.medium.points(0.1)),
             *self._typeset(f.relation("→", None)),
         )
 
     def _named(self, n: int) -> Form:
         name = Script(f.meta(self._letter), sub=f.number(n))
-        memory = (f.symbol("|"), self._mu()) if self._memory else ()
+        memory = (f.symbol("|"), self._mu(n)) if self._has_memory else ()
         return (name, *memory, f.relation("=", None))
 
-    def _mu(self) -> Script:
-        return Script(f.meta("μ"), sub=f.number(self._memories))
+    def _mu(self, n: int) -> Script:
+        return Script(f.meta("μ"), sub=f.number(self._memories[n]))
 
     def _term(self, n: int) -> Form:
         e, is_whole = self._run.term(n, depth=_DEPTH)
         dots, gap = f.symbol("⋯"), f.BREAKABLE_SPACE
         return self._n.write(e) if is_whole else (dots, gap, self._n.write(e), gap, dots)
 
+    def _memory(self, n: int) -> Form:
+        memory = self._has_memory and _memory_in(self._n.write(self._run.configuration(n)))
+        return (_BEFORE_BAR, f.symbol("|"), memory) if memory else ()
+
     def _change(self, step: Step) -> Form:
         """The new memory in terms of the one before: μ ∪ {w ↦ o}, or μ^{x.f=v}."""
-        if not self._memory:
+        if not self._has_memory:
             return ()
-        memory: Form = self._mu()
+        before = self._mu(step.number - 1)
+        memory: Form = before
         if step.written:
             if step.rule == "new":
                 memory = (memory, f.operator("∪", 2), f.braced(*self._entry(step)))
             else:
-                memory = Script(f.meta("μ"), self._mu().sub, self._n.write(step.redex))
-            self._memories += 1
+                memory = Script(f.meta("μ"), before.sub, self._n.write(step.redex))
         return (_BEFORE_BAR, f.symbol("|"), memory)
 
     def _entry(self, step: Step) -> tuple[Form, ...]:
@@ -108,8 +163,7 @@ def _memory_in(configuration: Form) -> Form | None:
     return None
 
 
-def _remarks(step: Step, before: Set[str]) -> Form:
-    changes = {"sealed": step.sealed - before, "imm": set(step.frozen)}
+def _remarks(changes: Mapping[str, Set[str]]) -> Form:
     said = (
         (_listed(references), f.BREAKABLE_SPACE, f.words(f"now {what}"))
         for what, references in changes.items()

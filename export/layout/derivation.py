@@ -6,15 +6,14 @@ from derive.core.errors import DeriveError
 from derive.core.report import Report, Selection
 from derive.notation import LinkMode, Notation
 from derive.support.collector import collector_paused
-from derive.support.trampoline import trampoline
-from export.layout import naming, shown
-from export.layout.cutting import Room
+from export.layout import shown
+from export.layout.abridging import abridged
 from export.layout.figure import Layout
+from export.layout.fitting import HASTY, Fitter
 from export.layout.medium import Medium
 from export.layout.page import Page
-from export.layout.pieces import Pieces
-from export.layout.trees import Calculations, Reader
-from export.layout.typesetter import Typesetter
+from export.layout.shown import Extract
+from export.layout.trees import Calculations
 
 CALCULATIONS = ("telling", "all", "none")
 
@@ -38,11 +37,12 @@ def derivation_layout(
     selection = report.select(method, node)
     numbers = {x for x in folded if isinstance(x, int)}
     numbers.update(shown.numbers_of(selection, (x for x in folded if isinstance(x, str))))
-    folds = shown.folds(selection, depth=depth, folded=numbers, focus=focus)
-    notation = Notation(selection.root, links)
-    layout = lay_out(selection, notation, medium, page, folds, calculations)
+    extract = shown.extract(selection, depth=depth, folded=numbers, focus=focus)
+    fitter = Fitter(selection, medium, page, links, calculations)
+    with collector_paused():
+        rows = fitter.fit(extract).rows if page.height is None else abridged(fitter, extract)
     step = f", after step {report.step}" if report.step else ""
-    return Layout(layout.title + step, page, layout.rows)
+    return Layout(f"The derivation at node {selection.address}{step}", page, rows)
 
 
 def lay_out(
@@ -55,16 +55,11 @@ def lay_out(
     *,
     merge: bool = True,
 ) -> Layout:
-    """Equal subtrees are drawn once if they `merge`. If not, each node has its own inference."""
+    """For a view that has its own names for links. Equal subtrees are drawn once if they `merge`.
+    If not, each node has its own inference."""
+    fitter = Fitter(selection, medium, page, notation.links, calculations, notation, merge)
     with collector_paused():
-        typeset = Typesetter(medium, digits=len(str(2 * selection.node.size)))
-        reader = Reader(notation, typeset, calculations, page.width, merge)
-        root = trampoline(reader.read(selection.node, selection.address.number, folds))
-        room = Room(page, typeset, root)
-        naming.fit_judgements(reader.trees, typeset.parts, room)
-        naming.save_names(reader.trees, typeset.parts, room)
-        naming.drop_names(reader.trees, typeset.parts, room)
-        rows = list(Pieces(reader.trees, room, typeset).rows())
+        rows = fitter.fit(Extract(folds), effort=HASTY).rows
     return Layout(f"The derivation at node {selection.address}", page, rows)
 
 

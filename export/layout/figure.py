@@ -4,16 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
-from export.layout.glyphs import Formula, Lines
+from export.layout.glyphs import Close, Formula, Lines, Open
 from export.layout.medium import Heights, Medium
 from export.layout.page import Page
+from export.layout.paging import Band
 
 
 class Inference(Struct, frozen=True, eq=False):
     """One use of a rule. A premise is an inference of its own, or just a formula, such as a name.
 
-    If it `is_folded`, ⋮ stands above the bar for its premises. If it has no `rule`, ⋮ stands in
-    place of the bar for steps that are left out, and any `premises` are from further up.
+    If it `is_folded`, ⋮ stands above the bar for its premises. With no `rule` it has no bar: then
+    ⋮ stands for the steps that are left out, and any `premises` are from further up.
     `number` is that of its node. No more than `Medium.most_levels` stand on one another.
     """
 
@@ -62,31 +63,57 @@ class Layout(Struct, frozen=True, eq=False):
         return height_of(self.rows)
 
 
-def height_of(rows: Sequence[Row | Text]) -> float:
+def height_of(rows: Sequence[Band]) -> float:
     return sum(row.skip + row.height for row in rows) - rows[0].skip if rows else 0
 
 
 def in_rows(pieces: Iterable[Piece], medium: Medium, width: float) -> Iterator[Row]:
     """As many to a row as fit."""
-    gap = 2 * medium.gap("em", 0)
+    gap, used = 2 * medium.gap("em", 0), 0.0
     row: list[Piece] = []
     for piece in pieces:
-        if row and sum(p.width + gap for p in row) + piece.width > width:
-            yield Row(tuple(row), max(p.height for p in row), medium.heights.apart)
-            row = []
+        if row and used + piece.width > width:
+            yield row_of(row, medium.heights)
+            row, used = [], 0
         row.append(piece)
+        used += piece.width + gap
     if row:
-        yield Row(tuple(row), max(p.height for p in row), medium.heights.apart)
+        yield row_of(row, medium.heights)
+
+
+def row_of(pieces: Sequence[Piece], heights: Heights) -> Row:
+    return Row(tuple(pieces), max(piece.height for piece in pieces) + heights.slack, heights.apart)
+
+
+def text_of(lines: Iterable[Formula], heights: Heights, skip: float) -> Iterator[Text]:
+    for index, line in enumerate(lines):
+        yield Text(line, height_of_line(line, heights), 0 if index else skip)
+
+
+def height_of_line(line: Formula, heights: Heights) -> float:
+    level, extra = 0, 0.0
+    for glyph in line if heights.tall else ():
+        if isinstance(glyph, Open):
+            if glyph.place == "arrow":
+                return heights.line + heights.tall
+            extra = heights.tall / 2 if level else extra
+            level += 1
+        elif isinstance(glyph, Close):
+            level -= 1
+    return heights.line + extra
 
 
 def height_of_tree(tree: Inference | Lines, heights: Heights) -> float:
     if isinstance(tree, tuple):
-        return len(tree) * heights.line
+        return sum(height_of_line(line, heights) for line in tree)
     above = max((height_of_tree(premise, heights) for premise in tree.premises), default=0)
-    if not tree.rule:
-        above += heights.dots
-    else:
-        above = heights.bar + (heights.dots if tree.is_folded else above or heights.axiom)
-    below = len(tree.conclusion) * heights.line
-    side = len(tree.side) * heights.line / 2 if len(tree.side) > 1 else 0  # centred on the bar
+    above = height_above(above, bool(tree.rule), tree.is_folded, heights)
+    below = height_of_tree(tree.conclusion, heights)
+    side = height_of_tree(tree.side, heights) / 2 if len(tree.side) > 1 else 0  # centred on the bar
     return max(above, side) + max(below, side)
+
+
+def height_above(premises: float, has_bar: bool, is_folded: bool, heights: Heights) -> float:
+    """Of all that stands above a conclusion."""
+    above = premises + heights.dots * is_folded
+    return heights.bar + (above or heights.axiom) if has_bar else above

@@ -22,10 +22,12 @@ class Part:
     """A phrase that a name may stand for. Equal phrases are one object.
 
     A link set in a script, or a block without its braces, is only a view of its `meaning`, and
-    goes by the name of that.
+    goes by the name of that. A phrase that its author named has that name `given`.
     """
 
-    __slots__ = ("full", "items", "letter", "meaning", "name", "name_width", "named", "role")
+    __slots__ = (
+        "full", "given", "items", "letter", "meaning", "name", "name_width", "named", "role",
+    )  # fmt: skip
 
     def __init__(self, role: str, letter: str, items: "Items", name_width: float) -> None:
         self.role = role
@@ -34,6 +36,7 @@ class Part:
         self.name_width = name_width
         self.meaning = self
         self.named = False
+        self.given: str | None = None
         self.name: Formula = ()
         self.full = width_of(items)
 

@@ -1,5 +1,6 @@
 """What a medium draws a line from. Glyphs recur as one object, so a medium may cache by them."""
 
+from collections.abc import Callable
 from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
@@ -15,14 +16,14 @@ NUCLEUS: Final = Atom("symbol", "")  # nothing, for a script or an operator to f
 class Ink(Struct, frozen=True, eq=False):
     """`sharing` is its sharing class. If it `is_spaced`, the gaps beside it are `implied`.
 
-    An ellipsis has the text that it `omits`, for a medium that can carry it unseen.
+    An ellipsis can give the text that it `omits`, for a medium that can carry it unseen.
     """
 
     atom: Atom
     width: float
     is_spaced: bool = False
     sharing: int | None = None
-    omits: "Formula" = ()
+    omits: "Callable[[], Formula] | None" = None
 
 
 class Space(Struct, frozen=True, eq=False):

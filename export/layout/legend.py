@@ -1,14 +1,17 @@
 """What stands under the trees: fresh links, calculations, and the meaning of each name."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
+from itertools import count, islice
 from operator import itemgetter
+from typing import NamedTuple
 
 from derive.notation import forms as f
 from derive.notation.forms import Form, Script
+from derive.notation.names import as_written
+from derive.notation.plain import plain
 from export.layout.breaking import broken
-from export.layout.formula import Items, Part, joined, kern, names_in, spelt
-from export.layout.glyphs import FAILS, Lines, Space
-from export.layout.medium import Medium
+from export.layout.formula import Items, Part, joined, kern, names_in, width_of
+from export.layout.glyphs import FAILS, Space
 from export.layout.trees import Notes, Tree
 from export.layout.typesetter import Typesetter
 
@@ -17,10 +20,18 @@ _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
 _FROM_ZERO = "etμ"
 
 _INDENT, _UNDER, _HANG = 6, 6, 12
+_BACK = 6  # lines that a short formula may go back, to fill one
+
+
+class Entry(NamedTuple):
+    """A formula. Unless it `keeps_place`, it may go back to fill a line."""
+
+    formula: Items
+    keeps_place: bool = False
 
 
 class Legend:
-    """A name is explained under the first tree that has it."""
+    """A name is explained under the first row of trees that has it."""
 
     def __init__(self, typeset: Typesetter, pieces: list[list[Tree]], width: float) -> None:
         self._typeset = typeset
@@ -37,28 +48,33 @@ class Legend:
         self._explained: dict[Part, None] = {}
         self._seen: set[object] = set()
 
-    def under(self, piece: list[Tree]) -> Iterator[Items]:
-        """The formulas under the piece that has these nodes."""
+    def under(self, piece: list[Tree]) -> Iterator[Entry]:
+        """The formulas under the row that has these nodes."""
         used = [p for tree in piece for p in names_in((*tree.judgement, *tree.side))]
         yield from self._definitions([part for part in used if part.role == "failure"], set())
         fresh = sorted((x for tree in piece for x in tree.notes.fresh), key=itemgetter(0))
         if names := joined((x for _, x in fresh if self._is_new(x)), *self._comma):
-            yield (*names, *self._fresh)
+            yield Entry((*names, *self._fresh))
         here = set(used)
         for tree in piece:
             for formula in self._calculation(tree.notes):
                 used += (p for p in names_in(formula) if p not in self._in_trees)
-                yield formula
+                yield Entry(formula, keeps_place=True)
         yield from self._definitions(used, here)
 
     def give_names(self) -> None:
-        """Once every piece has had its turn."""
+        """Once every row has had its turn."""
         families: dict[str, list[Part]] = {}
+        taken = set()
         for part in self._explained:
-            families.setdefault(part.letter or part.role, []).append(part)
+            if part.given:
+                part.name = self._typeset.formula(as_written(part.given))
+                taken.add(plain(as_written(part.given)))
+            else:
+                families.setdefault(part.letter or part.role, []).append(part)
         for family, parts in families.items():
-            for index, part in enumerate(parts):
-                part.name = self._typeset.formula(_name(family, index, len(parts)))
+            for part, name in zip(parts, names(family, len(parts), taken), strict=True):
+                part.name = self._typeset.formula(name)
 
     def _calculation(self, notes: Notes) -> Iterator[Items]:
         """As in the paper, a named context is defined by the equation that calculates it."""
@@ -74,18 +90,18 @@ class Legend:
             yield formula
         yield from ((self._wide, *x) if notes.equation else x for x in notes.remarks)
 
-    def _definitions(self, parts: list[Part], here: set[Part]) -> Iterator[Items]:
+    def _definitions(self, parts: list[Part], here: set[Part]) -> Iterator[Entry]:
         for part in parts:  # the list grows
             if part not in self._explained:
                 self._explained[part] = None
                 meaning = self._meaning(part)
                 parts += (p for p in names_in(meaning) if p in here or p not in self._in_trees)
                 between = {"failure": self._colon, "condition": (self._wide,)}
-                yield (part, *between.get(part.role, self._is), *meaning)
+                yield Entry((part, *between.get(part.role, self._is), *meaning))
 
     def _meaning(self, part: Part) -> Items:
         """As in the paper, a context may be written as another with some more variables."""
-        if part not in self._bases:
+        if part not in self._bases or part.given:
             return part.items
         known = set(self._bases[part].items)  # the commas too
         more = (item for x in part.items if x not in known for item in (*self._comma, x))
@@ -97,15 +113,39 @@ class Legend:
         return is_new
 
 
-def lines_of(formula: Items, medium: Medium, width: float) -> Lines:
+def lines_of(entries: Iterable[Entry], typeset: Typesetter, width: float) -> list[Items]:
+    """Formulas share a line where they fit. A remark that begins one is indented."""
+    margin, gap = kern(typeset.medium.points(_INDENT)), typeset.wide(0)
+    lines: list[Items] = []
+    room: list[float] = []
+    for formula, keeps_place in entries:
+        alone = (*margin, *formula)
+        after = (gap, *formula[isinstance(formula[0], Space) :])
+        needed = width_of(after)
+        earliest = max(0, len(lines) - (1 if keeps_place else _BACK))
+        at = next((i for i in range(earliest, len(lines)) if needed <= room[i]), None)
+        if at is not None:
+            lines[at] += after
+            room[at] -= needed
+        elif (left := width - width_of(alone)) >= 0:
+            lines.append(alone)
+            room.append(left)
+        else:
+            lines += _broken(formula, typeset, width)
+            room += [0] * (len(lines) - len(room))
+    return lines
+
+
+def _broken(formula: Items, typeset: Typesetter, width: float) -> list[Items]:
     """A further equals sign stands under a definition's first, and any other line further in."""
+    medium = typeset.medium
     indent, under, hang = map(medium.points, (_INDENT, _UNDER, _HANG))
     name = formula[0]
     if isinstance(name, Space) or (isinstance(name, Part) and name.named and name.letter):
         under = name.width
     first, *others = broken(formula, medium, width - indent, width - indent - under - hang)
     rest = ((*kern(indent + under + hang * (not _is_relation(x[1:2]))), *x) for x in others)
-    return tuple(map(spelt, ((*kern(indent), *first), *rest)))
+    return [(*kern(indent), *first), *rest]
 
 
 def _is_relation(start: Items) -> bool:
@@ -128,12 +168,12 @@ def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
     return bases
 
 
-def _name(family: str, index: int, count: int) -> Form:
-    number = f.number(index + (family not in _FROM_ZERO))
-    if family == "failure":
-        return Script(FAILS, number) if count > 1 else FAILS
-    if family == "condition":
-        return f.parenthesised(Script(f.symbol("∗"), number) if count > 1 else f.symbol("∗"))
-    if count <= len(_FEW.get(family, "")):
-        return f.meta(_FEW[family][index])
-    return Script(f.meta(family), number)
+def names(family: str, needed: int, taken: Container[str] = ()) -> list[Form]:
+    """So many names, but none that the author has `taken`."""
+    letter = {"failure": FAILS, "condition": f.symbol("∗")}.get(family) or f.meta(family)
+    few = map(f.meta, _FEW.get(family, "")) if letter.kind == "meta" else (letter,)
+    found: list[Form] = list(islice((name for name in few if name.text not in taken), needed))
+    if len(found) < needed:
+        numbered = (Script(letter, f.number(n)) for n in count(family not in _FROM_ZERO))
+        found = list(islice((name for name in numbered if plain(name) not in taken), needed))
+    return list(map(f.parenthesised, found)) if family == "condition" else found

@@ -18,6 +18,8 @@ class Heights(Struct, frozen=True):
     dots: float  # of ⋮
     apart: float  # above a row of trees
     close: float  # between a tree and the first line under it
+    tall: float = 0  # what an arrow's grade adds to a line; a script's script adds half of it
+    slack: float = 0  # what a row of trees adds to its highest
 
 
 class Medium(Protocol):

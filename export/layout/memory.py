@@ -17,6 +17,7 @@ from export.layout.breaking import paragraph
 from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing
 from export.layout.formula import width_of
 from export.layout.glyphs import Lines
+from export.layout.height import require_fit
 from export.layout.medium import Medium
 from export.layout.page import ROW, Page
 from export.layout.placing import PADDING, Group, Point, Row, Vertex
@@ -47,6 +48,7 @@ def memory_layout(report: Report, medium: Medium, page: Page, *, is_paged: bool 
         )
     room = page if is_paged else replace(page, rows=_IMAGE_ROWS)
     sheets = list(_Drawing(store, Notation(root), medium, room).sheets())
+    require_fit(sheets, page, "this memory")
     title = f"The memory after step {report.step}" if report.step else "The memory"
     return Diagram(title, page, sheets)
 

@@ -1,67 +1,79 @@
-"""Chooses the contexts, link sets, terms and types to name."""
+"""Chooses the contexts, link sets, terms and types to name, for the least height."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 
 from derive.support.progress import advance
-from export.layout import cutting
-from export.layout.cutting import Room
+from export.layout.cutting import NAME, Room
 from export.layout.formula import Items, Part, width_of
+from export.layout.search import Search
 from export.layout.trees import Tree
 
-_EFFORT = 2_500  # nodes to plan, in all, while looking for names that save others
-_TRIED = 10
-_COST = 0.9  # of a phrase's name against a subtree's, which takes more height
+_BREAK = 0.6  # lines that a broken judgement costs beyond its height: a name reads better
+_SHORT, _LONG = 55, 100  # points
 
 
-def fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
+def choose(
+    trees: list[Tree], parts: list[Part], room: Room, height: Callable[[], float], trials: int
+) -> None:
+    """Names the phrases that give the least `height`, as far as so many `trials` can find them.
+
+    The search starts from the names that judgements need to fit, and again from all that save
+    width. It adds and takes back names until no change makes the figure lower.
+    """
+    if trials < 3:
+        _fit_judgements(trees, parts, room)
+        return
+    phrases = _phrases(trees, room)
+    _fit_judgements(trees, parts, room)
+    needed = [part for part in parts if part.named and not part.given]
+    ranked = sorted(phrases, key=lambda part: phrases[part] * _saving(part), reverse=True)
+    moves = [(part,) for part in dict.fromkeys((*ranked, *needed))]
+    judgements = (tuple(p.meaning for p in t.judgement if isinstance(p, Part)) for t in trees)
+    groups = dict.fromkeys(g for g in judgements if len(g) > 1 and all(p in phrases for p in g))
+
+    def adopt(named: frozenset[Part]) -> None:
+        for part in parts:
+            part.named = part in named or part.given is not None
+        _measure(parts)
+
+    def cost(named: frozenset[Part]) -> float:
+        adopt(named)
+        breaks = sum(width_of(tree.judgement) // room.for_conclusion(tree) for tree in trees)
+        return height() + (NAME * len(named) + _BREAK * breaks) * room.heights.line
+
+    def changes(named: frozenset[Part]) -> Iterator[tuple[Iterable[Part], Iterable[Part]]]:
+        """The names that save least are the first to go, and those that save most to come."""
+        yield from ((move, ()) for move in reversed(moves))
+        yield from (((), move) for move in (*moves, *groups))
+        yield from ((group, ()) for group in groups)
+
+    paying = [part for part, uses in phrases.items() if _pays(part, uses)]
+    starts = (frozenset((*needed, *more)) for more in ((), paying, phrases))
+    adopt(Search(cost, trials).best(starts, changes))
+
+
+def _phrases(trees: list[Tree], room: Room) -> Counter[Part]:
+    """Those that are worth trying, with how often judgements and equations have them."""
+    found: Counter[Part] = Counter()
+    for tree in trees:
+        found.update(p.meaning for p in _unnamed((*tree.judgement, *tree.notes.equation)))
+    short, long = map(room.medium.points, (_SHORT, _LONG))
+    return Counter({p: n for p, n in found.items() if p.full > (short if _pays(p, n) else long)})
+
+
+def _pays(part: Part, uses: int) -> bool:
+    """Whether its uses are longer than the names and the definition would be."""
+    return uses * _saving(part) > part.full + 2 * part.name_width
+
+
+def _fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
     """Names what keeps a judgement from fitting on a line. Premises come first, so that a long
     block is named a few statements at a time."""
     for done, tree in enumerate(trees):
         advance("fitting the figure, node", done, len(trees))
         _fit(tree, room.for_conclusion(tree))
     _measure(parts)
-
-
-def save_names(trees: list[Tree], parts: list[Part], room: Room) -> None:
-    """In a small figure, names any phrase whose name saves that of a subtree."""
-    trials = _EFFORT // len(trees)
-    least = _names(trees, parts, room) if trials else 0
-    while least > _COST and trials > 0:
-        candidates = _candidates(trees)[:trials]
-        trials -= len(candidates)
-        scores = [_trial(group, trees, parts, room) for group in candidates]
-        if not scores or min(scores) >= least:
-            break
-        for part in candidates[scores.index(min(scores))]:
-            part.named = True
-        least = _names(trees, parts, room)
-    _measure(parts)
-
-
-def drop_names(trees: list[Tree], parts: list[Part], room: Room) -> None:
-    """In a small figure, takes back each name that later ones have made needless."""
-    named = [part for part in parts if part.named]
-    if not named or len(named) * len(trees) > 2 * _EFFORT:
-        return
-    excess, subtrees = _excess(trees, room), _subtrees(trees, room)
-    for part in named:
-        part.named = False
-        _measure(parts)
-        if _excess(trees, room) <= excess and (count := _subtrees(trees, room)) <= subtrees:
-            subtrees = count
-        else:
-            part.named = True
-    _measure(parts)
-
-
-def _excess(trees: list[Tree], room: Room) -> float:
-    return sum(max(0, width_of(tree.judgement) - room.for_conclusion(tree)) for tree in trees)
-
-
-def _subtrees(trees: list[Tree], room: Room) -> int:
-    """How many get a name, with the lists of premises that do."""
-    named = cutting.cut(trees, cutting.plan(trees, room), room)
-    return len(named) + sum(map(room.is_crowded, trees))
 
 
 def _fit(tree: Tree, room: float) -> None:
@@ -120,27 +132,3 @@ def _remeasured(judgement: Items) -> float:
 def _measure(parts: list[Part]) -> None:
     for part in parts:
         part.measure()
-
-
-def _names(trees: list[Tree], parts: list[Part], room: Room) -> float:
-    _measure(parts)
-    return cutting.best(room.root, cutting.plan(trees, room), room).names
-
-
-def _trial(group: tuple[Part, ...], trees: list[Tree], parts: list[Part], room: Room) -> float:
-    for part in group:
-        part.named = True
-    names = _COST * len(group) + _names(trees, parts, room)
-    for part in group:
-        part.named = False
-    return names
-
-
-def _candidates(trees: list[Tree]) -> list[tuple[Part, ...]]:
-    """Single phrases, and the phrases of one judgement together, by the width that they save."""
-    savings: dict[tuple[Part, ...], float] = {}
-    for tree in trees:
-        phrases = tuple(dict.fromkeys(part.meaning for part in _unnamed(tree.judgement)))
-        for group in dict.fromkeys((*((part,) for part in phrases), phrases)):
-            savings[group] = savings.get(group, 0) + sum(map(_saving, group)) / (len(group) or 1)
-    return sorted(filter(None, savings), key=savings.__getitem__, reverse=True)[:_TRIED]

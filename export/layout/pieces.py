@@ -1,74 +1,135 @@
-"""The rows of a derivation's figure, once it is known what has a name."""
+"""The rows of a derivation's figure, once it is known which phrases have a name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from derive.notation import forms as f
 from derive.notation.forms import Script
+from derive.notation.names import as_written
+from derive.notation.plain import plain
 from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph
 from export.layout.cutting import Room
-from export.layout.figure import Inference, Piece, Row, Text, height_of_tree, in_rows
-from export.layout.formula import Items, Word, joined, spelt, width_of
+from export.layout.figure import (
+    Inference,
+    Piece,
+    Row,
+    Text,
+    height_of_tree,
+    row_of,
+    text_of,
+)
+from export.layout.formula import Items, Part, Word, joined, spelt
 from export.layout.glyphs import TREE, TREES, Formula, Lines
-from export.layout.legend import Legend, lines_of
+from export.layout.legend import Entry, Legend, lines_of, names
 from export.layout.trees import Tree
 from export.layout.typesetter import Typesetter
 
+_BACK = 3  # rows
+
 
 class Pieces:
-    """The root's piece, and then those that are named, in the order in which they are mentioned."""
+    """The root's piece, and then those that are named, each after one that mentions it.
 
-    def __init__(self, trees: list[Tree], room: Room, typeset: Typesetter) -> None:
+    Pieces share a row where they fit. Each row has its legend, and the last ends in the `remark`.
+    """
+
+    def __init__(
+        self, trees: list[Tree], named: Set[Tree], room: Room, typeset: Typesetter, remark: Items
+    ) -> None:
         self._room = room
         self._typeset = typeset
-        self._named = cutting.cut(trees, cutting.plan(trees, room), room)
-        self._drawn = cutting.measure(trees, self._named, room)
-        self._numbers = {room.root: 0}
-        self._lists: dict[Tree, int] = {}
-        self._pieces: list[list[Tree]] = []
+        self._named = set(named)
+        self._drawn = cutting.measured(trees, self._named, room)
+        self._names: dict[Tree, Part] = {}
+        self._lists: dict[Tree, Formula] = {}
+        nodes: dict[Tree, list[Tree]] = {}
         tops = [room.root]
+        mentions: dict[Tree, Tree] = {}
         for top in tops:  # the list grows
-            self._pieces.append(list(self._nodes(top, tops)))
+            known = len(tops)
+            nodes[top] = list(self._nodes(top, tops))
+            mentions.update(dict.fromkeys(tops[known:], top))
+        rows = self._packed(tops, mentions)
+        self._legend = Legend(typeset, list(nodes.values()), room.width)
+        self._rows: list[tuple[list[Tree], list[Items]]] = []
+        for row in rows:
+            here = [tree for top in row for tree in nodes[top]]
+            entries = [*self._premise_lists(here), *self._legend.under(here)]
+            entries += [Entry(remark, keeps_place=True)] if remark and row is rows[-1] else ()
+            self._rows.append((row, lines_of(entries, typeset, room.width)))
+
+    @property
+    def cost(self) -> float:
+        """The height, as far as it can be told before judgements are broken over lines, and what
+        the names of subtrees cost the reader."""
+        heights = self._room.heights
+        trees = sum(max(self._drawn[top].height for top in row) for row, _ in self._rows)
+        legends = sum(heights.close + heights.line * len(lines) for _, lines in self._rows if lines)
+        between = (heights.apart + heights.slack) * len(self._rows)
+        return trees + legends + between + sum(map(self._room.naming, self._names))
 
     def rows(self) -> Iterator[Row | Text]:
-        medium, width = self._room.medium, self._room.width
-        legend = Legend(self._typeset, self._pieces, width)
-        legends = [[*self._premise_lists(piece), *legend.under(piece)] for piece in self._pieces]
-        legend.give_names()
-        waiting: list[Piece] = []  # trees with nothing under them can share a row
-        for done, (piece, formulas) in enumerate(zip(self._pieces, legends, strict=True)):
-            advance("writing the figure, piece", done, len(legends))
-            waiting.append(self._piece(piece[0]))
-            if formulas or not done:
-                yield from in_rows(waiting, medium, width)
-                waiting = []
-            for index, line in enumerate(y for x in formulas for y in lines_of(x, medium, width)):
-                yield Text(line, medium.heights.line, 0 if index else medium.heights.close)
-        yield from in_rows(waiting, medium, width)
+        heights = self._room.heights
+        self._legend.give_names()
+        self._give_names()
+        for done, (row, lines) in enumerate(self._rows):
+            advance("writing the figure, row", done, len(self._rows))
+            yield row_of(list(map(self._piece, row)), heights)
+            yield from text_of(map(spelt, lines), heights, heights.close)
+
+    def _packed(self, tops: list[Tree], mentions: Mapping[Tree, Tree]) -> list[list[Tree]]:
+        """A piece may go back to fill a row, but not to before the piece that `mentions` it."""
+        gap = 2 * self._typeset.quad.width
+        rows: list[list[Tree]] = []
+        room: list[float] = []
+        places: dict[Tree | None, int] = {None: 0}
+        for top in tops:
+            width, earliest = self._width(top), max(places[mentions.get(top)], len(rows) - _BACK)
+            at = next((i for i in range(earliest, len(rows)) if width <= room[i]), len(rows))
+            if at == len(rows):
+                rows.append([])
+                room.append(self._room.width)
+            rows[at].append(top)
+            room[at] -= width + gap
+            places[top] = at
+        return rows
 
     def _nodes(self, tree: Tree, tops: list[Tree]) -> Iterator[Tree]:
         yield tree
-        if self._room.is_crowded(tree):
-            self._lists.setdefault(tree, len(self._lists) + 1)
+        if self._room.is_crowded(tree) and tree not in self._lists:
+            self._lists[tree] = self._typeset.formula(Script(TREES, f.number(len(self._lists) + 1)))
         for premise in tree.premises:
             if premise not in self._named:
                 yield from self._nodes(premise, tops)
-            elif premise not in self._numbers:
-                self._numbers[premise] = len(tops)
+            elif premise not in self._names:
+                self._names[premise] = Part("tree", TREE.text, (), self._room.name_of(premise))
+                self._names[premise].named = True
                 tops.append(premise)
 
-    def _premise_lists(self, piece: list[Tree]) -> Iterator[Items]:
-        for tree in dict.fromkeys(piece):
+    def _give_names(self) -> None:
+        given = {t: as_written(t.name) for t in (self._room.root, *self._names) if t.name}
+        ours = iter(names(TREE.text, len(self._names), {plain(x) for x in given.values()}))
+        for tree in (top for row, _ in self._rows for top in row if top in self._names):
+            self._names[tree].name = self._typeset.formula(given.get(tree) or next(ours))
+
+    def _premise_lists(self, nodes: list[Tree]) -> Iterator[Entry]:
+        for tree in dict.fromkeys(nodes):
             if tree in self._lists:
+                name = Word(self._lists[tree], self._room.name)
                 equals = self._typeset(f.relation("=", None))
-                yield (*self._list_name(tree), *equals, *self._names(tree.premises))
+                yield Entry((name, *equals, *self._listed(tree.premises)), keeps_place=True)
+
+    def _width(self, tree: Tree) -> float:
+        return self._drawn[tree].width + self._room.width - self._room.for_piece(tree)
 
     def _piece(self, tree: Tree) -> Piece:
-        room, inference = self._room, self._inference(tree)
-        width = self._drawn[tree].width + room.width - room.for_piece(tree)
-        name = () if tree is room.root else self._name(tree)
-        return Piece(name, inference, width, height_of_tree(inference, room.medium.heights))
+        inference = self._inference(tree)
+        name = self._names[tree].name if tree in self._names else ()
+        if tree.name and not name:
+            name = self._typeset.formula(as_written(tree.name))
+        height = height_of_tree(inference, self._room.heights)
+        return Piece(name, inference, self._width(tree), height)
 
     def _inference(self, tree: Tree) -> Inference:
         medium = self._room.medium
@@ -80,21 +141,15 @@ class Pieces:
 
     def _premises(self, tree: Tree) -> tuple[Inference | Lines, ...]:
         if tree in self._lists:
-            return ((self._list_name(tree),),)
+            return ((self._lists[tree],),)
         premises: list[Inference | Lines] = [
-            (self._name(p),) if p in self._named else self._inference(p) for p in tree.premises
+            (self._names[p].name,) if p in self._named else self._inference(p)
+            for p in tree.premises
         ]
         most = self._room.medium.most_premises
         if most and len(premises) > most:
-            premises[most - 1 :] = [(spelt(self._names(tree.premises[most - 1 :])),)]
+            premises[most - 1 :] = [(spelt(self._listed(tree.premises[most - 1 :])),)]
         return tuple(premises)
 
-    def _names(self, trees: tuple[Tree, ...]) -> Items:
-        names = ((Word(name, width_of(name)),) for name in map(self._name, trees))
-        return joined(names, self._typeset.between_premises)
-
-    def _name(self, tree: Tree) -> Formula:
-        return self._typeset.formula(Script(TREE, f.number(self._numbers[tree])))
-
-    def _list_name(self, tree: Tree) -> Formula:
-        return self._typeset.formula(Script(TREES, f.number(self._lists[tree])))
+    def _listed(self, trees: Sequence[Tree]) -> Items:
+        return joined(((self._names[tree],) for tree in trees), self._typeset.between_premises)

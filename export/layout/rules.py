@@ -5,9 +5,19 @@ from collections.abc import Iterator, Sequence
 from derive.notation import forms as f
 from derive.notation.template import Rule
 from export.layout.breaking import paragraph
-from export.layout.figure import Inference, Layout, Piece, Row, Text, height_of_tree, in_rows
+from export.layout.figure import (
+    Inference,
+    Layout,
+    Piece,
+    Row,
+    Text,
+    height_of_tree,
+    in_rows,
+    text_of,
+)
 from export.layout.formula import joined, kern, spelt, width_of
 from export.layout.glyphs import Lines
+from export.layout.height import require_fit
 from export.layout.medium import Medium, margin
 from export.layout.page import Page
 from export.layout.typesetter import Typesetter
@@ -27,6 +37,7 @@ def rules_layout(
                 for i, line in enumerate(lines)
             )
         rows += _rows(rules, typeset, page.width)
+    require_fit(rows, page, "these rules")
     return Layout("The rules", page, rows)
 
 
@@ -38,8 +49,7 @@ def _rows(rules: Sequence[Rule], typeset: Typesetter, width: float) -> Iterator[
         if below:
             yield from in_rows(waiting, medium, width)
             yield from in_rows([piece], medium, width)
-            for index, line in enumerate(below):
-                yield Text(line, heights.line, 0 if index else heights.close / 2)
+            yield from text_of(below, heights, heights.close / 2)
             waiting = []
         else:
             waiting.append(piece)

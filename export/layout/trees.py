@@ -1,6 +1,6 @@
 """What a figure shows of a derivation, before it is fitted to a page."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Container, Iterator
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
@@ -14,12 +14,14 @@ from derive.support.progress import advance
 from derive.support.trampoline import Recursion
 from export.layout.formula import Items, Part, joined, width_of
 from export.layout.glyphs import FAILS
+from export.layout.shown import Extract, matters
 from export.layout.typesetter import Typesetter
 from export.marks import signs_of
 
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]
 
+_SAID = {"filled": "filled in", "unproved": "unproved", "unread": "unread"}
 _LABELS = 110  # points for the names of a rule and of a subtree
 
 
@@ -35,83 +37,111 @@ class Notes(Struct, frozen=True):
 class Tree(Struct, eq=False):
     """A node of the figure. Equal subtrees may be one object, with the `number` of the first."""
 
-    rule: str
+    rule: str  # or "", for no bar
     marks: tuple[str, ...]
     judgement: Items
     side: Items
     premises: "tuple[Tree, ...]"
     is_folded: bool
     notes: Notes
+    name: str  # its author's
     number: int
     label: float  # the width of the rule's name
     uses: int = 0
 
 
+def is_calculated(node: Node, calculations: Calculations) -> bool:
+    """Not a failure: its sum may be undefined, and an equation would say otherwise."""
+    if node.failure or calculations == "none":
+        return False
+    return (
+        bool(node.steps or node.conditions)
+        if calculations == "all"
+        else calculation.is_telling(node)
+    )
+
+
 class Reader:
-    """Reads nodes into trees. A side condition that takes too much of `width` goes underneath."""
+    """Reads nodes into trees. A side condition that takes too much of `width` goes underneath.
+
+    The nodes whose numbers are `calculated` have their calculations, with all `lookups` if wanted.
+    Equal subtrees are one tree if they `merge`. An audit's word on a step stands beside it if it
+    `is_said`.
+    """
 
     def __init__(
         self,
         notation: Notation,
         typeset: Typesetter,
-        calculations: Calculations,
+        extract: Extract,
         width: float,
-        merge: bool = True,
+        *,
+        calculated: Container[int],
+        lookups: bool,
+        merge: bool,
+        is_said: bool,
     ) -> None:
         self.trees: list[Tree] = []  # each after its premises
         self._n = notation
         self._typeset = typeset
-        self._calculations = calculations
+        self._extract = extract
         self._width = width
+        self._calculated = calculated
+        self._lookups = lookups
         self._merge = merge
+        self._is_said = is_said
         self._known: dict[object, Tree] = {}
         self._footnotes: dict[Items, Part] = {}
 
-    def read(self, node: Node, number: int, folds: Collection[int]) -> Recursion[Tree]:
-        is_folded = number in folds
+    def read(self, number: int, node: Node) -> Recursion[Tree]:
         premises = []
-        for at, premise in () if is_folded else node.numbered_premises(number):
-            premises.append((yield self.read(premise, at, folds)))
+        for premise in self._extract.above(number, node):
+            premises.append((yield self.read(*premise)))
         judgement = self._typeset(self._n.judgement(node))
-        side, notes = self._annotations(node, width_of(judgement))
-        shown = (node.rule, signs_of(node), judgement, side, tuple(premises), is_folded, notes)
+        is_skipped, signs = number in self._extract.skipped, signs_of(node)
+        side, notes = self._annotations(node, number, width_of(judgement))
+        said = [_SAID[sign] for sign in signs if sign in _SAID] if self._is_said else ()
+        if said and not (is_skipped and node.filled):
+            side = joined(filter(None, (self._typeset(f.words(said[0])), side)), self._typeset.quad)
+        rule = "" if is_skipped else node.rule
+        is_folded = not self._extract.is_whole(number) or bool(premises and not rule)
+        name = node.claim.name if node.claim else ""
+        shown = (rule, signs, judgement, side, tuple(premises), is_folded, notes, name)
         key = shown if self._merge else number
         if key not in self._known:
-            label = self._typeset.medium.label(*shown[:2])
+            label = self._typeset.medium.label(rule, signs) if rule or not self._is_said else 0
             self.trees.append(self._known.setdefault(key, Tree(*shown, number, label)))
             advance("reading the derivation, node", len(self.trees))
         self._known[key].uses += 1
         return self._known[key]
 
-    def _annotations(self, node: Node, conclusion: float) -> tuple[Items, Notes]:
-        if not (node.conditions or node.steps or node.failure):
-            return (), Notes()
-        everything = self._calculations == "all"
-        is_told = everything or (self._calculations == "telling" and calculation.is_telling(node))
+    def _annotations(self, node: Node, number: int, conclusion: float) -> tuple[Items, Notes]:
+        """A failure's mark stands alone: a condition beside it would be taken for what fails."""
         if node.failure:
-            is_told = False  # its sum may be undefined, and an equation would say otherwise
+            reason = self._typeset(prose(node.failure.message))
+            mark = self._typeset.medium.atom(FAILS, 0)
+            return (self._footnote("failure", reason, mark),), Notes()
+        if not (node.conditions or node.steps) or number in self._extract.skipped:
+            return (), Notes()
+        is_told = number in self._calculated
         conditions = self._n.conditions(node)
         checks = [self._typeset(c.form) for c in conditions if c.kind == "check"]
         # A call's products make no sense without the signature that their scalars come from.
-        with_lookups = everything or (is_told and node.callee is not None)
+        with_lookups = is_told and (self._lookups or node.callee is not None)
         remarks = [c.form for c in conditions if with_lookups and c.kind == "lookup"]
         equation = calculation.equation(self._n, node) if is_told else None
         if equation:
-            remarks += _explanations(self._n, node)
+            remarks += _explanations(self._n, node, self._lookups)
         notes = Notes(
             tuple((at, self._typeset(x)) for at, x in self._fresh(node, equation is not None)),
             self._typeset(self._n.context(node.steps[-1].result)) if equation else (),
             self._typeset(equation) if equation else (),
             tuple(map(self._typeset, remarks)),
         )
-        return self._side(node, checks, conclusion), notes
+        return self._side(checks, conclusion), notes
 
-    def _side(self, node: Node, checks: list[Items], conclusion: float) -> Items:
-        """A failure's mark stands alone: a condition beside it would be taken for what fails."""
+    def _side(self, checks: list[Items], conclusion: float) -> Items:
         medium = self._typeset.medium
-        if node.failure:
-            reason = self._typeset(prose(node.failure.message))
-            return (self._footnote("failure", reason, medium.atom(FAILS, 0)),)
         side = joined(checks, self._typeset.quad)
         room = max(self._width / 4, self._width - conclusion - medium.points(_LABELS))
         if width_of(side) <= room:
@@ -142,12 +172,13 @@ class Reader:
                 yield (float("inf"), step.seal), names.seal(step.seal)
 
 
-def _explanations(n: Notation, node: Node) -> Iterator[Form]:
+def _explanations(n: Notation, node: Node, in_full: bool) -> Iterator[Form]:
     """The closure and sealing steps, which an equation does not show."""
     for step in node.steps:
-        if isinstance(step, Sum):
-            for merge in calculation.visible_merges(n, step):
-                yield (f.words("closure:"), f.SPACE, calculation.merge_form(n, merge))
+        if isinstance(step, Sum) and (in_full or (step.closes and matters(node))):
+            merges = (calculation.merge_form(n, x) for x in calculation.visible_merges(n, step))
+            if said := f.joined(merges, (f.Atom("text", ";"), f.Gap("word", 1))):
+                yield (f.words("closure:"), f.SPACE, said)
         elif isinstance(step, Sealing) and step.sealed:
             yield calculation.sealing_form(n, step)
 

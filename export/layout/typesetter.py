@@ -1,11 +1,13 @@
 """Turns the neutral notation into formulas. A phrase is set once, however often it occurs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TypeAlias
 
 from derive.core.errors import LimitError
 from derive.notation import forms as f
 from derive.notation.forms import Arrow, Atom, Form, Gap, Phrase, Script
+from derive.notation.names import as_written
 from derive.notation.plain import flat
 from derive.support.trampoline import Recursion, trampoline
 from export.layout.formula import Item, Items, Part, Word, spelt, width_of
@@ -17,28 +19,45 @@ MOST_LINKS = 200_000  # in sets of several: exact sets can grow with the square 
 
 _LETTERS = {"context": "Γ", "links": "X", "term": "e", "memory": "μ", "type": "T", "binding": ""}
 _SHORT = 34  # points: a phrase that is shorter is neither named nor broken
+_DEPOSIT = 15  # points: about the least that a term adds to those inside it
 
 _Simple: TypeAlias = Atom | Gap | Script | Arrow | Phrase
 
 
 class Typesetter:
-    """`digits` is the most that the number of a name can have."""
+    """`digits` is the most that the number of a name can have. `name_of` gives an author's names.
 
-    def __init__(self, medium: Medium, digits: int = 1) -> None:
+    What is new in a context, a term or a memory is cut short after a width of about `most`. The
+    cost is then bounded too, however large they are.
+    """
+
+    def __init__(
+        self,
+        medium: Medium,
+        digits: int = 1,
+        most: float | None = None,
+        name_of: Callable[[Phrase], str | None] = lambda phrase: None,
+    ) -> None:
+        self.symbols = 0
+        self.has_cut = False
+        self._most = most
+        self._left = 0.0  # of `most`, in the outermost phrase that is being set
+        self._nesting = 0
+        self._ellipses: dict[object, Ink] = {}
+        self._name_of = name_of
         self.medium = medium
         self.parts: list[Part] = []  # each after those inside it
         self.quad = Space("em", medium.gap("em", 0), 0)
         self.between_premises = Space("premises", medium.gap("premises", 0), -4)
         self._digits = digits
         self._by_key: dict[tuple[int, str, int, bool], tuple[Item, object]] = {}
-        self._by_items: dict[tuple[str, Items], Item] = {}
+        self._by_items: dict[tuple[str, str | None, Items], Item] = {}
         self._atoms: dict[tuple[Atom, int, bool, int | None], Ink] = {}
         self._spaces: dict[tuple[Gap, int, bool, bool], Space] = {}
         self._name_widths: dict[tuple[str, int], float] = {}
         self._sub, self._sup, self._close = Open("sub"), Open("sup"), Close(medium.points(0.5))
         self._arrows = Open("arrow", medium.points(14)), Open("arrow", medium.points(9), True)
         self._nucleus = Ink(NUCLEUS, 0)
-        self._symbols = 0
         self._links = 0
 
     def __call__(self, form: Form) -> Items:
@@ -59,12 +78,20 @@ class Typesetter:
             self._name_widths[letter, level] = width_of(trampoline(self._form(widest, level, None)))
         return self._name_widths[letter, level]
 
-    def _form(self, form: Form, level: int, sharing: int | None) -> Recursion[Items]:
+    def _form(
+        self, form: Form, level: int, sharing: int | None, may_cut: bool = False
+    ) -> Recursion[Items]:
         forms = list(self._flattened(form))
         self._count(len(forms))
         spaced = self._spaced(forms)
+        commas, room = _commas(forms) if may_cut else (), self._left
         items: list[Item] = []
         for index, part in enumerate(forms):
+            if commas and items:
+                room -= _own_width(items[-1])
+            if index in commas and min(room, self._left) < 0:
+                items += self._ending(forms[index:], level)
+                break
             if isinstance(part, Atom):
                 items.append(self._atom(part, level, index in spaced, sharing))
             elif isinstance(part, Gap):
@@ -72,7 +99,12 @@ class Typesetter:
                 items.append(self._space(part, level, index in spaced, leads))
             elif isinstance(part, Phrase):
                 known = self._by_key.get((id(part.key), part.role, level, part.opened))
-                items.append(known[0] if known else (yield self._phrase(part, level, sharing)))
+                if known:
+                    items.append(known[0])
+                elif may_cut and part.role == "term" and self._left < 0:
+                    items.append(self._ellipsis((id(part.key), part.opened), part, level))
+                else:
+                    items.append((yield self._phrase(part, level, sharing)))
             elif isinstance(part, Script):
                 items += yield self._script(part, level, index in spaced, sharing)
             else:
@@ -100,11 +132,15 @@ class Typesetter:
         parts = tuple(phrase.parts())
         sharing = sharing if phrase.sharing is None else phrase.sharing
         self._links += len(parts) // 2 if phrase.role == "links" and len(parts) > 3 else 0
-        items: Items = yield self._form(parts, level, sharing)
-        is_new = (phrase.role, items) not in self._by_items
+        items: Items = yield (
+            self._form(parts, level, sharing)
+            if self._most is None
+            else self._shortened(phrase, parts, level, sharing, self._most)
+        )
+        is_new = (phrase.role, self._name_of(phrase), items) not in self._by_items
         item = self._item(phrase, items, level)
         if is_new and isinstance(item, Part) and (level or phrase.opened):
-            whole = (yield self._form(parts, 0, sharing)) if level else items
+            whole = (yield self._form(parts, 0, sharing, bool(self._most))) if level else items
             if phrase.opened:
                 whole = (self._atom(f.symbol("{"), 0), *whole, self._atom(f.symbol("}"), 0))
             meaning = self._item(phrase, whole, 0)
@@ -112,15 +148,54 @@ class Typesetter:
         self._by_key[id(phrase.key), phrase.role, level, phrase.opened] = (item, phrase.key)
         return item
 
+    def _shortened(
+        self, phrase: Phrase, parts: Form, level: int, sharing: int | None, most: float
+    ) -> Recursion[Items]:
+        """A term pays for some of its own text at once, so that a deep receiver is cut too."""
+        if not self._nesting:
+            self._left = most
+        deposit = self.medium.points(_DEPOSIT) if phrase.role == "term" else 0
+        self._left -= deposit
+        self._nesting += 1
+        items: Items = yield self._form(parts, level, sharing, True)
+        self._nesting -= 1
+        if deposit:
+            self._left += deposit - sum(map(_own_width, items))
+        return items
+
+    def _ending(self, rest: list[_Simple], level: int) -> Items:
+        """The rest of a list is left out, but for its closing bracket."""
+        last = rest[-1]
+        is_closed = isinstance(last, Atom) and last.text in (")", "}")
+        omitted = tuple(rest[: len(rest) - is_closed])
+        bracket = (self._atom(last, level),) if isinstance(last, Atom) and is_closed else ()
+        return (self._ellipsis(omitted, omitted, level), *bracket)
+
+    def _ellipsis(self, key: object, omitted: Form, level: int) -> Ink:
+        if key not in self._ellipses:
+            dots, medium = f.symbol("…"), self.medium
+            self._ellipses[key] = Ink(
+                dots, medium.atom(dots, level), omits=lambda: Typesetter(medium).formula(omitted)
+            )
+        self.has_cut = True
+        return self._ellipses[key]
+
     def _item(self, phrase: Phrase, items: Items, level: int) -> Item:
-        item = self._by_items.get((phrase.role, items))
+        key = (phrase.role, self._name_of(phrase), items)
+        item = self._by_items.get(key)
         if item is None:
-            item = self._by_items[phrase.role, items] = self._new_item(phrase, items, level)
+            item = self._by_items[key] = self._new_item(phrase, items, level)
         elif isinstance(item, Part):
             item.measure()
         return item
 
     def _new_item(self, phrase: Phrase, items: Items, level: int) -> Item:
+        if given := self._name_of(phrase):
+            name = spelt(trampoline(self._form(as_written(given), level, None)))
+            part = Part(phrase.role, given, items, width_of(name))
+            part.given, part.named = given, True
+            self.parts.append(part)
+            return part
         width = width_of(items)
         is_lone = phrase.role == "links" and not any(isinstance(i, Space) for i in items)
         is_short = width < self.medium.points(_SHORT * 0.8**level)
@@ -180,12 +255,28 @@ class Typesetter:
         return self.medium.implied("→") if isinstance(form, Arrow) else None
 
     def _count(self, symbols: int) -> None:
-        self._symbols += symbols
+        self.symbols += symbols
         hint = "choose a part of it with --node or --depth"
-        if self._symbols > MOST_SYMBOLS:
+        if self.symbols > MOST_SYMBOLS:
             raise LimitError(f"this figure would have more than {MOST_SYMBOLS:,} symbols: {hint}")
         if self._links > MOST_LINKS:
             raise LimitError(
                 f"this figure would list more than {MOST_LINKS:,} links: "
                 f"use compact links, or {hint}"
             )
+
+
+def _commas(forms: list[_Simple]) -> set[int]:
+    """The places where a list goes on after a comma, but not a list inside it, nor near its end."""
+    ranks = {
+        index: gap.rank or 0
+        for index, (comma, gap) in enumerate(pairwise(forms), 2)
+        if comma == f.symbol(",") and isinstance(gap, Gap)
+    }
+    least = min(ranks.values(), default=0)
+    return set([index for index, rank in ranks.items() if rank == least][:-1])
+
+
+def _own_width(item: Item) -> float:
+    """A term that may get a name has been paid for."""
+    return 0 if isinstance(item, Part) and item.role == "term" else item.width

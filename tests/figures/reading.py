@@ -30,18 +30,22 @@ def lines(latex):
 
 class Reading:
     def __init__(self, latex):
-        self.root, *others = lines(latex)
+        self.root = None
         self.definitions = {}
         name = None
-        for line in others:
-            if line.startswith(r"\drvnamed"):
+        for line in lines(latex):
+            if not line.startswith(r"\kern"):
                 for piece in line.split(r"\qquad"):
+                    if self.root is None:
+                        self.root = piece
+                        continue
                     (defined,), end = groups(piece, 0, 1)
                     self._define(defined, piece[end:])
-            elif found := re.fullmatch(rf"\\kern6pt ({_NAME}|{_PHRASE}) = (.*)", line):
-                self._define(name := found[1], found[2])
             elif line.startswith(r"\kern6pt "):
-                name = None
+                for formula in line.removeprefix(r"\kern6pt ").split(r"\qquad"):
+                    found = re.fullmatch(rf"({_NAME}|{_PHRASE}) = (.*)", formula.strip())
+                    if name := found and found[1]:
+                        self._define(name, found[2])
             elif name:
                 self.definitions[name] += re.sub(r"\\kern[\d.]+pt", "", line)
 
@@ -52,6 +56,11 @@ class Reading:
     def tree(self):
         """Each node as its rule, the symbols of its conclusion, and its premises."""
         return self._trees(self.root)[0]
+
+    def conclusion(self):
+        """The symbols of the root's, with what an ellipsis stands for."""
+        count = 2 if self.root.startswith(r"\drvsteps") else 4
+        return self._symbols(groups(self.root, 0, count)[0][-1])
 
     def _trees(self, text):
         trees, at = [], 0
@@ -68,7 +77,7 @@ class Reading:
         """Without their order, since a context has none, and without braces, since the rest of a
         block has them only when it stands alone."""
         symbols = Counter()
-        text = re.sub(r"\\drvlines|\\cr|\\kern[\d.]+pt|\\[,:;{}]|~", " ", text)
+        text = re.sub(r"\\drvomit|\\drvlines|\\cr|\\kern[\d.]+pt|\\[,:;{}]|~", " ", text)
         word = r"\\(?:drvcode|drvkeyword|drvsans)\{[^}]*\}"
         for found in re.finditer(rf"({word})|({_PHRASE})|\\[A-Za-z]+|[^ {{}}_]", text):
             if found[2]:

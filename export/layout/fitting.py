@@ -1,0 +1,103 @@
+"""Fits an extract of a derivation to a page's width."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from derive.core.errors import count
+from derive.core.report import Selection
+from derive.notation import LinkMode, Notation
+from derive.notation import forms as f
+from derive.notation.names import Names
+from derive.support.trampoline import trampoline
+from export.layout import cutting, naming
+from export.layout.cutting import Room
+from export.layout.figure import Row, Text
+from export.layout.medium import Medium
+from export.layout.page import Page
+from export.layout.pieces import Pieces
+from export.layout.search import Search
+from export.layout.shown import Extract, Numbered
+from export.layout.trees import Calculations, Reader, Tree, is_calculated
+from export.layout.typesetter import Typesetter
+
+EFFORT = 12_000  # nodes to plan, in all, while looking for the best names
+HASTY = 1_000
+_SYMBOLS = 60  # take about as long as one node
+
+
+class Fitted(NamedTuple):
+    rows: list[Row | Text]
+    has_cut: bool  # a term, a context or a memory
+
+
+class Fitter(Struct, frozen=True):
+    """With no `notation` it is for a figure, which numbers just the links that it prints, and says
+    beside a step what an audit made of it. Equal subtrees are drawn once if they `merge`."""
+
+    selection: Selection
+    medium: Medium
+    page: Page
+    links: LinkMode
+    calculations: Calculations
+    notation: Notation | None = None
+    merge: bool = True
+
+    def calculable(self, extract: Extract) -> list[Numbered]:
+        """A calculation is from the premises' contexts, so those must be shown."""
+        nodes = extract.walk(self.selection) if self.calculations != "none" else ()
+        return [
+            x for x in nodes if extract.is_whole(x[0]) and is_calculated(x[1], self.calculations)
+        ]
+
+    def fit(
+        self,
+        extract: Extract,
+        *,
+        left_out: Collection[int] = (),
+        most: float | None = None,
+        effort: int = EFFORT,
+    ) -> Fitted:
+        """The calculations of the nodes that are `left_out` are only counted. `most` is as for
+        `Typesetter`."""
+        selection = self.selection
+        nodes = [node for _, node in extract.walk(selection)]
+        calculated = {at: node for at, node in self.calculable(extract) if at not in left_out}
+        n = self.notation
+        if n is None:
+            names = Names(selection.node, nodes, set(calculated.values()), self.links == "exact")
+            n = Notation(selection.node, self.links, names=names, spelled=True)
+        typeset = Typesetter(self.medium, len(str(2 * len(nodes))), most, n.name_of)
+        reader = Reader(
+            n,
+            typeset,
+            extract,
+            self.page.width,
+            calculated=calculated,
+            lookups=self.calculations == "all",
+            merge=self.merge,
+            is_said=self.notation is None,
+        )
+        root = trampoline(reader.read(selection.address.number, selection.node))
+        room, trees = Room(self.page, typeset, root), reader.trees
+        said = f"({count(len(left_out), 'calculation')} left out)"
+        remark = typeset(f.words(said)) if left_out else ()
+
+        def pieces(named: frozenset[Tree]) -> Pieces:
+            return Pieces(trees, named, room, typeset, remark)
+
+        def cost(named: frozenset[Tree]) -> float:
+            return pieces(named).cost
+
+        def cuts() -> dict[frozenset[Tree], None]:
+            return dict.fromkeys(cutting.cut(trees, room, is_packed) for is_packed in (False, True))
+
+        trials = effort // (len(trees) + typeset.symbols // _SYMBOLS)
+        naming.choose(trees, typeset.parts, room, lambda: min(map(cost, cuts())), trials // 3)
+        if trials < 2:
+            named = cutting.cut(trees, room, True)
+        else:
+            named = Search(cost, trials // 2).best(cuts(), partial(cutting.changes, trees))
+        return Fitted(list(pieces(named).rows()), typeset.has_cut)
