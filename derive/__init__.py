@@ -8,7 +8,7 @@ from derive.core.derivation import Node
 from derive.core.errors import AuditError, DeriveError, Diagnostic, LimitError
 from derive.core.report import Report
 from derive.front.certificates import to_certificate
-from derive.front.checking import check, check_file
+from derive.front.checking import audit_file, check, check_file
 
 __all__ = [
     "AuditError",
@@ -18,6 +18,7 @@ __all__ = [
     "Node",
     "Report",
     "after_steps",
+    "audit_file",
     "check",
     "check_file",
     "to_certificate",

@@ -35,6 +35,10 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
         f"{paint(f'{pad}-->', 'margin')} {printable(source.name)}:{line}:{column}",
         bar,
     ]
+    if error.file:  # a finding of an audit, which editors and CI pick up by how it begins
+        kind = paint(error.code, "error")
+        said = paint(f": {printable(error.message)}", "strong")
+        out[:2] = [f"{printable(source.name)}:{line}:{column}: {kind}{said}"]
     previous = min(by_line) - 1
     for number, labels in by_line.items():
         if number > previous + 1:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from derive.core.theorems import Verifying
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
+    from derive.written.auditing import Reader
+    from derive.written.logic import Effort
 
 _RULES = Path(__file__).parent / "notation" / "rulebook"
 _BOOKS = {
@@ -94,6 +96,12 @@ class Coe:
         from derive.coe.syntax.declarations import declarations
 
         return "\n".join((f"system {report.system};", *declarations(report.source)))
+
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+        from derive.coe.written.dialect import ObjectDialect
+        from derive.written.auditing import DialectReader
+
+        return [DialectReader(ObjectDialect(is_manuscript, effort))]
 
     def variables(self, report: Report, method: str | None) -> list[str]:
         from derive.coe.why.answer import variables

@@ -72,6 +72,14 @@ class Report(Struct, frozen=True, eq=False):
     def ok(self) -> bool:
         return not self.errors
 
+    def require_program(self, purpose: str) -> None:
+        """Refuses what makes no sense for derivations that a person wrote."""
+        if self.audit:
+            raise DeriveError(
+                f"{self.source.name} has written derivations, and {purpose} needs a program: "
+                "`derive audit` judges them"
+            )
+
     def source_of(self, error: Diagnostic) -> Source:
         """The file that an error's spans are in."""
         return self.audit.sources[error.file] if self.audit and error.file else self.source

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from derive.core.theorems import Verifying
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
+    from derive.written.auditing import Reader
+    from derive.written.logic import Effort
 
 
 class Calculus(Protocol):
@@ -59,6 +61,9 @@ class Calculus(Protocol):
 
     def declarations(self, report: Report) -> str:
         """What a `.drv` file needs at its head, to hold the report's derivations."""
+
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+        """For the derivations in one file that a person wrote."""
 
     def variables(self, report: Report, method: str | None) -> list[str]:
         """The names that `why` takes, but for `res`."""

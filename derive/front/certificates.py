@@ -17,6 +17,7 @@ def to_certificate(report: Report) -> str:
     """The certificate for all of a report's derivations. The same report gives the same text."""
     if report.certificate is not None:
         return report.certificate
+    report.require_program("a certificate")
     report.select()  # a syntax error leaves nothing to certify
     advance("writing the certificate")
     with collector_paused():

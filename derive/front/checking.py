@@ -2,8 +2,9 @@
 
 import re
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from derive.core.errors import DeriveError
 from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.source import Source, read_bytes
@@ -56,9 +57,47 @@ def check_bytes(
     strategy: str | None = None,
     with_program: str | None = None,
 ) -> Report:
+    options = Options(system, semiring, strategy)
+    if kind := written_kind(data, name):
+        from derive.front.written import audit_source  # a check of a program has no use for it
+
+        return audit_source(Source.from_bytes(data, name), kind == "tex", options, with_program)
+    if with_program is not None:
+        raise DeriveError(f"--with is for a .drv file or a manuscript, and {name} is neither")
     if is_certificate(data, name):
         return read_certificate(data, name, system)
-    return _check(Source.from_bytes(data, name), Options(system, semiring, strategy))
+    return _check(Source.from_bytes(data, name), options)
+
+
+def audit_file(
+    path: str | PathLike[str],
+    *,
+    with_program: str | PathLike[str] | None = None,
+    system: str | None = None,
+    semiring: str | None = None,
+    strategy: str | None = None,
+) -> Report:
+    """Judges the derivations in a `.drv` file or a manuscript. The verdict is in `report.audit`."""
+    from derive.front.written import audit_source
+
+    warn_of_shadow()
+    data, name = read_bytes(path, limits.FILE_BYTES), fspath(path)
+    program = None if with_program is None else fspath(with_program)
+    options, kind = Options(system, semiring, strategy), written_kind(data, name)
+    return audit_source(Source.from_bytes(data, name), kind == "tex", options, program)
+
+
+def written_kind(data: bytes, name: str) -> Literal["drv", "tex"] | None:
+    """By the file's name, and where that says nothing, by what no program has."""
+    suffix = name.lower().rpartition(".")[2]
+    if suffix in ("drv", "tex", "ltx", "latex"):
+        return "drv" if suffix == "drv" else "tex"
+    if suffix in ("coe", "lam", "java") or is_certificate(data, name):
+        return None
+    if re.search(rb"\\(?:documentclass|begin\{|vdash|begingroup)", data):
+        return "tex"
+    code = re.sub(rb"(?s)//[^\n]*|/\*.*?(?:\*/|\Z)", b"", data)
+    return "drv" if re.search("⊢|⊩|(?<![|])[|]-".encode(), code) else None
 
 
 def is_certificate(data: bytes, name: str) -> bool:

@@ -17,6 +17,8 @@ _NOT_COMPARED = "with a syntax error, there is no derivation to compare"
 
 def diff(old: Report | None, new: Report | None) -> Difference:
     """The changes of meaning from `old` to `new`. None stands for a file that is not there."""
+    for given in filter(None, (old, new)):
+        given.require_program("a comparison")
     if old and new and calculus_of(old.system) is not calculus_of(new.system):
         raise DeriveError(f"{old.source.name} and {new.source.name} are in different languages")
     changes = list(_declaration_errors(old, new))

@@ -10,6 +10,7 @@ from derive.front.calculus import calculus_of
 
 def start(report: Report) -> Run:
     """A run of a well-typed program that has taken no step yet."""
+    report.require_program("a run")
     if not report.ok:
         raise DeriveError(f"{report.source.name} is not well typed, so it cannot be run")
     return calculus_of(report.system).start(report)
@@ -28,4 +29,5 @@ def verifier_of(run: Run) -> Verifying:
 
 def store_of(report: Report) -> Store | None:
     """None unless the main derivation is of a configuration."""
+    report.require_program("a picture of the memory")
     return calculus_of(report.system).store(report)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from derive.core.theorems import Verifying
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
+    from derive.written.auditing import Reader
+    from derive.written.logic import Effort
 
 _RULES = Path(__file__).parent / "rulebook"
 _BOOKS = {
@@ -86,6 +88,12 @@ class Lam:
     def declarations(self, report: Report) -> str:
         semiring, strategy = report.summary["semiring"], report.summary["strategy"]
         return f"system lambda; semiring {semiring}; strategy {strategy};"
+
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+        from derive.lam.written.dialect import LambdaDialect
+        from derive.written.auditing import DialectReader
+
+        return [DialectReader(LambdaDialect(is_manuscript, effort, s)) for s in ("linear", "nat")]
 
     def variables(self, report: Report, method: str | None) -> list[str]:
         return []

@@ -1,20 +1,26 @@
 import click
 
 from derive.core.errors import DeriveError
+from derive.core.report import Report
+from derive.front.checking import check_bytes, is_certificate, written_kind
 from derive.support import limits
 from derive.support.progress import advance
+from export.statuses import audit_lines
 from tui import console, options
 
 
-@click.command("audit", short_help="Check a certificate without the checker.")
-@click.argument("certificate", type=options.FILE, required=False)
+@click.command("audit", short_help="Judge a certificate, a .drv file or a LaTeX manuscript.")
+@click.argument("file", type=options.FILE, required=False)
 @click.option(
     "--source",
     type=options.FILE,
     metavar="FILE",
     help="Also confirm that the certificate is about this program.",
 )
+@options.with_program
+@options.calculus
 @options.as_json
+@click.option("-v", "--verbose", is_flag=True, help="List every judgement, with its status.")
 @click.option(
     "--standalone",
     type=options.FILE,
@@ -22,36 +28,45 @@ from tui import console, options
     help="Write the certificate auditor as one file that needs only Python.",
 )
 def command(
-    certificate: str | None, source: str | None, as_json: bool, standalone: str | None
+    file: str | None,
+    source: str | None,
+    as_json: bool,
+    verbose: bool,
+    standalone: str | None,
+    **reading: str | None,
 ) -> int:
-    """Check every node of CERTIFICATE against its rule, with code that the checker does not share.
+    """Judge every step in FILE by its rule, with code that the checker does not share.
 
-    It prints the judgements that it confirmed and the rules that they use. If the audit fails, it
-    names the node, the rule and the condition, and the exit status is 1.
+    FILE is a .drv file, a LaTeX manuscript or a certificate. For a step that is wrong, the audit
+    says which condition fails and what the rule does give. The exit status is 0 only if all is
+    valid.
 
     \b
     Examples:
+      derive audit homework.drv
+      derive audit paper.tex --with classes.coe
       derive export promotion.coe -o promotion.json
       derive audit promotion.json
       derive audit promotion.json --source promotion.coe
       derive audit --standalone auditor.py
     """
     if standalone is not None:
-        if certificate or source or as_json:
+        if file or source or as_json:
             raise click.UsageError("--standalone takes no other argument: run the file it writes.")
         return _write_standalone(standalone)
-    if certificate is None:
-        raise click.UsageError("Missing argument 'CERTIFICATE'.")
-    if certificate == source == "-":
+    if file is None:
+        raise click.UsageError("Missing argument 'FILE'.")
+    if file == source == "-":
         raise click.UsageError("The certificate and the source cannot both be standard input.")
     try:
-        data, name = options.read_argument(certificate, limits.CERTIFICATE_BYTES)
+        data, name = options.read_argument(file, limits.CERTIFICATE_BYTES)
         program = None if source is None else options.read_argument(source, limits.FILE_BYTES)[0]
+        report = _audit_written(data, name, source, reading)
     except DeriveError as error:
         if as_json:
             console.result_json(
                 {
-                    "file": certificate,
+                    "file": file,
                     "ok": False,
                     "verdict": "incomplete",
                     "judgements": [],
@@ -59,7 +74,29 @@ def command(
                 }
             )
         raise
-    return _audit_certificate(data, name, program, as_json)
+    if report is None:
+        return _audit_certificate(data, name, program, as_json)
+    if as_json:
+        console.result_json(report.to_json())
+    else:
+        console.errors(report)
+        console.results(audit_lines(report, verbose))
+    return 0 if report.ok else 1
+
+
+def _audit_written(
+    data: bytes, name: str, source: str | None, reading: dict[str, str | None]
+) -> Report | None:
+    """None for a certificate."""
+    if not written_kind(data, name):
+        if name.lower().endswith((".coe", ".lam")) and not is_certificate(data, name):
+            raise DeriveError(f"{name} is a program: `derive check` checks one")
+        if any(reading.values()):
+            raise click.UsageError("A certificate says its own system and classes.")
+        return None
+    if source is not None:
+        raise click.UsageError("--source is for a certificate: give the classes by --with.")
+    return check_bytes(data, name, **reading)
 
 
 def _audit_certificate(data: bytes, name: str, program: bytes | None, as_json: bool) -> int:

@@ -11,6 +11,7 @@ from tui import console, options
 @click.command("check", short_help="Print verdicts, signatures and errors.")
 @click.argument("files", nargs=-1, required=True, type=options.FILE, metavar="FILE...")
 @options.calculus
+@options.with_program
 @options.as_json
 @click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
 def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any) -> int:
@@ -37,7 +38,7 @@ def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any)
             console.result_json(report.to_json())
         else:
             console.errors(report)
-            if not report.ok:
+            if not report.ok and not report.audit:
                 _point_to_fix(report, file, calculus)
             if not quiet:
                 _print_verdict(report)
@@ -58,5 +59,10 @@ def _point_to_fix(report: Report, file: str, calculus: dict[str, Any]) -> None:
 def _print_verdict(report: Report) -> None:
     from export.summary import headline, summary_lines
 
+    if report.audit:
+        from export.statuses import audit_lines
+
+        console.results(audit_lines(report))
+        return
     console.result(headline(report))
     console.results(f"  {line}" for line in summary_lines(report))

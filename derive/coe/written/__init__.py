@@ -1,0 +1,1 @@
+"""What it takes to audit written derivations of this calculus."""

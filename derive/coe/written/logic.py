@@ -1,0 +1,264 @@
+"""One system of the Java-like calculus with one table of classes, as judging wants it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+
+from msgspec.structs import replace
+
+from derive.audit import kernel as k
+from derive.coe.syntax.types import UNKNOWN
+from derive.coe.written import causes
+from derive.coe.written.admitting import Admission
+from derive.coe.written.grammar import ObjectGrammar, closed
+from derive.coe.written.search import Goal, Options, Proof, Search, within
+from derive.coe.written.table import Table, without
+from derive.coe.written.terms import Subjects, own_type
+from derive.core.derivation import MethodType, failures
+from derive.core.errors import Diagnostic
+from derive.support.trampoline import trampoline
+from derive.written.cursor import link_text
+from derive.written.logic import Cause, Display, Effort, Exhausted, Logic, Slip, subject_text
+from derive.written.statements import UNSTATED, Entry, Gamma, Scalar, Statement, Typed
+
+_RESULT = Scalar(("res",))
+
+
+class ObjectLogic(Logic[k.Type, int]):
+    def __init__(
+        self,
+        grammar: ObjectGrammar,
+        table: Table,
+        admission: Admission,
+        subjects: Subjects,
+        effort: Effort,
+    ) -> None:
+        super().__init__(grammar, table.rules, table.rules.system, k.NO_TYPE, effort)
+        self._table, self._rules, self._subjects = table, table.rules, subjects
+        self._admission = admission
+        self._search = Search(self, table.rules)
+        self._called: dict[str, None] = {}
+        self._has_links = self.system != "standard"
+
+    @property
+    def declarations(self) -> str:
+        return f"system {self.system};\n{self._table.assembly.text}".rstrip()
+
+    def admit(self, statement: Statement[k.Type], rule: str) -> Statement[k.Type]:
+        return self._admission.admit(statement, rule)
+
+    def closed(self, context: Gamma[k.Type]) -> k.Context:
+        return closed(context)
+
+    # Proofs
+
+    def subgoals(self, rule: str, goal: Goal) -> list[Goal]:
+        term, parts = goal.term, self.rules.about(rule, goal.term)
+        if not self.rules.subjects[rule]:
+            return [replace(goal, type=None, context=None)]
+        scope, memory = goal.scope, goal.memory
+        if term.kind == "method":
+            method = self._rules.method(term.labels[0])
+            return [Goal(method.body, method.parameters, method.returns)]
+        if term.kind == "conf":
+            store = Goal(parts[1], scope, k.NO_TYPE)
+            memory = next((proof.judgement.context for proof in self._search.proofs(store)), {})
+            return [self._part(parts[0], scope, memory, goal.type), store]
+        stored = self._rules.has_modifiers
+        if term.kind in ("memory", "object"):
+            types = [scope.get(x) for x in term.labels]
+            if term.kind == "object":
+                known = term.labels[0] in self._rules.fields
+                types = list(self._search.wanted(rule, goal, "")) if known else []
+            padded = zip(parts, [*types, *[None] * len(parts)], strict=False)
+            return [replace(self._part(e, scope, {}, t), stored=stored) for e, t in padded]
+        goals = [self._part(part, scope, memory) for part in parts]
+        if term.kind == "let":
+            modifier, _, name = term.labels[0].rpartition(" ")
+            known = name in self._rules.fields or (name in k.PRIMITIVES and not modifier)
+            t = self._rules.declared(term.labels[0]) if known else k.Type(name, "mut")
+            x = term.labels[1]
+            goals[1] = self._part(parts[1], {**scope, x: t}, without(memory, x))
+        return goals
+
+    def _part(
+        self,
+        term: k.Term,
+        scope: Mapping[str, k.Type],
+        memory: k.Context,
+        t: k.Type | None = None,
+    ) -> Goal:
+        free = sorted(self.rules.terms.free(term))
+        visible = {x: memory[x] for x in free if x in memory}
+        return Goal(term, {x: scope[x] for x in free if x in scope}, t, memory=visible)
+
+    def prove(self, goal: Goal, thoroughly: bool) -> Options:
+        search, is_expression = self._search, _is_expression(goal)
+        if goal.term.kind == "method" and goal.term.labels[0] not in self._rules.methods:
+            return []
+        if goal.term.kind in ("conf", "method"):
+            rule = "t-conf" if goal.term.kind == "conf" else "t-meth"
+            options = [self.prove(part, thoroughly) for part in self.subgoals(rule, goal)]
+            proofs: Options = list(search.uses(rule, replace(goal, context=None), options))
+        elif thoroughly or not is_expression:
+            proofs = search.proofs(goal)
+        else:
+            self.effort.spend(self.grammar.size(goal.term))
+            checked = trampoline(
+                self._table.replay(self._table.check(goal), goal.memory, self.step)
+            )
+            proofs = search.closure([checked] if checked else [], goal, freely=True)
+        if goal.type and is_expression:
+            return [*search.at(proofs, goal.type, goal), *proofs]
+        return proofs
+
+    def bridge(
+        self, rule: str, goal: Goal, premises: Sequence[Options], freely: bool = False
+    ) -> Iterable[Proof]:
+        search, parts = self._search, self.subgoals(rule, goal)
+        written = [any(not proof.rule for proof in proofs) for proofs in premises]
+        options = []
+        for proofs, part, is_written in zip(premises, parts, written, strict=True):
+            options.append(search.closure(proofs, part, freely) if is_written else proofs)
+            # These rules hand a premise's type on, and null has none of its own to hand on.
+            if goal.type and _is_expression(part) and rule in ("t-conf", "t-return", "t-block"):
+                may_discard = freely or not is_written
+                options[-1] = [*options[-1], *search.at(options[-1], goal.type, part, may_discard)]
+        asked = goal if rule == "t-share" else replace(goal, context=None)
+        uses = search.uses(rule, asked, options, [] if freely else written)
+        proofs = search.closure(uses, goal, freely)
+        if goal.type and _is_expression(goal):
+            return [*search.at(proofs, goal.type, goal, freely), *proofs]
+        return proofs
+
+    def hides_nothing(self, claim: k.J, proved: k.J) -> bool:
+        is_alike = self._has_links and claim.type == proved.type and claim.term.kind != "method"
+        return is_alike and within(proved.context, claim.context)
+
+    def forbids(self, proof: Proof, goal: Goal) -> k.Unmet | None:
+        term = proof.judgement.term
+        if proof.rule == "t-invk":
+            self._called[f"{proof.premises[0].judgement.type.name}.{term.labels[0]}"] = None
+        elif proof.rule == "t-static":
+            self._called[term.labels[0]] = None
+        if proof.rule != "t-share" and not (goal.memory and len(proof.premises) > 1):
+            return None
+        # The kernel takes a whole configuration, so this one step is put into one.
+        step = replace(proof, premises=tuple(Proof("", p.judgement) for p in proof.premises))
+        memory = Proof("", k.Judgement(goal.memory, term, k.NO_TYPE))
+        whole = Proof("t-conf", proof.judgement, (step, memory))
+        return next((unmet for _, unmet in k.against_memory(whole)), None)
+
+    def assumptions(self, proved: Iterable[k.Term]) -> Iterator[Diagnostic]:
+        """A call takes a signature on trust, so the kernel must pass the method's body too."""
+        done = {term.labels[0] for term in proved if term.kind == "method"}
+        while waiting := [key for key in self._called if key not in done]:
+            for key in waiting:
+                done.add(key)
+                if not self._is_confirmed(key):
+                    yield self._unconfirmed(key)
+
+    def _is_confirmed(self, key: str) -> bool:
+        goal = Goal(self.rules.terms.make("method", [key]), {})
+        self.effort.begin(grant=20 * self._table.methods[key].size)
+        try:
+            replayed = trampoline(self._table.replay(self._table.methods[key], {}, self.step))
+            return bool(replayed or self.prove(goal, thoroughly=True))
+        except Exhausted:
+            return False
+
+    def _unconfirmed(self, key: str) -> Diagnostic:
+        root = self._table.methods[key]
+        error = next((node.failure for _, node in failures(root)), None)
+        error = error or Diagnostic("type", "we could not confirm this method", root.span)
+        note = f"a judgement relies on the signature of `{key}`, so its body must be well typed"
+        return self._table.assembly.located(replace(error, notes=(*error.notes, note)))
+
+    # Wording
+
+    def why_not(self, goal: Goal, proofs: Options) -> Cause:
+        can_check = _is_expression(goal) or goal.term.kind == "conf"
+        part = self.subgoals("t-conf", goal)[0] if goal.term.kind == "conf" else goal
+        checked = self._table.check(part) if can_check else None
+        return causes.why_not(self, self._rules, goal, proofs, checked)
+
+    def cause(self, slip: Slip[k.Type, int]) -> Cause | None:
+        return causes.of_slip(self, self._rules, slip)
+
+    def spelled(self, judgement: k.J, like: Sequence[Statement[k.Type]]) -> Statement[k.Type]:
+        context, seals = judgement.context, dict[str, str]()
+        scalars = {k.RES: _RESULT}
+        taken = {"res"}
+        for statement in like:
+            for x, entry in statement.context.entries.items():
+                if entry.typed and entry.typed.seal:
+                    seals.setdefault(x, entry.typed.seal)
+                if x not in context or context[x][1] in scalars or not entry.scalar:
+                    continue
+                if name := next((n for n in entry.scalar.members if n not in taken), None):
+                    scalars[context[x][1]] = Scalar((name,))
+                    taken.add(name)
+        if any(link not in scalars for _, link in context.values()):
+            entries = (e for statement in like for e in statement.context.entries.values())
+            taken.update(name for e in entries if e.scalar for name in e.scalar.members)
+            names = (name for name in _link_names() if name not in taken)
+            for _, link in context.values():
+                if link not in scalars:
+                    scalars[link] = Scalar((next(names),))
+        seal = next(iter(seals.values()), "σ")
+        made = {
+            x: Entry(scalars[link], Typed(t, seals.get(x, seal)))
+            for x, (t, link) in context.items()
+        }
+        if judgement.term.kind == "method":
+            parameters = self._rules.method(judgement.term.labels[0]).parameters
+            made = {x: made.get(x) or Entry(Scalar(()), Typed(t)) for x, t in parameters.items()}
+        seal = next((seals[x] for x in context if x in seals), seal)
+        return Statement(Gamma(made), judgement.term, Typed(judgement.type, seal), judgement.stored)
+
+    def term_text(self, term: k.Term) -> str:
+        return subject_text(self._subjects(term))
+
+    def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[k.Type] | None) -> str:
+        t = self.grammar.type_text(typed) if typed else "?"
+        if not self._has_links or scalar is UNSTATED:
+            return f"{x} : {t}"
+        links = "?" if scalar is None else f"{{{', '.join(map(link_text, scalar.members))}}}"
+        return f"{x} :{'∅' if links == '{}' else links} {t}"
+
+    # Nodes
+
+    def subject(self, term: k.Term) -> object:
+        return self._subjects(term)
+
+    def shown_type(self, typed: Typed[k.Type] | None, display: Display) -> object:
+        if typed is None:
+            return UNKNOWN
+        if typed.type == k.NO_TYPE:
+            return None
+        return own_type(
+            typed.type, display.seal(typed.seal) if typed.type.modifier == k.SEAL else 0
+        )
+
+    def shown_coeffects(self, scalars: Sequence[Scalar], display: Display) -> Sequence[object]:
+        return display.links(scalars) if self._has_links else ()
+
+    def shown_signature(
+        self, statement: Statement[k.Type], display: Display
+    ) -> MethodType[object, object] | None:
+        if statement.term.kind != "method":
+            return None
+        entries = statement.context.entries
+        types = tuple(self.shown_type(entry.typed, display) for entry in entries.values())
+        coeffects = self.shown_coeffects([e.scalar or UNSTATED for e in entries.values()], display)
+        result = self.shown_type(statement.typed, display)
+        has_receiver = "." in statement.term.labels[0]
+        return MethodType(has_receiver, tuple(entries), types, tuple(coeffects), result)
+
+
+def _is_expression(goal: Goal) -> bool:
+    return not goal.stored and goal.term.kind not in k.NO_EXPRESSIONS
+
+
+def _link_names() -> Iterator[str]:
+    yield from ("l", "l′", "l″")
+    yield from (f"l{number}" for number in count(1))

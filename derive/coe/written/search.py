@@ -1,0 +1,252 @@
+"""Looks for a proof wherever the rules allow one, and not only where our algorithm would.
+
+For each subterm it keeps the judgements that can be derived, closed under the rules that keep the
+term. Sharing only grows towards the root, so where there are too many, those that share least are
+enough to tell whether a claim hides anything. Every step is the kernel's.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import islice, product
+from math import prod
+from typing import TypeAlias
+
+from msgspec.structs import replace
+
+from derive.audit import kernel as k
+from derive.support.trampoline import Recursion, trampoline
+from derive.written import logic as generic
+
+Proof: TypeAlias = generic.Proof[k.Type, int]
+Goal: TypeAlias = generic.Goal[k.Type, int]
+Options: TypeAlias = Sequence[Proof]
+
+_KEPT = 16  # judgements about one term at one type
+_TRIED = 256  # ways to choose the premises of one step
+_ANY, _DROPPED = k.Type("any"), k.Type("dropped")  # in place of the type that a premise must have
+_PROMOTIONS = ("t-prom", "t-recov-iso", "t-recov-imm")
+
+
+def within(context: k.Context, bound: k.Context) -> bool:
+    """Whether `context` has the types of `bound`, and shares no more."""
+    try:
+        k.shares_no_more(context, bound, "class")
+    except k.Unmet:
+        return False
+    return all(bound[x][0] == t for x, (t, _) in context.items())
+
+
+class Search:
+    def __init__(self, logic: generic.Logic[k.Type, int], rules: k.Objects) -> None:
+        self._logic, self._rules, self._step = logic, rules, logic.step
+        self._done: dict[Hashable, tuple[Options, bool]] = {}
+        self._by_kind: dict[str, list[str]] = {}
+        for rule, kinds in rules.subjects.items():
+            for kind in kinds:
+                self._by_kind.setdefault(kind, []).append(rule)
+
+    def proofs(self, goal: Goal) -> Options:
+        return trampoline(self._proofs(goal))
+
+    def _proofs(self, goal: Goal) -> Recursion[Options]:
+        effort = self._logic.effort
+        wanted = goal.type if goal.stored or goal.term.kind == "object" else None
+        key = (goal.term, goal.stored, wanted, *goal.scope.items(), *goal.memory.items())
+        effort.spend(len(key))
+        if key not in self._done:
+            was_partial, effort.is_partial = effort.is_partial, False
+            rules = self._by_kind[goal.term.kind]
+            goal = replace(goal, context=None, type=wanted)
+            options = []
+            for part in self._logic.subgoals(rules[0], goal):
+                options.append((yield self._proofs(part)))
+            own = [proof for rule in rules for proof in self.uses(rule, goal, options)]
+            self._done[key] = (self._few(self.closure(own, goal, True), goal), effort.is_partial)
+            effort.is_partial |= was_partial
+        proofs, is_partial = self._done[key]
+        effort.is_partial |= is_partial
+        return proofs
+
+    def closure(self, proofs: Iterable[Proof], goal: Goal, freely: bool) -> list[Proof]:
+        """With t-sub and t-imm, and if `freely` with promotions: each judgement's shortest."""
+        queue = sorted(proofs, key=lambda proof: proof.size)
+        if goal.stored or goal.term.kind in k.NO_EXPRESSIONS:
+            return queue
+        goal = replace(goal, context=None)
+        found: dict[Hashable, Proof] = {}
+        for proof in queue:
+            j = proof.judgement
+            if found.setdefault((j.type, *j.context.items()), proof) is proof:
+                queue += filter(None, self._next(proof, goal, freely))
+        return list(found.values())
+
+    def _next(self, proof: Proof, goal: Goal, freely: bool) -> Iterator[Proof | None]:
+        t, context, subjects = proof.judgement.type, proof.judgement.context, self._rules.subjects
+        is_immutable = t.modifier == "imm" or t.name in k.PRIMITIVES
+        if is_immutable and any(link == k.RES for _, link in context.values()):
+            yield from (self._step(r, goal, [proof]) for r in ("t-imm", "t-prim") if r in subjects)
+        yield from (self._step("t-sub", goal, [proof], u) for u in self._above(t))
+        if not freely or t.modifier not in ("mut", "read"):
+            return
+        for premise in (proof, self._shared(proof, goal)):
+            for rule in _PROMOTIONS if premise else ():
+                promoted = premise and rule in subjects and self._step(rule, goal, [premise])
+                # A seal never comes off, so it may fall only where the goal has one.
+                if promoted and all(
+                    goal.scope.get(x, u) == u
+                    for x, (u, _) in promoted.judgement.context.items()
+                    if u != context[x][0]
+                ):
+                    yield promoted
+
+    def _above(self, t: k.Type) -> list[k.Type]:
+        above = k.ABOVE.get(t.modifier, ()) if self._rules.has_modifiers else ()
+        modifiers = ("caps", "mut", "imm", "read")
+        return [k.Type(t.name, m) for m in modifiers if m in above and m != t.modifier]
+
+    def _shared(self, proof: Proof, goal: Goal) -> Proof | None:
+        """t-share, for the references that share in memory with those linked to the result."""
+        context = proof.judgement.context
+        if not goal.memory or "t-share" not in self._rules.subjects:
+            return None
+        joined = k.joined(context, goal.memory)
+        linked = {x: goal.memory[x] for x in goal.memory if x in joined and joined[x][1] == k.RES}
+        joined = k.joined(context, linked)
+        if joined == context:
+            return None
+        return self._step("t-share", replace(goal, context=joined), [proof])
+
+    def at(self, proofs: Options, t: k.Type, goal: Goal, freely: bool = True) -> list[Proof]:
+        """Those that have the type, or that one more step gives it."""
+        if t == _ANY:
+            return list(proofs)
+        if t == _DROPPED:
+            kinds = {(p.judgement.type.name, *p.judgement.context.items()): p for p in proofs[::-1]}
+            return sorted(kinds.values(), key=lambda proof: proof.size)
+        found = [proof for proof in proofs if proof.judgement.type == t]
+        goal = replace(goal, context=None)
+        if t.modifier:
+            nulls = [proof for proof in proofs if proof.judgement.type == k.NULL]
+            found += filter(None, (self._step("t-sub", goal, [null], t) for null in nulls))
+        elif t == k.VOID and freely and not found:
+            dropped = self.at(proofs, _DROPPED, goal)
+            found += filter(None, (self._step("t-discard", goal, [proof]) for proof in dropped))
+        return found
+
+    def uses(
+        self, rule: str, goal: Goal, options: Sequence[Options], written: Sequence[bool] = ()
+    ) -> Iterator[Proof]:
+        """Of the rule, with any of the `options`. A `written` premise is never discarded."""
+        if not options:
+            yield from filter(None, (self._step(rule, goal, (), t) for t in self._leaf(goal)))
+            return
+        parts = self._logic.subgoals(rule, goal)
+        for wanted, t in self._typings(rule, goal, options):
+            chosen = [
+                self.at(proofs, u, part, not (written and written[index]))
+                for index, (proofs, u, part) in enumerate(zip(options, wanted, parts, strict=False))
+            ]
+            for premises in self._choices(chosen, goal):
+                if proof := self._step(rule, goal, premises, t):
+                    yield proof
+
+    def _leaf(self, goal: Goal) -> list[k.Type | None]:
+        """The types to ask for, where a rule has no premise."""
+        if goal.term.kind != "var":
+            return [goal.type, None] if goal.term.kind == "null" else [self._object_type(goal)]
+        t = goal.scope.get(goal.term.labels[0])
+        if t is None:
+            return []
+        # A variable that is sealed in the end may be mut here, and be sealed by a promotion.
+        return [k.Type(t.name, "mut"), t] if t.modifier == k.SEAL and not goal.stored else [t]
+
+    def _object_type(self, goal: Goal) -> k.Type | None:
+        if goal.term.kind != "object":
+            return None
+        return goal.type or k.Type(goal.term.labels[0], "mut")
+
+    def _typings(
+        self, rule: str, goal: Goal, options: Sequence[Options]
+    ) -> Iterator[tuple[Sequence[k.Type], k.Type | None]]:
+        """The types that the premises may have, each time with the type to ask for."""
+        if rule == "t-sub":
+            types = dict.fromkeys(proof.judgement.type for proof in options[0])
+            above = [goal.type] if goal.type else []
+            above += (u for t in types for u in (*self._above(t), t))
+            yield from (([_ANY], u) for u in dict.fromkeys(above))
+        elif rule == "t-if":
+            types = dict.fromkeys(p.judgement.type for branch in options[1:] for p in branch)
+            yield from (([k.BOOL, t, t], None) for t in types)
+        else:
+            receivers = {proof.judgement.type.name: None for proof in options[0]}
+            for name in receivers if rule in ("t-invk", "t-field-assign") else [""]:
+                try:
+                    wanted = self.wanted(rule, goal, name)
+                except k.Unmet:
+                    continue
+                yield [*wanted, *[_ANY] * len(options)], self._object_type(goal)
+
+    def wanted(self, rule: str, goal: Goal, receiver: str) -> Sequence[k.Type]:
+        """The types of the first premises, as far as the rule fixes them."""
+        rules, term, label = self._rules, goal.term, next(iter(goal.term.labels), "")
+        match rule:
+            case "t-new":
+                return list(rules.fields_of(k.Type(label, "mut")).values())
+            case "t-obj":
+                fields = rules.fields_of(k.Type(label, "mut")).values()
+                return [k.through(t, goal.type.modifier if goal.type else "mut") for t in fields]
+            case "t-field-assign":
+                return [k.Type(receiver, "mut"), rules.field(k.Type(receiver, "mut"), label)]
+            case "t-invk" | "t-static":
+                name = f"{receiver}.{label}" if receiver else label
+                return list(rules.method(name).parameters.values())
+            case "t-meth":
+                return [rules.method(label).returns]
+            case "t-block":
+                return [rules.declared(label) if term.kind == "let" else _DROPPED]
+            case "t-op":
+                return [k.OPERATORS.get((label, len(term.parts)), [_ANY])[0]] * 2
+            case "t-eq":
+                return [_DROPPED, _DROPPED]
+            case "t-if-void" | "t-while":
+                return [k.BOOL, _DROPPED, _DROPPED]
+        return []
+
+    def _choices(self, options: Sequence[Options], goal: Goal) -> Iterable[Sequence[Proof]]:
+        if prod(map(len, options)) <= _TRIED:
+            return product(*options)
+        least = [_least(proofs) for proofs in options]
+        if prod(map(len, least)) > _TRIED or _has_seals(goal):
+            self._logic.effort.is_partial = True
+        return [[proofs[0] for proofs in options], *islice(product(*least), _TRIED)]
+
+    def _few(self, proofs: list[Proof], goal: Goal) -> Options:
+        by_type: dict[k.Type, list[Proof]] = {}
+        for proof in proofs:
+            by_type.setdefault(proof.judgement.type, []).append(proof)
+        kept: set[Proof] = set()
+        for same in by_type.values():
+            if len(same) > _KEPT:
+                least = _least(same)
+                # A seal falls on what is linked to the result, so there more sharing may help.
+                self._logic.effort.is_partial |= len(least) > _KEPT or _has_seals(goal)
+                same = list(dict.fromkeys(least + same))[:_KEPT]
+            kept.update(same)
+        return [proof for proof in proofs if proof in kept]
+
+
+def _has_seals(goal: Goal) -> bool:
+    return any(t.modifier == k.SEAL for t in goal.scope.values())
+
+
+def _least(proofs: Options) -> list[Proof]:
+    """Those than which no other of their type shares less."""
+
+    def is_below(one: k.J, other: k.J) -> bool:
+        return one.type == other.type and within(one.context, other.context)
+
+    least: list[Proof] = []
+    for proof in proofs:
+        if not any(is_below(kept.judgement, proof.judgement) for kept in least):
+            least = [kept for kept in least if not is_below(proof.judgement, kept.judgement)]
+            least.append(proof)
+    return least

@@ -1,0 +1,210 @@
+"""Reads a `.drv` file: comments, declarations, `let`, and the trees that indentation makes."""
+
+import re
+from collections.abc import Iterator
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from derive.core.errors import Span
+from derive.core.source import Source
+from derive.written.cursor import DOTS, NAME, TURNSTILE
+from derive.written.document import (
+    Definition,
+    Document,
+    Item,
+    Listing,
+    Note,
+    Scope,
+    Setting,
+    Text,
+    Tree,
+)
+
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_LET = re.compile(rf"let\s+({NAME})\s*:?=\s*")
+_CODE = re.compile(r"(?:class|static)\s+[^\W\d]")
+_SETTING = re.compile(r"(system|semiring|strategy)\s+([\w-]+)\s*(?:;\s*|\Z)")
+_PROGRAM = re.compile(r"(given|expect)\s+[^\W\d]|(memory)\s*\{")
+_BY = re.compile(r"(?:\A|(?<=[\s?)}]))by\s+([\w?(\[][\w ?()\[\]‐‑–-]{0,40})\Z")
+_GOES_ON = tuple(",=+⊕⊢")
+
+
+def without_comments(text: str) -> str:
+    """With blanks in their place, so that no offset moves."""
+    return _COMMENT.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text)
+
+
+class _Line(Struct, eq=False):
+    """A judgement, a derivation's name or dots."""
+
+    indent: str
+    text: Text
+    rule: Text | None
+    name: Text | None
+
+
+def read(source: Source) -> Document:
+    return _Reader(source).document()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source, self.text = source, without_comments(source.text)
+        self.scope = Scope()
+        self.listing: Listing | None = None
+        self.settings: dict[str, str] = {}
+        self.blocks: list[list[_Line]] = [[]]  # no tree reaches from one into the next
+        self.notes: list[Note] = []
+        self.faults: list[Note] = []
+
+    def document(self) -> Document:
+        for comment in _COMMENT.finditer(self.source.text):
+            if comment[0].startswith("/*") and not comment[0][2:].endswith("*/"):
+                self._fault(comment.start(), comment.start() + 2, "this comment is never closed")
+        for indent, start, end in _logical_lines(self.text):
+            self._line(indent, start, end)
+        setting = Setting(self.listing, None, **self.settings)
+        trees = [tree for block in self.blocks for tree in self._trees(block)]
+        items = [Item(tree, self.scope, setting) for tree in trees]
+        return Document(self.source, items, self.notes, faults=self.faults)
+
+    def _slice(self, start: int, end: int) -> Text:
+        text = self.text[start:end].rstrip()
+        return Text(text, self.source, Span(start, start + len(text)), order=start)
+
+    def _fault(self, start: int, end: int, message: str) -> None:
+        self.faults.append(Note(self.source, Span(start, end), message))
+
+    def _line(self, indent: str, start: int, end: int) -> None:
+        text, block = self.text, self.blocks[-1]
+        while found := _SETTING.match(text, start, end):
+            if self.settings.setdefault(found[1], found[2]) != found[2]:
+                self._fault(*found.span(), f"a file has one `{found[1]}` line")
+            start = found.end()
+        if start == end:
+            return
+        if _CODE.match(text, start, end):
+            self.listing = Listing(self._slice(start, end), self.listing)
+            return
+        is_judgement = TURNSTILE.search(text, start, end)
+        if not is_judgement and (found := _PROGRAM.match(text, start, end)):
+            what = "the judgement itself has the variables, the type and the memory"
+            self._fault(start, end, f"a .drv file has no `{found[1] or found[2]}` line: {what}")
+            return
+        name = None
+        if found := _LET.match(text, start, end):
+            name, start = self._slice(*found.span(1)), found.end()
+            if not is_judgement:
+                self.scope.definitions.append(Definition(name, self._slice(start, end)))
+                if block and len(indent) <= len(block[0].indent):
+                    self.blocks.append([])
+                return
+        by = _BY.search(text[start:end]) if is_judgement or text.startswith("by", start) else None
+        rule = self._slice(start + by.start(1), end) if by else None
+        if by and not by.start() and block and not block[-1].rule:
+            block[-1].rule = rule
+        else:
+            end = start + by.start() if by and by.start() else end
+            block.append(_Line(indent, self._slice(start, end), rule, name))
+
+    def _trees(self, block: list[_Line]) -> list[Tree]:
+        """The roots, and the named trees within them."""
+        parents, doubts = _parents(block)
+        premises: list[list[Tree]] = [[] for _ in block]
+        trees: list[Tree] = []
+        # Where a line may belong to either of two, neither is blamed for lacking it.
+        wanting = {other for others, _ in doubts.values() for other in others}
+        for index in reversed(range(len(block))):
+            line, above = block[index], premises[index][::-1]
+            if index in wanting and line.rule:
+                above.append(Tree(replace(line.text, text="...")))
+            tree = Tree(line.text, line.rule, tuple(above))
+            if index in doubts:
+                hint = "indent it as its fellow premises are, with spaces or with tabs alone"
+                tree = replace(tree, problem=doubts[index][1], help=hint)
+            elif above and not TURNSTILE.search(line.text.text):
+                what = "dots" if DOTS.fullmatch(line.text.text) else "a line that is no judgement"
+                hint = "a judgement is written `Γ ⊢ e : T`, with `|-` for ⊢ if you like"
+                tree = replace(tree, problem=f"premises stand under {what}", help=hint)
+            if line.name:
+                self.scope.definitions.append(Definition(line.name, tree))
+            if (parent := parents[index]) is not None:
+                premises[parent].append(tree)
+            if parent is None or line.name:
+                trees.append(tree)
+        return trees[::-1]
+
+
+def _logical_lines(text: str) -> Iterator[tuple[str, int, int]]:
+    """The indent and the extent of each. A bracket that is never closed spoils only its own."""
+    lines = list(re.finditer(r"(?m)^([^\S\n]*+)(\S(?:.*\S)?)", text))
+    index = 0
+    while index < len(lines):
+        first, last, depth, turnstiles = lines[index], index, 0, 0
+        is_code = bool(_CODE.match(first[2]))
+        has_body, sure = False, index  # `sure` is the last line that has to be part of it
+        while True:
+            line = lines[last][2]
+            depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
+            has_body = has_body or "{" in line
+            turnstiles += bool(TURNSTILE.search(line))
+            sure = last if turnstiles == bool(TURNSTILE.search(first[2])) else sure
+            if depth <= 0 and (has_body if is_code else not line.endswith(_GOES_ON)):
+                break
+            following = lines[last + 1][2] if last + 1 < len(lines) else None
+            if following is None or _begins(following, is_code, turnstiles > 0):
+                last = sure
+                break
+            if turnstiles and not is_code and _BY.search(line):
+                break
+            last += 1
+        yield first[1], first.start(2), lines[last].end()
+        index = last + 1
+
+
+def _begins(line: str, in_code: bool, after_turnstile: bool) -> bool:
+    """Whether a line cannot be the rest of the one before it."""
+    if _LET.match(line) or line.startswith("class "):
+        return True
+    if in_code:
+        return any(found[0] != "||-" for found in TURNSTILE.finditer(line))
+    return after_turnstile and bool(TURNSTILE.search(line) or DOTS.fullmatch(line))
+
+
+def _parents(block: list[_Line]) -> tuple[list[int | None], dict[int, tuple[list[int], str]]]:
+    """Each line's conclusion. A doubtful line has the others that it may belong to, and why."""
+    indents = [line.indent for line in block]
+    parents, doubts = _nest([len(indent.expandtabs(8)) for indent in indents])
+    kinds = set(indents)
+    # An editor that turns eight blanks into a tab leaves five to seven as they are.
+    if not any("\t" in i for i in kinds) or any(i.count(" ") in (5, 6, 7) for i in kinds):
+        return parents, doubts
+    others, other_doubts = _nest([len(indent.expandtabs(4)) for indent in indents])
+    if bool(doubts) != bool(other_doubts):
+        return (others, other_doubts) if doubts else (parents, doubts)
+    why = "the indentation is ambiguous: what this is a premise of depends on the width of a tab"
+    for index, (one, other) in enumerate(zip(parents, others, strict=True)):
+        if one != other:
+            doubts[index] = ([] if other is None else [other], why)
+    return parents, doubts
+
+
+def _nest(columns: list[int]) -> tuple[list[int | None], dict[int, tuple[list[int], str]]]:
+    parents: list[int | None] = []
+    doubts: dict[int, tuple[list[int], str]] = {}
+    stack: list[int] = []
+    levels: dict[int, int] = {}  # the column of each line's first premise
+    for index, column in enumerate(columns):
+        closed = None
+        while stack and columns[stack[-1]] >= column:
+            closed = stack.pop()
+        # After a doubtful line, the next one that is in its right place goes back to it.
+        while stack and stack[-1] in doubts and len(stack) > 1 and levels[stack[-2]] == column:
+            stack.pop()
+        parents.append(stack[-1] if stack else None)
+        if stack and levels.setdefault(stack[-1], column) != column:
+            why = "the indentation is ambiguous: this line is level with none of those above it"
+            doubts[index] = ([] if closed is None else [closed], why)
+        stack.append(index)
+    return parents, doubts

@@ -1,0 +1,301 @@
+"""What the audit says of each judgement: a sentence, and a finding if something is amiss."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Generic, cast
+
+from msgspec.structs import replace
+
+from derive.audit.conditions import worded
+from derive.audit.kernel import Judgement, Term, Unmet
+from derive.core.errors import Code, Diagnostic, Label, count, nearest
+from derive.written.judging import HOLE, Judge, Judged
+from derive.written.logic import Cause, Proof, Slip
+from derive.written.statements import C, Part, Place, Statement, T, Typed, Unusable, whole
+
+_PARTS: dict[str, Part] = {
+    **dict.fromkeys(("subject", "term", "premises", "unknown", "arity", "stray"), "term"),
+    **dict.fromkeys(("type", "subtype", "sort"), "type"),
+    **dict.fromkeys(("disorder", "comparable"), "term"),
+    "turnstile": "turnstile",
+}
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def listed(words: Iterable[str], joiner: str = "and") -> str:
+    *first, last = words
+    return f"{', '.join(first)} {joiner} {last}" if first else last
+
+
+def diagnostic(code: Code, message: str, place: Place, help: str = "") -> Diagnostic:
+    return Diagnostic(code, message, place.span, help=help, file=place.text.source.name)
+
+
+def of_unusable(fault: Unusable, line: Place) -> Diagnostic:
+    """It stands at the judgement, even if the fault is in a definition that it uses."""
+    code: Code = "invalid" if fault.kind == "invalid" else "unread"
+    if fault.place.text is line.text:
+        return diagnostic(code, fault.message, fault.place, fault.help)
+    found, source = diagnostic(code, fault.message, line, fault.help), fault.place.text.source
+    if source is line.text.source:
+        return replace(found, related=(Label(fault.place.span, "in this definition"),))
+    at = f"{source.name}:{source.position(fault.place.span.start)[0]}"
+    return replace(found, notes=(f"that is in a definition, at {at}",))
+
+
+class Wording(Generic[T, C]):
+    def __init__(self, judge: Judge[T, C], known_rules: Iterable[str]) -> None:
+        self.judge, self.logic, self._known_rules = judge, judge.logic, set(known_rules)
+
+    def of(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> tuple[str, Diagnostic | None]:
+        """`proof` is the one that the derivation uses, if the judgement has any."""
+        if isinstance(fault := judged.read.statement, Unusable):
+            return fault.message, of_unusable(fault, whole(judged.line.text))
+        if proof and not judged.has_holes:
+            return self._praise(judged, proof), None
+        if judged.outcome in ("echo", "unsupported"):
+            return self._excuse(judged), None
+        if proof:
+            finding = self._filling(judged, proof)
+        elif judged.outcome == "slip" and judged.slip:
+            finding = self._slip(judged, judged.slip)
+        else:
+            finding = self._shortfall(judged)
+        if self.logic.grammar.names.is_manuscript:
+            read_as = f"we read it as  {self.logic.text(judged.statement)}"
+            finding = replace(finding, notes=(read_as, *finding.notes))
+        return finding.message, finding
+
+    def _praise(self, judged: Judged[T, C], proof: Proof[T, C]) -> str:
+        if judged.outcome == "repeats":
+            return "it is the conclusion of the derivation above it"
+        if judged.outcome == "follows":
+            return f"it follows by {proof.rule}"
+        if not judged.read.rule and not any(judged.premises):
+            return f"we derived it, in {count(proof.size, 'step')}"
+        if not all(premise and premise.offers for premise in judged.premises):
+            return "it follows, with the premises that we derived"
+        steps = Counter(_rules(proof)) - Counter([judged.read.rule])
+        return f"it follows, with {listed(steps)} filled in"
+
+    def _excuse(self, judged: Judged[T, C]) -> str:
+        premises = [premise for premise in judged.premises if premise]
+        if judged.outcome == "echo":
+            line = next(_line(p) for p in premises if p.status not in ("valid", "derived"))
+            return f"it does not follow from line {line} as written, but will once that is mended"
+        line = next(_line(premise) for premise in premises if not premise.offers)
+        return f"it cannot be judged until line {line} is mended"
+
+    def spelled(self, judgement: Judgement[T, C], judged: Judged[T, C]) -> Statement[T]:
+        """In the names of a line and of its premises."""
+        near = [judged, *(premise for premise in judged.premises if premise and premise.goal)]
+        return self.logic.spelled(judgement, [line.statement for line in near])
+
+    def _filling(self, judged: Judged[T, C], proof: Proof[T, C]) -> Diagnostic:
+        statement, filled = judged.statement, self.spelled(proof.judgement, judged)
+        found: list[tuple[str, Place]] = []
+        if statement.context.has_holes:
+            said = f"the context is `{self.logic.context_text(filled.context, 1000)}`"
+            found.append((said, statement.places["context"]))
+        if statement.typed is None and filled.typed:
+            said = f"the type is `{self.logic.grammar.type_text(filled.typed)}`"
+            found.append((said, statement.places["type"]))
+        notes = []
+        if judged.read.rule == HOLE and judged.line.rule:
+            rule, *others = self.main_rule(judged, proof)
+            found.append((f"the rule is {rule}", whole(judged.line.rule)))
+            notes += [f"it is followed by {listed(others)}"] if others else []
+        if statement.has_holes:
+            notes.append(f"the judgement is  {self.logic.text(filled)}")
+        (_, first), *rest = found
+        message = listed(said for said, _ in found)
+        related = tuple(Label(at.span, "") for _, at in rest if at.text.source is first.text.source)
+        return replace(diagnostic("hole", message, first), related=related, notes=tuple(notes))
+
+    def main_rule(self, judged: Judged[T, C], proof: Proof[T, C]) -> list[str]:
+        """The rule that joins the line to its written premises, and the steps after it."""
+        rules = [proof.rule]
+        while not self.logic.rules.subjects[proof.rule] and proof.premises[0].rule:
+            proof = proof.premises[0]
+            rules.append(proof.rule)
+        return rules[::-1]
+
+    def _shortfall(self, judged: Judged[T, C]) -> Diagnostic:
+        goal, places = judged.goal, judged.statement.places
+        assert goal
+        if judged.outcome == "undecided":
+            hint = "write out a step or two of its derivation: the search has a limit"
+            message = "we found no proof, and gave up the search"
+            return diagnostic("unproved", message, whole(judged.line.text), hint)
+        if judged.outcome == "untyped":
+            x = min(self.logic.rules.terms.free(goal.term) - goal.scope.keys())
+            message = f"we cannot fill this hole: nothing gives the type of `{x}`"
+            return diagnostic("hole", message, places["context"], f"write `{x} :? T` in it")
+        if judged.outcome == "generous":
+            derived = self.logic.text(self.spelled(judged.found[0].judgement, judged))
+            message = "this hides nothing, but it shows more sharing than we derive"
+            hint = "no rule adds sharing: claim what is derived, or write out a derivation"
+            found = diagnostic("unproved", message, places["context"], hint)
+            return replace(found, notes=(f"we derive  {derived}",))
+        promoted = self._lacks_promotion(judged)
+        cause = promoted or self.logic.why_not(goal, judged.found)
+        nearest_proofs = [p for p in judged.found if p.judgement.type == goal.type] or judged.found
+        notes = [cause.note] * bool(cause.note)
+        if nearest_proofs:
+            who = f"{judged.read.rule} gives" if judged.read.rule.strip(HOLE) else "we derive"
+            derived = self.logic.text(self.spelled(nearest_proofs[0].judgement, judged))
+            notes.insert(0, f"{who}  {derived}")
+        part: Part = "term" if not judged.found else "type" if not cause.variable else "context"
+        place = _entry_place(judged.statement, cause.variable) or places.get(part, places["term"])
+        return replace(diagnostic("invalid", cause.message, place, cause.help), notes=tuple(notes))
+
+    def _slip(self, judged: Judged[T, C], slip: Slip[T, C]) -> Diagnostic:
+        unmet, statement, rule = slip.unmet, judged.statement, judged.line.rule
+        cause = self.logic.cause(slip) or self._cause(judged, slip)
+        notes = [cause.note] * bool(cause.note)
+        if slip.gives and unmet.condition not in ("share", "whole class"):
+            gives = self.logic.text(self.spelled(slip.gives, judged))
+            notes.insert(0, f"{slip.rule} gives  {gives}")
+        place = statement.places.get(_PARTS.get(unmet.condition, "context"))
+        place = _entry_place(statement, cause.variable) or place or statement.places["term"]
+        if unmet.premise is not None or (unmet.condition == "sort" and slip.premises):
+            place = statement.places["term"]
+        named = judged.read.rule.strip(HOLE)
+        hint = cause.help
+        if named and (other := self._other_rule(judged, slip)):
+            hint, place = f"another rule's name would fit: write {other}", whole(rule or place.text)
+        elif named and (promoted := self._lacks_promotion(judged)):
+            hint = promoted.help
+        if rule and unmet.condition in ("rule", "subject"):
+            place = whole(rule)
+        if place.text.source is not judged.line.text.source:
+            place = whole(judged.line.text)
+        head = f"{slip.rule} does not give this" if named else "no rule gives this"
+        message = cause.message if unmet.condition == "rule" else f"{head}: {cause.message}"
+        found = diagnostic("invalid", message, place, hint)
+        return replace(found, notes=tuple(notes), related=tuple(self._labels(judged, slip, cause)))
+
+    def _labels(self, judged: Judged[T, C], slip: Slip[T, C], cause: Cause) -> Iterator[Label]:
+        """The parts of the premises that the slip is about."""
+        premises = [premise for premise in judged.premises if premise and premise.offers]
+        unmet, source = slip.unmet, judged.line.text.source
+        places: list[tuple[Place | None, str]] = []
+        if unmet.premise is not None and unmet.premise < len(premises):
+            part = _PARTS.get(unmet.condition, "context")
+            place = premises[unmet.premise].statement.places.get(part)
+            places.append((place, f"premise {unmet.premise + 1}"))
+        elif unmet.condition in ("linearity", "sum", "promotion", "recovery", "binder", "loop"):
+            places += ((_entry_place(p.statement, unmet.name), "") for p in premises[:8])
+        for place, text in places:
+            if place and place.text.source is source:
+                yield Label(place.span, text)
+
+    def _show(self, value: object) -> str:
+        if isinstance(value, str | int) or value is None:
+            return str(value)
+        if isinstance(value, Term) and value.kind not in ("int", "arrow"):
+            return self.logic.term_text(value)
+        return self.logic.grammar.type_text(Typed(cast(T, value)))
+
+    def _cause(self, judged: Judged[T, C], slip: Slip[T, C]) -> Cause:
+        unmet, rule = slip.unmet, slip.rule
+        found, needed = self._show(unmet.found), self._show(unmet.needed)
+        match unmet.condition:
+            case "rule" if rule in self._known_rules:
+                return Cause(f"{rule} is not a rule of the system {self.logic.system}")
+            case "rule":
+                near = nearest(rule, self.logic.rules.subjects)
+                hint = f"did you mean {near}?" if near else "`derive rules` lists the rules"
+                return Cause(f"there is no rule `{rule}`", help=hint)
+            case "subject":
+                own = list(self.judge.rules_for(slip.claim.term))
+                hint = f"a term of this form is typed by {listed(own, 'or')}" if own else ""
+                return Cause("it is a rule for another form of term", help=hint)
+            case "premises":
+                terms = self.logic.rules.about(rule, slip.claim.term)
+                about = listed(f"`{self._show(e)}`" for e in terms[:6]) if terms else ""
+                note = f"its premises are about {about}" if 1 < len(terms) <= 6 else ""
+                note = f"its premise is about {about}" if len(terms) == 1 else note
+                is_short = len(slip.premises) < len(terms)
+                hint = "write what is missing, or `...` to have us derive it" if is_short else ""
+                return Cause(f"it has {count(len(terms), 'premise')}, and not {found}", note, hint)
+            case "term" | "disorder" if self._are_swapped(slip):
+                hint = "write them in the order of the term's parts, from left to right"
+                return Cause("the premises are swapped", help=hint)
+            case "stray":
+                return Cause(f"a premise is about `{found}`, which is not a part of the term")
+            case "type" if unmet.premise is None:
+                return Cause(f"the type is `{needed}`, and not `{found}`")
+        is_entry = unmet.condition in ("entry", "adds", "class", "grade", "order", "share")
+        return Cause(worded(unmet, self._show), variable=unmet.name if is_entry else "")
+
+    def _are_swapped(self, slip: Slip[T, C]) -> bool:
+        if slip.unmet.condition == "disorder":
+            return True
+        rules = self.logic.rules
+        terms = list(rules.about(slip.rule, slip.claim.term))
+        for premise in slip.premises:
+            same = next((e for e in terms if rules.terms.alike(e, premise.term)), None)
+            if same is None:
+                return False
+            terms.remove(same)
+        return True
+
+    def _other_rule(self, judged: Judged[T, C], slip: Slip[T, C]) -> str | None:
+        if judged.statement.has_holes or not all(p and p.offers for p in judged.premises):
+            return None
+        for rule in self.logic.rules.subjects:
+            # These two would fit too much, and neither is what a slip of the pen leaves out.
+            if rule not in (slip.rule, "t-share", "t-discard"):
+                unmet: Unmet | None = self.logic.rules.judge(rule, slip.claim, slip.premises)[1]
+                if unmet is None:
+                    return rule
+        return None
+
+    def _lacks_promotion(self, judged: Judged[T, C]) -> Cause | None:
+        proof = self.judge.with_any_steps(judged) if judged.read.rule.strip(HOLE) else None
+        if proof is None:
+            return None
+        around = [*_run_of_steps(self.logic.rules.subjects, proof)]
+        rules = [r for r in around if r not in ("t-sub", "t-prim", "t-imm")]
+        if judged.read.rule in rules:
+            rules.remove(judged.read.rule)
+        missing = listed(dict.fromkeys(rules)) if rules else "t-prom"
+        hint = f"a step of {missing} is missing: write it, for only t-sub, t-prim and t-imm may be "
+        return Cause(f"{judged.read.rule} does not give this on its own", help=f"{hint}left out")
+
+
+def _run_of_steps(subjects: Mapping[str, Sequence[str]], proof: Proof[T, C]) -> Iterator[str]:
+    """The rules that keep the term, after and before the first that does not."""
+    todo = [(proof, False)]
+    while todo:
+        proof, is_above = todo.pop()
+        if proof.rule and not subjects[proof.rule]:
+            yield proof.rule
+            todo.append((proof.premises[0], is_above))
+        elif not is_above:
+            todo += ((premise, True) for premise in proof.premises)
+
+
+def _rules(proof: Proof[T, C]) -> Iterator[str]:
+    todo = [proof]
+    while todo:
+        proof = todo.pop()
+        yield from [proof.rule] * bool(proof.rule)
+        todo += proof.premises
+
+
+def _line(judged: Judged[T, C]) -> int:
+    return judged.line.text.source.position(judged.line.text.span.start)[0]
+
+
+def _entry_place(statement: Statement[T], x: str) -> Place | None:
+    """An entry that came by a name is somewhere in the context."""
+    if not x:
+        return None
+    entry, context = statement.context.entries.get(x), statement.places.get("context")
+    place = entry.place if entry else None
+    return place if place and context and place.text is context.text else context

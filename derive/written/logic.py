@@ -1,0 +1,248 @@
+"""What judging asks of a calculus: its rules in the kernel, a search for proofs, and wording."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Generic, Protocol, TypeAlias
+
+from msgspec import Struct
+
+from derive.audit.kernel import Entries, Judgement, Rules, Term, Unmet
+from derive.core import derivation
+from derive.core.errors import Diagnostic, Span
+from derive.core.links import Links
+from derive.notation import Notation
+from derive.notation.plain import plain
+from derive.support import limits
+from derive.written.document import Setting
+from derive.written.grammar import Grammar
+from derive.written.statements import C, Gamma, Scalar, Statement, T, Typed
+
+
+class Proof(Struct, Generic[T, C], frozen=True, eq=False):
+    """A step that the kernel has passed. With no `rule`, it is a premise as it was written."""
+
+    rule: str
+    judgement: Judgement[T, C]
+    premises: "tuple[Proof[T, C], ...]" = ()
+    size: int = 1
+
+
+Options: TypeAlias = Sequence[Proof[T, C]]  # of one term
+
+
+class Goal(Struct, Generic[T, C], frozen=True, eq=False):
+    """A term to be typed. `scope` has the types that its variables are to have in the end."""
+
+    term: Term
+    scope: Mapping[str, T]
+    type: T | None = None
+    context: Entries[T, C] | None = None
+    stored: bool = False
+    memory: Entries[T, C] = {}  # the context of the memory, within a configuration
+
+
+class Exhausted(Exception):
+    """A search has cost as much as one may."""
+
+
+class Effort:
+    """What is left for the searches in one file, and for the one that is going on."""
+
+    def __init__(self, characters: int) -> None:
+        self._file = limits.SEARCH * 2 + 100 * characters
+        self.begin()
+
+    def begin(self, grant: int = 0) -> None:
+        """`grant` is for work that another file has brought."""
+        self._file = max(self._file, 0) + grant
+        self._floor = max(0, self._file - limits.SEARCH)
+        self.is_partial = False  # whether the search may have missed a proof
+
+    def spend(self, work: int) -> None:
+        self._file -= work
+        if self._file < self._floor:
+            self.is_partial = True
+            raise Exhausted
+
+
+class Cause(Struct, frozen=True):
+    """A condition that fails, in words. It is about the entry of `variable`, if there is one."""
+
+    message: str
+    note: str = ""
+    help: str = ""
+    variable: str = ""
+
+
+class Slip(Struct, Generic[T, C], frozen=True, eq=False):
+    """An inference that the kernel has refused."""
+
+    rule: str
+    statement: Statement[T]
+    claim: Judgement[T, C]
+    premises: Sequence[Judgement[T, C]]
+    gives: Judgement[T, C] | None
+    unmet: Unmet
+
+
+class Display(Protocol):
+    """Numbers the links and seals of one derivation."""
+
+    def seal(self, name: str) -> int: ...
+
+    def links(self, scalars: Sequence[Scalar]) -> list[Links]:
+        """Closed."""
+
+
+class Logic(ABC, Generic[T, C]):
+    """One system, with one table of classes."""
+
+    def __init__(
+        self, grammar: Grammar[T], rules: Rules[T, C], system: str, nothing: T, effort: Effort
+    ) -> None:
+        self.grammar, self.rules, self.system, self.effort = grammar, rules, system, effort
+        self.nothing = nothing  # a type to put to the kernel, where it is to say the type
+
+    @property
+    @abstractmethod
+    def declarations(self) -> str:
+        """The head of a `.drv` file."""
+
+    @abstractmethod
+    def admit(self, statement: Statement[T], rule: str) -> Statement[T]:
+        """As this system reads it. Raises `Unusable`."""
+
+    @abstractmethod
+    def closed(self, context: Gamma[T]) -> Entries[T, C]:
+        """The entries that have no hole."""
+
+    @abstractmethod
+    def spelled(self, judgement: Judgement[T, C], like: Sequence[Statement[T]]) -> Statement[T]:
+        """With the names that these statements have for its links and seals."""
+
+    @abstractmethod
+    def subgoals(self, rule: str, goal: Goal[T, C]) -> list[Goal[T, C]]:
+        """One for each premise. Raises `Unmet` if the rule is not for this term."""
+
+    @abstractmethod
+    def prove(self, goal: Goal[T, C], thoroughly: bool) -> Options[T, C]:
+        """Proofs about the term, the most natural first. Any of them may miss the goal."""
+
+    @abstractmethod
+    def bridge(
+        self, rule: str, goal: Goal[T, C], premises: Sequence[Options[T, C]], freely: bool = False
+    ) -> Iterable[Proof[T, C]]:
+        """Uses of `rule`, with the steps before and after it that an author may leave out.
+
+        If `freely`, they may have any steps that do not change the term.
+        """
+
+    @abstractmethod
+    def hides_nothing(self, claim: Judgement[T, C], proved: Judgement[T, C]) -> bool:
+        """Whether the claim is what was proved, but for showing more sharing."""
+
+    @abstractmethod
+    def why_not(self, goal: Goal[T, C], proofs: Options[T, C]) -> Cause:
+        """Why none of the proofs, which are all that there are, reaches the goal."""
+
+    @abstractmethod
+    def cause(self, slip: Slip[T, C]) -> Cause | None:
+        """Where there is more to say than the condition does."""
+
+    @abstractmethod
+    def term_text(self, term: Term) -> str: ...
+
+    @abstractmethod
+    def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[T] | None) -> str: ...
+
+    @abstractmethod
+    def subject(self, term: Term) -> object:
+        """As the notation takes it: one object for one term."""
+
+    @abstractmethod
+    def shown_type(self, typed: Typed[T] | None, display: Display) -> object: ...
+
+    @abstractmethod
+    def shown_coeffects(self, scalars: Sequence[Scalar], display: Display) -> Sequence[object]: ...
+
+    def shown_signature(
+        self, statement: Statement[T], display: Display
+    ) -> derivation.MethodType[object, object] | None:
+        """If the statement is about a method."""
+        return None
+
+    def assumptions(self, proved: Iterable[Term]) -> Iterator[Diagnostic]:
+        """What the judgements so far take for granted and is not so, but for the `proved`."""
+        return iter(())
+
+    def forbids(self, proof: Proof[T, C], goal: Goal[T, C]) -> Unmet | None:
+        """What the surroundings have against a step that its rule allows."""
+        return None
+
+    def step(
+        self, rule: str, goal: Goal[T, C], premises: Sequence[Proof[T, C]], t: T | None = None
+    ) -> Proof[T, C] | None:
+        """What the rule gives, if anything. `t` is the type, where the rule leaves that open."""
+        claim = Judgement(goal.context or {}, goal.term, t or self.nothing, goal.stored)
+        try:
+            gives = self.rules.apply(rule, claim, [premise.judgement for premise in premises])
+        except Unmet:
+            self.effort.spend(10)
+            return None
+        self.effort.spend(10 + len(gives.context))
+        proof = concluded(rule, gives, premises)
+        return None if self.forbids(proof, goal) else proof
+
+    def text(self, statement: Statement[T]) -> str:
+        """For a message: long contexts and terms are cut short."""
+        typed = statement.typed
+        t = self.grammar.type_text(typed) if typed else "?"
+        if statement.term.kind == "method":
+            return (
+                f"{self.term_text(statement.term)} : {self.context_text(statement.context)} → {t}"
+            )
+        turnstile = "⊩" if statement.stored else "⊢"
+        left = (
+            f"{self.context_text(statement.context)} {turnstile} {self.term_text(statement.term)}"
+        )
+        return f"{left} : {t}" if t else left
+
+    def context_text(self, context: Gamma[T], most: int = 24) -> str:
+        entries = list(context.entries.items())
+        texts = [self.entry_text(x, entry.scalar, entry.typed) for x, entry in entries[:most]]
+        return ", ".join(texts + ["…"] * (len(entries) > most) + ["?"] * context.is_open) or "∅"
+
+
+def concluded(
+    rule: str, judgement: Judgement[T, C], premises: Sequence[Proof[T, C]]
+) -> Proof[T, C]:
+    return Proof(rule, judgement, tuple(premises), 1 + sum(premise.size for premise in premises))
+
+
+def subject_text(subject: object) -> str:
+    """Cut short, for a message."""
+    judgement: derivation.Judgement[object, object] = derivation.Judgement(None, subject, None)
+    node = derivation.conclude("", judgement, (), Span(0, 0))
+    return plain(Notation(node, whole=False).subject(node), 60)
+
+
+class Dialect(Protocol[T, C]):
+    """A way to read judgements. One serves a whole file."""
+
+    @property
+    def grammar(self) -> Grammar[T]: ...
+
+    @property
+    def rules(self) -> Iterable[str]:
+        """Of all its systems."""
+
+    def fondness(self, setting: Setting, text: str) -> int:
+        """How likely it is that this dialect is meant: 0 if it cannot be."""
+
+    def logic(
+        self, setting: Setting, statements: Sequence[Statement[T]], rules: Iterable[str]
+    ) -> Logic[T, C]:
+        """For a derivation that has these statements, and names these rules."""
+
+    def faults(self, setting: Setting) -> Iterable[Diagnostic]:
+        """In the declarations of a `.drv` file."""

@@ -1,0 +1,238 @@
+"""Makes the nodes that views read, with the author's names, from judged lines and their proofs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Generic, TypeAlias
+
+from msgspec.structs import replace
+
+from derive.audit.kernel import Term
+from derive.core.claim import Claim, Naming, Verbatim
+from derive.core.context import Context
+from derive.core.derivation import Judgement, Node, conclude
+from derive.core.errors import Span
+from derive.core.links import NO_LINKS, RES, Link, Links
+from derive.core.source import Source
+from derive.support.partition import Partition
+from derive.support.trampoline import Recursion, trampoline
+from derive.written.cursor import link_text
+from derive.written.findings import Wording, one_line
+from derive.written.judging import HOLE, Judged
+from derive.written.logic import Proof
+from derive.written.statements import C, Gamma, Scalar, Seal, Statement, T
+
+Both: TypeAlias = tuple[Node, Node]  # with the steps that we filled in, and without
+
+_UNKNOWN = Scalar(("?",))
+
+
+class Builder(Generic[T, C]):
+    """Serves one derivation. `claims` is shared with the others that have lines in common."""
+
+    def __init__(
+        self,
+        wording: Wording[T, C],
+        source: Source,
+        named: Mapping[Term, str],
+        claims: dict[Judged[T, C], Claim],
+    ) -> None:
+        self._wording, self._logic, self._source = wording, wording.logic, source
+        self._named, self._claims = named, claims
+        self._links: dict[str, Link] = {"res": RES}
+        self._seals: dict[str, int] = {}
+        self._link_names: dict[Link, str] = {}
+        self._seal_names: dict[int, str] = {}
+        self._phrases: dict[object, str] = {}
+        self._taken: dict[str, object] = {}
+        self._spelled: dict[Context, tuple[Context | Links | str | int, ...]] = {}
+        self._naming = Naming(self._link_names, self._seal_names, self._phrases, self._spelled)
+        self._sets: dict[object, Links] = {}
+        self._contexts: dict[Gamma[T], Context] = {}
+        self._subterms: set[Term] = set()
+        self._built: dict[tuple[Judged[T, C], Proof[T, C] | None], Both] = {}
+
+    def build(self, root: Judged[T, C]) -> Both:
+        return trampoline(self._line(root, None, root.line.text.span))
+
+    # Trees
+
+    def _line(self, judged: Judged[T, C], offer: Proof[T, C] | None, span: Span) -> Recursion[Both]:
+        """`offer` is the one that the line below took. `span` serves if this is in another file."""
+        offer = offer or next(iter(judged.offers), None)
+        if (judged, offer) in self._built:
+            return self._built[judged, offer]
+        text, proof = judged.line.text, judged.offers[offer] if offer else None
+        span = text.span if text.source is self._source else span
+        claim = self._claim(judged, proof)
+        taken = dict.fromkeys(_leaves(proof)) if proof else {}
+        above: list[Both] = []
+        written: dict[Proof[T, C], tuple[Node, Statement[T]]] = {}
+        for premise in judged.premises:
+            if premise is None:
+                above.append((self._node("", Judgement(None, Verbatim("⋮"), None), (), span),) * 2)
+                continue
+            leaf = next((leaf for leaf in premise.offers if leaf in taken), None)
+            above.append((yield self._line(premise, leaf, span)))
+            if leaf:
+                written[leaf] = (above[-1][0], premise.statement)
+        if judged.outcome == "repeats" and not judged.line.name:
+            return above[0]
+        statement = judged.read.statement
+        conclusion: Judgement[object, object]
+        if isinstance(statement, Statement):
+            if proof and statement.has_holes:
+                statement = self._wording.spelled(proof.judgement, judged)
+            conclusion = yield self._judgement(statement)
+        else:
+            conclusion = Judgement(None, Verbatim(claim.text), None)
+        rule = claim.rule or (HOLE if above else "")
+        if proof and proof.rule and rule == HOLE:
+            rule = self._wording.main_rule(judged, proof)[0]
+        short = self._node(rule, conclusion, [node for _, node in above], span, claim)
+        premises = [node for node, _ in above]
+        if proof and proof.rule and isinstance(statement, Statement):
+            like = [statement, *(statement for _, statement in written.values())]
+            rule, premises = proof.rule, []
+            for step in proof.premises:
+                premises.append((yield self._step(step, like, written, span)))
+            # A premise that could not be used keeps its place, after those that stand in for it.
+            pairs = zip(judged.premises, above, strict=True)
+            premises += (node for premise, (node, _) in pairs if premise and not premise.offers)
+        is_same = rule == short.rule and tuple(premises) == short.premises
+        full = short if is_same else self._node(rule, conclusion, premises, span, claim)
+        self._built[judged, offer] = (full, short)
+        return full, short
+
+    def _step(
+        self,
+        proof: Proof[T, C],
+        like: Sequence[Statement[T]],
+        written: Mapping[Proof[T, C], tuple[Node, Statement[T]]],
+        span: Span,
+    ) -> Recursion[Node]:
+        if not proof.rule:
+            return written[proof][0]
+        statement = self._logic.spelled(proof.judgement, like)
+        premises = []
+        for premise in proof.premises:
+            near = [statement, *([written[premise][1]] if premise in written else like[-1:])]
+            premises.append((yield self._step(premise, near, written, span)))
+        return self._node(proof.rule, (yield self._judgement(statement)), premises, span)
+
+    def _node(
+        self,
+        rule: str,
+        conclusion: Judgement[object, object],
+        premises: Sequence[Node],
+        span: Span,
+        claim: Claim | None = None,
+    ) -> Node:
+        failure = claim.finding if claim and claim.status == "invalid" else None
+        node = conclude(rule, conclusion, tuple(premises), span, failure=failure)
+        return replace(node, naming=self._naming, claim=claim)
+
+    def _claim(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> Claim:
+        if judged not in self._claims:
+            line, (message, finding) = judged.line, self._wording.of(judged, proof)
+            text, rule = line.text, judged.read.rule
+            self._claims[judged] = Claim(
+                judged.status, rule, one_line(text.text), text.source, text.span, message, finding,
+                line.name,
+            )  # fmt: skip
+        return self._claims[judged]
+
+    # Judgements
+
+    def _judgement(self, statement: Statement[T]) -> Recursion[Judgement[object, object]]:
+        logic = self._logic
+        self._name_terms(statement.term)
+        subject = logic.subject(statement.term)
+        if signature := logic.shown_signature(statement, self):
+            return Judgement(None, subject, signature)
+        if statement.context.is_open:
+            return Judgement(None, Verbatim(logic.text(statement)), None)
+        context = self._contexts.get(statement.context) or (yield self._context(statement.context))
+        t = logic.shown_type(statement.typed, self)
+        return Judgement(context, subject, t, "⊩" if statement.stored else "⊢")
+
+    def _context(self, gamma: Gamma[T]) -> Recursion[Context]:
+        if gamma in self._contexts:
+            return self._contexts[gamma]
+        entries, logic = gamma.entries, self._logic
+        types = {x: logic.shown_type(entry.typed, self) for x, entry in entries.items()}
+        coeffects = logic.shown_coeffects([e.scalar or _UNKNOWN for e in entries.values()], self)
+        context = self._contexts[gamma] = Context(
+            types, dict(zip(entries, coeffects, strict=False))
+        )
+        self._name(context, gamma.name)
+        spelled: list[Context | Links | str | int] = []
+        for part in gamma.spelled:
+            if isinstance(part, Gamma):
+                spelled.append((yield self._context(part)))
+            elif isinstance(part, Scalar):
+                shown = next(iter(logic.shown_coeffects([part], self)), None)
+                if not isinstance(shown, Links):
+                    return context
+                spelled.append(shown)
+            else:
+                spelled.append(self.seal(part.name) if isinstance(part, Seal) else part)
+        if spelled:
+            self._spelled[context] = tuple(spelled)
+        return context
+
+    def _name(self, phrase: object, name: str) -> None:
+        """Of two things that a manuscript calls by one name, the first keeps it."""
+        if name and self._taken.setdefault(name, phrase) is phrase:
+            self._phrases[phrase] = name
+
+    def _name_terms(self, term: Term) -> None:
+        todo = [term] if self._named else []
+        while todo:
+            if (term := todo.pop()) not in self._subterms:
+                self._subterms.add(term)
+                todo += term.parts
+                if term in self._named:
+                    self._name(self._logic.subject(term), self._named[term])
+
+    def seal(self, name: str) -> int:
+        number = self._seals.setdefault(name or "σ", len(self._seals) + 1)
+        self._seal_names[number] = name or "σ"
+        return number
+
+    def links(self, scalars: Sequence[Scalar]) -> list[Links]:
+        distinct = dict.fromkeys(scalars)
+        if all(len(scalar.members) < 2 for scalar in distinct):
+            return [self._set(scalar, scalar.members) for scalar in scalars]
+        partition = Partition(scalar.members for scalar in distinct)
+        classes = {partition.find(group[0]): tuple(group) for group in partition.groups()}
+        made = {
+            x: self._set(x, classes[partition.find(x.members[0])] if x.members else ())
+            for x in distinct
+        }
+        return [made[scalar] for scalar in scalars]
+
+    def _set(self, scalar: Scalar, closed: tuple[str, ...]) -> Links:
+        name = scalar.name if len(closed) == len(scalar.members) else ""
+        if not closed:
+            return NO_LINKS
+        if (key := (name, frozenset(closed))) not in self._sets:
+            first, *rest = sorted(map(self._link, closed))
+            self._sets[key] = Links(first, tuple(map(Links, rest)))
+            self._name(self._sets[key], name)
+        return self._sets[key]
+
+    def _link(self, name: str) -> Link:
+        link = self._links.setdefault(name, len(self._links))
+        if link != RES:
+            self._link_names[link] = link_text(name)
+        return link
+
+
+def _leaves(proof: Proof[T, C]) -> list[Proof[T, C]]:
+    """The written premises that a proof rests on."""
+    found, todo, seen = [], [proof], set()
+    while todo:
+        if (proof := todo.pop()) not in seen:
+            seen.add(proof)
+            found += [proof] * (not proof.rule)
+            todo += proof.premises
+    return found
