@@ -1,6 +1,7 @@
 """Audits a `.drv` file or a manuscript, with every calculus's readers."""
 
 import re
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -45,7 +46,10 @@ def audit_source(
 
 
 def _manuscript(source: Source) -> Document:
-    raise DeriveError(f"{source.name} is a manuscript, which this version cannot read")
+    from derive.written.latex import read
+
+    path = Path(source.name)
+    return read(source, None if source.name.startswith("<") else path.parent)
 
 
 def _settled(setting: Setting, document: Document) -> Setting:

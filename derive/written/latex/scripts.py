@@ -1,0 +1,61 @@
+"""Flattens subscripts and superscripts into the notation of a `.drv` file."""
+
+import re
+
+from derive.written.latex.page import Page
+from derive.written.latex.tokens import Fault
+from derive.written.latex.words import TURNSTILES, Gap, Row, Word, printed
+
+_NO_NAME = re.compile(r"[^\w']+")
+_LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
+_LONGEST = 20_000
+
+
+def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
+    text = printed(script)[:_LONGEST]
+    if not text:
+        return
+    base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
+    if base and base.bar:
+        page.row += script  # a rule's name may be written as a script of its bar
+        return
+    if base is None:
+        base = page.add("", at)
+    page.gap, page.is_apart = Gap.NONE, False
+    if not text.strip("'"):
+        page.grow(base, text, at)
+    elif base.text == ":":
+        base.text = f":{_coeffect(text, script)} "
+    elif base.text == "→":
+        base.text = f"-{{{text.strip('{}')}}}->"
+    elif base.text in TURNSTILES:
+        base.fault = Fault(
+            f"its turnstile is marked `{text}`, so it may be of another system",
+            "if it is of this one, leave the mark out",
+        )
+    elif base.text == "=":
+        pass  # as in `=` with `def` over it
+    elif is_raised:
+        is_whole = len(script) == 1 or text[0] == "{"
+        base = page.add("", at) if base.text else base
+        base.text = f"^{text}" if is_whole else f"^{{{text}}}"
+    else:
+        _subscribe(base, text, page, at)
+    for word in script:
+        base.last, base.fault = max(base.last, word.last), base.fault or word.fault
+
+
+def _coeffect(text: str, script: Row) -> str:
+    if text[0] == "{" and text.count("{") == 1 and text[-1] == "}":
+        return text
+    if _LINKS.match(text):
+        return f"{{{text}}}"
+    return text if len(script) == 1 else f"({text})"
+
+
+def _subscribe(base: Word, text: str, page: Page, at: int) -> None:
+    """`ℓ′₁` and `ℓ₁′` are one name."""
+    name = base.text.rstrip("'")
+    primes, base.text = base.text[len(name) :], name
+    mark = "" if name[:1].isalnum() or name[:1] == "^" else "_"
+    page.grow(base, mark + _NO_NAME.sub("_", text.replace(" ", "")) + primes, at)

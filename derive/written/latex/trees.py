@@ -1,0 +1,262 @@
+"""Makes trees and definitions of what a manuscript prints."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from derive.support.trampoline import Recursion, trampoline
+from derive.written.document import Definition, Item, Scope, Text, Tree
+from derive.written.latex.files import Files
+from derive.written.latex.labels import labelled, rule_in
+from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
+from derive.written.latex.steering import Steering
+from derive.written.latex.tokens import Fault
+from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, printed
+
+_DENIED = Fault(
+    "it says that a judgement does not hold, and we audit only those that do",
+    "put `% derive: skip` before it",
+)
+_NO_TURNSTILE = Fault("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
+_SEVERAL = Fault("more than one judgement stands under its bar")
+_UNDERSCORE = re.compile(r"_(?=\d)")
+
+
+class Gatherer:
+    def __init__(self, files: Files, steering: Steering) -> None:
+        self.items: list[Item] = []
+        self.skipped = 0
+        self._files, self._steering = files, steering
+        self._scopes: dict[Place, Scope] = {}
+        self._named: dict[tuple[Place, str], Row] = {}  # with the names that a list of trees has
+        self._fonts: set[tuple[str, bool]] = set()  # names in judgements, and whether italic
+        self._words: Row = []  # of the judgements of the tree in hand
+        self._found: list[tuple[Tree, Place, Row]] = []
+
+    def gather(self, row: Row) -> None:
+        found = [phrase for phrase in phrases(labelled(row)) if not self._is_skipped(phrase)]
+        for phrase in found:
+            name = _name(phrase)
+            if name and (
+                phrase.kind != "definition" or (_is_list(phrase.words) and phrase.words[1:])
+            ):
+                members = phrase.words if phrase.kind == "definition" else [name]
+                self._named[name.place, name.text] = members
+                if not name.place.is_theorem:
+                    self._named[Place(name.place.section), name.text] = members
+        for phrase in found:
+            self._words = []
+            trampoline(self._alone(phrase))
+        for tree, place, words in sorted(self._found, key=lambda entry: entry[0].text.order):
+            setting = self._steering.at(tree.text.order)
+            is_schematic = self._looks_schematic(words, place)
+            self.items.append(Item(tree, self._scope(place), setting, is_schematic))
+
+    def _is_skipped(self, phrase: Phrase) -> bool:
+        skips, order = self._steering.skips, self._files.order
+        is_claim = phrase.kind == "judgement" or any(word.is_loud for word in phrase.words)
+        if not skips or not (is_claim or (phrase.kind == "tree" and _has_judgement(phrase.words))):
+            return False
+        last = max(order(word.last) for word in _all_words(phrase.words))
+        if order(skips[-1]) > last:
+            return False
+        while skips and order(skips[-1]) <= last:
+            skips.pop()
+        self.skipped += 1
+        return True
+
+    def _scope(self, place: Place) -> Scope:
+        if place not in self._scopes:
+            outer = self._scope(replace(place, figure=0)) if place.figure else None
+            self._scopes[place] = Scope(outer=outer)
+        return self._scopes[place]
+
+    def _define(self, name: Word, body: Text | Tree) -> None:
+        """A figure's names are its section's too. A theorem keeps its own to itself."""
+        definition, place = Definition(self._text([name]), body), name.place
+        if place.figure:
+            self._scope(place).definitions.append(definition)
+        if not place.is_theorem:
+            self._scope(replace(place, figure=0)).definitions.append(definition)
+
+    def _members(self, name: Word) -> Row | None:
+        place = name.place
+        if place.figure and (members := self._named.get((place, name.text))):
+            return members
+        return None if place.is_theorem else self._named.get((Place(place.section), name.text))
+
+    def _text(self, words: Row, text: str | None = None) -> Text:
+        first, last = min(word.first for word in words), max(word.last for word in words)
+        return self._files.text(printed(words) if text is None else text, first, last)
+
+    def _alone(self, phrase: Phrase) -> Recursion[None]:
+        """What is no premise of anything."""
+        tree: Tree | None = None
+        outer, self._words = self._words, []
+        if phrase.kind == "tree":
+            tree = yield self._inference(phrase.words[0])
+        elif phrase.kind == "judgement" or any(word.is_loud for word in phrase.words):
+            tree = self._judgement(phrase.words)
+        if phrase.kind == "definition" and phrase.name:
+            self._define(phrase.name, self._text(phrase.words))
+        elif tree and (name := _name(phrase)):
+            self._define(name, tree)
+        if tree:
+            self._found.append((tree, phrase.words[0].place, self._words))
+        self._words = outer
+
+    def _judgement(self, words: Row, fault: Fault | None = None) -> Tree:
+        self._words += words
+        self._fonts |= {(word.text, word.font == "italic") for word in words}
+        faults = [word.fault for word in sorted(words, key=lambda w: not w.is_loud) if word.fault]
+        if any(word.text == "⊬" for word in words):
+            faults.append(_DENIED)
+        fault = faults[0] if faults else fault
+        text = self._text(words, _one_spelling(words))
+        return Tree(text, problem=str(fault), help=fault.help) if fault else Tree(text)
+
+    def _inference(self, word: Word) -> Recursion[Tree | None]:
+        bar = word.bar
+        assert bar
+        label = rule_in(bar.labels or [])
+        conclusion = self._conclusion(bar, label, word.fault)
+        above = phrases(labelled(_unstacked(bar.above)))
+        if conclusion and bar.kind == "rule":
+            premises: list[Tree] = []
+            for phrase in above:
+                premises += yield self._premises(phrase)
+            rule = self._text(label, "".join(w.text for w in label)) if label else None
+            return replace(conclusion, rule=rule, premises=tuple(premises))
+        names = [p.words[0] for p in above if len(p.words) == 1 and self._members(p.words[0])]
+        if conclusion and bar.kind == "stack" and len(above) == len(names) == 1:
+            return replace(conclusion, premises=(Tree(self._text(names)),))
+        # No one rule leads from above to below, so each must stand by itself.
+        for phrase in [*above, *([] if conclusion else phrases(labelled(bar.below)))]:
+            yield self._alone(phrase)
+        return conclusion
+
+    def _conclusion(self, bar: Bar, label: Row, fault: Fault | None) -> Tree | None:
+        if any(word.bar for word in bar.below):
+            return None
+        below = [replace(w, gap=min(w.gap, Gap.LINE)) for w in bar.below]
+        found = [phrase.words for phrase in phrases(below) if phrase.kind == "judgement"]
+        if len(found) == 1:
+            return self._judgement(found[0], fault)
+        is_ours = "".join(word.text for word in label).lower().lstrip("([").startswith("t-")
+        if below and (is_ours or (label and any(word.fault for word in below))):
+            return self._judgement(below, _SEVERAL if found else _NO_TURNSTILE)
+        return None
+
+    def _premises(self, phrase: Phrase) -> Recursion[list[Tree]]:
+        words = phrase.words
+        if phrase.kind == "tree":
+            tree = yield self._inference(words[0])
+            if tree and phrase.name:
+                self._define(phrase.name, tree)
+            # Dots under a bar, as in `\noLine\UnaryInfC{\vdots}`.
+            below = words[0].bar.below if words[0].bar else []
+            return [tree] if tree else [Tree(self._text(words, "…"))] * _is_elision(below)
+        if phrase.kind == "judgement" or (words[0].fault and words[0].text[0] == "\\"):
+            return [self._judgement(words)]
+        if phrase.kind == "definition" and phrase.name:
+            self._define(phrase.name, self._text(words))
+        elif _is_list(words) or (len(words) == 1 and self._members(words[0])):
+            return [tree for word in words for tree in self._subtrees(word)]
+        elif _is_elision(words):
+            return [Tree(self._text(words, "…"))]
+        return []
+
+    def _subtrees(self, word: Word) -> Iterator[Tree]:
+        members = self._members(word) or [word]
+        for name in members if len(members) > 1 else [word] * (word.text != ","):
+            if self._members(name):
+                yield Tree(self._text([name]))
+            else:
+                if name.text not in DOTS and not name.place.is_theorem:
+                    message = f"no derivation is called `{name.text}`, so it counts as left out"
+                    self._files.note(name.first, message)
+                yield Tree(self._text([name], "…"))
+
+    def _looks_schematic(self, words: Row, place: Place) -> bool:
+        """An italic C is any class, where a manuscript sets the class C in another font."""
+        names = [word for word in words if word.is_name and word.text[0].isascii()]
+        has_own_font = any((w.text, False) in self._fonts for w in names if w.text[0].isupper())
+        is_italic = all(
+            w.font == "italic"
+            for w in names
+            if w.text not in ("int", "bool", "mut", "read", "imm", "caps", "new")
+        )
+        is_bare = all(
+            after.is_name and after.font == "italic" and not before.text.isascii()
+            for before, turnstile, after in zip(words, words[1:], words[2:], strict=False)
+            if turnstile.text in TURNSTILES
+        ) and not any(word.is_colon and word.text != ":" for word in words)
+        return is_italic and has_own_font and (place.is_theorem or is_bare)
+
+
+def _name(phrase: Phrase) -> Word | None:
+    """bussproofs has no place for `𝒟 =` but a label."""
+    bar = phrase.words[0].bar
+    for label in (bar.labels or ()) if bar and not phrase.name else ():
+        if len(label) > 1 and is_tree_name(label[0]) and label[1].text in EQUALS | {":"}:
+            return label[0]
+    return phrase.name
+
+
+def _is_list(words: Row) -> bool:
+    return all(is_tree_name(word) or word.text in DOTS or word.text == "," for word in words)
+
+
+def _is_elision(words: Row) -> bool:
+    """Dots, a reference such as `(∗)`, or words such as `as above`."""
+    texts = [word.text for word in words]
+    if not words or "fresh" in texts or not RELATIONS.isdisjoint(texts):
+        return False
+    is_reference = texts[0] in ("(", "[") and len(words) <= 3
+    return is_reference or _is_list(words) or all(w.font == "text" for w in words)
+
+
+def _unstacked(row: Row) -> Row:
+    """Premises that stand one over the other, with no line between, are side by side."""
+    if not any(word.bar and word.bar.kind == "stack" for word in row):
+        return row
+    found: Row = []
+    todo = row[::-1]
+    while todo:
+        word = todo.pop()
+        bar = word.bar
+        if bar and bar.kind == "stack" and _is_claim(bar.above) and _is_claim(bar.below):
+            for part in (bar.below, bar.above):
+                todo += (*part[:0:-1], replace(part[0], gap=Gap.HARD))
+        else:
+            found.append(word)
+    return found
+
+
+def _is_claim(row: Row) -> bool:
+    """Whether it ends in a judgement or a side condition, and not in dots or a name."""
+    words = [w for word in row for w in (word.bar.below if word.bar else [word])]
+    return bool(words) and not _is_elision(words)
+
+
+def _all_words(row: Row) -> Iterator[Word]:
+    todo = row[:]
+    while todo:
+        word = todo.pop()
+        todo += (*word.bar.above, *word.bar.below) if word.bar else ()
+        yield word
+
+
+def _has_judgement(row: Row) -> bool:
+    return any(word.text in TURNSTILES for word in _all_words(row))
+
+
+def _one_spelling(words: Row) -> str:
+    """`y_1` in program text is the `y₁` of the context."""
+    declared = {name.text for name, colon in pairwise(words) if colon.is_colon}
+    for word in words:
+        if word.text not in declared and _UNDERSCORE.sub("", word.text) in declared:
+            word.text = _UNDERSCORE.sub("", word.text)
+    return printed(words)

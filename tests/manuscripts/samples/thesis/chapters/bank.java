@@ -1,0 +1,2 @@
+class Account { int sum; }
+class Bank { Account first; }

@@ -1,0 +1,30 @@
+"""What the tests of manuscripts share."""
+
+from pathlib import Path
+
+from derive.core.source import Source
+from derive.written.latex import read
+
+SAMPLES = Path(__file__).with_name("samples")
+FINE = r"$\emptyset \vdash 1 : \mathtt{int}$"
+
+
+def document(text, folder=None):
+    return read(Source(text, "paper.tex"), folder)
+
+
+def outline(tree):
+    """`conclusion by rule [premise; premise]`, or `unread: why`."""
+    if tree.problem:
+        return f"unread: {tree.problem}"
+    rule = f" by {tree.rule.text}" if tree.rule else ""
+    premises = f" [{'; '.join(map(outline, tree.premises))}]" if tree.premises else ""
+    return tree.text.text + rule + premises
+
+
+def outlines(text, folder=None):
+    return [outline(item.tree) for item in document(text, folder).items]
+
+
+def notes(text, folder=None):
+    return [note.message for note in document(text, folder).notes]
