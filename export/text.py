@@ -1,6 +1,7 @@
 """A derivation as text: an outline with a node to a line, or the proof tree."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
@@ -13,7 +14,6 @@ from derive.notation.plain import plain
 from export import review
 from export.chosen import Entry, View
 from export.layout.shown import folds
-from export.marks import MARKS as MARKS
 from export.marks import MEANINGS, SIGNS, label, signs_of
 from export.safe import cells, printable
 
@@ -41,7 +41,10 @@ class Listing(Struct, frozen=True):
     spell: Callable[[str], str] = str
 
     def of(self, chosen: Sequence[Entry]) -> "Iterator[str | Text]":
-        """Where there are several, each has a heading."""
+        """Where there are several, each has a heading. So has a step that was not asked for."""
+        if chosen and (report := chosen[0].report).certificate and report.step:
+            said = f"An audited certificate of {review.certified(report)}:"
+            yield from wrap(said, self.columns or COLUMNS)
         for index, entry in enumerate(chosen):
             if len(chosen) > 1:
                 yield from [""] * bool(index)

@@ -1,10 +1,11 @@
 """The phrases of a `.drv` file, each kept once, and the choice of those that get a `let`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
 from derive.core.errors import LimitError
+from derive.notation import Notation
 from derive.notation.forms import Atom, Form, Gap, Phrase, symbol
 from derive.notation.plain import flat
 from derive.support.trampoline import Recursion, trampoline
@@ -41,17 +42,20 @@ Items: TypeAlias = tuple[str | Part | Rest, ...]
 class Phrases:
     def __init__(self) -> None:
         self.words: set[str] = set()  # of the program, which no name may be mistaken for
+        self.wishes: dict[Part, str] = {}  # the names that an author gave
         self._parts: dict[tuple[str, Items], Part] = {}  # each after those inside it
         self._by_key: dict[tuple[int, str, bool], tuple[Part | Rest, object]] = {}
         self._bases: dict[Part, Part] = {}
+        self._name_of: Callable[[Phrase], str | None] = lambda _: None
         self._symbols = 0
+
+    def begin(self, n: Notation) -> None:
+        """Before each derivation, which has its own names for links."""
+        self._name_of = n.name_of
+        self._by_key.clear()
 
     def read(self, form: Form) -> Items:
         return trampoline(self._items((form,)))
-
-    def forget_keys(self) -> None:
-        """Before another derivation, which has its own names for links."""
-        self._by_key.clear()
 
     def relate(self, one: Items, other: Items) -> None:
         """Notes if the long context of one judgement extends that of the other."""
@@ -107,6 +111,9 @@ class Phrases:
             items = _braced(items)
         letter = phrase.letter or _LETTERS.get(phrase.role, "")
         part = self._parts.setdefault((phrase.role, items), Part(phrase.role, letter, items))
+        if name := self._name_of(phrase):
+            part.is_named = True
+            self.wishes.setdefault(part, name)
         item = Rest(part) if phrase.opened else part
         self._by_key[id(phrase.key), phrase.role, phrase.opened] = (item, phrase.key)
         return item

@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import count
 from unicodedata import normalize
 
+from derive.core.claim import Verbatim
 from derive.core.derivation import Node
-from derive.core.report import Report, Selection
+from derive.core.errors import DeriveError
+from derive.core.report import Report
 from derive.front.calculus import calculus_of
 from derive.notation import LinkMode, Notation
 from derive.support import limits
@@ -14,10 +16,11 @@ from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion, trampoline
 from export import review
-from export.chosen import entries
+from export.chosen import Entry, entries
 from export.drv.phrases import Items, Part, Phrases, visible
 from export.safe import cells, printable
 
+_DOTS = ("...",)
 _INDENT = "  "
 _COLUMNS = 100
 _RULES_AT = 76  # the last column at which the names of rules line up
@@ -52,14 +55,27 @@ def to_drv(
 ) -> str:
     """Every derivation, or the one at `method` or `node`. `...` stands for what is left out."""
     report.select()  # a syntax error leaves nothing to write
-    head = calculus_of(report.system).declarations(report)
+    chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
+    head = _head(report, chosen)
     with collector_paused():
         file = _File()
-        for entry in entries(report, method, node, depth=depth, folded=folded, focus=focus):
-            file.add(entry.title, entry.selection, links, entry.folds)
+        for entry in chosen:
+            file.add(entry, links)
         origin = _comment(f"From {report.source.name} ({review.setting(report)})")
         blocks = [f"{origin}\n{head}", *file.blocks(head)]
     return "\n\n".join(blocks) + "\n"
+
+
+def _head(report: Report, chosen: list[Entry]) -> str:
+    if not report.audit:
+        return calculus_of(report.system).declarations(report)
+    heads = {entry.report.picked.declarations: entry for entry in chosen if entry.report.picked}
+    if len(heads) > 1:
+        raise DeriveError(
+            f"the derivations in {report.source.name} differ in their systems or classes, "
+            "which a .drv file has only once: choose one with --line"
+        )
+    return next(iter(heads)).strip()
 
 
 def too_large(text: str) -> tuple[str, ...]:
@@ -75,23 +91,28 @@ class _File:
         self._phrases = Phrases()
         self._lines: dict[object, _Line] = {}
         self._roots: list[tuple[str, _Line]] = []
+        self._wishes: dict[_Line, str] = {}  # the names that an author gave
         self._taken: set[str] = set()
         self._numbers: dict[str, Iterator[int]] = {}
         self._defined: set[Part] = set()
+        self._begun: set[_Line] = set()
 
-    def add(
-        self, title: str, selection: Selection, links: LinkMode, folded: Collection[int]
-    ) -> None:
-        self._phrases.forget_keys()
-        n = Notation(selection.root, links)
-        root = trampoline(self._read(n, selection.node, selection.address.number, folded))
-        self._roots.append((title, root))
+    def add(self, entry: Entry, links: LinkMode) -> None:
+        selection = entry.selection
+        self._phrases.begin(n := Notation(selection.root, links, spelled=True))
+        root = trampoline(self._read(n, selection.node, selection.address.number, entry))
+        self._roots.append((entry.title, root))
 
     def blocks(self, head: str) -> Iterator[str]:
         """Each piece comes after the names that it is the first to use."""
         judgements = [line.judgement for line in self._lines.values()]
         self._phrases.choose(judgements)
         self._taken = {*map(_plainly, (*self._phrases.words, *re.findall(r"\w+", head)))}
+        for wishes in (self._phrases.wishes, self._wishes):
+            for owner, name in wishes.items():
+                if _plainly(name) not in self._taken:  # a manuscript may use one name twice
+                    self._taken.add(_plainly(name))
+                    owner.name = name
         in_lines = {x for items in judgements for x in visible(items) if isinstance(x, Part)}
         for title, root in self._roots:
             tops, heading = [root], _comment(title.replace("`", "")) + "\n"
@@ -105,17 +126,25 @@ class _File:
                 yield heading + _aligned((head + _text(items), end) for head, items, end in rows)
                 heading = ""
 
-    def _read(
-        self, n: Notation, node: Node, number: int, folded: Collection[int]
-    ) -> Recursion[_Line]:
+    def _read(self, n: Notation, node: Node, number: int, entry: Entry) -> Recursion[_Line]:
         premises = []
-        if number in folded:
-            premises.append(self._line(("...",), "", "", ()))
+        if number in entry.folds:
+            premises.append(self._line(_DOTS, "", "", ()))
         else:
             for at, premise in node.numbered_premises(number):
-                premises.append((yield self._read(n, premise, at, folded)))
-        remark = f"fails: {node.failure.message}" if node.failure else ""
-        return self._line(self._phrases.read(n.judgement(node)), node.rule, remark, (*premises,))
+                premises.append((yield self._read(n, premise, at, entry)))
+        line = self._line(self._judgement(n, node), node.rule, _remark(node), (*premises,))
+        if node.claim and node.claim.name:
+            self._wishes.setdefault(line, node.claim.name)
+        for above in () if node.naming else premises:  # an author's contexts stay as written
+            self._phrases.relate(line.judgement, above.judgement)
+        return line
+
+    def _judgement(self, n: Notation, node: Node) -> Items:
+        subject = node.conclusion.subject
+        if not isinstance(subject, Verbatim):
+            return self._phrases.read(n.judgement(node))
+        return (" ".join(printable(subject.text).split()),) if node.claim else _DOTS
 
     def _line(self, judgement: Items, rule: str, remark: str, premises: tuple[_Line, ...]) -> _Line:
         key = (judgement, rule, remark, premises)
@@ -124,7 +153,6 @@ class _File:
             advance("reading the derivation, node", len(self._lines))
             for premise in premises:
                 premise.uses += 1
-                self._phrases.relate(judgement, premise.judgement)
         return self._lines[key]
 
     def _rows(
@@ -136,8 +164,9 @@ class _File:
             line, level = todo.pop()
             recurs = line.uses > 1 and line.size >= _RECURRING
             if level and (line.name or recurs or (level >= _LEVELS and line.height > _LOW)):
-                if not line.name:
-                    line.name = self._name("D")
+                line.name = line.name or self._name("D")
+                if line not in self._begun:
+                    self._begun.add(line)
                     tops.append(line)
                 yield _INDENT * level, (line.name,), ""
                 continue
@@ -164,6 +193,12 @@ class _File:
     def _name(self, letter: str) -> str:
         names = (f"{letter}{k}" for k in self._numbers.setdefault(letter, count(1)))
         return next(name for name in names if _plainly(name) not in self._taken)
+
+
+def _remark(node: Node) -> str:
+    if node.claim:
+        return f"{node.status}: {node.claim.message}" if node.claim.finding else ""
+    return f"fails: {node.failure.message}" if node.failure else "filled in" * node.filled
 
 
 def _comment(text: str) -> str:

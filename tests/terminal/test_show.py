@@ -79,9 +79,9 @@ def test_a_text_file_counts_its_width_in_columns(cli, tmp_path):
 def test_the_step_of_a_certificate_is_said(cli, tmp_path):
     certificate = tmp_path / "step.json"
     cli("export", SEALS, "--step", 2, "-o", certificate)
-    said = "an audited certificate of the configuration after 2 steps"
-    assert said in cli("show", certificate).err
-    for format in ("md", "html", "drv"):
+    said = "audited certificate of the configuration after 2 steps"
+    assert said in cli("show", certificate).out
+    for format in ("txt", "md", "html", "drv"):
         assert said in cli("export", certificate, "-o", "-", "--format", format).out
 
 

@@ -4,7 +4,6 @@ import click
 
 from derive.notation import LinkMode
 from derive.support.progress import advance
-from export import review
 from export.chosen import View, listed
 from export.text import COLUMNS, NARROWEST, WIDTH, Listing
 from tui import console, options
@@ -60,8 +59,6 @@ def command(
       derive show paper.tex --line 120 --view tree
     """
     report = options.load(file, **loading)
-    if report.certificate:
-        console.message(f"note: this is an audited certificate of {review.certified(report)}")
     chosen = listed(report, method, node, depth=depth, folded=fold, focus=focus)
     if width is None and view == "tree":
         width = max(NARROWEST, console.columns() or COLUMNS)
