@@ -1,7 +1,9 @@
 """Draws what the layout has fitted to a terminal's width."""
 
 from collections.abc import Callable, Collection, Iterator
-from itertools import zip_longest
+from functools import cache
+from itertools import groupby, zip_longest
+from operator import itemgetter
 
 from rich.text import Text
 
@@ -11,7 +13,7 @@ from derive.core.report import Selection
 from derive.notation import LinkMode, Notation
 from export.layout import figure
 from export.layout.derivation import lay_out
-from export.layout.glyphs import FAILS, Formula, Ink, Lines
+from export.layout.glyphs import FAILS, Formula, Glyph, Ink, Lines
 from export.layout.page import Page
 from export.layout.trees import Calculations
 from export.marks import signs_of, stroke
@@ -55,6 +57,7 @@ class _Pen:
         self._nodes = dict(enumerate(selection.node.walk(), selection.address.number))
         self._medium = medium
         self._colours = {RES: _CLASSES[0]}
+        self._run = cache(self._styled)
 
     def row(self, row: figure.Row) -> list[Text]:
         """The pieces stand on their last lines."""
@@ -70,13 +73,15 @@ class _Pen:
 
     def formula(self, formula: Formula) -> Text:
         text = Text()
-        for glyph in formula:
-            if not isinstance(glyph, Ink):
-                text.append(" " * round(glyph.width))
-            else:
-                style = _BAD if glyph.atom == FAILS else self._colour(glyph.sharing)
-                text.append(self._medium.text(glyph.atom), style)
+        for style, runs in groupby(map(self._run, formula), key=itemgetter(1)):
+            text.append("".join([run for run, _ in runs]), style)
         return text
+
+    def _styled(self, glyph: Glyph) -> tuple[str, str]:
+        if not isinstance(glyph, Ink):
+            return " " * round(glyph.width), ""
+        style = _BAD if glyph.atom == FAILS else self._colour(glyph.sharing)
+        return self._medium.text(glyph.atom), style
 
     def _piece(self, piece: figure.Piece) -> list[Text]:
         tree = self._inference(piece.tree)
