@@ -13,7 +13,7 @@ from derive.notation import LinkMode, Notation, calculation
 from derive.notation.plain import plain
 from export import review
 from export.chosen import Entry, View
-from export.layout.shown import folds
+from export.layout.shown import Extract, folds
 from export.marks import MEANINGS, SIGNS, label, signs_of
 from export.safe import cells, printable
 
@@ -71,7 +71,8 @@ class Listing(Struct, frozen=True):
 
     def legend(self, chosen: Sequence[Entry]) -> Iterator[str]:
         """The signs that occur, as many to a line as fit."""
-        seen = {sign for entry in chosen for node in _shown(entry) for sign in signs_of(node)}
+        nodes = (x for entry in chosen for x in Extract(entry.folds).walk(entry.selection))
+        seen = {sign for _, node in nodes for sign in signs_of(node)}
         items = [f"{SIGNS[sign]}: {meaning}" for sign, meaning in MEANINGS.items() if sign in seen]
         items += ["⋮: premises left out"] * any(entry.folds for entry in chosen)
         line = ""
@@ -95,14 +96,6 @@ def columns_of(width: str) -> int:
     if not (width.isdecimal() and len(width) < 9 and int(width) >= NARROWEST):
         raise DeriveError(f"text cannot be `{width}` wide: give {NARROWEST} columns or more")
     return int(width)
-
-
-def _shown(entry: Entry) -> Iterator[Node]:
-    todo = [(entry.selection.address.number, entry.selection.node)]
-    while todo:
-        number, node = todo.pop()
-        yield node
-        todo += () if number in entry.folds else node.numbered_premises(number)
 
 
 def tree_lines(

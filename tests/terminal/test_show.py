@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from rich.cells import cell_len
@@ -120,4 +121,5 @@ def test_an_ascii_terminal_keeps_the_width_and_the_alignment():
     assert text.isascii()
     assert max(map(len, text.splitlines())) <= 70
     assert rules(text.splitlines()).total() == 10
-    assert re.search(r"^( *)-{13} t-const.*\n\1\{\} \|- 2 : int", text, re.M)
+    bars, below = next(pair for pair in pairwise(text.splitlines()) if "t-const" in pair[0])
+    assert below[slice(*re.search("-+(?= t-const)", bars).span())] == "{} |- 2 : int"
