@@ -27,6 +27,7 @@ _CODE = re.compile(r"(?:class|static)\s+[^\W\d]")
 _SETTING = re.compile(r"(system|semiring|strategy)\s+([\w-]+)\s*(?:;\s*|\Z)")
 _PROGRAM = re.compile(r"(given|expect)\s+[^\W\d]|(memory)\s*\{")
 _BY = re.compile(r"(?:\A|(?<=[\s?)}]))by\s+([\w?(\[][\w ?()\[\]‐‑–-]{0,40})\Z")
+_BODY = re.compile(r"(?<!\^)\{")
 _GOES_ON = tuple(",=+⊕⊢")
 
 
@@ -147,7 +148,7 @@ def _logical_lines(text: str) -> Iterator[tuple[str, int, int]]:
         while True:
             line = lines[last][2]
             depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
-            has_body = has_body or "{" in line
+            has_body = has_body or bool(_BODY.search(line))
             turnstiles += bool(TURNSTILE.search(line))
             sure = last if turnstiles == bool(TURNSTILE.search(first[2])) else sure
             if depth <= 0 and (has_body if is_code else not line.endswith(_GOES_ON)):
