@@ -10,9 +10,10 @@ let typewriter(c) = {
   str.from-unicode(start + c.to-unicode() - first.to-unicode())
 }
 let dejavu = (name: "DejaVu Sans Mono", covers: regex("[^\u{1EA4}-\u{1EF1}\\p{M}]"))
-let code(s) = box(for (text: run, ..) in s.matches(regex("[\\w&&[^_]]+|.")) {
+let (runs, foreign) = (regex("[\\w&&[^_]]+|."), regex("[^A-Za-z0-9]"))
+let code(s) = box(for (text: run, ..) in s.matches(runs) {
   set text(font: "New Computer Modern Math", ..edges)
-  if run == "'" { text(tracking: -0.1em, "′") } else if not run.contains(regex("[^A-Za-z0-9]")) {
+  if run == "'" { text(tracking: -0.1em, "′") } else if not run.contains(foreign) {
     text(run.clusters().map(typewriter).join())
   } else { text(font: (dejavu, "New Computer Modern"), size: 0.872em, run.replace("-", "−")) }
 })
