@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shutil
 import struct
 import zlib
 from collections.abc import Sequence
@@ -12,7 +13,9 @@ from export.layout.diagram import Diagram
 from export.layout.figure import Layout
 from export.layout.paging import MARGIN, Band, page_height
 from export.paint import Paint
+from export.typst import drawing
 
+TYPST_CHARACTERS = 1_000_000  # over a hundred pages, all of which Typst holds in memory
 _TALLEST = 11_000  # points in one image: TeX measures 16,383
 _LONGEST, _MOST_PIXELS = 32_000, 250_000_000  # Cairo draws 32,767 pixels, of four bytes each
 
@@ -21,26 +24,42 @@ _HEADER = 33  # the bytes of a PNG file's signature and first chunk
 
 
 def to_picture(
-    figure: Layout | Diagram, medium: Latex, format: str, engine: str, paint: Paint
+    figure: Layout | Diagram, medium: Latex, format: str, engine: str | None, paint: Paint
 ) -> tuple[bytes, list[str]]:
-    """With what the user should be told. A PDF file may have several pages, an image has one."""
+    """With what the user should be told. A PDF file may have several pages, an image has one.
+
+    Unless an `engine` is named, TeX draws only what Typst cannot.
+    """
     if format != "pdf":
         _require_room(figure, paint.dpi if format == "png" else 0)
     height = page_height(figure.page) if format == "pdf" else float("inf")
     notes: list[str] = []
-    if engine == "tex":
-        from export.latex import compiling as tex
-        from export.latex.drawing import draw
+    if engine == "tex" or medium.style.packages:
+        data = _by_tex(figure, medium, format, paint, height)
+    elif len(source := drawing.document(figure, medium, paint, height)) <= TYPST_CHARACTERS:
+        from export.typst.compiling import compiled
 
-        data = tex.compiled(draw(figure, medium), format, paint, height)
+        data, notes = compiled(source, format, paint.dpi)
+    elif engine is None and shutil.which("pdflatex"):
+        data = _by_tex(figure, medium, format, paint, height)
+        notes = ["this figure is too long for Typst, so TeX has drawn it"]
     else:
-        from export.typst import compiling, drawing
-
-        source = drawing.document(figure, medium, paint, height)
-        data, notes = compiling.compiled(source, format, paint.dpi)
+        raise LimitError(
+            "this figure is too long for Typst: choose a part with --height, --node or --depth, "
+            "or use --engine tex"
+        )
     if format == "svg":
         data = _with_own_ids(data)
     return _with_resolution(data, paint.dpi) if format == "png" else data, notes
+
+
+def _by_tex(
+    figure: Layout | Diagram, medium: Latex, format: str, paint: Paint, height: float
+) -> bytes:
+    from export.latex.compiling import compiled
+    from export.latex.drawing import draw
+
+    return compiled(draw(figure, medium), format, paint, height)
 
 
 def _require_room(figure: Layout | Diagram, dpi: int) -> None:

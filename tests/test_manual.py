@@ -29,7 +29,7 @@ def blocks(page, *languages):
 
 
 def pages_with(*languages):
-    marks = {"figures.md": needs("pdflatex", "pdftocairo")}
+    marks = {"gallery.md": needs("pdflatex", "pdftocairo")}
     return pytest.mark.parametrize(
         "page",
         [

@@ -177,8 +177,7 @@ def _drawn(figure: "Layout | Diagram", medium: "Latex", format: str, request: Re
         return Made(drawing.document(figure, medium, paint, page_height(figure.page)))
     from export.pictures import to_picture
 
-    engine = request.engine or ("tex" if medium.style.packages else "typst")
-    data, warnings = to_picture(figure, medium, format, engine, paint)
+    data, warnings = to_picture(figure, medium, format, request.engine, paint)
     return Made(data, tuple(warnings))
 
 

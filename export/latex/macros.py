@@ -48,12 +48,14 @@ _BEGIN = r"""\setbox8=\vbox\bgroup
   \hsize=\linewidth \csname @parboxrestore\endcsname \raggedright\drvsettings"""
 
 # In a formula or a box, a figure is one box. Elsewhere each line is split off that box, and set as
-# wide as the widest: so \centering moves them alike, and a page can end between them.
+# wide as the widest: so \centering moves them alike, and a page can end between them. A
+# heading or an item's label would move only the first line, so it gets a line of its own.
 _END = r"""\egroup
   \ifmmode\vcenter{\box8}\else\ifnum\ifhmode\ifinner1\fi\fi0>0 \box8 \else
     \par\drvskip{\edef\drvwidth{\the\wd8}\parskip=0pt \drvsplit}\drvskip
   \fi\fi"""
 _SPLIT = r"""\csname if@noskipsec\endcsname\leavevmode\par\fi
+  \csname if@inlabel\endcsname\leavevmode\par\fi
   {\savingvdiscards=1 \splittopskip=0pt \vfuzz=\maxdimen \vbadness=10000
   \setbox6=\vsplit8 to0pt \setbox4=\vbox{\splitdiscards}%
   \noindent\hbox to\drvwidth{\vbox{\unvbox6}\hss}\par\unvbox4}%

@@ -33,21 +33,25 @@ class Latex:
         return points * self._scale
 
     def atom(self, atom: Atom, level: int) -> float:
-        return set_atom(atom, level).width * metrics.growth("formula", self.size, level)
+        return set_atom(atom, level).width * self._growth("formula", level)
 
     def gap(self, size: str, level: int) -> float:
         if size == "premises":
             return self.points(GAP)
-        return metrics.glyph("space", size, level) * metrics.growth("formula", self.size, level)
+        return metrics.glyph("space", size, level) * self._growth("formula", level)
 
     def implied(self, symbol: str) -> str | None:
         return SPACING.get(symbol)
 
     def label(self, rule: str, marks: Sequence[str] = ()) -> float:
-        return name_width(rule) * metrics.growth("label", self.size)
+        return name_width(rule) * self._growth("label")
 
     def shape(self, above: Shape, conclusion: float, label: float, side: float) -> Shape:
         return self.style.shape(above, conclusion, label, side, self._scale)
+
+    def _growth(self, of: str, level: int = 0) -> float:
+        """TeX's large fonts are narrow for their size, but Typst scales one font."""
+        return max(metrics.growth(of, self.size, level), self._scale)
 
 
 def medium_of(style: str, size: str | float = sizes.USUAL) -> Latex:

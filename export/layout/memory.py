@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from derive.core.errors import DeriveError
+from derive.core.errors import DeriveError, count
 from derive.core.links import RES
 from derive.core.report import Report
 from derive.core.store import Cell, Store
@@ -15,9 +15,10 @@ from derive.notation.forms import Form
 from export.layout import placing
 from export.layout.breaking import paragraph
 from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing
+from export.layout.figure import height_of
 from export.layout.formula import width_of
 from export.layout.glyphs import Lines
-from export.layout.height import require_fit
+from export.layout.height import fits, largest, require_fit, too_tall
 from export.layout.medium import Medium
 from export.layout.page import ROW, Page
 from export.layout.placing import PADDING, Group, Point, Row, Vertex
@@ -47,8 +48,7 @@ def memory_layout(report: Report, medium: Medium, page: Page, *, is_paged: bool 
             "`memory` block, or after some steps of its run (--step N)"
         )
     room = page if is_paged else replace(page, rows=_IMAGE_ROWS)
-    sheets = list(_Drawing(store, Notation(root), medium, room).sheets())
-    require_fit(sheets, page, "this memory")
+    sheets = _Drawing(store, Notation(root), medium, room).sheets()
     title = f"The memory after step {report.step}" if report.step else "The memory"
     return Diagram(title, page, sheets)
 
@@ -75,14 +75,36 @@ class _Drawing:
         self._captions: dict[Group, Lines] = {}
         self._used: set[Look] = set()
 
-    def sheets(self) -> Iterator[Sheet]:
+    def sheets(self) -> list[Sheet]:
+        """If the page has too little height, the last rows of objects are left out."""
         if not self._cells:
-            yield self._remark((f.meta("μ"), f.relation("="), f.NOTHING))
-            return
+            sheets = [self._remark((f.meta("μ"), f.relation("="), f.NOTHING))]
+            require_fit(sheets, self._page, "this memory")
+            return sheets
         self._connect()
         width = self._page.width - 2 * _EDGE
-        yield from map(self._sheet, placing.sheets(self._groups(), width, self._page.rows * ROW))
-        yield from self._key()
+        placed = list(placing.sheets(self._groups(), width, self._page.rows * ROW))
+        total = sum(map(len, placed))
+        if fits(height_of(whole := self._first(placed, total)), self._page):
+            return whole
+        if not fits(least := height_of(self._first(placed, 1)), self._page):
+            least = min(least, height_of(whole))
+            raise too_tall(self._page, least, "even the first objects of this memory")
+        more = largest(lambda n: fits(height_of(self._first(placed, n + 1)), self._page), total - 2)
+        return self._first(placed, more + 1)
+
+    def _first(self, placed: list[list[Row]], rows: int) -> list[Sheet]:
+        self._used.clear()
+        sheets: list[Sheet] = []
+        hidden: set[str] = set()
+        for sheet in placed:
+            sheets += [self._sheet(sheet[:rows])] if rows else []
+            hidden |= {self._cells[v].reference for r in sheet[rows:] for _, vs in r for v in vs}
+            rows = max(0, rows - len(sheet))
+        if hidden:
+            rest = f.words(f"and {count(len(hidden), 'more object')}")
+            sheets.append(self._remark((f.symbol("…"), f.SPACE, rest)))
+        return [*sheets, *self._key()]
 
     def _vertex(self, cell: Cell, is_first: bool) -> Vertex:
         is_result = is_first and cell.reference == self._store.result

@@ -25,10 +25,10 @@ _SPACES = {
 _OPENINGS = {"sub": "_sub(", "sup": "^(", "arrow": " graded("}
 _FUNCTIONS = {"code": "code", "keyword": "keyword", "text": "words"}
 _PRIMES = {"′": "'", "″": "''"}
-_SPELT = {"∅": "empty", "ᴍ": 'words(#smallcaps("m"))', "⋮": "dots.v", "µ": "μ"}
+_SPELT = {"∅": "empty", "ᴍ": 'words(#smallcaps("m"))', "µ": "μ"}
 # Typst puts no space round these. Any other sign gets only the gaps that the layout gives it.
 _ORDINARY = frozenset("()[]{}⟨⟩⟦⟧∅∀∃¬∞⊤⊥")
-_SPECIAL = frozenset("()[]{}\\/_^&#$\"',;.*|<>@`~!:")
+_SPECIAL = frozenset("()[]{}⟨⟩⟦⟧\\/_^&#$\"',;.*|<>@`~!:")
 
 
 def string(text: str) -> str:
@@ -45,6 +45,8 @@ def source(formula: Formula) -> str:
         script = following.place if isinstance(following, Open) else None
         match glyph:
             case Ink():
+                if glyph.atom.text[:1] in _PRIMES and (not pieces or pieces[-1].endswith("(")):
+                    pieces.append('""')
                 pieces.append(_atom(glyph.atom, glyph.is_spaced, script in ("sub", "sup")))
             case Space(size="kern"):
                 pieces.append(f" kern(#{glyph.width:.3g})")

@@ -1,4 +1,4 @@
-"""Makes the pictures of docs/figures.md from the commands that stand above them.
+"""Makes the pictures of docs/gallery.md from the commands that stand above them.
 
 Run it as `python -m tests.figures.gallery`.
 """
@@ -14,12 +14,12 @@ from tui.cli import run
 
 DOCS = Path(__file__).parents[2] / "docs"
 
-_ENTRY = re.compile(r"```sh\nderive (.* -o (\S+\.png)).*\n```\n\n!\[.*\]\(gallery/\2\)")
+_ENTRY = re.compile(r"^derive (.* -o (\S+\.png))", re.MULTILINE)
 
 
 def entries():
     """Each picture's name, with the arguments that make it."""
-    text = (DOCS / "figures.md").read_text("utf-8")
+    text = (DOCS / "gallery.md").read_text("utf-8")
     return {name: shlex.split(command, comments=True) for command, name in _ENTRY.findall(text)}
 
 

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from functools import cache
+from typing import NamedTuple
 
 import pytest
 
@@ -88,3 +89,33 @@ def has_ink(pdf, left, width):
 def text_of(pdf):
     found = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True)
     return found.stdout.decode()
+
+
+class Page(NamedTuple):
+    """A byte for each pixel, row by row. 255 is white."""
+
+    width: int
+    pixels: bytes
+
+    @property
+    def height(self):
+        return len(self.pixels) // self.width
+
+    def rows(self):
+        return [self.pixels[i : i + self.width] for i in range(0, len(self.pixels), self.width)]
+
+    def ink(self):
+        """The left, top, right and bottom of what is not white."""
+        inked = {y: row for y, row in enumerate(self.rows()) if row.strip(b"\xff")}
+        left = min(self.width - len(row.lstrip(b"\xff")) for row in inked.values())
+        right = max(len(row.rstrip(b"\xff")) for row in inked.values())
+        return left, min(inked), right, max(inked) + 1
+
+
+def pages_of(pdf, per_point=1):
+    call = ["pdftoppm", "-r", str(72.27 * per_point), "-gray", pdf]
+    data, pages, at = subprocess.run(call, capture_output=True, check=True).stdout, [], 0
+    while head := re.compile(rb"P5\n(\d+) (\d+)\n255\n").match(data, at):
+        at = head.end() + int(head[1]) * int(head[2])
+        pages.append(Page(int(head[1]), data[head.end() : at]))
+    return pages

@@ -10,6 +10,8 @@ from tests.figures.samples import awkward, examples
 def test_each_picture_of_the_gallery_has_a_command_that_makes_it(tmp_path):
     made = {path.name for path in gallery.draw(tmp_path) if path.read_bytes()[1:4] == b"PNG"}
     assert made == {path.name for path in (gallery.DOCS / "gallery").iterdir()}
+    shown = re.findall(r"\]\(gallery/(.*?)\)", (gallery.DOCS / "gallery.md").read_text("utf-8"))
+    assert made == set(shown)
 
 
 def test_the_manual_lists_only_macros_that_figures_have():
