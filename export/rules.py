@@ -1,12 +1,12 @@
 """A system's rules as text, with the premises over a bar."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 
 from derive.front.rulebook import reductions_of, rules_of
 from derive.notation.forms import Form, Script, parenthesised, symbol
 from derive.notation.plain import plain
-from derive.notation.template import Rule
+from derive.notation.template import Rule, operators_of
 from export.safe import cells
 
 _COLUMNS = 80
@@ -15,13 +15,27 @@ _BETWEEN = "    "
 
 
 def rules_lines(system: str) -> Iterator[str]:
-    """The typing rules, and then the reduction rules."""
+    """The typing rules, the reduction rules, and their operators."""
     typing, reduction = rules_of(system), reductions_of(system)
-    yield from (f"Typing rules ({system})", "", *listed_lines(typing))
-    yield from ("", "Reduction rules", "", *listed_lines(reduction))
+    yield from (f"Typing rules ({system})", "", *_listed(typing))
+    yield from ("", "Reduction rules", "", *_listed(reduction))
+    yield from _operator_lines((*typing, *reduction))
 
 
-def listed_lines(rules: Iterable[Rule]) -> Iterator[str]:
+def listed_lines(rules: Sequence[Rule]) -> Iterator[str]:
+    """Some rules, and their operators."""
+    yield from _listed(rules)
+    yield from _operator_lines(rules)
+
+
+def _operator_lines(rules: Sequence[Rule]) -> Iterator[str]:
+    for index, operator in enumerate(operators_of(rules)):
+        yield from ("",) if index else ("", "Operators", "")
+        yield from wrap(operator.summary, _COLUMNS, subsequent_indent="  ")
+        yield from (_INDENT + _text(line) for line in operator.lines)
+
+
+def _listed(rules: Iterable[Rule]) -> Iterator[str]:
     """Each rule under its name and summary."""
     for index, rule in enumerate(rules):
         if index:

@@ -3,6 +3,8 @@
 from functools import cache
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from derive.core.books import Book
 from derive.core.errors import DeriveError, nearest
 from derive.front.calculus import calculus_of
@@ -40,4 +42,5 @@ def _book(system: str) -> Book:
 def _read(folder: Path, files: tuple[str, ...], only: str | None = None) -> tuple[Rule, ...]:
     texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
     rules = {rule.name: rule for text in texts for rule in read_rules(text, only)}
-    return tuple(sorted(rules.values(), key=lambda rule: rule.is_ours))
+    ordered = sorted(rules.values(), key=lambda rule: rule.is_ours)
+    return tuple(replace(rule, glossary=folder / "operators.rules") for rule in ordered)

@@ -6,23 +6,36 @@ A script above → is the grade of an arrow. Relations, operators and commas bri
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.notation import forms as f
 from derive.notation.forms import Arrow, Atom, Form, Gap, Script
+from derive.notation.plain import plain
 
 _SUBSCRIPTS = dict(zip("₀₁₂ᵢⱼₙₖ", "012ijnk", strict=True))
 _TOKEN = re.compile(r'`[^`]+`|"[^"]+"|[A-Za-z]+|\.\.|.')
 _RELATIONS = frozenset("⊢⊩:=≠≡≤⪯⊆∈∉→⋈")
-_OPERATORS = frozenset("+⊕×∪◁⋎")
+_OPERATORS = frozenset("+⊕×∪◁⋎∖")
 _LETTERS = ("es", "vs")  # sequences, which are metavariables for all their length
 
 
+class Operator(Struct, frozen=True, eq=False):
+    """The definition of what rules write with any of the `signs`."""
+
+    signs: tuple[str, ...]
+    summary: str
+    lines: tuple[Form, ...]
+
+
 class Rule(Struct, frozen=True, eq=False):
-    """A rule as it stands in a figure. `is_ours` if the paper does not have it."""
+    """A rule as it stands in a figure. `is_ours` if the paper does not have it.
+
+    The `glossary` is the file that defines its operators.
+    """
 
     name: str
     premises: tuple[Form, ...]
@@ -30,6 +43,7 @@ class Rule(Struct, frozen=True, eq=False):
     conditions: tuple[Form, ...]
     summary: str
     is_ours: bool
+    glossary: Path | None = None
 
 
 def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
@@ -45,6 +59,24 @@ def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
         conclusion, *conditions = map(read_form, lines[bar + 1 :])
         premises = tuple(map(read_form, lines[:bar]))
         yield Rule(bare, premises, conclusion, tuple(conditions), summary, bare != name)
+
+
+def operators_of(rules: Sequence[Rule]) -> list[Operator]:
+    """Those that the rules of one calculus use, and those that they are defined by.
+
+    Each paragraph of the glossary is `signs: summary`, and then the lines of a definition, which
+    uses only operators from before it.
+    """
+    text = "".join(plain((rule.premises, rule.conclusion, rule.conditions)) for rule in rules)
+    glossary = rules[0].glossary.read_text("utf-8") if rules and rules[0].glossary else ""
+    used: list[Operator] = []
+    for paragraph in reversed(glossary.strip().split("\n\n") if glossary else ()):
+        head, *lines = (line.strip() for line in paragraph.splitlines())
+        signs, _, summary = head.partition(": ")
+        if any(sign in text for sign in signs.split()):
+            used.insert(0, Operator(tuple(signs.split()), summary, tuple(map(read_form, lines))))
+            text += plain(used[0].lines)
+    return used
 
 
 def read_form(text: str) -> Form:
@@ -101,10 +133,14 @@ def _spaced(items: list[Form]) -> Iterator[Form]:
             yield Gap("relation", 0 if after in _RELATIONS - {":"} else None)
         elif after in _OPERATORS or before in _OPERATORS:
             yield Gap("operator", 1 if after in _OPERATORS else None)
-        elif before in (",", ";") or "…" in (before, after):
+        elif (before in (",", ";") and not _is_prose(items[index + 1])) or "…" in (before, after):
             yield Gap("thin", 2)
         else:
-            yield f.SPACE
+            yield f.BREAKABLE_SPACE if _is_prose(items[index + 1]) else f.SPACE
+
+
+def _is_prose(item: Form) -> bool:
+    return isinstance(item, tuple) and isinstance(item[0], Atom) and item[0].kind == "text"
 
 
 def _sign(item: Form) -> str:

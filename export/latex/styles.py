@@ -52,7 +52,12 @@ def name_width(rule: str) -> float:
 
 
 def _name(inference: Inference) -> str:
-    return rf"\drvname{{{spell(inference.name, 'text')[0]}}}"
+    return _label(inference.name)
+
+
+@cache
+def _label(rule: str) -> str:
+    return rf"\drvname{{{spell(rule, 'text')[0]}}}"
 
 
 def _side(inference: Inference) -> str:

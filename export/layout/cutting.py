@@ -188,6 +188,8 @@ def _rows(
 
 def _must_be_named(tree: Tree, room: Room) -> set[Tree]:
     """Where a medium takes few premises, those from its last on share a place, as names."""
+    if not tree.premises:
+        return set()
     most = room.medium.most_premises or len(tree.premises)
     inline = 0 if room.is_crowded(tree) else most - (len(tree.premises) > most)
     return {p for index, p in enumerate(tree.premises) if p.name or index >= inline}

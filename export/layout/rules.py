@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from derive.notation import forms as f
-from derive.notation.template import Rule
+from derive.notation.template import Rule, operators_of
 from export.layout.breaking import paragraph
 from export.layout.figure import (
     Inference,
@@ -26,19 +26,27 @@ from export.layout.typesetter import Typesetter
 def rules_layout(
     groups: Sequence[tuple[str, Sequence[Rule]]], medium: Medium, page: Page
 ) -> Layout:
-    """Each group of rules stands under its heading, if there are several."""
+    """Each group of rules stands under its heading, if there are several. Under them all are the
+    operators that they use."""
     typeset, heights = Typesetter(medium), medium.heights
     rows: list[Row | Text] = []
     for heading, rules in groups:
-        if len(groups) > 1:
-            lines = paragraph(typeset(f.words(heading)), medium, page.width * 0.95)
-            rows += (
-                Text(line, heights.line, 0 if i else 2 * heights.apart, True)
-                for i, line in enumerate(lines)
-            )
+        rows += _heading(heading, typeset, page.width) if len(groups) > 1 else ()
         rows += _rows(rules, typeset, page.width)
+    operators = operators_of([rule for _, rules in groups for rule in rules])
+    rows += _heading("Operators", typeset, page.width) if operators else ()
+    indent, hang = medium.points(6), medium.points(12)
+    for operator in operators:
+        formulas = (paragraph(typeset(x), medium, page.width, indent, hang) for x in operator.lines)
+        rows += text_of((line for lines in formulas for line in lines), heights, heights.close)
     require_fit(rows, page, "these rules")
     return Layout("The rules", page, rows)
+
+
+def _heading(text: str, typeset: Typesetter, width: float) -> Iterator[Text]:
+    heights = typeset.medium.heights
+    for index, line in enumerate(paragraph(typeset(f.words(text)), typeset.medium, width * 0.95)):
+        yield Text(line, heights.line, 0 if index else 2 * heights.apart, True)
 
 
 def _rows(rules: Sequence[Rule], typeset: Typesetter, width: float) -> Iterator[Row | Text]:

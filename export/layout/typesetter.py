@@ -89,9 +89,9 @@ class Typesetter:
         for index, part in enumerate(forms):
             if commas and items:
                 room -= _own_width(items[-1])
-            if index in commas and min(room, self._left) < 0:
-                items += self._ending(forms[index:], level)
-                break
+                if index in commas and min(room, self._left) < 0:
+                    items += self._ending(forms[index:], level)
+                    break
             if isinstance(part, Atom):
                 items.append(self._atom(part, level, index in spaced, sharing))
             elif isinstance(part, Gap):

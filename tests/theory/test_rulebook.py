@@ -1,3 +1,6 @@
+import re
+import unicodedata
+
 import pytest
 
 import derive
@@ -8,7 +11,7 @@ from derive.front.running import start
 from derive.notation import forms as f
 from derive.notation.forms import Arrow, Gap, Script
 from derive.notation.plain import plain
-from derive.notation.template import read_form
+from derive.notation.template import operators_of, read_form
 from export.rules import rule_lines, rules_lines
 from export.safe import cells
 from tests.support import each_example
@@ -104,3 +107,27 @@ def test_unknown_names_are_errors():
         rules_of("linear")
     with pytest.raises(derive.DeriveError, match="no rule `t-prom`"):
         rule_named("recovery", "t-prom")
+
+
+@pytest.mark.parametrize("book", BOOKS)
+def test_every_operator_that_a_rule_uses_is_defined(book):
+    """The signs that are left are those of judgements, terms and plain set theory."""
+    for rule in (*rules_of(book), *reductions_of(book)):
+        operators = operators_of([rule])
+        defined = {sign for operator in operators for sign in operator.signs}
+        text = plain((rule.premises, rule.conclusion, rule.conditions))
+        text += "".join(plain(operator.lines) for operator in operators)
+        signs = {c for c in text if unicodedata.category(c) == "Sm"}
+        assert signs - defined <= set("⊢⊩=≠∈∉⊆∪∖∅∀→>|⋯"), rule.name
+        assert set(re.findall(r"(fields|mtype|mbody|dom|IsoOrImm)\(", text)) <= defined
+
+
+def test_a_chosen_rule_brings_just_its_operators():
+    def signs(book, name):
+        return [operator.signs[0] for operator in operators_of([rule_named(book, name)])]
+
+    assert signs("sharing", "t-prim") == ["◁", "⋆", "×"]
+    assert signs("modifiers", "t-prom") == ["≤", "[ᴍ]", "Γ[σ]"]
+    assert signs("lambda-value", "t-app") == ["+", "×", "⋎"]
+    assert "    X ◁ Y = (Y ∖ {res}) ∪ X  if X ≠ ∅ and res ∈ Y" in rules_lines("sharing")
+    assert not any("⊕" in line for line in rules_lines("sharing"))
