@@ -20,7 +20,8 @@ from export.marks import beside_failure
 from export.safe import printable
 from export.summary import verdict
 
-_PAGE = Page(470, 34, 1500)  # in points of 9pt type: about a cell's width, and two screens
+# In points of 9pt type: about a cell's width, and two screens.
+_PAGE = Page(470, 34, 1500, scrolls=True)
 _MOST = 12  # errors, and derivations
 _EM = 9.0
 

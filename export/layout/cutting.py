@@ -20,6 +20,7 @@ from export.layout.trees import Tree
 from export.layout.typesetter import Typesetter
 
 NAME = 0.5  # lines that any name must save, since the reader has to look it up
+_ON_A_SCREEN = 12  # the same, for a subtree
 _PLANS = 6
 _RAGGED = 1.15  # a broken formula does not fill its lines
 
@@ -56,6 +57,7 @@ class Room:
         self.name = typeset.name_width(TREE.text)  # the width of a subtree's name
         levels = min(medium.most_levels, page.rows * heights.line / (heights.line + heights.bar))
         self.height = int(levels) * (heights.line + heights.bar) + heights.axiom
+        self._naming = heights.line * (_ON_A_SCREEN if page.scrolls else NAME)
         self._typeset = typeset
         self._equals = width_of(typeset(f.relation("=")))
         self._between = 2 * medium.gap("em", 0)
@@ -99,7 +101,7 @@ class Room:
 
     def naming(self, tree: Tree) -> float:
         """What a name costs the reader. For a mere judgement, a name is a last resort."""
-        return self.heights.line * (NAME if tree.rule or tree.premises else 4 * NAME)
+        return self._naming * (1 if tree.rule or tree.premises else 4)
 
     def stand_in(self, width: float, elsewhere: float = 0) -> Plan:
         return Plan(elsewhere, width, self.heights.line, (0, width, 0))

@@ -28,6 +28,7 @@ class Page(Struct, frozen=True):
     width: float
     rows: int
     height: float | None = None
+    scrolls: bool = False  # so height is cheap, and a subtree is named only for want of room
 
 
 def page_of(width: str | float, height: str | float | None = None, scale: float = 1) -> Page:

@@ -41,7 +41,7 @@ def proof_lines(
 ) -> Iterator[Text]:
     """The tree, and under it what had to be named. `spell` is as for `Terminal`."""
     n, medium = Notation(selection.root, links), Terminal(columns, spell)
-    page = Page(columns, _ROWS)
+    page = Page(columns, _ROWS, scrolls=True)
     pen = _Pen(selection, medium)
     rows = lay_out(selection, n, medium, page, folds, calculations, merge=False).rows
     for index, row in enumerate(rows):
