@@ -51,6 +51,7 @@ class Page:
         self.gap = Gap.HARD
         self.is_apart = False  # the source has a space here, which a formula does not print
         self.accent = ""
+        self.cut: tuple[Word, str, Row] | None = None  # a script that the next line goes on with
         self._tex = tex
         self._indent = self._hang = 0.0
 
@@ -104,13 +105,15 @@ class Page:
             self._hang = points
             if 0 < self._indent < points:
                 self.gap = Gap.THIN
+            else:
+                self._indent = points
         elif points > 0:
             self.space(Gap.WIDE if points >= 7 else Gap.THIN)
 
     def add(self, text: str, at: int) -> Word:
         gap = self.gap
-        if gap == Gap.HARD:
-            self._indent = self._hang
+        if gap == Gap.HARD and not self._hang:
+            self._indent = 0
         word = Word(text, at, at, gap, self.style.font, self.place)
         self.row.append(word)
         self.gap, self.is_apart, self._hang = Gap.NONE, False, 0

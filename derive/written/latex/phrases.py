@@ -136,7 +136,8 @@ class _Stretch:
         for at, word in enumerate(words):
             if at < done or not self._is_turnstile(at):
                 continue
-            start, end = self._start(at, done), self._end(at)
+            start = self._start(at, done)
+            end = self._end(at, has_context=start < at)
             if end == at + 1 or (start == at and words[at + 1].text in CLOSING):
                 continue  # the symbol is only mentioned
             name = None
@@ -259,7 +260,7 @@ class _Stretch:
         uses = [at for at in places if name and words[at].text == name.text]
         return min(uses, default=max(cuts, default=start))
 
-    def _end(self, turnstile: int) -> int:
+    def _end(self, turnstile: int, has_context: bool) -> int:
         words, binders, first = self.words, 0, turnstile + 1
         first_break = None
         for at in self._outermost(first, len(words)):
@@ -279,7 +280,8 @@ class _Stretch:
             elif word.is_colon and first_break and word.text != ":":
                 return first_break  # this is an entry of the next context
             elif word.is_colon:
-                return self._after_type(at + 1, is_method=turnstile + 4 == at)
+                is_name = at == first + 1 or (at == first + 3 and words[first + 1].text == ".")
+                return self._after_type(at + 1, is_name and not has_context)
         raise AssertionError
 
     def _is_memory(self, first: int, end: int) -> bool:
@@ -337,6 +339,8 @@ class _Stretch:
 
     def _begins_phrase(self, at: int, end: int) -> bool:
         before, word = self.words[at - 1], self.words[at]
+        if before.text[0].isupper() and before.text.isascii() and word.gap == Gap.THIN:
+            return False  # a type, and the variable that it declares
         if word.font == "text" and word.is_name and word.gap and self._is_beside(at):
             return before.font != "text" or self._defines(at, end)
         if not self._defines(at, end):

@@ -76,7 +76,7 @@ class Printer:
                 limit = Fault(
                     "macros grow past the limit for a manuscript, so the rest is not read"
                 )
-                self.page.fault(limit, "…", self.tex.current[1], is_loud=True)
+                self.page.fault(limit, "the rest", self.tex.current[1], is_loud=True)
                 return
 
     def _print(self) -> None:

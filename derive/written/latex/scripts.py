@@ -8,20 +8,24 @@ from derive.written.latex.words import TURNSTILES, Gap, Row, Word, printed
 
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
-_LONGEST = 20_000
+_LONGEST = 100_000
 
 
 def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
+    base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
+    if page.cut and page.row and page.cut[0] is page.row[-1] and len(page.cut[2]) < _LONGEST:
+        base, base_text, before = page.cut
+        base.text, script = base_text, before + script
     text = printed(script)[:_LONGEST]
     if not text:
         return
-    base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
     if base and base.bar:
         page.row += script  # a rule's name may be written as a script of its bar
         return
     if base is None:
         base = page.add("", at)
     page.gap, page.is_apart = Gap.NONE, False
+    base_text = base.text
     if not text.strip("'"):
         page.grow(base, text, at)
     elif base.text == ":":
@@ -38,9 +42,10 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
     elif is_raised:
         is_whole = len(script) == 1 or text[0] == "{"
         base = page.add("", at) if base.text else base
-        base.text = f"^{text}" if is_whole else f"^{{{text}}}"
+        base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"
     else:
         _subscribe(base, text, page, at)
+    page.cut = (base, base_text, script) if text.count("{") > text.count("}") else None
     for word in script:
         base.last, base.fault = max(base.last, word.last), base.fault or word.fault
 

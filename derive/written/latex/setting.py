@@ -10,6 +10,7 @@ from derive.written.latex.tokens import GROUP, spelt
 from derive.written.latex.words import Font, Gap, Place
 
 _BOX_SIZE = re.compile("to|spread")
+_TYPEWRITER = re.compile("tt|pcr|zi4|[Mm]ono")
 _RULE_SIZE = re.compile("width|height|depth")
 
 
@@ -93,6 +94,11 @@ def _switch(p: Printer, at: int, font: Font) -> None:
     is_prose = not style.in_formula and font != "code"
     font = "upright" if font == "text" and style.is_math else font
     p.page.style = Style("prose" if is_prose else font, style.is_math, style.in_formula, style.tab)
+
+
+def _family(p: Printer, at: int) -> None:
+    if _TYPEWRITER.search(p.tex.name()):
+        _switch(p, at, "code")
 
 
 def _bold(p: Printer, at: int) -> None:
@@ -246,6 +252,7 @@ COMMANDS: dict[str, Command] = {
     **each("relax active noindent indent", _nothing),
     **each("mbox text textup textmd", partial(_font, font=None, is_math=False)),
     "\\textbf": _bold,
+    "\\fontfamily": _family,
     "\\hbox": partial(_box, is_vertical=False),
     **each("vbox vtop vcenter", partial(_box, is_vertical=True)),
     **each("halign ialign", _alignment),

@@ -19,7 +19,7 @@ _TABLE = r"""
     | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
     | | alwaysRootAtTop alwaysRootAtBottom drvsettings immediate
     o | | nolinebreak nopagebreak pagebreak displaybreak allowdisplaybreaks smash footnotemark
-    m | | label phantom hphantom vphantom index pagestyle thispagestyle fontfamily fontseries
+    m | | label phantom hphantom vphantom index pagestyle thispagestyle fontseries
     m | | fontshape fontencoding linespread stepcounter refstepcounter tikzset usetikzlibrary
     m | | hypersetup mprset ebproofset theoremstyle kernHyps insertBetweenHyps typeout message
     m | | newlength includeonly bibliographystyle bibliography geometry selectlanguage
@@ -31,7 +31,7 @@ _TABLE = r"""
     omm | | rule
     mom | | newcolumntype
     mmm | | definecolor PackageError crefname Crefname
-    mmmm | | usefont DeclareMathSymbol
+    mmmm | | DeclareMathSymbol
     mmmmm | | DeclareSymbolFont
     soom | | includegraphics
     sm | | vspace
@@ -86,6 +86,7 @@ _TABLE = r"""
     m | \{#1\} | set Set
     am | {#2} | only uncover visible alert structure
     a | | onslide
+    mmmm | \fontfamily{#2} | usefont
     m | #1 | drvomit
 """
 

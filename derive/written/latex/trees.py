@@ -12,6 +12,7 @@ from derive.written.latex.files import Files
 from derive.written.latex.labels import labelled, rule_in
 from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
 from derive.written.latex.steering import Steering
+from derive.written.latex.symbols import KEYWORDS
 from derive.written.latex.tokens import Fault
 from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, printed
 
@@ -51,7 +52,7 @@ class Gatherer:
             trampoline(self._alone(phrase))
         for tree, place, words in sorted(self._found, key=lambda entry: entry[0].text.order):
             setting = self._steering.at(tree.text.order)
-            is_schematic = self._looks_schematic(words, place)
+            is_schematic = self._looks_schematic(tree, words, place)
             self.items.append(Item(tree, self._scope(place), setting, is_schematic))
 
     def _is_skipped(self, phrase: Phrase) -> bool:
@@ -179,21 +180,13 @@ class Gatherer:
                     self._files.note(name.first, message)
                 yield Tree(self._text([name], "…"))
 
-    def _looks_schematic(self, words: Row, place: Place) -> bool:
-        """An italic C is any class, where a manuscript sets the class C in another font."""
-        names = [word for word in words if word.is_name and word.text[0].isascii()]
+    def _looks_schematic(self, tree: Tree, words: Row, place: Place) -> bool:
+        """In a rule or a theorem, an italic C is any class, if the class C has another font."""
+        names = [w for w in words if w.is_name and w.text[0].isascii() and w.text not in KEYWORDS]
         has_own_font = any((w.text, False) in self._fonts for w in names if w.text[0].isupper())
-        is_italic = all(
-            w.font == "italic"
-            for w in names
-            if w.text not in ("int", "bool", "mut", "read", "imm", "caps", "new")
-        )
-        is_bare = all(
-            after.is_name and after.font == "italic" and not before.text.isascii()
-            for before, turnstile, after in zip(words, words[1:], words[2:], strict=False)
-            if turnstile.text in TURNSTILES
-        ) and not any(word.is_colon and word.text != ":" for word in words)
-        return is_italic and has_own_font and (place.is_theorem or is_bare)
+        has_entries = any(word.is_colon and word.text != ":" for word in words)
+        is_general = place.is_theorem or not has_entries or bool(tree.rule and not tree.premises)
+        return has_own_font and is_general and all(word.font == "italic" for word in names)
 
 
 def _name(phrase: Phrase) -> Word | None:
