@@ -19,7 +19,9 @@ _STYLES = r"""\tikzset{
     drv class/.style={draw, draw opacity=0.6, dashed, rounded corners=5pt},
     drv result class/.style={draw=blue!60!., draw opacity=1, solid,
       fill=blue!80!., fill opacity=0.07}},
-  drv memory/.append style={}}%"""
+  drv memory/.append style={}}%
+% TikZ would loop on a colon or a bar that is active in formulas.
+\expandafter\let\csname tikz@deactivatthings\endcsname\relax"""
 
 _LOOKS: dict[Look, str] = {
     "class": "drv class",

@@ -39,9 +39,9 @@ def compile_in(folder, text, engine="pdflatex"):
     """The log of a run that must end well, with no glyph missing. It leaves main.pdf."""
     (folder / "main.tex").write_text(text, encoding="utf-8")
     command = [engine, "-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "main.tex"]
-    status = subprocess.run(command, cwd=folder, capture_output=True, check=False).returncode
+    done = subprocess.run(command, cwd=folder, capture_output=True, check=False, timeout=900)
     log = (folder / "main.log").read_text("utf-8", "replace")
-    assert status == 0, re.findall(r"^!(?:.*\n){1,8}", log, re.MULTILINE) or log[-2000:]
+    assert done.returncode == 0, re.findall(r"^!(?:.*\n){1,8}", log, re.MULTILINE) or log[-2000:]
     assert "Missing character" not in log
     return log
 

@@ -133,6 +133,12 @@ def test_a_long_figure_is_centred_as_one_block_and_breaks_across_pages(tmp_path)
         assert moved == pytest.approx((left + shift, top, right + shift, bottom), abs=1.5)
 
 
+def test_a_memory_takes_a_colon_that_is_active_in_formulas(tmp_path):
+    preamble = PACKAGES + r"\usepackage{mathtools}\mathtoolsset{centercolon}"
+    compile_in(tmp_path, document("article", fragment(memory=True), preamble))
+    assert "y:B" in text_of(tmp_path / "main.pdf").replace(" ", "")
+
+
 def test_a_memory_can_be_read_on_a_dark_page(tmp_path):
     report = accepted("class B { int f; } memory { imm i = B(4); b = B(5); c = B(6); } b")
     (file,) = inputs(tmp_path, [exported(report, memory=True)])
