@@ -41,7 +41,7 @@ _STEPS = r"""\vbox{\offinterlineskip\ialign{\hfil$##$\hfil\cr
 
 # The layout counts on these, whatever the class or the language has set.
 _SETTINGS = r"""\ifdefined\latintext\latintext\fi \ifdefined\NoAutoSpacing\NoAutoSpacing\fi
-  \drvsize\frenchspacing \everymath={}\mathsurround=0pt \scriptspace=0.5pt
+  \drvsize\mathversion{normal}\frenchspacing \everymath={}\mathsurround=0pt \scriptspace=0.5pt
   \thinmuskip=3mu \medmuskip=4mu \thickmuskip=5mu \parskip=0pt \lineskip=1pt \lineskiplimit=0pt"""
 
 _BEGIN = r"""\setbox8=\vbox\bgroup
