@@ -12,7 +12,8 @@ _APART = "\n\n"
 
 
 class Item(Struct, frozen=True, eq=False):
-    """Room goes to the lowest `rank` first. Rank 0 is for findings: nothing else takes their room.
+    """Room goes to the lowest `rank` first. Ranks up to 0 are for findings: if one is left out, so
+    is all that ranks after it.
 
     `shorter` gives versions that say less.
     """
@@ -82,7 +83,7 @@ def _kept(sections: Sequence[Section], room: int) -> dict[Item, str]:
         for item, own in versions.items():
             kept[item] = [text for text in own if len(text) - len(own[0]) <= room][-1]
             room -= len(kept[item]) - len(own[0])
-        if is_cut and not rank:
+        if is_cut and rank <= 0:
             break
     return kept
 

@@ -21,7 +21,7 @@ from export.summary import conclusion, verdict
 from export.text import WIDTH, Listing
 
 # What stays longest in a report that must be cut.
-_FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(7)
+_SLIP, _FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(-1, 7)
 _DEPTHS = (2, 6, 20, 60, 200)  # of the shorter versions of a derivation
 _COLUMNS = 96  # of a proof tree: what a comment on GitHub shows without scrolling
 _AROUND = 120  # characters of a line that are kept beside a narrowed report's part of it
@@ -80,7 +80,8 @@ def _findings(report: Report, audit: Audit) -> Iterator[Section]:
 
 def _error(report: Report, error: Diagnostic) -> Item:
     text = fenced([format_error(report.source_of(error), error)])
-    return Item(text, _FINDING, lambda: [_brief(report, error)])
+    rank = _SLIP if error.code == "invalid" else _FINDING
+    return Item(text, rank, lambda: [_brief(report, error)])
 
 
 def _brief(report: Report, error: Diagnostic) -> str:
@@ -110,7 +111,9 @@ def _promotions(entry: Entry, links: LinkMode) -> Iterator[Item]:
 def _tree(entry: Entry, listing: Listing) -> Item:
     def drawn(folds: frozenset[int]) -> str:
         lines = listing.lines(entry.selection, entry.folds | folds)
-        summary = f"{entry.title} ({review.extent(entry)}){'' if entry.ok else ' ✗'}"
+        summary = f"{entry.title} ({review.extent(entry)})" + f" {review.sign(entry.report)}" * (
+            not entry.ok
+        )
         is_open = bool(entry.report.picked) and not entry.ok
         return folded(summary, fenced(map(str, lines)), is_open=is_open)
 

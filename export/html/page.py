@@ -69,7 +69,7 @@ def to_html(
     return template.render(
         report=report,
         verdict=verdict(report),
-        errors=[(_error(report, error), at) for error, at in _errors(report, rows)],
+        errors=[(error.code, _error(report, error), at) for error, at in _errors(report, rows)],
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},

@@ -56,17 +56,33 @@ function proofTrees({ id, parent, folded, row, make }) {
     return [Math.max(Math.min(step.width, room - step.beyond), span), step.beyond];
   }
 
-  // From the conclusion upwards, each premise joins the piece if there is room for it.
+  // The nodes of a subtree with their levels, or null if it is too high or not all drawn.
+  function whole(top, first, steps) {
+    const levels = new Map([[top, first]]);
+    for (const [i, level] of levels) {
+      if (level > MOST_LEVELS || !steps.has(i)) return null;
+      for (const k of above(i)) levels.set(k, level + 1);
+    }
+    return levels;
+  }
+
+  // From the conclusion upwards, a premise joins the piece whole if there is room. If not, it is
+  // named if it can then stand whole, and else it joins with names for its own premises.
   function fit(top, steps, room) {
-    const inline = new Map([[top, 1]]);
-    const width = () => extent(top, steps, inline, room).reduce((a, b) => a + b);
-    for (const [i, level] of inline) {
-      for (const k of level < MOST_LEVELS ? above(i).filter((k) => steps.has(k)) : []) {
-        inline.set(k, level + 1);
-        if (width() > room) inline.delete(k);
+    let inline = new Map([[top, 1]]);
+    const fits = (root, nodes) => extent(root, steps, nodes, room).reduce((a, b) => a + b) <= room;
+    const todo = [top];
+    for (const i of todo) {
+      const level = inline.get(i) + 1;
+      for (const k of level <= MOST_LEVELS ? above(i).filter((k) => steps.has(k)) : []) {
+        const subtree = whole(k, level, steps), alone = subtree ?? whole(k, 1, steps);
+        if (subtree && fits(top, new Map([...inline, ...subtree]))) inline = new Map([...inline, ...subtree]);
+        else if (alone && fits(k, alone)) continue;
+        else if (fits(top, inline.set(k, level))) todo.push(k);
+        else inline.delete(k);
       }
     }
-    width();
+    fits(top, inline); // each step keeps what sticks out of it
     return inline;
   }
 

@@ -40,7 +40,7 @@ def proof_lines(
     spell: Callable[[str], str] = str,
 ) -> Iterator[Text]:
     """The tree, and under it what had to be named. `spell` is as for `Terminal`."""
-    n, medium = Notation(selection.root, links), Terminal(columns, spell)
+    n, medium = Notation(selection.root, links, spelled=True), Terminal(columns, spell)
     page = Page(columns, _ROWS, scrolls=True)
     pen = _Pen(selection, medium)
     rows = lay_out(selection, n, medium, page, folds, calculations, merge=False).rows

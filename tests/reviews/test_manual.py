@@ -82,3 +82,16 @@ def test_the_ci_recipe_fails_if_the_checkout_lacks_its_base(shell, checkout):
 def test_the_ci_recipe_fails_if_derive_does(shell, tmp_path, failure):
     (tmp_path / "bin" / "derive").write_text(f"#!/bin/sh\n{failure}\n")
     assert shell(CI_JOB).returncode == 2
+
+
+SLIP = {"a b.drv": "|- 1 : TYPE", "a b.tex": r"\documentclass{article} $\vdash 1 : \texttt{TYPE}$"}
+
+
+@needs_tools
+@pytest.mark.parametrize("name", SLIP)
+def test_the_ci_recipe_audits_what_people_wrote(shell, tmp_path, name):
+    (tmp_path / "repository" / "part.tex").write_text("No manuscript of its own.")
+    for written, status, verdict in (("bool", 1, "**Invalid**"), ("int", 0, "**Valid**")):
+        (tmp_path / "repository" / name).write_text(SLIP[name].replace("TYPE", written))
+        assert shell(f"rm -f $REPORT; {COMMIT}\n{CI_JOB}").returncode == status
+        assert f"`{name}`\n\n{verdict}" in (tmp_path / "out.md").read_text("utf-8")
