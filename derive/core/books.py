@@ -8,7 +8,7 @@ from msgspec import Struct
 class Book(Struct, frozen=True):
     """Names `.rules` files of `folder`, in order. A rule replaces an earlier one of its name.
 
-    The folder's `operators.rules` defines what they use.
+    What they use is defined in `operators.rules`, and for a file NAME in `NAME-operators.rules`.
     """
 
     folder: Path

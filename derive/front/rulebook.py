@@ -43,4 +43,5 @@ def _read(folder: Path, files: tuple[str, ...], only: str | None = None) -> tupl
     texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
     rules = {rule.name: rule for text in texts for rule in read_rules(text, only)}
     ordered = sorted(rules.values(), key=lambda rule: rule.is_ours)
-    return tuple(replace(rule, glossary=folder / "operators.rules") for rule in ordered)
+    glossary = (folder / "operators.rules", *(folder / f"{x}-operators.rules" for x in files))
+    return tuple(replace(rule, glossary=glossary) for rule in ordered)

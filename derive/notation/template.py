@@ -34,7 +34,7 @@ class Operator(Struct, frozen=True, eq=False):
 class Rule(Struct, frozen=True, eq=False):
     """A rule as it stands in a figure. `is_ours` if the paper does not have it.
 
-    The `glossary` is the file that defines its operators.
+    The `glossary` has the files that may define its operators.
     """
 
     name: str
@@ -43,7 +43,7 @@ class Rule(Struct, frozen=True, eq=False):
     conditions: tuple[Form, ...]
     summary: str
     is_ours: bool
-    glossary: Path | None = None
+    glossary: tuple[Path, ...] = ()
 
 
 def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
@@ -64,15 +64,16 @@ def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
 def operators_of(rules: Sequence[Rule]) -> list[Operator]:
     """Those that the rules of one calculus use, and those that they are defined by.
 
-    Each paragraph of the glossary is `signs: summary`, and then the lines of a definition, which
-    uses only operators from before it.
+    Each paragraph of a glossary is `signs: summary`, and then the lines of a definition, which
+    uses only operators from before it. It replaces an earlier one of the same signs.
     """
     text = "".join(plain((rule.premises, rule.conclusion, rule.conditions)) for rule in rules)
-    glossary = rules[0].glossary.read_text("utf-8") if rules and rules[0].glossary else ""
+    files = dict.fromkeys(path for rule in rules for path in rule.glossary)
+    texts = (path.read_text("utf-8") for path in files if path.exists())
+    paragraphs = (x.partition(": ") for text in texts for x in text.strip().split("\n\n"))
     used: list[Operator] = []
-    for paragraph in reversed(glossary.strip().split("\n\n") if glossary else ()):
-        head, *lines = (line.strip() for line in paragraph.splitlines())
-        signs, _, summary = head.partition(": ")
+    for signs, definition in reversed({signs: rest for signs, _, rest in paragraphs}.items()):
+        summary, *lines = (line.strip() for line in definition.splitlines())
         if any(sign in text for sign in signs.split()):
             used.insert(0, Operator(tuple(signs.split()), summary, tuple(map(read_form, lines))))
             text += plain(used[0].lines)

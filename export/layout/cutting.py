@@ -154,7 +154,9 @@ def measured(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan
     for tree in trees:
         named.update(_must_be_named(tree, room))
     drawn: dict[Tree, Plan] = {}
-    for tree in trees:
+
+    def measure(tree: Tree) -> None:
+        """A piece is low enough for this recursion."""
         limit = room.for_piece(tree) if tree in named or tree is room.root else room.width
         while True:
             inline = [p for p in tree.premises if p not in named]
@@ -164,8 +166,13 @@ def measured(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan
                 row = _extended(row, above, None, room)
             drawn[tree] = next(room.conclude(tree, [row]))
             if not inline or (drawn[tree].width <= limit and drawn[tree].height <= room.height):
-                break
-            named.add(max(inline, key=lambda p: drawn[p].width))
+                return
+            widest = max(inline, key=lambda p: drawn[p].width)
+            named.add(widest)
+            measure(widest)  # its name now takes some of its room
+
+    for tree in trees:
+        measure(tree)
     return drawn
 
 

@@ -12,7 +12,9 @@ from derive.core.errors import DeriveError, LimitError
 from derive.front.running import after_steps
 from export import to_latex
 from export.latex import STYLES
+from export.latex.medium import medium_of
 from export.layout import naming, typesetter
+from export.layout.derivation import derivation_layout
 from export.layout.formula import width_of
 from export.layout.page import page_of
 from tests import workloads
@@ -228,3 +230,11 @@ def test_a_wrong_option_is_named(options, message):
 def test_a_syntax_error_has_no_figure():
     with pytest.raises(DeriveError, match="syntax error"):
         to_latex(derive.check("new"))
+
+
+@pytest.mark.parametrize("width", [240, 180])
+def test_no_piece_is_wider_than_the_page_with_its_name(width):
+    for report in (accepted(workloads.chain(12)), paper("call-closure.coe")):
+        page = page_of(width)
+        layout = derivation_layout(report, medium_of("paper"), page, links="exact", depth=3)
+        assert all(p.width <= width for row in layout.rows for p in getattr(row, "pieces", ()))

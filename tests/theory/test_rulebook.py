@@ -130,4 +130,4 @@ def test_a_chosen_rule_brings_just_its_operators():
     assert signs("modifiers", "t-prom") == ["≤", "[ᴍ]", "Γ[σ]"]
     assert signs("lambda-value", "t-app") == ["+", "×", "⋎"]
     assert "    X ◁ Y = (Y ∖ {res}) ∪ X  if X ≠ ∅ and res ∈ Y" in rules_lines("sharing")
-    assert not any("⊕" in line for line in rules_lines("sharing"))
+    assert not any("⊕" in line or "caps" in line for line in rules_lines("sharing"))
