@@ -47,7 +47,6 @@ def _inference(tree: Inference) -> styles.Inference | str:
     side = stacked(tree.side, "drvbeside") if tree.side else ""
     conclusion = stacked(tree.conclusion)
     if not (tree.rule or premises):
-        judgement = styles.after_steps(conclusion) if tree.is_folded else conclusion
-        return judgement + (side and rf"\,\drvatbar{{\drvside{{{side}}}}}")
+        return styles.after_steps(conclusion) if tree.is_folded else conclusion
     above = [r"\drvelided"] if tree.is_folded and tree.rule else premises
     return styles.Inference(tree.rule, above, conclusion, side)

@@ -24,7 +24,7 @@ PUNCTUATION = _table(", ;")
 ORDINARY = _table(r"""
     ( ) [ ] {\{ }\} | . / ?{?} !{!} ′' ″'' ∅\emptyset ∀\forall ∃\exists ¬\neg ∞\infty ⊤\top ⊥\bot
     …{\ldots} ⋯{\cdots} ⋮\drvelided ⟨\langle ⟩\rangle 𝒟\drvtree ℰ\mathcal{E} ℓ\drvlink
-    ⟦[\![ ⟧]\!] ᴍ\text{\rmfamily\scshape{m}}
+    †{\dagger} ⟦[\![ ⟧]\!] ᴍ\text{\rmfamily\scshape{m}}
 """)
 
 MATH = GREEK | RELATIONS | OPERATORS | PUNCTUATION | ORDINARY

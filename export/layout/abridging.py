@@ -68,7 +68,7 @@ class _Abridger:
         for step in steps[count:]:
             if step.parent is not None and step.parent not in {x.number for x in taken if x.opens}:
                 continue
-            if self._fits(fitted := self._fit([*taken, step], EFFORT // 4)):
+            if self._fits(fitted := self._fit([*taken, step], EFFORT // 2)):
                 taken, best = [*taken, step], fitted
             elif (failures := failures + 1) == _TRIES:
                 break
@@ -96,7 +96,7 @@ class _Abridger:
         def improves(calculations: int, text: float) -> bool:
             nonlocal best, most, count
             left_out = numbers[calculations:]
-            fitted = self._fitter.fit(extract, left_out=left_out, most=text, effort=EFFORT // 4)
+            fitted = self._fitter.fit(extract, left_out=left_out, most=text, effort=EFFORT // 2)
             if self._fits(fitted):
                 best, most, count = fitted, text, calculations
             return best is fitted

@@ -23,8 +23,8 @@ from export.layout.shown import Extract, Numbered
 from export.layout.trees import Calculations, Reader, Tree, is_calculated
 from export.layout.typesetter import Typesetter
 
-EFFORT = 12_000  # nodes to plan, in all, while looking for the best names
-HASTY = 1_000
+EFFORT = 4_000  # nodes to plan, in all, while looking for the best names
+HASTY = 600
 _SYMBOLS = 60  # take about as long as one node
 
 

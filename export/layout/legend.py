@@ -17,6 +17,7 @@ from export.layout.typesetter import Typesetter
 
 # The paper's letters, for as long as they last. After that, names have numbers.
 _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
+_MARKS = {"failure": FAILS, "condition": f.symbol("∗"), "filled": f.symbol("†")}
 _FROM_ZERO = "etμ"
 
 _INDENT, _UNDER, _HANG = 6, 6, 12
@@ -41,6 +42,7 @@ class Legend:
         self._is = typeset(f.relation("=", None))  # a name is not left alone on its line
         self._comma = typeset(f.COMMA)
         self._fresh = typeset((f.SPACE, f.words("fresh")))
+        self._space = typeset(f.SPACE)
         self._colon = typeset((f.Atom("text", ":"), f.BREAKABLE_SPACE))
         self._in_trees = {
             part for piece in pieces for tree in piece for part in names_in(tree.judgement)
@@ -96,7 +98,11 @@ class Legend:
                 self._explained[part] = None
                 meaning = self._meaning(part)
                 parts += (p for p in names_in(meaning) if p in here or p not in self._in_trees)
-                between = {"failure": self._colon, "condition": (self._wide,)}
+                between = {
+                    "failure": self._colon,
+                    "condition": (self._wide,),
+                    "filled": self._space,
+                }
                 yield Entry((part, *between.get(part.role, self._is), *meaning))
 
     def _meaning(self, part: Part) -> Items:
@@ -157,8 +163,9 @@ def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
     bases: dict[Part, Part] = {}
     for tree in (tree for piece in pieces for tree in piece):
         for premise in tree.premises:
-            pair = [c for t in (tree, premise) for c in names_in(t.judgement[:1])]
-            if len(pair) < 2 or any(context.role != "context" for context in pair):
+            firsts = (t.judgement[0] for t in (tree, premise) if t.judgement)
+            pair = [c for c in firsts if isinstance(c, Part) and c.named and c.role == "context"]
+            if len(pair) < 2:
                 continue
             small, large = sorted(pair, key=lambda context: len(context.items))
             least = len(bases[large].items) if large in bases else len(large.items) / 3
@@ -170,7 +177,7 @@ def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
 
 def names(family: str, needed: int, taken: Container[str] = ()) -> list[Form]:
     """So many names, but none that the author has `taken`."""
-    letter = {"failure": FAILS, "condition": f.symbol("∗")}.get(family) or f.meta(family)
+    letter = _MARKS.get(family) or f.meta(family)
     few = map(f.meta, _FEW.get(family, "")) if letter.kind == "meta" else (letter,)
     found: list[Form] = list(islice((name for name in few if name.text not in taken), needed))
     if len(found) < needed:

@@ -1,6 +1,7 @@
 """The rows of a derivation's figure, once it is known which phrases have a name."""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
+from math import inf
 
 from derive.notation import forms as f
 from derive.notation.forms import Script
@@ -79,7 +80,8 @@ class Pieces:
             yield from text_of(map(spelt, lines), heights, heights.close)
 
     def _packed(self, tops: list[Tree], mentions: Mapping[Tree, Tree]) -> list[list[Tree]]:
-        """A piece may go back to fill a row, but not to before the piece that `mentions` it."""
+        """A piece may go back to fill a row, but not to before the piece that `mentions` it.
+        The root has its row to itself."""
         gap = 2 * self._typeset.quad.width
         rows: list[list[Tree]] = []
         room: list[float] = []
@@ -91,7 +93,7 @@ class Pieces:
                 rows.append([])
                 room.append(self._room.width)
             rows[at].append(top)
-            room[at] -= width + gap
+            room[at] -= width + gap if at else inf
             places[top] = at
         return rows
 

@@ -21,7 +21,6 @@ from export.marks import signs_of
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]
 
-_SAID = {"filled": "filled in", "unproved": "unproved", "unread": "unread"}
 _LABELS = 110  # points for the names of a rule and of a subtree
 
 
@@ -100,10 +99,11 @@ class Reader:
         judgement = self._typeset(self._n.judgement(node))
         is_skipped, signs = number in self._extract.skipped, signs_of(node)
         side, notes = self._annotations(node, number, width_of(judgement))
-        said = [_SAID[sign] for sign in signs if sign in _SAID] if self._is_said else ()
-        if said and not (is_skipped and node.filled):
-            side = joined(filter(None, (self._typeset(f.words(said[0])), side)), self._typeset.quad)
         rule = "" if is_skipped else node.rule
+        if self._is_said and (said := self._said(node, rule)):
+            side = joined(filter(None, (said, side)), self._typeset.quad)
+        if self._is_said and side and not rule:  # there is no bar for it to stand beside
+            judgement, side = (*judgement, self._typeset.quad, *side), ()
         is_folded = not self._extract.is_whole(number) or bool(premises and not rule)
         name = node.claim.name if node.claim else ""
         shown = (rule, signs, judgement, side, tuple(premises), is_folded, notes, name)
@@ -114,6 +114,17 @@ class Reader:
             advance("reading the derivation, node", len(self.trees))
         self._known[key].uses += 1
         return self._known[key]
+
+    def _said(self, node: Node, rule: str) -> Items:
+        """A step is ours too if the author wrote its conclusion, but no rule."""
+        if node.status in ("unproved", "unread"):
+            return self._typeset(f.words(f"({node.status})"))
+        if rule and (
+            node.filled or (node.claim and node.status == "derived" and not node.claim.rule)
+        ):
+            meaning = self._typeset(f.words("filled in by derive"))
+            return (self._footnote("filled", meaning, 0),)
+        return ()
 
     def _annotations(self, node: Node, number: int, conclusion: float) -> tuple[Items, Notes]:
         """A failure's mark stands alone: a condition beside it would be taken for what fails."""
