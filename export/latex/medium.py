@@ -22,8 +22,9 @@ class Latex:
         self.style = style
         self.size = size
         self._scale = sizes.scale(size)
+        dots = 16 if style.overhangs else 12  # those packages keep room for a missing bar
         usual = Heights(
-            _LINE, style.row - _LINE, axiom=3, dots=12, apart=8, close=3, tall=2.6, slack=1.5
+            _LINE, style.row - _LINE, axiom=3, dots=dots, apart=8, close=3, tall=2.6, slack=1.5
         )
         self.heights = Heights(*map(self.points, astuple(usual)))
         self.most_levels = style.levels

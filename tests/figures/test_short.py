@@ -10,6 +10,8 @@ from derive.core.errors import DeriveError
 from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES
+from export.latex.document import fragment
+from export.latex.drawing import draw
 from export.latex.medium import medium_of
 from export.layout import shown
 from export.layout.chain import chain_layout
@@ -85,12 +87,13 @@ def test_a_figure_fits_its_height_and_uses_it(engine, report, options, points, r
     + [pytest.param("paper", marks=needs_tex())],
 )
 def test_tex_takes_no_more_height_than_the_layout_counts_on(tmp_path, style):
-    from export.latex.document import fragment
-    from export.latex.drawing import draw
-
     medium = medium_of(style)
     cases = [(paper(name), 240, None) for name in ("subsumption.lam", "memory.coe", "call.coe")]
-    cases += [(sealed(), 395, None), (buried("caps B c = x; c"), 300, 150)]
+    cases += [
+        (sealed(), 395, None),
+        (buried("caps B c = x; c"), 300, 150),
+        (paper("promotion.coe"), 395, 90),
+    ]
     layouts = [derivation_layout(r, medium, page_of(w, h)) for r, w, h in cases]
     run = start(paper("seals.coe"))
     run.reach(9)
