@@ -237,4 +237,6 @@ def test_no_piece_is_wider_than_the_page_with_its_name(width):
     for report in (accepted(workloads.chain(12)), paper("call-closure.coe")):
         page = page_of(width)
         layout = derivation_layout(report, medium_of("paper"), page, links="exact", depth=3)
-        assert all(p.width < width + 0.01 for row in layout.rows for p in getattr(row, "pieces", ()))
+        assert all(
+            p.width < width + 0.01 for row in layout.rows for p in getattr(row, "pieces", ())
+        )

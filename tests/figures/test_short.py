@@ -22,7 +22,7 @@ from tests.figures import samples
 from tests.figures.hosts import compile_in, document, needs_tex
 from tests.figures.reading import Reading, lines
 from tests.figures.samples import exported, paper
-from tests.support import CLASSES, accepted, needs
+from tests.support import CLASSES, accepted, example, needs
 
 each_engine = pytest.mark.parametrize(
     "engine",
@@ -202,3 +202,24 @@ def test_a_memory_and_rules_are_whole_or_refused():
         exported(sealed(), memory=True, height="30pt")
     with pytest.raises(DeriveError, match=r"rules.*would do is \d+pt"):
         samples.rules("sharing", height="100pt")
+
+
+@pytest.mark.parametrize(
+    ("text", "step", "options"),
+    [
+        (example("paper/seals.coe").read_text("utf-8"), 1, {"focus": True}),
+        (example("paper/teams.coe").read_text("utf-8"), 0, {"method": "addPlayer", "height": 250}),
+        (example("paper/promotion.coe").read_text("utf-8"), 0, {"height": 80}),
+        (example("paper/figure.coe").read_text("utf-8"), 0, {"folded": ["5"]}),
+        (workloads.chain(300), 0, {"height": 160, "width": "beamer"}),
+    ],
+    ids=["focus", "method", "steps", "fold", "ellipsis"],
+)
+def test_a_figure_that_leaves_things_out_passes_the_audit(tmp_path, text, step, options):
+    program, figure = tmp_path / "program.coe", tmp_path / "figure.tex"
+    program.write_text(text, encoding="utf-8")
+    report = after_steps(accepted(text), step) if step else accepted(text)
+    figure.write_text(to_latex(report, fragment=True, **options), encoding="utf-8")
+    audit = derive.audit_file(figure, with_program=program).audit
+    assert audit.verdict == "valid"
+    assert "derived" in {claim.status for claim in audit.claims}
