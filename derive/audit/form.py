@@ -127,9 +127,11 @@ def expect_shape(value: Any, shape: Any, where: str) -> None:
 
 
 def is_list(value: Any) -> bool:
-    if isinstance(value, list):
+    if type(value) is not list:
+        return False
+    if len(value) > LIST_LENGTH:
         limit(len(value), LIST_LENGTH, "items in one list")
-    return isinstance(value, list)
+    return True
 
 
 def is_annotation(links: Any) -> bool:
@@ -229,6 +231,7 @@ class Certificate:
                 self.nodes.append(self.read_node(entry))
             except Wrong as wrong:
                 raise Wrong(str(wrong).replace("it", f"nodes[{len(self.nodes)}]", 1)) from None
+        del self.types, self.grades  # they hold `self`, and a cycle is slow to collect
         with blaming("the declarations"):
             by_name(((m["name"], m) for m in c.get("methods", [])), "method")
             is_open = by_name(c["given"], "variable")

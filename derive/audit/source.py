@@ -439,7 +439,7 @@ def confirm_source(c: Certificate, source: bytes) -> str | None:
     parser = (
         LambdaParser(text, c.syntax) if c.is_lambda else ObjectParser(text, c.syntax, has_modifiers)
     )
-    stated = outline(
+    contents = (
         c.json
         | {"expression": c.expression, "given": c.given}
         | {"memory": None if c.json.get("memory") is None else c.memory}
@@ -447,7 +447,7 @@ def confirm_source(c: Certificate, source: bytes) -> str | None:
     )
     with blaming("the source is not the certificate's program"):
         program = unwound(parser.program())
-        written = outline(program)
+        written, stated = outline(program), outline(contents)
         for name in written | stated:
             require(name in stated, f"the certificate lacks {name}")
             require(name in written, f"the certificate adds {name}")
