@@ -13,7 +13,8 @@ from derive.support.collector import collector_paused
 from derive.support.progress import advance
 
 _ROUNDS = 60  # each makes all the mends that do not touch, so only deep nesting needs many
-_SMALL = 20_000  # characters of a program that a check may fix, just to say how that would end
+# A check fixes a program just to say how that ends, if it is small, and has few errors and rounds.
+_SMALL, _FEW = 20_000, 20
 
 
 class Fixed(Struct, frozen=True):
@@ -25,14 +26,14 @@ class Fixed(Struct, frozen=True):
     left: tuple[Diagnostic, ...]
 
 
-def fix_bytes(data: bytes, name: str, options: Options) -> Fixed:
+def fix_bytes(data: bytes, name: str, options: Options, most_rounds: int = _ROUNDS) -> Fixed:
     calculus, mends = calculus_for(name, options), 0
     with collector_paused():
-        for rounds in range(_ROUNDS + 1):
+        for rounds in range(most_rounds + 1):
             advance("mending", mends)
             source = Source.from_bytes(data, name)
             errors = calculus.mends(source, options)
-            if not errors.mended or rounds == _ROUNDS:
+            if not errors.mended or rounds == most_rounds:
                 break
             data = apply_edits(data, edits_of(errors.mended), name)
             mends += len({error.mend for error in errors.mended})
@@ -45,11 +46,11 @@ def outlook(report: Report, options: Options) -> str:
     source = report.source
     if report.audit or report.certificate:
         return ""
-    if len(source.text) > _SMALL:
+    if len(source.text) > _SMALL or len(report.errors) > _FEW:
         has_mend = any(error.mend and error.mend.safe for error in report.errors)
         return "makes such mends, and lists what is left" if has_mend else ""
     try:
-        fixed = fix_bytes(source.text.encode("utf-8", "replace"), source.name, options)
+        fixed = fix_bytes(source.text.encode("utf-8", "replace"), source.name, options, _FEW)
     except DeriveError:
         return ""
     if not fixed.left:

@@ -130,6 +130,7 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
         (C + "caps C c = new C(1); imm C a = c; imm C b = c; a.n + b.n", 2),
         (C + "caps C a = new C(1); caps C b = new C(2); a.n + b.n + (a.n + b.n)", 6),
         (C + "caps C c = new C(1); C c' = new C(9); c.n++; { C c = c'; c.n++; } c.n + c'.n", 12),
+        (C + "caps C c = new C(1); caps C c' = new C(20); c.n + c'.n + c.n + c'.n", 42),
         (BURN + "caps C c = new C(1); burn({ c.n = 5; c })", 5),
         (BURN + "caps C c = new C(1); burn(if (c != null) c else null)", 1),
         (BURN + "caps C c = new C(1); c.n = 5; c.n++; burn(c)", 6),

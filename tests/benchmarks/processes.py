@@ -26,8 +26,12 @@ class Cost(NamedTuple):
 
 
 def costs(commands, repeats, status=0):
-    """The least cost of each command. They take turns, so that a busy spell hits them alike."""
-    rounds = [[_once(command, status) for command in commands] for _ in range(repeats)]
+    """The least cost of each command. They take turns, so that a busy spell hits them alike.
+
+    `status` is what they all exit with, or a list of what each does.
+    """
+    statuses = status if isinstance(status, list) else [status] * len(commands)
+    rounds = [list(map(_once, commands, statuses)) for _ in range(repeats)]
     return [Cost(*map(min, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
 
 

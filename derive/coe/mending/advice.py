@@ -18,12 +18,13 @@ from derive.coe.typing.program import program_of
 from derive.core.edits import Shift
 from derive.core.errors import Diagnostic, LimitError, Mend, Span
 from derive.core.report import Report
-from derive.core.rounds import Round, apart, edits_of
+from derive.core.rounds import Round, apart
 from derive.core.source import Source
 
 _SMALL = 20_000  # characters of a program, for which a check spares no effort
+_MOST_GUESSES = 10  # each is tried by itself
 # What the trials may derive: a share of the program's nodes, and so many more.
-_IN_A_CHECK, _IN_A_ROUND = (0.05, 5_000), (20, 200_000)
+_IN_A_CHECK, _IN_A_ROUND = (0.3, 5_000), (20, 50_000)
 
 
 def advised(report: Report) -> Report:
@@ -71,7 +72,9 @@ def _syntactic(report: Report) -> Diagnostic:
 
 def _cause(survey: Survey, error: Diagnostic) -> Finding | None:
     at = error.span.start
-    findings = [x for x in survey.findings if x.error.code == "syntax" and x.mask]
+    findings = [
+        x for x in survey.findings if x.error.code == "syntax" and x.mask and x.error != error
+    ]
     if survey.has_line_numbers and not _is_lexical(survey.source, error):
         return findings[0]
     exact = [x for x in findings if x.error.span.start == at]
@@ -100,8 +103,11 @@ def one_round(report: Report, system: str | None) -> Round:
     while batch := apart(left):
         if mended := survey.tried(batch):
             return Round(tuple(mended))
-        left = [_stuck(error) if error in batch else error for error in left]
-    left = [_stuck(e) if e.mend and not survey.tried([e]) else e for e in left]
+        failed = set(batch)
+        left = [_stuck(error) if error in failed else error for error in left]
+    guesses = [error for error in left if error.mend][:_MOST_GUESSES]
+    working = [error for error in guesses if survey.tried([error])]
+    left = [_stuck(e) if e.mend and e not in working else e for e in left]
     if survey.program is None:
         return Round((), tuple(left or report.errors))
     return _Checked(survey, survey.program, system).round(left)
@@ -137,10 +143,13 @@ class _Checked:
             return Round(tuple(batch))
         trials = Trials(report, *_IN_A_ROUND)
         adviser = Adviser(trials, self._judge(trials))
-        errors = [adviser.advise(error) for error in _telling(report) if self._is_real(error)]
-        batch = apart(errors)
-        if len(batch) > 1 and trials.left_by(edits_of(batch), *map(key_of, batch)):
-            batch = batch[:1]
+        errors = [error for error in _telling(report) if self._is_real(error)]
+        batch = adviser.at_once(errors)
+        if not batch:
+            errors = [adviser.advise(error) for error in errors]
+            batch = apart(errors)
+            trials.allowance += 3 * trials.size
+            batch = batch if adviser.work(batch) else batch[:1]
         if batch:
             return Round(tuple(map(self._shift.error, batch)))
         return Round((), (*left, *casts, *map(self._shift.error, errors)))

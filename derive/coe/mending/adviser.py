@@ -10,7 +10,7 @@ from derive.coe.mending.candidates import candidates
 from derive.coe.mending.trials import Fault, Trials, key_of
 from derive.coe.typing.faults import suggestion_in
 from derive.core.errors import Diagnostic, Edit, Mend, Span
-from derive.core.rounds import touch
+from derive.core.rounds import apart, edits_of, touch
 
 _FOLLOW_UPS = 12  # one mend may need others of its kind, as a read method needs read callees
 
@@ -26,19 +26,34 @@ class Adviser:
         """`others` are candidates from elsewhere."""
         if self._trials.allowance < 25:
             return error
-        fault = self._faults.get((error.code, error.span)) or Fault(error, lambda span: span)
         if error.message == "there is no class `Object`":
             if isinstance(self._objects, str):
                 return replace(error, notes=(*error.notes, self._objects))
             others = self._objects
         first: tuple[Mend, Fault] | None = None
-        for mend in chain(candidates(self._trials, fault), others):
+        for mend in chain(candidates(self._trials, self._fault(error)), others):
             outcome = self._complete(mend, error)
             if isinstance(outcome, Mend):
                 return replace(error, mend=outcome, help=outcome.title)
             if outcome and first is None:
                 first = mend, outcome
         return self._obstructed(error, *first) if first else error
+
+    def at_once(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
+        """Many errors with their likeliest mends, if one trial shows that these all work."""
+        likeliest = []
+        for error in errors:
+            mend = next(candidates(self._trials, self._fault(error)), None)
+            if mend and all(self._is_open(edit.span) for edit in mend.edits):
+                likeliest.append(replace(error, mend=mend, help=mend.title))
+        return batch if self.work(batch := apart(likeliest)) else []
+
+    def work(self, errors: Sequence[Diagnostic]) -> bool:
+        """Whether their mends work together."""
+        return bool(errors) and self._trials.left_by(edits_of(errors), *map(key_of, errors)) == []
+
+    def _fault(self, error: Diagnostic) -> Fault:
+        return self._faults.get((error.code, error.span)) or Fault(error, lambda span: span)
 
     @cached_property
     def _objects(self) -> list[Mend] | str:

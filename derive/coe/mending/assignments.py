@@ -51,7 +51,7 @@ def survey_update(f: Findings, p: Phrase, place: Place, *, is_path: bool, lacks_
             advice = "the receiver must be evaluated once: declare a variable for it first"
             f.obstacle((message, advice), t.span(p.at), f.hide(p.first, p.last, HOLE))
             return
-        r = t.unused("receiver")
+        r = t.unused(min(owners)[0].lower())
         opening, closing = f"{{ {min(owners)} {r} = ", f"{closing} }}"
         again = f"{r}.{t[target.at]}"
         edits.append(t.replace(target.at - 1, f"; {inner}{r}."))

@@ -83,6 +83,8 @@ class Body:
                 self._scope = outer
                 mask, head = f.hide(p.first, p.last, f"{HOLE};"), Range(p.first, p.parts[0].first)
                 f.obstacle(habits.WORDS["for"], t.span(p.at), mask, extent=head)
+            case "unread" if p.last > p.first:
+                f.unread.append(f.hide(p.first, p.last, f"{HOLE};"))
             case "foreign":
                 mask = f.hide(p.first, p.last, f"{HOLE};")
                 f.obstacle(habits.WORDS[t[p.at]], t.span(p.at), mask, extent=p)

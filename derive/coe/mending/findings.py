@@ -28,6 +28,7 @@ class Findings:
         self.outline, self.t = outline, outline.t
         self.all: list[Finding] = []
         self.silent: list[Edit] = []  # masks for what another finding speaks for
+        self.unread: list[Edit] = []  # masks for what the survey could not read
         self.regions: list[Edit] = []  # masks, should the parser stop in one
         self.related: set[str] = set()  # the classes that inherit, or are inherited from
         self.opaque: set[str] = set()  # the names of which the masks leave a false picture

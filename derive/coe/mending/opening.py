@@ -1,6 +1,8 @@
 """Opens a capsule into a variable that may be used many times."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from functools import lru_cache
 
 from derive.coe.mending.phrases import Phrase, read_block
 from derive.coe.mending.tokens import Tokens
@@ -43,21 +45,26 @@ def openings(trials: Trials, fault: Fault) -> Iterator[Mend]:
     if step is None or held is None or held.modifier != "caps":
         return
     extent = trials.extent(fault.method)
-    if not trials.afford((extent.end - extent.start) // 4):
+    if not trials.afford((extent.end - extent.start) // 400):
         return
-    t = Tokens(Source(trials.source[extent]))
-    body = t.until(0, t.count, "(") if fault.method else 0
+    t, body = _read(trials.source[extent], is_method=bool(fault.method))
     declared, scope = binder_of(step, x)
     starts = {fault.back(span).start - extent.start for span in _uses(scope, x)}
-    uses = [i for i in range(t.count) if t.start(i) in starts]
+    uses = sorted(bisect_left(t.starts, start) for start in starts)
     since = fault.back(declared.name.span).start - extent.start if declared else -1
-    around = _around(read_block(t, t.after(body) if fault.method else 0, t.count), uses)
-    opened = t.unused("self" if x == "this" else f"{x}'")
+    around = _around(body, uses)
+    opened = t.unused(x)
     for title, edits in _ways(t, around, uses, since, held.name, opened):
         by = extent.start
         yield Mend(
             title, tuple(Edit(Span(e.span.start + by, e.span.end + by), e.text) for e in edits)
         )
+
+
+@lru_cache(maxsize=1)  # the errors of one method come one after another
+def _read(text: str, *, is_method: bool) -> tuple[Tokens, Phrase]:
+    t = Tokens(Source(text))
+    return t, read_block(t, t.after(t.until(0, t.count, "(")) if is_method else 0, t.count)
 
 
 def _around(phrase: Phrase | None, uses: list[int]) -> list[Phrase]:

@@ -20,7 +20,8 @@ from derive.core.errors import Diagnostic, Edit, LimitError, Mend, ParseError, S
 from derive.core.rounds import edits_of
 from derive.core.source import Source
 
-_PARSED = 2_000_000  # characters, over all the parses that look for one more error
+_PARSED = 200_000  # characters, over all the parses that look for one more error
+_WORDED = 40  # statements that cannot be read, for which the parser is asked why
 _FOCUS = 60_000  # characters of the one class or main expression that a check looks into
 
 
@@ -43,6 +44,8 @@ class Survey:
             self._window = Span(t.end(item.first - 1), t.start(item.last))
             items = [item] if self._window.end - self._window.start < _FOCUS else []
         _Surveyor(f).survey(items)
+        for index, mask in enumerate(f.unread):
+            self._explain(mask, is_worded=index < _WORDED)
         self.findings, self.opaque = f.all, f.opaque
         self.has_line_numbers = bool(t.line_numbers)
         self.masks: list[Edit] = []
@@ -51,13 +54,26 @@ class Survey:
         if items:
             self._parse()
 
+    def _explain(self, mask: Edit, *, is_worded: bool) -> None:
+        """Our parser has the words for what is neither Java nor ours."""
+        error = Diagnostic("syntax", "this cannot be read as an expression", mask.span)
+        if is_worded:
+            try:
+                parse(self.source, mask.span)
+                return
+            except ParseError as stop:
+                error = stop.diagnostic
+            if error.span.start >= mask.span.end:  # it is what follows that is wrong
+                return
+        self._f.all.append(Finding(error, (mask,), error.span))
+
     def _parse(self) -> None:
         """Our parser has the last word: what it stops at is a finding too, and is masked."""
         f, window, text = self._f, self._window, self.source.text
         mendable = sorted(x.error.span.start for x in f.all if x.error.mend)
         masks = [*(edit for x in f.all for edit in x.mask), *f.silent]
         regions, last = sorted(f.regions, key=lambda r: r.span.end - r.span.start), None
-        for _ in range(max(4, min(200, _PARSED // (window.end - window.start + 1)))):
+        for _ in range(max(4, min(40, _PARSED // (window.end - window.start + 1)))):
             self.masks = _outermost(m for m in masks if _contains(window, m.span))
             self.masked = Source(edited(text, self.masks), self.source.name)
             end = window.end + len(self.masked.text) - len(text)

@@ -104,9 +104,9 @@ class Tokens:
         return Edit(Span(start, end), text + " " * is_tight)
 
     def unused(self, name: str) -> str:
-        while name in self._all_words:
-            name += "'"
-        return name
+        """Two names never give the same."""
+        tried = (f"{name}_{n}" if n else f"{name}'" for n in range(self.count + 1))
+        return next(x for x in tried if x not in self._all_words)
 
     @cached_property
     def _all_words(self) -> set[str]:

@@ -99,7 +99,8 @@ class Trials:
             except ParseError as stop:
                 self._done[edits] = [Fault(stop.diagnostic, lambda _: edits[0].span)]
         faults = self._done[edits]
-        return faults and [f for f in faults if f.key in mended or f.key not in self._known]
+        gone = set(mended)
+        return faults and [f for f in faults if f.key in gone or f.key not in self._known]
 
     @cached_property
     def _units(self) -> list[str | None]:
