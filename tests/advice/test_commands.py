@@ -1,5 +1,6 @@
 import codecs
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -84,3 +85,11 @@ def test_a_clean_check_loads_no_mending():
     )
     command = [sys.executable, "-c", script, example("paper/figure.coe")]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_the_manuals_example(cli, program):
+    page = (Path(__file__).parents[2] / "docs/fix.md").read_text("utf-8")
+    diff = re.search(r"```diff\n(.*?)```", page, re.S)[1]
+    java = "".join(line[1:] for line in diff.splitlines(keepends=True) if line[0] != "+")
+    status, out, _ = cli("fix", program(java, "Meter.java"))
+    assert (status, out.split("@@\n")[1]) == (0, diff)

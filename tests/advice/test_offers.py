@@ -32,6 +32,8 @@ C = "class C { int n; }\n"
         ("given imm C a; C b = a; b.n", "given imm C a; read C b = a; b.n", False),
         ("static C m(C^{l} c) { c }", "static C m(C^{l, res} c) { c }", False),
         ("static int m(C^{} c, C^{l} d) { c.n }", "static int m(C^{l1} c, C^{l} d) { c.n }", False),
+        ("given Cimm c;", "given C^imm c;", True),
+        ("class A { imm A m() { this } }", "class A { imm A m[imm]() { this } }", False),
         ("imm int x = 1", "int x = 1", False),
     ],
 )  # fmt: skip

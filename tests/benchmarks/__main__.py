@@ -11,7 +11,7 @@ import click
 
 from tests.benchmarks import processes
 
-GROUPS = ("parsing", "scaling", "running", "views", "pictures", "explorer")
+GROUPS = ("parsing", "scaling", "running", "advice", "views", "pictures", "explorer")
 
 
 @click.command(help=__doc__)
@@ -33,6 +33,7 @@ def main(groups, baseline):
             "parsing": lambda: processes.against_parsing(folder, baseline),
             "scaling": lambda: processes.scaling(folder),
             "running": lambda: processes.running(folder),
+            "advice": lambda: import_module("tests.benchmarks.advice").measure(folder),
             "views": lambda: import_module("tests.benchmarks.views").measure(folder),
             "pictures": lambda: import_module("tests.benchmarks.pictures").measure(folder),
             "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),

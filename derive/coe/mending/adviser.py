@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import chain
 
 from msgspec.structs import replace
 
@@ -12,6 +11,7 @@ from derive.coe.typing.faults import suggestion_in
 from derive.core.errors import Diagnostic, Edit, Mend, Span
 from derive.core.rounds import apart, edits_of, touch
 
+_AT_ONCE = 300
 _FOLLOW_UPS = 12  # one mend may need others of its kind, as a read method needs read callees
 
 
@@ -30,8 +30,9 @@ class Adviser:
             if isinstance(self._objects, str):
                 return replace(error, notes=(*error.notes, self._objects))
             others = self._objects
+        found = (*candidates(self._trials, self._fault(error)), *others)
         first: tuple[Mend, Fault] | None = None
-        for mend in chain(candidates(self._trials, self._fault(error)), others):
+        for mend in sorted(found, key=lambda mend: not mend.safe):
             outcome = self._complete(mend, error)
             if isinstance(outcome, Mend):
                 return replace(error, mend=outcome, help=outcome.title)
@@ -42,7 +43,7 @@ class Adviser:
     def at_once(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
         """Many errors with their likeliest mends, if one trial shows that these all work."""
         likeliest = []
-        for error in errors:
+        for error in errors[:_AT_ONCE]:
             mend = next(candidates(self._trials, self._fault(error)), None)
             if mend and all(self._is_open(edit.span) for edit in mend.edits):
                 likeliest.append(replace(error, mend=mend, help=mend.title))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from derive.coe.mending.heads import MODIFIERS
 from derive.coe.mending.opening import binder_of, openings
 from derive.coe.mending.trials import Fault, Step, Trials
 from derive.coe.syntax import terms as s
@@ -42,13 +41,11 @@ def _names(trials: Trials, fault: Fault) -> Iterator[Mend]:
         name = fault.error.message.split("`")[1]
         start = span.start + (0 if "^" in text else len(text) - len(name))
         span, text = Span(start, start + len(name)), name
-    for modifier in MODIFIERS if is_class else ():
-        if (cls := text.removesuffix(modifier)) in table.classes:
-            yield _write(span, f"{cls}^{modifier}")
     if node and is_class and text == "var" and node.premises[0].type not in (UNKNOWN, NULL, VOID):
-        yield _write(span, str(node.premises[0].type))
+        written = str(node.premises[0].type)
+        yield Mend(f"write `{written}`", (Edit(span, written),))
     if isinstance(e, s.Var) and text.isupper() and text in table.methods:
-        yield _write(span, f"{text}()")
+        yield Mend(f"write `{text}()`", (Edit(span, f"{text}()"),))
     is_static = isinstance(e, s.Call) and isinstance(e.receiver, s.Var) and text in table.methods
     if node and is_static:
         edit = Edit(Span(fault.back(node.span).start, span.start), "")
@@ -59,10 +56,6 @@ def _names(trials: Trials, fault: Fault) -> Iterator[Mend]:
             yield Mend(fault.error.help, (Edit(Span(span.start, span.start), "this."),))
         else:
             yield Mend(fault.error.help, (Edit(span, word),), safe=False)
-
-
-def _write(span: Span, text: str) -> Mend:
-    return Mend(f"write `{text}`", (Edit(span, text),))
 
 
 def _weaker(trials: Trials, fault: Fault) -> Iterator[Mend]:
@@ -77,7 +70,7 @@ def _weaker(trials: Trials, fault: Fault) -> Iterator[Mend]:
         param = method.params[step.index]
         if param.name.text == "this":
             title = f"declare `{method.name.text}[read]`: it does not change its receiver"
-            yield Mend(title, (_read_receiver(trials, method),))
+            yield Mend(title, (_receiver(trials, method, "read"),))
         else:
             title = f"declare `{param.name.text}` as read: `{method.key}` does not change it"
             yield Mend(title, (_modified(trials, param.written.span, "read"),))
@@ -90,11 +83,11 @@ def _weaker(trials: Trials, fault: Fault) -> Iterator[Mend]:
         yield Mend(f"declare `{e.local.name.text}` as read", (edit,), safe=False)
 
 
-def _read_receiver(trials: Trials, method: s.Method) -> Edit:
+def _receiver(trials: Trials, method: s.Method, modifier: str) -> Edit:
     end = method.name.span.end
     if found := _RECEIVER.match(trials.source.text, end):
-        return Edit(Span(found.start(1) if found[1] else found.end(), found.end()), "read")
-    return Edit(Span(end, end), "[read]")
+        return Edit(Span(found.start(1) if found[1] else found.end(), found.end()), modifier)
+    return Edit(Span(end, end), f"[{modifier}]")
 
 
 def _modified(trials: Trials, written: Span, modifier: str) -> Edit:
@@ -114,7 +107,12 @@ def _unmodified(trials: Trials, fault: Fault) -> Iterator[Mend]:
 def _stronger(trials: Trials, fault: Fault) -> Iterator[Mend]:
     """The variable that blocks a promotion may itself be a capsule, or never change."""
     x, step = fault.error.culprit, fault.step
-    if x is None or x == "this" or step is None or step.node.context.types[x].modifier != "mut":
+    if x is None or step is None or step.node.context.types[x].modifier != "mut":
+        return
+    if x == "this" and fault.method:
+        method = trials.checked.table.methods[fault.method].declaration
+        title = f"declare `{method.name.text}[imm]`, for receivers that never change"
+        yield Mend(title, (_receiver(trials, method, "imm"),), safe=False)
         return
     declared, _ = binder_of(step, x)
     if declared:

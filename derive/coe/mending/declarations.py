@@ -1,10 +1,10 @@
-"""Java's boilerplate and other systems' spellings, in all but bodies and constructors."""
+"""Java's boilerplate and other systems' spellings, in the declarations of fields and methods."""
 
-import re
 from collections.abc import Iterable
 
 from derive.coe.mending.findings import HOLE, Findings
 from derive.coe.mending.heads import (
+    MODIFIERS,
     SPELLINGS,
     Head,
     Range,
@@ -13,7 +13,7 @@ from derive.coe.mending.heads import (
     are_links,
     is_modifier,
 )
-from derive.coe.mending.outline import Class, Field, Member, Method, setting_types
+from derive.coe.mending.outline import Field, Member, Method, setting_types
 from derive.coe.syntax import habits
 from derive.core.errors import Edit, Span
 from derive.parsing.lexing import STANDS_FOR, bad_character
@@ -22,8 +22,6 @@ from derive.parsing.lexing import STANDS_FOR, bad_character
 _IDLE_ANNOTATIONS = frozenset(
     ("Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "FunctionalInterface")
 ) | {"Nullable", "NonNull", "Nonnull", "NotNull", "Test"}
-_IDLE_INTERFACES = ("Serializable", "Cloneable")
-_REST_OF_LINE = re.compile(r"[ \t]*(//[^\n]*)?")
 _FOREIGN_TYPES = {"<": habits.NO_GENERICS, ".": habits.NO_PACKAGES}
 
 
@@ -84,6 +82,15 @@ def survey_type(f: Findings, written: TypeText) -> None:
         edit = t.replace(written.name, "int")
         title = "write `int`, which has 64 bits"
         f.mend("there is no class `long`", edit.span, title, [edit], code="name")
+    for word in (
+        MODIFIERS if written.modifier is None and t[written.name] not in f.outline.named else ()
+    ):
+        if (cls := t[written.name].removesuffix(word)) in f.outline.named:
+            edit, message = (
+                t.replace(written.name, f"{cls}^{word}"),
+                f"there is no class `{cls}{word}`",
+            )
+            f.mend(message, edit.span, f"write `{edit.text}`", [edit], code="name")
     if (at := written.modifier) is not None:
         if at > written.name and t[at - 1] != "^":
             _raise(f, at, SPELLINGS.get(t[at], t[at]), extent)
@@ -111,107 +118,6 @@ def _raise(f: Findings, i: int, word: str, extent: Range) -> None:
     start = t.start(i) if t.text[t.end(i - 1) : t.start(i)].strip(" ") else t.end(i - 1)
     edit = Edit(Span(start, t.end(i) if word else t.start(i)), f"^{word}")
     f.mend("a superscript is written after `^`", t.span(i), "add `^`", [edit], extent=extent)
-
-
-def survey_class(f: Findings, cls: Class) -> None:
-    t, name = f.t, f.outline.name(cls)
-    if t[cls.keyword] != "class":
-        f.opaque.add(name)
-        f.obstacle(habits.WORDS[t[cls.keyword]], t.span(cls.keyword), f.hide(cls.first, cls.last))
-        return
-    if f.outline.is_open(cls):
-        _survey_open(f, cls)
-    survey_prefixes(f, cls.prefixes, Range(cls.keyword, cls.keyword + 1))
-    i = after_type_arguments(t, cls.keyword + 2)
-    if i > cls.keyword + 2:
-        f.opaque.update(t.words[cls.keyword + 1 : i])
-        f.obstacle(habits.NO_GENERICS, t.span(cls.keyword + 2, i), f.hide(cls.keyword + 2, i))
-    while t[i] in ("extends", "implements"):
-        end = t.until(i + 1, cls.lbrace, "implements")
-        _survey_parents(f, cls, Range(i, end))
-        i = end
-
-
-def _survey_open(f: Findings, cls: Class) -> None:
-    t, name, margin = f.t, f.outline.name(cls), f.t.indent(cls.keyword)
-    edit = t.behind(cls.last - 1, " }")
-    is_one_line = "\n" not in t.source[t.span(cls.lbrace, cls.last)]
-    if not is_one_line and (t.begins_line(cls.last) or cls.last == t.count):
-        rest = _REST_OF_LINE.match(t.text, edit.span.end)
-        end = rest.end() if rest else edit.span.end
-        edit = Edit(Span(end, end), f"\n{margin}}}")
-    extent = Range(min(cls.last, t.count - 1), t.count + 1)
-    last = cls.members[-1] if cls.members else None
-    if (
-        last
-        and t.begins_line(last.last - 1)
-        and t.indent(last.last - 1) == margin != t.indent(last.first)
-    ):
-        # By the layout, this method has taken the class's `}`, and any members in between.
-        habit = ("a `{` in this method is not closed", "add `}` where that block ends")
-        f.opaque.update(t.words[last.first : last.last])
-        mask = f.hide(last.first, last.last, "}")
-        f.obstacle(habit, t.span(last.first), mask, extent=Range(last.first, t.count + 1))
-        cls.members.pop()
-        return
-    title = f"close the `{{` on line {t.source.position(t.start(cls.lbrace))[0]}"
-    f.mend(f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent)
-
-
-def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
-    t = f.t
-    parents = [t[i] for i in range(clause.first + 1, clause.last) if t.is_name(i)]
-    own = [f.outline.named[parent] for parent in parents if parent in f.outline.named]
-    is_idle = all(parent in ("Object", *_IDLE_INTERFACES) for parent in parents)
-    if is_idle and not any(parent.members for parent in own):
-        text = " ".join(t.source[t.span(clause.first, clause.last)].split())
-        edits = t.cut(clause.first, clause.last)
-        f.mend(habits.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
-        return
-    f.opaque.update((f.outline.name(cls), *parents))
-    if t[clause.first] == "extends":
-        f.related.update((f.outline.name(cls), *parents))
-    for parent in own:
-        f.opaque.update(t[d.name] for _, d in f.outline.fields(parent))
-        f.opaque.update(t[m.name] for m in parent.members if isinstance(m, Method))
-    span = t.span(clause.first, clause.last)
-    f.obstacle(habits.NO_INHERITANCE, span, f.hide(clause.first, clause.last))
-
-
-def survey_nested(f: Findings, cls: Class, top: Range) -> None:
-    """A class in a class goes before the outermost, where its names mean the same."""
-    t = f.t
-    if t[cls.keyword] != "class":
-        return
-    if sum(f.outline.name(other) == f.outline.name(cls) for other in f.outline.classes) > 1:
-        habit = (habits.NOT_NESTED, "move it to the top, with a name that no other class has")
-        f.obstacle(habit, t.span(cls.keyword), f.hide(cls.first, cls.last))
-        return
-    words = "".join(
-        f"{t.source[t.span(p.first, p.last)]} " for p in cls.prefixes if t[p.first] != "static"
-    )
-    text = t.source[t.span(cls.keyword, cls.last)].replace(f"\n{t.indent(cls.first)}", "\n")
-    removal = Edit(t.with_space(t.span(cls.first, cls.last)), "")
-    start = _above_comments(t.text, t.start(top.first))
-    edits = [Edit(Span(start, start), f"{words}{text}\n\n"), removal]
-    extent = Range(cls.first, cls.keyword + 1)
-    f.mend(
-        habits.NOT_NESTED,
-        t.span(cls.keyword),
-        "move it to the top",
-        edits,
-        extent=extent,
-        mask=f.hide(cls.first, cls.last),
-    )
-
-
-def _above_comments(text: str, at: int) -> int:
-    """Where the comment begins that stands on the lines just above `at`, or else `at`."""
-    if text.endswith("*/\n", 0, at):
-        start = text.rfind("\n/*", 0, at) + 1
-        if text.startswith("/*", start) and text.find("*/", start) == at - 3:
-            return start
-    return at
 
 
 def survey_field(f: Findings, field: Field) -> None:

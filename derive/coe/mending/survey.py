@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from derive.coe.mending import declarations as declared
 from derive.coe.mending.bodies import Body
+from derive.coe.mending.classes import survey_class, survey_nested
 from derive.coe.mending.constructors import constants, creations, survey_construction
 from derive.coe.mending.findings import HOLE, Finding, Findings
 from derive.coe.mending.heads import Range
@@ -152,7 +153,7 @@ class _Surveyor:
             classes += ((m, top) for m in cls.members if isinstance(m, Class))
         made = creations(t) if classes else {}
         for cls, _ in classes:
-            declared.survey_class(f, cls)
+            survey_class(f, cls)
         for cls, _ in classes:
             survey_construction(f, cls, made.get(outline.name(cls), []))
         for item in items:
@@ -174,7 +175,7 @@ class _Surveyor:
                 self._member(cls, member)
         for cls, top in reversed(classes):
             if cls is not top:
-                declared.survey_nested(f, cls, top)
+                survey_nested(f, cls, top)
 
     def _member(self, cls: Class | None, member: Member) -> None:
         f, t = self.f, self.t
