@@ -52,7 +52,7 @@ _LAYOUT = (
         default="acmsmall",
         metavar="WIDTH",
         help="A TeX length, or acmsmall (395pt, the default), llncs (347pt), lipics (398pt), "
-        "beamer (307pt), beamer169 (398pt), ieee (252pt) or sigplan (240pt).",
+        "beamer (307pt), beamer169 (398pt), ieee (252pt) or sigplan (240pt). For .txt, columns.",
     ),
     click.option("--height", metavar="LENGTH", help="Only as much as fits this height."),
     click.option(

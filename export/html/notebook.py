@@ -23,6 +23,7 @@ from export.summary import verdict
 # In points of 9pt type: about a cell's width, and two screens.
 _PAGE = Page(470, 34, 1500, scrolls=True)
 _MOST = 12  # errors, and derivations
+_SAID = ("filled", "unproved", "unread")  # by the layout of a figure
 _EM = 9.0
 
 _FONTS = "'Latin Modern Roman','Latin Modern Math','STIX Two Text',Cambria,'Times New Roman',serif"
@@ -91,11 +92,12 @@ def _inference(tree: Inference | Lines) -> str:
     """The layout keeps a piece low enough for this recursion."""
     if not isinstance(tree, Inference):
         return f'<div style="{_BOX}">{_lines(tree)}</div>'
-    above = _space(1.3 * _EM).join([*map(_inference, tree.premises), *["⋮"] * tree.is_folded])
+    above = _space(1.3 * _EM).join(map(_inference, tree.premises))
+    above += "<div>⋮</div>" * tree.is_folded
     is_bad = "failure" in tree.marks or "invalid" in tree.marks
     is_ours = "filled" in tree.marks or "derived" in tree.marks
-    signs = beside_failure(tree.marks)
-    bar = f"border-top:1px {'dashed' if is_ours else 'solid'}" if tree.rule or signs else ""
+    signs = beside_failure(x for x in tree.marks if x not in _SAID)
+    bar = f"border-top:1px {'dashed' if is_ours else 'solid'}" if tree.rule else ""
     body = f'<div style="min-height:0.4em">{above}</div>'
     body += f'<div style="{bar}">{_lines(tree.conclusion)}</div>'
     beside = f"{_BOX};padding:0 3px;margin-bottom:{1.5 * len(tree.conclusion) - 0.75}em"

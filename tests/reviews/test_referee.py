@@ -71,6 +71,19 @@ def test_show_picks_a_derivation_and_hides_what_was_filled_in(cli, drv):
     assert "Pair = Δ ⊢ new C(y, y) : C" in done.out
 
 
+@pytest.mark.parametrize("columns", [20, 40, 70])
+def test_no_line_is_too_long_with_statuses_and_an_author_s_names(cli, program, columns):
+    path = program(f"{DRV}⊢ 1 : int by t-{'long' * 30}\n", "proof.drv")
+    lines = cli("show", path, "--view", "tree", "--width", columns).out.splitlines()
+    assert columns - 10 < max(map(len, lines)) <= columns
+
+
+def test_a_notebook_says_each_status_once(drv):
+    figures = re.findall(r"</summary>(.*?)</details>", derive.audit_file(drv)._repr_html_())
+    said = [sorted(re.findall("✓|derived|invalid|unread", figure)) for figure in figures]
+    assert said == [["derived", "invalid"], ["unread"], ["derived", "✓"]]
+
+
 def test_the_markdown_has_the_verdict_the_counts_the_findings_and_the_trees(manuscript):
     text = to_markdown(derive.audit_file(manuscript))
     assert "**Invalid** (3 judgements in 3 derivations; system: modifiers)." in text
