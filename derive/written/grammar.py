@@ -256,6 +256,9 @@ class Grammar(ABC, Generic[T]):
             seen.update(added)
             while cursor.take("["):
                 operand = _joined(parts + [Gamma(own)] * bool(own))
+                if cursor.peek(1) == "/":
+                    parts, own = [_renamed(operand, cursor)], {}
+                    continue
                 seal = canonical(cursor.name("a seal"))
                 cursor.expect("]")
                 entries = self.sealed(operand, seal, cursor.place(cursor.at - 3))
@@ -301,6 +304,25 @@ def _is_scalar(cursor: Cursor) -> bool:
         if cursor.peek(ahead) not in ("∪", "U"):
             return cursor.peek(ahead) == "×"
         ahead += 1
+
+
+def _renamed(context: Gamma[T], cursor: Cursor) -> Gamma[T]:
+    """`Γ[res/ℓ, ℓ/ℓ′]`, after its bracket: each new link is in place of an old one."""
+    links: dict[str, str] = {}
+    while not links or cursor.take(","):
+        new = canonical(cursor.name("a link"))
+        cursor.expect("/")
+        links[canonical(cursor.name("a link"))] = new
+    cursor.expect("]")
+
+    def renamed(scalar: Scalar) -> Scalar:
+        return Scalar(tuple(dict.fromkeys(links.get(link, link) for link in scalar.members)))
+
+    entries = context.entries.items()
+    return Gamma(
+        {x: replace(entry, scalar=entry.scalar and renamed(entry.scalar)) for x, entry in entries},
+        context.is_open,
+    )
 
 
 def _joined(parts: list[Gamma[T]]) -> Gamma[T]:

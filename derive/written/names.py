@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections import ChainMap
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from itertools import islice
-from typing import TypeVar, cast
+from typing import TypeAlias, TypeVar, cast
 
 from derive.core.errors import nearest
 from derive.support.trampoline import Recursion
@@ -13,6 +14,7 @@ from derive.written.document import Definition, Scope, Text, Tree
 from derive.written.statements import Place, Unusable, whole
 
 V = TypeVar("V")
+Key: TypeAlias = tuple[Definition, Hashable]
 
 _SUGGESTIONS, _CANDIDATES = 50, 200  # comparing names takes long
 
@@ -26,8 +28,10 @@ class Names:
         self.is_manuscript = is_manuscript
         self._scopes: dict[Scope, ChainMap[str, list[Definition]]] = {}
         self.homes: dict[Definition, Scope] = {}
-        self._values: dict[tuple[Definition, Hashable], object] = {}
+        self._values: dict[Key, object] = {}
         self._open: dict[Definition, None] = {}
+        self._unchecked: list[tuple[Key, Recursion[Unusable | None]]] = []
+        self._is_checking = False
         self._suggestions = _SUGGESTIONS
 
     def defined(self, scope: Scope) -> ChainMap[str, list[Definition]]:
@@ -94,53 +98,76 @@ class Names:
             raise self._circle(definition, place)
         if key not in self._values:
             self._open[definition] = None
+            sides = _Sides(definition.body, self.homes[definition], self.is_manuscript, role)
             try:
-                scope = self.homes[definition]
-                *others, last = yield self._sides(definition.body, scope, name, role, read)
-                if meaning and any(meaning(other) != meaning(last) for other in others):
-                    message = f"the sides of the definition of `{name}` differ"
-                    raise Unusable("invalid", message, whole(definition.body))
-                self._values[key] = last
+                last = self._values[key] = yield sides.last(name, read)
+                if meaning and sides.left:
+                    self._unchecked.append((key, sides.agree(name, read, meaning, last)))
             except Unusable as fault:
                 self._values[key] = fault
             del self._open[definition]
+            yield from self._check(key)
         value = self._values[key]
         if isinstance(value, Unusable):
             raise value.with_traceback(None)
         return cast(V, value)
 
-    def _sides(
-        self,
-        body: Text,
-        scope: Scope,
-        name: str,
-        role: str,
-        read: Callable[[Cursor, str], Recursion[V]],
-    ) -> Recursion[list[V]]:
-        """Those that can be read. Only a manuscript has more than one."""
-        cursor = Cursor(body, scope)
-        while cursor.end and cursor.tokens[cursor.end - 1] in (",", ".", ";"):
-            cursor.end -= 1
-        signs = cursor.outermost("=") if self.is_manuscript and role != "term" else []
-        values, faults = [], []
-        for start, end in zip([-1, *signs], [*signs, cursor.end], strict=True):
-            cursor.at, cursor.end = start + 1, end
-            try:
-                cursor.check_brackets()
-                value: V = yield read(cursor, name)
-                cursor.finish(f"the end of the {role} `{name}`")
-                values.append(value)
-            except Unusable as fault:
-                faults.append(fault)
-        if values:
-            return values
-        if self.is_manuscript and DOTS.search(body.text):
-            faults[0].kind = "undefined"
-        raise faults[0]
+    def _check(self, asked: Key) -> Recursion[None]:
+        """An earlier side may use names that are defined by the last, so it waits for those."""
+        if self._open or self._is_checking:
+            return
+        self._is_checking = True
+        while self._unchecked:
+            key, check = self._unchecked.pop()
+            if fault := (yield check):
+                self._values[key] = self._values[asked] = fault
+        self._is_checking = False
 
     def _circle(self, definition: Definition, place: Place) -> Unusable:
         opened = list(self._open)
         return circle([name_of(d.name) for d in opened[opened.index(definition) :]], place)
+
+
+class _Sides:
+    """Of a definition. Only a manuscript has more than one, as in `Γ = a = b`."""
+
+    def __init__(self, body: Text, scope: Scope, is_manuscript: bool, role: str) -> None:
+        cursor = self._cursor = Cursor(body, scope)
+        self._role, self._may_be_schematic = role, is_manuscript and DOTS.search(body.text)
+        while cursor.end and cursor.tokens[cursor.end - 1] in (",", ".", ";"):
+            cursor.end -= 1
+        signs = cursor.outermost("=") if is_manuscript and role != "term" else []
+        self.left = list(zip([-1, *signs], [*signs, cursor.end], strict=True))
+
+    def last(self, name: str, read: Callable[[Cursor, str], Recursion[V]]) -> Recursion[V]:
+        """Takes the last that can be read."""
+        cursor = self._cursor
+        while True:
+            start, cursor.end = self.left.pop()
+            cursor.at = start + 1
+            try:
+                cursor.check_brackets()
+                value: V = yield read(cursor, name)
+                cursor.finish(f"the end of the {self._role} `{name}`")
+                return value
+            except Unusable as fault:
+                if not self.left:
+                    fault.kind = "undefined" if self._may_be_schematic else fault.kind
+                    raise
+
+    def agree(
+        self,
+        name: str,
+        read: Callable[[Cursor, str], Recursion[V]],
+        meaning: Callable[[V], object],
+        value: V,
+    ) -> Recursion[Unusable | None]:
+        with suppress(Unusable):
+            while self.left:
+                if meaning((yield self.last(name, read))) != meaning(value):
+                    message = f"the sides of the definition of `{name}` differ"
+                    return Unusable("invalid", message, whole(self._cursor.text))
+        return None
 
 
 def circle(names: list[str], place: Place) -> Unusable:

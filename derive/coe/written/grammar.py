@@ -12,6 +12,7 @@ from derive.coe.written.terms import WrittenTerms, kernel_term
 from derive.core.source import Source
 from derive.support.trampoline import Recursion
 from derive.written.cursor import Cursor, canonical, is_name
+from derive.written.document import Text
 from derive.written.grammar import Grammar
 from derive.written.statements import (
     UNSTATED,
@@ -192,11 +193,18 @@ class ObjectGrammar(Grammar[k.Type]):
             places: dict[Part, Place] = {"term": cursor.place(start)}
             return Statement(context, memory, Typed(k.NO_TYPE), places=places)
         cursor.at = colons[0] + 1
-        is_method = bool(cursor.outermost("→")) and not context.entries
+        is_named = cursor.at + 1 == end and self._names_signature(cursor)
+        is_method = (is_named or bool(cursor.outermost("→"))) and not context.entries
         cursor.at, cursor.end = start, colons[0]
         term = self._method(cursor) if is_method else (yield from self._subject(cursor, context))
         places = {"term": cursor.place(start)}
         cursor.at, cursor.end = colons[0] + 1, end
+        if is_method and is_named:
+            context, result = yield from self.names.value(
+                cursor, "signature", self._named_signature
+            )
+            places["context"] = places["type"] = cursor.place(end - 1)
+            return Statement(context, term, result, places=places)
         if is_method:
             context = yield from self._signature(cursor)
             places["context"] = cursor.place(colons[0] + 1, cursor.at - 1)
@@ -302,6 +310,15 @@ class ObjectGrammar(Grammar[k.Type]):
             names.append(cursor.name("a method"))
         cursor.finish("`:`")
         return self.terms.make("method", [".".join(names)])
+
+    def _names_signature(self, cursor: Cursor) -> bool:
+        found = self.names.defined(cursor.scope).get(canonical(cursor.peek()), ())
+        return any(isinstance(d.body, Text) and re.search("→|->", d.body.text) for d in found[:9])
+
+    def _named_signature(
+        self, cursor: Cursor, name: str
+    ) -> Recursion[tuple[Gamma[k.Type], Typed[k.Type]]]:
+        return (yield from self._signature(cursor)), (yield from self.type(cursor))
 
     def _signature(self, cursor: Cursor) -> Recursion[Gamma[k.Type]]:
         """Its entries are numbered, and the receiver's type has no class: the table has those."""

@@ -51,7 +51,7 @@ class Page:
         self.gap = Gap.HARD
         self.is_apart = False  # the source has a space here, which a formula does not print
         self.accent = ""
-        self.cut: tuple[Word, str, Row] | None = None  # a script that the next line goes on with
+        self.cut: dict[Word, tuple[str, Row]] = {}  # scripts that the next line goes on with
         self._tex = tex
         self._indent = self._hang = 0.0
 

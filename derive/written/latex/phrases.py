@@ -6,6 +6,7 @@ does. Where there is doubt, a judgement takes too much, and so is unread rather 
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Literal
 
 from msgspec import Struct
@@ -353,7 +354,9 @@ class _Stretch:
 
 def _classified(words: Row) -> Iterator[Phrase]:
     texts = [word.text for word in words[:4]]
-    if len(words) > 2 and texts[1] in EQUALS and _may_be_defined(words[0], words[1]):
+    if len(words) > 2 and texts[1] in EQUALS and _is_equation(words):
+        yield Phrase("other", words)
+    elif len(words) > 2 and texts[1] in EQUALS and _may_be_defined(words[0], words[1]):
         yield Phrase("definition", words[2:], words[0])
         if len(words) > 4 and texts[3] in EQUALS and _may_be_defined(words[2], words[3]):
             yield Phrase("definition", words[4:], words[2])
@@ -361,6 +364,12 @@ def _classified(words: Row) -> Iterator[Phrase]:
         yield from _configuration(words)
     elif words:
         yield Phrase("other", words)
+
+
+def _is_equation(words: Row) -> bool:
+    """`Γ = Γ + Δ` says something of Γ, and does not define it."""
+    last = takewhile(lambda word: word.text not in EQUALS, reversed(words))
+    return not words[0].text.isascii() and any(word.text == words[0].text for word in last)
 
 
 def _may_be_defined(name: Word, sign: Word) -> bool:

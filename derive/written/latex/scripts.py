@@ -13,9 +13,10 @@ _LONGEST = 100_000
 
 def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
     base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
-    if page.cut and page.row and page.cut[0] is page.row[-1] and len(page.cut[2]) < _LONGEST:
-        base, base_text, before = page.cut
-        base.text, script = base_text, before + script
+    if page.row and page.row[-1] in page.cut:
+        base = page.row[-1]
+        base.text, before = page.cut.pop(base)
+        script = before + script
     text = printed(script)[:_LONGEST]
     if not text:
         return
@@ -45,7 +46,8 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"
     else:
         _subscribe(base, text, page, at)
-    page.cut = (base, base_text, script) if text.count("{") > text.count("}") else None
+    if text.count("{") > text.count("}") and len(script) < _LONGEST // 20:
+        page.cut[base] = (base_text, script)
     for word in script:
         base.last, base.fault = max(base.last, word.last), base.fault or word.fault
 
