@@ -126,9 +126,16 @@ _FOR_LATEXML = {
     "drvjoin": (0, r"\mathbin{\text{\ {\fontencoding{AMSa}\char103}\ }}"),
     "drvunicode": (2, "#2"),
 }
+# It garbles the labels of a picture that stands in a formula.
+_PICTURES_FOR_LATEXML = {
+    "drvbegin": (0, r"\par\drvsize"),
+    "drvend": (0, r"\par"),
+    "drvsettings": (0, r"\drvsize"),
+    "drvline": (1, r"\noindent#1\par"),
+}
 
 _CODE_FONT = r"""% The document's typewriter font, unless it is wider than Computer Modern's.
-\sbox0{\ifdefined\latintext\latintext\fi\drvsize\ttfamily m}\ifdim\wd0>4.8pt
+\sbox8{\ifdefined\latintext\latintext\fi\drvsize\ttfamily m}\ifdim\wd8>4.8pt
   \providecommand{\drvcodefont}{\usefont{OT1}{cmtt}{m}{n}}%
 \else
   \providecommand{\drvcodefont}{\ttfamily}%
@@ -144,10 +151,11 @@ def prelude(body: str, size: int = sizes.USUAL) -> list[str]:
     for name, (_, text) in _MACROS.items():
         if name in used:
             used.update(_USE.findall(text))
+    for_latexml = _FOR_LATEXML | (_PICTURES_FOR_LATEXML if "{tikzpicture}" in body else {})
     lines = (
         _INVITATION,
         r"\ifcsname lx@tag\endcsname % LaTeXML",
-        *(f"  {line}" for line in _definitions(_FOR_LATEXML, used)),
+        *(f"  {line}" for line in _definitions(for_latexml, used)),
         r"\fi",
         *_definitions(_MACROS, used),
         _CODE_FONT,

@@ -18,7 +18,9 @@ def test_the_manual_lists_only_macros_that_figures_have():
     manual = (gallery.DOCS / "figures.md").read_text("utf-8")
     listed = set(re.findall(r"^\| `(\\drv[A-Za-z]+)", manual, re.MULTILINE))
     reports = [report for report in examples() if "unicode" in report.source.name]
-    latex = "".join(to_latex(report, **options) for report, options in awkward()[1:])
+    latex = "".join(
+        to_latex(report, depth=2) for report, _ in awkward()[1:] if report.main.size < 99
+    )
     latex += "".join(to_latex(report, fragment=True) for report in reports)
     assert len(listed) > 8
     assert listed <= set(re.findall(r"providecommand\{(\\drv\w+)\}", latex))
