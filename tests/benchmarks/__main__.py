@@ -11,7 +11,7 @@ import click
 
 from tests.benchmarks import processes
 
-GROUPS = ("parsing", "scaling", "running", "advice", "views", "pictures", "explorer")
+GROUPS = ("parsing", "scaling", "running", "advice", "views", "pictures", "layout", "explorer")
 
 
 @click.command(help=__doc__)
@@ -36,6 +36,7 @@ def main(groups, baseline):
             "advice": lambda: import_module("tests.benchmarks.advice").measure(folder),
             "views": lambda: import_module("tests.benchmarks.views").measure(folder),
             "pictures": lambda: import_module("tests.benchmarks.pictures").measure(folder),
+            "layout": lambda: import_module("tests.benchmarks.layout").measure(folder),
             "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),
         }
         chosen = (measure[group]() for group in GROUPS if group in groups or not groups)
