@@ -116,7 +116,7 @@ def test_a_signal_gives_the_terminal_back():
 def test_what_the_start_leaves_out_is_there_when_it_is_needed(tmp_path):
     """A long complaint needs `uuid`, and a picture whatever Typst does."""
     with Terminal([*DERIVE, FIGURE, "--view", "tree"], cwd=tmp_path) as terminal:
-        terminal.expect("Tree of", "t-block", "Node 1")
+        terminal.expect("Derivation of", "t-block", "Node 1")
         terminal.type(".")
         terminal.expect("✗")
         terminal.type("\x10export\r")

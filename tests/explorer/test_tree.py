@@ -88,7 +88,11 @@ async def test_switching_keeps_the_place_and_the_folds():
         await user.press("up")
         assert user.at == "6" and "─ t-field-assign" in user.screen("proof")
         await user.press("V")
-        assert user.at == "6" and "Derivation" in user.screen() and "Tree of" not in user.screen()
+        assert (
+            user.at == "6"
+            and "╴ t-var" in user.screen("outline")
+            and "Derivation of" not in user.screen()
+        )
 
 
 @piloted
@@ -109,7 +113,7 @@ async def test_search_why_the_calculation_and_the_methods():
     async with using(REFUSED, NARROW, shown="tree") as user:
         assert "━ t-prom ✗ ↑" in user.screen("proof") and "⋮ ⋆" in user.screen("proof")
         await user.press("w", "enter", "enter", "j")
-        assert user.at == "A.mix:3" and "Tree of A.mix" in user.screen("proof")
+        assert user.at == "A.mix:3" and "Derivation of A.mix" in user.screen("proof")
         await user.press("escape", "slash")
         await user.type("t-field-access")
         assert user.rule == "t-field-access"

@@ -61,9 +61,8 @@ class ProofPane(Pane):
     def _entitle(self, view: View) -> None:
         document = view.document
         tree, _ = document.locate(view.cursor) or (None, 0)
-        self.border_title = Text(
-            printable(f"Tree of {document.title(view.cursor)}" if tree else "Tree")
-        )
+        whose = f" {'at' if document.report.audit else 'of'} {document.title(view.cursor)}"
+        self.border_title = Text(printable(f"Derivation{whose if tree else ''}"))
         parts = []
         if tree and self._picture and len(self._picture.spots) < tree.root.size:
             parts.append(f"{len(self._picture.spots):,} of {count(tree.root.size, 'node')}")
