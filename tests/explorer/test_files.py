@@ -143,6 +143,14 @@ async def test_a_certificate_opens_but_is_not_switched_or_edited(program):
 
 
 @piloted
+async def test_a_fault_in_a_job_does_not_end_the_session(monkeypatch):
+    async with using(FIGURE) as user:
+        monkeypatch.setattr(File, "check", lambda file: 1 / 0)
+        await user.press("t")
+        assert "ZeroDivisionError" in user.status and "sharing" in user.heading
+
+
+@piloted
 async def test_a_long_check_leaves_the_keys_working(monkeypatch):
     may_finish, check = threading.Event(), File.check
 

@@ -8,6 +8,7 @@ import pytest
 import corpus
 from tests.explorer.driving import NARROW, WIDE, User, explorer, piloted, settle, using
 from tests.explorer.screenshot import screenshot
+from tests.explorer.test_written import PROOF
 from tests.support import example
 
 REFUSED, SEALS = "paper/promotion-refused.coe", "paper/seals.coe"
@@ -52,6 +53,12 @@ def test_screen(name, snap_compare, program):
     if name == "export":  # which shows the file's path
         path = program(example(path).read_bytes(), "seals.coe")
     assert snap_compare(explorer(path), terminal_size=size, run_before=pressing(keys))
+
+
+@pytest.mark.parametrize("shown", ["outline", "tree"])
+def test_a_written_derivation(shown, snap_compare, program):
+    app = explorer(program(PROOF, "proof.drv"), shown=shown)
+    assert snap_compare(app, terminal_size=(100, 28), run_before=pressing(""))
 
 
 @pytest.mark.parametrize("shown", ["outline", "tree"])

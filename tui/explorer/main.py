@@ -180,11 +180,9 @@ class Main(Screen[None], inherit_bindings=False):
         async def finish() -> None:
             try:
                 if await self._wait(group, job):
-                    then(job.future.result())
+                    then(job.result())
             except DeriveError as error:
                 (otherwise or self._refuse)(error)
-            except MemoryError:
-                (otherwise or self._refuse)(DeriveError("out of memory"))
             finally:
                 finished.set_result(None)
 

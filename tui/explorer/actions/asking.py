@@ -63,8 +63,7 @@ def why(main: Main) -> None:
 
     view, document = main.view, main.view.document
     address = document.address(view.cursor)
-    if document.report.audit:
-        raise DeriveError("`why` follows our checker's steps: open a program to ask it")
+    document.report.require_program("`why`")
     if address is None:
         raise DeriveError("select a node first: this error has no derivation")
 

@@ -65,7 +65,8 @@ def places(source: Source, error: Diagnostic, width: int, palette: Palette) -> I
     own = [Label(error.span, error.label)] if error.label and error.related else []
     for label in sorted((*own, *error.related), key=lambda label: label.span.start):
         place = "{}:{}".format(*source.position(label.span.start))
-        yield from labelled(place, prose(label.text), width, palette)
+        words = label.text or f"`{source[label.span][:width]}`"
+        yield from labelled(place, prose(words), width, palette)
 
 
 def in_full(source: Source, error: Diagnostic, width: int, palette: Palette) -> list[Text]:

@@ -135,7 +135,8 @@ class _Sheet:
         return self._labelled("our rule" if rule.is_ours else "rule", prose(rule.summary), width)
 
     def _schema(self, rule: Rule, columns: int) -> list[Text]:
-        lines = (Text().append(line, self.palette.keyword) for line in _drawn(rule, columns))
+        drawn = (line[:columns] if set(line) == {"─"} else line for line in _drawn(rule, columns))
+        lines = (Text().append(line, self.palette.keyword) for line in drawn)
         return [part for line in lines for part in layout.wrap(line, columns, is_formula=True)]
 
     def _inference(self, width: int) -> list[Text]:

@@ -1,5 +1,7 @@
 """One row of the outline."""
 
+import re
+
 from rich.text import Text
 
 from export.marks import MARKS
@@ -34,11 +36,15 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
         "▸ " if is_folded else "▾ " if node.premises else "╴ " if at else "· ", palette.faint
     )
     if not at and view.document.report.audit and len(view.document.trees) > 1:
-        text.append(f"{printable(view.document.title(item))} ", palette.keyword)
+        title = printable(view.document.title(item))
+        title = title if width >= _FOR_CONTEXTS else re.sub("^line ", "l.", title)  # as TeX has it
+        text.append(f"{title} ", palette.keyword)
     if is_folded and not node.failure and (inside := worst_within(view, item, item + 1, palette)):
         text.append_text(inside).append(" ")
     if at or not tree.method:
-        text.append_text(pen.rule(at)).append("  " if width >= _FOR_CONTEXTS else " ")
+        text.append_text(pen.rule(at)).append(
+            "  " if width >= _FOR_CONTEXTS or node.naming else " "
+        )
     elif node.failure:
         text.append(f"{MARKS['failure']} ", palette.bad)
     if item == view.redex:

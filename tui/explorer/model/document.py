@@ -156,6 +156,13 @@ class Document:
         here = (i for i, e in enumerate(self.problems) if e.span.start <= offset < e.span.end)
         return next((item for item in here if self.source(item).name == file), None)
 
+    def on_line(self, source: Source, offset: int) -> int | None:
+        """The judgement that a person began on the line of an offset."""
+        line = source.position(offset)[0]
+        offsets = range(start := source.offset(line), start + len(source.line(line)))
+        items = (item for at in offsets for item in self.starting(source.name, at))
+        return next((item for item in items if (node := self.node(item)) and node.claim), None)
+
     def _first_error(self) -> int | None:
         """The one that `derive check` prints first. In an audit, a slip comes before a doubt."""
         errors = [(e, item) for item in self.marked["failure"] if (e := self.failure(item))]

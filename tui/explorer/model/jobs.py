@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from threading import Lock, Thread
 from typing import Generic, TypeVar
 
+from derive.core.errors import DeriveError
 from derive.support.progress import listening
 
 T_co = TypeVar("T_co", covariant=True)
@@ -25,6 +26,17 @@ class Job(Generic[T_co]):
 
     def cancel(self) -> None:
         self._is_cancelled = True
+
+    def result(self) -> T_co:
+        """Once it is done. A fault in the work is no reason to lose the user's place."""
+        try:
+            return self.future.result()
+        except DeriveError:
+            raise
+        except MemoryError as error:
+            raise DeriveError("out of memory") from error
+        except Exception as error:
+            raise DeriveError(f"a fault of derive's own: {error!r:.200}") from error
 
     def _run(self, work: Callable[[], T_co], checks: bool) -> None:
         try:

@@ -55,8 +55,8 @@ class Session(Struct, frozen=True, eq=False):
 def _checked(file: File) -> tuple[Report, Stamps]:
     began = time.time_ns()
     report = file.check()
-    names = [*(report.audit.sources if report.audit else ()), file.calculus.get("with_program")]
-    stamps = {Path(name): stamp_of(Path(name)) for name in names if name and name != file.name}
+    _, *others = report.audit.sources if report.audit else [file.name]
+    stamps = {Path(name): stamp_of(Path(name)) for name in others}
     for path, stamp in stamps.items():
         if stamp and began <= stamp[0] <= time.time_ns():
             stamps[path] = None  # it was saved meanwhile, perhaps after it was read
@@ -97,8 +97,6 @@ def stepped(session: Session, step: int) -> Session:
     """The configuration after so many steps, or the last one."""
     from derive.front.running import start
 
-    if session.program.report.audit:
-        raise DeriveError("a written derivation is judged, not run: open its program")
     run = session.run or start(session.program.report)
     run.reach(step)
     document = Document(run.report(min(step, len(run.steps))), session.document)

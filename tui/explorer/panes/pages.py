@@ -16,10 +16,14 @@ class Detail(Page):
         return view.session, view.cursor, view.shown, self.extent
 
     def make_lines(self, view: View) -> list[Text]:
-        address = view.document.address(view.cursor)
-        failure = view.document.failure(view.cursor)
-        problem = "Note" if failure and failure.code == "note" else "Error"
-        self.border_title = Text(printable(f"Node {address}" if address else problem))
+        document, item = view.document, view.cursor
+        if address := document.address(item):
+            title = (
+                f"Node {address}{f' of {document.title(item)}' if document.report.audit else ''}"
+            )
+        else:
+            title = "Note" if document.problems[item].code == "note" else "Error"
+        self.border_title = Text(printable(title))
         return detail_lines(view, self.columns, self.palette, self.extent)
 
     def arrange_lines(self, view: View) -> None:

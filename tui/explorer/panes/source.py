@@ -107,9 +107,10 @@ class SourcePane(Pane):
 
     def _go(self, view: View, offset: int, item: int | None = None) -> int:
         """Between the expressions there is no node, and the selection stays."""
-        item = (
-            view.document.at_offset(self.rows(view).source.name, offset) if item is None else item
-        )
+        document, source = view.document, self.rows(view).source
+        item = document.at_offset(source.name, offset) if item is None else item
+        if item is None and document.report.audit:
+            item = document.on_line(source, offset)
         item = view.cursor if item is None else item
         self._caret, self._caret_at = offset, (view.document, item)
         return item
