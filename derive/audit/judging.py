@@ -2,7 +2,7 @@
 declarations, the variables in scope, and that no two nodes create the same link or seal."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, ClassVar
 
 from derive.audit.conditions import worded
@@ -24,6 +24,7 @@ from derive.audit.kernel import (
 )
 from derive.audit.refusal import TYPING_WORK, Wrong, blaming, counted, cut, limit, quote, require
 from derive.audit.showing import show, show_context, show_link
+from derive.audit.signatures import confirm_least, signature_for
 from derive.audit.spelling import MODIFIERS
 
 ONE_LINK = ("t-block", "t-prim", "t-imm", "t-imm-ref", "t-while", "t-discard")
@@ -163,9 +164,11 @@ class ObjectJudging(Judging):
         self.references: dict[str, str] = {}  # the class of each, in the typed memory
         self.groups: list[tuple[Node, list[list[str]]]] = []  # what each t-share claims
         self.promoted: dict[Node, list[str]] = {}  # the references at each t-prom
+        self.calls: set[tuple[str, str]] = set()  # a method, and one that it calls
         self.may_seal_written: set[Node] = set()
         for m, root in c.methods:
             self.derivation(root, m, self.rules.methods[m["name"]].parameters.items())
+        confirm_least(c, self.rules, self.calls)
         if c.main.judgement.term.kind == "conf":
             self.enter_configuration(c.main)
         self.derivation(c.main, None, [(x, self.rules.declared(t)) for x, t in c.json["given"]])
@@ -313,7 +316,10 @@ class ObjectJudging(Judging):
 
     def renames(self, n: Node) -> None:
         owner = f"{n.premises[0].judgement.type.name}." if n.rule == "t-invk" else ""
-        links = self.signatures[owner + n.judgement.term.labels[0]]
+        name = owner + n.judgement.term.labels[0]
+        if self.method:
+            self.calls.add((self.method["name"], name))
+        links = self.signatures[name]
         pairs = (n.extras or {}).pop("renaming", [])
         is_whole = len(pairs) == len(links) and {old for old, _ in pairs} == links
         require(is_whole, "it must rename the signature's links")
@@ -356,24 +362,3 @@ class ObjectJudging(Judging):
         "t-invk": renames, "t-static": renames, "t-prom": creates_seal, "t-share": has_groups,
         "t-conf": memory_agrees,
     }  # fmt: skip
-
-
-def signature_for(parameters: list[Any], body: Context) -> Mapping[str, Hashable]:
-    """For each parameter "res", None for ∅, or something else that stands for its class."""
-    closure = Closure()
-    for _, _, annotation in parameters:
-        for link in annotation or ():
-            closure.join(link, annotation[0])
-
-    def closed(annotation: list[str]) -> Hashable:
-        link = closure.find(annotation[0]) if annotation else None
-        return "res" if link == closure.find("res") else link
-
-    seen_as: dict[int, Hashable] = {RES: "res"}  # for the links of the body
-    for x, _, annotation in parameters:
-        if annotation is not None and x in body:
-            link = closed(annotation)
-            if link is None or seen_as.setdefault(body[x][1], link) != link:
-                raise Wrong(f"the body shares `{x}` more than its annotation allows")
-    inferred = {x: seen_as.get(link, link) for x, (_, link) in body.items()}
-    return {x: inferred.get(x) if a is None else closed(a) for x, _, a in parameters}

@@ -5,7 +5,8 @@ from importlib.resources import files
 
 PARTS = (
     "kernel", "terms", "conditions", "refusal", "descent", "spelling", "showing", "form",
-    "judging", "placement", "first", "replay", "source", "report", "verdict", "command",
+    "signatures", "judging", "placement", "first", "replay", "source", "report", "verdict",
+    "command",
 )  # fmt: skip
 
 HEAD = '''"""Checks a certificate of `derive`, sharing no code with the checker that wrote it.

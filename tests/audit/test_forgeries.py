@@ -139,6 +139,17 @@ def test_a_false_signature():
     assert message.startswith("node pick:1, t-meth") and "the signature is false" in message
 
 
+@pytest.mark.parametrize("callee", ["f", "g"])
+def test_a_signature_that_justifies_itself(callee):
+    methods = f"static B f(B a#) {{ {callee}(a) }} static B g(B a#) {{ f(a) }} given B x; f(x)"
+    text = CLASSES + methods.replace("#", "")
+    assert passed(certificate(text), text).judgements[0].startswith("x :{ℓ")
+    c = certificate(CLASSES + methods.replace("B a#", "B^{res} a"))
+    for m in c["methods"]:
+        m["parameters"][0][2] = None
+    assert "t-meth on" in refused(c, text) and "the signature is not the least" in refused(c)
+
+
 @pytest.mark.parametrize(
     "name",
     ["paper/teams-mixed.coe", "language/annotation-hides-result.coe"],

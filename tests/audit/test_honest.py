@@ -81,6 +81,27 @@ def test_corners_of_the_language(text):
         agree(CLASSES + text, system=system)
 
 
+def test_random_recursive_methods_have_the_least_signatures():
+    rng, accepted = random.Random(3), 0
+
+    def expression(depth):
+        kinds = ["a", "b", "c", "new N(null)"]
+        kinds += ["m0(#, #, #)", "m1(#, #, #)", "m2(#, #, #)", "{#.n = #; #}", "{#; #}"] * (
+            depth > 0
+        )
+        return re.sub("#", lambda _: expression(depth - 1), rng.choice(kinds))
+
+    for _ in range(150):
+        text = "class N { N n; }"
+        for name in ("m0", "m1", "m2"):
+            links = rng.choices(["", "^{res}", "^{l}"], [12, 1, 1], k=3)
+            body = f"if (true) {expression(1)} else {expression(2)}"
+            text += "static N {}(N{} a, N{} b, N{} c) {{ {} }}".format(name, *links, body)
+        if derive.check(text).ok:
+            accepted += passed(certificate(text), text).has_source
+    assert accepted > 50
+
+
 def random_term(rng, t, scope, depth):
     """A term of the type `t`, which is "int" or (T, grade, T), if the grades happen to fit."""
 
