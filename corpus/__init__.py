@@ -1,4 +1,4 @@
-"""The packaged examples. Beside each program, a `.json` file has its expected results."""
+"""The packaged examples. Beside each one, a `.json` file has its expected results."""
 
 from pathlib import Path
 
@@ -10,6 +10,11 @@ def programs() -> list[Path]:
     """Every example, the paper's first."""
     found = (path for path in FOLDER.glob("*/*") if path.suffix in SUFFIXES)
     return sorted(found, key=lambda path: (path.parent.name != "paper", path.parent, path.stem))
+
+
+def exercises() -> list[Path]:
+    """Derivations with holes, or with a slip to find."""
+    return sorted(FOLDER.glob("exercises/*.drv"))
 
 
 def description(program: Path) -> str:

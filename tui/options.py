@@ -127,6 +127,8 @@ def load(
     """The report on any kind of input, after `step` steps if that is given."""
     report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
     report = (report if line is None else report.at_line(line)).with_filled(filled == "show")
+    if step is not None:
+        report.require_program("--step")
     if step is None or not report.ok or (report.step and step == report.step):
         return report
     return after_steps(report, step)

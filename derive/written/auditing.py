@@ -91,8 +91,9 @@ class DialectReader(Generic[T, C]):
             self._wordings[logic] = Wording(Judge(logic), rules.known)
         wording = self._wordings[logic]
         reads = wording.judge.reads
+        known = {x for statement in statements for x in _variables(statement)}
         for line in lines:
-            reads[line] = reads.get(line) or self._read(line, logic, rules)
+            reads[line] = reads.get(line) or self._read(line, logic, rules, known)
         faults = (reads[line].statement for line in lines)
         if self._grammar.names.is_manuscript and any(
             isinstance(fault, Unusable) and fault.kind == "undefined" for fault in faults
@@ -106,10 +107,11 @@ class DialectReader(Generic[T, C]):
             _keep_worst(claims, each.line, self._claims[each])
         return Derivation(root.text.source, logic.system, full, short, logic.declarations), claims
 
-    def _read(self, line: Line, logic: Logic[T, C], rules: RuleNames) -> Read[T]:
+    def _read(self, line: Line, logic: Logic[T, C], rules: RuleNames, known: set[str]) -> Read[T]:
         statement, rule = self._statement(line), rules(line.rule)
         try:
             if isinstance(statement, Statement):
+                self._grammar.check_variables(statement, known, line.scope)
                 statement = logic.admit(statement, rule)
                 is_foreign = rule.strip(HOLE) and rule not in rules.known
                 if is_foreign and line.rule and self._grammar.names.is_manuscript:
@@ -187,6 +189,11 @@ def _reader_for(
     best = min(faults, key=lambda r: sum(fault.kind != "invalid" for fault in faults[r]))
     is_schematic = is_manuscript and any(fault.kind == "undefined" for fault in faults[best])
     return None if is_schematic else best
+
+
+def _variables(statement: Statement[T]) -> Iterable[str]:
+    is_named = statement.context.is_open and statement.term.kind == "var"
+    return statement.term.labels if is_named else statement.context.entries
 
 
 def _urgency(derivation: Derivation) -> int:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from textwrap import shorten
 from typing import Generic, cast
 
 from msgspec.structs import replace
@@ -53,7 +54,11 @@ class Wording(Generic[T, C]):
     def of(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> tuple[str, Diagnostic | None]:
         """`proof` is the one that the derivation uses, if the judgement has any."""
         if isinstance(fault := judged.read.statement, Unusable):
-            return fault.message, of_unusable(fault, whole(judged.line.text))
+            found, text = of_unusable(fault, whole(judged.line.text)), judged.line.text.text
+            if self.logic.grammar.names.is_manuscript and text.strip():
+                read_as = f"we read it as  {shorten(text, 300, placeholder=' …')}"
+                found = replace(found, notes=(read_as, *found.notes))
+            return fault.message, found
         if proof and not judged.has_holes:
             return self._praise(judged, proof), None
         if judged.outcome in ("echo", "unsupported"):
@@ -79,7 +84,7 @@ class Wording(Generic[T, C]):
         if not all(premise and premise.offers for premise in judged.premises):
             return "it follows, with the premises that we derived"
         steps = Counter(_rules(proof)) - Counter([judged.read.rule])
-        return f"it follows, with {listed(steps)} filled in"
+        return f"it follows, with {listed(steps or [proof.rule])} filled in"
 
     def _excuse(self, judged: Judged[T, C]) -> str:
         premises = [premise for premise in judged.premises if premise]

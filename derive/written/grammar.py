@@ -31,7 +31,8 @@ from derive.written.statements import (
 )
 
 # What authors call a term that could be any term, and a context or a type that could be any.
-_ANY_TERM = re.compile(r"[etuvkncEMN][0-9ijkn]?[0-9']*|[μℰ].*")
+_ANY_TERM = re.compile(r"[etuvknEMN][0-9ijkn]?[0-9']*|[μℰ].*")
+_TERM_NAME = re.compile(r"e[0-9']+")
 _ANY = re.compile(r"(?:[ΓΔΘγμτℰT]|e)[0-9ijkn]?[0-9']*")
 
 
@@ -41,6 +42,7 @@ class Grammar(ABC, Generic[T]):
         self.terms = terms or Terms()
         self.named: dict[Scope, dict[Term, str]] = {}  # the terms that were written by name
         self._sizes: dict[Term, int] = {}
+        self._entries = limits.WRITTEN_ENTRIES
 
     @abstractmethod
     def has_scalar(self, cursor: Cursor) -> bool:
@@ -126,7 +128,7 @@ class Grammar(ABC, Generic[T]):
 
     # Terms
 
-    def term(self, cursor: Cursor, bound: Collection[str], checks: bool = True) -> Recursion[Term]:
+    def term(self, cursor: Cursor, bound: Collection[str]) -> Recursion[Term]:
         """All that is left of the `cursor`. A variable that is `bound` is not a name."""
         start, tokens = cursor.at, cursor.tokens
         place = cursor.place(start, cursor.end)
@@ -152,8 +154,6 @@ class Grammar(ABC, Generic[T]):
             raise Unusable("unread", f"past a limit{limit}", place) from None
         cursor.at = cursor.end
         self.check_size(term, place)
-        if checks:
-            self._check_variables(term, bound, place, cursor.scope)
         return term
 
     @abstractmethod
@@ -164,19 +164,21 @@ class Grammar(ABC, Generic[T]):
         self, definition: Definition, place: Place, hiding: frozenset[str]
     ) -> Recursion[Term]:
         def read(cursor: Cursor, name: str) -> Recursion[Term]:
-            term: Term = yield self.term(cursor, hiding, checks=False)
+            term: Term = yield self.term(cursor, hiding)
             self.named.setdefault(cursor.scope, {}).setdefault(term, name)
             return term
 
         return self.names.read(definition, "term", read, place, hiding)
 
-    def _check_variables(
-        self, term: Term, bound: Collection[str], place: Place, scope: Scope
+    def check_variables(
+        self, statement: Statement[T], known: Collection[str], scope: Scope
     ) -> None:
-        """One that the context lacks is a slip, unless it looks like the name of a term."""
-        for x in sorted(x for x in self.terms.free(term) if x not in bound):
-            if self.names.is_manuscript and _ANY_TERM.fullmatch(x):
-                raise self.names.undefined(x, "term", place, scope)
+        """A variable that a context lacks is a slip, unless it is no variable at all: it looks
+        like the name of a term, and is not `known` from any context in the derivation."""
+        looks = _ANY_TERM if self.names.is_manuscript else _TERM_NAME
+        for x in sorted(x for x in self.terms.free(statement.term) if x not in known):
+            if looks.fullmatch(x):
+                raise self.names.undefined(x, "term", statement.places["term"], scope)
 
     def size(self, term: Term) -> int:
         """With every name written out."""
@@ -288,7 +290,13 @@ class Grammar(ABC, Generic[T]):
             return _made(inner.entries, [inner], ["(", inner, ")"])
         if not is_name(cursor.peek()):
             raise cursor.unexpected("an entry, as in `x :{ℓ} C`, or a context's name")
-        return (yield from self.names.value(cursor, "context", self._named_context, self.classes))
+        named = yield from self.names.value(cursor, "context", self._named_context, self.classes)
+        self._entries -= len(named.entries)
+        if self._entries < 0:
+            message = "past a limit: with their names written out, this file's contexts have more "
+            message += f"than {limits.WRITTEN_ENTRIES:,} entries"
+            raise Unusable("unread", message, cursor.place(cursor.at - 1))
+        return named
 
     def _named_context(self, cursor: Cursor, name: str) -> Recursion[Gamma[T]]:
         context: Gamma[T] = yield self.context(cursor)

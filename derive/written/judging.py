@@ -90,7 +90,7 @@ class Judge(Generic[T, C]):
         self._known = {}
         for line in root.walk():
             if isinstance(statement := self.reads[line].statement, Statement):
-                for x, t in _types_in(statement):
+                for x, t in self.logic.types_in(statement):
                     self._known.setdefault(x, t)
         return trampoline(self._line(root, None))
 
@@ -103,7 +103,10 @@ class Judge(Generic[T, C]):
         if key in self._done:
             return self._done[key]
         judged = self._done[key] = Judged(line, read, goal=goal)
-        parts = self._parts(goal) if goal and line.premises else []
+        try:
+            parts, is_placed = self._parts(goal) if goal and line.premises else [], True
+        except Exhausted:  # so the premises are judged without their memory
+            parts, is_placed = [], False
         premises: list[Judged[T, C] | None] = []
         for index, premise in enumerate(line.premises):
             if premise is None:
@@ -115,10 +118,10 @@ class Judge(Generic[T, C]):
         judged.premises = premises
         if goal:
             self.logic.effort.begin()
-            try:
-                self._decide(judged, goal)
-            except Exhausted:
-                judged.outcome = "slip" if judged.slip else "undecided"
+            judged.outcome = "undecided"
+            with suppress(Exhausted):
+                if is_placed:
+                    self._decide(judged, goal)
             if not judged.offers and goal.context is not None and goal.type is not None:
                 judged.offers = {Proof("", _claim(goal)): None}
         return judged
@@ -141,7 +144,7 @@ class Judge(Generic[T, C]):
     def _parts(self, goal: Goal[T, C]) -> list[Goal[T, C]]:
         """The surroundings of each part of the term, whichever rule is named."""
         rule = next(self.rules_for(goal.term), None)
-        with suppress(Unmet, Exhausted):
+        with suppress(Unmet):
             self.logic.effort.begin()
             return self.logic.subgoals(rule, goal) if rule else []
         return []
@@ -224,12 +227,17 @@ class Judge(Generic[T, C]):
                 if slots is not None and (not thoroughly or not all(slots)):
                     proofs += self.bridged(rule, goal, slots, thoroughly)
             if found := self._matching(judged, goal, proofs):
-                self._accept(judged, "filled", sorted(found, key=lambda proof: proof.size))
+                found = sorted(found, key=lambda proof: proof.size)
+                # A premise with a hole may offer just what is needed, though not at first.
+                is_direct = found[0].size == 1 + len(judged.premises) and all(
+                    not premise.rule for premise in found[0].premises
+                )
+                self._accept(judged, "follows" if is_direct else "filled", found)
                 return
         rule, slots = next((pair for pair in laid if pair[1] is not None), laid[0])
         if any(premise and not premise.offers for premise in judged.premises):
             judged.outcome, judged.slip = "unsupported", None
-        elif slots is not None and not (all(slots) and judged.slip):
+        elif slots is not None and (self.logic.effort.is_trimmed or not all(slots)):
             self._fall_short(judged, goal, proofs, "slip" if judged.slip else "underivable")
         else:
             judged.outcome = "slip"
@@ -327,7 +335,7 @@ class Judge(Generic[T, C]):
         self, judged: Judged[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C]
     ) -> bool:
         """Whether the judgement follows from what its wrong premises should have been."""
-        wrong = [p for p in slots if p and p.outcome in ("slip", "underivable", "generous")]
+        wrong = [p for p in slots if p and p.outcome in ("slip", "underivable")]
         if not wrong or judged.has_holes:
             return False
         options = []
@@ -355,9 +363,3 @@ class Judge(Generic[T, C]):
 def _claim(goal: Goal[T, C]) -> Judgement[T, C]:
     assert goal.context is not None and goal.type is not None
     return Judgement(goal.context, goal.term, goal.type, goal.stored)
-
-
-def _types_in(statement: Statement[T]) -> Iterator[tuple[str, T]]:
-    yield from ((x, e.typed.type) for x, e in statement.context.entries.items() if e.typed)
-    if statement.term.kind == "var" and statement.typed and statement.context.has_holes:
-        yield statement.term.labels[0], statement.typed.type

@@ -56,7 +56,8 @@ class Effort:
         """`grant` is for work that another file has brought."""
         self._file = max(self._file, 0) + grant
         self._floor = max(0, self._file - limits.SEARCH)
-        self.is_partial = False  # whether the search may have missed a proof
+        self.is_trimmed = False  # whether the search may have missed a proof
+        self.is_partial = False  # and even one that shares less than those that it found
 
     def spend(self, work: int) -> None:
         self._file -= work
@@ -171,6 +172,12 @@ class Logic(ABC, Generic[T, C]):
         """If the statement is about a method."""
         return None
 
+    def types_in(self, statement: Statement[T]) -> Iterator[tuple[str, T]]:
+        """What a statement tells of its variables, for the holes in a derivation."""
+        yield from ((x, e.typed.type) for x, e in statement.context.entries.items() if e.typed)
+        if statement.term.kind == "var" and statement.typed and statement.context.has_holes:
+            yield statement.term.labels[0], statement.typed.type
+
     def assumptions(self, proved: Iterable[Term]) -> Iterator[Diagnostic]:
         """What the judgements so far take for granted and is not so, but for the `proved`."""
         return iter(())
@@ -197,10 +204,6 @@ class Logic(ABC, Generic[T, C]):
         """For a message: long contexts and terms are cut short."""
         typed = statement.typed
         t = self.grammar.type_text(typed) if typed else "?"
-        if statement.term.kind == "method":
-            return (
-                f"{self.term_text(statement.term)} : {self.context_text(statement.context)} → {t}"
-            )
         turnstile = "⊩" if statement.stored else "⊢"
         left = (
             f"{self.context_text(statement.context)} {turnstile} {self.term_text(statement.term)}"

@@ -20,7 +20,8 @@ def command(folder: Path | None) -> int:
       derive examples
       derive examples ex
     """
-    programs = {path.relative_to(corpus.FOLDER).as_posix(): path for path in corpus.programs()}
+    paths = [*corpus.programs(), *corpus.exercises()]
+    programs = {path.relative_to(corpus.FOLDER).as_posix(): path for path in paths}
     if folder is None:
         width = max(map(len, programs))
         console.results(f"{name:{width}}  {corpus.description(p)}" for name, p in programs.items())

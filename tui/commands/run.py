@@ -44,6 +44,7 @@ def command(
       derive run --verify --quiet recursion-copy.coe
     """
     report = options.load(file, **calculus)
+    report.require_program("a run")
     if not report.ok:
         if as_json:
             console.result_json(report.to_json())

@@ -21,15 +21,18 @@ _HAVE_FRESH_LINKS = (
     "t-block", "t-invk", "t-static", "t-prim", "t-imm", "t-imm-ref", "t-mem", "t-eq", "t-if-void",
     "t-while", "t-discard",
 )  # fmt: skip
+_NOT_ITS_SIGNATURE = Cause(
+    "this is not the method's signature",
+    "a parameter has its annotation, or else the least links that the body needs",
+)
 _RESULT = ""  # in place of a variable
 
 
 def of_slip(logic: Logic, rules: k.Objects, slip: Slip) -> Cause | None:
     unmet, x = slip.unmet, slip.unmet.name
     match unmet.condition:
-        case "class" if slip.gives and slip.rule == "t-meth":
-            hint = "a parameter has its annotation, or else the least links that the body needs"
-            return Cause("this is not the method's signature", help=hint, variable=x)
+        case "class" | "lacks" | "adds" if slip.gives and slip.rule == "t-meth":
+            return _NOT_ITS_SIGNATURE
         case "class" if slip.gives:
             return _of_links(logic, rules, slip, slip.gives.context)
         case "lacks":
@@ -123,7 +126,8 @@ def _of_links(logic: Logic, rules: k.Objects, slip: Slip, due: k.Context) -> Cau
     links = (
         [link for link in entry.scalar.members if link != "res"] if entry and entry.scalar else []
     )
-    if other and links and slip.rule in _HAVE_FRESH_LINKS and not _share_above(slip, x, other):
+    is_sum = slip.rule in _HAVE_FRESH_LINKS or len(slip.premises) > 1
+    if other and links and is_sum and not _share_above(slip, x, other):
         theirs = slip.statement.context.entries[other].scalar
         link = link_text(next((n for n in links if theirs and n in theirs.members), links[0]))
         message = f"the link {link} is not fresh: it joins {_pair(x, other)}, which do not share"
@@ -176,6 +180,8 @@ def why_not(
     """`checked` is what our algorithm makes of the expression, if there is one."""
     if lacking := sorted(rules.terms.free(goal.term) - goal.scope.keys()):
         return Cause(f"the context lacks `{lacking[0]}`", variable=lacking[0])
+    if goal.term.kind == "method" and proofs:
+        return _NOT_ITS_SIGNATURE
     typed = [p.judgement for p in proofs if goal.type in (None, p.judgement.type)]
     scope = goal.scope
     alike = [j for j in typed if all(scope.get(x, t) == t for x, (t, _) in j.context.items())]
@@ -245,7 +251,7 @@ def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
         claim = k.Judgement(dict[str, tuple[k.Type, int]](), goal.term, t, goal.stored)
         gives, unmet = rules.judge(rule, claim, [proofs[0].judgement for proofs in options])
         if unmet and not gives:
-            value = goal.term.parts[unmet.premise] if unmet.premise is not None else None
+            value = parts[unmet.premise].term if unmet.premise is not None else None
             x = value.labels[0] if value and value.kind == "var" else ""
             said = worded(unmet, lambda t: _type(logic, t))
             if value and unmet.condition == "type":

@@ -39,7 +39,6 @@ _NOT_TYPES = ("new", "return", "else")
 class ObjectGrammar(Grammar[k.Type]):
     def __init__(self, is_manuscript: bool) -> None:
         super().__init__(is_manuscript, WrittenTerms())
-        self._memories: dict[frozenset[tuple[str, k.Term]], k.Term] = {}
 
     # Link sets
 
@@ -263,11 +262,7 @@ class ObjectGrammar(Grammar[k.Type]):
                 objects[x] = entry
             if not cursor.take("∪", "U", ","):
                 break
-        # A memory is a map, so the order in which it was first written stands for them all.
-        key = frozenset(objects.items())
-        memory = self._memories.setdefault(
-            key, self.terms.make("memory", objects, objects.values())
-        )
+        memory = self.terms.make("memory", objects, objects.values())
         if name:
             self.named.setdefault(cursor.scope, {}).setdefault(memory, name)
         return memory

@@ -49,6 +49,13 @@ class ObjectLogic(Logic[k.Type, int]):
     def closed(self, context: Gamma[k.Type]) -> k.Context:
         return closed(context)
 
+    def types_in(self, statement: Statement[k.Type]) -> Iterator[tuple[str, k.Type]]:
+        yield from super().types_in(statement)
+        memory = statement.term.parts[1] if statement.term.kind == "conf" else statement.term
+        if memory.kind == "memory" and statement.context.has_holes:
+            classes = (k.Type(entry.labels[0], "mut") for entry in memory.parts)
+            yield from zip(memory.labels, classes, strict=True)
+
     # Proofs
 
     def subgoals(self, rule: str, goal: Goal) -> list[Goal]:
@@ -215,6 +222,20 @@ class ObjectLogic(Logic[k.Type, int]):
         seal = next((seals[x] for x in context if x in seals), seal)
         return Statement(Gamma(made), judgement.term, Typed(judgement.type, seal), judgement.stored)
 
+    def text(self, statement: Statement[k.Type]) -> str:
+        if statement.term.kind != "method":
+            return super().text(statement)
+        parameters = []
+        for x, entry in statement.context.entries.items():
+            t = self.grammar.type_text(entry.typed) if entry.typed else "?"
+            links = f"^{_links_text(entry.scalar)}" if self._has_links else ""
+            if x != "this":
+                parameters.append(t + links)
+            elif " " in t or links:
+                parameters.append(t.split()[0] + links if " " in t else links[1:])
+        result = self.grammar.type_text(statement.typed) if statement.typed else "?"
+        return f"⊢ {statement.term.labels[0]} : {', '.join(parameters) or 'ε'} → {result}"
+
     def term_text(self, term: k.Term) -> str:
         return subject_text(self._subjects(term))
 
@@ -222,8 +243,7 @@ class ObjectLogic(Logic[k.Type, int]):
         t = self.grammar.type_text(typed) if typed else "?"
         if not self._has_links or scalar is UNSTATED:
             return f"{x} : {t}"
-        links = "?" if scalar is None else f"{{{', '.join(map(link_text, scalar.members))}}}"
-        return f"{x} :{'∅' if links == '{}' else links} {t}"
+        return f"{x} :{_links_text(scalar)} {t}"
 
     # Nodes
 
@@ -257,6 +277,12 @@ class ObjectLogic(Logic[k.Type, int]):
 
 def _is_expression(goal: Goal) -> bool:
     return not goal.stored and goal.term.kind not in k.NO_EXPRESSIONS
+
+
+def _links_text(scalar: Scalar | None) -> str:
+    if scalar is None:
+        return "?"
+    return f"{{{', '.join(map(link_text, scalar.members))}}}" if scalar.members else "∅"
 
 
 def _link_names() -> Iterator[str]:

@@ -215,6 +215,7 @@ class Search:
         if prod(map(len, options)) <= _TRIED:
             return product(*options)
         least = [_least(proofs) for proofs in options]
+        self._logic.effort.is_trimmed = True
         if prod(map(len, least)) > _TRIED or _has_seals(goal):
             self._logic.effort.is_partial = True
         return [[proofs[0] for proofs in options], *islice(product(*least), _TRIED)]

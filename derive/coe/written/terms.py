@@ -16,15 +16,19 @@ _MODIFIERS: dict[str, Modifier] = {
 
 
 class WrittenTerms(Terms):
-    """A run makes the constant -1, which is printed as the operation is. They are alike."""
+    """A memory is a map, so its order does not count. And a run makes the constant -1, which is
+    printed as the operation is."""
 
     def alike(self, one: k.Term, other: k.Term) -> bool:
-        return super().alike(self._operation(one), self._operation(other))
+        return one is other or super().alike(self._normal(one), self._normal(other))
 
-    def _operation(self, e: k.Term) -> k.Term:
-        if e.kind != "const" or not e.labels[0].startswith("-"):
-            return e
-        return self.make("op", ["-"], [self.make("const", [str(s.wrap(-int(e.labels[0])))])])
+    def _normal(self, e: k.Term) -> k.Term:
+        if e.kind == "memory":
+            objects = dict(zip(e.labels, e.parts, strict=True))
+            return self.make("memory", sorted(objects), map(objects.__getitem__, sorted(objects)))
+        if e.kind == "const" and e.labels[0].startswith("-"):
+            return self.make("op", ["-"], [self.make("const", [str(s.wrap(-int(e.labels[0])))])])
+        return e
 
 
 def kernel_type(t: Type) -> k.Type:
