@@ -197,7 +197,8 @@ class _File:
 
 def _remark(node: Node) -> str:
     if node.claim:
-        return f"{node.status}: {node.claim.message}" if node.claim.finding else ""
+        finding = node.claim.finding
+        return f"{finding.code}: {node.claim.message}" if finding else ""
     return f"fails: {node.failure.message}" if node.failure else "filled in" * node.filled
 
 
