@@ -77,7 +77,7 @@ def audit_file(
     semiring: str | None = None,
     strategy: str | None = None,
 ) -> Report:
-    """Judges the derivations in a `.drv` file or a manuscript. The verdict is in `report.audit`."""
+    """Judges the derivations in a `.drv` file or a manuscript."""
     from derive.front.written import audit_source
 
     warn_of_shadow()

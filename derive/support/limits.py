@@ -11,6 +11,6 @@ STEPS = 10_000  # of a run, unless the user asks for more
 CERTIFICATE_BYTES = 24 * 2**20
 # In what a person wrote, with every name written out.
 WRITTEN_TERM = 200_000  # parts of one term or type
-WRITTEN_ENTRIES = 4_000_000  # that the names of contexts bring, in a file
+WRITTEN_ENTRIES = 2_000_000  # that the names of contexts bring, in a file
 WRITTEN_NODES = 200_000  # judgements in a file, beyond those that have a line of their own
 SEARCH = 2_000_000  # to fill the gaps at one judgement: a step costs 10, and 1 for each entry

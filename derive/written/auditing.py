@@ -16,7 +16,7 @@ from derive.support.progress import advance
 from derive.written.document import Document, Item, Note, Scope, Setting, Text
 from derive.written.findings import Wording
 from derive.written.judging import HOLE, Judge, Judged, Read
-from derive.written.logic import Dialect, Logic
+from derive.written.logic import Dialect, Goal, Logic
 from derive.written.nodes import Builder
 from derive.written.outline import Line, roots
 from derive.written.statements import C, Statement, T, Unusable, whole
@@ -65,6 +65,7 @@ class DialectReader(Generic[T, C]):
         self._statements: dict[Line, Statement[T] | Unusable] = {}
         self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
         self._claims: dict[Judged[T, C], Claim] = {}
+        self._goals: dict[Line | None, Goal[T, C] | None] = {}
 
     def _statement(self, line: Line) -> Statement[T] | Unusable:
         if line not in self._statements:
@@ -99,11 +100,12 @@ class DialectReader(Generic[T, C]):
             isinstance(fault, Unusable) and fault.kind == "undefined" for fault in faults
         ):
             return None
-        judged = wording.judge.derivation(root)
+        judged = wording.judge.derivation(root, self._goals.get(root.below))
         builder = Builder(wording, root.text.source, self._named(root.scope), self._claims)
         full, short = builder.build(judged)
         claims: dict[Line, Claim] = {}
         for each in _walk(judged):
+            self._goals[each.line] = each.goal
             _keep_worst(claims, each.line, self._claims[each])
         return Derivation(root.text.source, logic.system, full, short, logic.declarations), claims
 

@@ -92,6 +92,7 @@ class Item(Struct, frozen=True, eq=False):
     scope: Scope
     setting: Setting
     is_schematic: bool = False  # if its look shows that; undefined names show it anyway
+    below: Tree | None = None  # what it stands above, with steps left out: it has that one's memory
 
 
 class Note(Struct, frozen=True, eq=False):

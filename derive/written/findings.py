@@ -135,6 +135,9 @@ class Wording(Generic[T, C]):
             hint = "write out a step or two of its derivation: the search has a limit"
             message = "we found no proof, and gave up the search"
             return diagnostic("unproved", message, whole(judged.line.text), hint)
+        if judged.outcome == "unplaced":
+            message = "t-share links what shares in memory, and no t-conf below it shows one"
+            return diagnostic("unproved", message, places["context"])
         if judged.outcome == "untyped":
             x = min(self.logic.rules.terms.free(goal.term) - goal.scope.keys())
             message = f"we cannot fill this hole: nothing gives the type of `{x}`"

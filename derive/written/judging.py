@@ -27,6 +27,7 @@ Outcome: TypeAlias = Literal[
     "undecided",  # the search gave up
     "untyped",  # a hole hides the type of a variable
     "unsupported",  # a premise cannot be used
+    "unplaced",  # it needs a memory, and a manuscript shows it apart from its configuration
 ]
 _STATUSES: dict[Outcome, Status] = {
     "follows": "valid", "filled": "derived", "repeats": "derived",
@@ -85,14 +86,16 @@ class Judge(Generic[T, C]):
         self._done: dict[Hashable, Judged[T, C]] = {}
         self._known: dict[str, T] = {}
 
-    def derivation(self, root: Line) -> Judged[T, C]:
-        """`reads` must have all its lines."""
+    def derivation(self, root: Line, below: Goal[T, C] | None = None) -> Judged[T, C]:
+        """`reads` must have all its lines. Steps are left out between it and what is `below`."""
         self._known = {}
         for line in root.walk():
             if isinstance(statement := self.reads[line].statement, Statement):
                 for x, t in self.logic.types_in(statement):
                     self._known.setdefault(x, t)
-        return trampoline(self._line(root, None))
+        with suppress(Exhausted):
+            below = self._parts(below)[0] if below and below.term.kind == "conf" else below
+        return trampoline(self._line(root, below))
 
     def _line(self, line: Line, around: Goal[T, C] | None) -> Recursion[Judged[T, C]]:
         read = self.reads[line]
@@ -239,10 +242,16 @@ class Judge(Generic[T, C]):
             judged.outcome, judged.slip = "unsupported", None
         elif slots is not None and (self.logic.effort.is_trimmed or not all(slots)):
             self._fall_short(judged, goal, proofs, "slip" if judged.slip else "underivable")
+        elif self._wants_memory(judged, goal):
+            judged.outcome = "unplaced"
         else:
             judged.outcome = "slip"
             if slots and self._is_echo(judged, goal, rule, slots):
                 judged.outcome = "echo"
+
+    def _wants_memory(self, judged: Judged[T, C], goal: Goal[T, C]) -> bool:
+        is_shared = judged.slip is not None and judged.slip.unmet.condition == "share"
+        return is_shared and not goal.memory and self.logic.grammar.names.is_manuscript
 
     def _slots(self, rule: str, goal: Goal[T, C], premises: Slots[T, C]) -> Slots[T, C] | None:
         """Puts the written premises in their places, between those that are left out."""

@@ -25,6 +25,7 @@ class Line(Struct, eq=False):
     name: str = ""
     fault: Unusable | None = None
     size: int = 1  # with every named derivation written out
+    below: "Line | None" = None  # as in `Item`
 
     def walk(self) -> "Iterator[Line]":
         """Each line once, in pre-order."""
@@ -50,8 +51,25 @@ def roots(document: Document) -> list[tuple[Item, Line]]:
             message += f"than {limits.WRITTEN_NODES:,} judgements"
             line = Line(line.text, line.scope, fault=Unusable("unread", message, whole(line.text)))
         budget -= line.size
+        line.below = outline.lines.get(item.below) if item.below else None
         found[line] = item
-    return [(item, line) for line, item in found.items()]
+    return [(found[line], line) for line in _lowest_first(list(found))]
+
+
+def _lowest_first(trees: list[Line]) -> list[Line]:
+    """Each after the tree that it stands above, and otherwise in their order."""
+    if not any(tree.below for tree in trees):
+        return trees
+    root_of = {line: tree for tree in trees for line in tree.walk()}
+    placed: dict[Line, None] = {}
+    for tree in trees:
+        chain: dict[Line, None] = {}
+        at: Line | None = tree
+        while at and at not in placed and at not in chain:
+            chain[at] = None
+            at = root_of.get(at.below) if at.below else None
+        placed |= dict.fromkeys(reversed(chain))
+    return list(placed)
 
 
 class _Outline:

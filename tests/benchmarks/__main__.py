@@ -11,7 +11,17 @@ import click
 
 from tests.benchmarks import processes
 
-GROUPS = ("parsing", "scaling", "running", "advice", "views", "pictures", "layout", "explorer")
+GROUPS = (
+    "parsing",
+    "scaling",
+    "running",
+    "advice",
+    "views",
+    "written",
+    "pictures",
+    "layout",
+    "explorer",
+)
 
 
 @click.command(help=__doc__)
@@ -35,6 +45,7 @@ def main(groups, baseline):
             "running": lambda: processes.running(folder),
             "advice": lambda: import_module("tests.benchmarks.advice").measure(folder),
             "views": lambda: import_module("tests.benchmarks.views").measure(folder),
+            "written": lambda: import_module("tests.benchmarks.written").measure(folder),
             "pictures": lambda: import_module("tests.benchmarks.pictures").measure(folder),
             "layout": lambda: import_module("tests.benchmarks.layout").measure(folder),
             "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),

@@ -18,7 +18,7 @@ from derive.written.drv import without_comments
 from derive.written.statements import Place
 
 _MARK = re.compile(rf"\bclass\s+({NAME})|\bstatic\b|\^\s*\{{[^{{}}]*\}}|[{{}}]")
-_STATIC = re.compile(rf"\bstatic\b[^(){{}};]*?({NAME})\s*\(")
+_STATIC = re.compile(rf"\bstatic\b[^(){{}};]{{0,200}}?\b({NAME})\s*\(")
 _SYSTEM = re.compile(r"(?:\A|[;}])\s*system\s+(\w+)\s*;")
 
 

@@ -50,11 +50,11 @@ class ObjectGrammar(Grammar[k.Type]):
         return token in ("{", "∅", "(")
 
     def scalar(self, cursor: Cursor) -> Recursion[Scalar]:
-        scalar = yield from self._set(cursor)
-        while cursor.peek() == "∪" or (cursor.peek() == "U" and cursor.peek(1) in ("{", "(")):
+        sets = [(yield from self._set(cursor))]
+        while cursor.peek() == "∪" or (cursor.peek() == "U" and _begins_set(cursor)):
             cursor.at += 1
-            scalar = _union(scalar, (yield from self._set(cursor)))
-        return scalar
+            sets.append((yield from self._set(cursor)))
+        return _union(*sets) if len(sets) > 1 else sets[0]
 
     def _set(self, cursor: Cursor) -> Recursion[Scalar]:
         if cursor.take("∅"):
@@ -342,5 +342,10 @@ def closed(context: Gamma[k.Type]) -> k.Context:
     return k.close((x, e.typed.type, e.scalar.members) for x, e in entries if e.scalar and e.typed)
 
 
-def _union(one: Scalar, other: Scalar) -> Scalar:
-    return Scalar(tuple(dict.fromkeys(one.members + other.members)))
+def _begins_set(cursor: Cursor) -> bool:
+    """After `U`, which is a union in `x :X U Y C`, and a class in `x :X U`."""
+    return cursor.peek(1) in ("{", "(", "∅") or is_name(cursor.peek(1))
+
+
+def _union(*sets: Scalar) -> Scalar:
+    return Scalar(tuple({link: None for links in sets for link in links.members}))
