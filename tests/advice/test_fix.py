@@ -149,6 +149,7 @@ def test_the_meaning_is_kept(text, expected):
     [
         ("class A { int a; int b; A(int b, int a) { this.a = a; this.b = b; } }", "order"),
         ("class A { int a; int b; A(int a, int b) { this.a = b; this.b = a; } }", "order"),
+        ("class A { int a; int b; A(int a, int b) { this.b = b; this.a = a; } }", "assignments in"),
         ("class A { int a; A(int a) { this.a = a + 1; } }", "something other"),
         ("class A { int a; A(int a) { a = a; } }", "something other"),
         ("class A { int a; A(int a) { this.a = a; this.a = 0; } }", "something other"),

@@ -32,6 +32,8 @@ C = "class C { int n; }\n"
         ("given imm C a; C b = a; b.n", "given imm C a; read C b = a; b.n", False),
         ("static C m(C^{l} c) { c }", "static C m(C^{l, res} c) { c }", False),
         ("static int m(C^{} c, C^{l} d) { c.n }", "static int m(C^{l1} c, C^{l} d) { c.n }", False),
+        ("C^{imm} c = null", "C^imm c = null", True),
+        ("given Cⁱᵐᵐ c;", "given C^imm c;", True),
         ("given Cimm c;", "given C^imm c;", True),
         ("class A { imm A m() { this } }", "class A { imm A m[imm]() { this } }", False),
         ("imm int x = 1", "int x = 1", False),
@@ -51,6 +53,8 @@ def test_a_mend(text, mended, safe):
         ("class A { int n; A(int n) { this.n = 2 * n; } }", "something other", "remove"),
         ("class A { int n; void m() { this.n = 1 } } given imm A a; a.m()", "cannot assign", "ask"),
         ("bool total = true; totl + 1", "expected `int`", "did you mean"),
+        ("if (true) return 1; 2", "`if (c) a else b`", "remove"),
+        ("given Cimm c; c.n = 1", "cannot assign", "did you mean"),
         ("class A { caps C c; }", "no field can promise", "remove"),
         ("class D { } (D) new C(1)", "one type", "remove"),
         # A caller that has no error yet would get one.

@@ -30,9 +30,10 @@ class Adviser:
             if isinstance(self._objects, str):
                 return replace(error, notes=(*error.notes, self._objects))
             others = self._objects
-        found = (*candidates(self._trials, self._fault(error)), *others)
+        # Where the meaning is known, a guess at it would mislead.
+        own = (m for m in candidates(self._trials, self._fault(error)) if m.safe or not others)
         first: tuple[Mend, Fault] | None = None
-        for mend in sorted(found, key=lambda mend: not mend.safe):
+        for mend in (*own, *others):
             outcome = self._complete(mend, error)
             if isinstance(outcome, Mend):
                 return replace(error, mend=outcome, help=outcome.title)

@@ -10,6 +10,7 @@ from derive.coe.syntax import habits
 from derive.core.errors import Edit
 
 _DEFAULTS = {"int": "0", "bool": "false"}
+_SHUFFLED = "assigns the fields in another order"
 _IN_CONSTANTS = frozenset(("true", "false", "null", "+", "-", "*", "(", ")"))
 
 
@@ -69,6 +70,8 @@ def _obstacles(f: Findings, name: str, faults: Mapping[Method, str], inits: list
             f"`new {name}(…)` only stores one argument in each field, in order: put "
             f"`static {name} make{name}(…)` in this one's place, and call it for this `new`"
         )
+        if fault == _SHUFFLED:
+            advice = "put its assignments in the order of the fields, and then it can be removed"
         message = f"{habits.NO_CONSTRUCTOR}, and this one {fault or 'may not be all that runs'}"
         f.obstacle((message, advice), t.span(constructor.name), mask, extent=constructor)
     for init in inits:
@@ -92,6 +95,8 @@ def _fault(outline: Outline, cls: Class, constructor: Method) -> str:
     # Without `this`, a field that a parameter hides is not assigned.
     stores = [s[2:] if s[:2] == ["this", "."] else s if s[0] not in params else [] for s in body]
     canonical = [[name, "=", param] for name, param in zip(names, params, strict=True)]
+    if stores != canonical and sorted(stores) == sorted(canonical):
+        return _SHUFFLED
     if stores != canonical:
         is_shuffled = sorted(s[:2] for s in stores) == sorted(s[:2] for s in canonical)
         if is_shuffled and sorted(s[2:] for s in stores) == sorted([x] for x in params):

@@ -1,6 +1,7 @@
 """Java's boilerplate and other systems' spellings, in the declarations of fields and methods."""
 
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from derive.coe.mending.findings import HOLE, Findings
 from derive.coe.mending.heads import (
@@ -70,7 +71,7 @@ def survey_prefixes(f: Findings, prefixes: Iterable[Range], whole: Range) -> Non
             f.mend(habits.WORDS[word][0], span, habits.WORDS[word][1], cut, extent=extent)
 
 
-def survey_type(f: Findings, written: TypeText) -> None:
+def survey_type(f: Findings, written: TypeText, *, is_parameter: bool = False) -> None:
     t = f.t
     extent = Range(written.first, written.last + 2)
     if written.foreign is not None:
@@ -82,27 +83,37 @@ def survey_type(f: Findings, written: TypeText) -> None:
         edit = t.replace(written.name, "int")
         title = "write `int`, which has 64 bits"
         f.mend("there is no class `long`", edit.span, title, [edit], code="name")
-    for word in (
-        MODIFIERS if written.modifier is None and t[written.name] not in f.outline.named else ()
-    ):
-        if (cls := t[written.name].removesuffix(word)) in f.outline.named:
-            edit, message = (
-                t.replace(written.name, f"{cls}^{word}"),
-                f"there is no class `{cls}{word}`",
-            )
-            f.mend(message, edit.span, f"write `{edit.text}`", [edit], code="name")
-    if (at := written.modifier) is not None:
-        if at > written.name and t[at - 1] != "^":
-            _raise(f, at, SPELLINGS.get(t[at], t[at]), extent)
-        elif t[at] in SPELLINGS:
-            _respell(f, at, extent)
+    if (at := written.modifier) is None:
+        if _survey_superscript(f, written, is_parameter=is_parameter):
+            return
+    elif at > written.name and t[at - 1] != "^":
+        _raise(f, at, SPELLINGS.get(t[at], t[at]), extent)
+    elif t[at] in SPELLINGS:
+        _respell(f, at, extent)
     if written.links is not None and t[written.links - 1] != "^":
         _raise(f, written.links, "", extent)
 
 
-def survey_head(f: Findings, head: Head) -> None:
+def _survey_superscript(f: Findings, written: TypeText, *, is_parameter: bool) -> bool:
+    """`Aimm` and `A^{imm}`, which on a parameter names a link. Tells whether it was the latter."""
+    t, name, links = f.t, f.t[written.name], written.links
+    if links is not None and t[links + 1] in MODIFIERS and t[links + 2] == "}":
+        if is_parameter and t[links - 1] == "^":
+            return False
+        edit = Edit(t.span(written.first, written.last), f"{name}^{t[links + 1]}")
+        f.mend("a modifier stands in no braces", edit.span, f"write `{edit.text}`", [edit])
+        return True
+    for word in MODIFIERS if name not in f.outline.named else ():
+        cls = name[: -len(word)]
+        if cls in f.outline.named and normalize("NFKC", name[len(cls) :]) == word:
+            edit, message = t.replace(written.name, f"{cls}^{word}"), f"there is no class `{name}`"
+            f.mend(message, edit.span, f"write `{edit.text}`", [edit], code="name")
+    return False
+
+
+def survey_head(f: Findings, head: Head, *, is_parameter: bool = False) -> None:
     survey_prefixes(f, head.prefixes, Range(head.type.first, head.name + 1))
-    survey_type(f, head.type)
+    survey_type(f, head.type, is_parameter=is_parameter)
 
 
 def _respell(f: Findings, i: int, extent: Range | None = None) -> None:
@@ -174,7 +185,7 @@ def survey_method(f: Findings, method: Method, *, is_top: bool) -> None:
             _raise(f, i, "", extent)
     if not _survey_main(f, method):
         for head in method.params:
-            survey_head(f, head)
+            survey_head(f, head, is_parameter=True)
     _survey_trailer(f, method, Range(t.after(method.lpar), method.body))
 
 

@@ -9,7 +9,7 @@ from derive.coe.mending.bodies import Body
 from derive.coe.mending.classes import survey_class, survey_nested
 from derive.coe.mending.constructors import constants, creations, survey_construction
 from derive.coe.mending.findings import HOLE, Finding, Findings
-from derive.coe.mending.heads import Range
+from derive.coe.mending.heads import Range, read_head
 from derive.coe.mending.outline import Class, Field, Member, Method, Outline
 from derive.coe.mending.phrases import read_block
 from derive.coe.mending.tokens import Tokens
@@ -95,8 +95,11 @@ class Survey:
                 return
             regions.remove(last := region)
             masks.append(region)
+            hidden = Tokens(Source(self.source[span]))
             if HOLE not in region.text or is_again:
-                f.opaque.update(Tokens(Source(self.source[span])).words)
+                f.opaque.update(hidden.words)
+            elif head := read_head(hidden, 0):
+                f.opaque.add(hidden[head.name])
 
     def still_stops(self, error: Diagnostic, mend: Mend) -> bool:
         """Whether the parser, with no mask to help it, gives the same error after the mend."""

@@ -26,7 +26,10 @@ def parse(source: Source, within: Span | None = None) -> s.Program:
     if "return" not in source.text:
         return program
     methods = tuple(replace(m, body=settle_returns(m.body)) for m in program.methods)
-    forbid_returns(program.main, "remove `return`: the last expression is the program's value")
+    forbid_returns(
+        program.main,
+        "the main expression has the value of its last part: choose with `if (c) a else b`",
+    )
     return replace(program, methods=methods)
 
 
@@ -161,7 +164,7 @@ class _Builder(Transformer[Token, Any]):
         this = method.params[0]
         if this.links is not None or this.written.type.modifier != "mut":
             message = "a static method has no `this` to give a modifier or links to"
-            raise ParseError(message, method.head, "remove `[…]`, or remove `static`")
+            raise ParseError(message, method.head, "remove `[…]`, or make it a method of a class")
         return replace(method, owner=None, params=method.params[1:])
 
     receiver = params = statements = objects = args = list

@@ -69,6 +69,6 @@ def _misplaced(term: Return, advice: str) -> ParseError:
         term.span,
         advice
         or "write `if (c) return e;` with no `else` before the rest of the method's body, "
-        "and use recursion in place of a loop that returns",
+        "join nested tests with `&&`, and use recursion in place of a loop that returns",
         "not in tail position",
     )
