@@ -91,21 +91,21 @@ class _Abridger:
         """Calculations, and then more text, as long as they fit."""
         calculable = self._fitter.calculable(extract)
         numbers = [at for at, node in sorted(calculable, key=lambda x: not matters(x[1]))]
-        most, count = self._most, 0
+        most, left_out = self._most, numbers
 
-        def improves(calculations: int, text: float) -> bool:
-            nonlocal best, most, count
-            left_out = numbers[calculations:]
-            fitted = self._fitter.fit(extract, left_out=left_out, most=text, effort=EFFORT // 2)
+        def improves(without: list[int], text: float) -> bool:
+            nonlocal best, most, left_out
+            fitted = self._fitter.fit(extract, left_out=without, most=text, effort=EFFORT // 2)
             if self._fits(fitted):
-                best, most, count = fitted, text, calculations
+                best, most, left_out = fitted, text, without
             return best is fitted
 
-        largest(lambda n: improves(n, most), len(numbers))
+        largest(lambda n: improves(numbers[n:], most), len(numbers))
+        for number in left_out[1:_TRIES]:
+            improves([other for other in left_out if other != number], most)
         line, start = self._page.width, most
-        largest(
-            lambda n: best.has_cut and improves(count, start + n * line), int(self._capacity / line)
-        )
+        lines = int(self._capacity / line)
+        largest(lambda n: best.has_cut and improves(left_out, start + n * line), lines)
         return best
 
     def _pins(self) -> list[_Step]:

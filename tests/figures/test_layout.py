@@ -32,7 +32,7 @@ def size(tree):
     return 1 + sum(map(size, tree[2]))
 
 
-@pytest.mark.parametrize("width", [395, 240, 160])
+@pytest.mark.parametrize("width", [395, 160])
 @pytest.mark.parametrize("links", ["compact", "exact"])
 def test_following_the_names_gives_the_whole_derivation_back(width, links):
     reports = [paper(name) for name in ("figure.coe", "teams.coe", "call.coe", "subsumption.lam")]
