@@ -135,6 +135,12 @@ class Wording(Generic[T, C]):
             hint = "write out a step or two of its derivation: the search has a limit"
             message = "we found no proof, and gave up the search"
             return diagnostic("unproved", message, whole(judged.line.text), hint)
+        if judged.outcome == "misdeclared":
+            message = (
+                "a premise has `e; e′` for `{T w = e; e′}`, and with that `T` it does not hold"
+            )
+            hint = "write the declaration in the premise too, to see where it fails"
+            return diagnostic("invalid", message, places["term"], hint)
         if judged.outcome == "unplaced":
             message = "t-share links what shares in memory, and no t-conf below it shows one"
             return diagnostic("unproved", message, places["context"])

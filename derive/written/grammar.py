@@ -290,6 +290,10 @@ class Grammar(ABC, Generic[T]):
             return _made(inner.entries, [inner], ["(", inner, ")"])
         if not is_name(cursor.peek()):
             raise cursor.unexpected("an entry, as in `x :{ℓ} C`, or a context's name")
+        x = cursor.peek()
+        if "a" <= canonical(x)[:1] <= "z" and canonical(x) not in self.names.defined(cursor.scope):
+            cursor.at += 1  # more likely a variable than a context that nothing defines
+            raise cursor.unexpected(f"`:` after `{x}`", f"write an entry as `{x} :{{ℓ}} C`")
         named = yield from self.names.value(cursor, "context", self._named_context, self.classes)
         self._entries -= len(named.entries)
         if self._entries < 0:

@@ -22,6 +22,7 @@ Outcome: TypeAlias = Literal[
     "unusable",
     "slip",  # its rule does not give it
     "echo",  # nor here, but only since a premise has a slip
+    "misdeclared",  # a premise leaves out a declaration, and with that it does not hold
     "underivable",  # it has no written proof, and there is none
     "generous",  # it shows more sharing than we derive
     "undecided",  # the search gave up
@@ -31,7 +32,7 @@ Outcome: TypeAlias = Literal[
 ]
 _STATUSES: dict[Outcome, Status] = {
     "follows": "valid", "filled": "derived", "repeats": "derived",
-    "slip": "invalid", "echo": "invalid", "underivable": "invalid",
+    "slip": "invalid", "echo": "invalid", "underivable": "invalid", "misdeclared": "invalid",
 }  # fmt: skip
 HOLE = "?"
 
@@ -125,6 +126,7 @@ class Judge(Generic[T, C]):
             with suppress(Exhausted):
                 if is_placed:
                     self._decide(judged, goal)
+                    self._check_declarations(judged, goal, parts)
             if not judged.offers and goal.context is not None and goal.type is not None:
                 judged.offers = {Proof("", _claim(goal)): None}
         return judged
@@ -176,6 +178,32 @@ class Judge(Generic[T, C]):
             others = [*self.rules_for(goal.term, structural=True)]
             same_term = any(self._is_about(premise, goal.term) for premise in premises)
             self._by_rules(judged, goal, others + own if same_term else own + others)
+
+    def _check_declarations(
+        self, judged: Judged[T, C], goal: Goal[T, C], parts: Sequence[Goal[T, C]]
+    ) -> None:
+        """`{T w = e; e′}` may be written `e; e′` in a premise, but then nothing has checked T."""
+        outcome, offers = judged.outcome, judged.offers
+        is_stored = goal.term.kind in ("memory", "object")  # these have many parts, and no blocks
+        terms = [] if is_stored else [goal.term, *(part.term for part in parts)]
+        for premise in judged.premises if offers else ():
+            if not (premise and premise.goal and any(premise.offers.values())):
+                continue
+            written, stated = premise.goal.term, next(iter(premise.offers)).judgement
+            for term in terms:
+                if self._is_about(premise, term) and _declares_more(term, written):
+                    judged.outcome, judged.offers = "undecided", {}
+                    own = replace(premise.goal, term=term, type=stated.type)
+                    proofs = self.logic.prove(own, thoroughly=True)
+                    if not any(self._covers(stated, proof.judgement) for proof in proofs):
+                        if not self.logic.effort.is_partial:
+                            judged.outcome = "misdeclared"
+                        return
+                    judged.outcome, judged.offers = outcome, offers
+
+    def _covers(self, stated: Judgement[T, C], proved: Judgement[T, C]) -> bool:
+        is_standard = self.logic.system == "standard" and stated.type == proved.type
+        return is_standard or self.logic.hides_nothing(stated, proved)
 
     def _repeated(self, judged: Judged[T, C], goal: Goal[T, C]) -> Proof[T, C] | None:
         premise = judged.premises[0]
@@ -367,6 +395,19 @@ class Judge(Generic[T, C]):
     ) -> Options[T, C]:
         statement = judged.statement
         return [p for p in proofs if not mismatch(self.logic, statement, goal, p.judgement)]
+
+
+def _declares_more(term: Term, written: Term) -> bool:
+    """Of two terms that are alike."""
+    todo, seen = [(term, written)], set()
+    while todo:
+        one, other = pair = todo.pop()
+        if one is not other and pair not in seen:
+            if (one.kind, other.kind) == ("let", "seq"):
+                return True
+            seen.add(pair)
+            todo += zip(one.parts, other.parts, strict=False)
+    return False
 
 
 def _claim(goal: Goal[T, C]) -> Judgement[T, C]:

@@ -70,6 +70,7 @@ def test_a_line_goes_on_after_a_comma_and_inside_brackets():
         ("y :{res} B ⊢ new C(y, y : C by t-new", 1, "`(` is never closed"),
         ("y :{res} B ⊢ y", 1, "expected `:` and a type"),
         ("y :res B ⊢ y : B", 1, "write `{res}`"),
+        ("x, y :{res} B ⊢ y : B", 1, "expected `:` after `x`"),
         ("y : B ⊢ y : B", 1, "`y` has no coeffect"),
         ("y :{res} B ⊢ y. : B", 1, "found the end of the term"),
         ("let Γ1 = y :{res} B\nΓ2 ⊢ y : B", 2, "did you mean `Γ1`?"),

@@ -120,6 +120,13 @@ def test_a_hole_does_not_excuse_what_stands_round_it():
     assert statuses(audited("y :{l} B, ? ⊢ y : ? by t-var"))[0] == "invalid"
 
 
+@pytest.mark.parametrize("system", ["standard", "modifiers"])
+@pytest.mark.parametrize(("t", "status"), [("B", "valid"), ("read B", "valid"), ("C", "invalid")])
+def test_a_premise_may_leave_out_a_declaration_only_if_that_is_right(system, t, status):
+    text = f"y :{{l}} B ⊢ new B({{{t} w = y; 1}}) : B by t-new\n  y :{{l}} B ⊢ y; 1 : int"
+    assert statuses(audited(text, system=system)) == [status, "derived"]
+
+
 def test_a_call_is_not_valid_on_a_signature_that_its_body_breaks():
     head = "class B { int f; } class C { B f1; B get[^{l}]() { this.f1 } B via() { this.get() } }"
     report = audited("x :{l} C ⊢ x.via() : B", head)

@@ -37,6 +37,7 @@ def test_each_step_of_a_run(name, system):
     for steps in range(5):
         step = derive.after_steps(report, steps)
         assert set(statuses(again(step, links="exact"))) == {"valid"}
+        assert again(step, focus=True).ok
         for depth in (1, 2, 3, 5):
             assert again(step, depth=depth).ok
 

@@ -38,7 +38,8 @@ class Piece(Struct, eq=False):
             try:
                 self.needs = list(_needs(parse(Source(self.text))))
             except ParseError as error:
-                self.fault = Assembly([self]).located(error.diagnostic)
+                message = error.diagnostic.message.replace("the end of the file", "its end")
+                self.fault = Assembly([self]).located(replace(error.diagnostic, message=message))
             except LimitError as error:
                 self.fault = Assembly([self]).located(Diagnostic("syntax", str(error), Span(0, 1)))
         return self

@@ -51,7 +51,7 @@ class LambdaGrammar(Grammar[Term]):
         except ValueError as why:
             name = self.grading.semiring.name
             other = "nat" if name == "linear" else "linear"
-            message = f"the semiring {name} has no grade `{text}`: {why}"
+            message = f"the semiring {name} has no grade `{text[:20]}`: {why}"
             hint = f"give `--semiring {other}`, or in a .drv file write `semiring {other};`"
             raise Unusable("invalid", message, place, hint) from None
 
