@@ -15,7 +15,8 @@ from derive.core.source import Source
 from derive.support.progress import advance
 from derive.written.document import Document, Item, Note, Scope, Setting, Text
 from derive.written.findings import Wording
-from derive.written.judging import HOLE, Judge, Judged, Read
+from derive.written.judged import HOLE, Judged, Read
+from derive.written.judging import Judge
 from derive.written.logic import Dialect, Goal, Logic
 from derive.written.nodes import Builder
 from derive.written.outline import Line, roots

@@ -16,7 +16,7 @@ from derive.support.partition import Partition
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.cursor import link_text
 from derive.written.findings import Wording, one_line
-from derive.written.judging import HOLE, Judged
+from derive.written.judged import HOLE, Judged
 from derive.written.logic import Proof
 from derive.written.statements import C, Gamma, Scalar, Seal, Statement, T
 
