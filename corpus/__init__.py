@@ -14,9 +14,9 @@ def programs() -> list[Path]:
 
 def exercises() -> list[Path]:
     """Derivations with holes, or with a slip to find."""
-    return sorted(FOLDER.glob("exercises/*.drv"))
+    return sorted(path for path in FOLDER.glob("exercises/*") if path.suffix in (".drv", ".tex"))
 
 
 def description(program: Path) -> str:
     """What an example shows, from its first line."""
-    return program.read_text(encoding="utf-8").partition("\n")[0].removeprefix("//").strip()
+    return program.read_text(encoding="utf-8").partition("\n")[0].lstrip("/%").strip()

@@ -18,6 +18,7 @@ GROUPS = (
     "advice",
     "views",
     "written",
+    "manuscripts",
     "pictures",
     "layout",
     "explorer",
@@ -48,6 +49,7 @@ def main(groups, baseline):
             "written": lambda: import_module("tests.benchmarks.written").measure(folder),
             "pictures": lambda: import_module("tests.benchmarks.pictures").measure(folder),
             "layout": lambda: import_module("tests.benchmarks.layout").measure(folder),
+            "manuscripts": lambda: import_module("tests.benchmarks.manuscripts").measure(folder),
             "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),
         }
         chosen = (measure[group]() for group in GROUPS if group in groups or not groups)

@@ -25,7 +25,7 @@ def read(source: Source, folder: Path | None) -> Document:
         files, steering = printer.files, Steering(printer)
         gatherer = Gatherer(files, steering)
         gatherer.gather(printer.page.row)
-        printer.page.row.clear()  # or the collector would walk through every word
+        printer.page.row.clear()  # the printer has cycles, so only the collector would free these
     for at in steering.skips:
         files.note(at, "no judgement comes after this `% derive: skip`")
     return Document(

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from derive.written.latex import quantities
 from derive.written.latex.expansion import Expander, Primitive
-from derive.written.latex.macros import NO_VALUE, TRUE, Macro
+from derive.written.latex.macros import NO_VALUE, TRUE, Macro, filled
 from derive.written.latex.tokens import (
     ACTION,
     END,
@@ -15,7 +15,9 @@ from derive.written.latex.tokens import (
     LITERAL,
     Fault,
     Runaway,
+    Token,
     flat,
+    group,
     spelt,
 )
 
@@ -150,6 +152,27 @@ def _string(tex: Expander, at: int) -> None:
 
 def _number(tex: Expander, at: int) -> None:
     tex.input.push([(char, at, None) for char in str(quantities.number(tex))])
+
+
+def _for(tex: Expander, at: int) -> None:
+    """`\\@for\\item:=a,b\\do{…}`."""
+    input = tex.input
+    name = input.single()
+    input.until("=", at)
+    listed = input.until("\\do", at)
+    body = input.argument()
+    if len(listed) == 1 and isinstance(macro := tex.meanings.get(listed[0][0]), Macro):
+        listed = filled(macro.body, [], at)
+    tokens: list[Token] = []
+    item: list[Token] = []
+    for token in (*listed, (",", at, None)) if listed else ():
+        if token[0] == ",":
+            tex.spend(at, len(body) + 4)
+            tokens += (("\\def", at, None), name, group(item, at), *body)
+            item = []
+        else:
+            item.append(token)
+    input.push(tokens)
 
 
 def _choice(test: Test, branches: str = "TF") -> Primitive:
@@ -302,6 +325,7 @@ PRIMITIVES: dict[str, Primitive] = {
     "\\csname": _csname,
     "\\expandafter": _expandafter,
     "\\detokenize": _detokenize,
+    "\\@for": _for,
     "\\string": _string,
     "\\number": _number,
     "\\the": _number,

@@ -17,6 +17,7 @@ Kind = Literal["rule", "box", "stack", "steps"]
 
 _ARITIES = {"Unary": 1, "Binary": 2, "Trinary": 3, "Quaternary": 4, "Quinary": 5}
 _PREMISES = Style("italic", True, True, Gap.HARD)
+_IN_A_ROW = Style("italic", True, True)  # in mathpartir, `\\` need not begin a line
 _LABEL_KEYS = ("left", "right", "lab", "left label", "right label")
 
 
@@ -30,6 +31,8 @@ def _infer(
     premises: Style = FORMULA,
 ) -> None:
     def done(rows: list[Row]) -> None:
+        for word in rows[0] if premises is _IN_A_ROW else ():
+            word.gap = min(word.gap, Gap.WIDE)
         p.page.bar(Bar(rows[0], rows[1], None if labels is None else rows[2:], kind), at)
 
     p.rows(at, [(above, premises), (below, FORMULA), *((x, TEXT) for x in labels or ())], done)
@@ -79,7 +82,7 @@ def _mathpartir(p: Printer, at: int) -> None:
     is_starred = input.accept("*")
     given = input.optional() or []
     above, below = input.argument(), input.argument()
-    _infer(p, at, above, below, _labels(given) if is_starred else [given])
+    _infer(p, at, above, below, _labels(given) if is_starred else [given], premises=_IN_A_ROW)
 
 
 def _labels(given: list[Token] | None) -> list[list[Token]]:

@@ -39,6 +39,8 @@ def _anywhere(row: Row, start: int, end: int) -> Found | None:
 def rule_in(labels: list[Row]) -> Row:
     """The name, of labels that may be side conditions as well."""
     for label in labels:
+        if len(label) == 1:
+            label[0].text = label[0].text.strip("^_{}") or label[0].text  # set as a script
         if found := _anywhere(label, 0, len(label)):
             return label[slice(*found)]
     for label in filter(None, labels):
@@ -83,12 +85,14 @@ def labelled(row: Row) -> Row:
         if bar and bar.labels is None:
             sides = (_left(row, before + 1, at), _right(row, at + 1, after))
             wanted[at] = [found for found in sides if found]
+    if not wanted:
+        return row
     names = _shared_out(row, wanted)
     taken = {at for found in names.values() for at in range(*found)}
     kept: Row = []
     gap = Gap.NONE
     for at, word in enumerate(row):
-        gap = max(gap, word.gap)
+        gap = word.gap if word.gap > gap else gap
         if at in taken:
             continue
         if word.bar and at in wanted:

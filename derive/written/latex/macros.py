@@ -121,12 +121,14 @@ def _specified(letter: str, todo: list[Body]) -> list[Parameter]:
 
 
 def builtin(letters: str, body: str) -> Macro:
-    """`m` is an argument and `s` a star. `o`, `p` and `a` are optional: in [], () and <>."""
+    """`m` is an argument. Optional ones are `s`, a star; `_` and `^`; and `o`, `p` and `a`, which
+    stand in [], () and <>."""
     kinds = {
         "m": PLAIN,
         "o": Parameter("optional", ("[", "]"), ()),
         "p": Parameter("optional", ("(", ")"), ()),
         "a": Parameter("optional", ("<", ">"), ()),
+        **{mark: Parameter("optional", (mark,), ()) for mark in "_^"},
         "s": Parameter("flag", ("*",)),
     }
     return Macro(tuple(kinds[letter] for letter in letters), _body(tokenised(body)), True)

@@ -31,6 +31,7 @@ EQUALS = frozenset(("=", ":=", "≜", "≡"))
 _INFIX = TURNSTILES | EQUALS | _set("+ ⊕ × ∪ ◁ ↦ → | ⊣ - * < > <= >= == != && || , ;")
 _WANTS_MORE = _INFIX | OPENING | MODIFIERS | frozenset(("new", "else", "return", "!", "λ"))
 _GOES_ON = _INFIX | CLOSING | frozenset((".", "else"))
+_TELLING = TURNSTILES | EQUALS | {"|-"}
 _LOGIC = _set("⇒ ⇔ ⇐ ∧ ∨ ▷ ▶ :: ⇝ ∀ ∃")
 RELATIONS = EQUALS | _set("≠ ≤ ≥ ≰ ∈ ∉ ⊆ ⊂ ⪯ ⊑ <: ::= ⋈ < >")
 _PROSE = _set(
@@ -53,16 +54,16 @@ def is_tree_name(word: Word) -> bool:
     return word.font != "code" and bool(_TREE.fullmatch(word.text))
 
 
-def phrases(row: Row) -> list[Phrase]:
-    """All of a row, in order, but for its running text."""
+def phrases(row: Row, is_page: bool = False) -> list[Phrase]:
+    """All of a row, in order, but for its running text, and on a page its other formulas."""
     found: list[Phrase] = []
     for start, end in _stretches(row):
         if row[start].bar:
             name = _tree_name(row, start)
-            while name and found and found[-1].kind == "other" and name not in found.pop().words:
-                pass
+            if name and found and found[-1].kind == "other" and name in found[-1].words:
+                found.pop()
             found.append(Phrase("tree", row[start:end], name))
-        else:
+        elif not is_page or any(w.text in _TELLING or w.is_loud for w in row[start:end]):
             found += _Stretch(row[start:end]).phrases()
     return found
 
@@ -229,7 +230,8 @@ class _Stretch:
         if before.text == ")" and at - 3 >= least:
             return self.words[at - 3].text == "("
         is_type = at - 2 >= least and self.words[at - 2].is_colon
-        return before.font == "text" and before.is_name and not is_type
+        is_word = before.font == "text" or (before.font == "upright" and before.text.islower())
+        return is_word and before.is_name and not is_type
 
     def _ends_entry(self, at: int, least: int) -> bool:
         """A line of a context that lacks its comma still belongs to the judgement."""

@@ -176,6 +176,17 @@ class Printer:
         self.input.push([*tokens, ("}", at, None)])
         return frame
 
+    def print(self, at: int, tokens: list[Token], style: Style) -> None:
+        """As `within`. Most arguments are a plain word, which needs no group."""
+        if _is_plain(tokens):
+            page = self.page
+            outer, page.style = page.style, style
+            for text, start, _ in tokens:
+                page.text(text, start)
+            page.style = outer
+        else:
+            self.within(at, tokens, style)
+
     def rows(
         self, at: int, parts: list[tuple[list[Token], Style]], then: Callable[[list[Row]], None]
     ) -> None:
@@ -185,9 +196,11 @@ class Printer:
         rows: list[Row] = []
 
         def step() -> None:
+            while len(rows) < len(parts) and _is_plain(parts[len(rows)][0]):
+                page.row, page.gap = [], Gap.NONE
+                self.print(at, *parts[len(rows)])
+                rows.append(page.row)
             page.row, page.gap = row, gap
-            while len(rows) < len(parts) and not parts[len(rows)][0]:
-                rows.append([])
             if len(rows) == len(parts):
                 self.tex.spend(at, sum(map(len, rows)) // 4)
                 then(rows)
@@ -315,6 +328,10 @@ class Printer:
         end = _FORMULA_ENDS.search(text, offset) if is_formula else None
         line = text.find("\n", offset)
         self.input.seek(end.end() if end else len(text) if line < 0 else line)
+
+
+def _is_plain(tokens: list[Token]) -> bool:
+    return not tokens or (len(tokens) == 1 and tokens[0][0].isalnum() and tokens[0][0].isascii())
 
 
 def _is_register(name: str) -> bool:

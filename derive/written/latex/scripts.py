@@ -4,7 +4,7 @@ import re
 
 from derive.written.latex.page import Page
 from derive.written.latex.tokens import Fault
-from derive.written.latex.words import TURNSTILES, Gap, Row, Word, printed
+from derive.written.latex.words import MODIFIERS, TURNSTILES, Gap, Row, Word, printed
 
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
@@ -40,7 +40,9 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         )
     elif base.text == "=":
         pass  # as in `=` with `def` over it
-    elif is_raised:
+    elif base.text[:1] == "ℓ" and is_raised and text.strip("()").isalnum():
+        _subscribe(base, text.strip("()"), page, at)
+    elif is_raised or (text in MODIFIERS and base.text[:1].isupper()):
         is_whole = len(script) == 1 or text[0] == "{"
         base = page.add("", at) if base.text else base
         base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"

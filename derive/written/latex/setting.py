@@ -59,18 +59,16 @@ def _ensuremath(p: Printer, at: int) -> None:
 
 
 def _begingroup(p: Printer, at: int) -> None:
-    frame = p.page.open("group", at)
-    if not p.page.style.in_formula:
-        begin_figure(p, frame)
+    begin_figure(p, p.page.open("group", at))
 
 
 def begin_figure(p: Printer, frame: Frame) -> None:
     page, outer = p.page, p.page.place
     p.figures += 1
-    page.place = Place(outer.section, outer.is_theorem, p.figures)
+    page.place = Place(outer.section, outer.is_theorem, (*outer.figures[:3], p.figures))
 
     def end() -> None:
-        page.place = Place(page.place.section, outer.is_theorem, outer.figure)
+        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
 
     frame.then = end
 
@@ -86,7 +84,7 @@ def _font(p: Printer, at: int, font: Font | None, is_math: bool) -> None:
         style = Style(font, True, True, style.tab)
     else:
         style = p.styled(font or ("text" if style.is_math else style.font), is_math)
-    p.within(at, p.input.argument(), style)
+    p.print(at, p.input.argument(), style)
 
 
 def _switch(p: Printer, at: int, font: Font) -> None:

@@ -14,7 +14,7 @@ _TABLE = r"""
     | | offinterlineskip nointerlineskip normalcolor joinrel ! / - @ negthinspace negmedspace
     | | negthickspace hss vss vfil vfill nonscript null maketitle appendix pause leavevmode
     | | mathopen mathclose mathrel mathbin mathord mathop mathpunct mathinner boxed bm boldsymbol
-    | | pmb underline uline mathclap mathllap mathrlap lefteqn underbrace overbrace cramped
+    | | pmb underline uline mathclap mathllap mathrlap lefteqn cramped
     | | unexpanded noexpand endcsname ProcessOptions BooleanTrue BooleanFalse nullfont
     | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
     | | alwaysRootAtTop alwaysRootAtBottom drvsettings immediate
@@ -71,7 +71,7 @@ _TABLE = r"""
     om | \begin{gathered}#2\end{gathered} | substack
     om | \begin{tabular}{}#2\end{tabular} | shortstack makecell
     o | \par{#1}\par | item
-    | \par | smallskip medskip bigskip newpage clearpage endgraf and drvbegin drvend
+    | \par | smallskip medskip bigskip newpage clearpage endgraf and
     m | \par | addvspace
     o | \newline | linebreak
     | \newline | cr crcr break tabularnewline
@@ -87,6 +87,9 @@ _TABLE = r"""
     am | {#2} | only uncover visible alert structure
     a | | onslide
     mmmm | \fontfamily{#2} | usefont
+    | \begin{drv@lines} | drvbegin
+    | \end{drv@lines} | drvend
+    m_^ | {#1} | underbrace overbrace underbracket overbracket
     m | #1 | drvomit
 """
 

@@ -108,7 +108,7 @@ def _document(p: Printer, at: int) -> None:
 
 def _section(p: Printer, at: int) -> None:
     page = p.page
-    page.place = Place(page.place.section + 1, page.place.is_theorem, page.place.figure)
+    page.place = Place(page.place.section + 1, page.place.is_theorem, page.place.figures)
     p.input.push([("\\paragraph", at, None)])
 
 
@@ -155,8 +155,8 @@ def _block(p: Printer, at: int, letters: str = "") -> None:
     _arguments(p, at, letters)
 
 
-def _minipage(p: Printer, at: int) -> None:
-    _block(p, at, "ooom")
+def _minipage(p: Printer, at: int, letters: str = "ooom") -> None:
+    _block(p, at, letters)
     p.page.style = Style()
 
 
@@ -187,10 +187,10 @@ def _table(p: Printer, at: int, letters: str, is_math: bool) -> None:
 
 def _theorem(p: Printer, at: int) -> None:
     page, outer = p.page, p.page.place
-    page.place = Place(outer.section, True, 0)
+    page.place = Place(outer.section, True)
 
     def end() -> None:
-        page.place = Place(page.place.section, outer.is_theorem, outer.figure)
+        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
         page.space(Gap.HARD)
 
     page.space(Gap.HARD)
@@ -246,6 +246,7 @@ _ENVIRONMENTS: dict[str, Command] = {
     **_named("tabular longtable", partial(_table, letters="om", is_math=False)),
     "tabularx": partial(_table, letters="mom", is_math=False),
     **_named("minipage varwidth subfigure", _minipage),
+    "drv@lines": partial(_minipage, letters=""),
     "adjustbox": partial(_arguments, letters="m"),
     **_named("figure table wrapfigure sidewaysfigure", _float),
     **_named(

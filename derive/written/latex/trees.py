@@ -1,8 +1,7 @@
 """Makes trees and definitions of what a manuscript prints."""
 
-import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import zip_longest
 
 from msgspec.structs import replace
 
@@ -11,10 +10,11 @@ from derive.written.document import Definition, Item, Scope, Text, Tree
 from derive.written.latex.files import Files
 from derive.written.latex.labels import labelled, rule_in
 from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
+from derive.written.latex.spelling import respelt
 from derive.written.latex.steering import Steering
 from derive.written.latex.symbols import KEYWORDS
 from derive.written.latex.tokens import Fault
-from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, printed
+from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word
 
 _DENIED = Fault(
     "it says that a judgement does not hold, and we audit only those that do",
@@ -22,7 +22,6 @@ _DENIED = Fault(
 )
 _NO_TURNSTILE = Fault("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
 _SEVERAL = Fault("more than one judgement stands under its bar")
-_UNDERSCORE = re.compile(r"_(?=\d)")
 
 
 class Gatherer:
@@ -34,26 +33,29 @@ class Gatherer:
         self._named: dict[tuple[Place, str], Row] = {}  # with the names that a list of trees has
         self._fonts: set[tuple[str, bool]] = set()  # names in judgements, and whether italic
         self._words: Row = []  # of the judgements of the tree in hand
-        self._found: list[tuple[Tree, Place, Row]] = []
+        self._found: list[tuple[Tree, Place, Row, Word | None]] = []  # the last is its name
+        self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
 
     def gather(self, row: Row) -> None:
-        found = [phrase for phrase in phrases(labelled(row)) if not self._is_skipped(phrase)]
+        found = [
+            phrase
+            for phrase in phrases(labelled(row), is_page=True)
+            if not self._is_skipped(phrase)
+        ]
         for phrase in found:
             name = _name(phrase)
             if name and (
                 phrase.kind != "definition" or (_is_list(phrase.words) and phrase.words[1:])
             ):
                 members = phrase.words if phrase.kind == "definition" else [name]
-                self._named[name.place, name.text] = members
-                if not name.place.is_theorem:
-                    self._named[Place(name.place.section), name.text] = members
+                self._named |= {(place, name.text): members for place in _reach(name)}
         for phrase in found:
-            self._words = []
             trampoline(self._alone(phrase))
-        for tree, place, words in sorted(self._found, key=lambda entry: entry[0].text.order):
+        for tree, place, words, name in sorted(self._found, key=lambda entry: entry[0].text.order):
             setting = self._steering.at(tree.text.order)
             is_schematic = self._looks_schematic(tree, words, place)
-            self.items.append(Item(tree, self._scope(place), setting, is_schematic))
+            below = self._below.get(tree) or self._below.get(name or tree)
+            self.items.append(Item(tree, self._scope(place), setting, is_schematic, below))
 
     def _is_skipped(self, phrase: Phrase) -> bool:
         skips, order = self._steering.skips, self._files.order
@@ -70,29 +72,24 @@ class Gatherer:
 
     def _scope(self, place: Place) -> Scope:
         if place not in self._scopes:
-            outer = self._scope(replace(place, figure=0)) if place.figure else None
+            outer = self._scope(place.around()[1]) if place.figures else None
             self._scopes[place] = Scope(outer=outer)
         return self._scopes[place]
 
     def _define(self, name: Word, body: Text | Tree) -> None:
-        """A figure's names are its section's too. A theorem keeps its own to itself."""
-        definition, place = Definition(self._text([name]), body), name.place
-        if place.figure:
+        definition = Definition(self._text([name]), body)
+        for place in _reach(name):
             self._scope(place).definitions.append(definition)
-        if not place.is_theorem:
-            self._scope(replace(place, figure=0)).definitions.append(definition)
 
     def _members(self, name: Word) -> Row | None:
-        place = name.place
-        if place.figure and (members := self._named.get((place, name.text))):
-            return members
-        return None if place.is_theorem else self._named.get((Place(place.section), name.text))
+        found = (self._named.get((place, name.text)) for place in _reach(name))
+        return next(filter(None, found), None)
 
     def _text(self, words: Row, text: str | None = None) -> Text:
         first, last = min(word.first for word in words), max(word.last for word in words)
-        return self._files.text(printed(words) if text is None else text, first, last)
+        return self._files.text(respelt(words) if text is None else text, first, last)
 
-    def _alone(self, phrase: Phrase) -> Recursion[None]:
+    def _alone(self, phrase: Phrase, below: Tree | None = None) -> Recursion[None]:
         """What is no premise of anything."""
         tree: Tree | None = None
         outer, self._words = self._words, []
@@ -105,7 +102,12 @@ class Gatherer:
         elif tree and (name := _name(phrase)):
             self._define(name, tree)
         if tree:
-            self._found.append((tree, phrase.words[0].place, self._words))
+            self._found.append((tree, phrase.words[0].place, self._words, _name(phrase)))
+        if below and tree:
+            self._below[tree] = below
+        elif below and _is_list(phrase.words):
+            names = (name for word in phrase.words for name in self._members(word) or ())
+            self._below |= {own: below for name in names for own in self._members(name) or ()}
         self._words = outer
 
     def _judgement(self, words: Row, fault: Fault | None = None) -> Tree:
@@ -115,7 +117,7 @@ class Gatherer:
         if any(word.text == "⊬" for word in words):
             faults.append(_DENIED)
         fault = faults[0] if faults else fault
-        text = self._text(words, _one_spelling(words))
+        text = self._text(words, respelt(words))
         return Tree(text, problem=str(fault), help=fault.help) if fault else Tree(text)
 
     def _inference(self, word: Word) -> Recursion[Tree | None]:
@@ -126,8 +128,11 @@ class Gatherer:
         above = phrases(labelled(_unstacked(bar.above)))
         if conclusion and bar.kind == "rule":
             premises: list[Tree] = []
-            for phrase in above:
-                premises += yield self._premises(phrase)
+            for phrase, after in zip_longest(above, above[1:]):
+                if after and _is_over(phrase, after):
+                    premises.append(Tree(self._text(phrase.words, "…")))
+                else:
+                    premises += yield self._premises(phrase)
             rule = self._text(label, "".join(w.text for w in label)) if label else None
             return replace(conclusion, rule=rule, premises=tuple(premises))
         names = [p.words[0] for p in above if len(p.words) == 1 and self._members(p.words[0])]
@@ -135,7 +140,7 @@ class Gatherer:
             return replace(conclusion, premises=(Tree(self._text(names)),))
         # No one rule leads from above to below, so each must stand by itself.
         for phrase in [*above, *([] if conclusion else phrases(labelled(bar.below)))]:
-            yield self._alone(phrase)
+            yield self._alone(phrase, conclusion)
         return conclusion
 
     def _conclusion(self, bar: Bar, label: Row, fault: Fault | None) -> Tree | None:
@@ -159,7 +164,8 @@ class Gatherer:
             # Dots under a bar, as in `\noLine\UnaryInfC{\vdots}`.
             below = words[0].bar.below if words[0].bar else []
             return [tree] if tree else [Tree(self._text(words, "…"))] * _is_elision(below)
-        if phrase.kind == "judgement" or (words[0].fault and words[0].text[0] == "\\"):
+        is_unknown = words[0].fault is not None and words[0].text[0] == "\\"
+        if phrase.kind == "judgement" or is_unknown or any(word.is_loud for word in words):
             return [self._judgement(words)]
         if phrase.kind == "definition" and phrase.name:
             self._define(phrase.name, self._text(words))
@@ -184,9 +190,14 @@ class Gatherer:
         """In a rule or a theorem, an italic C is any class, if the class C has another font."""
         names = [w for w in words if w.is_name and w.text[0].isascii() and w.text not in KEYWORDS]
         has_own_font = any((w.text, False) in self._fonts for w in names if w.text[0].isupper())
-        has_entries = any(word.is_colon and word.text != ":" for word in words)
-        is_general = place.is_theorem or not has_entries or bool(tree.rule and not tree.premises)
+        is_axiom = tree.rule is not None and not tree.premises
+        is_general = place.is_theorem or is_axiom or any(w.text == "e" for w in names)
         return has_own_font and is_general and all(word.font == "italic" for word in names)
+
+
+def _reach(name: Word) -> list[Place]:
+    """A figure's names are its section's too. In a theorem, only a figure has any."""
+    return [place for place in name.place.around() if place.figures or not place.is_theorem]
 
 
 def _name(phrase: Phrase) -> Word | None:
@@ -196,6 +207,12 @@ def _name(phrase: Phrase) -> Word | None:
         if len(label) > 1 and is_tree_name(label[0]) and label[1].text in EQUALS | {":"}:
             return label[0]
     return phrase.name
+
+
+def _is_over(phrase: Phrase, after: Phrase) -> bool:
+    """A name on the line over a judgement may be its proof or another premise. Dots do for both."""
+    is_name = phrase.kind == "other" and len(phrase.words) == 1 and is_tree_name(phrase.words[0])
+    return is_name and after.kind == "judgement" and after.words[0].gap == Gap.LINE
 
 
 def _is_list(words: Row) -> bool:
@@ -244,12 +261,3 @@ def _all_words(row: Row) -> Iterator[Word]:
 
 def _has_judgement(row: Row) -> bool:
     return any(word.text in TURNSTILES for word in _all_words(row))
-
-
-def _one_spelling(words: Row) -> str:
-    """`y_1` in program text is the `y₁` of the context."""
-    declared = {name.text for name, colon in pairwise(words) if colon.is_colon}
-    for word in words:
-        if word.text not in declared and _UNDERSCORE.sub("", word.text) in declared:
-            word.text = _UNDERSCORE.sub("", word.text)
-    return printed(words)

@@ -27,11 +27,16 @@ DOTS = frozenset(("…", "⋯", "⋮", "..."))
 
 
 class Place(Struct, frozen=True):
-    """Where names are looked up. A figure is a float or a `\\begingroup`, and 0 is none."""
+    """Where names are looked up. A figure is a float or a `\\begingroup`."""
 
     section: int = 0
     is_theorem: bool = False
-    figure: int = 0
+    figures: tuple[int, ...] = ()  # the outermost first
+
+    def around(self) -> "list[Place]":
+        """This one, then each that it is inside."""
+        counts = range(len(self.figures), -1, -1)
+        return [Place(self.section, self.is_theorem, self.figures[:n]) for n in counts]
 
 
 class Word(Struct, eq=False):

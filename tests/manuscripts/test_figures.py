@@ -1,0 +1,134 @@
+"""Our own figures audit as valid, and a hand edit that makes one wrong does not.
+
+`python -m tests.manuscripts.test_figures 1000` tries that many figures at random.
+"""
+
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+import corpus
+import derive
+from tests.generator import random_program
+from tests.support import example
+from tui.cli import run
+
+STYLES = ("paper", "ebproof", "bussproofs", "mathpartir")
+ELISIONS = ("--focus", "--height 120pt", "--height 250pt", "--depth 2", "--fold 2")
+
+
+def figure(folder, program, options):
+    """The LaTeX of a figure, or None if the program has no such figure."""
+    out = folder / "figure.tex"
+    status = run(["export", str(program), *options.split(), "-o", str(out)])
+    return None if status else out.read_text("utf-8")
+
+
+def audited(folder, latex, program):
+    path = folder / "paper.tex"
+    path.write_text(latex, "utf-8")
+    return derive.audit_file(path, with_program=program).audit
+
+
+def faults(audit, options):
+    """Only what is left out may be `derived`."""
+    is_elided = any(elision.split()[0] in options for elision in ELISIONS)
+    allowed = ("valid", "derived") if is_elided else ("valid",)
+    found = [f"{c.line}: {c.status}: {c.message}" for c in audit.claims if c.status not in allowed]
+    found += (remark.message for remark in (*audit.findings, *audit.notes))
+    return found + ["schematic"] * bool(audit.schematic)
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("paper/figure.coe", "--fragment"),
+        ("paper/seals.coe", "--step 1 --width 140pt"),
+        ("paper/capsule-opened.coe", "--step 2 --links exact --focus --width 140pt --fragment"),
+        ("paper/increment.coe", "--method increment --width 240pt --calculations all"),
+        ("language/recursion-mutual.coe", "--method pong --width 170pt --fragment"),
+        ("language/seal-whole-class.coe", "--step 5 --width 240pt --height 100pt --fragment"),
+        ("language/unicode-names.coe", "--fragment"),
+        ("paper/twice.lam", "--width 200pt --fragment"),
+    ],
+)
+def test_round_trip(tmp_path, name, options, style):
+    latex = figure(tmp_path, example(name), f"{options} --style {style}")
+    assert not faults(audited(tmp_path, latex, example(name)), options)
+
+
+def at_random(folder, seed):
+    """A program and options for its figure."""
+    rng = random.Random(seed)
+    program = rng.choice(corpus.programs())
+    if seed % 8 == 0:
+        program = folder / "random.coe"
+        program.write_text(random_program(seed, statements=3), "utf-8")
+    methods = [f"--method {name}" for name in derive.check_file(program).methods]
+    return program, " ".join(
+        rng.choice(choices)
+        for choices in (
+            [f"--style {style}" for style in STYLES],
+            [f"--width {width}pt" for width in (140, 170, 240, 347, 395, 900)],
+            ["", "", "--links exact"],
+            ["", "--fragment", "--fragment"],
+            ["", f"--step {rng.randrange(6)}", rng.choice(["", *methods])],
+            ["", "", "--calculations all", rng.choice(ELISIONS), rng.choice(ELISIONS)],
+        )
+    )
+
+
+def sweep(folder, seeds):
+    """Each figure that there is, with its faults."""
+    for seed in seeds:
+        program, options = at_random(folder, seed)
+        if latex := figure(folder, program, options):
+            yield f"{seed}: {program} {options}", faults(audited(folder, latex, program), options)
+
+
+def test_round_trips_at_random(tmp_path):
+    tried = dict(sweep(tmp_path, range(1, 40)))
+    assert len(tried) > 12
+    assert not {which: found for which, found in tried.items() if found}
+
+
+def test_two_figures_keep_their_names_apart(tmp_path):
+    program = example("paper/seals.coe")
+    steps = [figure(tmp_path, program, f"--step {n} --width 160pt --fragment") for n in (1, 2)]
+    assert all(r"\drvtree_{1}" in latex and r"\Gamma" in latex for latex in steps)
+    boxed = rf"\begin{{equation}}\resizebox{{5cm}}{{!}}{{{steps[1]}}}\end{{equation}}"
+    assert not faults(audited(tmp_path, steps[0] + boxed + steps[0], program), "")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("t-field-assign", "t-new"),
+        ("t-prom", "t-sub"),
+        (r"\drvcode{z} :_{\{\drvsans{res}\}}", r"\drvcode{z} :_{\{\drvlink\}}"),
+        (r"\drvcode{y} :_{\{\drvlink\}}", r"\drvcode{y} :_{\{\drvlink_{9}\}}"),
+        (r"\drvcode{B}^{\sigma}", r"\drvcode{B}"),
+        (r"\drvcode{C}^{\drvsans{caps}}", r"\drvcode{B}^{\drvsans{caps}}"),
+        (r"\drvcode{y} \mapsto [1]", r"\drvcode{y} \mapsto [7]"),
+        (r"\drvcode{x.f1}", r"\drvcode{x.f2}"),
+    ],
+)
+def test_a_wrong_edit_is_invalid(tmp_path, old, new):
+    program, style = example("paper/seals.coe"), STYLES[len(old) % 4]
+    latex = figure(tmp_path, program, f"--step 1 --width 200pt --fragment --style {style}")
+    for before, _, after in (latex.partition(old), latex.rpartition(old)):
+        assert before and after
+        assert audited(tmp_path, before + new + after, program).verdict == "invalid"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        results = list(sweep(Path(name), range(int(sys.argv[1]))))
+    for which, found in results:
+        if found:
+            print(which, found[0])
+    print(f"{len(results)} figures, {sum(bool(found) for _, found in results)} with faults")
