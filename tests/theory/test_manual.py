@@ -8,7 +8,7 @@ from tests.support import accepted, example
 
 DOCS = Path(__file__).parents[2] / "docs"
 LAMBDA = (DOCS / "lambda.md").read_text("utf-8")
-RECOVERY = (DOCS / "recovery.md").read_text("utf-8")
+RECOVERY = (DOCS / "rules.md").read_text("utf-8")
 ROWS = re.findall(r"^\| `(\S+\.coe)` \|[^|]*\| (\S+) \| (\S+) \|", RECOVERY, re.MULTILINE)
 
 
