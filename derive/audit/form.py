@@ -105,25 +105,36 @@ def read_json(data: bytes) -> dict[str, Any]:
 
 
 def expect_shape(value: Any, shape: Any, where: str) -> None:
-    """A shape is a test, a dict or a tuple of shapes, or [shape] for a list of any length."""
+    if fault := misshapen(value, shape):
+        raise Wrong(fault[1:] if (where, fault[0]) == ("it", ".") else where + fault)
+
+
+def misshapen(value: Any, shape: Any) -> str | None:
+    """The path to a fault, and the fault. A shape is a test, a dict or a tuple of shapes, or
+    [shape] for a list of any length."""
+    if callable(shape):
+        return None if shape(value) else f" cannot be {quote('null' if value is None else value)}"
     if isinstance(shape, dict):
-        require(isinstance(value, dict), f"{where} must be an object")
-        for key in value:
-            require(key in shape, f"{where} has the unknown key {quote(key)}")
+        if not isinstance(value, dict):
+            return " must be an object"
+        if value.keys() != shape.keys():
+            key = next(key for key in (*value, *shape) if key not in shape or key not in value)
+            return (
+                f" has the unknown key {quote(key)}" if key in value else f" lacks the key `{key}`"
+            )
         for key in shape:
-            require(key in value, f"{where} lacks the key `{key}`")
-            expect_shape(value[key], shape[key], f"{where}.{key}".removeprefix("it."))
-    elif isinstance(shape, (list, tuple)):
-        if not is_list(value):
-            raise Wrong(f"{where} must be a list")
-        each = shape if isinstance(shape, tuple) else shape * len(value)
-        if len(each) != len(value):
-            raise Wrong(f"{where} must have {len(each)} items")
-        for i, item in enumerate(value):
-            if not (callable(each[i]) and each[i](item)):  # most items need no name
-                expect_shape(item, each[i], f"{where}[{i}]")
-    elif not shape(value):
-        raise Wrong(f"{where} cannot be {quote('null' if value is None else value)}")
+            if fault := misshapen(value[key], shape[key]):
+                return f".{key}{fault}"
+        return None
+    if not is_list(value):
+        return " must be a list"
+    each = shape if isinstance(shape, tuple) else shape * len(value)
+    if len(each) != len(value):
+        return f" must have {len(each)} items"
+    for i, item in enumerate(value):
+        if fault := misshapen(item, each[i]):
+            return f"[{i}]{fault}"
+    return None
 
 
 def is_list(value: Any) -> bool:

@@ -2,7 +2,7 @@
 declarations, the variables in scope, and that no two nodes create the same link or seal."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from derive.audit.conditions import worded
@@ -24,7 +24,7 @@ from derive.audit.kernel import (
 )
 from derive.audit.refusal import TYPING_WORK, Wrong, blaming, counted, cut, limit, quote, require
 from derive.audit.showing import show, show_context, show_link
-from derive.audit.signatures import confirm_least, signature_for
+from derive.audit.signatures import confirm_least, false_at, signature_for
 from derive.audit.spelling import MODIFIERS
 
 ONE_LINK = ("t-block", "t-prim", "t-imm", "t-imm-ref", "t-while", "t-discard")
@@ -288,12 +288,8 @@ class ObjectJudging(Judging):
             if self.has_links
             else {}
         )
-        ours: dict[Hashable, Hashable] = {None: None, RES: "res"}  # one renaming, both ways
-        theirs: dict[Hashable, Hashable] = {None: None, "res": RES}
-        for (x, _, _), stated in zip(m["parameters"], m["signature"], strict=True):
-            link = due.get(x)
-            if ours.setdefault(stated, link) != link or theirs.setdefault(link, stated) != stated:
-                raise Wrong(f"the signature is false at `{x}`")
+        if x := false_at(m, due):
+            raise Wrong(f"the signature is false at `{x}`")
         method = self.rules.methods[m["name"]]
         return Judgement(
             method.signature, self.rules.terms.make("method", [m["name"]]), method.returns

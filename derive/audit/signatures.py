@@ -1,11 +1,11 @@
 """The signature that the language gives a method. t-meth allows any that hides no sharing."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from derive.audit.form import Certificate, Node
-from derive.audit.kernel import RES, Closure, Context, J, Objects, close
+from derive.audit.kernel import RES, Closure, Context, J, Method, Objects, close
 from derive.audit.refusal import TYPING_WORK, Wrong, limit
 
 
@@ -30,6 +30,17 @@ def signature_for(parameters: list[Any], body: Context) -> Mapping[str, Hashable
     return {x: inferred.get(x) if a is None else closed(a) for x, _, a in parameters}
 
 
+def false_at(m: dict[str, Any], due: Mapping[str, Hashable]) -> str | None:
+    """The first parameter at which the stated signature is no renaming of `due`."""
+    ours: dict[Hashable, Hashable] = {None: None, RES: "res"}
+    theirs: dict[Hashable, Hashable] = {None: None, "res": RES}
+    for (x, _, _), stated in zip(m["parameters"], m["signature"], strict=True):
+        link = due.get(x)
+        if ours.setdefault(stated, link) != link or theirs.setdefault(link, stated) != stated:
+            return str(x)
+    return None
+
+
 def confirm_least(c: Certificate, rules: Objects, calls: Iterable[tuple[str, str]]) -> None:
     """A recursive method can justify sharing by assuming it. So the signatures on a cycle of calls
     are found again from none, by the certificate's own derivations, and must come out as stated."""
@@ -39,45 +50,47 @@ def confirm_least(c: Certificate, rules: Objects, calls: Iterable[tuple[str, str
     for callee, caller in sorted(leading_to_cycles([e[::-1] for e in leading_to_cycles(edges)])):
         callers[callee].append(caller)
 
-    def closed(name: str, links: Mapping[str, Hashable]) -> Context:
-        each = rules.methods[name].parameters.items()
-        return close((x, t, [links[x]]) for x, t in each if links.get(x) is not None)
+    stated = {name: rules.methods[name] for name in callers}
+    bodies = {name: list(suspects[name][1].premises[0].walk()) for name in callers}
 
     def assume(name: str, body: Context) -> bool:
         """Gives the method the signature of this body, and tells whether that is a change."""
-        old, new = (
-            rules.methods[name],
-            closed(name, signature_for(suspects[name][0]["parameters"], body)),
-        )
-        rules.methods[name] = old._replace(signature=new)
-        return new != old.signature
+        m, before = stated[name], rules.methods[name]
+        links = signature_for(suspects[name][0]["parameters"], body)
+        if false_at(suspects[name][0], links) is None:
+            rules.methods[name] = m
+        else:
+            each = ((x, t, [links[x]]) for x, t in m.parameters.items() if links[x] is not None)
+            rules.methods[name] = Method(m.parameters, close(each), m.returns, m.body)
+        return rules.methods[name].signature != before.signature
 
-    stated = {}
     for name in callers:
-        links = {x: link or "res" for x, (_, link) in rules.methods[name].signature.items()}
-        stated[name] = closed(name, links)
         assume(name, {})
-    todo, waiting, work = deque(callers), set(callers), 0
+    # Sharing spreads from callee to caller, and is likelier to begin in a large body.
+    todo, stale, work = sorted(callers, key=lambda name: len(bodies[name])), set(callers), 0
     while todo:
-        waiting.remove(name := todo.popleft())
-        if rules.methods[name].signature != stated[name]:  # which it cannot grow beyond
-            body, cost = derived_again(rules, suspects[name][1].premises[0])
+        name = todo.pop()
+        if name in stale and rules.methods[name] is not stated[name]:  # it cannot grow beyond that
+            stale.remove(name)
+            body, cost = derived_again(rules, bodies[name])
             limit(work := work + cost, TYPING_WORK, "moves in typing what a certificate leaves out")
             if assume(name, body):
-                todo += [caller for caller in callers[name] if caller not in waiting]
-                waiting.update(callers[name])
-    for name, signature in stated.items():
-        if rules.methods[name].signature != signature:
+                todo += callers[name]
+                stale.update(callers[name])
+    for name, method in stated.items():
+        if rules.methods[name] is not method:
             why = "the signature is not the least: the body has that sharing only by assuming it"
             raise c.blame(suspects[name][1], why)
 
 
 def infers_sharing(m: dict[str, Any]) -> bool:
     """Whether the signature links a parameter with no annotation to the result, or to another."""
-    times = Counter(m["signature"])
     each = zip(m["parameters"], m["signature"], strict=True)
     inferred = [link for (_, _, annotation), link in each if annotation is None]
-    return any(link == RES or (link is not None and times[link] > 1) for link in inferred)
+    if RES in inferred:
+        return True
+    times = Counter(m["signature"])
+    return any(link is not None and times[link] > 1 for link in inferred)
 
 
 def leading_to_cycles(edges: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -93,11 +106,12 @@ def leading_to_cycles(edges: list[tuple[str, str]]) -> list[tuple[str, str]]:
     return [(start, end) for start, end in edges if onward[end]]
 
 
-def derived_again(rules: Objects, root: Node) -> tuple[Context, int]:
+def derived_again(rules: Objects, nodes: list[Node]) -> tuple[Context, int]:
     """The context that the same rules give under the signatures now assumed, and what that cost."""
     given: dict[Node, J] = {}
     cost = 0
-    for n in reversed(list(root.walk())):
-        given[n] = rules.apply(n.rule, n.judgement, [given.pop(premise) for premise in n.premises])
+    for n in reversed(nodes):
+        premises = [given.pop(premise) for premise in n.premises]
+        given[n] = rules.apply(n.rule, n.judgement, premises) if premises else n.judgement
         cost += 25 + len(given[n].context)
-    return given[root].context, cost
+    return given[nodes[0]].context, cost

@@ -77,8 +77,11 @@ def is_constant(text: str) -> bool:
 
 
 def is_written_type(text: Any) -> bool:
-    if not isinstance(text, str):
-        return False
+    return isinstance(text, str) and len(text) <= NAME_LENGTH + 5 and names_a_type(text)
+
+
+@lru_cache(4096)
+def names_a_type(text: str) -> bool:
     m, space, name = text.rpartition(" ")
     is_known = name in PRIMITIVES or (is_name(name) and name not in MODIFIERS)
     return is_known and (not space or m in MODIFIERS[1:])
