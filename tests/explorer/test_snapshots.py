@@ -37,6 +37,7 @@ def few_examples(monkeypatch):
     """So that a new example changes no picture."""
     names = ("paper/promotion.coe", REFUSED, SEALS)
     monkeypatch.setattr(corpus, "programs", lambda: [example(name) for name in names])
+    monkeypatch.setattr(corpus, "exercises", list)
 
 
 def pressing(keys):

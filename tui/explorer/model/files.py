@@ -82,8 +82,12 @@ def _entry(path: Path, name: str) -> Entry:
     return Entry(path, name, line.lstrip("/%").strip() if is_comment else "")
 
 
+def _packaged() -> list[Path]:
+    return [*corpus.programs(), *corpus.exercises()]
+
+
 def examples(prefix: str = "") -> list[Entry]:
-    paths = corpus.programs()
+    paths = _packaged()
     return [_entry(path, f"{prefix}{path.relative_to(corpus.FOLDER).as_posix()}") for path in paths]
 
 
@@ -108,7 +112,7 @@ def _is_copy(path: Path | None, original: Path) -> bool:
 
 def entries_in(folder: Path) -> list[Entry]:
     """The user's own files, and then copies of the examples, in the examples' order."""
-    rank = {example_name(path): i for i, path in enumerate(corpus.programs())}
+    rank = {example_name(path): i for i, path in enumerate(_packaged())}
     return sorted(_found_in(folder), key=lambda entry: rank.get(example_name(entry.path), -1))
 
 
