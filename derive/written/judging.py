@@ -94,7 +94,7 @@ class Judge(Generic[T, C]):
         return []
 
     def _part_for(self, premise: Line, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
-        above, alike = self.reads[premise].statement, self.logic.rules.terms.alike
+        above, alike = self.reads[premise].statement, self._alike
         if isinstance(above, Unusable):
             return next(iter(parts), None)
         return next((part for part in parts if alike(part.term, above.term)), None)
@@ -152,7 +152,12 @@ class Judge(Generic[T, C]):
 
     def _is_about(self, premise: Judged[T, C] | None, term: Term) -> bool:
         goal = premise.goal if premise else None
-        return goal is not None and self.logic.rules.terms.alike(goal.term, term)
+        return goal is not None and self._alike(goal.term, term)
+
+    def _alike(self, one: Term, other: Term) -> bool:
+        """By their sizes first, or a block would be compared with its own rest to the very end."""
+        sizes = {self.logic.grammar.size(one), self.logic.grammar.size(other)}
+        return (len(sizes) == 1 or 1 in sizes) and self.logic.rules.terms.alike(one, other)
 
     # A judgement with no written proof
 

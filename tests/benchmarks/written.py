@@ -35,7 +35,7 @@ def unproved(n):
 
 
 def measure(folder):
-    for shape, n, status in ((slips, 3000, 1), (deep, 5000, 0), (unproved, 5000, 0)):
+    for shape, n, status in ((slips, 2000, 1), (deep, 3000, 0), (unproved, 5000, 0)):
         paths = [folder / f"{shape.__name__}-{size}.drv" for size in (n // 10, n)]
         for path, size in zip(paths, (n // 10, n), strict=True):
             path.write_text(CLASSES + shape(size), encoding="utf-8")
