@@ -57,6 +57,28 @@ def test_a_formula_that_is_never_closed_ends_with_its_paragraph():
     ]
 
 
+def test_after_a_lost_line_of_bussproofs_no_premises_are_guessed():
+    lines = (r"\AxiomC{}", r"\UnaryInfC{$\vdash {1 : T$}", r"\UnaryInfC{$\vdash 2 : T$}")
+    found = outlines("\n".join((*lines, r"\DisplayProof", FINE)))
+    assert found[1:] == ["unread: a line above it in its tree is cut short", ONE]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\newcommand\a[1][]{}" + "\\a[ \n" * 3_000,
+        "$" + r"\begin{array}{c}x\\\hline " * 5_000 + r"\end{array}" * 5_000 + "$",
+    ],
+    ids=["brackets that never close", "arrays in arrays"],
+)
+def test_work_that_grows_with_the_square_meets_the_limit(text):
+    assert outlines(text)[-1].endswith("so the rest is not read")
+
+
+def test_notes_have_a_limit():
+    assert notes("}" * 500)[100:] == ["there are more notes than these 100"]
+
+
 def test_a_broken_definition_is_a_note():
     text = f"\\documentclass{{a}}\\newcommand{{\\a}}{{\\textbf{{x}}\n\\begin{{document}}{FINE}"
     assert (outlines(text), notes(text)) == ([ONE], ["at `\\newcommand`: a `{` is never closed"])

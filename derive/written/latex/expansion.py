@@ -62,7 +62,7 @@ class Expander:
             saved.setdefault(name, self.meanings.get(name))
         self.meanings[name] = meaning
         if isinstance(meaning, Macro) and len(meaning.body) > self._longest:
-            self._longest = min(len(meaning.body), self.input.scanned)
+            self._longest = min(len(meaning.body), self.input.files.size)
             self._set_limit()
 
     def begin_group(self) -> None:
@@ -108,9 +108,7 @@ class Expander:
         spent = self._spent[at] = self._spent.get(at, 0) + tokens
         self._total += tokens
         if self._total > self._allowed:
-            self._allowed = TOTAL_TOKENS + GROWTH * self.input.scanned
-            if self._total > self._allowed:
-                raise Exhausted
+            self.waste(0)
         if spent > self._limit:
             self._endless.add(at)
             self._set_limit()
@@ -119,6 +117,13 @@ class Expander:
                 "this macro never ends, or grows past the limit",
                 "look for a macro that uses itself, or that doubles its text again and again",
             )
+
+    def waste(self, tokens: int) -> None:
+        """Counts towards the limit of all calls alone."""
+        self._total += tokens
+        self._allowed = TOTAL_TOKENS + GROWTH * self.input.files.size // 3
+        if self._total > self._allowed:
+            raise Exhausted
 
     def _set_limit(self) -> None:
         base = CALL_TOKENS if len(self._endless) < _PATIENCE else CALL_TOKENS // 10

@@ -12,6 +12,7 @@ from derive.written.document import Note, Text
 
 MOST_CHARACTERS = 4 * limits.FILE_BYTES  # a file counts each time that it is input
 MOST_INPUTS = 10_000
+MOST_NOTES = 100
 
 _TOKEN = re.compile(r"\\[a-zA-Z@]+|\\.|[A-Za-z0-9]+|.|", re.DOTALL)
 _BRACE = re.compile(r"\\.|[{}]")
@@ -35,14 +36,14 @@ class Files:
         self._found: dict[object, Source] = {}
         self._bases: list[int] = []
         self._readings: list[Source] = []
-        self._size = 0
+        self.size = 0
         self._stretches: list[list[tuple[int, int]]] = []  # of a reading: address, and order there
         self._order = 0
 
     def find(self, name: str, suffixes: tuple[str, ...], beside: Source) -> Source:
         """In the manuscript's folder, or else in that of the file that asks for it."""
         within = ("", self._folders.get(id(beside), ""))
-        if len(self._readings) > MOST_INPUTS or self._size > MOST_CHARACTERS:
+        if len(self._readings) > MOST_INPUTS or self.size > MOST_CHARACTERS:
             raise Refused(
                 f"is past the limit of {MOST_INPUTS:,} inputs and {MOST_CHARACTERS >> 20} MiB"
             )
@@ -76,10 +77,10 @@ class Files:
 
     def admit(self, source: Source) -> int:
         """The address of the first character of a new reading."""
-        self._bases.append(self._size)
+        self._bases.append(self.size)
         self._readings.append(source)
         self._stretches.append([])
-        self._size += len(source.text) + 1
+        self.size += len(source.text) + 1
         return self._bases[-1]
 
     def turn(self, left: int, to: int) -> None:
@@ -112,6 +113,10 @@ class Files:
         return place.source[place.span][:40]
 
     def note(self, at: int, message: str) -> None:
+        if len(self.notes) > MOST_NOTES:
+            return
+        if len(self.notes) == MOST_NOTES:
+            message = f"there are more notes than these {MOST_NOTES}"
         place = self.text("", at, at)
         self.notes.setdefault((place.span.start, message), Note(place.source, place.span, message))
 

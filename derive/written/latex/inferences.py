@@ -115,7 +115,9 @@ def _conclude(p: Printer, at: int, count: int, below: Row, labels: list[Row], li
     stack = p.stack
     premises = stack.rows[-count:] if count > 0 else []
     del stack.rows[len(stack.rows) - len(premises) :]
-    if len(premises) < count and below:
+    if stack.fault and below:
+        below[0].fault = stack.fault
+    elif len(premises) < count and below:
         below[0].fault = Fault(
             f"its inference takes {count} premises, and {len(premises)} come before it",
             "give each premise, and an empty one for an axiom in bussproofs",

@@ -76,6 +76,8 @@ class Page:
         self.style = frame.style
         if frame.then:
             frame.then()
+        if frame.rules:
+            self._tex.spend(frame.at, max(0, len(frame.row) - frame.start) // 4)
 
     def box(self, frame: Frame) -> None:
         """A line across it may be the bar of an inference."""

@@ -134,11 +134,11 @@ class _Stretch:
         self.words = words
 
     def phrases(self) -> Iterator[Phrase]:
-        words, done = self.words, 0
+        words, done, least = self.words, 0, 0
         for at, word in enumerate(words):
             if at < done or not self._is_turnstile(at):
                 continue
-            start = self._start(at, done)
+            start, least = self._start(at, max(done, least)), at + 1
             end = self._end(at, has_context=start < at)
             if end == at + 1 or (start == at and words[at + 1].text in CLOSING):
                 continue  # the symbol is only mentioned

@@ -44,6 +44,7 @@ class Stack(Struct):
     line: str = ""
     always: str = ""
     is_open: bool = False  # inside `prooftree`
+    fault: Fault | None = None  # after which we cannot tell what the premises are
 
 
 class Printer:
@@ -66,6 +67,8 @@ class Printer:
     def run(self) -> None:
         while True:
             try:
+                self.tex.waste(self.input.wasted // 3)
+                self.input.wasted = 0
                 self._print()
                 return
             except Fault as fault:
@@ -269,7 +272,7 @@ class Printer:
         """At the end of the manuscript, closes one thing that is still open."""
         frames = self.page.frames
         if frames:
-            if frames[-1].kind in ("brace", "formula") and len(self.files.notes) < 100:
+            if frames[-1].kind in ("brace", "formula"):
                 what = "a `{`" if frames[-1].kind == "brace" else "a formula"
                 self.unbalanced(frames[-1].at, f"{what} is never closed")
             self.page.close()
@@ -285,7 +288,7 @@ class Printer:
             else:
                 row[0].gap, self.page.gap = self.page.gap, Gap.NONE
             self.page.row += row
-        self.stack.rows = []
+        self.stack.rows, self.stack.fault = [], None
         self.page.space(Gap.THIN)
 
     def _recover(self, fault: Fault) -> None:
@@ -295,6 +298,8 @@ class Printer:
         is_loud = is_formula or is_authors or isinstance(fault, Runaway | Endless)
         if isinstance(fault, Runaway):
             self._abandon()
+            if self.stack.is_open or self.stack.rows:
+                self.stack.fault = Fault("a line above it in its tree is cut short", _BALANCE)
             self._resume(max(at, fault.at), is_formula)
         elif isinstance(fault, Endless):
             stack = self.input.stack
@@ -318,6 +323,7 @@ class Printer:
                 frame.fault = lost
                 break
             frame.then, frame.fault = None, None if frame.style.in_formula else lost
+            frame.rules = frame.rules and []
             page.close()
             page.row = frame.row
 

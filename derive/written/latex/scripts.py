@@ -15,8 +15,11 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
     base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
     if page.row and page.row[-1] in page.cut:
         base = page.row[-1]
-        base.text, before = page.cut.pop(base)
-        script = before + script
+        before = page.cut[base][1]
+        before += script
+        if all(word.text != "}" for word in script):
+            return
+        base.text, script = page.cut.pop(base)
     text = printed(script)[:_LONGEST]
     if not text:
         return
@@ -48,7 +51,7 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"
     else:
         _subscribe(base, text, page, at)
-    if text.count("{") > text.count("}") and len(script) < _LONGEST // 20:
+    if text.count("{") > text.count("}"):
         page.cut[base] = (base_text, script)
     for word in script:
         base.last, base.fault = max(base.last, word.last), base.fault or word.fault

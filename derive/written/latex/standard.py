@@ -65,7 +65,7 @@ _TABLE = r"""
     sm | \qquad\text{(#2)} | tag
     m | \par\text{#1}\par | intertext shortintertext
     om | \par{#2}\par | footnote footnotetext marginpar thanks todo title author frametitle
-    som | \par{#3}\par | caption subsection subsubsection paragraph subparagraph
+    som | \par{#3}\par | @heading caption subsection subsubsection paragraph subparagraph
     oom | \par{#3}\par | subfloat subfigure
     ooomm | \begin{minipage}{}#5\end{minipage} | parbox
     om | \begin{gathered}#2\end{gathered} | substack

@@ -109,7 +109,7 @@ def _document(p: Printer, at: int) -> None:
 def _section(p: Printer, at: int) -> None:
     page = p.page
     page.place = Place(page.place.section + 1, page.place.is_theorem, page.place.figures)
-    p.input.push([("\\paragraph", at, None)])
+    p.input.push([("\\@heading", at, None)])
 
 
 def _begin(p: Printer, at: int) -> None:

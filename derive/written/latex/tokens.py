@@ -66,7 +66,7 @@ class Input:
         self.stack: list[Token] = []
         self.readings = [Reading(main, files.admit(main))]
         self.comments: dict[int, str] = {}  # those that steer the reader
-        self.scanned = 0
+        self.wasted = 0  # characters that were made into tokens, and are to be read again
         self.fresh = 0  # so many tokens at the bottom of the stack are straight from the file
         self._unclosed: set[int] = set()
         files.turn(0, 0)
@@ -80,7 +80,6 @@ class Input:
             if not found:
                 return END, base + len(text), None
             reading.position = found[-1].end()
-            self.scanned += len(found)
             stack += self._tokens(found, base)
             stack.reverse()
         self.fresh = len(stack)
@@ -203,6 +202,7 @@ class Input:
     def seek(self, offset: int) -> None:
         """Goes on from there in the current file. What was passed over holds no comments."""
         reading = self.readings[-1]
+        self.wasted += max(0, reading.position - offset)
         start = self.stack[-1][1] if self.stack else reading.base + reading.position
         self.forget(min(start, reading.base + offset), reading.base + len(reading.source.text))
         self.stack.clear()
