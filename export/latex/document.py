@@ -89,4 +89,5 @@ def _grouped(figure: Figure, body: str, *first: str) -> str:
     """Nothing that a figure defines or sets outlasts it."""
     settings = (figure.settings,) if figure.settings else ()
     prelude = (r"\begingroup", *first, *macros.prelude(body, figure.size), *settings)
-    return "\n".join((*prelude, "% The figure.", body, r"\endgroup"))
+    steering = (f"% derive: system {figure.system}",) if figure.system else ()
+    return "\n".join((*prelude, *steering, "% The figure.", body, r"\endgroup"))

@@ -23,6 +23,7 @@ def draw(layout: Layout | Diagram, medium: Latex) -> Figure:
         medium.size,
         style.packages,
         scaled(style.settings, medium.size),
+        layout.system,
     )
 
 

@@ -31,3 +31,4 @@ class Figure(Struct, frozen=True):
     size: int
     packages: tuple[str, ...] = ()  # but for amsmath
     settings: str = ""
+    system: str = ""  # for an audit of the figure

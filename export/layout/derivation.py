@@ -42,7 +42,10 @@ def derivation_layout(
     with collector_paused():
         rows = fitter.fit(extract).rows if page.height is None else abridged(fitter, extract)
     step = f", after step {report.step}" if report.step else ""
-    return Layout(f"The derivation at node {selection.address}{step}", page, rows)
+    # A run under recovery goes on under modifiers.
+    others = ("standard", "sharing") if report.step else ("standard", "sharing", "recovery")
+    system = report.system if report.system in others else ""
+    return Layout(f"The derivation at node {selection.address}{step}", page, rows, system)
 
 
 def lay_out(

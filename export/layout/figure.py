@@ -57,6 +57,7 @@ class Layout(Struct, frozen=True, eq=False):
     title: str
     page: Page
     rows: Sequence[Row | Text]
+    system: str = ""  # of a derivation, where an audit would not assume it
 
     @property
     def height(self) -> float:

@@ -13,7 +13,7 @@ import pytest
 import corpus
 import derive
 from tests.generator import random_program
-from tests.support import example
+from tests.support import CLASSES, example
 from tui.cli import run
 
 STYLES = ("paper", "ebproof", "bussproofs", "mathpartir")
@@ -52,6 +52,7 @@ def faults(audit, options):
         ("paper/increment.coe", "--method increment --width 240pt --calculations all"),
         ("language/recursion-mutual.coe", "--method pong --width 170pt --fragment"),
         ("language/seal-whole-class.coe", "--step 5 --width 240pt --height 100pt --fragment"),
+        ("paper/promotion.coe", "--system sharing --focus --fragment"),
         ("language/unicode-names.coe", "--fragment"),
         ("paper/twice.lam", "--width 200pt --fragment"),
     ],
@@ -94,6 +95,26 @@ def test_round_trips_at_random(tmp_path):
     tried = dict(sweep(tmp_path, range(1, 40)))
     assert len(tried) > 12
     assert not {which: found for which, found in tried.items() if found}
+
+
+def test_a_figure_keeps_its_system_to_itself(tmp_path):
+    program = example("paper/increment.coe")
+    options = ("--system standard", "--memory", "--run", "", "--system sharing --focus")
+    latex = "".join(figure(tmp_path, program, f"--step 1 --fragment {x}") for x in options)
+    assert not faults(audited(tmp_path, latex, program), "--focus")
+
+
+def test_variables_that_are_called_like_names(tmp_path, program):
+    path = program(f"{CLASSES} given C e0, B y; B e1 = e0.f1; e0.f2 = y; new C(e1, new B(y.f))")
+    latex = figure(tmp_path, path, "--width 150pt --fragment")
+    assert "e_{0}" in latex
+    assert not faults(audited(tmp_path, latex, path), "")
+
+
+def test_our_rules_are_no_alarm(tmp_path):
+    assert run(["rules", "-o", str(tmp_path / "rules.tex")]) == 0
+    report = derive.audit_file(tmp_path / "rules.tex", with_program=example("paper/figure.coe"))
+    assert report.audit.schematic > 40 and not report.audit.findings
 
 
 def test_two_figures_keep_their_names_apart(tmp_path):

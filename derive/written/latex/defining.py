@@ -17,7 +17,7 @@ from derive.written.latex.macros import (
     parameter_text,
     signature,
 )
-from derive.written.latex.tokens import BARRIERS, GROUP, Fault, Token, options, spelt
+from derive.written.latex.tokens import BARRIERS, GROUP, Fault, Token, each, options, spelt
 
 Definer: TypeAlias = Callable[[Expander], None]
 
@@ -211,50 +211,44 @@ def _set_flag(tex: Expander, value: bool | None) -> None:
     _define(tex, f"\\if{name}", IF_TRUE if is_true else IF_FALSE)
 
 
-def _each(names: str, definer: Definer) -> dict[str, Definer]:
-    return {f"\\{name}": definer for name in names.split()}
-
-
 _XPARSE = "New{0} Renew{0} Declare{0}"
 
 DEFINERS: dict[str, Definer] = {
     "\\def": _def,
     "\\gdef": partial(_def, is_global=True),
-    **_each("edef protected@edef", partial(_def, expands=True)),
+    **each("edef protected@edef", partial(_def, expands=True)),
     "\\xdef": partial(_def, is_global=True, expands=True),
     "\\let": _let,
     "\\futurelet": _futurelet,
     "\\global": _global,
-    **_each(_XPARSE.format("CommandCopy") + " LetLtxMacro", _copy),
-    **_each(
+    **each(_XPARSE.format("CommandCopy") + " LetLtxMacro", _copy),
+    **each(
         "newcommand renewcommand DeclareRobustCommand newrobustcmd renewrobustcmd",
         partial(_new_command, parameters=_counted),
     ),
-    **_each(
+    **each(
         "providecommand providerobustcmd", partial(_new_command, parameters=_counted, yields=True)
     ),
-    **_each(
+    **each(
         _XPARSE.format("DocumentCommand") + " " + _XPARSE.format("ExpandableDocumentCommand"),
         partial(_new_command, parameters=_specified),
     ),
-    **_each("newcommandx renewcommandx", partial(_new_command, parameters=_keyed)),
+    **each("newcommandx renewcommandx", partial(_new_command, parameters=_keyed)),
     "\\ProvideDocumentCommand": partial(_new_command, parameters=_specified, yields=True),
-    **_each("newenvironment renewenvironment", partial(_new_environment, parameters=_counted)),
-    **_each(
-        _XPARSE.format("DocumentEnvironment"), partial(_new_environment, parameters=_specified)
-    ),
-    **_each("NewEnviron RenewEnviron", _new_environ),
+    **each("newenvironment renewenvironment", partial(_new_environment, parameters=_counted)),
+    **each(_XPARSE.format("DocumentEnvironment"), partial(_new_environment, parameters=_specified)),
+    **each("NewEnviron RenewEnviron", _new_environ),
     "\\DeclareMathOperator": _operator,
     "\\DeclarePairedDelimiter": _paired,
     "\\DeclareMathAlphabet": partial(_alphabet, more=4),
     "\\DeclareTextFontCommand": partial(_alphabet, more=1),
-    **_each("newunicodechar DeclareUnicodeCharacter", _character),
+    **each("newunicodechar DeclareUnicodeCharacter", _character),
     "\\chardef": partial(_chardef, is_math=False),
     "\\mathchardef": partial(_chardef, is_math=True),
     "\\catcode": _catcode,
     "\\newif": lambda tex: _flag(tex, _command(tex).removeprefix("\\if")),
-    **_each("newboolean provideboolean newbool newtoggle", lambda tex: _flag(tex, tex.name())),
-    **_each("setboolean setbool settoggle", partial(_set_flag, value=None)),
-    **_each("booltrue toggletrue", partial(_set_flag, value=True)),
-    **_each("boolfalse togglefalse", partial(_set_flag, value=False)),
+    **each("newboolean provideboolean newbool newtoggle", lambda tex: _flag(tex, tex.name())),
+    **each("setboolean setbool settoggle", partial(_set_flag, value=None)),
+    **each("booltrue toggletrue", partial(_set_flag, value=True)),
+    **each("boolfalse togglefalse", partial(_set_flag, value=False)),
 }

@@ -8,9 +8,8 @@ from derive.written.latex.expansion import Meaning
 from derive.written.latex.macros import builtin
 from derive.written.latex.page import Style
 from derive.written.latex.printer import FORMULA, TEXT, Command, Printer, Stack
-from derive.written.latex.setting import each
 from derive.written.latex.standard import MACROS
-from derive.written.latex.tokens import Fault, Token, group, options, spelt
+from derive.written.latex.tokens import Fault, Token, each, group, options, spelt
 from derive.written.latex.words import TURNSTILES, Bar, Gap, Row, Word
 
 Kind = Literal["rule", "box", "stack", "steps"]

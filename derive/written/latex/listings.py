@@ -8,8 +8,7 @@ from derive.written.latex.files import Refused
 from derive.written.latex.macros import Macro, verbatim
 from derive.written.latex.page import Style
 from derive.written.latex.printer import FORMULA, TEXT, Command, Printer, Program
-from derive.written.latex.setting import each
-from derive.written.latex.tokens import LITERAL, Fault, Token, options, spelt, tokenised
+from derive.written.latex.tokens import LITERAL, Fault, Token, each, options, spelt, tokenised
 from derive.written.latex.words import TURNSTILES, Gap, Row, printed
 
 _OPTIONS = re.compile(r"[ \t]*(?:\[(?:[^\[\]{}]|\{(?:[^{}]|\{[^{}]*\})*+\}|\[[^\]]*\])*+\])?")
@@ -212,5 +211,5 @@ COMMANDS: dict[str, Command] = {
     "\\newtcblisting": partial(_new_environment, more=1),
     "\\newminted": partial(_new_minted, is_inline=False),
     "\\newmintinline": partial(_new_minted, is_inline=True),
-    **each("url path", _url),
+    "\\url": _url,
 }

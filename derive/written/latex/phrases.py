@@ -219,6 +219,9 @@ class _Stretch:
         before, word = self.words[at - 1], self.words[at]
         if before.text == ":" and at - 2 >= least:
             return is_tree_name(self.words[at - 2])
+        if before.text == "," and before.font == "text" and at - 3 >= least:
+            first, last = self.words[at - 3 : at - 1]
+            return first.font == last.font == "text" and first.is_name and last.text.islower()
         if before.text == "." and word.gap:
             return at - 2 < least or not any(w.text[0] == "λ" for w in self.words[least:at][-20:])
         if word.gap and before.text == ")" and at - 3 >= least and self.words[at - 3].text == "(":

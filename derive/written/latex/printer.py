@@ -63,6 +63,7 @@ class Printer:
         self.options: set[str] = set()  # that packages were given
         self.preamble: int | None = None  # while one is read, where it began on the page
         self.figures = 0
+        self.extents: list[tuple[int, int]] = []  # the addresses where each begins and ends
 
     def run(self) -> None:
         while True:

@@ -6,7 +6,7 @@ from functools import partial
 from derive.written.latex import quantities
 from derive.written.latex.page import Frame, Kind, Style
 from derive.written.latex.printer import Command, Printer
-from derive.written.latex.tokens import GROUP, spelt
+from derive.written.latex.tokens import GROUP, each, spelt
 from derive.written.latex.words import Font, Gap, Place
 
 _BOX_SIZE = re.compile("to|spread")
@@ -68,6 +68,7 @@ def begin_figure(p: Printer, frame: Frame) -> None:
     page.place = Place(outer.section, outer.is_theorem, (*outer.figures[:3], p.figures))
 
     def end() -> None:
+        p.extents.append((frame.at, p.tex.current[1]))
         page.place = Place(page.place.section, outer.is_theorem, outer.figures)
 
     frame.then = end
@@ -193,10 +194,6 @@ def _save_box(p: Printer, at: int) -> None:
 def _set_box(p: Printer, at: int) -> None:
     quantities.number(p.tex)
     p.input.accept("=")
-
-
-def each(names: str, command: Command) -> dict[str, Command]:
-    return {f"\\{name}": command for name in names.split()}
 
 
 def _nothing(p: Printer, at: int) -> None:

@@ -5,9 +5,19 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from derive.written.latex.words import CLOSING, OPENING, TURNSTILES, Row, printed
+from derive.written.latex.words import (
+    CLOSING,
+    OPENING,
+    TURNSTILES,
+    Place,
+    Row,
+    Word,
+    all_words,
+    printed,
+)
 
 _UNDERSCORE = re.compile(r"_(?=\d)")
+_TERM = re.compile(r"[et]\d+")
 _NOTHING = ("ε", "⋄", "∘", "•", "·")
 
 
@@ -19,11 +29,37 @@ def respelt(words: Row) -> str:
             texts[at] = "∅"
         elif text in ("·", ":="):
             texts[at] = "×" if text == "·" else "="
-        elif text not in declared and _UNDERSCORE.sub("", text) in declared:
+        elif (
+            texts[at - 1] != "." and text not in declared and _UNDERSCORE.sub("", text) in declared
+        ):
             texts[at] = _UNDERSCORE.sub("", text)  # `y_1` in program text, for the context's `y₁`
     _configuration(texts)
     pairs = zip(words, texts, strict=True)
     return printed([w if w.text == text else replace(w, text=text) for w, text in pairs if text])
+
+
+def keep_apart(row: Row) -> None:
+    """Where a figure has a variable `e0` in typewriter type, its italic `e₀` gets a prime."""
+    figures: dict[Place, Row] = {}
+    for word in all_words([word for word in row if word.place.figures]):
+        figures.setdefault(word.place, []).append(word)
+    for words in figures.values():
+        names = [word for word in words if _TERM.fullmatch(word.text)]
+        bound = {
+            word.text
+            for before, word, after in zip(words, words[1:], words[2:], strict=False)
+            if word.font == "code" and _is_bound(before, after)
+        }
+        defined = {w.text for w, sign in pairwise(words) if w.font == "italic" and sign.text == "="}
+        clashes = bound & defined
+        for word in names:
+            if word.font == "italic" and word.text in clashes:
+                word.text += "'"
+
+
+def _is_bound(before: Word, after: Word) -> bool:
+    is_entry = after.is_colon and after.text != ":"
+    return is_entry or (after.text == "=" and (before.is_name or before.text[0] == "^"))
 
 
 def _configuration(texts: list[str]) -> None:

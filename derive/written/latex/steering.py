@@ -23,11 +23,18 @@ class Steering:
         self.skips: list[int] = []  # the addresses of those comments, the first last
         self._orders = [-1]
         self._settings = [Setting()]
-        events: list[tuple[int, Program | str]] = [(p.at, p) for p in printer.programs]
+        events: list[tuple[int, Program | str | bool]] = [(p.at, p) for p in printer.programs]
+        for start, end in printer.extents if printer.input.comments else ():
+            events += ((start, True), (end, False)) if files.order(start) < files.order(end) else ()
+        outer: list[Setting] = []
         events += printer.input.comments.items()
         for at, event in sorted(events, key=lambda event: files.order(event[0])):
             setting, order = self._settings[-1], files.order(at)
-            if isinstance(event, str):
+            if event is True:
+                outer.append(setting)
+            elif event is False:  # a comment in a figure holds to the end of that
+                setting = replace(outer.pop(), listing=setting.listing)
+            elif isinstance(event, str):
                 setting = self._steered(setting, at, *event.replace("\t", " ").partition(" ")[::2])
             else:
                 text = replace(files.text(event.text, event.first, event.last), order=order)

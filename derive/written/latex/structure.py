@@ -8,9 +8,9 @@ from derive.written.latex.files import Refused
 from derive.written.latex.macros import Macro, builtin
 from derive.written.latex.page import Style
 from derive.written.latex.printer import Command, Printer
-from derive.written.latex.setting import begin_figure, begin_formula, each, end_table
+from derive.written.latex.setting import begin_figure, begin_formula, end_table
 from derive.written.latex.standard import PACKAGES
-from derive.written.latex.tokens import GROUP, named, options, spelt
+from derive.written.latex.tokens import GROUP, each, named, options, spelt
 from derive.written.latex.words import Gap, Place
 
 MOST_DEPTH = 30  # of files that input one another
@@ -246,7 +246,7 @@ _ENVIRONMENTS: dict[str, Command] = {
     **_named("tabular longtable", partial(_table, letters="om", is_math=False)),
     "tabularx": partial(_table, letters="mom", is_math=False),
     **_named("minipage varwidth subfigure", _minipage),
-    "drv@lines": partial(_minipage, letters=""),
+    **_named("drv@lines tikzpicture", partial(_minipage, letters="")),
     "adjustbox": partial(_arguments, letters="m"),
     **_named("figure table wrapfigure sidewaysfigure", _float),
     **_named(

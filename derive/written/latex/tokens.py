@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from msgspec import Struct
 
@@ -13,6 +13,8 @@ from derive.written.latex.files import Files
 # A token's text, the address of what the author wrote for it, and what a GROUP or an ACTION holds.
 # A run of letters, digits and single spaces is one token, until a macro wants a part of it.
 Token: TypeAlias = "tuple[str, int, list[Token] | Callable[[], None] | None]"
+
+V = TypeVar("V")
 
 GROUP = "\0group"  # braces that were matched once, so that nested arguments are scanned once
 ACTION = "\0action"
@@ -234,6 +236,11 @@ class Input:
         at = self.stack[self.fresh - 1][1] if self.fresh else reading.base + reading.position
         self.files.turn(left.base + len(left.source.text), at)
         return True
+
+
+def each(names: str, meaning: V) -> dict[str, V]:
+    """For a table of commands."""
+    return {f"\\{name}": meaning for name in names.split()}
 
 
 def named(command: str, name: str, at: int) -> list[Token]:

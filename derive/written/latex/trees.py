@@ -10,11 +10,11 @@ from derive.written.document import Definition, Item, Scope, Text, Tree
 from derive.written.latex.files import Files
 from derive.written.latex.labels import labelled, rule_in
 from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
-from derive.written.latex.spelling import respelt
+from derive.written.latex.spelling import keep_apart, respelt
 from derive.written.latex.steering import Steering
 from derive.written.latex.symbols import KEYWORDS
 from derive.written.latex.tokens import Fault
-from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word
+from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, all_words
 
 _DENIED = Fault(
     "it says that a judgement does not hold, and we audit only those that do",
@@ -37,6 +37,7 @@ class Gatherer:
         self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
 
     def gather(self, row: Row) -> None:
+        keep_apart(row)
         found = [
             phrase
             for phrase in phrases(labelled(row), is_page=True)
@@ -62,7 +63,7 @@ class Gatherer:
         is_claim = phrase.kind == "judgement" or any(word.is_loud for word in phrase.words)
         if not skips or not (is_claim or (phrase.kind == "tree" and _has_judgement(phrase.words))):
             return False
-        last = max(order(word.last) for word in _all_words(phrase.words))
+        last = max(order(word.last) for word in all_words(phrase.words))
         if order(skips[-1]) > last:
             return False
         while skips and order(skips[-1]) <= last:
@@ -251,13 +252,5 @@ def _is_claim(row: Row) -> bool:
     return bool(words) and not _is_elision(words)
 
 
-def _all_words(row: Row) -> Iterator[Word]:
-    todo = row[:]
-    while todo:
-        word = todo.pop()
-        todo += (*word.bar.above, *word.bar.below) if word.bar else ()
-        yield word
-
-
 def _has_judgement(row: Row) -> bool:
-    return any(word.text in TURNSTILES for word in _all_words(row))
+    return any(word.text in TURNSTILES for word in all_words(row))

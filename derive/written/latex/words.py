@@ -1,5 +1,6 @@
 """What a manuscript prints: rows of words, with the gaps between them, and bars."""
 
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import Literal, TypeAlias
 
@@ -75,6 +76,15 @@ class Bar(Struct, frozen=True, eq=False):
     below: Row
     labels: list[Row] | None = None
     kind: Literal["rule", "box", "stack", "steps"] = "rule"
+
+
+def all_words(row: Row) -> Iterator[Word]:
+    """In order, with those of each tree."""
+    todo = row[::-1]
+    while todo:
+        word = todo.pop()
+        todo += (*word.bar.below[::-1], *word.bar.above[::-1]) if word.bar else ()
+        yield word
 
 
 def printed(words: Row) -> str:
