@@ -259,6 +259,11 @@ def assert_is_on_a_chain(report, change):
             "if (y == null) null else y",
             "the branch `y` may be the value of its `if`",
         ),
+        (
+            "if (y == null) null else new W(1, new B(y.f))",
+            "if (y == null) null else new W(1, y)",
+            "`new W(1, y)` holds `y` in its field `b`",
+        ),
         ("new C(null, z)", "new C(new B(y.f), y)", "holds `y` in its field `f2`"),
     ],
 )

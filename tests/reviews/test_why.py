@@ -235,6 +235,7 @@ def test_a_refused_promotion_freezes_nothing(main, a, b):
     [
         ("new C(y, z, z)", "y", "z"),
         ("static B g(B^{l} a) { a } g(y)", "y", "res"),
+        ("int k = y; 0", "y", "k"),
         ("static imm B g(B a) { a } static imm B h(B a) { g(a) } imm B i = h(y); 0", "y", "i"),
         ("static imm B g(imm B a) { a } imm B i = g(y); 0", "y", "i"),
         ("class D { imm B g; } D d = new D(y); imm B i = d.g; 0", "y", "i"),

@@ -41,9 +41,16 @@ class Doubts:
 def _might_link(joint: Joint) -> list[tuple[int, int]]:
     if joint.kind == "annotation":
         return []
-    if joint.kind in ("call", "stuck") or (joint.kind == "immutable" and joint.node.type.modifier):
+    if joint.kind in ("call", "stuck") or (joint.kind == "immutable" and _is_object(joint.node)):
         return [(0, end) for end in range(1, len(joint.ends))]
     return links_of(joint.groups)
+
+
+def _is_object(node: Node) -> bool:
+    """Or may be one, being of a primitive type only by a step that failed."""
+    while node.rule in ("t-imm", "t-prim") and not node.failure:
+        node = node.premises[0]
+    return bool(node.type.modifier) or (node.rule == "t-sub" and node.failure is not None)
 
 
 def failures_by_method(methods: Mapping[str, Node]) -> dict[str, Node]:
