@@ -56,8 +56,18 @@ def check_name(name: str, start: int) -> None:
 def bad_character(character: str, at: int) -> ParseError:
     described = f"U+{ord(character):04X} {unicodedata.name(character, '(a control character)')}"
     shown = f"`{character}`, " if character.isprintable() else ""
-    hint = f"write `{STANDS_FOR[character]}`" if character in STANDS_FOR else "remove it"
-    return ParseError(f"unexpected character {shown}{described}", Span(at, at + 1), hint)
+    return ParseError(
+        f"unexpected character {shown}{described}", Span(at, at + 1), _hint(character)
+    )
+
+
+def _hint(character: str) -> str:
+    if character in STANDS_FOR:
+        return f"write `{STANDS_FOR[character]}`"
+    # One that can be seen was meant to say something, which removing it would lose.
+    if character.isprintable():
+        return "it is no operator, and a name has only letters, digits, `_` and `'`"
+    return "remove it"
 
 
 def unclosed_comment(at: int) -> ParseError:

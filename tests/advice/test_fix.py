@@ -95,6 +95,9 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
         (C + "C c = new C(5); if (true) { c.n++; } --c.n; --c.n; c.n", 4),
         ("class A { int n; int m() { return --n; } } new A(3).m()", 2),
         (C + "iso C c = new C(3); 1--c.n", 4),
+        (C + "iso C c = new C(3); int k = --c.n; k * 10 + c.n", 22),
+        ("class A { int n; int m() { --this.n } int get() { n } } new A(3).m()", 2),
+        (C + "caps C c = new C(3); int k = --c.n; k * 10 + c.n", 33),
         # A receiver that has an effect is evaluated once.
         ("class A { int n; A me() { n += 10; this } } A a = new A(0); a.me().n += 1; a.n", 11),
         ("class A { int n; A me() { n += 10; this } } A a = new A(0); a.me().n++ - a.n", -1),
@@ -105,6 +108,8 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
         ("class A { int a = 2 * -3, b; bool c; } A x = new A(); if (x.c) 0 else x.a + x.b", -6),
         ("class B { int k = 4; } class A { B b = new B(); } new A().b.k", 4),
         ("class A { static final int K = 6; int n; int m() { n += K; A.K + n } } new A(1).m()", 13),
+        ("class A { int a = 7; int b; A() { super(); } } A x = new A(); x.a + x.b", 7),
+        ("class A extends java.lang.Object { int a; A() { } } new A().a", 0),
         # Locals.
         ("int x = 1; x = x + 1; x += 3; x++; x", 6),
         ("int x; x = 4; x", 4),
@@ -134,7 +139,9 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
         (BURN + "caps C c = new C(1); burn({ c.n = 5; c })", 5),
         (BURN + "caps C c = new C(1); burn(if (c != null) c else null)", 1),
         (BURN + "caps C c = new C(1); c.n = 5; c.n++; burn(c)", 6),
+        (BURN + "caps C c = new C(1); int k = c.n; c.n = k + 2; burn(c)", 3),
         ("class C { int n; int m[caps]() { n++; n } } new C(1).m()", 2),
+        ("class C { int n; int k[caps]() { n } int m[caps]() { n++; k() } } new C(1).m()", 2),
     ],
 )  # fmt: skip
 def test_the_meaning_is_kept(text, expected):
@@ -153,6 +160,7 @@ def test_the_meaning_is_kept(text, expected):
         ("class A { int a; A(int a) { this.a = a + 1; } }", "something other"),
         ("class A { int a; A(int a) { a = a; } }", "something other"),
         ("class A { int a; A(int a) { this.a = a; this.a = 0; } }", "something other"),
+        ("class A { int a; A() { } } new A(1)", "one parameter for each"),
         ("class A { int a; A() { this.a = 1; } }", "one parameter for each"),
         ("class A { int a; A(int a) { this.a = a; } } new A()", "gives it none"),
         (C + "class A { C c; A(caps C c) { this.c = c; } }", "another type"),
@@ -181,6 +189,14 @@ def test_the_meaning_is_kept(text, expected):
         (BURN + "caps C c = new C(1); burn(c); burn(c)", "does not help"),
         (BURN + "caps C c = new C(1); C d = c; d.n = 2; burn(c)", "does not help"),
         (BURN + "caps C c = new C(1); while (true) burn(c)", "does not help"),
+        (BURN + "int k = 7; caps C c = new C(1); int k = c.n; burn(c) * k", "does not help"),
+        ("class A { n : int; }", "before its name"),
+        ("int a$b = 1", "only letters"),
+        ("~1", "bitwise"),
+        (C + "lent C c = null", "`lent` is no modifier"),
+        ("const int n = 1", "`const` is no modifier"),
+        ("if (true) 1 elif (false) 2 else 3", "write `else if`"),
+        ("class A { int m(read A this) { 1 } }", "`m[read]()`"),
         ("int total = 1; totl", "did you mean"),
     ],
 )  # fmt: skip
@@ -215,6 +231,11 @@ class A { /* private */ int n;
 def test_no_mend_rests_on_a_part_that_could_not_be_checked():
     text = "class C { int n; void m() { for (;;) this.n = 1; } } imm C c = new C(1); c.m()"
     assert fixed(text).source.text == text
+
+
+def test_a_method_that_cannot_be_read_is_not_said_to_be_missing():
+    (error,) = fixed(C + "static int f(lent C c) { c.n }\nf(null)").left
+    assert error.code == "syntax"
 
 
 def test_deep_nesting_needs_no_call_stack():

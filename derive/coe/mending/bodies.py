@@ -165,11 +165,16 @@ class Body:
         is_double_negation &= not (self.outline.is_java or self._is_own_field(root))
         if target.kind == "index":
             self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
-        if is_plain or is_double_negation or target.kind not in ("name", "field"):
+        if is_plain or target.kind not in ("name", "field"):
             return
-        x = t[target.at]
+        x, known = t[target.at], len(self.f.all)
         if target.kind == "field" or self._is_own_field(target):
             survey_update(self.f, p, place, is_path=is_path, lacks_this=self._is_own_field(root))
+            if is_double_negation:
+                self.f.decrements += self.f.all[known:]
+                del self.f.all[known:]
+        elif is_double_negation:
+            return
         elif x not in self._scope and (x in self.outline.statics or x in self.f.opaque):
             self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
         else:

@@ -6,6 +6,7 @@ from derive.coe.mending.declarations import survey_prefixes
 from derive.coe.mending.findings import Findings
 from derive.coe.mending.heads import Range, after_type_arguments
 from derive.coe.mending.outline import Class, Method
+from derive.coe.mending.tokens import Tokens
 from derive.coe.syntax import habits
 from derive.core.errors import Edit, Span
 
@@ -58,9 +59,13 @@ def _survey_open(f: Findings, cls: Class) -> None:
     f.mend(f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent)
 
 
+def _is_class_name(t: Tokens, i: int) -> bool:
+    return t.is_name(i) and not (t[i] in ("java", "lang", "io") and t[i + 1] == ".")
+
+
 def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
     t = f.t
-    parents = [t[i] for i in range(clause.first + 1, clause.last) if t.is_name(i)]
+    parents = [t[i] for i in range(clause.first + 1, clause.last) if _is_class_name(t, i)]
     own = [f.outline.named[parent] for parent in parents if parent in f.outline.named]
     is_idle = all(parent in ("Object", *_IDLE_INTERFACES) for parent in parents)
     if is_idle and not any(parent.members for parent in own):

@@ -29,9 +29,10 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
     inits = [d.init for _, d in fields if d.init]
     bare = [lpar for lpar in made if (t[lpar], t[lpar + 1]) == ("(", ")")]
     faults = {c: _fault(f.outline, cls, c) for c in constructors}
+    is_default = bool(fields) and len(constructors) == 1 and _does_nothing(t, constructors[0])
     if bare and fields and len(constructors) == 1 and not faults[constructors[0]]:
         faults[constructors[0]] = f"takes arguments, but `new {name}()` gives it none"
-    if constructors:
+    if constructors and not is_default:
         can_go = not any(faults.values()) and all(is_constant(t, init) for init in inits)
     else:
         can_go = bare == made and all(_can_move(t, init, name) for init in inits)
@@ -41,16 +42,17 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
             _obstacles(f, name, faults, inits)
         return
     drops = [edit for init in inits for edit in _without(t, init)]
+    values = ", ".join(_first_value(t, field.type, d) for field, d in fields)
+    moves = [*drops, *(t.behind(lpar, values) for lpar in bare)]
     for constructor in constructors:
         title = f"remove it: `new {name}(…)` takes one argument for each field, in order"
-        edits = [*t.cut(constructor.first, constructor.last), *drops]
+        edits = [*t.cut(constructor.first, constructor.last), *(moves if is_default else drops)]
         f.mend(habits.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor)
-    if constructors:
+    title = f"give each field its first value where the object is made: `new {name}({values})`"
+    if constructors and not is_default:
         title = "remove it, with the constructor that overwrites it"
-    elif inits or (bare and fields and f.outline.is_java):
-        values = ", ".join(_first_value(t, field.type, d) for field, d in fields)
-        edits = [*drops, *(t.behind(lpar, values) for lpar in bare)]
-        title = f"give each field its first value where the object is made: `new {name}({values})`"
+    elif not constructors and (inits or (bare and fields and f.outline.is_java)):
+        edits = moves
         for lpar in () if inits else bare:
             message = f"`new {name}` takes one argument for each field"
             f.mend(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
@@ -106,6 +108,13 @@ def _fault(outline: Outline, cls: Class, constructor: Method) -> str:
         if _spelt(t, head.type) != _spelt(t, field.type) or head.type.links is not None:
             return f"gives `{t[head.name]}` another type than its field has"
     return ""
+
+
+def _does_nothing(t: Tokens, constructor: Method) -> bool:
+    """Whether it is the one that Java gives a class that declares none."""
+    if constructor.body is None or constructor.params:
+        return False
+    return list(_statements(t, constructor.body)) in ([], [["super", "(", ")"]])
 
 
 def _spelt(t: Tokens, written: TypeText) -> list[str]:

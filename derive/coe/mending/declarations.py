@@ -1,6 +1,6 @@
 """Java's boilerplate and other systems' spellings, in the declarations of fields and methods."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from unicodedata import normalize
 
 from derive.coe.mending.findings import HOLE, Findings
@@ -12,6 +12,7 @@ from derive.coe.mending.heads import (
     TypeText,
     after_type_arguments,
     are_links,
+    is_index,
     is_modifier,
 )
 from derive.coe.mending.outline import Field, Member, Method, setting_types
@@ -23,6 +24,7 @@ from derive.parsing.lexing import STANDS_FOR, bad_character
 _IDLE_ANNOTATIONS = frozenset(
     ("Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "FunctionalInterface")
 ) | {"Nullable", "NonNull", "Nonnull", "NotNull", "Test"}
+_IN_BRACES = "links are written in braces, after `^`"
 _FOREIGN_TYPES = {"<": habits.NO_GENERICS, ".": habits.NO_PACKAGES}
 
 
@@ -90,8 +92,33 @@ def survey_type(f: Findings, written: TypeText, *, is_parameter: bool = False) -
         _raise(f, at, SPELLINGS.get(t[at], t[at]), extent)
     elif t[at] in SPELLINGS:
         _respell(f, at, extent)
-    if written.links is not None and t[written.links - 1] != "^":
-        _raise(f, written.links, "", extent)
+    if written.links is not None:
+        _survey_links(f, written.links, extent)
+
+
+def _survey_links(f: Findings, i: int, extent: Range) -> None:
+    """They begin at `i`, with `{` or, after `^`, as one bare link."""
+    t = f.t
+    if t.is_name(i):
+        edit = t.replace(i, f"{{{_plain(t[i])}}}")
+        f.mend(_IN_BRACES, t.span(i - 1, i + 1), f"write `^{edit.text}`", [edit], extent=extent)
+    elif t[i - 1] != "^":
+        inside = range(i + 1, t.after(i) - 1)
+        edits = [t.replace(j, "res") for j in inside if t[j] != "res" == _plain(t[j])]
+        edits += (t.spaced(j, t[j], is_last=True) for j in inside if is_index(t, j))
+        _raise(f, i, "", extent, *edits)
+
+
+def _plain(link: str) -> str:
+    """`res` has a meaning, and a viewer may copy it in raised or mathematical letters."""
+    return "res" if normalize("NFKC", link) == "res" else link
+
+
+def _glued_link(word: str, stems: Container[str]) -> str | None:
+    """`Bres` or `readℓ` as we write it. Another letter after the stem is as likely a slip."""
+    at = word.find("ℓ") if "ℓ" in word else len(word) - len("res")
+    stem, link = word[:at], _plain(word[at:])
+    return f"{stem}^{{{link}}}" if stem in stems and (link == "res" or "ℓ" in link) else None
 
 
 def _survey_superscript(f: Findings, written: TypeText, *, is_parameter: bool) -> bool:
@@ -108,6 +135,10 @@ def _survey_superscript(f: Findings, written: TypeText, *, is_parameter: bool) -
         if cls in f.outline.named and normalize("NFKC", name[len(cls) :]) == word:
             edit, message = t.replace(written.name, f"{cls}^{word}"), f"there is no class `{name}`"
             f.mend(message, edit.span, f"write `{edit.text}`", [edit], code="name")
+    may_be_glued = is_parameter and links is None and name not in f.outline.named
+    if may_be_glued and (text := _glued_link(name, f.outline.named)):
+        edit, message = t.replace(written.name, text), f"there is no class `{name}`"
+        f.mend(message, edit.span, f"write `{text}`", [edit], code="name")
     return False
 
 
@@ -123,12 +154,12 @@ def _respell(f: Findings, i: int, extent: Range | None = None) -> None:
     f.mend(message, edit.span, f"write `{edit.text}`", [edit], extent=extent)
 
 
-def _raise(f: Findings, i: int, word: str, extent: Range) -> None:
+def _raise(f: Findings, i: int, word: str, extent: Range, *more: Edit) -> None:
     """Puts `^` before a token, and `word` in its place if there is one."""
     t = f.t
     start = t.start(i) if t.text[t.end(i - 1) : t.start(i)].strip(" ") else t.end(i - 1)
     edit = Edit(Span(start, t.end(i) if word else t.start(i)), f"^{word}")
-    f.mend("a superscript is written after `^`", t.span(i), "add `^`", [edit], extent=extent)
+    f.mend("a superscript is written after `^`", t.span(i), "add `^`", [edit, *more], extent=extent)
 
 
 def survey_field(f: Findings, field: Field) -> None:
@@ -178,15 +209,25 @@ def survey_method(f: Findings, method: Method, *, is_top: bool) -> None:
         f.obstacle(habits.NO_GENERICS, t.span(method.generic, end), f.hide(method.generic, end))
     survey_type(f, method.result)
     if method.lpar > method.name + 1:
-        i, extent = method.name + 2, Range(method.name + 1, method.lpar)
-        if t[i] in SPELLINGS:
-            _respell(f, i, extent)
-        if are_links(t, i := i + is_modifier(t[i])):
-            _raise(f, i, "", extent)
+        _survey_receiver(f, Range(method.name + 1, method.lpar))
     if not _survey_main(f, method):
         for head in method.params:
             survey_head(f, head, is_parameter=True)
     _survey_trailer(f, method, Range(t.after(method.lpar), method.body))
+
+
+def _survey_receiver(f: Findings, brackets: Range) -> None:
+    t, i, end = f.t, brackets.first + 1, brackets.last - 1
+    if t[i] in SPELLINGS:
+        _respell(f, i, brackets)
+    if i + 1 == end and (text := _glued_link(t[i], ("", *MODIFIERS))):
+        f.mend(_IN_BRACES, t.span(i), f"write `{text}`", [t.replace(i, text)], extent=brackets)
+        return
+    i += is_modifier(t[i])
+    if are_links(t, i):
+        _survey_links(f, i, brackets)
+    elif t[i] == "^" and t.is_name(i + 1) and not is_modifier(t[i + 1]) and i + 2 == end:
+        _survey_links(f, i + 1, brackets)
 
 
 def _survey_stray_method(f: Findings, method: Method, result: TypeText) -> None:

@@ -27,6 +27,7 @@ class Findings:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.t = outline, outline.t
         self.all: list[Finding] = []
+        self.decrements: list[Finding] = []  # each `--x.f` that we would read as `-(-x.f)`
         self.silent: list[Edit] = []  # masks for what another finding speaks for
         self.unread: list[Edit] = []  # masks for what the survey could not read
         self.regions: list[Edit] = []  # masks, should the parser stop in one

@@ -28,7 +28,7 @@ class TypeText(Range, frozen=True):
     name: int
     modifier: int | None
     foreign: int | None  # the `<`, `[`, `.` or `...` that makes it a type that we lack
-    links: int | None  # their `{`
+    links: int | None  # their `{`, or the one link that has no braces
 
 
 class Head(Struct, frozen=True):
@@ -99,6 +99,8 @@ def read_type(t: Tokens, first: int, *, is_named: bool = True) -> TypeText | Non
     if are_links(t, i + (t[i] == "^")):
         links = i + (t[i] == "^")
         i = t.after(links)
+    elif t[i] == "^" and t.is_name(i + 1) and t.is_name(i + 2) and not is_modifier(t[i + 1]):
+        links, i = i + 1, i + 2
     return TypeText(first, i, name, modifier, foreign, links)
 
 
@@ -106,8 +108,14 @@ def are_links(t: Tokens, i: int) -> bool:
     if t[i] != "{" or i not in t.partner:
         return t[i] == "{}"
     return all(
-        t[j] == "," if (j - i) % 2 == 0 else t.is_name(j) for j in range(i + 1, t.partner[i])
+        t.is_name(j) if t[j - 1] in ("{", ",") else t[j] == "," or is_index(t, j)
+        for j in range(i + 1, t.partner[i])
     )
+
+
+def is_index(t: Tokens, i: int) -> bool:
+    """A link's subscript or prime, which a PDF viewer may set apart."""
+    return t[i].isdigit() or not t[i].strip("'′")
 
 
 def after_type_arguments(t: Tokens, first: int) -> int:

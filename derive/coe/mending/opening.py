@@ -4,10 +4,12 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from functools import lru_cache
 
+from derive.coe.mending.heads import Range
 from derive.coe.mending.phrases import Phrase, read_block
 from derive.coe.mending.tokens import Tokens
 from derive.coe.mending.trials import Fault, Step, Trials
 from derive.coe.syntax import terms as s
+from derive.coe.syntax.types import PRIMITIVES
 from derive.coe.typing.judgement import Node
 from derive.core.errors import Edit, Mend, Span
 from derive.core.source import Source
@@ -96,13 +98,26 @@ def _ways(
         yield title, [t.before(first, opening + t.gap(first)), *renamed]
         for p in inner[: -_PLACES - 1 : -1]:
             yield title, [t.before(p.first, f"{{ {opening} "), *renamed, t.behind(p.last - 1, " }")]
-    # The last statement may need the capsule whole. No declaration may end up in the new block.
-    if len(statements) > 1 and x != "this" and all(p.head is None for p in statements[:-1]):
+    # The last statement may need the capsule whole.
+    if len(statements) > 1 and _may_end(t, statements[:-1], Range(last, blocks[-1].last)):
+        whole = t.unused("self") if x == "this" else x
         yield (
             "open the capsule into a mut variable first, in a block that gives it back",
             [
-                t.before(first, f"caps {cls} {x} = {{ {cls} {opened} = {x};{t.gap(first)}"),
+                t.before(first, f"caps {cls} {whole} = {{ {cls} {opened} = {x};{t.gap(first)}"),
                 *(t.replace(i, opened) for i in uses if i < last),
                 t.before(last, f"{opened} }};{t.gap(last)}"),
+                *(t.replace(i, whole) for i in uses if i >= last and whole != x),
             ],
         )
+
+
+def _may_end(t: Tokens, statements: list[Phrase], rest: Range) -> bool:
+    """Whether all that they declare are primitives, which the `rest` of their block does not use.
+
+    A reference may be an alias of the capsule: the very fault that `caps` is there to show.
+    """
+    if any(p.head and t[p.head.type.name] not in (*PRIMITIVES, "boolean") for p in statements):
+        return False
+    declared = {t[d.at] for p in statements if p.head for d in p.parts}
+    return declared.isdisjoint(t[i] for i in range(rest.first, rest.last) if t[i - 1] != ".")

@@ -67,6 +67,8 @@ class Survey:
             if error.span.start >= mask.span.end:  # it is what follows that is wrong
                 return
         self._f.all.append(Finding(error, (mask,), error.span))
+        if "static" in (words := Tokens(Source(self.source[mask.span])).words):
+            self._f.opaque.update(words)  # the mask hides a method that others may call
 
     def _parse(self) -> None:
         """Our parser has the last word: what it stops at is a finding too, and is masked."""
@@ -179,6 +181,9 @@ class _Surveyor:
         for cls, top in reversed(classes):
             if cls is not top:
                 survey_nested(f, cls, top)
+        # A text that needs any of this is not ours. These go first: a later round could not tell.
+        if f.all:
+            f.all[:0] = f.decrements
 
     def _member(self, cls: Class | None, member: Member) -> None:
         f, t = self.f, self.t

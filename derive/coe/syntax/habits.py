@@ -43,6 +43,8 @@ _NO_BITS = "there are no bitwise operators"
 SYMBOLS = {
     '"': _NO_STRINGS,
     "'": _NO_STRINGS,
+    ":": ("there is no `:`", "a type stands before its name, as in `int n`, and `=` gives a value"),
+    "~": (_NO_BITS, "on `bool` there is `!`, and on `int`, `-n - 1` does the same"),
     "/": ("there is no division", "the arithmetic operators are `+`, `-` and `*`"),
     "%": ("there is no remainder", "the arithmetic operators are `+`, `-` and `*`"),
     "?": ("there is no `?:` operator", "write `if (c) a else b`, which is an expression"),

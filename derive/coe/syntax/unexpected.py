@@ -13,6 +13,7 @@ _WORDS = {
     "LBRACE": "`{`", "RBRACE": "`}`", "_RSQB": "`]`", "_END_LINKS": "`}`",
 }  # fmt: skip
 _HEADINGS = ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY")
+_BEFORE_A_TYPE = ("_SEMI", "LBRACE", "RBRACE", "LPAR", "_COMMA", "_STATIC", "_GIVEN")
 _KEYWORDS = ("class", "static", "system", "given", "expect", "memory", "while", "return", "else")
 
 
@@ -70,6 +71,8 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
         return "remove it: it closes nothing"
     if misspelt := _misspelt_keyword(tokens[max(0, bad - 2) : bad]):
         return misspelt
+    if foreign := _foreign_word(source, tokens, bad):
+        return foreign
     if kind in ("IF", "WHILE") and "NEW" in accepted:
         return f"put the whole `{tokens[bad]}` in parentheses"
     if kind == "NEW" and before[-1:] == ["_ASSIGN"]:
@@ -86,10 +89,35 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
         and kind in ("LPAR", "RPAR", "_SEMI", "_COMMA")
     ):
         return f"write a type and then a name, as in `T {tokens[bad - 1]}`"
+    if (
+        kind == "THIS"
+        and before[-1:] in (["NAME"], ["PRIMITIVE"])
+        and opened == "("
+        and "OPERATOR" not in accepted
+    ):
+        return "`this` is not listed: its modifier follows the method's name, as in `m[read]()`"
     if "NAME" in accepted and "NEW" not in accepted and kind != "$END" and tokens[bad].isalpha():
         return f"`{tokens[bad]}` is a keyword: choose another name"
     if "_SEMI" in accepted and "NEW" not in accepted and before and kind not in ("$END", "_ELSE"):
         return f"add `;` after `{tokens[bad - 1]}`, if the statement ends there"
+    return ""
+
+
+def _foreign_word(source: Source, tokens: list[Token], bad: int) -> str:
+    """As in `elif`, `lent B b` and `const int n`."""
+    if not 0 < bad < len(tokens):
+        return ""
+    for word in tokens[max(0, bad - 4) : bad + 1]:
+        if word in ("elif", "elsif", "elseif"):
+            return f"write `else if`, in place of `{word}`"
+    at = bad - 1 if tokens[bad].type in ("PRIMITIVE", "MODIFIER") else bad - 2
+    words = tokens[max(0, at) : at + 3]
+    if at < 0 or len(words) < 3 or (at and tokens[at - 1].type not in _BEFORE_A_TYPE):
+        return ""
+    is_type = words[1].type in ("PRIMITIVE", "MODIFIER") or words[1][:1].isupper()
+    is_declared = words[0].type == words[2].type == "NAME" and words[0].islower() and is_type
+    if is_declared and "\n" not in source[Span(span_of(words[0]).end, span_of(words[2]).start)]:
+        return f"`{words[0]}` is no modifier: a class takes `mut`, `read`, `imm` or `caps`"
     return ""
 
 
