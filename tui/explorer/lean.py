@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 # Textual's own command palette with all its widgets, its downloads, and Lark's other parsers.
 _PUT_OFF = (
@@ -18,16 +19,30 @@ _PUT_OFF = (
 _OPTIONAL = ("ssl", "_hashlib")  # OpenSSL, which asyncio and hashlib do without
 
 
+class _StandIn(type):
+    """Serves for an annotation or as a base, and hands every real use on to the real thing."""
+
+    def _real(cls) -> Any:
+        _withdraw(cls.__module__)  # it may be needed before the start is over
+        return getattr(import_module(cls.__module__), cls.__name__)
+
+    def __call__(cls, *args: object, **options: object) -> object:
+        return cls._real()(*args, **options)
+
+    def __getattr__(cls, name: str) -> object:
+        if name.startswith("_"):  # what `typing` and `dataclasses` probe for
+            raise AttributeError(name)
+        return getattr(cls._real(), name)
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        return cls.__module__ in sys.modules and isinstance(instance, cls._real())
+
+
 class _PutOff(ModuleType):
-    """Each of its names serves for an annotation or as a base, and calls the real thing."""
-
     def __getattr__(self, name: str) -> type:
-        def call(_: type, *args: object, **options: object) -> object:
-            return getattr(import_module(self.__name__), name)(*args, **options)
-
         if name.startswith("__"):
             raise AttributeError(name)
-        return type(name, (), {"__new__": call})
+        return _StandIn(name, (), {"__module__": self.__name__})
 
 
 @contextmanager
@@ -39,4 +54,9 @@ def lean_imports() -> Iterator[None]:
         yield
     finally:
         for name in stand_ins:
-            del sys.modules[name]
+            _withdraw(name)
+
+
+def _withdraw(name: str) -> None:
+    if isinstance(sys.modules.get(name), _PutOff | None):
+        sys.modules.pop(name, None)
