@@ -50,6 +50,7 @@ _BEGIN = r"""\setbox8=\vbox\bgroup
 # In a formula or a box, a figure is one box. Elsewhere each line is split off that box, and set as
 # wide as the widest: so \centering moves them alike, and a page can end between them. A
 # heading or an item's label would move only the first line, so it gets a line of its own.
+# Only the first line runs \everypar, in which the package array has a strut.
 _END = r"""\egroup
   \ifmmode\vcenter{\box8}\else\ifnum\ifhmode\ifinner1\fi\fi0>0 \box8 \else
     \par\drvskip{\edef\drvwidth{\the\wd8}\parskip=0pt \drvsplit}\drvskip
@@ -59,7 +60,7 @@ _SPLIT = r"""\csname if@noskipsec\endcsname\leavevmode\par\fi
   {\savingvdiscards=1 \splittopskip=0pt \vfuzz=\maxdimen \vbadness=10000
   \setbox6=\vsplit8 to0pt \setbox4=\vbox{\splitdiscards}%
   \noindent\hbox to\drvwidth{\vbox{\unvbox6}\hss}\par\unvbox4}%
-  \ifvoid8 \else\nointerlineskip\expandafter\drvsplit\fi"""
+  \ifvoid8 \else\nointerlineskip\everypar={}\expandafter\drvsplit\fi"""
 
 _FAILED = r"""\text{\bfseries\ifdefined\colorlet\color{red!70!.}\else
   \ifdefined\color\color[rgb]{0.7,0,0}\fi\fi fails}#1"""

@@ -109,7 +109,7 @@ _BOXES = (
 @pytest.mark.parametrize("styles", [("ebproof", "mathpartir"), ("bussproofs",)], ids="+".join)
 def test_a_figure_keeps_its_shape_in_every_box(tmp_path, styles):
     files = inputs(tmp_path, each_kind(*styles)[1:-2] if len(styles) < 2 else each_kind(*styles))
-    preamble = rf"\usepackage{{tikz,subcaption,{','.join(styles)}}}\pagestyle{{empty}}"
+    preamble = rf"\usepackage{{array,tikz,subcaption,{','.join(styles)}}}\pagestyle{{empty}}"
     body = "\n".join(box % file + r"\clearpage" for file in files for box in _BOXES)
     assert not overfull(compile_in(tmp_path, document("article", body, preamble)))
     inks = [page.ink() for page in pages_of(tmp_path / "main.pdf")]
