@@ -18,6 +18,7 @@ from export.layout.shown import Extract, Numbered, matters, on_paths
 
 _SHARE = 0.12  # of the figure, at first, for the text of one phrase
 _PER_NODE = 40  # points of a line that the smallest judgement takes
+_NEAR = 2  # steps from the root
 _TRIES = 6  # steps that are too large, before the figure counts as full
 
 
@@ -57,8 +58,7 @@ class _Abridger:
             if self._fits(everything) and not everything.has_cut:
                 return everything.rows
         pins = self._pins()
-        taken = pins[:1]
-        best = self._least(taken)
+        taken, best = self._least(pins[:1])
         steps = [*pins[1:], *islice(self._growth(pins), self._most_nodes)]
         count = largest(lambda n: self._fits(self._fit(taken + steps[:n], HASTY)), len(steps))
         if count:
@@ -74,18 +74,23 @@ class _Abridger:
                 break
         return self._filled(self._extract(taken), best).rows
 
-    def _least(self, steps: list[_Step]) -> Fitted:
-        least = self._fit(steps)
-        if not self._fits(least):
-            self._most = self._page.width / 2
-            least = self._fit(steps)
-        if not self._fits(least):
-            step = steps[0].node if steps else None
-            what = (
-                step and f" and {'failed step' if step.failure else step.rule or 'doubtful step'}"
-            )
-            raise too_tall(self._page, height_of(least.rows), f"even the root{what or ''}")
-        return least
+    def _least(self, pin: list[_Step]) -> tuple[list[_Step], Fitted]:
+        """A short way to the pinned step may be lower than the dots that would stand for it."""
+        selection, ways = self._fitter.selection, [pin]
+        step = pin[0].node if pin else None
+        if pin:
+            below = selection.root.path(pin[0].number)[:-1]
+            way = [_Step(at, node) for at, node in below if at >= self._root[0]]
+            ways += [pin + way] * (0 < len(way) <= _NEAR)
+        heights = []
+        for most in (self._most, self._page.width / 2):
+            self._most = most
+            for steps in ways:
+                if self._fits(least := self._fit(steps)):
+                    return steps, least
+                heights.append(height_of(least.rows))
+        what = step and f" and {'failed step' if step.failure else step.rule or 'doubtful step'}"
+        raise too_tall(self._page, min(heights[-len(ways) :]), f"even the root{what or ''}")
 
     def _filled(self, extract: Extract, best: Fitted) -> Fitted:
         """Calculations, and then more text, as long as they fit."""

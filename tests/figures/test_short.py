@@ -152,6 +152,17 @@ def test_the_root_and_the_promotion_or_the_failure_go_last(last):
     assert (r"\drvfailed" in text) != report.ok
 
 
+def test_the_least_height_is_that_of_the_way_to_a_failure_if_dots_are_taller():
+    report = derive.check(f"{CLASSES} static int m(caps B c) {{ int i = c.f; i + c.f }} 1")
+    with pytest.raises(DeriveError) as refusal:
+        to_latex(report, method="m", height=20)
+    least = int(re.search(r"is (\d+)pt", str(refusal.value))[1])
+    text = body(report, method="m", height=least)
+    assert re.findall(r"\\drvname\{(.*?)\}", text)[:2] == ["t-meth", "t-block"]
+    lowest = derivation_layout(report, medium_of("paper"), page_of(395, least), method="m").height
+    assert least - 5 < lowest
+
+
 def test_more_height_shows_more_and_at_last_all():
     report = paper("promotion.coe")
     texts = [body(report, height=points) for points in (90, 180, 360, 2000)]
