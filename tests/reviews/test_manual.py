@@ -95,3 +95,12 @@ def test_the_ci_recipe_audits_what_people_wrote(shell, tmp_path, name):
         (tmp_path / "repository" / name).write_text(SLIP[name].replace("TYPE", written))
         assert shell(f"rm -f $REPORT; {COMMIT}\n{CI_JOB}").returncode == status
         assert f"`{name}`\n\n{verdict}" in (tmp_path / "out.md").read_text("utf-8")
+
+
+@needs_tools
+def test_the_ci_recipe_passes_over_a_document_with_no_judgement_unless_it_is_named(shell, tmp_path):
+    letter = r"\documentclass{letter} Dear editor, $\Gamma \vdash e : T$."
+    (tmp_path / "repository" / "cover letter.tex").write_text(letter)
+    assert shell(f"{COMMIT}\n{CI_JOB}").returncode == 0
+    assert "letter" not in (tmp_path / "out.md").read_text("utf-8")
+    assert shell(f"MANUSCRIPTS='cover*'\n{CI_JOB}").returncode == 1
