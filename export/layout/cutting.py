@@ -21,6 +21,7 @@ from export.layout.typesetter import Typesetter
 
 NAME = 0.5  # lines that any name must save, since the reader has to look it up
 _ON_A_SCREEN = 12  # the same, for a subtree
+_ONE_STEP, _TWO_STEPS = 12, 4  # times as much, for a subtree that is so small
 _PLANS = 6
 _RAGGED = 1.15  # a broken formula does not fill its lines
 
@@ -100,8 +101,11 @@ class Room:
         return plan.elsewhere + share * (plan.height + self.heights.apart) + self.naming(tree)
 
     def naming(self, tree: Tree) -> float:
-        """What a name costs the reader. For a mere judgement, a name is a last resort."""
-        return self._naming * (1 if tree.rule or tree.premises else 4)
+        """What a name costs the reader. For a single step, a name is a last resort."""
+        if not tree.premises:
+            return self._naming * _ONE_STEP
+        is_small = len(tree.premises) == 1 and not tree.premises[0].premises
+        return self._naming * (_TWO_STEPS if is_small else 1)
 
     def stand_in(self, width: float, elsewhere: float = 0) -> Plan:
         return Plan(elsewhere, width, self.heights.line, (0, width, 0))
