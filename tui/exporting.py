@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
@@ -218,7 +219,25 @@ def _derivation(report: Report, format: str, request: Request) -> Made:
         folded=request.fold,
         calculations=request.calculations,
     )
-    return _drawn(layout, medium, format, request)
+    made = _drawn(layout, medium, format, request)
+    return Made(made.data, (*_not_drawn(report, request), *made.notes))
+
+
+def _not_drawn(report: Report, request: Request) -> Iterator[str]:
+    """A figure is of one derivation, which may not be the one that the user has in mind."""
+    parts = report.parts()
+    if len(parts) > 1:
+        drawn = next(x.picked for x in parts if x.picked and x.main is report.main)
+        yield (
+            f"this is the derivation at line {drawn.claim.line}, one of {len(parts)}: "
+            "choose another with --line"
+        )
+    elif request.method is None and request.node is None and report.select().node.ok:
+        for address, _ in islice(report.failures(), 1):
+            yield (
+                "this is the main expression, in which no step fails: "
+                f"for the failure, add --method {address.method}"
+            )
 
 
 def _run(report: Report, format: str, request: Request) -> Made:
@@ -257,10 +276,11 @@ def _page(report: Report, format: str, request: Request) -> Made:
 
         return Made(to_html(report, links=request.links, view=request.view, **part))
     if format == "drv":
-        from export.drv import to_drv, too_large
+        from export.drv import judged_otherwise, to_drv, too_large
 
         text = to_drv(report, links=request.links, **part)
-        return Made(text, too_large(text))
+        is_whole = not any(part.values())
+        return Made(text, too_large(text) + (judged_otherwise(report, text) if is_whole else ()))
     from export.fitting import too_long
     from export.markdown import to_markdown
 

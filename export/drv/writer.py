@@ -10,6 +10,7 @@ from derive.core.derivation import Node
 from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.front.calculus import calculus_of
+from derive.front.checking import check_bytes
 from derive.notation import LinkMode, Notation
 from derive.support import limits
 from derive.support.collector import collector_paused
@@ -21,6 +22,7 @@ from export.drv.phrases import Items, Part, Phrases, visible
 from export.safe import cells, printable
 
 _DOTS = ("...",)
+_UNREAD = ("(unread)",)  # its text, without the marks and macros that it had, might be read
 _INDENT = "  "
 _COLUMNS = 100
 _RULES_AT = 76  # the last column at which the names of rules line up
@@ -69,13 +71,27 @@ def to_drv(
 def _head(report: Report, chosen: list[Entry]) -> str:
     if not report.audit:
         return calculus_of(report.system).declarations(report)
-    heads = {entry.report.picked.declarations: entry for entry in chosen if entry.report.picked}
-    if len(heads) > 1:
+    written = [entry.report.picked for entry in chosen if entry.report.picked]
+    read = [d for d in written if any(claim.status != "unread" for claim in d.claims)]
+    heads = {d.declarations.strip() + "\n" for d in read or written[:1]}
+    head = max(heads, key=len)
+    if not all(map(head.startswith, heads)):
         raise DeriveError(
             f"the derivations in {report.source.name} differ in their systems or classes, "
             "which a .drv file has only once: choose one with --line"
         )
-    return next(iter(heads)).strip()
+    return head.strip()
+
+
+def judged_otherwise(report: Report, text: str) -> tuple[str, ...]:
+    """A warning, if `text` does not have the verdict of the written derivations that it is from."""
+    if not report.audit or too_large(text):
+        return ()
+    again = check_bytes(text.encode("utf-8", "replace"), "exported.drv").audit
+    before = (report.picked or report.audit).verdict
+    if again is None or again.verdict == before:
+        return ()
+    return (f"warning: the source is {before}, but the exported file is {again.verdict}",)
 
 
 def too_large(text: str) -> tuple[str, ...]:
@@ -133,7 +149,10 @@ class _File:
         else:
             for at, premise in node.numbered_premises(number):
                 premises.append((yield self._read(n, premise, at, entry)))
-        line = self._line(self._judgement(n, node), node.rule, _remark(node), (*premises,))
+        if node.claim and node.claim.status == "unread":
+            line = self._line(_UNREAD, "", _remark(node), (*premises,))
+        else:
+            line = self._line(self._judgement(n, node), node.rule, _remark(node), (*premises,))
         if node.claim and node.claim.name:
             self._wishes.setdefault(line, node.claim.name)
         for above in () if node.naming else premises:  # an author's contexts stay as written
@@ -196,6 +215,9 @@ class _File:
 
 
 def _remark(node: Node) -> str:
+    if node.claim and node.claim.status == "unread":
+        by = f" by {node.claim.rule}" if node.claim.rule else ""
+        return f"{node.claim.text}{by} // {node.claim.message}"
     if node.claim:
         finding = node.claim.finding
         return f"{finding.code}: {node.claim.message}" if finding else ""

@@ -9,12 +9,14 @@ import pytest
 
 import derive
 from derive.core.errors import DeriveError, LimitError
+from derive.front.checking import check_bytes
 from derive.front.running import after_steps
 from export import to_latex
 from export.latex import STYLES
 from export.latex.medium import medium_of
 from export.layout import naming, typesetter
 from export.layout.derivation import derivation_layout
+from export.layout.figure import Row
 from export.layout.formula import width_of
 from export.layout.page import page_of
 from tests import workloads
@@ -22,6 +24,7 @@ from tests.figures import samples
 from tests.figures.reading import Reading, lines
 from tests.figures.samples import paper
 from tests.support import CLASSES, accepted, example
+from tui import exporting
 
 
 def body(report, **options):
@@ -74,6 +77,25 @@ def test_equal_subtrees_get_one_name():
     text = body(accepted(f"{CLASSES} new C({twice}, {twice})"), width="300pt")
     assert r"\drvtree_{1} \drvand \drvtree_{1}" in text
     assert text.count(r"\drvname{t-const}") == 5
+
+
+@pytest.mark.parametrize("name", ["figure.coe", "promotion.coe", "promotion-refused.coe"])
+def test_a_single_step_is_not_named_just_to_save_height(name):
+    rows = derivation_layout(paper(name), medium_of("paper"), page_of(395)).rows
+    named = [p.tree for row in rows if isinstance(row, Row) for p in row.pieces if p.name]
+    assert all(tree.premises for tree in named)
+
+
+def test_a_note_says_which_derivation_is_drawn_if_another_may_be_meant():
+    def notes(report, **options):
+        return exporting.make(report, "tex", exporting.Request(**options)).notes
+
+    report = derive.check(f"{CLASSES} static int m() {{ true }} 1")
+    assert notes(report)[0].endswith("for the failure, add --method m")
+    assert notes(report, method="m") == notes(derive.check("1 + true")) == ()
+    written = check_bytes(b"|- 1 : int\n|- 1 : bool", "two.drv")
+    assert "at line 2, one of 2" in notes(written)[0]
+    assert notes(written.at_line(1)) == ()
 
 
 def test_a_long_context_is_written_as_a_shorter_one_and_more():

@@ -9,6 +9,7 @@ from derive.front.checking import check_bytes
 from export.drv import to_drv
 from tests import workloads
 from tests.support import CLASSES, each_example, example
+from tui import exporting
 
 
 def audited(text):
@@ -102,3 +103,29 @@ def test_a_deep_derivation_takes_linear_room_in_short_lines(shape, size):
     assert len(large) < 12 * len(small)
     assert max(map(len, large.splitlines())) <= 120
     assert statuses(small) == ("valid", {"valid"})
+
+
+def manuscript(body):
+    return check_bytes(rf"\begin{{verbatim}}{CLASSES}\end{{verbatim}} {body}".encode(), "a.tex")
+
+
+@pytest.mark.parametrize(
+    "unread",
+    [
+        r"$\vdash_a 1 : int$",
+        r"$x :_{\{res\}} \texttt{Zork} \vdash x : \texttt{Zork}$",
+        r"$\infer[\textsc{t-magic}]{\vdash 1 : int}{}$",
+        r"$\vdash \foo{(} : int$",
+    ],
+)
+def test_what_was_unread_stays_unread(unread):
+    report = manuscript(rf"{unread} and $\vdash 2 : int$ and $x :_{{\{{res\}}}} C \vdash x : C$")
+    assert [claim.status for claim in report.audit.claims] == ["unread", "derived", "derived"]
+    made = exporting.make(report, "drv", exporting.Request())
+    assert [claim.status for claim in audited(made.data).audit.claims] == ["unread", *["valid"] * 2]
+    assert not made.notes
+
+
+def test_another_verdict_than_the_sources_is_a_warning():
+    made = exporting.make(audited("|- 1 : ?"), "drv", exporting.Request())
+    assert made.notes == ("warning: the source is incomplete, but the exported file is valid",)
