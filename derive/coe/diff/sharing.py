@@ -105,8 +105,8 @@ def _one_way(
         in_both = ours.find(vertex), theirs.find(twin[vertex])
         classes.join(first.setdefault(in_both, vertex), vertex)
     calls = {joint.node: joint for joint in other.joints if joint.kind == "call"}
-    # An edit changes all that is around it too, so of equals the innermost is added last.
-    joints = sorted(names.graph.joints, key=lambda joint: -joint.node.size)
+    # An `if` only hands on what its branch has linked, so among equals it is the last to blame.
+    joints = sorted(names.graph.joints, key=lambda joint: joint.kind != "branch")
     for joint in sorted(joints, key=lambda joint: _novelty(pair, joint, calls)):
         # An end that leads to no variable, such as an int or a test, is on no chain.
         order = sorted(range(len(joint.ends)), key=lambda i: not classes.is_named(joint.ends[i]))
