@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
@@ -102,7 +102,7 @@ def columns() -> int | None:
     return None
 
 
-def result_json(value: Any) -> None:
+def result_json(value: object) -> None:
     """On one line, and escaped unless it is sure to arrive as it is."""
     text = json.dumps(value, ensure_ascii=False)
     is_utf8 = codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar, Unpack
 
 import click
 
@@ -100,6 +100,23 @@ filled = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, on one line.")
 
 
+class Checking(TypedDict, total=False):
+    """The options that say how a file is checked, as a command hands them on."""
+
+    system: str | None
+    semiring: str | None
+    strategy: str | None
+    with_program: str | None
+
+
+class Loading(Checking, total=False):
+    """Those of `load`."""
+
+    step: int | None
+    line: str | None
+    filled: str
+
+
 def calculus(command: F) -> F:
     """`--system`, `--semiring` and `--strategy`, which the command hands on to `load`."""
     return system(semiring(strategy(command)))
@@ -122,7 +139,7 @@ def load(
     step: int | None = None,
     line: str | None = None,
     filled: str = "show",
-    **calculus: Any,
+    **calculus: Unpack[Checking],
 ) -> Report:
     """The report on any kind of input, after `step` steps if that is given."""
     report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)

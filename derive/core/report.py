@@ -1,7 +1,6 @@
 """The outcome of checking a program, and the addresses of its nodes."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -57,7 +56,7 @@ class Report(Struct, frozen=True, eq=False):
     errors: tuple[Diagnostic, ...]
     main: Node | None = None
     methods: Mapping[str, Node] = {}
-    summary: Mapping[str, Any] = {}  # "main" and "methods" of `derive check --json`
+    summary: Mapping[str, object] = {}  # "main" and "methods" of `derive check --json`
     program: Program | None = None
     step: int = 0  # `main` types the configuration after so many steps
     certificate: str | None = (

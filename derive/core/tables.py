@@ -23,15 +23,15 @@ class Tables(Generic[T, C]):
         self._shape = shape
         self._describe = describe
         self._terms: dict[tuple[str | int, ...], int] = {}
-        self._met: dict[int, tuple[int, Any]] = {}  # by id, with the term to keep that id taken
+        self._met: dict[int, tuple[int, object]] = {}  # by id, with the term to keep that id taken
         self._nodes: list[Json] = []
 
-    def term(self, term: Any) -> int:
+    def term(self, term: object) -> int:
         """The index of a term. Equal terms have one."""
         met = self._met.get(id(term))
         return met[0] if met else trampoline(self._term(term))
 
-    def _term(self, term: Any) -> Recursion[int]:
+    def _term(self, term: object) -> Recursion[int]:
         labels, parts = self._shape(term)
         indices = []
         for part in parts:

@@ -15,7 +15,7 @@ from derive.lam.grades import Grading
 from derive.lam.lexer import grade_of, tokenize
 from derive.lam.types import INT, Function, Grade, Type
 from derive.lam.unexpected import explain
-from derive.parsing.lalr import lalr, parse_tokens
+from derive.parsing.lalr import Parts, lalr, parse_tokens
 from derive.parsing.lexing import span_of
 
 _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
@@ -44,18 +44,18 @@ _types: ContextVar[_Types] = ContextVar("types")
 
 
 class _Builder(Transformer[Token, Any]):
-    def start(self, parts: list[Any]) -> s.Program:
+    def start(self, parts: Parts) -> s.Program:
         given, (term, _) = parts
         return s.Program(given, term)
 
     def givens(self, binders: list[s.Binder]) -> tuple[s.Binder, ...]:
         return tuple(binders)
 
-    def binder(self, parts: list[Any]) -> s.Binder:
+    def binder(self, parts: Parts) -> s.Binder:
         name, (t, fault) = parts
         return s.Binder(span_of(name), str(name), t, fault)
 
-    def abstraction(self, parts: list[Any]) -> _Placed:
+    def abstraction(self, parts: Parts) -> _Placed:
         sign, binder, (body, last) = parts
         span = Span(span_of(sign).start, last.end)
         return s.Abs(span, binder, body), span
@@ -73,19 +73,19 @@ class _Builder(Transformer[Token, Any]):
         span = span_of(parts[0])
         return s.Const(span, int(parts[0])), span
 
-    def bracketed_term(self, parts: list[Any]) -> _Placed:
+    def bracketed_term(self, parts: Parts) -> _Placed:
         left, (term, _), right = parts
         return term, Span(span_of(left).start, span_of(right).end)
 
-    def function(self, parts: list[Any]) -> _Written:
+    def function(self, parts: Parts) -> _Written:
         (parameter, before), arrow, (result, after) = parts
         t, fault = _types.get().function(parameter, arrow, result)
         return t, before or fault or after
 
-    def integer(self, parts: list[Any]) -> _Written:
+    def integer(self, parts: Parts) -> _Written:
         return INT, None
 
-    def bracketed_type(self, parts: list[Any]) -> Any:
+    def bracketed_type(self, parts: Parts) -> Any:
         return parts[1]
 
 

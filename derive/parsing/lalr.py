@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 from zlib import crc32
 
 from lark import Lark, Token, Transformer, UnexpectedToken
@@ -12,6 +12,9 @@ from lark.grammar import Rule
 from lark.lexer import Lexer, TerminalDef
 
 from derive.core.errors import ParseError
+
+# What a builder's method is given. Only the grammar says which types those have.
+Parts: TypeAlias = list[Any]
 
 
 class _Tokens(Lexer):

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -14,7 +14,9 @@ from tui import console, options
 @options.with_program
 @options.as_json
 @click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
-def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any) -> int:
+def command(
+    files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Unpack[options.Checking]
+) -> int:
     """Check each FILE, and print its verdict, its signatures and its errors.
 
     \b
@@ -46,7 +48,7 @@ def command(files: tuple[str, ...], as_json: bool, quiet: bool, **calculus: Any)
     return status
 
 
-def _point_to_fix(report: Report, file: str, calculus: dict[str, Any]) -> None:
+def _point_to_fix(report: Report, file: str, calculus: options.Checking) -> None:
     from shlex import quote
 
     from derive.front.fixing import outlook

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -27,7 +27,7 @@ def command(
     markdown: bool,
     max_chars: int | None,
     as_json: bool,
-    **calculus: Any,
+    **calculus: Unpack[options.Checking],
 ) -> int:
     """Print the changes of meaning from OLD to NEW, each where the derivations part.
 
@@ -65,6 +65,6 @@ def command(
     return 1 if difference.changes else 0
 
 
-def _load(file: str, name: str | None, calculus: dict[str, Any]) -> Report | None:
+def _load(file: str, name: str | None, calculus: options.Checking) -> Report | None:
     data, own_name = options.read_argument(file, limits.CERTIFICATE_BYTES)
     return check_bytes(data, name or own_name, **calculus) if data else None

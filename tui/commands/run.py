@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Unpack
 
 import click
 from msgspec.structs import asdict
@@ -32,7 +32,7 @@ def command(
     details: bool,
     quiet: bool,
     full: bool,
-    **calculus: Any,
+    **calculus: Unpack[options.Checking],
 ) -> int:
     """Reduce the program in FILE, and print each step with the references that it leaves sealed.
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -43,7 +43,7 @@ def command(
     fold: tuple[str, ...],
     details: bool,
     full: bool,
-    **loading: Any,
+    **loading: Unpack[options.Loading],
 ) -> int:
     """Print the derivation of FILE: a program, a certificate, a .drv file or a manuscript.
 

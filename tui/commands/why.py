@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -27,7 +27,7 @@ def command(
     node: str | None,
     as_json: bool,
     full: bool,
-    **loading: Any,
+    **loading: Unpack[options.Loading],
 ) -> int:
     """Print the shortest chain that links A and B, or else the step that cuts it.
 

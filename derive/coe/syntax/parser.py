@@ -15,7 +15,7 @@ from derive.coe.syntax.returns import forbid_returns, settle_returns
 from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Type
 from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
-from derive.parsing.lalr import lalr, parse_tokens
+from derive.parsing.lalr import Parts, lalr, parse_tokens
 from derive.parsing.lexing import span_of
 
 
@@ -108,7 +108,7 @@ def _value(term: s.Term) -> s.Value:
 
 
 class _Builder(Transformer[Token, Any]):
-    def start(self, parts: list[Any]) -> s.Program:
+    def start(self, parts: Parts) -> s.Program:
         statements = parts.pop() or []
         if statements and isinstance(statements[-1], _Declaration):
             last = statements[-1].local.name
@@ -133,7 +133,7 @@ class _Builder(Transformer[Token, Any]):
             **settings,
         )
 
-    def class_decl(self, parts: list[Any]) -> list[s.Class | s.Method]:
+    def class_decl(self, parts: Parts) -> list[s.Class | s.Method]:
         name, _, *members, _ = parts
         methods = []
         for method in (member for member in members if isinstance(member, s.Method)):
@@ -146,10 +146,10 @@ class _Builder(Transformer[Token, Any]):
         fields = tuple(member for member in members if isinstance(member, s.Variable))
         return [s.Class(_name(name), fields), *methods]
 
-    def field(self, parts: list[Any]) -> s.Variable:
+    def field(self, parts: Parts) -> s.Variable:
         return s.Variable(parts[0], _name(parts[1]))
 
-    def method(self, parts: list[Any]) -> s.Method:
+    def method(self, parts: Parts) -> s.Method:
         """A method of the class "", until `class_decl` or `static` says otherwise."""
         result, token, receiver, _, params, close, body = parts
         name = _name(token)
@@ -159,7 +159,7 @@ class _Builder(Transformer[Token, Any]):
         head = Span(result.span.start, close.end_pos)
         return s.Method("", name, (this, *(params or ())), result, body, head, _extent(body).end)
 
-    def static(self, parts: list[Any]) -> s.Method:
+    def static(self, parts: Parts) -> s.Method:
         method: s.Method = parts[0]
         this = method.params[0]
         if this.links is not None or this.written.type.modifier != "mut":
@@ -169,13 +169,13 @@ class _Builder(Transformer[Token, Any]):
 
     receiver = params = statements = objects = args = list
 
-    def param(self, parts: list[Any]) -> s.Variable:
+    def param(self, parts: Parts) -> s.Variable:
         return s.Variable(parts[0], _name(parts[2]), parts[1])
 
-    def links(self, parts: list[Any]) -> tuple[str, ...]:
+    def links(self, parts: Parts) -> tuple[str, ...]:
         return tuple(token.value for token in parts if token is not None)
 
-    def system(self, parts: list[Any]) -> _Setting:
+    def system(self, parts: Parts) -> _Setting:
         keyword, name = parts
         if name not in SYSTEMS:
             near = nearest(name, SYSTEMS)
@@ -183,7 +183,7 @@ class _Builder(Transformer[Token, Any]):
             raise ParseError(f"there is no system `{name}`", span_of(name), advice)
         return _Setting(keyword, name.value)
 
-    def given(self, parts: list[Any]) -> list[s.Variable]:
+    def given(self, parts: Parts) -> list[s.Variable]:
         variables: list[s.Variable] = parts[0]
         for variable in variables:
             if variable.links is not None:
@@ -193,28 +193,28 @@ class _Builder(Transformer[Token, Any]):
                 )
         return variables
 
-    def expect(self, parts: list[Any]) -> _Setting:
+    def expect(self, parts: Parts) -> _Setting:
         return _Setting(*parts)
 
-    def memory(self, parts: list[Any]) -> s.Memory:
+    def memory(self, parts: Parts) -> s.Memory:
         return s.Memory(tuple(parts[2] or ()), Span(parts[0].start_pos, parts[3].end_pos))
 
-    def object(self, parts: list[Any]) -> s.Object:
+    def object(self, parts: Parts) -> s.Object:
         modifier, name, cls, _, values, close = parts
         span = Span((modifier or name).start_pos, close.end_pos)
         written = _type(cls, modifier, span_of(cls))
         return s.Object(_name(name), written, tuple(map(_value, values or ())), span)
 
-    def plain_type(self, parts: list[Any]) -> s.Written:
+    def plain_type(self, parts: Parts) -> s.Written:
         return _type(parts[0], None, span_of(parts[0]))
 
-    def modified_type(self, parts: list[Any]) -> s.Written:
+    def modified_type(self, parts: Parts) -> s.Written:
         return _type(parts[1], parts[0], Span(parts[0].start_pos, parts[1].end_pos))
 
-    def raised_type(self, parts: list[Any]) -> s.Written:
+    def raised_type(self, parts: Parts) -> s.Written:
         return _type(parts[0], parts[1], Span(parts[0].start_pos, parts[1].end_pos))
 
-    def block(self, parts: list[Any]) -> s.Term:
+    def block(self, parts: Parts) -> s.Term:
         opening, statements, closing = parts
         span = Span(opening.start_pos, closing.end_pos)
         if not statements:
@@ -223,33 +223,33 @@ class _Builder(Transformer[Token, Any]):
             return replace(statements[0], brackets=span)
         return replace(_block(statements, s.Const(span_of(closing), None)), span=span)
 
-    def declaration(self, parts: list[Any]) -> _Declaration:
+    def declaration(self, parts: Parts) -> _Declaration:
         written, name, init = parts
         span = Span(written.span.start, _extent(init).end)
         return _Declaration(s.Variable(written, _name(name)), init, span)
 
-    def conditional(self, parts: list[Any]) -> s.Term:
+    def conditional(self, parts: Parts) -> s.Term:
         keyword, _, test, _, then, otherwise = parts
         return s.If(Span(keyword.start_pos, _extent(otherwise or then).end), test, then, otherwise)
 
-    def loop(self, parts: list[Any]) -> s.Term:
+    def loop(self, parts: Parts) -> s.Term:
         keyword, _, test, _, body = parts
         return s.While(Span(keyword.start_pos, _extent(body).end), test, body)
 
-    def returning(self, parts: list[Any]) -> s.Term:
+    def returning(self, parts: Parts) -> s.Term:
         keyword, value = parts
         return s.Return(
             Span(keyword.start_pos, _extent(value).end if value else keyword.end_pos), value
         )
 
-    def assignment(self, parts: list[Any]) -> s.Term:
+    def assignment(self, parts: Parts) -> s.Term:
         target, value = parts
         if not isinstance(target, s.FieldAccess):
             raise habits.not_assignable(target)
         span = Span(_extent(target).start, _extent(value).end)
         return s.FieldAssign(span, target.receiver, target.field, value)
 
-    def operation(self, parts: list[Any]) -> s.Term:
+    def operation(self, parts: Parts) -> s.Term:
         operands: list[s.Term] = [parts[0]]
         operators: list[str] = []
 
@@ -266,39 +266,39 @@ class _Builder(Transformer[Token, Any]):
         reduce(0)
         return operands[0]
 
-    def prefixed(self, parts: list[Any]) -> s.Term:
+    def prefixed(self, parts: Parts) -> s.Term:
         operator, operand = parts
         return s.Op(Span(operator.start_pos, _extent(operand).end), operator.value, (operand,))
 
-    def field_access(self, parts: list[Any]) -> s.Term:
+    def field_access(self, parts: Parts) -> s.Term:
         receiver, field = parts
         return s.FieldAccess(Span(_extent(receiver).start, field.end_pos), receiver, _name(field))
 
-    def invocation(self, parts: list[Any]) -> s.Term:
+    def invocation(self, parts: Parts) -> s.Term:
         receiver, method, _, args, close = parts
         span = Span(_extent(receiver).start, close.end_pos)
         return s.Call(span, receiver, _name(method), tuple(args or ()))
 
-    def static_call(self, parts: list[Any]) -> s.Term:
+    def static_call(self, parts: Parts) -> s.Term:
         method, _, args, close = parts
         return s.Call(Span(method.start_pos, close.end_pos), None, _name(method), tuple(args or ()))
 
-    def construction(self, parts: list[Any]) -> s.Term:
+    def construction(self, parts: Parts) -> s.Term:
         keyword, cls, _, args, close = parts
         return s.New(Span(keyword.start_pos, close.end_pos), _name(cls), tuple(args or ()))
 
-    def variable(self, parts: list[Any]) -> s.Term:
+    def variable(self, parts: Parts) -> s.Term:
         return s.Var(span_of(parts[0]), parts[0].value)
 
-    def integer(self, parts: list[Any]) -> s.Term:
+    def integer(self, parts: Parts) -> s.Term:
         return s.Const(span_of(parts[0]), s.wrap(int(parts[0])))
 
-    def boolean(self, parts: list[Any]) -> s.Term:
+    def boolean(self, parts: Parts) -> s.Term:
         return s.Const(span_of(parts[0]), parts[0] == "true")
 
-    def null(self, parts: list[Any]) -> s.Term:
+    def null(self, parts: Parts) -> s.Term:
         return s.Null(span_of(parts[0]))
 
-    def parenthesised(self, parts: list[Any]) -> s.Term:
+    def parenthesised(self, parts: Parts) -> s.Term:
         term: s.Term = parts[1]
         return replace(term, brackets=Span(parts[0].start_pos, parts[2].end_pos))
