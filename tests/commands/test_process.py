@@ -81,3 +81,10 @@ def test_check_loads_no_heavy_library():
     loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
     assert b"lark" in loaded
     assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
+
+
+def test_a_small_check_loads_no_reader_auditor_or_typesetter():
+    done = call("check", example("paper/promotion.coe"), PYTHONPROFILEIMPORTTIME="1")
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
+    assert "derive.coe.checker" in loaded
+    assert not loaded & {"derive.written", "derive.audit", "export.layout", "export.typst", "typst"}
