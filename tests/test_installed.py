@@ -23,7 +23,7 @@ def test_check_export_and_audit(folder):
         (f"derive audit figure.tex --with {program}", ": valid"),
         (f"derive export {program} -o mine.drv", ""),
         ("derive audit mine.drv", ": valid"),
-        (f"derive show {program} --view tree", "── t-prom"),
+        (f"derive show {program} --view tree", "── t-block"),
         ("echo 'final int a = 2; a' | derive fix - -o -", "int a = 2"),
         (f"derive audit claim.json --source {program}", "audit passed"),
     ):
