@@ -36,7 +36,7 @@ class Reader(Protocol):
     def faults_in(self, lines: Sequence[Line]) -> list[Unusable]: ...
 
     def judge(
-        self, root: Line, setting: Setting, rules: "RuleNames"
+        self, root: Line, setting: Setting, rules: "RuleNames", variables: Iterable[str]
     ) -> tuple[Derivation, dict[Line, Claim]] | None:
         """None if it is schematic."""
 
@@ -84,7 +84,7 @@ class DialectReader(Generic[T, C]):
         return [found for found in map(self._statement, lines) if isinstance(found, Unusable)]
 
     def judge(
-        self, root: Line, setting: Setting, rules: RuleNames
+        self, root: Line, setting: Setting, rules: RuleNames, variables: Iterable[str]
     ) -> tuple[Derivation, dict[Line, Claim]] | None:
         lines = list(root.walk())
         statements = [s for s in map(self._statement, lines) if isinstance(s, Statement)]
@@ -93,7 +93,7 @@ class DialectReader(Generic[T, C]):
             self._wordings[logic] = Wording(Judge(logic), rules.known)
         wording = self._wordings[logic]
         reads = wording.judge.reads
-        known = {x for statement in statements for x in _variables(statement)}
+        known = {x for statement in statements for x in _variables(statement)}.union(variables)
         for line in lines:
             reads[line] = reads.get(line) or self._read(line, logic, rules, known)
         faults = (reads[line].statement for line in lines)
@@ -150,7 +150,7 @@ def audit(
         advance("judging", done, len(trees))
         setting = settle(item.setting)
         reader = _reader_for(item, root, setting, readers, document.is_manuscript)
-        judged = reader.judge(root, setting, rules) if reader else None
+        judged = reader.judge(root, setting, rules, item.variables) if reader else None
         if judged is None:
             schematic.update(root.walk())
             continue

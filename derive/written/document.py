@@ -93,6 +93,7 @@ class Item(Struct, frozen=True, eq=False):
     setting: Setting
     is_schematic: bool = False  # if its look shows that; undefined names show it anyway
     below: Tree | None = None  # what it stands above, with steps left out: it has that one's memory
+    variables: frozenset[str] = frozenset()  # names whose look shows that they are no metavariables
 
 
 class Note(Struct, frozen=True, eq=False):

@@ -284,15 +284,20 @@ class Grammar(ABC, Generic[T]):
     def _operand(self, cursor: Cursor) -> Recursion[Gamma[T]]:
         if symbol := cursor.take("∅", "·", "•", "?"):
             return Gamma({}, is_open=symbol == "?")
-        if cursor.take("("):
+        if cursor.peek() == "[" and cursor.peek(1) == "]":
+            cursor.at += 2
+            return Gamma({})
+        if cursor.peek() == "(" or (cursor.peek() == "{" and cursor.peek(2) == ":"):
+            closing = ")" if cursor.take("(", "{") == "(" else "}"
             inner: Gamma[T] = yield self.context(cursor)
-            cursor.expect(")")
+            cursor.expect(closing)
             return _made(inner.entries, [inner], ["(", inner, ")"])
         if not is_name(cursor.peek()):
             raise cursor.unexpected("an entry, as in `x :{ℓ} C`, or a context's name")
         x = cursor.peek()
-        if "a" <= canonical(x)[:1] <= "z" and canonical(x) not in self.names.defined(cursor.scope):
-            cursor.at += 1  # more likely a variable than a context that nothing defines
+        is_other = "a" <= canonical(x)[:1] <= "z" or (x.isascii() and is_name(cursor.peek(1)))
+        if is_other and canonical(x) not in self.names.defined(cursor.scope):
+            cursor.at += 1  # more likely a variable or a type than a context that nothing defines
             raise cursor.unexpected(f"`:` after `{x}`", f"write an entry as `{x} :{{ℓ}} C`")
         named = yield from self.names.value(cursor, "context", self._named_context, self.classes)
         self._entries -= len(named.entries)

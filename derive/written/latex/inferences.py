@@ -7,6 +7,7 @@ from derive.written.latex import quantities
 from derive.written.latex.expansion import Meaning
 from derive.written.latex.macros import builtin
 from derive.written.latex.page import Style
+from derive.written.latex.phrases import goes_on
 from derive.written.latex.printer import FORMULA, TEXT, Command, Printer, Stack
 from derive.written.latex.standard import MACROS
 from derive.written.latex.tokens import Fault, Token, each, group, options, spelt
@@ -131,6 +132,13 @@ def _conclude(p: Printer, at: int, count: int, below: Row, labels: list[Row], li
     elif any(word in line for word in ("double", "dash", "dot")):
         kind = "steps"
     bar = Bar(above, below, labels, kind)
+    over = above[0].bar if len(above) == 1 else None
+    if kind == "stack" and count == 1 and goes_on(over.below if over else above, below):
+        below[0].gap = Gap.LINE
+        if not over:
+            stack.rows.append(above + below)
+            return
+        bar = Bar(over.above, over.below + below, [*(over.labels or ()), *labels], over.kind)
     if kind == "stack" and len(below) == 1 and (inner := below[0].bar) and inner.kind == "steps":
         bar = Bar(above + inner.above, inner.below, [], "steps")
     stack.rows.append([Word("▭", at, at, Gap.NONE, "upright", p.page.place, bar=bar)])

@@ -2,13 +2,35 @@
 
 from msgspec.structs import replace
 
+from derive.audit.kernel import SYSTEMS
 from derive.written.latex.words import TURNSTILES, Bar, Gap, Row, Word
 
 _HYPHENS = ("-", "--", "_")
-_BRACKETS = {"(": ")", "[": "]", "⟨": "⟩"}
+_BRACKETS = {"(": ")", "[": "]", "⟨": "⟩", "{": "}"}
+_RULES = {rule[2:].replace("-", "") for rules in SYSTEMS.values() for rule in rules}
+_RULES |= {"abs", "app"}
+_WORDS = ("if", "while")  # which begin a side condition more often than they name a rule
+_PARTS = 9  # words in the name of a rule that we know
 _REACH = 60  # words beside a bar, which a side condition may fill
 
 Found = tuple[int, int]
+
+
+def _known(row: Row, start: int, end: int) -> tuple[int, bool] | None:
+    """Where the name of a rule that we know ends, however it is spelt, and whether it has `t`."""
+    letters, found = "", None
+    for at in range(start, min(end, start + _PARTS)):
+        word = row[at]
+        if at > start and word.gap >= Gap.WIDE:
+            break
+        if word.is_name:
+            letters += word.text.casefold().replace("_", "").replace(" ", "")
+            if letters in _RULES or (letters[0] == "t" and letters[1:] in _RULES):
+                found = at + 1, letters not in _RULES
+        elif at == start or word.text not in (*_HYPHENS, ".", ":"):
+            break
+    goes_on = found and found[0] < end and row[found[0]].text in _HYPHENS
+    return None if goes_on else found
 
 
 def _name_at(row: Row, start: int, end: int, is_sure: bool) -> Found | None:
@@ -22,14 +44,18 @@ def _name_at(row: Row, start: int, end: int, is_sure: bool) -> Found | None:
         at += 2
     word = row[first]
     is_ours = word.text.split()[-1] in ("t", "T") and at > first + 1
+    known = _known(row, first, end)
+    if known and known[0] >= at and known[1]:
+        at, is_ours = known[0], True
     is_closed = bool(closing) and at < end and row[at].text == closing
     if is_ours or word.text[:2] in ("t_", "T_"):
         return (start, at + 1) if is_closed else (first, at)
     if is_sure or len(word.text) < 2 or word.font == "prose":
         return None
-    if is_closed and len(word.text) > 2:
+    if is_closed and len(word.text) > 2 and (closing != "{" or known):
         return start, at + 1
-    return (first, at) if word.font == "capitals" and not closing else None
+    is_known = known and word.font in ("text", "upright") and word.text.lower() not in _WORDS
+    return (first, at) if (is_known or word.font == "capitals") and not closing else None
 
 
 def _anywhere(row: Row, start: int, end: int) -> Found | None:
@@ -53,6 +79,17 @@ def rule_in(labels: list[Row]) -> Row:
     return []
 
 
+def names_several(labels: list[Row]) -> bool:
+    """As `t-new, t-sub` does, over one bar that stands for two steps."""
+    names: set[str] = set()
+    for label in labels:
+        at = 0
+        while found := _anywhere(label, at, len(label)):
+            names.add("".join(word.text for word in label[slice(*found)] if word.is_name))
+            at = found[1]
+    return len(names) > 1
+
+
 def _left(row: Row, start: int, bar: int) -> Found | None:
     if row[bar].gap == Gap.HARD:
         return None
@@ -60,12 +97,18 @@ def _left(row: Row, start: int, bar: int) -> Found | None:
         found = _name_at(row, at, bar, False)
         if found and found[1] == bar:
             return found
+        if found and found[1] == bar - 1 and row[bar - 1].text == ":" and _is_ours(row, found):
+            return found[0], bar
     return None
 
 
 def _right(row: Row, start: int, end: int) -> Found | None:
-    if start == end or row[start].gap >= Gap.LINE:
+    if start == end or row[start].gap == Gap.HARD:
         return None
+    if row[start].gap == Gap.LINE:  # only a name that has that line to itself
+        found = _name_at(row, start, end, True)
+        is_alone = found and (found[1] == len(row) or row[found[1]].gap >= Gap.LINE)
+        return found if is_alone else None
     stop = start + 1
     while stop < min(end, start + _REACH) and row[stop].gap != Gap.HARD:
         if row[stop].text in TURNSTILES or (row[stop].font == "prose" and " " in row[stop].text):
@@ -85,6 +128,9 @@ def labelled(row: Row) -> Row:
         if bar and bar.labels is None:
             sides = (_left(row, before + 1, at), _right(row, at + 1, after))
             wanted[at] = [found for found in sides if found]
+        elif bar and bar.kind == "rule" and not any(bar.labels or ()):
+            sides = (_left(row, before + 1, at), _right(row, at + 1, after))
+            wanted[at] = [found for found in sides if found and _is_ours(row, found)]
     if not wanted:
         return row
     names = _shared_out(row, wanted)

@@ -54,6 +54,22 @@ def is_tree_name(word: Word) -> bool:
     return word.font != "code" and bool(_TREE.fullmatch(word.text))
 
 
+def goes_on(upper: Row, lower: Row) -> bool:
+    """Whether two lines, one over the other, are parts of one judgement."""
+    turnstiles = [at for at, word in enumerate([*upper, *lower]) if word.text in TURNSTILES]
+    if not (upper and lower) or turnstiles[1:] or any(word.bar for word in (*upper, *lower)):
+        return False
+    if upper[-1].text in DOTS or lower[0].text in DOTS or is_tree_name(lower[0]):
+        return False
+    if upper[-1].text in _WANTS_MORE or upper[-1].is_colon or lower[0].is_colon:
+        return True
+    if turnstiles and turnstiles[0] < len(upper):
+        subject = upper[turnstiles[0] + 1 :]
+        return not any(word.is_colon for word in subject) and any(w.is_colon for w in lower)
+    is_name = len(upper) == 1 and not upper[0].text.isascii() and not is_tree_name(upper[0])
+    return lower[0].text in _INFIX and (is_name or any(word.is_colon for word in upper))
+
+
 def phrases(row: Row, is_page: bool = False) -> list[Phrase]:
     """All of a row, in order, but for its running text, and on a page its other formulas."""
     found: list[Phrase] = []
@@ -139,7 +155,7 @@ class _Stretch:
             if at < done or not self._is_turnstile(at):
                 continue
             start, least = self._start(at, max(done, least)), at + 1
-            end = self._end(at, has_context=start < at)
+            end = self._before_next(at, self._end(at, has_context=start < at))
             if end == at + 1 or (start == at and words[at + 1].text in CLOSING):
                 continue  # the symbol is only mentioned
             name = None
@@ -151,6 +167,14 @@ class _Stretch:
             yield Phrase("judgement", words[start:end], name)
             done = end
         yield from self._between(done, len(words))
+
+    def _before_next(self, turnstile: int, end: int) -> int:
+        """A judgement that is cut short must not take the context of the next."""
+        words = self.words
+        if end == len(words) or words[end].text not in TURNSTILES or words[end].gap >= Gap.EDGE:
+            return end
+        cuts = (at for at in range(end - 1, turnstile + 1, -1) if words[at].gap >= Gap.EDGE)
+        return next((at for at in cuts if words[at - 1].text != ","), end)
 
     def _is_turnstile(self, at: int) -> bool:
         text = self.words[at].text
@@ -264,7 +288,8 @@ class _Stretch:
             return first + 1
         cuts = [at for at in places[1:] if words[at].gap >= Gap.EDGE and not words[at].is_colon]
         uses = [at for at in places if name and words[at].text == name.text]
-        return min(uses, default=max(cuts, default=start))
+        beside = [at for at in places[1:] if at < first and words[at].gap and self._is_beside(at)]
+        return min(uses, default=max(cuts or beside, default=start))
 
     def _end(self, turnstile: int, has_context: bool) -> int:
         words, binders, first = self.words, 0, turnstile + 1

@@ -8,6 +8,7 @@ from derive.written.latex.words import MODIFIERS, TURNSTILES, Gap, Row, Word, pr
 
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
+_INDEXED = re.compile(r"ℓ.*\^\(?[^\W_]+\)?|[ΓΔμe]'*\^\(?\d+\)?")  # raised, yet a part of the name
 _LONGEST = 100_000
 
 
@@ -43,7 +44,7 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         )
     elif base.text == "=":
         pass  # as in `=` with `def` over it
-    elif base.text[:1] == "ℓ" and is_raised and text.strip("()").isalnum():
+    elif is_raised and _INDEXED.fullmatch(f"{base.text}^{text}"):
         _subscribe(base, text.strip("()"), page, at)
     elif is_raised or (text in MODIFIERS and base.text[:1].isupper()):
         is_whole = len(script) == 1 or text[0] == "{"

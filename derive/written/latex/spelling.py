@@ -18,6 +18,7 @@ from derive.written.latex.words import (
 
 _UNDERSCORE = re.compile(r"_(?=\d)")
 _TERM = re.compile(r"[et]\d+")
+_RES = re.compile(r"\b(?:Res|RES)\b")
 _NOTHING = ("ε", "⋄", "∘", "•", "·")
 
 
@@ -29,6 +30,10 @@ def respelt(words: Row) -> str:
             texts[at] = "∅"
         elif text in ("·", ":="):
             texts[at] = "×" if text == "·" else "="
+        elif text in ("Res", "RES") and at and texts[at - 1] in ("{", ",") and _ends(texts, at):
+            texts[at] = "res"
+        elif words[at].is_colon:
+            texts[at] = _RES.sub("res", text)
         elif (
             texts[at - 1] != "." and text not in declared and _UNDERSCORE.sub("", text) in declared
         ):
@@ -60,6 +65,10 @@ def keep_apart(row: Row) -> None:
 def _is_bound(before: Word, after: Word) -> bool:
     is_entry = after.is_colon and after.text != ":"
     return is_entry or (after.text == "=" and (before.is_name or before.text[0] == "^"))
+
+
+def _ends(texts: list[str], at: int) -> bool:
+    return texts[at + 1 : at + 2] in (["}"], [","])
 
 
 def _configuration(texts: list[str]) -> None:

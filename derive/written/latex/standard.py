@@ -35,7 +35,7 @@ _TABLE = r"""
     mmmmm | | DeclareSymbolFont
     soom | | includegraphics
     sm | | vspace
-    soom | [ref] | ref eqref cref Cref autoref pageref cite citep citet
+    soom | [0] | ref eqref cref Cref autoref pageref cite citep citet
     omm | {#3} | textcolor mathcolor
     omm | \mbox{#3} | colorbox
     ommm | \mbox{#4} | fcolorbox
@@ -90,7 +90,10 @@ _TABLE = r"""
     | \begin{drv@lines} | drvbegin
     | \end{drv@lines} | drvend
     m_^ | {#1} | underbrace overbrace underbracket overbracket
-    m | #1 | drvomit
+    m | #1 | drvomit MakeUppercase MakeLowercase MakeTextUppercase MakeTextLowercase
+    m | \textsc{#1} | TirName LabTirName LeftTirName RightTirName RefTirName DefTirName
+    m | \ensuremath{_{\text{#1}}} | textsubscript
+    m | \ensuremath{^{\text{#1}}} | textsuperscript
 """
 
 

@@ -8,11 +8,11 @@ from msgspec.structs import replace
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Definition, Item, Scope, Text, Tree
 from derive.written.latex.files import Files
-from derive.written.latex.labels import labelled, rule_in
+from derive.written.latex.labels import labelled, names_several, rule_in
+from derive.written.latex.looks import Looks, variables
 from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
 from derive.written.latex.spelling import keep_apart, respelt
 from derive.written.latex.steering import Steering
-from derive.written.latex.symbols import KEYWORDS
 from derive.written.latex.tokens import Fault
 from derive.written.latex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, all_words
 
@@ -31,7 +31,6 @@ class Gatherer:
         self._files, self._steering = files, steering
         self._scopes: dict[Place, Scope] = {}
         self._named: dict[tuple[Place, str], Row] = {}  # with the names that a list of trees has
-        self._fonts: set[tuple[str, bool]] = set()  # names in judgements, and whether italic
         self._words: Row = []  # of the judgements of the tree in hand
         self._found: list[tuple[Tree, Place, Row, Word | None]] = []  # the last is its name
         self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
@@ -52,11 +51,13 @@ class Gatherer:
                 self._named |= {(place, name.text): members for place in _reach(name)}
         for phrase in found:
             trampoline(self._alone(phrase))
+        looks = Looks((tree, place, words) for tree, place, words, _ in self._found)
         for tree, place, words, name in sorted(self._found, key=lambda entry: entry[0].text.order):
             setting = self._steering.at(tree.text.order)
-            is_schematic = self._looks_schematic(tree, words, place)
+            is_schematic = looks.is_schematic(tree, place, words)
             below = self._below.get(tree) or self._below.get(name or tree)
-            self.items.append(Item(tree, self._scope(place), setting, is_schematic, below))
+            scope, known = self._scope(place), variables(place, words)
+            self.items.append(Item(tree, scope, setting, is_schematic, below, known))
 
     def _is_skipped(self, phrase: Phrase) -> bool:
         skips, order = self._steering.skips, self._files.order
@@ -82,6 +83,10 @@ class Gatherer:
         for place in _reach(name):
             self._scope(place).definitions.append(definition)
 
+    def _define_by(self, phrase: Phrase) -> None:
+        if phrase.kind == "definition" and phrase.name:
+            self._define(phrase.name, self._text(phrase.words))
+
     def _members(self, name: Word) -> Row | None:
         found = (self._named.get((place, name.text)) for place in _reach(name))
         return next(filter(None, found), None)
@@ -98,9 +103,8 @@ class Gatherer:
             tree = yield self._inference(phrase.words[0])
         elif phrase.kind == "judgement" or any(word.is_loud for word in phrase.words):
             tree = self._judgement(phrase.words)
-        if phrase.kind == "definition" and phrase.name:
-            self._define(phrase.name, self._text(phrase.words))
-        elif tree and (name := _name(phrase)):
+        self._define_by(phrase)
+        if tree and (name := _name(phrase)):
             self._define(name, tree)
         if tree:
             self._found.append((tree, phrase.words[0].place, self._words, _name(phrase)))
@@ -113,7 +117,6 @@ class Gatherer:
 
     def _judgement(self, words: Row, fault: Fault | None = None) -> Tree:
         self._words += words
-        self._fonts |= {(word.text, word.font == "italic") for word in words}
         faults = [word.fault for word in sorted(words, key=lambda w: not w.is_loud) if word.fault]
         if any(word.text == "⊬" for word in words):
             faults.append(_DENIED)
@@ -124,8 +127,15 @@ class Gatherer:
     def _inference(self, word: Word) -> Recursion[Tree | None]:
         bar = word.bar
         assert bar
-        label = rule_in(bar.labels or [])
-        conclusion = self._conclusion(bar, label, word.fault)
+        labels = bar.labels or []
+        if names_several(labels):
+            bar = replace(bar, kind="steps")
+        label = rule_in(labels)
+        # A label that we cannot read may be the rule's name.
+        fault = next((side[0].fault for side in labels if side and not label), None)
+        conclusion = self._conclusion(bar, label, word.fault or fault)
+        for phrase in (p for side in labels for p in phrases(side)) if conclusion else ():
+            self._define_by(phrase)
         above = phrases(labelled(_unstacked(bar.above)))
         if conclusion and bar.kind == "rule":
             premises: list[Tree] = []
@@ -148,8 +158,11 @@ class Gatherer:
         if any(word.bar for word in bar.below):
             return None
         below = [replace(w, gap=min(w.gap, Gap.LINE)) for w in bar.below]
-        found = [phrase.words for phrase in phrases(below) if phrase.kind == "judgement"]
+        parts = phrases(below)
+        found = [phrase.words for phrase in parts if phrase.kind == "judgement"]
         if len(found) == 1:
+            for phrase in parts:
+                self._define_by(phrase)
             return self._judgement(found[0], fault)
         is_ours = "".join(word.text for word in label).lower().lstrip("([").startswith("t-")
         if below and (is_ours or (label and any(word.fault for word in below))):
@@ -186,14 +199,6 @@ class Gatherer:
                     message = f"no derivation is called `{name.text}`, so it counts as left out"
                     self._files.note(name.first, message)
                 yield Tree(self._text([name], "…"))
-
-    def _looks_schematic(self, tree: Tree, words: Row, place: Place) -> bool:
-        """In a rule or a theorem, an italic C is any class, if the class C has another font."""
-        names = [w for w in words if w.is_name and w.text[0].isascii() and w.text not in KEYWORDS]
-        has_own_font = any((w.text, False) in self._fonts for w in names if w.text[0].isupper())
-        is_axiom = tree.rule is not None and not tree.premises
-        is_general = place.is_theorem or is_axiom or any(w.text == "e" for w in names)
-        return has_own_font and is_general and all(word.font == "italic" for word in names)
 
 
 def _reach(name: Word) -> list[Place]:
