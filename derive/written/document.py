@@ -5,11 +5,15 @@ A reader finds the shape of a document and parses no judgement. It flattens scri
 """
 
 from bisect import bisect_right
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 from derive.core.errors import Span
 from derive.core.source import Source
+
+# A `where` defines a name for what stands before it, and a `let` for what comes after.
+Side: TypeAlias = Literal["before", "after", "either"]
 
 
 class Text(Struct, frozen=True, eq=False):
@@ -59,6 +63,7 @@ class Definition(Struct, frozen=True, eq=False):
 
     name: Text
     body: Text | Tree
+    side: Side = "either"
 
 
 class Scope(Struct, frozen=True, eq=False):

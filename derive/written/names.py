@@ -16,6 +16,7 @@ from derive.written.statements import Place, Unusable, whole
 V = TypeVar("V")
 Key: TypeAlias = tuple[Definition, Hashable]
 
+_ASIDE = 300  # characters, or about a paragraph
 _SUGGESTIONS, _CANDIDATES = 50, 200  # comparing names takes long
 
 
@@ -55,7 +56,7 @@ class Names:
         order = place.text.order
         at = bisect_left(found, order, key=lambda d: d.name.order)
         near = found[max(0, at - 2) : at + 2]
-        return min(near, key=lambda d: (d in self._open, abs(d.name.order - order)))
+        return min(near, key=lambda d: (d in self._open, _distance(d, place.text)))
 
     def undefined(self, name: str, role: str, place: Place, scope: Scope) -> Unusable:
         self._suggestions -= 1
@@ -174,6 +175,18 @@ def circle(names: list[str], place: Place) -> Unusable:
     shown = [*names[:5], *["…"] * (len(names) > 5), names[0]]
     message = f"`{names[0]}` is defined in a circle: {' uses '.join(shown)}"
     return Unusable("unread", message, place, "write one of them out")
+
+
+def _distance(definition: Definition, use: Text) -> int:
+    """The characters between the two. A `where` above and a `let` below count as further."""
+    last = definition.body if isinstance(definition.body, Text) else definition.name
+    if definition.name.order < use.order:
+        return use.order - _end(last) + _ASIDE * (definition.side == "before")
+    return definition.name.order - _end(use) + _ASIDE * (definition.side == "after")
+
+
+def _end(text: Text) -> int:
+    return text.order + text.span.end - text.span.start
 
 
 def _line(definition: Definition) -> int:

@@ -168,6 +168,18 @@ def _alphabet(tex: Expander, more: int) -> None:
     _define(tex, name, "\\mathtt" if "tt" in font else "\\mathrm")
 
 
+def _font_family(tex: Expander) -> None:
+    name = _command(tex)
+    font = spelt(builtin("omo", "").arguments(tex.input, tex.current[1])[1])
+    _define(tex, name, "\\ttfamily" if "Mono" in font or "Code" in font else "\\rmfamily")
+
+
+def _box(tex: Expander) -> None:
+    name, parameters = _command(tex), _counted(tex)
+    tex.input.argument()
+    _define(tex, name, Macro((*parameters, PLAIN), ("\\mbox", "{", len(parameters), "}")))
+
+
 def _character(tex: Expander) -> None:
     code = spelt(tex.input.argument())
     macro = Macro((), body_of(tex.input.argument()))
@@ -242,6 +254,8 @@ DEFINERS: dict[str, Definer] = {
     "\\DeclarePairedDelimiter": _paired,
     "\\DeclareMathAlphabet": partial(_alphabet, more=4),
     "\\DeclareTextFontCommand": partial(_alphabet, more=1),
+    **each("newfontfamily newfontface", _font_family),
+    "\\newtcbox": _box,
     **each("newunicodechar DeclareUnicodeCharacter", _character),
     "\\chardef": partial(_chardef, is_math=False),
     "\\mathchardef": partial(_chardef, is_math=True),

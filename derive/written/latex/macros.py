@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from derive.written.latex.tokens import GROUP, LITERAL, Fault, Input, Token, flat, tokenised
+from derive.written.latex.tokens import GROUP, LITERAL, Fault, Input, Token, flat, group, tokenised
 
 Body: TypeAlias = tuple[str | int, ...]  # a number stands for an argument, from 0
 
@@ -19,6 +20,7 @@ class Parameter(Struct, frozen=True):
     kind: Literal["plain", "prefix", "flag", "delimited", "optional", "verbatim", "body"]
     marks: tuple[str, ...] = ()
     default: Body = (NO_VALUE,)
+    split: tuple[str, int] | None = None  # at which mark, and into how many parts: 0 for any
 
 
 PLAIN = Parameter("plain")
@@ -38,8 +40,22 @@ class Macro(Struct, frozen=True):
                 _expect(input, parameter.marks)
             else:
                 value = _argument(parameter, input, at)
-                found.append(filled(parameter.default, found, at) if value is None else value)
+                value = filled(parameter.default, found, at) if value is None else value
+                found.append(_split(value, *parameter.split, at) if parameter.split else value)
         return found
+
+
+def _split(tokens: list[Token], mark: str, count: int, at: int) -> list[Token]:
+    parts: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens:
+        depth += (token[0] == "{") - (token[0] == "}")
+        if token[0] == mark and not depth and len(parts) != count:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    parts += [[(NO_VALUE, at, None)]] * (count - len(parts))
+    return [group(part, at) for part in parts]
 
 
 def filled(body: Body, arguments: list[list[Token]], at: int) -> list[Token]:
@@ -95,7 +111,7 @@ def signature(tokens: list[Token]) -> tuple[Parameter, ...]:
     try:
         while todo:
             found += _specified(str(todo.pop()[0]), todo)
-    except IndexError:
+    except (IndexError, ValueError):
         raise Fault("its list of arguments is cut short") from None
     return tuple(found)
 
@@ -106,6 +122,15 @@ def _specified(letter: str, todo: list[Body]) -> list[Parameter]:
 
     if letter in ("+", "!"):
         return []
+    if letter == ">":
+        name, *given = (part for part in marks() if part not in ("{", "}"))
+        parameters = _specified(str(todo.pop()[0]), todo) if todo[-1] != (">",) else []
+        if parameters and name == "\\TrimSpaces":
+            return parameters
+        if parameters and name == "\\SplitList":
+            return [replace(parameters[0], split=(given[0], 0))]
+        if parameters and name == "\\SplitArgument" and given[0] in set("12345678"):
+            return [replace(parameters[0], split=(given[1], int(given[0]) + 1))]
     if letter in ("m", "v", "b"):
         return [{"m": PLAIN, "v": Parameter("verbatim"), "b": Parameter("body")}[letter]]
     if letter in ("s", "t"):
@@ -142,6 +167,8 @@ def _expect(input: Input, marks: tuple[str, ...]) -> None:
 
 def _argument(parameter: Parameter, input: Input, at: int) -> list[Token] | None:
     marks = parameter.marks
+    if parameter.kind == "plain":
+        return input.argument()
     if parameter.kind == "flag":
         return [(TRUE if input.accept(marks[0]) else FALSE, at, None)]
     if parameter.kind == "verbatim":

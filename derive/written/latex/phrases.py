@@ -6,11 +6,12 @@ does. Where there is doubt, a judgement takes too much, and so is unread rather 
 
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Literal
 
 from msgspec import Struct
 
+from derive.written.document import Side
 from derive.written.latex.words import (
     CLOSING,
     DOTS,
@@ -38,6 +39,7 @@ _PROSE = _set(
     "where with and for fresh implies then iff holds since because hence when by is are "
     "thus or such that which let set assuming"
 )
+_CUE = re.compile(r"\b(?:where|[Ww]ith|Here|For|[Ll]et|[Tt]ake|[Cc]onsider|[Ss]uppose|[Aa]ssume)\b")
 _TREE = re.compile(r"[\U0001d49c-\U0001d4b5ℬℰℱℋℐℒℳℛΠπδ∇D]\u0304?[\d'a-z]?[\d']*\u0304?")
 _CODE_NAME = re.compile(r"[^\x00-\x7f].*|(?:e|t|mu|D)_?\d*'*")
 
@@ -52,6 +54,20 @@ class Phrase(Struct, frozen=True):
 
 def is_tree_name(word: Word) -> bool:
     return word.font != "code" and bool(_TREE.fullmatch(word.text))
+
+
+def sides(row: Row) -> dict[Word, Side]:
+    """For each word that may be defined, what its sentence says that the definition is for."""
+    found: dict[Word, Side] = {}
+    side: Side = "either"
+    for word, after in pairwise(row):
+        if word.text in TURNSTILES or word.bar or (word.text == "." and word.font == "prose"):
+            side = "either"
+        elif word.font in ("prose", "text") and (cues := _CUE.findall(word.text)):
+            side = "before" if cues[-1] in ("where", "with", "Here") else "after"
+        elif after.text in EQUALS:
+            found[word] = side
+    return found
 
 
 def goes_on(upper: Row, lower: Row) -> bool:
@@ -269,6 +285,8 @@ class _Stretch:
             word = self.words[index]
             if word.text in RELATIONS or word.text in ("→", "↦"):
                 return False
+            if word.is_colon and index - 2 >= least and self.words[index - 2].text == ".":
+                return False  # the type of a field
             has_colon = has_colon or word.is_colon
             if index > least and self._is_break(index):
                 break

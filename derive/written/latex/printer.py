@@ -16,7 +16,7 @@ from derive.written.latex.macros import Macro
 from derive.written.latex.page import Frame, Page, Style
 from derive.written.latex.symbols import ACCENTS, SYMBOLS
 from derive.written.latex.tokens import ACTION, END, GROUP, LITERAL, Fault, Input, Runaway, Token
-from derive.written.latex.words import Font, Gap, Row
+from derive.written.latex.words import TURNSTILES, Font, Gap, Row
 
 Command: TypeAlias = "Callable[[Printer, int], None]"
 
@@ -24,6 +24,10 @@ FORMULA, TEXT = Style("italic", True, True), Style("text", False, True)
 
 _PIECE = re.compile(r"([A-Za-z0-9]+)|(\s+)|(.)")
 _BALANCE = "balance the braces here"
+_IN_TEXT = Fault(
+    "this turnstile is in no formula that we know of",
+    "define the command or the environment around it in the manuscript, or put it between `$`",
+)
 _FORMULA_ENDS = re.compile(r"(?<!\\)\$+(?![}\w\\])|\\[\])]|(?=\\end\b)|\n[ \t]*\n")
 
 
@@ -125,14 +129,16 @@ class Printer:
                 self.page.text(letters, at) if letters else self.page.symbol(char, at)
 
     def _other(self, name: str, at: int) -> None:
-        if name in SYMBOLS:
+        if SYMBOLS.get(name) in TURNSTILES and self.page.style.font == "prose":
+            self.page.fault(_IN_TEXT, name, at, is_loud=True)
+        elif name in SYMBOLS:
             self.page.symbol(SYMBOLS[name], at)
         elif name in DEFINERS:
             DEFINERS[name](self.tex)
         elif name in ACCENTS and not (len(name) == 2 and self.page.style.is_math):
             self._accent(name, at)
-        elif self.input.peek()[0] == "=" and _is_register(name):
-            self.input.take()
+        elif _is_register(name) and self.input.peek()[0][0] in "=0123456789":
+            self.input.accept("=")
             quantities.length(self.tex)
         elif conditionals.is_foreign(self.tex, name):
             self.files.note(at, f"`{name}` is not defined, and is taken to be false")
@@ -342,6 +348,6 @@ def _is_plain(tokens: list[Token]) -> bool:
 
 
 def _is_register(name: str) -> bool:
-    return name.endswith(
+    return name == "\\jot" or name.endswith(
         ("skip", "space", "sep", "width", "indent", "limit", "penalty", "surround")
     )

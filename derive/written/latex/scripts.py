@@ -9,6 +9,7 @@ from derive.written.latex.words import MODIFIERS, TURNSTILES, Gap, Row, Word, pr
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
 _INDEXED = re.compile(r"ℓ.*\^\(?[^\W_]+\)?|[ΓΔμe]'*\^\(?\d+\)?")  # raised, yet a part of the name
+_PROOF = re.compile(r"⋮|𝒟[\w']*")
 _LONGEST = 100_000
 
 
@@ -27,6 +28,8 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
     if base and base.bar:
         page.row += script  # a rule's name may be written as a script of its bar
         return
+    if base and is_raised and _PROOF.fullmatch(text) and _is_judged(page.row):
+        return  # set over a judgement, for the proof that is left out
     if base is None:
         base = page.add("", at)
     page.gap, page.is_apart = Gap.NONE, False
@@ -56,6 +59,10 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         page.cut[base] = (base_text, script)
     for word in script:
         base.last, base.fault = max(base.last, word.last), base.fault or word.fault
+
+
+def _is_judged(row: Row) -> bool:
+    return any(word.text in TURNSTILES for word in row[-200:])
 
 
 def _coeffect(text: str, script: Row) -> str:

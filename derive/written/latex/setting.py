@@ -20,7 +20,15 @@ def begin_formula(p: Printer, frame: Frame, is_display: bool) -> None:
     gap = Gap.NONE if is_inner else Gap.HARD if is_display else Gap.EDGE
     page.style = p.styled("italic", True)
     page.space(gap)
-    frame.then = partial(page.space, gap)
+    outer = page.place
+    if gap == Gap.HARD and not (outer.is_theorem or outer.figures):
+        begin_figure(p, frame)  # a display's own definitions are the nearest to it
+
+    def end() -> None:
+        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
+        page.space(gap)
+
+    frame.then = end
 
 
 def _open(p: Printer, at: int, closer: str) -> None:
@@ -37,10 +45,24 @@ def _dollar(p: Printer, at: int) -> None:
     if not style.is_math:
         is_display = not style.in_formula and p.input.peek()[0] == "$" and p.input.take()
         _open(p, at, "$$" if is_display else "$")
-    elif frame := p.innermost(lambda frame: frame.kind == "formula"):
+    elif frame := p.innermost(lambda frame: frame.kind in ("formula", "environment")):
+        if frame.kind == "environment" and not p.innermost(_is_dollar):
+            _open(p, at, "$")  # an environment that we do not know may well hold text
+            return
+        frame = p.innermost(lambda frame: frame.kind == "formula") or frame
         if frame.name == "$$" and p.input.peek()[0] == "$":
             p.input.take()
         p.close(frame)
+
+
+def _is_dollar(frame: Frame) -> bool:
+    return frame.kind == "formula" and frame.name in ("$", "$$")
+
+
+def _process_list(p: Printer, at: int) -> None:
+    items, command = p.input.argument(), p.input.argument()
+    p.tex.spend(at, len(items) * len(command))
+    p.input.push([token for item in items if item[0] != " " for token in (*command, item)])
 
 
 def _paragraph(p: Printer, at: int) -> None:
@@ -217,9 +239,13 @@ def _negation(p: Printer, at: int) -> None:
 
 
 _FONTS: dict[Font, tuple[str, str, str]] = {  # for a formula, for text, and as a switch
-    "code": ("mathtt", "texttt", "tt ttfamily"),
-    "upright": ("mathsf mathrm mathbf mathbb mathfrak", "textsf", "sf sffamily"),
-    "italic": ("mathit mathnormal", "textit textsl emph", "it sl mit"),
+    "code": ("mathtt symtt", "texttt", "tt ttfamily"),
+    "upright": (
+        "mathsf mathrm mathbf mathbb mathbbm mathds mathfrak mathup symup symsf symbf symbb",
+        "textsf",
+        "sf sffamily",
+    ),
+    "italic": ("mathit mathnormal mathsfit mathbfit symit", "textit textsl emph", "it sl mit"),
     "capitals": ("mathsc", "textsc", "sc scshape"),
     "script": ("mathcal mathscr", "", "cal"),
     "text": ("", "textrm textnormal", "rm bf rmfamily normalfont"),
@@ -267,6 +293,7 @@ COMMANDS: dict[str, Command] = {
     "\\char": _char,
     "\\symbol": _symbol,
     "\\not": _negation,
+    "\\ProcessList": _process_list,
     **each("sbox savebox", _save_box),
     "\\setbox": _set_box,
 }

@@ -17,7 +17,16 @@ _TABLE = r"""
     | | pmb underline uline mathclap mathllap mathrlap lefteqn cramped
     | | unexpanded noexpand endcsname ProcessOptions BooleanTrue BooleanFalse nullfont
     | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
+    | | Aboxed shoveleft shoveright mathsmaller mathlarger textsmaller textlarger mathmbox
+    | | IEEEyesnumber IEEEnonumber phantomsection
     | | alwaysRootAtTop alwaysRootAtBottom drvsettings immediate
+    o | | MoveEqLeft
+    m | | relsize relscale
+    oom | {#3} | mathmakebox eqmathbox
+    om | {#2} | tcboxmath tcbhighmath
+    mmm | \mbox{#3} | maxsizebox minsizebox
+    mm | \begin{gathered}#1\\#2\end{gathered} | binom dbinom tbinom
+    mm | \if\relax\detokenize{#1}\relax\else#2\fi | @ifnotempty
     o | | nolinebreak nopagebreak pagebreak displaybreak allowdisplaybreaks smash footnotemark
     m | | label phantom hphantom vphantom index pagestyle thispagestyle fontseries
     m | | fontshape fontencoding linespread stepcounter refstepcounter tikzset usetikzlibrary
@@ -74,7 +83,7 @@ _TABLE = r"""
     | \par | smallskip medskip bigskip newpage clearpage endgraf and
     m | \par | addvspace
     o | \newline | linebreak
-    | \newline | cr crcr break tabularnewline
+    | \newline | cr crcr atop break tabularnewline
     | \, | : ; > thinspace medspace thickspace enspace enskip space nobreakspace bmod
     | \quad | qquad hfil hfill eqno leqno
     | \hline | toprule midrule bottomrule hdashline
@@ -99,6 +108,7 @@ _TABLE = r"""
 
 def _macros() -> dict[str, Macro]:
     found = {"\\empty": Macro((), ()), "\\@empty": Macro((), ())}
+    found["\\@nnil"] = Macro((), ("\\@nil",))
     for line in _TABLE.strip().splitlines():
         letters, body, names = line.split("|")
         macro = builtin(letters.strip(), body.strip())

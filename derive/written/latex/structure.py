@@ -10,15 +10,19 @@ from derive.written.latex.page import Style
 from derive.written.latex.printer import Command, Printer
 from derive.written.latex.setting import begin_figure, begin_formula, end_table
 from derive.written.latex.standard import PACKAGES
-from derive.written.latex.tokens import GROUP, each, named, options, spelt
+from derive.written.latex.tokens import GROUP, Token, each, flat, named, options, spelt
 from derive.written.latex.words import Gap, Place
 
 MOST_DEPTH = 30  # of files that input one another
 
 # What `\newtheorem` declares is a theorem or a definition, unless it has such a title.
 _CONCRETE = re.compile(
-    "ex|ese[mr]|ej|beisp|aufg|übung|rem|not[ae]|obs|sol|ans|quest|prob|task|case", re.IGNORECASE
+    r"\b(?:ex|ese[mr]|ej|aufg|übung|rem|not[ae]|obs|sol|ans|quest|prob|task|case|illu)"
+    "|ex[ae]mpl|beisp",
+    re.IGNORECASE,
 )
+_GENERAL = re.compile("theorem|lemma|proposition|corollary|definition|proof(?!tree)", re.IGNORECASE)
+_MATH_COLUMNS = re.compile(r"(?:\||@\{\}|>\{\$[\\\w]*\}[lcr]<\{\$\})+")
 _FILE_NAME = re.compile(r"[^\s{}\\%]*")
 
 
@@ -122,7 +126,7 @@ def _begin(p: Printer, at: int) -> None:
     elif p.tex.is_defined(f"\\{name}"):  # as `\begin{small}` is
         p.input.push([(f"\\{name}", at, None)])
     elif not p.page.style.in_formula:
-        _block(p, at)
+        _theorem(p, at) if _GENERAL.search(name) else _block(p, at)
 
 
 def _is_authors(p: Printer, name: str) -> bool:
@@ -160,6 +164,11 @@ def _minipage(p: Printer, at: int, letters: str = "ooom") -> None:
     p.page.style = Style()
 
 
+def _boxed(p: Printer, at: int) -> None:
+    p.input.argument()
+    p.page.style = p.styled("text", False)
+
+
 def _float(p: Printer, at: int) -> None:
     p.page.space(Gap.HARD)
     begin_figure(p, p.page.frames[-1])
@@ -171,8 +180,15 @@ def _formula(p: Printer, at: int, letters: str = "", is_display: bool = True) ->
     _arguments(p, at, letters)
 
 
+def _texts(tokens: list[Token]) -> str:
+    return "".join(token[0] for token in flat(tokens)).replace(" ", "")
+
+
 def _table(p: Printer, at: int, letters: str, is_math: bool) -> None:
     page = p.page
+    if not is_math:
+        columns = builtin(letters, "").arguments(p.input, at)[-1]
+        is_math, letters = bool(_MATH_COLUMNS.fullmatch(_texts(columns))), ""
     style = p.styled("italic" if is_math else "text", is_math)
     page.style = Style(style.font, is_math, style.in_formula)
     page.box(page.frames[-1])
@@ -199,14 +215,22 @@ def _theorem(p: Printer, at: int) -> None:
 
 def _new_theorem(p: Printer, at: int, fonts: int = 0) -> None:
     _, name, _, title, *_ = builtin("smomo" + "m" * fonts, "").arguments(p.input, at)
-    is_concrete = _CONCRETE.match(spelt(title)) or _CONCRETE.match(spelt(name))
-    p.environments[spelt(name)] = _block if is_concrete else _theorem
+    p.environments[spelt(name)] = _kind(f"{spelt(name)} {spelt(p.tex.expanded(title, at))}")
+
+
+def _kind(title: str) -> Command:
+    return _block if _CONCRETE.search(title) and not _GENERAL.search(title) else _theorem
+
+
+def _restatable(p: Printer, at: int) -> None:
+    name = spelt(builtin("omm", "").arguments(p.input, at)[1])
+    p.environments.get(name, _kind(name))(p, at)
 
 
 def _declare_theorem(p: Printer, at: int) -> None:
     p.input.optional()
     name = p.tex.name()
-    p.environments[name] = _block if _CONCRETE.match(name) else _theorem
+    p.environments[name] = _kind(name)
 
 
 def _comment(p: Printer, at: int, is_excluded: bool) -> None:
@@ -232,10 +256,12 @@ def _named(names: str, command: Command) -> dict[str, Command]:
 _ENVIRONMENTS: dict[str, Command] = {
     "document": _document,
     **_named(
-        "equation align gather multline flalign eqnarray displaymath dmath mathparpagebreakable",
+        "equation align gather multline flalign eqnarray displaymath mathparpagebreakable",
         _formula,
     ),
     "mathpar": partial(_formula, letters="o"),
+    **_named("dmath tikzcd", partial(_formula, letters="o")),
+    "empheq": partial(_formula, letters="om"),
     **_named("alignat IEEEeqnarray", partial(_formula, letters="m")),
     "math": partial(_formula, is_display=False),
     **_named("array subarray alignedat", partial(_table, letters="om", is_math=True)),
@@ -247,7 +273,8 @@ _ENVIRONMENTS: dict[str, Command] = {
     "tabularx": partial(_table, letters="mom", is_math=False),
     **_named("minipage varwidth subfigure", _minipage),
     **_named("drv@lines tikzpicture", partial(_minipage, letters="")),
-    "adjustbox": partial(_arguments, letters="m"),
+    "adjustbox": _boxed,
+    "restatable": _restatable,
     **_named("figure table wrapfigure sidewaysfigure", _float),
     **_named(
         "theorem lemma proposition corollary definition conjecture claim fact property proof "

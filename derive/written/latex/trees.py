@@ -6,11 +6,11 @@ from itertools import zip_longest
 from msgspec.structs import replace
 
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.document import Definition, Item, Scope, Text, Tree
+from derive.written.document import Definition, Item, Scope, Side, Text, Tree
 from derive.written.latex.files import Files
 from derive.written.latex.labels import labelled, names_several, rule_in
 from derive.written.latex.looks import Looks, variables
-from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases
+from derive.written.latex.phrases import EQUALS, RELATIONS, Phrase, is_tree_name, phrases, sides
 from derive.written.latex.spelling import keep_apart, respelt
 from derive.written.latex.steering import Steering
 from derive.written.latex.tokens import Fault
@@ -33,10 +33,12 @@ class Gatherer:
         self._named: dict[tuple[Place, str], Row] = {}  # with the names that a list of trees has
         self._words: Row = []  # of the judgements of the tree in hand
         self._found: list[tuple[Tree, Place, Row, Word | None]] = []  # the last is its name
+        self._sides: dict[Word, Side] = {}
         self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
 
     def gather(self, row: Row) -> None:
         keep_apart(row)
+        self._sides = sides(row)
         found = [
             phrase
             for phrase in phrases(labelled(row), is_page=True)
@@ -79,7 +81,7 @@ class Gatherer:
         return self._scopes[place]
 
     def _define(self, name: Word, body: Text | Tree) -> None:
-        definition = Definition(self._text([name]), body)
+        definition = Definition(self._text([name]), body, self._sides.get(name, "either"))
         for place in _reach(name):
             self._scope(place).definitions.append(definition)
 

@@ -28,7 +28,7 @@ DOTS = frozenset(("…", "⋯", "⋮", "..."))
 
 
 class Place(Struct, frozen=True):
-    """Where names are looked up. A figure is a float or a `\\begingroup`."""
+    """Where names are looked up. A figure is a float, a display or a `\\begingroup`."""
 
     section: int = 0
     is_theorem: bool = False
