@@ -35,6 +35,9 @@ class Reader(Protocol):
 
     def faults_in(self, lines: Sequence[Line]) -> list[Unusable]: ...
 
+    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+        """The names that it has found to stand for nothing, one for each line that has any."""
+
     def judge(
         self, root: Line, setting: Setting, rules: "RuleNames", variables: Iterable[str]
     ) -> tuple[Derivation, dict[Line, Claim]] | None:
@@ -64,6 +67,7 @@ class DialectReader(Generic[T, C]):
         self._dialect, self._grammar = dialect, dialect.grammar
         self.dialect_rules, self.fondness = dialect.rules, dialect.fondness
         self._statements: dict[Line, Statement[T] | Unusable] = {}
+        self._undefined: dict[Line, Unusable] = {}
         self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
         self._claims: dict[Judged[T, C], Claim] = {}
         self._goals: dict[Line | None, Goal[T, C] | None] = {}
@@ -78,7 +82,12 @@ class DialectReader(Generic[T, C]):
         # What stopped the reader matters only if the judgement is not schematic anyway.
         is_undefined = isinstance(found, Unusable) and found.kind == "undefined"
         is_schematic = is_undefined and self._grammar.names.is_manuscript
+        if is_schematic and isinstance(found, Unusable):
+            self._undefined[line] = found
         return line.fault if line.fault and not is_schematic else found
+
+    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+        return [self._undefined[line] for line in lines if line in self._undefined]
 
     def faults_in(self, lines: Sequence[Line]) -> list[Unusable]:
         return [found for found in map(self._statement, lines) if isinstance(found, Unusable)]
@@ -123,6 +132,8 @@ class DialectReader(Generic[T, C]):
                     statement = Unusable("unread", message, whole(line.text), hint)
         except Unusable as fault:
             statement = fault.with_traceback(None)
+            if fault.kind == "undefined":
+                self._undefined[line] = fault
         return Read(statement, rule)
 
     def _named(self, scope: Scope) -> dict[Term, str]:
@@ -145,6 +156,7 @@ def audit(
     derivations: list[Derivation] = []
     claims: dict[Line, Claim] = {}
     schematic: set[Line] = set()
+    doubts: list[Note] = []
     trees = roots(document)
     for done, (item, root) in enumerate(trees):
         advance("judging", done, len(trees))
@@ -153,6 +165,7 @@ def audit(
         judged = reader.judge(root, setting, rules, item.variables) if reader else None
         if judged is None:
             schematic.update(root.walk())
+            doubts += () if item.is_schematic else _doubt(root, readers)
             continue
         derivations.append(judged[0])
         for line, claim in judged[1].items():
@@ -167,7 +180,7 @@ def audit(
     count = len(schematic - claims.keys())
     if not ordered:
         findings.append(_nothing_to_judge(document, count))
-    notes = tuple(_remark("note", note) for note in document.notes)
+    notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
     sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
     found = tuple(dict.fromkeys(findings))
     whole_file = Audit(tuple(derivations), ordered, found, sources, notes, count, document.skipped)
@@ -192,6 +205,16 @@ def _reader_for(
     best = min(faults, key=lambda r: sum(fault.kind != "invalid" for fault in faults[r]))
     is_schematic = is_manuscript and any(fault.kind == "undefined" for fault in faults[best])
     return None if is_schematic else best
+
+
+def _doubt(root: Line, readers: Sequence[Reader]) -> Iterator[Note]:
+    """A tree that is concrete but for a few lines may be schematic by a misspelt name."""
+    lines = list(root.walk())
+    found = min(filter(None, (r.undefined_in(lines) for r in readers)), key=len, default=[])
+    if found and len(lines) > 2 and 2 * len(found) <= len(lines):
+        place = found[0].place
+        message = f"this tree is not judged: it counts as schematic, since {found[0].message}"
+        yield Note(place.text.source, place.span, message)
 
 
 def _variables(statement: Statement[T]) -> Iterable[str]:

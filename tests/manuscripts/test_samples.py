@@ -91,6 +91,20 @@ def test_an_italic_class_in_a_rule_is_any_class(audit):
     assert audit(LISTING + rule + names + concrete) == ["derived"]
 
 
+@pytest.mark.parametrize("premise", [r"\Gamma_2 \vdash x", r"\Gamma_1 \vdash e_2"])
+def test_a_tree_that_a_misspelt_name_makes_schematic_is_pointed_out(cli, program, premise):
+    fine = r"\Gamma_1 \vdash x : B"
+    tree = rf"\frac{{{fine} \quad {premise} : B}}{{\Gamma_1 \vdash \texttt{{new C(x, x)}} : C}}"
+    text = rf"{LISTING}${tree}$, where $\Gamma_1 = x :_{{\{{res\}}}} B$."
+    said = cli("audit", program(text, "paper.tex")).err
+    assert "it counts as schematic, since nothing defines the " in said
+
+
+def test_an_arrow_may_stand_between_two_judgements(audit):
+    judgement = r"x :_{\{res\}} B \vdash x : "
+    assert audit(rf"{LISTING}${judgement} C \to {judgement} B$") == ["invalid", "derived"]
+
+
 def test_with_takes_the_place_of_the_listings(audit, program):
     text = LISTING + r"$\vdash \texttt{new B(true)} : B$"
     assert audit(text) == ["invalid"]

@@ -190,7 +190,10 @@ class _Stretch:
         if end == len(words) or words[end].text not in TURNSTILES or words[end].gap >= Gap.EDGE:
             return end
         cuts = (at for at in range(end - 1, turnstile + 1, -1) if words[at].gap >= Gap.EDGE)
-        return next((at for at in cuts if words[at - 1].text != ","), end)
+        colons = [at for at in range(turnstile, end) if words[at].is_colon]
+        between = range(colons[0], colons[-1]) if colons else ()
+        arrow = next((at for at in between if words[at].text == "→"), end)  # as an implication
+        return next((at for at in cuts if words[at - 1].text != ","), arrow)
 
     def _is_turnstile(self, at: int) -> bool:
         text = self.words[at].text
@@ -250,7 +253,7 @@ class _Stretch:
                     break
             depth += (word.text in CLOSING) - (word.text in OPENING)
             start -= 1
-        while start < turnstile and words[start].text in (",", ".", ";", ":"):
+        while start < turnstile and words[start].text in (",", ".", ";", ":", "→"):
             start += 1
         return start
 
