@@ -111,6 +111,7 @@ class Rules(Generic[T, C]):
             for x in sorted(stated.keys() ^ due.keys()):
                 is_idle = self.system == "standard" or (due.get(x) or stated[x])[1] == "0"
                 is_optional = is_idle and (x in stated or x not in self.terms.free(term))
+                is_optional &= term.kind not in ("memory", "conf")  # there dom Γ = dom μ
                 need(is_optional, "adds" if x in stated else "lacks", x)
             due = {x: entry for x, entry in due.items() if x in stated}
         for x, (t, _) in due.items():
@@ -292,9 +293,7 @@ class Objects(Rules[Type, int]):
     """`sharing` is `modifiers` with every class type mut, and `standard` is `sharing` where
     coeffects say nothing. The signatures are assumed: t-meth confirms one."""
 
-    def __init__(
-        self, system: str, terms: Syntax, fields: Mapping[str, Mapping[str, Type]]
-    ) -> None:
+    def __init__(self, system: str, terms: Syntax, fields: dict[str, dict[str, Type]]) -> None:
         self.system, self.subjects, self.terms, self.fields = system, SYSTEMS[system], terms, fields
         self.has_modifiers = system in ("modifiers", "recovery")
         self.methods: dict[str, Method] = {}  # as `C.m`, or `m` for a static one
@@ -423,9 +422,11 @@ class Objects(Rules[Type, int]):
         """Γᵢ ⊩ μ(xᵢ) : Tᵢ  ⟹  (x₁ :{ℓ₁} T₁, …, xₙ :{ℓₙ} Tₙ) + Σᵢ {ℓᵢ} × Γᵢ ⊢ μ"""
         products: list[tuple[Hashable, Context]] = []
         for x, o in zip(c.term.labels, objects, strict=True):
-            link = fresh()
-            products += [(link, {x: (o.type, RES)}), (link, o.context)]
-        return total(products, linear=False), NO_TYPE
+            products += [(link := fresh(), {x: (o.type, RES)}), (link, o.context)]
+        context = total(products, linear=False)
+        for x in sorted(context.keys() - c.term.labels) if self.system == "standard" else ():
+            raise Unmet("domain", x)  # only there does the rule ask that dom Γ = dom μ
+        return context, NO_TYPE
 
     def t_obj(self, c: J, *values: J) -> Gives:
         """Γᵢ ⊩ vᵢ : Tᵢ[m]  ⟹  Γ₁ + … + Γₙ ⊩ [v₁, …, vₙ]^C : Cᵐ"""

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.core.errors import Span
 from derive.core.source import Source
-from derive.written.cursor import DOTS, NAME, TURNSTILE
+from derive.written.cursor import DOTS, NAME, TURNSTILE, canonical
 from derive.written.document import (
     Definition,
     Document,
@@ -20,6 +21,8 @@ from derive.written.document import (
     Text,
     Tree,
 )
+from derive.written.names import circle
+from derive.written.statements import whole
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _LET = re.compile(rf"let\s+({NAME})\s*:?=\s*")
@@ -28,6 +31,7 @@ _SETTING = re.compile(r"(system|semiring|strategy)\s+([\w-]+)\s*(?:;\s*|\Z)")
 _PROGRAM = re.compile(r"(given|expect)\s+[^\W\d]|(memory)\s*\{")
 _BY = re.compile(r"(?:\A|(?<=[\s?)}]))by\s+([\w?(\[][\w ?()\[\]‐‑–-]{0,40})\Z")
 _BODY = re.compile(r"(?<!\^)\{")
+_WORD = re.compile(rf"(?<![\w.])(?:{NAME})")
 _GOES_ON = tuple(",=+⊕⊢")
 
 
@@ -67,8 +71,27 @@ class _Reader:
             self._line(indent, start, end)
         setting = Setting(self.listing, None, **self.settings)
         trees = [tree for block in self.blocks for tree in self._trees(block)]
+        self._find_idle_circle()
         items = [Item(tree, self.scope, setting) for tree in trees]
         return Document(self.source, items, self.notes, faults=self.faults)
+
+    def _find_idle_circle(self) -> None:
+        """Among the names that no judgement uses. Any other is found where it is used."""
+        idle = {
+            canonical(definition.name.text): (definition.name, definition.body)
+            for definition in self.scope.definitions
+            if isinstance(definition.body, Text)
+        }
+        todo = [line.text for block in self.blocks for line in block] if idle else []
+        while todo and idle:
+            todo += (idle.pop(x)[1] for x in _words(todo.pop()) if x in idle)
+        try:
+            uses = {x: [y for y in _words(text) if y in idle] for x, (_, text) in idle.items()}
+            TopologicalSorter(uses).prepare()
+        except CycleError as error:
+            names = [idle[x][0] for x in error.args[1][:0:-1]]
+            fault = circle([name.text for name in names], whole(names[0]))
+            self._fault(names[0].span.start, names[0].span.end, fault.message)
 
     def _slice(self, start: int, end: int) -> Text:
         text = self.text[start:end].rstrip()
@@ -135,6 +158,11 @@ class _Reader:
             if parent is None or line.name:
                 trees.append(tree)
         return trees[::-1]
+
+
+def _words(text: Text) -> list[str]:
+    """The names in a text, but for those of fields and methods."""
+    return [canonical(word) for word in dict.fromkeys(_WORD.findall(text.text))]
 
 
 def _logical_lines(text: str) -> Iterator[tuple[str, int, int]]:

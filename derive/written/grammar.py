@@ -215,6 +215,9 @@ class Grammar(ABC, Generic[T]):
     def _sum(self, x: str, one: Entry[T], other: Entry[T], sign: Place) -> Entry[T]:
         if not (one.scalar and one.typed and other.scalar and other.typed):
             return replace(one, scalar=None)
+        for empty, entry in ((one, other), (other, one)):
+            if empty.scalar is not UNSTATED and empty.scalar and not empty.scalar.members:
+                return entry  # `x :∅ T` is no entry
         if one.typed.type != other.typed.type:
             said = f"`{self.type_text(one.typed)}` and as `{self.type_text(other.typed)}`"
             raise Unusable("invalid", f"this sum is undefined: it has `{x}` as {said}", sign)

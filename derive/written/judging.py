@@ -42,7 +42,9 @@ class Judge(Generic[T, C]):
         statement = read.statement if isinstance(read.statement, Statement) else None
         goal = self._goal(statement, around) if statement else None
         memory = goal.memory if goal else around.memory if around else {}
-        key = (line, *memory.items())
+        if goal and None in line.premises and self.logic.grammar.names.is_manuscript:
+            goal = replace(goal, in_run=True)  # a figure may show just a part of a step
+        key = (line, bool(around and around.in_run), *memory.items())
         if key in self._done:
             return self._done[key]
         judged = self._done[key] = Judged(line, read, goal=goal)
@@ -83,7 +85,8 @@ class Judge(Generic[T, C]):
         memory = around.memory if around else {}
         memory = {x: memory[x] for x in sorted(free) if x in memory} if memory else {}
         t = statement.typed.type if statement.typed else None
-        return Goal(statement.term, scope, t, context, statement.stored, memory)
+        in_run = bool(around and around.in_run)
+        return Goal(statement.term, scope, t, context, statement.stored, memory, in_run)
 
     def _parts(self, goal: Goal[T, C]) -> list[Goal[T, C]]:
         """The surroundings of each part of the term, whichever rule is named."""

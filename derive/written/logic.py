@@ -39,6 +39,7 @@ class Goal(Struct, Generic[T, C], frozen=True, eq=False):
     context: Entries[T, C] | None = None
     stored: bool = False
     memory: Entries[T, C] = {}  # the context of the memory, within a configuration
+    in_run: bool = False  # whether a run may have made the term, so that it keeps earlier types
 
 
 class Exhausted(Exception):

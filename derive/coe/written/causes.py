@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TypeAlias
 
 from derive.audit import kernel as k
 from derive.audit.conditions import worded
 from derive.coe.typing.judgement import Node
-from derive.coe.written.search import Goal, Options
+from derive.coe.written.search import Goal, Options, Proof, Search
 from derive.core.derivation import failures
 from derive.written import logic as generic
 from derive.written.cursor import link_text
@@ -37,6 +38,8 @@ def of_slip(logic: Logic, rules: k.Objects, slip: Slip) -> Cause | None:
             return _of_links(logic, rules, slip, slip.gives.context)
         case "lacks":
             return _lacking(slip, x)
+        case "adds" if slip.claim.term.kind in ("memory", "conf"):
+            return _not_in_memory(x)
         case "adds":
             message = f"`{x}` has links here, and the rule gives it none"
             note = "a variable that the term does not use has ∅, or no entry"
@@ -68,6 +71,11 @@ def of_slip(logic: Logic, rules: k.Objects, slip: Slip) -> Cause | None:
 
 def _type(logic: Logic, t: object) -> str:
     return logic.grammar.type_text(Typed(t)) if isinstance(t, k.Type) else str(t)
+
+
+def _not_in_memory(x: str) -> Cause:
+    note = "the context of a memory has just its references"
+    return Cause(f"`{x}` is not in the memory", note, variable=x)
 
 
 def _lacking(slip: Slip, x: str) -> Cause:
@@ -180,6 +188,10 @@ def why_not(
     """`checked` is what our algorithm makes of the expression, if there is one."""
     if lacking := sorted(rules.terms.free(goal.term) - goal.scope.keys()):
         return Cause(f"the context lacks `{lacking[0]}`", variable=lacking[0])
+    if rules.system == "standard" and goal.term.kind in ("memory", "conf"):
+        memory = goal.term.parts[1] if goal.term.kind == "conf" else goal.term
+        for x in sorted(goal.scope.keys() - memory.labels):
+            return _not_in_memory(x)
     if goal.term.kind == "method" and proofs:
         return _NOT_ITS_SIGNATURE
     typed = [p.judgement for p in proofs if goal.type in (None, p.judgement.type)]
@@ -204,10 +216,13 @@ def why_not(
         is_root = checked and node.conclusion.subject is checked.conclusion.subject
         if error.culprit and is_root:
             return _unpromotable(logic, rules, goal, error.culprit)
+        if any(t.modifier == k.SEAL for t in scope.values()) and error.code == "modifier":
+            break  # the algorithm seals in one way only, so its reason may not be the rules'
         if not (is_root and proofs):
             return Cause(f"the term is ill typed: {error.message}")
     if proofs:
-        found = _type(logic, proofs[0].judgement.type)
+        own = min(proofs, key=lambda proof: proof.rule == "t-if-void")  # which fits any `if`
+        found = _type(logic, own.judgement.type)
         return Cause(f"the term has the type `{found}`, and not `{_type(logic, goal.type)}`")
     return _stuck(logic, rules, goal)
 
@@ -231,6 +246,25 @@ def _hiding(proved: Sequence[k.J], stated: k.Context) -> Cause:
     return Cause("no derivation has this context", variable=next(iter(stated), ""))
 
 
+def _fitting(
+    logic: Logic, rules: k.Objects, rule: str, goal: Goal, parts: list[Goal], options: list[Options]
+) -> list[Proof]:
+    """For each part, a proof with the type that the rule asks for and the seals of the goal, as
+    far as there is one. So what the rule then says is the real obstacle."""
+    wanted: Sequence[k.Type] = ()
+    with suppress(k.Unmet):
+        has_receiver = rule in ("t-invk", "t-field-assign")
+        receiver = options[0][0].judgement.type.name if has_receiver else ""
+        wanted = Search(logic, rules).wanted(rule, goal, receiver)
+
+    def misfit(index: int, proof: Proof) -> tuple[bool, bool]:
+        j, scope = proof.judgement, parts[index].scope
+        is_unsealed = any(scope.get(x, t) != t for x, (t, _) in j.context.items())
+        return j.type not in wanted[index : index + 1], is_unsealed
+
+    return [min(proofs, key=partial(misfit, i)) for i, proofs in enumerate(options)]
+
+
 def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
     """What the kernel says of the innermost part that has no derivation."""
     with suppress(generic.Exhausted, k.Unmet):
@@ -249,7 +283,10 @@ def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
                     return Cause(f"{message}, and not `{goal.scope[x].name}`", variable=x)
         t = goal.type or goal.scope.get(next(iter(goal.term.labels), ""), k.NO_TYPE)
         claim = k.Judgement(dict[str, tuple[k.Type, int]](), goal.term, t, goal.stored)
-        gives, unmet = rules.judge(rule, claim, [proofs[0].judgement for proofs in options])
+        premises = _fitting(logic, rules, rule, goal, parts, options)
+        gives, unmet = rules.judge(rule, claim, [proof.judgement for proof in premises])
+        if gives and (forbidden := logic.forbids(generic.concluded(rule, gives, premises), goal)):
+            gives, unmet = None, forbidden
         if unmet and not gives:
             value = parts[unmet.premise].term if unmet.premise is not None else None
             x = value.labels[0] if value and value.kind == "var" else ""

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from derive.audit import kernel as k
 from derive.coe.syntax.types import UNKNOWN
+from derive.coe.typing.judgement import Node
 from derive.coe.written import causes
 from derive.coe.written.admitting import Admission
 from derive.coe.written.grammar import ObjectGrammar, closed
@@ -69,7 +70,7 @@ class ObjectLogic(Logic[k.Type, int]):
         if term.kind == "conf":
             store = Goal(parts[1], scope, k.NO_TYPE)
             memory = next((proof.judgement.context for proof in self._search.proofs(store)), {})
-            return [self._part(parts[0], scope, memory, goal.type), store]
+            return [self._part(parts[0], scope, memory, goal.type, in_run=True), store]
         stored = self._rules.has_modifiers
         if term.kind in ("memory", "object"):
             types = [scope.get(x) for x in term.labels]
@@ -78,13 +79,13 @@ class ObjectLogic(Logic[k.Type, int]):
                 types = list(self._search.wanted(rule, goal, "")) if known else []
             padded = zip(parts, [*types, *[None] * len(parts)], strict=False)
             return [replace(self._part(e, scope, {}, t), stored=stored) for e, t in padded]
-        goals = [self._part(part, scope, memory) for part in parts]
+        goals = [self._part(part, scope, memory, in_run=goal.in_run) for part in parts]
         if term.kind == "let":
             modifier, _, name = term.labels[0].rpartition(" ")
             known = name in self._rules.fields or (name in k.PRIMITIVES and not modifier)
             t = self._rules.declared(term.labels[0]) if known else k.Type(name, "mut")
             x = term.labels[1]
-            goals[1] = self._part(parts[1], {**scope, x: t}, without(memory, x))
+            goals[1] = self._part(parts[1], {**scope, x: t}, without(memory, x), in_run=goal.in_run)
         return goals
 
     def _part(
@@ -93,10 +94,12 @@ class ObjectLogic(Logic[k.Type, int]):
         scope: Mapping[str, k.Type],
         memory: k.Context,
         t: k.Type | None = None,
+        in_run: bool = False,
     ) -> Goal:
         free = sorted(self.rules.terms.free(term))
         visible = {x: memory[x] for x in free if x in memory}
-        return Goal(term, {x: scope[x] for x in free if x in scope}, t, memory=visible)
+        types = {x: scope[x] for x in free if x in scope}
+        return Goal(term, types, t, memory=visible, in_run=in_run)
 
     def prove(self, goal: Goal, thoroughly: bool) -> Options:
         search, is_expression = self._search, _is_expression(goal)
@@ -110,13 +113,16 @@ class ObjectLogic(Logic[k.Type, int]):
             proofs = search.proofs(goal)
         else:
             self.effort.spend(self.grammar.size(goal.term))
-            checked = trampoline(
-                self._table.replay(self._table.check(goal), goal.memory, self.step)
-            )
+            checked = trampoline(self._table.replay(self._check(goal), goal.memory, self.step))
             proofs = search.closure([checked] if checked else [], goal, freely=True)
         if goal.type and is_expression:
             return [*search.at(proofs, goal.type, goal), *proofs]
         return proofs
+
+    def _check(self, goal: Goal) -> Node:
+        """Our algorithm would drop any value to get `void`."""
+        is_kept = goal.type == k.VOID and not self._search.may_discard(goal)
+        return self._table.check(replace(goal, type=None) if is_kept else goal)
 
     def bridge(
         self, rule: str, goal: Goal, premises: Sequence[Options], freely: bool = False
@@ -185,7 +191,7 @@ class ObjectLogic(Logic[k.Type, int]):
     def why_not(self, goal: Goal, proofs: Options) -> Cause:
         can_check = _is_expression(goal) or goal.term.kind == "conf"
         part = self.subgoals("t-conf", goal)[0] if goal.term.kind == "conf" else goal
-        checked = self._table.check(part) if can_check else None
+        checked = self._check(part) if can_check else None
         return causes.why_not(self, self._rules, goal, proofs, checked)
 
     def cause(self, slip: Slip[k.Type, int]) -> Cause | None:

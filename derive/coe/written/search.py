@@ -39,6 +39,7 @@ class Search:
     def __init__(self, logic: generic.Logic[k.Type, int], rules: k.Objects) -> None:
         self._logic, self._rules, self._step = logic, rules, logic.step
         self._done: dict[Hashable, tuple[Options, bool]] = {}
+        self._modifiers = ("caps", "mut", "imm", "read") if rules.has_modifiers else ("mut",)
         self._by_kind: dict[str, list[str]] = {}
         for rule, kinds in rules.subjects.items():
             for kind in kinds:
@@ -50,7 +51,8 @@ class Search:
     def _proofs(self, goal: Goal) -> Recursion[Options]:
         effort = self._logic.effort
         wanted = goal.type if goal.stored or goal.term.kind == "object" else None
-        key = (goal.term, goal.stored, wanted, *goal.scope.items(), *goal.memory.items())
+        place = (goal.stored, goal.in_run, *goal.scope.items(), *goal.memory.items())
+        key = (goal.term, wanted, *place)
         effort.spend(len(key))
         if key not in self._done:
             was_partial, effort.is_partial = effort.is_partial, False
@@ -100,8 +102,7 @@ class Search:
 
     def _above(self, t: k.Type) -> list[k.Type]:
         above = k.ABOVE.get(t.modifier, ()) if self._rules.has_modifiers else ()
-        modifiers = ("caps", "mut", "imm", "read")
-        return [k.Type(t.name, m) for m in modifiers if m in above and m != t.modifier]
+        return [k.Type(t.name, m) for m in self._modifiers if m in above and m != t.modifier]
 
     def _shared(self, proof: Proof, goal: Goal) -> Proof | None:
         """t-share, for the references that share in memory with those linked to the result."""
@@ -127,10 +128,15 @@ class Search:
         if t.modifier:
             nulls = [proof for proof in proofs if proof.judgement.type == k.NULL]
             found += filter(None, (self._step("t-sub", goal, [null], t) for null in nulls))
-        elif t == k.VOID and freely and not found:
+        elif t == k.VOID and freely and not found and self.may_discard(goal):
             dropped = self.at(proofs, _DROPPED, goal)
             found += filter(None, (self._step("t-discard", goal, [proof]) for proof in dropped))
         return found
+
+    def may_discard(self, goal: Goal) -> bool:
+        """t-discard is for the body of a void method, which a run may take anywhere."""
+        bodies = (m.body for m in self._rules.methods.values() if m.returns == k.VOID)
+        return goal.in_run or any(self._rules.terms.alike(body, goal.term) for body in bodies)
 
     def uses(
         self, rule: str, goal: Goal, options: Sequence[Options], written: Sequence[bool] = ()
@@ -178,6 +184,12 @@ class Search:
             yield from (([k.BOOL, t, t], None) for t in types)
         else:
             receivers = {proof.judgement.type.name: None for proof in options[0]}
+            if goal.in_run and k.NULL.name in receivers:  # it keeps the class of what it replaced
+                receivers |= dict.fromkeys(self._rules.fields)
+                self._logic.effort.spend(len(receivers))
+                if rule == "t-field-access":
+                    types = {k.Type(name, m): None for name in receivers for m in self._modifiers}
+                    yield from (([t], None) for t in types)
             for name in receivers if rule in ("t-invk", "t-field-assign") else [""]:
                 try:
                     wanted = self.wanted(rule, goal, name)
