@@ -30,6 +30,7 @@ def _set(words: str) -> frozenset[str]:
 
 EQUALS = frozenset(("=", ":=", "≜", "≡"))
 _INFIX = TURNSTILES | EQUALS | _set("+ ⊕ × ∪ ◁ ↦ → | ⊣ - * < > <= >= == != && || , ;")
+_INFIX |= _set("⊸ ⇀ ⊗ ⊎ ∩ ⊔ ⊓")  # none of ours, but a type must not end before one
 _WANTS_MORE = _INFIX | OPENING | MODIFIERS | frozenset(("new", "else", "return", "!", "λ"))
 _GOES_ON = _INFIX | CLOSING | frozenset((".", "else"))
 _TELLING = TURNSTILES | EQUALS | {"|-"}
@@ -92,12 +93,16 @@ def phrases(row: Row, is_page: bool = False) -> list[Phrase]:
     for start, end in _stretches(row):
         if row[start].bar:
             name = _tree_name(row, start)
-            if name and found and found[-1].kind == "other" and name in found[-1].words:
+            if name and found and (name is found[-1].name or _mentions(found[-1], name)):
                 found.pop()
             found.append(Phrase("tree", row[start:end], name))
         elif not is_page or any(w.text in _TELLING or w.is_loud for w in row[start:end]):
             found += _Stretch(row[start:end]).phrases()
     return found
+
+
+def _mentions(phrase: Phrase, name: Word) -> bool:
+    return phrase.kind == "other" and name in phrase.words
 
 
 def _stretches(row: Row) -> Iterator[tuple[int, int]]:

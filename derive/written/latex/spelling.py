@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
+from derive.written.latex.symbols import KEYWORDS
 from derive.written.latex.words import (
     CLOSING,
     OPENING,
@@ -25,6 +26,7 @@ _NOTHING = ("ε", "⋄", "∘", "•", "·")
 def respelt(words: Row) -> str:
     texts = [word.text for word in words]
     declared = {name.text for name, colon in pairwise(words) if colon.is_colon}
+    is_lambda = any(text == "λ" or text.endswith("->") for text in texts)
     for at, text in enumerate(texts):
         if at == 0 and text in _NOTHING and (not texts[1:] or texts[1] in TURNSTILES):
             texts[at] = "∅"
@@ -32,6 +34,8 @@ def respelt(words: Row) -> str:
             texts[at] = "×" if text == "·" else "="
         elif text in ("Res", "RES") and at and texts[at - 1] in ("{", ",") and _ends(texts, at):
             texts[at] = "res"
+        elif is_lambda and words[at].font == "italic" and _is_application(text, declared):
+            texts[at] = " ".join(text)
         elif words[at].is_colon:
             texts[at] = _RES.sub("res", text)
         elif (
@@ -65,6 +69,11 @@ def keep_apart(row: Row) -> None:
 def _is_bound(before: Word, after: Word) -> bool:
     is_entry = after.is_colon and after.text != ":"
     return is_entry or (after.text == "=" and (before.is_name or before.text[0] == "^"))
+
+
+def _is_application(text: str, declared: set[str]) -> bool:
+    """`fx`, where f and x are variables."""
+    return text not in declared and text not in KEYWORDS and set(text) <= declared
 
 
 def _ends(texts: list[str], at: int) -> bool:
