@@ -25,7 +25,9 @@ _NOTHING = ("ε", "⋄", "∘", "•", "·")
 
 def respelt(words: Row) -> str:
     texts = [word.text for word in words]
-    declared = {name.text for name, colon in pairwise(words) if colon.is_colon}
+    typed = [name.text for name, colon in pairwise(words) if colon.is_colon]
+    declared = set(typed)
+    bound = set(typed[:-1] if "⊢" in texts else typed)  # the last is the end of the term
     is_lambda = any(text == "λ" or text.endswith("->") for text in texts)
     for at, text in enumerate(texts):
         if at == 0 and text in _NOTHING and (not texts[1:] or texts[1] in TURNSTILES):
@@ -34,7 +36,7 @@ def respelt(words: Row) -> str:
             texts[at] = "×" if text == "·" else "="
         elif text in ("Res", "RES") and at and texts[at - 1] in ("{", ",") and _ends(texts, at):
             texts[at] = "res"
-        elif is_lambda and words[at].font == "italic" and _is_application(text, declared):
+        elif is_lambda and words[at].font == "italic" and _is_application(text, bound):
             texts[at] = " ".join(text)
         elif words[at].is_colon:
             texts[at] = _RES.sub("res", text)
@@ -71,9 +73,9 @@ def _is_bound(before: Word, after: Word) -> bool:
     return is_entry or (after.text == "=" and (before.is_name or before.text[0] == "^"))
 
 
-def _is_application(text: str, declared: set[str]) -> bool:
+def _is_application(text: str, bound: set[str]) -> bool:
     """`fx`, where f and x are variables."""
-    return text not in declared and text not in KEYWORDS and set(text) <= declared
+    return text not in bound and text not in KEYWORDS and set(text) <= bound
 
 
 def _ends(texts: list[str], at: int) -> bool:
