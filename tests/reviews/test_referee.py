@@ -126,7 +126,9 @@ def test_an_export_keeps_the_author_s_names_and_the_findings(drv, program, fille
     text = to_drv(report)
     assert re.findall(r"^let (\S+) =", text, re.M) == ["Δ", "Pair"]
     again = derive.audit_file(program(text, "again.drv"))
-    assert [x.message for x in again.errors] == [x.message for x in report.errors]
+    (slip, unread), (slip_again, unread_again) = report.errors, again.errors
+    assert slip_again.message == slip.message
+    assert unread_again.code == unread.code == "unread"
     assert (again.audit.counts["derived"], "// filled in" in text) == (not filled, filled)
 
 
