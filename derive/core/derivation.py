@@ -135,6 +135,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
     size: int  # nodes, this one included
     naming: Naming | None = None  # of every node of a derivation that a person wrote
     claim: Claim | None = None  # of those that they did write
+    noted: tuple[Mark, ...] = ()  # there, in place of the marks that `steps` would show
 
     @property
     def status(self) -> Status | None:
@@ -179,7 +180,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
             "seal": any(isinstance(s, Sealing) and s.sealed for s in self.steps),
             "closure": any(isinstance(s, Sum) and s.closes for s in self.steps),
         }
-        return tuple(mark for mark, holds in found.items() if holds)
+        return tuple(mark for mark, holds in found.items() if holds or mark in self.noted)
 
     @property
     def continues(self) -> bool:

@@ -21,6 +21,7 @@ _PARTS: dict[str, Part] = {
     **dict.fromkeys(("disorder", "comparable"), "term"),
     "turnstile": "turnstile",
 }
+_OPTIONAL = frozenset(("t-sub", "t-prim", "t-imm"))
 
 
 def one_line(text: str) -> str:
@@ -127,6 +128,9 @@ class Wording(Generic[T, C]):
         while not self.logic.rules.subjects[proof.rule] and proof.premises[0].rule:
             proof = proof.premises[0]
             rules.append(proof.rule)
+        # The rule to write is one that may not be left out, if there is such a one.
+        while rules[-1] in _OPTIONAL and not _OPTIONAL.issuperset(rules):
+            rules.pop()
         return rules[::-1]
 
     def _shortfall(self, judged: Judged[T, C]) -> Diagnostic:
@@ -146,8 +150,10 @@ class Wording(Generic[T, C]):
             message = "t-share links what shares in memory, and no t-conf below it shows one"
             return diagnostic("unproved", message, places["context"])
         if judged.outcome == "untyped":
-            x = min(self.logic.rules.terms.free(goal.term) - goal.scope.keys())
-            message = f"we cannot fill this hole: nothing gives the type of `{x}`"
+            guessed = self.logic.guessed(judged.statement)
+            x = min(guessed or self.logic.rules.terms.free(goal.term) - goal.scope.keys())
+            what = "modifier" if guessed else "type"
+            message = f"we cannot fill this hole: nothing gives the {what} of `{x}`"
             return diagnostic("hole", message, places["context"], f"write `{x} :? T` in it")
         if judged.outcome == "generous":
             derived = self.logic.text(self.spelled(judged.found[0].judgement, judged))
@@ -275,7 +281,7 @@ class Wording(Generic[T, C]):
         if proof is None:
             return None
         around = [*_run_of_steps(self.logic.rules.subjects, proof)]
-        rules = [r for r in around if r not in ("t-sub", "t-prim", "t-imm")]
+        rules = [r for r in around if r not in _OPTIONAL]
         if judged.read.rule in rules:
             rules.remove(judged.read.rule)
         missing = listed(dict.fromkeys(rules)) if rules else "t-prom"

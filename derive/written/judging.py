@@ -180,7 +180,9 @@ class Judge(Generic[T, C]):
     ) -> None:
         judged.found, judged.outcome = proofs, otherwise
         if goal.context is None:
-            if self.logic.rules.terms.free(goal.term) - goal.scope.keys():
+            if self.logic.guessed(judged.statement):
+                judged.outcome = "untyped"
+            elif self.logic.rules.terms.free(goal.term) - goal.scope.keys():
                 judged.outcome = "untyped" if judged.statement.context.is_open else otherwise
         else:
             for proof in proofs:

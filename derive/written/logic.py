@@ -173,6 +173,14 @@ class Logic(ABC, Generic[T, C]):
         """If the statement is about a method."""
         return None
 
+    def marks(self, proof: Proof[T, C]) -> tuple[derivation.Mark, ...]:
+        """Whether its last step seals a variable, or has a closure that merges classes."""
+        return ()
+
+    def guessed(self, statement: Statement[T]) -> Sequence[str]:
+        """The variables in a hole that may have other types than those that `types_in` gives."""
+        return ()
+
     def types_in(self, statement: Statement[T]) -> Iterator[tuple[str, T]]:
         """What a statement tells of its variables, for the holes in a derivation."""
         yield from ((x, e.typed.type) for x, e in statement.context.entries.items() if e.typed)

@@ -87,7 +87,7 @@ class Builder(Generic[T, C]):
         rule = claim.rule or (HOLE if above else "")
         if proof and proof.rule and rule == HOLE:
             rule = self._wording.main_rule(judged, proof)[0]
-        short = self._node(rule, conclusion, [node for _, node in above], span, claim)
+        short = self._node(rule, conclusion, [node for _, node in above], span, claim, proof)
         premises = [node for node, _ in above]
         if proof and proof.rule and isinstance(statement, Statement):
             like = [statement, *(statement for _, statement in written.values())]
@@ -98,7 +98,7 @@ class Builder(Generic[T, C]):
             pairs = zip(judged.premises, above, strict=True)
             premises += (node for premise, (node, _) in pairs if premise and not premise.offers)
         is_same = rule == short.rule and tuple(premises) == short.premises
-        full = short if is_same else self._node(rule, conclusion, premises, span, claim)
+        full = short if is_same else self._node(rule, conclusion, premises, span, claim, proof)
         self._built[judged, offer] = (full, short)
         return full, short
 
@@ -116,7 +116,8 @@ class Builder(Generic[T, C]):
         for premise in proof.premises:
             near = [statement, *([written[premise][1]] if premise in written else like[-1:])]
             premises.append((yield self._step(premise, near, written, span)))
-        return self._node(proof.rule, (yield self._judgement(statement)), premises, span)
+        conclusion = yield self._judgement(statement)
+        return self._node(proof.rule, conclusion, premises, span, proof=proof)
 
     def _node(
         self,
@@ -125,10 +126,14 @@ class Builder(Generic[T, C]):
         premises: Sequence[Node],
         span: Span,
         claim: Claim | None = None,
+        proof: Proof[T, C] | None = None,
     ) -> Node:
         failure = claim.finding if claim and claim.status == "invalid" else None
         node = conclude(rule, conclusion, tuple(premises), span, failure=failure)
-        return replace(node, naming=self._naming, claim=claim)
+        while proof and proof.rule != rule and len(proof.premises) == 1:  # a step that is hidden
+            proof = proof.premises[0]
+        noted = self._logic.marks(proof) if proof and rule and proof.rule == rule else ()
+        return replace(node, naming=self._naming, claim=claim, noted=noted)
 
     def _claim(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> Claim:
         if judged not in self._claims:

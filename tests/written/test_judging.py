@@ -79,3 +79,37 @@ def test_a_circle_among_names_that_nothing_uses():
     assert finding.message == "`Γ` is defined in a circle: Γ uses Δ uses Γ"
     assert report.source.position(finding.span.start)[0] == 2 and not report.ok
     assert audited("⊢ 1 : int by t-const\nlet f = x.f\nlet e = f").ok
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "words"),
+    [
+        ("y :{l} B^σ ⊢ y : imm B by ?\n  y :{res} B ⊢ y : B", "unproved", "the rule is t-prom"),
+        ("? ⊢ y | {y ↦ [0]^B} : caps B", "unproved", "nothing gives the modifier of `y`"),
+        ("y :? B ⊢ y | {y ↦ [0]^B} : caps B", "invalid", "`y`"),
+        (
+            "x :{l} C, ? ⊢ x.f1 = y : B by t-field-assign\n"
+            "  x :{res} C ⊢ x : C\n  y :{res} B ⊢ y : B",
+            "invalid",
+            "`res` was dropped from `x`",
+        ),
+        ("⊢ 1 : int by t-const, t-imm", "invalid", "there is no rule `t-const, t-imm`"),
+    ],
+)
+def test_holes_and_names_of_rules(text, status, words):
+    report = audited(text)
+    assert statuses(report)[0] == status and words in only_finding(report).message
+
+
+@pytest.mark.parametrize(
+    ("text", "marked"),
+    [
+        ("y :{res} B^σ ⊢ y : caps B", {"t-prom": ("promotion", "seal")}),
+        ("⊢ new B(1) : caps B", {"t-prom": ("promotion",)}),
+        ("x :{res} C, y :{res} B ⊢ x.f1 = y; y : B by t-block\n  ...", {"t-block": ("closure",)}),
+        ("y :{res} B ⊢ y; y : B", {}),
+        ("x :{res} C, y :{res} B ⊢ x | {x ↦ [y, y]^C, y ↦ [0]^B} : C", {"t-conf": ("closure",)}),
+    ],
+)
+def test_seals_and_closures_are_marked(text, marked):
+    assert {node.rule: node.marks for node in audited(text).main.walk() if node.marks} == marked

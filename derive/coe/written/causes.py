@@ -116,7 +116,7 @@ def _pair(x: str, other: str) -> str:
 
 
 def _of_links(logic: Logic, rules: k.Objects, slip: Slip, due: k.Context) -> Cause | None:
-    stated = slip.claim.context
+    stated = logic.closed(slip.statement.context)  # the claim has its holes filled
     if hidden := _split(due, stated):
         x, other = hidden
         if through := _closure_through(rules, slip, x, other):
@@ -129,7 +129,9 @@ def _of_links(logic: Logic, rules: k.Objects, slip: Slip, due: k.Context) -> Cau
             note = f"only {rule} type, takes the link with the result away"
             return Cause(f"`res` was dropped from `{x}`", note, variable=x)
         return Cause(f"{_pair(x, other)} share, so they must have a link in common", variable=x)
-    x, other = _split(stated, due) or (slip.unmet.name, _RESULT)
+    if not (extra := _split(stated, due)):
+        return None
+    x, other = extra
     entry = slip.statement.context.entries.get(x)
     links = (
         [link for link in entry.scalar.members if link != "res"] if entry and entry.scalar else []
@@ -153,33 +155,44 @@ def _share_above(slip: Slip, x: str, other: str) -> bool:
     return False
 
 
+def _pointwise(
+    rules: k.Objects, rule: str, claim: k.J, premises: Sequence[k.J]
+) -> dict[str, set[int]]:
+    """The links of each variable before the rule's sum is closed, if it has one."""
+    if len(premises) < 2 or rule == "t-mem":
+        return {}
+    if rule == "t-conf":  # which asks that the memory has each variable under its own name
+        summed = k.plus(
+            *({f"{y} {i}": e for y, e in p.context.items()} for i, p in enumerate(premises))
+        )
+    else:
+        local = (1, claim.term.labels[1]) if claim.term.kind == "let" else None
+        apart = []
+        for i, p in enumerate(premises):
+            context = {y if (i, y) == local else f"{y} {i}": e for y, e in p.context.items()}
+            apart.append(k.Judgement(context, p.term, p.type, p.stored))
+        summed = rules.apply(rule, claim, apart).context
+    links: dict[str, set[int]] = {}
+    for copy, (_, link) in summed.items():
+        links.setdefault(copy.rpartition(" ")[0], set()).add(link)
+    return links
+
+
+def closes(rules: k.Objects, rule: str, gives: k.J, premises: Sequence[k.J]) -> bool:
+    """Whether closure gives a variable links that the pointwise union did not."""
+    first: dict[int, set[int]] = {}
+    each = _pointwise(rules, rule, gives, premises).items()
+    return any(first.setdefault(gives.context[x][1], links) != links for x, links in each)
+
+
 def _closure_through(rules: k.Objects, slip: Slip, x: str, other: str) -> str | None:
     """A variable whose uses in two premises are all that joins the two."""
-    copies: dict[str, list[str]] = {}
-    premises = []
-    for index, premise in enumerate(slip.premises):
-        context = {}
-        for y, entry in premise.context.items():
-            is_local = slip.claim.term.kind == "let" and (index, y) == (
-                1,
-                slip.claim.term.labels[1],
-            )
-            copy = y if is_local else f"{y} {index}"
-            copies.setdefault(y, []).extend([copy] * (not is_local))
-            context[copy] = entry
-        premises.append(k.Judgement(context, premise.term, premise.type, premise.stored))
-    apart, _ = rules.judge(slip.rule, slip.claim, premises)
-    if apart is None or slip.gives is None or slip.rule in ("t-mem", "t-share"):
-        return None
-
-    def classes(y: str) -> set[int]:
-        return {apart.context[copy][1] for copy in copies.get(y, ())} if y else {k.RES}
-
-    if classes(x) & classes(other):
+    links = _pointwise(rules, slip.rule, slip.claim, slip.premises)
+    if not links or not slip.gives or links[x] & (links[other] if other else {k.RES}):
         return None
     due = slip.gives.context
-    joining = [y for y in due if due[y][1] == due[x][1] and len(classes(y)) > 1]
-    return min(joining, key=lambda y: not classes(y) & classes(x), default=None)
+    joining = [y for y in due if due[y][1] == due[x][1] and len(links[y]) > 1]
+    return min(joining, key=lambda y: not links[y] & links[x], default=None)
 
 
 def why_not(

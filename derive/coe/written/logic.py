@@ -14,7 +14,7 @@ from derive.coe.written.grammar import ObjectGrammar, closed
 from derive.coe.written.search import Goal, Options, Proof, Search, within
 from derive.coe.written.table import Table, without
 from derive.coe.written.terms import Subjects, own_type
-from derive.core.derivation import MethodType, failures
+from derive.core.derivation import Mark, MethodType, failures
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import trampoline
 from derive.written.cursor import link_text
@@ -56,6 +56,23 @@ class ObjectLogic(Logic[k.Type, int]):
         if memory.kind == "memory" and statement.context.has_holes:
             classes = (k.Type(entry.labels[0], "mut") for entry in memory.parts)
             yield from zip(memory.labels, classes, strict=True)
+
+    def guessed(self, statement: Statement[k.Type]) -> Sequence[str]:
+        """A memory tells the class of a reference, and not its modifier."""
+        term, entries = statement.term, statement.context.entries
+        if term.kind not in ("conf", "memory") or not self._rules.has_modifiers:
+            return ()
+        references = (term.parts[1] if term.kind == "conf" else term).labels
+        is_open = statement.context.is_open
+        return [x for x in references if (not entries[x].typed if x in entries else is_open)]
+
+    def marks(self, proof: Proof) -> tuple[Mark, ...]:
+        gives, premises = proof.judgement, [premise.judgement for premise in proof.premises]
+        if proof.rule == "t-prom":
+            is_sealing = any(gives.context[x][0] != t for x, (t, _) in premises[0].context.items())
+            return ("seal",) if is_sealing else ()
+        closes = self._has_links and causes.closes(self._rules, proof.rule, gives, premises)
+        return ("closure",) if closes else ()
 
     # Proofs
 
