@@ -128,4 +128,6 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.disable()  # derivations have no cycles, and only the explorer lives long
     console.prepare()
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # or Python would scan all that is left, only to free it
+    sys.exit(status)

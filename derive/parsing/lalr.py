@@ -3,11 +3,12 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 from zlib import crc32
 
-from lark import Lark, Token, Transformer, UnexpectedToken
+from lark import Lark, Token, Transformer
 from lark.grammar import Rule
 from lark.lexer import Lexer, TerminalDef
 
@@ -15,6 +16,8 @@ from derive.core.errors import ParseError
 
 # What a builder's method is given. Only the grammar says which types those have.
 Parts: TypeAlias = list[Any]
+# A state to shift to, or a reduction: how many parts it takes, what it makes, and how.
+_Action: TypeAlias = int | tuple[int, str, Callable[[Parts], object]]
 
 
 class _Tokens(Lexer):
@@ -79,11 +82,38 @@ def parse_tokens(
     parser: Lark, tokens: list[Token], explain: Callable[[int, set[str]], ParseError]
 ) -> Any:
     """The builder's result. `explain` gets the index of a bad token, and what could stand there."""
-    try:
-        return parser.parse(tokens)
-    except UnexpectedToken as error:
-        index = next((i for i, token in enumerate(tokens) if token is error.token), len(tokens))
+    # Lark's own loop hashes a rule in Python at each reduction, which is an eighth of a check.
+    table, start, end = _table(parser)
+    states, values = [start], list[object]()
+    for index, kind in enumerate([*(token.type for token in tokens), "$END"]):
+        while type(action := table[states[-1]].get(kind)) is tuple:
+            size, origin, build = action
+            first = len(values) - size
+            values[first:] = (build(values[first:]),)
+            del states[first + 1 :]
+            states.append(table[states[-1]][origin])  # type: ignore[arg-type]
+            if kind == "$END" and states[-1] == end:
+                return values[-1]
+        if type(action) is not int:
+            break
+        states.append(action)
+        values.append(tokens[index])
     raise explain(index, _acceptable(parser, tokens[:index]))
+
+
+@cache
+def _table(parser: Lark) -> tuple[dict[int, dict[str, _Action]], int, int]:
+    """Lark's table with each reduction looked up, and its first and last state."""
+    conf = parser.parse_interactive().parser_state.parse_conf
+    builders = cast(dict[Rule, Callable[[Parts], object]], conf.callbacks)
+    reductions = {
+        rule: (len(rule.expansion), rule.origin.name, builders[rule]) for rule in parser.rules
+    }
+    table = {
+        state: {kind: to if type(to) is int else reductions[to] for kind, (_, to) in row.items()}
+        for state, row in conf.states.items()
+    }
+    return table, conf.start_state, conf.end_state
 
 
 def _acceptable(parser: Lark, tokens: list[Token]) -> set[str]:

@@ -15,3 +15,9 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def leave_to_collector(garbage: object) -> None:
+    """Puts off freeing it. A process that ends before the collector runs never pays for that."""
+    cycle = [garbage]
+    cycle.append(cycle)
