@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from msgspec import json
+
 import derive
-from derive.parsing.lalr import make_tables, tables_of
+from derive.parsing.tables import make_tables, place_of
 
 GRAMMARS = sorted(Path(derive.__file__).parent.rglob("*.lark"))
 
 if __name__ == "__main__":
     for grammar in GRAMMARS:
-        tables_of(grammar).write_text(make_tables(grammar.read_text("utf-8")), "utf-8")
+        place_of(grammar).write_bytes(json.encode(make_tables(grammar.read_text("utf-8"))) + b"\n")

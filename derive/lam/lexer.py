@@ -2,11 +2,10 @@
 
 import re
 
-from lark import Token
-
 from derive.core.errors import ParseError, Span
 from derive.core.source import Source
 from derive.parsing import lexing
+from derive.parsing.lexing import Token
 from derive.support import limits
 
 # A user's grade may be any text, with one level of braces for a set.

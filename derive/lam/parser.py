@@ -5,8 +5,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from lark import Lark, Token, Transformer
-
 from derive.core.errors import Diagnostic, Span
 from derive.core.source import Source
 from derive.lam import faults
@@ -15,8 +13,8 @@ from derive.lam.grades import Grading
 from derive.lam.lexer import grade_of, tokenize
 from derive.lam.types import INT, Function, Grade, Type
 from derive.lam.unexpected import explain
-from derive.parsing.lalr import Parts, lalr, parse_tokens
-from derive.parsing.lexing import span_of
+from derive.parsing.lalr import Parser, Parts
+from derive.parsing.lexing import Token, span_of
 
 _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
 _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
@@ -39,11 +37,11 @@ class _Types:
         return self._made.setdefault(key, Function(parameter, grade, result)), fault
 
 
-# Lark binds its builder once and for all, and the explorer parses in threads.
+# The parser binds its builder once and for all, and the explorer parses in threads.
 _types: ContextVar[_Types] = ContextVar("types")
 
 
-class _Builder(Transformer[Token, Any]):
+class _Builder:
     def start(self, parts: Parts) -> s.Program:
         given, (term, _) = parts
         return s.Program(given, term)
@@ -90,15 +88,15 @@ class _Builder(Transformer[Token, Any]):
 
 
 @cache
-def _parser() -> Lark:
-    return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
+def _parser() -> Parser:
+    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
 
 
 def parse(source: Source, calculus: Grading) -> s.Program:
     tokens = tokenize(source)
     before = _types.set(_Types(calculus))
     try:
-        program: s.Program = parse_tokens(_parser(), tokens, partial(explain, source, tokens))
+        program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     finally:
         _types.reset(before)
     return program

@@ -1,10 +1,8 @@
 """Words a syntax error in the user's terms, not in the grammar's."""
 
-from lark import Token
-
 from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
-from derive.parsing.lexing import span_of, unclosed
+from derive.parsing.lexing import Token, span_of, unclosed
 
 _WORDS = {
     "NAME": "a name", "ARROW": "an arrow", "_COLON": "`:`", "_DOT": "`.`", "_COMMA": "`,`",

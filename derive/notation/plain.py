@@ -36,7 +36,7 @@ def pieces(form: Form, most: int | None = None) -> list[Piece]:
         if part is None:
             stack.pop()
             limited_at = limited_at if len(stack) >= limited_at else 0
-        elif isinstance(part, Atom | Gap):
+        elif isinstance(part, (Atom, Gap)):
             piece = _piece(part, sharing)
             left -= len(piece.text)
             if limited_at and left < 0:

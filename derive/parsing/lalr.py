@@ -1,129 +1,99 @@
-"""Builds and drives Lark's LALR parsers, for any grammar in this package."""
+"""Drives the LALR tables of any grammar in this package, faster than Lark's own loop does."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias, cast
-from zlib import crc32
-
-from lark import Lark, Token, Transformer
-from lark.grammar import Rule
-from lark.lexer import Lexer, TerminalDef
+from typing import Any, TypeAlias
 
 from derive.core.errors import ParseError
+from derive.parsing.lexing import Token
+from derive.parsing.tables import Production, tables_of
 
 # What a builder's method is given. Only the grammar says which types those have.
 Parts: TypeAlias = list[Any]
-# A state to shift to, or a reduction: how many parts it takes, what it makes, and how.
-_Action: TypeAlias = int | tuple[int, str, Callable[[Parts], object]]
+_Build: TypeAlias = Callable[[Parts], object]
+
+_END = "$END"
 
 
-class _Tokens(Lexer):
-    """Hands Lark the tokens that we made ourselves."""
+class Parser:
+    """Calls `builder`'s method for a rule as it reduces, so it makes no tree and never recurses."""
 
-    def __init__(self, conf: object) -> None:
-        pass
+    def __init__(self, grammar: Path, builder: object) -> None:
+        tables = tables_of(grammar)
+        self._actions, self._end = tables.actions, tables.end
+        self._reductions = [(p.size, p.origin, _build(p, builder)) for p in tables.productions]
 
-    def lex(self, tokens: Iterable[Token]) -> Iterator[Token]:  # type: ignore[override]
-        return iter(tokens)
+    def parse(self, tokens: list[Token], explain: Callable[[int, set[str]], ParseError]) -> Any:
+        """The builder's result. `explain` gets a bad token's index, and what could stand there."""
+        actions, reductions = self._actions, self._reductions
+        state, below, values = 0, list[int](), list[object]()
+        for index, kind in enumerate([*(token.type for token in tokens), _END]):
+            while (action := actions[state].get(kind, 0)) < 0:
+                size, origin, build = reductions[~action]
+                if size == 1:
+                    if build:
+                        values[-1] = build([values[-1]])
+                else:
+                    first = len(values) - size
+                    values[first:] = (build(values[first:]),)  # type: ignore[misc]
+                    below.append(state)
+                    del below[first + 1 :]
+                state = actions[below[-1]][origin]
+                if kind is _END and state == self._end:
+                    return values[-1]
+            if not action:  # nothing leads back to the first state
+                break
+            below.append(state)
+            state = action
+            values.append(tokens[index])
+        raise explain(index, self.acceptable(tokens[:index]))
 
+    def acceptable(self, tokens: list[Token]) -> set[str]:
+        """The kinds of token that may follow these.
 
-def lalr(grammar: Path, builder: Transformer[Token, Any]) -> Lark:
-    """A parser that calls `builder` as it reduces, so it builds no parse tree and never recurses.
+        An LALR parser may reduce before it meets an error, and so forget some of what it would have
+        taken. Replaying the good tokens, with no builder, finds it all.
+        """
+        states = [0]
+        for token in tokens:
+            self._takes(states, token.type)
+        kinds = filter(str.isupper, self._actions[states[-1]])
+        return {kind for kind in kinds if self._takes(states.copy(), kind)}
 
-    Its tables take longer to make than a small program takes to check, so they ship beside the
-    grammar, and nothing is ever written at run time. If they are of another grammar, or this
-    version of Lark cannot read them, they are made anew in memory.
-    """
-    text = grammar.read_text(encoding="utf-8")
-    with suppress(Exception):
-        return load_tables(grammar, text, builder)
-    return _build(text, builder)
-
-
-def _build(text: str, builder: Transformer[Token, Any] | None = None) -> Lark:
-    return Lark(text, parser="lalr", lexer=_Tokens, transformer=builder, maybe_placeholders=True)
-
-
-def tables_of(grammar: Path) -> Path:
-    return grammar.with_suffix(".tables.json")
-
-
-def load_tables(grammar: Path, text: str, builder: Transformer[Token, Any] | None) -> Lark:
-    kept = json.loads(tables_of(grammar).read_bytes(), object_hook=_revive)
-    if kept["grammar"] != crc32(text.encode()):
-        raise ValueError(f"the tables of {grammar} are out of date")
-    # Lark's own stand-alone parsers are loaded this way. `Lark.load` takes no builder.
-    load: Callable[..., Lark] = Lark._load_from_dict
-    return load(kept["data"], kept["memo"], transformer=builder)
-
-
-def make_tables(text: str) -> str:
-    """The content of a grammar's file of tables."""
-    data, memo = _build(text).memo_serialize([TerminalDef, Rule])
-    kept = {"grammar": crc32(text.encode()), "data": data, "memo": memo}
-    return json.dumps(kept, default=_portable, separators=(",", ":")) + "\n"
-
-
-def _portable(value: object) -> object:
-    return {"lexer": "ours"} if value is _Tokens else sorted(cast(Iterable[str], value))
-
-
-def _revive(entry: dict[str, object]) -> object:
-    """JSON has neither classes nor numbers as keys."""
-    if entry == {"lexer": "ours"}:
-        return _Tokens
-    return {int(key) if key.isdigit() else key: value for key, value in entry.items()}
-
-
-def parse_tokens(
-    parser: Lark, tokens: list[Token], explain: Callable[[int, set[str]], ParseError]
-) -> Any:
-    """The builder's result. `explain` gets the index of a bad token, and what could stand there."""
-    # Lark's own loop hashes a rule in Python at each reduction, which is an eighth of a check.
-    table, start, end = _table(parser)
-    states, values = [start], list[object]()
-    for index, kind in enumerate([*(token.type for token in tokens), "$END"]):
-        while type(action := table[states[-1]].get(kind)) is tuple:
-            size, origin, build = action
-            first = len(values) - size
-            values[first:] = (build(values[first:]),)
-            del states[first + 1 :]
-            states.append(table[states[-1]][origin])  # type: ignore[arg-type]
-            if kind == "$END" and states[-1] == end:
-                return values[-1]
-        if type(action) is not int:
-            break
+    def _takes(self, states: list[int], kind: str) -> bool:
+        while (action := self._actions[states[-1]].get(kind, 0)) < 0:
+            size, origin, _ = self._reductions[~action]
+            del states[len(states) - size :]
+            states.append(self._actions[states[-1]][origin])
+            if kind == _END and states[-1] == self._end:
+                return True
         states.append(action)
-        values.append(tokens[index])
-    raise explain(index, _acceptable(parser, tokens[:index]))
+        return action > 0
 
 
-@cache
-def _table(parser: Lark) -> tuple[dict[int, dict[str, _Action]], int, int]:
-    """Lark's table with each reduction looked up, and its first and last state."""
-    conf = parser.parse_interactive().parser_state.parse_conf
-    builders = cast(dict[Rule, Callable[[Parts], object]], conf.callbacks)
-    reductions = {
-        rule: (len(rule.expansion), rule.origin.name, builders[rule]) for rule in parser.rules
-    }
-    table = {
-        state: {kind: to if type(to) is int else reductions[to] for kind, (_, to) in row.items()}
-        for state, row in conf.states.items()
-    }
-    return table, conf.start_state, conf.end_state
+def _build(p: Production, builder: object) -> _Build | None:
+    """What makes a production's value of its symbols' values. None leaves a sole one as it is."""
+    keeps_all = p.kept == tuple(range(p.size)) and not p.spliced
+    if p.is_inline and keeps_all and p.size == 1:
+        return None
+    method: _Build | None = getattr(builder, p.method) if p.method else None
+    if keeps_all and not p.is_inline:
+        return method or list
+    kept, spliced, is_inline = p.kept, p.spliced, p.is_inline
 
+    def build(values: Parts) -> object:
+        parts: Parts = []
+        for at in kept:
+            if at is None:
+                parts.append(None)
+            elif at not in spliced:
+                parts.append(values[at])
+            elif parts:
+                parts += values[at]
+            else:
+                parts = values[at]  # a copy would make a long list quadratic
+        if is_inline and len(parts) == 1:
+            return parts[0]
+        return method(parts) if method else parts
 
-def _acceptable(parser: Lark, tokens: list[Token]) -> set[str]:
-    # An LALR parser may reduce before it meets the error, and so forget some of what it would have
-    # taken. Replaying the good tokens, with no builder, finds it all.
-    interactive = parser.parse_interactive()
-    conf = interactive.parser_state.parse_conf
-    conf.callbacks = {}
-    for token in tokens:
-        interactive.feed_token(token)
-    interactive.parser_state.value_stack[:] = [None] * len(interactive.parser_state.value_stack)
-    accepted: set[str] = interactive.accepts()  # type: ignore[no-untyped-call]
-    return accepted
+    return build

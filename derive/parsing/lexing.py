@@ -3,8 +3,6 @@
 import re
 import unicodedata
 
-from lark import Token
-
 from derive.core.errors import LimitError, ParseError, Span
 from derive.core.source import Source
 from derive.support import limits
@@ -17,21 +15,24 @@ STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠"
 STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
 
 
-class _Token(Token):
-    """With offsets alone: Lark's own constructor would take a third of the time of lexing."""
+class Token(str):
+    """Its text, with its kind in the grammar and its offsets in the source."""
 
-    __slots__ = ()
-    line = column = end_line = end_column = None
+    __slots__ = ("end_pos", "start_pos", "type", "value")
+    type: str
+    value: str
+    start_pos: int
+    end_pos: int
 
 
 def make_token(kind: str, text: str, start: int, end: int) -> Token:
-    token = str.__new__(_Token, text)
+    token = Token(text)
     token.type, token.value, token.start_pos, token.end_pos = kind, text, start, end
     return token
 
 
 def span_of(token: Token) -> Span:
-    return Span(token.start_pos or 0, token.end_pos or 0)
+    return Span(token.start_pos, token.end_pos)
 
 
 def unclosed(tokens: list[Token]) -> Token | None:

@@ -40,7 +40,7 @@ def measure() -> list[tuple[str, float, float]]:
                 rows.append((label, cost / paper, 2))
         tree, outline = (_opening(chain, "--view", shown) for shown in ("tree", "outline"))
         rows.append(
-            ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 3), 1.2)
+            ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 7), 1.2)
         )
     return rows
 

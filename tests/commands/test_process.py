@@ -79,8 +79,8 @@ def test_a_long_run_shows_progress_and_ctrl_c_ends_it(program):
 def test_check_loads_no_heavy_library():
     done = call("check", example("paper/promotion-refused.coe"), PYTHONPROFILEIMPORTTIME="1")
     loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
-    assert b"lark" in loaded
-    assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
+    assert b"click" in loaded
+    assert not loaded & {b"lark", b"textual", b"rich", b"pylatex", b"jinja2"}
 
 
 def test_a_small_check_loads_no_reader_auditor_or_typesetter():

@@ -8,33 +8,12 @@ from pathlib import Path
 import pytest
 
 import derive
-from derive.parsing import lalr
 from export.files import write_file
 from tests.commands.test_process import DERIVE, call
 from tests.support import example
-from tests.tables import GRAMMARS
 
 COMMAND = Path(sys.executable).with_name("derive")
 FIGURE = example("paper/figure.coe")
-
-
-@pytest.mark.parametrize("grammar", GRAMMARS, ids=lambda path: path.parent.name)
-def test_the_tables_that_ship_are_of_the_grammar(grammar):
-    """If not, run `python -m tests.tables`."""
-    text = grammar.read_text("utf-8")
-    kept = lalr.load_tables(grammar, text, None)
-    assert set(kept.rules) == set(lalr._build(text).rules)
-
-
-@pytest.mark.parametrize("tables", [None, "", '{"grammar": 1}'])
-def test_without_good_tables_a_parser_is_built_and_nothing_is_written(tmp_path, tables):
-    grammar = tmp_path / "grammar.lark"
-    grammar.write_text("start: A\n%declare A\n")
-    if tables is not None:
-        lalr.tables_of(grammar).write_text(tables)
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert lalr.lalr(grammar, None).parse([lalr.Token("A", "a")]).children == ["a"]
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 @pytest.fixture

@@ -11,11 +11,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-# Textual's own command palette with all its widgets, its downloads, and Lark's other parsers.
-_PUT_OFF = (
-    "textual.command", "platformdirs", "mimetypes", "uuid", "rich.table",
-    "lark.parsers.earley", "lark.parsers.xearley", "lark.parsers.cyk", "getpass",
-)  # fmt: skip
+# Textual's own command palette with all its widgets, and its downloads.
+_PUT_OFF = ("textual.command", "platformdirs", "mimetypes", "uuid", "rich.table", "getpass")
 _OPTIONAL = ("ssl", "_hashlib")  # OpenSSL, which asyncio and hashlib do without
 
 

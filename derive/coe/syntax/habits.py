@@ -2,12 +2,10 @@
 
 import re
 
-from lark import Token
-
 from derive.coe.syntax import terms as s
 from derive.core.errors import ParseError, Span
 from derive.core.source import Source
-from derive.parsing.lexing import span_of
+from derive.parsing.lexing import Token, span_of
 
 # Each is a message and its help. Where an edit does the job, `derive.coe.mending` offers it.
 NO_ANNOTATIONS = ("there are no Java annotations", "a promise is made with a modifier or links")

@@ -3,13 +3,11 @@
 import re
 from itertools import islice
 
-from lark import Token
-
 from derive.coe.syntax import habits
 from derive.core.errors import ParseError, Span
 from derive.core.source import Source
 from derive.parsing import lexing
-from derive.parsing.lexing import make_token
+from derive.parsing.lexing import Token, make_token
 from derive.support import limits
 
 _TOKEN = lexing.token_pattern(r"[<>=!]=|&&|\|\||\^\s*\{")

@@ -2,9 +2,8 @@
 
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from lark import Lark, Token, Transformer
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -12,17 +11,17 @@ from derive.coe.syntax import habits
 from derive.coe.syntax import terms as s
 from derive.coe.syntax.lexer import tokenize
 from derive.coe.syntax.returns import forbid_returns, settle_returns
-from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Type
+from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Modifier, Type
 from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
-from derive.parsing.lalr import Parts, lalr, parse_tokens
-from derive.parsing.lexing import span_of
+from derive.parsing.lalr import Parser, Parts
+from derive.parsing.lexing import Token, span_of
 
 
 def parse(source: Source, within: Span | None = None) -> s.Program:
     """The program that is the text, or the part `within`. Raises `ParseError` or `LimitError`."""
     tokens = tokenize(source, within)
-    program: s.Program = parse_tokens(_parser(), tokens, partial(_explain, source, tokens))
+    program: s.Program = _parser().parse(tokens, partial(_explain, source, tokens))
     if "return" not in source.text:
         return program
     methods = tuple(replace(m, body=settle_returns(m.body)) for m in program.methods)
@@ -36,15 +35,15 @@ def parse(source: Source, within: Span | None = None) -> s.Program:
 def parse_term(source: Source) -> s.Term:
     """An expression on its own, which may be the end of a method's body."""
     tokens = tokenize(source)
-    program: s.Program = parse_tokens(_parser(), tokens, partial(_explain, source, tokens))
+    program: s.Program = _parser().parse(tokens, partial(_explain, source, tokens))
     if tokens and tokens[0].type in ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY"):
         raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
     return settle_returns(program.main) if "return" in source.text else program.main
 
 
 @cache
-def _parser() -> Lark:
-    return lalr(Path(__file__).with_name("grammar.lark"), _Builder())
+def _parser() -> Parser:
+    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
 
 
 def _explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
@@ -73,7 +72,7 @@ def _name(token: Token) -> s.Name:
 def _type(name: Token, modifier: Token | None, span: Span) -> s.Written:
     text = "bool" if name == "boolean" else name.value
     if modifier is not None:
-        return s.Written(Type(text, modifier.value), span)
+        return s.Written(Type(text, cast(Modifier, modifier.value)), span)
     return s.Written(PRIMITIVES.get(text) or Type(text, "mut"), span)
 
 
@@ -107,7 +106,7 @@ def _value(term: s.Term) -> s.Value:
     raise ParseError("a field in `memory` holds a reference or a constant", term.span, advice)
 
 
-class _Builder(Transformer[Token, Any]):
+class _Builder:
     def start(self, parts: Parts) -> s.Program:
         statements = parts.pop() or []
         if statements and isinstance(statements[-1], _Declaration):
