@@ -1,6 +1,5 @@
 """From text to a term. Grades are read here, so the parser needs the semiring."""
 
-from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,33 +14,19 @@ from derive.lam.types import INT, Function, Grade, Type
 from derive.lam.unexpected import explain
 from derive.parsing.lalr import Parser, Parts
 from derive.parsing.lexing import Token, span_of
+from derive.parsing.tables import Tables, tables_of
 
 _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
 _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
 
 
-class _Types:
+class _Builder:
     """Makes each written type once, so that comparing two of them takes no time."""
 
     def __init__(self, calculus: Grading) -> None:
         self._calculus = calculus
         self._made: dict[tuple[int, Grade, int], Function] = {}
 
-    def function(self, parameter: Type, arrow: Token, result: Type) -> _Written:
-        text, span = grade_of(arrow)
-        try:
-            grade, fault = self._calculus.read(text), None
-        except ValueError as why:
-            grade, fault = Grade(None, text), faults.no_such_grade(self._calculus, text, span, why)
-        key = (id(parameter), grade, id(result))
-        return self._made.setdefault(key, Function(parameter, grade, result)), fault
-
-
-# The parser binds its builder once and for all, and the explorer parses in threads.
-_types: ContextVar[_Types] = ContextVar("types")
-
-
-class _Builder:
     def start(self, parts: Parts) -> s.Program:
         given, (term, _) = parts
         return s.Program(given, term)
@@ -77,7 +62,13 @@ class _Builder:
 
     def function(self, parts: Parts) -> _Written:
         (parameter, before), arrow, (result, after) = parts
-        t, fault = _types.get().function(parameter, arrow, result)
+        text, span = grade_of(arrow)
+        try:
+            grade, fault = self._calculus.read(text), None
+        except ValueError as why:
+            grade, fault = Grade(None, text), faults.no_such_grade(self._calculus, text, span, why)
+        key = (id(parameter), grade, id(result))
+        t = self._made.setdefault(key, Function(parameter, grade, result))
         return t, before or fault or after
 
     def integer(self, parts: Parts) -> _Written:
@@ -88,15 +79,12 @@ class _Builder:
 
 
 @cache
-def _parser() -> Parser:
-    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
+def _tables() -> Tables:
+    return tables_of(Path(__file__).with_name("grammar.lark"))
 
 
 def parse(source: Source, calculus: Grading) -> s.Program:
     tokens = tokenize(source)
-    before = _types.set(_Types(calculus))
-    try:
-        program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
-    finally:
-        _types.reset(before)
+    parser = Parser(_tables(), _Builder(calculus))
+    program: s.Program = parser.parse(tokens, partial(explain, source, tokens))
     return program

@@ -1,12 +1,11 @@
 """Drives the LALR tables of any grammar in this package, faster than Lark's own loop does."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from derive.core.errors import ParseError
 from derive.parsing.lexing import Token
-from derive.parsing.tables import Production, tables_of
+from derive.parsing.tables import Production, Tables
 
 # What a builder's method is given. Only the grammar says which types those have.
 Parts: TypeAlias = list[Any]
@@ -18,8 +17,7 @@ _END = "$END"
 class Parser:
     """Calls `builder`'s method for a rule as it reduces, so it makes no tree and never recurses."""
 
-    def __init__(self, grammar: Path, builder: object) -> None:
-        tables = tables_of(grammar)
+    def __init__(self, tables: Tables, builder: object) -> None:
         self._actions, self._end = tables.actions, tables.end
         self._reductions = [(p.size, p.origin, _build(p, builder)) for p in tables.productions]
 
@@ -46,9 +44,9 @@ class Parser:
             below.append(state)
             state = action
             values.append(tokens[index])
-        raise explain(index, self.acceptable(tokens[:index]))
+        raise explain(index, self._acceptable(tokens[:index]))
 
-    def acceptable(self, tokens: list[Token]) -> set[str]:
+    def _acceptable(self, tokens: list[Token]) -> set[str]:
         """The kinds of token that may follow these.
 
         An LALR parser may reduce before it meets an error, and so forget some of what it would have

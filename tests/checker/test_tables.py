@@ -50,7 +50,7 @@ def by_lark(parser, tokens):
     ("grammar", "suffix", "lexer"), [(COE, ".coe", coe), (LAM, ".lam", lam)], ids=["coe", "lam"]
 )
 def test_our_loop_gives_larks_trees_and_errors(grammar, suffix, lexer):
-    ours = Parser(grammar, Trees())
+    ours = Parser(tables_of(grammar), Trees())
     theirs = lark.Lark(grammar.read_text("utf-8"), parser="lalr", lexer="basic")
     rng = random.Random(0)
     outcomes = set()
@@ -87,5 +87,7 @@ def test_without_good_tables_a_parser_is_built_and_nothing_is_written(tmp_path, 
     if tables is not None:
         place_of(grammar).write_bytes(tables)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert by_us(Parser(grammar, Trees()), [make_token("A", "a", 0, 1)]).children == ["a"]
+    assert by_us(Parser(tables_of(grammar), Trees()), [make_token("A", "a", 0, 1)]).children == [
+        "a"
+    ]
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -16,6 +16,7 @@ from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
 from derive.parsing.lalr import Parser, Parts
 from derive.parsing.lexing import Token, span_of
+from derive.parsing.tables import tables_of
 
 
 def parse(source: Source, within: Span | None = None) -> s.Program:
@@ -43,7 +44,7 @@ def parse_term(source: Source) -> s.Term:
 
 @cache
 def _parser() -> Parser:
-    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
+    return Parser(tables_of(Path(__file__).with_name("grammar.lark")), _Builder())
 
 
 def _explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
