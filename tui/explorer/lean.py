@@ -1,6 +1,6 @@
 """Keeps out of the explorer's start what libraries import for features that it seldom uses.
 
-Those imports are a sixth of the time to the first paint. Whoever imports one of them later gets the
+Those imports are a tenth of the time to the first paint. Whoever imports one of them later gets the
 real module.
 """
 
@@ -13,7 +13,7 @@ from typing import Any
 
 # Textual's own command palette with all its widgets, and its downloads.
 _PUT_OFF = ("textual.command", "platformdirs", "mimetypes", "uuid", "rich.table", "getpass")
-_OPTIONAL = ("ssl", "_hashlib")  # OpenSSL, which asyncio and hashlib do without
+_OPTIONAL = ("ssl",)  # OpenSSL, which asyncio does without
 
 
 class _StandIn(type):
