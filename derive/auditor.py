@@ -8,8 +8,8 @@ The work is done in `derive.audit`, so a copy of this file runs wherever `derive
 
 from derive.audit import kernel
 from derive.audit.command import IN_ASCII, main, read_file
-from derive.audit.form import LAMBDA_SYSTEMS, VERSION, Certificate, read_json
 from derive.audit.kernel import PRIMITIVES, RES
+from derive.audit.parser import confirm_source, decode
 from derive.audit.refusal import (
     ACCENTS,
     CERTIFICATE_BYTES,
@@ -25,7 +25,7 @@ from derive.audit.refusal import (
     Refusal,
 )
 from derive.audit.report import OURS, Audit
-from derive.audit.source import confirm_source, decode
+from derive.audit.schema import LAMBDA_SYSTEMS, VERSION, Certificate, read_json
 from derive.audit.spelling import KEYWORDS, MODIFIERS, normalise
 from derive.audit.verdict import audit
 

@@ -8,8 +8,8 @@ from derive.core.audit import Audit
 from derive.core.errors import Diagnostic, Span, count
 from derive.core.report import Report, Selection
 from derive.core.source import Source
-from derive.notation import LinkMode, Notation
-from derive.notation.plain import plain
+from derive.pretty import LinkMode, Notation
+from derive.pretty.plain import plain
 from export import review
 from export.chosen import VIEWS, Entry, View, entries
 from export.diagnostics import format_error

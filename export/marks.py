@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, TypeAlias, cast
 
-from derive.core.claim import Status
+from derive.core.authored import Status
 from derive.core.derivation import Mark, Node
 
 Sign: TypeAlias = Mark | Status | Literal["filled"]

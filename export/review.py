@@ -9,8 +9,8 @@ from derive.core.derivation import PROMOTIONS, Node, Sealing
 from derive.core.errors import Diagnostic, count
 from derive.core.links import RES, Links
 from derive.core.report import Address, Report
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from export.chosen import Entry
 from export.summary import verdict
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 
-from derive.front.rulebook import reductions_of, rules_of
-from derive.notation.forms import Form, Script, parenthesised, symbol
-from derive.notation.plain import plain
-from derive.notation.template import Rule, operators_of
+from derive.api.rulebook import reductions_of, rules_of
+from derive.pretty.doc import Form, Script, parenthesised, symbol
+from derive.pretty.plain import plain
+from derive.pretty.template import Rule, operators_of
 from export.safe import cells
 
 _COLUMNS = 80

@@ -5,8 +5,8 @@ from heapq import nsmallest
 
 from derive.core.run import Run, Step
 from derive.core.theorems import Verdict
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from export.text import WIDTH
 
 _DEPTH = 20  # levels shown around the redex: a deep recursion would take quadratic time

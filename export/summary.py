@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from derive.core.derivation import Node
 from derive.core.errors import count
 from derive.core.report import Report
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 
 _WIDTH = 400
 

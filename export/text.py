@@ -9,8 +9,8 @@ from msgspec import Struct
 from derive.core.derivation import Node
 from derive.core.errors import DeriveError, count
 from derive.core.report import Address, Selection
-from derive.notation import LinkMode, Notation, calculation
-from derive.notation.plain import plain
+from derive.pretty import LinkMode, Notation, calculation
+from derive.pretty.plain import plain
 from export import review
 from export.chosen import Entry, View
 from export.layout.shown import Extract, folds

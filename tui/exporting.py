@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from derive import to_certificate
+from derive.api.certificates import limit_passed
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from derive.front.certificates import limit_passed
 from derive.support import limits
 from export.paint import DPI
 
 if TYPE_CHECKING:
     from derive.core.run import Run
-    from derive.notation import LinkMode
-    from derive.notation.template import Rule
+    from derive.pretty import LinkMode
+    from derive.pretty.template import Rule
     from export.chosen import Part, View
     from export.latex.medium import Latex
     from export.layout.diagram import Diagram
@@ -241,7 +241,7 @@ def _not_drawn(report: Report, request: Request) -> Iterator[str]:
 
 
 def _run(report: Report, format: str, request: Request) -> Made:
-    from derive.front.running import start
+    from derive.api.running import start
     from export.layout.chain import chain_layout
 
     medium, page = _setting("run", format, request)

@@ -7,10 +7,10 @@ from typing import Any, TypedDict, TypeVar, Unpack
 import click
 
 from derive import after_steps
+from derive.api.calculus import SYSTEMS
+from derive.api.checking import check_bytes
 from derive.core.report import Report
 from derive.core.source import read_bytes
-from derive.front.calculus import SYSTEMS
-from derive.front.checking import check_bytes
 from derive.support import limits
 
 F = TypeVar("F", bound=Callable[..., Any])

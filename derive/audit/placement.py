@@ -3,7 +3,6 @@ and the language does not: there is one place for each, so a term has one deriva
 
 from collections.abc import Mapping, Sequence
 
-from derive.audit.form import Certificate, Node
 from derive.audit.kernel import (
     BOOL,
     NULL,
@@ -17,8 +16,9 @@ from derive.audit.kernel import (
     subtype,
     upper_bound,
 )
+from derive.audit.pretty import show
 from derive.audit.refusal import Wrong, require
-from derive.audit.showing import show
+from derive.audit.schema import Certificate, Node
 
 CUTS = ("t-prim", "t-imm")
 CHANGES = ("t-sub", "t-prom", "t-recov-iso", "t-recov-imm", "t-discard")  # of a type

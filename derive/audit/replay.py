@@ -9,10 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from derive.audit.form import Certificate, Node
 from derive.audit.kernel import VOID, Objects, Term, Type, through
 from derive.audit.placement import own
 from derive.audit.refusal import REDUCTION_WORK, limit, require
+from derive.audit.schema import Certificate, Node
 from derive.audit.spelling import wrap
 
 FUNCTIONS: dict[str, Callable[[int, int], int]] = {

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from derive.audit.form import Certificate, Node
 from derive.audit.kernel import RES, Closure, Context, J, Method, Objects, close
 from derive.audit.refusal import TYPING_WORK, Wrong, limit
+from derive.audit.schema import Certificate, Node
 
 
 def signature_for(parameters: list[Any], body: Context) -> Mapping[str, Hashable]:

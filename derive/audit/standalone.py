@@ -4,9 +4,9 @@ import ast
 from importlib.resources import files
 
 PARTS = (
-    "kernel", "terms", "conditions", "refusal", "descent", "spelling", "showing", "form",
-    "signatures", "judging", "placement", "first", "replay", "source", "report", "verdict",
-    "command",
+    "kernel", "terms", "conditions", "refusal", "trampoline", "spelling", "pretty", "schema",
+    "signatures", "check_nodes", "placement", "initial_typing", "replay", "parser",
+    "report", "verdict", "command",
 )  # fmt: skip
 
 HEAD = '''"""Checks a certificate of `derive`, sharing no code with the checker that wrote it.

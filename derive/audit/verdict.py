@@ -4,15 +4,15 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from derive.audit.first import FirstLambda, FirstObjects
-from derive.audit.form import Certificate, Node
-from derive.audit.judging import LambdaJudging, ObjectJudging
+from derive.audit.check_nodes import LambdaJudging, ObjectJudging
+from derive.audit.initial_typing import FirstLambda, FirstObjects
+from derive.audit.parser import confirm_source
 from derive.audit.placement import Kept, Placement, check_raises
+from derive.audit.pretty import show
 from derive.audit.refusal import Refusal, blaming
 from derive.audit.replay import Run
 from derive.audit.report import Audit, judgements
-from derive.audit.showing import show
-from derive.audit.source import confirm_source
+from derive.audit.schema import Certificate, Node
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The Java-like calculus, as `derive.front.calculus` wants it. Imports wait for their use."""
+"""The Java-like calculus, as `derive.api.calculus` wants it. Imports wait for their use."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from derive.core.theorems import Verifying
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
-    from derive.written.auditing import Reader
     from derive.written.logic import Effort
+    from derive.written.pipeline import Reader
 
 _RULES = Path(__file__).parent / "notation" / "rulebook"
 _BOOKS = {
@@ -44,17 +44,17 @@ class Coe:
         report = self._check(source, options)
         if report.ok:
             return report
-        from derive.coe.mending.advice import advised
+        from derive.coe.fixes.advice import advised
 
         return advised(report)
 
     def mends(self, source: Source, options: Options) -> Round:
-        from derive.coe.mending.advice import one_round
+        from derive.coe.fixes.advice import one_round
 
         return one_round(self._check(source, options), options.system)
 
     def _check(self, source: Source, options: Options) -> Report:
-        from derive.coe.checker import check_source
+        from derive.coe.type_checker import check_source
 
         if options.system is not None and options.system not in _BOOKS:
             choices = ", ".join(_BOOKS)
@@ -62,17 +62,17 @@ class Coe:
         return check_source(source, options.system)
 
     def start(self, report: Report) -> Run:
-        from derive.coe.running.machine import Machine
+        from derive.coe.eval.machine import Machine
 
         return Machine(report)
 
     def verifier(self, run: Run) -> Verifying:
-        from derive.coe.running.theorems import verifier
+        from derive.coe.eval.theorems import verifier
 
         return verifier(run)
 
     def store(self, report: Report) -> Store | None:
-        from derive.coe.running.store import store_of
+        from derive.coe.eval.store import store_of
         from derive.coe.typing.program import main_of
 
         return store_of(main_of(report))
@@ -99,7 +99,7 @@ class Coe:
 
     def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
         from derive.coe.written.dialect import ObjectDialect
-        from derive.written.auditing import DialectReader
+        from derive.written.pipeline import DialectReader
 
         return [DialectReader(ObjectDialect(is_manuscript, effort))]
 
@@ -114,7 +114,7 @@ class Coe:
         return why(report, a, b, method=method, node=node)
 
     def describe(self, subject: object) -> tuple[Hashable, str | None]:
-        from derive.coe.syntax.terms import describe
+        from derive.coe.syntax.ast import describe
 
         return describe(subject)
 

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.core.claim import STATUSES, Claim
+from derive.core.authored import STATUSES, Claim
 from derive.core.derivation import Node
 from derive.core.errors import DeriveError, Diagnostic, count
 from derive.core.json import Json

@@ -1,7 +1,7 @@
 """A derivation: immutable data, and the only thing that views read.
 
 Nothing here knows which calculus made a node. Subjects, types, coeffects and side conditions are
-opaque, and `derive.notation` writes them down.
+opaque, and `derive.pretty` writes them down.
 """
 
 import builtins
@@ -11,7 +11,7 @@ from typing import Generic, Literal, TypeAlias, TypeVar, cast
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.core.claim import Claim, Naming, Status
+from derive.core.authored import Claim, Naming, Status
 from derive.core.context import C, Context, T
 from derive.core.display import as_html
 from derive.core.errors import Diagnostic, Span

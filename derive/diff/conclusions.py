@@ -7,7 +7,7 @@ from derive.core.links import Links
 from derive.diff.changes import Change
 from derive.diff.items import BLOCK, Item
 from derive.diff.pair import Pair
-from derive.notation.quoting import written
+from derive.pretty.quoting import written
 
 
 def main_changes(pair: Pair) -> Iterator[Change]:

@@ -9,7 +9,7 @@ from derive.core.derivation import PROMOTIONS, Node
 from derive.diff.changes import Change, How, Place
 from derive.diff.items import BLOCK, Item
 from derive.diff.pair import Pair
-from derive.notation.quoting import term_of
+from derive.pretty.quoting import term_of
 
 
 def event_changes(pair: Pair) -> Iterator[Change]:

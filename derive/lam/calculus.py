@@ -1,4 +1,4 @@
-"""The λ-calculus, as `derive.front.calculus` wants it. Imports wait for their use."""
+"""The λ-calculus, as `derive.api.calculus` wants it. Imports wait for their use."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from derive.core.theorems import Verifying
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
-    from derive.written.auditing import Reader
     from derive.written.logic import Effort
+    from derive.written.pipeline import Reader
 
 _RULES = Path(__file__).parent / "rulebook"
 _BOOKS = {
@@ -43,8 +43,8 @@ class Lam:
         return book if book in _BOOKS else None
 
     def check(self, source: Source, options: Options) -> Report:
-        from derive.lam.checker import check_source
         from derive.lam.grades import Grading
+        from derive.lam.type_checker import check_source
 
         semiring = "linear" if options.semiring is None else options.semiring
         strategy = "name" if options.strategy is None else options.strategy
@@ -52,7 +52,7 @@ class Lam:
         report = check_source(source, grading)
         if report.ok:
             return report
-        from derive.lam.mending import advised
+        from derive.lam.fixes import advised
 
         return advised(report, grading)
 
@@ -91,7 +91,7 @@ class Lam:
 
     def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
         from derive.lam.written.dialect import LambdaDialect
-        from derive.written.auditing import DialectReader
+        from derive.written.pipeline import DialectReader
 
         return [DialectReader(LambdaDialect(is_manuscript, effort, s)) for s in ("linear", "nat")]
 
@@ -103,7 +103,7 @@ class Lam:
         raise DeriveError(f"the system `{report.system}` does not track sharing")
 
     def describe(self, subject: object) -> tuple[Hashable, str | None]:
-        from derive.lam.syntax import describe
+        from derive.lam.ast import describe
 
         return describe(subject), None
 

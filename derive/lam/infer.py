@@ -3,8 +3,8 @@
 from itertools import islice
 
 from derive.core.errors import Diagnostic, LimitError, Span
-from derive.lam import faults, rules
-from derive.lam import syntax as s
+from derive.lam import ast as s
+from derive.lam import diagnostics, rules
 from derive.lam.grades import Grading
 from derive.lam.judgement import Node
 from derive.lam.types import UNKNOWN, Function, Grade, Type, differences
@@ -52,7 +52,9 @@ class Inference:
         variable = self._scope.get(e.name)
         if variable is None:
             near = islice(reversed(self._scope), _CANDIDATES if self._doubts < _SUGGESTIONS else 0)
-            return self._fail(rules.t_var(self._c, e, UNKNOWN), faults.unknown_variable(e, near))
+            return self._fail(
+                rules.t_var(self._c, e, UNKNOWN), diagnostics.unknown_variable(e, near)
+            )
         variable.uses.append(e.span)
         self._doubts += variable.type is UNKNOWN
         return rules.t_var(self._c, e, variable.type)
@@ -83,7 +85,7 @@ class Inference:
         self._spend(node)
         if self._c.leq(used, grade):
             return node
-        return node.failed(faults.overused(self._c, binder, used, grade, uses))
+        return node.failed(diagnostics.overused(self._c, binder, used, grade, uses))
 
     def _application(self, e: s.App) -> Recursion[Node]:
         doubts = self._doubts
@@ -96,11 +98,11 @@ class Inference:
             return (
                 node
                 if t is UNKNOWN
-                else self._fail(node, faults.not_a_function(function, argument))
+                else self._fail(node, diagnostics.not_a_function(function, argument))
             )
         wrong = _mismatches(argument.type, t.parameter, grades=self._doubts == doubts)
         if wrong:
-            return self._fail(node, faults.wrong_argument(self._c, function, argument, wrong))
+            return self._fail(node, diagnostics.wrong_argument(self._c, function, argument, wrong))
         return node
 
     def _fail(self, node: Node, fault: Diagnostic) -> Node:

@@ -6,12 +6,12 @@ from derive.core.errors import DeriveError, LimitError, count
 from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.run import Run, Step
-from derive.lam import syntax as s
-from derive.lam.checker import checked_of, make_report
+from derive.lam import ast as s
 from derive.lam.infer import Inference
-from derive.lam.notation import graded_type, term
+from derive.lam.pretty import graded_type, term
 from derive.lam.substitution import is_larger, runnable, substitute, with_parts
-from derive.notation.plain import plain
+from derive.lam.type_checker import checked_of, make_report
+from derive.pretty.plain import plain
 
 GROWTH = 200_000  # parts that a term may gain, if it is to be typed or written out
 PARTS = 10_000_000  # made by all the steps of a run, which keeps them

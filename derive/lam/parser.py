@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 
 from derive.core.errors import Diagnostic, Span
 from derive.core.source import Source
-from derive.lam import faults
-from derive.lam import syntax as s
+from derive.lam import ast as s
+from derive.lam import diagnostics
 from derive.lam.grades import Grading
 from derive.lam.lexer import grade_of, tokenize
+from derive.lam.syntax_errors import explain
 from derive.lam.types import INT, Function, Grade, Type
-from derive.lam.unexpected import explain
 from derive.parsing.lalr import Parser, Parts
 from derive.parsing.lexing import Token, span_of
 from derive.parsing.tables import Tables, tables_of
@@ -66,7 +66,10 @@ class _Builder:
         try:
             grade, fault = self._calculus.read(text), None
         except ValueError as why:
-            grade, fault = Grade(None, text), faults.no_such_grade(self._calculus, text, span, why)
+            grade, fault = (
+                Grade(None, text),
+                diagnostics.no_such_grade(self._calculus, text, span, why),
+            )
         key = (id(parameter), grade, id(result))
         t = self._made.setdefault(key, Function(parameter, grade, result))
         return t, before or fault or after

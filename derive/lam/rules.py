@@ -4,10 +4,10 @@ A rule makes a node from premises that already have the right types; `infer.py` 
 to use, and marks the nodes that fail. A context has just the free variables.
 """
 
-import derive.lam.notation  # noqa: F401  (so that any view can write the nodes made here)
+import derive.lam.pretty  # noqa: F401  (so that any view can write the nodes made here)
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Judgement, conclude
-from derive.lam import syntax as s
+from derive.lam import ast as s
 from derive.lam.conditions import Below
 from derive.lam.grades import Grading
 from derive.lam.judgement import Node

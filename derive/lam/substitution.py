@@ -8,7 +8,7 @@ from typing import cast
 
 from msgspec.structs import replace
 
-from derive.lam import syntax as s
+from derive.lam import ast as s
 from derive.lam.judgement import Node
 from derive.lam.types import Function
 from derive.support.trampoline import Recursion, trampoline

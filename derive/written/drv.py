@@ -9,7 +9,6 @@ from msgspec.structs import replace
 
 from derive.core.errors import Span
 from derive.core.source import Source
-from derive.written.cursor import DOTS, NAME, TURNSTILE, canonical
 from derive.written.document import (
     Definition,
     Document,
@@ -21,6 +20,7 @@ from derive.written.document import (
     Text,
     Tree,
 )
+from derive.written.lexer import DOTS, NAME, TURNSTILE, canonical
 from derive.written.names import circle
 from derive.written.statements import whole
 

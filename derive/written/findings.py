@@ -10,9 +10,9 @@ from msgspec.structs import replace
 from derive.audit.conditions import worded
 from derive.audit.kernel import Judgement, Term, Unmet
 from derive.core.errors import Code, Diagnostic, Label, count, nearest
-from derive.written.judged import HOLE, Judged
-from derive.written.judging import Judge
+from derive.written.check_steps import Judge
 from derive.written.logic import Cause, Proof, Slip
+from derive.written.outcomes import HOLE, Judged
 from derive.written.statements import C, Part, Place, Statement, T, Typed, Unusable, whole
 
 _PARTS: dict[str, Part] = {

@@ -10,11 +10,11 @@ from derive.audit.kernel import Entries, Judgement, Rules, Term, Unmet
 from derive.core import derivation
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Links
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from derive.support import limits
 from derive.written.document import Setting
-from derive.written.grammar import Grammar
+from derive.written.parser import Grammar
 from derive.written.statements import C, Gamma, Scalar, Statement, T, Typed
 
 

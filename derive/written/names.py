@@ -9,8 +9,8 @@ from typing import TypeAlias, TypeVar, cast
 
 from derive.core.errors import nearest
 from derive.support.trampoline import Recursion
-from derive.written.cursor import DOTS, Cursor, canonical, flattened
 from derive.written.document import Definition, Scope, Text, Tree
+from derive.written.lexer import DOTS, Cursor, canonical, flattened
 from derive.written.statements import Place, Unusable, whole
 
 V = TypeVar("V")

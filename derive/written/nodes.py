@@ -6,7 +6,7 @@ from typing import Generic, TypeAlias
 from msgspec.structs import replace
 
 from derive.audit.kernel import Term
-from derive.core.claim import Claim, Naming, Verbatim
+from derive.core.authored import Claim, Naming, Verbatim
 from derive.core.context import Context
 from derive.core.derivation import Judgement, Node, conclude
 from derive.core.errors import Span
@@ -14,10 +14,10 @@ from derive.core.links import NO_LINKS, RES, Link, Links
 from derive.core.source import Source
 from derive.support.partition import Partition
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.cursor import link_text
 from derive.written.findings import Wording, one_line
-from derive.written.judged import HOLE, Judged
+from derive.written.lexer import link_text
 from derive.written.logic import Proof
+from derive.written.outcomes import HOLE, Judged
 from derive.written.statements import C, Gamma, Scalar, Seal, Statement, T
 
 Both: TypeAlias = tuple[Node, Node]  # with the steps that we filled in, and without

@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.cursor import DOTS, NAME, TURNSTILE, canonical, flattened
 from derive.written.document import Document, Item, Scope, Text, Tree
+from derive.written.lexer import DOTS, NAME, TURNSTILE, canonical, flattened
 from derive.written.names import Names, circle, name_of
 from derive.written.statements import Unusable, whole
 

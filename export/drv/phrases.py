@@ -5,9 +5,9 @@ from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
 from derive.core.errors import LimitError
-from derive.notation import Notation
-from derive.notation.forms import Atom, Form, Gap, Phrase, symbol
-from derive.notation.plain import flat
+from derive.pretty import Notation
+from derive.pretty.doc import Atom, Form, Gap, Phrase, symbol
+from derive.pretty.plain import flat
 from derive.support.trampoline import Recursion, trampoline
 
 MOST_SYMBOLS = 12_000_000

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import count
 from unicodedata import normalize
 
-from derive.core.claim import Verbatim
+from derive.api.calculus import calculus_of
+from derive.api.checking import check_bytes
+from derive.core.authored import Verbatim
 from derive.core.derivation import Node
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from derive.front.calculus import calculus_of
-from derive.front.checking import check_bytes
-from derive.notation import LinkMode, Notation
+from derive.pretty import LinkMode, Notation
 from derive.support import limits
 from derive.support.collector import collector_paused
 from derive.support.progress import advance

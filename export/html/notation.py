@@ -7,8 +7,8 @@ from typing import TypeAlias
 from markupsafe import Markup
 
 from derive.core.links import RES
-from derive.notation import Notation
-from derive.notation.forms import Arrow, Atom, Form, Gap, Kind, Phrase, Role, Script
+from derive.pretty import Notation
+from derive.pretty.doc import Arrow, Atom, Form, Gap, Kind, Phrase, Role, Script
 
 _Tags: TypeAlias = tuple[str, str]
 _NONE: _Tags = ("", "")

@@ -7,7 +7,7 @@ from derive.core.derivation import Node
 from derive.core.errors import count
 from derive.core.report import Report
 from derive.core.source import Source
-from derive.notation.forms import Kind
+from derive.pretty.doc import Kind
 from export import review
 from export.chosen import entries
 from export.diagnostics import format_error

@@ -14,8 +14,8 @@ from markupsafe import Markup
 
 from derive.core.errors import Diagnostic, count
 from derive.core.report import Address, Report, Selection
-from derive.notation import LinkMode, Notation
-from derive.notation.forms import Role
+from derive.pretty import LinkMode, Notation
+from derive.pretty.doc import Role
 from export import review
 from export.chosen import VIEWS, Entry, View, entries
 from export.diagnostics import format_error, mend_lines

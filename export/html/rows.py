@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from derive.core.derivation import Node
 from derive.core.report import Address
-from derive.notation import Notation, calculation
-from derive.notation.forms import Role
+from derive.pretty import Notation, calculation
+from derive.pretty.doc import Role
 from export.chosen import Entry
 from export.html.notation import markup
 from export.marks import Sign, signs_of

@@ -7,7 +7,7 @@
 from collections.abc import Collection
 
 from derive.core.report import Report
-from derive.notation import LinkMode
+from derive.pretty import LinkMode
 from export.latex import document, styles
 from export.latex.drawing import draw
 from export.latex.medium import medium_of

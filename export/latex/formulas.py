@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 from export.latex import metrics
 from export.latex.letters import spell
 from export.latex.symbols import MATH, SPACING

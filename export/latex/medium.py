@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 from export.latex import metrics, sizes
 from export.latex.formulas import set_atom
 from export.latex.styles import GAP, STYLES, Style, name_width

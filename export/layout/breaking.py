@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 from export.layout.formula import Item, Items, Word, kern, spelt, visible, width_of
 from export.layout.glyphs import NUCLEUS, Close, Ink, Lines, Open, Space
 from export.layout.medium import Medium

@@ -5,9 +5,9 @@ from itertools import accumulate, islice, pairwise
 
 from derive.core.errors import count
 from derive.core.run import Run, Step
-from derive.notation import Notation
-from derive.notation import forms as f
-from derive.notation.forms import Form, Script
+from derive.pretty import Notation
+from derive.pretty import doc as f
+from derive.pretty.doc import Form, Script
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from export.layout.breaking import paragraph

@@ -9,8 +9,8 @@ from itertools import permutations
 from math import ceil
 from typing import NamedTuple
 
-from derive.notation import forms as f
-from derive.notation.names import as_written
+from derive.pretty import doc as f
+from derive.pretty.names import as_written
 from export.layout.figure import height_above
 from export.layout.formula import width_of
 from export.layout.glyphs import TREE

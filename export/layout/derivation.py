@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from derive.core.errors import DeriveError
 from derive.core.report import Report, Selection
-from derive.notation import LinkMode, Notation
+from derive.pretty import LinkMode, Notation
 from derive.support.collector import collector_paused
 from export.layout import shown
 from export.layout.abridging import abridged

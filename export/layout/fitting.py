@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from derive.core.errors import count
 from derive.core.report import Selection
-from derive.notation import LinkMode, Notation
-from derive.notation import forms as f
-from derive.notation.names import Names
+from derive.pretty import LinkMode, Notation
+from derive.pretty import doc as f
+from derive.pretty.names import Names
 from derive.support.trampoline import trampoline
 from export.layout import cutting, naming
 from export.layout.cutting import Room

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.notation.forms import symbol
+from derive.pretty.doc import symbol
 from export.layout.glyphs import Formula, Glyph, Ink, Space
 
 _OPENING, _CLOSING = symbol("("), symbol(")")

@@ -5,7 +5,7 @@ from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 
 FAILS: Final = Atom("symbol", "✗")  # beside the bar of a step that fails, and before its reason
 TREE: Final = Atom("meta", "𝒟")

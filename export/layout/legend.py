@@ -5,10 +5,10 @@ from itertools import count, islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from derive.notation import forms as f
-from derive.notation.forms import Form, Script
-from derive.notation.names import as_written
-from derive.notation.plain import plain
+from derive.pretty import doc as f
+from derive.pretty.doc import Form, Script
+from derive.pretty.names import as_written
+from derive.pretty.plain import plain
 from export.layout.breaking import broken
 from export.layout.formula import Items, Part, joined, kern, names_in, width_of
 from export.layout.glyphs import FAILS, Space

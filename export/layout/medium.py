@@ -5,7 +5,7 @@ from typing import Protocol, TypeAlias
 
 from msgspec import Struct
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 
 # How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
 Shape: TypeAlias = tuple[float, float, float]

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from derive.api.running import store_of
 from derive.core.errors import DeriveError, count
 from derive.core.links import RES
 from derive.core.report import Report
 from derive.core.store import Cell, Store
-from derive.front.running import store_of
-from derive.notation import Notation
-from derive.notation import forms as f
-from derive.notation.forms import Form
+from derive.pretty import Notation
+from derive.pretty import doc as f
+from derive.pretty.doc import Form
 from export.layout import placing
 from export.layout.breaking import paragraph
 from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing

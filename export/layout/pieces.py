@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence, Set
 from math import inf
 
-from derive.notation import forms as f
-from derive.notation.forms import Script
-from derive.notation.names import as_written
-from derive.notation.plain import plain
+from derive.pretty import doc as f
+from derive.pretty.doc import Script
+from derive.pretty.names import as_written
+from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from derive.notation import forms as f
-from derive.notation.template import Rule, operators_of
+from derive.pretty import doc as f
+from derive.pretty.template import Rule, operators_of
 from export.layout.breaking import paragraph
 from export.layout.figure import (
     Inference,

@@ -7,9 +7,9 @@ from msgspec import Struct
 
 from derive.core.derivation import Fresh, Node, Sealing, Sum
 from derive.core.links import Links
-from derive.notation import Notation, calculation
-from derive.notation import forms as f
-from derive.notation.forms import Form
+from derive.pretty import Notation, calculation
+from derive.pretty import doc as f
+from derive.pretty.doc import Form
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion
 from export.layout.formula import Items, Part, joined, width_of

@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from derive.core.errors import LimitError
-from derive.notation import forms as f
-from derive.notation.forms import Arrow, Atom, Form, Gap, Phrase, Script
-from derive.notation.names import as_written
-from derive.notation.plain import flat
+from derive.pretty import doc as f
+from derive.pretty.doc import Arrow, Atom, Form, Gap, Phrase, Script
+from derive.pretty.names import as_written
+from derive.pretty.plain import flat
 from derive.support.trampoline import Recursion, trampoline
 from export.layout.formula import Item, Items, Part, Word, spelt, width_of
 from export.layout.glyphs import NUCLEUS, Close, Formula, Ink, Open, Space

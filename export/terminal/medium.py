@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from rich.text import Text
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 from export.layout.glyphs import TREE, TREES
 from export.layout.medium import Heights, Shape
 from export.marks import beside_failure

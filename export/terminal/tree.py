@@ -7,10 +7,10 @@ from operator import itemgetter
 
 from rich.text import Text
 
-from derive.core.claim import Verbatim
+from derive.core.authored import Verbatim
 from derive.core.links import RES, Link
 from derive.core.report import Selection
-from derive.notation import LinkMode, Notation
+from derive.pretty import LinkMode, Notation
 from export.layout import figure
 from export.layout.derivation import lay_out
 from export.layout.glyphs import FAILS, Formula, Glyph, Ink, Lines

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from derive.notation.forms import Atom
+from derive.pretty.doc import Atom
 from export.layout.glyphs import (
     FAILS,
     NUCLEUS,

@@ -1,8 +1,8 @@
 import derive
+from derive.api.fixing import fix_bytes
+from derive.api.running import start
 from derive.core.edits import edited
 from derive.core.options import Options
-from derive.front.fixing import fix_bytes
-from derive.front.running import start
 
 
 def fixed(text, name="program.coe", system=None):

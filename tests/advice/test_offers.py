@@ -3,7 +3,7 @@
 import pytest
 
 import derive
-from derive.coe.mending import trials
+from derive.coe.fixes import trials
 from tests import workloads
 from tests.advice.support import after_mend, said
 

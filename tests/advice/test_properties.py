@@ -7,10 +7,10 @@ from functools import cache
 import pytest
 
 import derive
-from derive.coe.mending.survey import Survey
+from derive.api.running import start
+from derive.coe.fixes.syntax_fixes import Survey
 from derive.core.edits import Shift
 from derive.core.source import Source
-from derive.front.running import start
 from tests.advice.support import after_mend, fixed
 from tests.advice.test_fix import HERE
 from tests.generator import FIELDS, random_program

@@ -7,11 +7,11 @@ every side condition holds of the false judgements.
 
 import copy
 
-from derive.audit.form import Certificate
-from derive.audit.judging import ObjectJudging
+from derive.audit.check_nodes import ObjectJudging
 from derive.audit.kernel import NO_TYPE, SEAL, Judgement
+from derive.audit.pretty import show
 from derive.audit.refusal import Refusal
-from derive.audit.showing import show
+from derive.audit.schema import Certificate
 from tests.audit.support import as_bytes, unmarked
 
 

@@ -6,9 +6,9 @@ from itertools import count
 import pytest
 
 import derive
+from derive.api.certificates import to_certificate
+from derive.api.running import after_steps
 from derive.auditor import Refusal, audit
-from derive.front.certificates import to_certificate
-from derive.front.running import after_steps
 from tests.support import example
 
 SYSTEMS = ("standard", "sharing", "modifiers", "recovery")

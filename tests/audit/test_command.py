@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from derive import auditor
+from derive.api.rulebook import rules_of
 from derive.audit import kernel
 from derive.audit.standalone import standalone
-from derive.front.rulebook import rules_of
 from tests.audit.support import SYSTEMS, as_bytes, certificate, lambda_certificate, passed
 from tests.support import CLASSES
 

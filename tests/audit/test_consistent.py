@@ -10,15 +10,15 @@ import pytest
 from msgspec.structs import replace
 
 import derive
+from derive.api.certificates import to_certificate
 from derive.audit.kernel import RES
-from derive.coe.checker import make_report
-from derive.coe.running.machine import Machine
-from derive.coe.syntax import terms as s
+from derive.coe.eval.machine import Machine
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import VOID, Type
+from derive.coe.type_checker import make_report
 from derive.coe.typing.configuration import derive_configuration
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.program import methods_of, program_of
-from derive.front.certificates import to_certificate
 from tests.audit.forging import Forger, insert, remove, tidy
 from tests.audit.support import certificate, lambda_certificate, nodes, passed, refused
 from tests.generator import random_program

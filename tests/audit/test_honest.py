@@ -8,8 +8,8 @@ import pytest
 
 import corpus
 import derive
+from derive.api.certificates import to_certificate
 from derive.auditor import Refusal
-from derive.front.certificates import to_certificate
 from tests import workloads
 from tests.audit.support import (
     SYSTEMS,

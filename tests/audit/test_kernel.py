@@ -16,7 +16,7 @@ from derive.audit.kernel import (
     against_memory,
     close,
 )
-from derive.audit.showing import show
+from derive.audit.pretty import show
 from derive.audit.terms import Terms
 
 B, C, SEALED = Type("B", "mut"), Type("C", "mut"), Type("B", SEAL)

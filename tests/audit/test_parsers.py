@@ -6,12 +6,12 @@ from collections import Counter
 import pytest
 
 import derive
-from derive.audit.descent import unwound
-from derive.audit.form import Certificate
+from derive.api.certificates import to_certificate
+from derive.audit.parser import LambdaParser, ObjectParser, confirm_source
 from derive.audit.refusal import Refusal, Wrong
-from derive.audit.source import LambdaParser, ObjectParser, confirm_source
+from derive.audit.schema import Certificate
 from derive.audit.terms import Terms
-from derive.front.certificates import to_certificate
+from derive.audit.trampoline import unwound
 from tests.audit.support import certificate, passed, refused
 from tests.support import CLASSES
 

@@ -5,8 +5,8 @@ import pytest
 import derive
 from derive.core.derivation import Sealing, Sum
 from derive.core.links import RES
-from derive.notation import Notation, calculation
-from derive.notation.plain import plain
+from derive.pretty import Notation, calculation
+from derive.pretty.plain import plain
 from tests import workloads
 from tests.support import CLASSES, accepted, example
 

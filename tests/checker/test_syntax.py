@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given, settings
 
 import derive
-from derive.coe.notation.terms import term
+from derive.coe.pretty.terms import term
 from derive.coe.syntax.parser import parse
 from derive.core.source import Source
-from derive.notation.plain import plain
+from derive.pretty.plain import plain
 from tests.generator import programs
 from tests.support import CLASSES, accepted
 

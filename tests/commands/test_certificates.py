@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import derive
+from derive.api.certificates import read_certificate, to_certificate
+from derive.api.running import start
 from derive.coe.syntax.types import SYSTEMS
-from derive.front.certificates import read_certificate, to_certificate
-from derive.front.running import start
 from export.text import tree_lines
 from tests import workloads
 from tests.generator import programs

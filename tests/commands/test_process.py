@@ -86,5 +86,5 @@ def test_check_loads_no_heavy_library():
 def test_a_small_check_loads_no_reader_auditor_or_typesetter():
     done = call("check", example("paper/promotion.coe"), PYTHONPROFILEIMPORTTIME="1")
     loaded = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
-    assert "derive.coe.checker" in loaded
+    assert "derive.coe.type_checker" in loaded
     assert not loaded & {"derive.written", "derive.audit", "export.layout", "export.typst", "typst"}

@@ -1,7 +1,7 @@
 """Why, the other systems and links, and the run."""
 
 import derive
-from derive.front.why import why
+from derive.api.why import why
 from tests.explorer.driving import NARROW, piloted, using
 from tests.support import CLASSES, example
 from tui.explorer.drawing.palette import DARK

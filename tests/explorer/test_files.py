@@ -5,7 +5,7 @@ import threading
 
 import corpus
 import derive
-from derive.front.certificates import to_certificate
+from derive.api.certificates import to_certificate
 from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
 from tests.support import CLASSES, example
 from tui.explorer.model import files

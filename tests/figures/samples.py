@@ -4,8 +4,8 @@ from functools import cache
 
 import corpus
 import derive
-from derive.front.rulebook import reductions_of, rules_of
-from derive.front.running import after_steps
+from derive.api.rulebook import reductions_of, rules_of
+from derive.api.running import after_steps
 from tests import workloads
 from tests.generator import random_program
 from tests.support import CLASSES, accepted, example

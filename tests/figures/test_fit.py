@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from derive.front.calculus import BOOKS
-from derive.front.running import after_steps, start
+from derive.api.calculus import BOOKS
+from derive.api.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES, WIDTHS
 from tests.figures import samples

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import derive
-from derive.notation.forms import code
+from derive.pretty.doc import code
 from export.latex import macros
 from export.latex.formulas import source
 from export.latex.medium import medium_of

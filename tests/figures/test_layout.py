@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import derive
+from derive.api.checking import check_bytes
+from derive.api.running import after_steps
 from derive.core.errors import DeriveError, LimitError
-from derive.front.checking import check_bytes
-from derive.front.running import after_steps
 from export import to_latex
 from export.latex import STYLES
 from export.latex.medium import medium_of

@@ -6,8 +6,8 @@ import unicodedata
 
 import pytest
 
-from derive.front.calculus import BOOKS
-from derive.notation.forms import Atom
+from derive.api.calculus import BOOKS
+from derive.pretty.doc import Atom
 from export import to_latex
 from export.latex import macros
 from export.latex.formulas import source

@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import pytest
 
+from derive.api.running import after_steps
 from derive.core.errors import DeriveError
-from derive.front.running import after_steps
 from export.latex.medium import medium_of
 from export.layout import placing
 from export.layout.memory import memory_layout

@@ -14,8 +14,8 @@ import typst
 from msgspec.structs import replace
 
 import derive
-from derive.front.calculus import BOOKS
-from derive.notation import forms as f
+from derive.api.calculus import BOOKS
+from derive.pretty import doc as f
 from export import pictures
 from export.latex.medium import medium_of
 from export.latex.styles import STYLES

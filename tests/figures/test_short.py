@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 import derive
+from derive.api.running import after_steps, start
 from derive.core.errors import DeriveError
-from derive.front.running import after_steps, start
 from export import to_latex
 from export.latex import STYLES
 from export.latex.document import fragment

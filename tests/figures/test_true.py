@@ -7,9 +7,9 @@ import pytest
 
 import corpus
 import derive
-from derive.front.running import after_steps, start
-from derive.notation import Notation, calculation
-from derive.notation.plain import plain
+from derive.api.running import after_steps, start
+from derive.pretty import Notation, calculation
+from derive.pretty.plain import plain
 from export.layout.derivation import derivation_layout
 from export.layout.figure import Row
 from export.layout.glyphs import Ink

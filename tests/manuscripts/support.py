@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from derive.core.source import Source
-from derive.written.latex import read
+from derive.written.tex import read
 
 SAMPLES = Path(__file__).with_name("samples")
 FINE = r"$\emptyset \vdash 1 : \mathtt{int}$"

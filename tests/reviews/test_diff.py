@@ -7,11 +7,11 @@ import re
 import pytest
 
 import derive
+from derive.api.certificates import read_certificate, to_certificate
+from derive.api.compare import diff
+from derive.api.why import why
 from derive.core.errors import DeriveError
-from derive.front.certificates import read_certificate, to_certificate
-from derive.front.compare import diff
-from derive.front.why import why
-from derive.notation.quoting import term_of
+from derive.pretty.quoting import term_of
 from tests import workloads
 from tests.generator import random_program
 from tests.reviews.test_why_properties import carries_a_link, recursive_program, spoiled

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import derive
-from derive.front.checking import check_bytes
+from derive.api.checking import check_bytes
 from export.drv import to_drv
 from tests import workloads
 from tests.support import CLASSES, each_example, example

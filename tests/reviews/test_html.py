@@ -6,8 +6,8 @@ from urllib.parse import unquote
 import pytest
 
 import derive
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from export.html import to_html
 from export.html.notation import markup
 from tests import workloads

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 import derive
-from derive.front.compare import diff
-from derive.front.running import after_steps
+from derive.api.compare import diff
+from derive.api.running import after_steps
 from export.diff import diff_markdown
 from export.markdown import to_markdown
 from export.markdown_text import code, prose

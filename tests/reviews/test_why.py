@@ -4,9 +4,9 @@ import pytest
 from msgspec.structs import replace
 
 import derive
+from derive.api.running import after_steps
+from derive.api.why import variables, why
 from derive.core.errors import DeriveError
-from derive.front.running import after_steps
-from derive.front.why import variables, why
 from tests import workloads
 from tests.support import CLASSES, accepted, example
 

@@ -10,12 +10,12 @@ from itertools import combinations, pairwise
 import pytest
 
 import derive
+from derive.api.running import after_steps
+from derive.api.why import variables, why
 from derive.coe.why.graph import Graph
 from derive.coe.why.search import cheapest
 from derive.core.errors import DeriveError
 from derive.core.links import NO_LINK, RES
-from derive.front.running import after_steps
-from derive.front.why import variables, why
 from tests.generator import random_program
 from tests.support import each_example
 

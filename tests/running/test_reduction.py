@@ -3,10 +3,10 @@ import json
 import pytest
 
 import derive
-from derive.coe.running.store import store_of
-from derive.front.running import after_steps, start
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.api.running import after_steps, start
+from derive.coe.eval.store import store_of
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from tests.support import CLASSES, accepted, example
 
 

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 
 import derive
-from derive.coe.running.store import store_of
+from derive.api.running import start, verifier_of
+from derive.coe.eval.store import store_of
 from derive.coe.syntax.types import SYSTEMS, Type
 from derive.coe.typing import rules, sharing
 from derive.coe.typing.coercion import Coercion
 from derive.core.context import Context
-from derive.front.running import start, verifier_of
 from tests.generator import programs, random_program
 from tests.support import CLASSES, accepted, each_example
 

@@ -8,8 +8,8 @@ import pytest
 from rich.cells import cell_len
 
 import derive
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from export.terminal.tree import proof_lines
 from tests import workloads
 from tests.support import CLASSES, each_example, example

@@ -5,10 +5,10 @@ import pytest
 
 import derive
 from derive.algebra import LINEAR, NAT
-from derive.front.running import after_steps, start
+from derive.api.running import after_steps, start
 from derive.lam import machine
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from tests.support import accepted, example
 from tests.theory import terms
 

@@ -4,14 +4,14 @@ import unicodedata
 import pytest
 
 import derive
+from derive.api.calculus import BOOKS
+from derive.api.rulebook import reductions_of, rule_named, rules_of
+from derive.api.running import start
 from derive.coe.syntax.types import SYSTEMS
-from derive.front.calculus import BOOKS
-from derive.front.rulebook import reductions_of, rule_named, rules_of
-from derive.front.running import start
-from derive.notation import forms as f
-from derive.notation.forms import Arrow, Gap, Script
-from derive.notation.plain import plain
-from derive.notation.template import operators_of, read_form
+from derive.pretty import doc as f
+from derive.pretty.doc import Arrow, Gap, Script
+from derive.pretty.plain import plain
+from derive.pretty.template import operators_of, read_form
 from export.rules import rule_lines, rules_lines
 from export.safe import cells
 from tests.support import each_example

@@ -10,12 +10,12 @@ import pytest
 
 import derive
 from derive.algebra import SHARING, closure
+from derive.api.running import start
 from derive.coe.typing import sharing
 from derive.coe.typing.conditions import MType, SharedInMemory
 from derive.core.context import Context
 from derive.core.derivation import Fresh
 from derive.core.links import RES
-from derive.front.running import start
 from tests.generator import random_program
 from tests.support import each_example, example
 

@@ -7,9 +7,9 @@ import pytest
 
 import derive
 from derive.algebra import LINEAR, LINKS, NAT
-from derive.front.checking import check_bytes
-from derive.notation import Notation, calculation
-from derive.notation.plain import plain
+from derive.api.checking import check_bytes
+from derive.pretty import Notation, calculation
+from derive.pretty.plain import plain
 from derive.support import limits
 from export.diagnostics import format_error
 from export.text import tree_lines

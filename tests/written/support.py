@@ -3,9 +3,9 @@
 from pathlib import Path
 from textwrap import dedent
 
-from derive.front.checking import check_bytes
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.api.checking import check_bytes
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from tests.support import CLASSES
 
 CASES = Path(__file__).with_name("cases")

@@ -8,9 +8,9 @@ import unicodedata
 import pytest
 
 import derive
-from derive.front.checking import check_bytes
-from derive.notation import Notation
-from derive.notation.plain import plain
+from derive.api.checking import check_bytes
+from derive.pretty import Notation
+from derive.pretty.plain import plain
 from tests.written.support import CASES, audited, only_finding, said, statuses
 
 EXPECTED = json.loads((CASES / "expected.json").read_text("utf-8"))

@@ -3,7 +3,7 @@
 import pytest
 
 import derive
-from derive.front.checking import check_bytes
+from derive.api.checking import check_bytes
 from export.drv import to_drv
 from tests.support import each_example, example
 from tests.written.support import CASES, statuses

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from derive.audit import kernel as k
-from derive.coe.written.grammar import ObjectGrammar
+from derive.coe.written.parser import ObjectGrammar
 from derive.core.errors import Span
 from derive.core.source import Source
 from derive.written.document import Scope, Text

@@ -1,8 +1,8 @@
 import click
 
+from derive.api.checking import check_bytes, is_certificate, written_kind
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from derive.front.checking import check_bytes, is_certificate, written_kind
 from derive.support import limits
 from derive.support.progress import advance
 from export.statuses import audit_lines

@@ -54,7 +54,7 @@ def command(
 def _point_to_fix(report: Report, file: str, calculus: options.Checking) -> None:
     from shlex import quote
 
-    from derive.front.fixing import outlook
+    from derive.api.fixing import outlook
 
     chosen = Options(calculus["system"], calculus["semiring"], calculus["strategy"])
     if hope := outlook(report, chosen):

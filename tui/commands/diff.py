@@ -2,9 +2,9 @@ from typing import Unpack
 
 import click
 
+from derive.api.checking import check_bytes
+from derive.api.compare import diff
 from derive.core.report import Report
-from derive.front.checking import check_bytes
-from derive.front.compare import diff
 from derive.support import limits
 from derive.support.progress import advance
 from export.diff import diff_lines, diff_markdown

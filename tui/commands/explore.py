@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from derive.core.errors import DeriveError
-from derive.notation import LinkMode
+from derive.pretty import LinkMode
 from derive.support import limits
 from tui import options
 from tui.explorer.lean import lean_imports

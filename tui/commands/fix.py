@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 from msgspec.structs import replace
 
+from derive.api.checking import is_certificate
+from derive.api.fixing import Fixed, fix_bytes
 from derive.core.errors import DeriveError, Diagnostic, Label, count
 from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.source import Source
-from derive.front.checking import is_certificate
-from derive.front.fixing import Fixed, fix_bytes
 from derive.support import limits
 from export.files import write_file
 from tui import console, options

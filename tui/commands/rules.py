@@ -2,9 +2,9 @@ from typing import Any
 
 import click
 
-from derive.front.calculus import SYSTEMS
-from derive.front.rulebook import reductions_of, rule_named, rules_of
-from derive.notation.template import Rule
+from derive.api.calculus import SYSTEMS
+from derive.api.rulebook import reductions_of, rule_named, rules_of
+from derive.pretty.template import Rule
 from export.rules import listed_lines, rules_lines
 from tui import console, exporting, options, output
 

@@ -3,11 +3,11 @@ from typing import Unpack
 import click
 from msgspec.structs import asdict
 
+from derive.api.running import start, verifier_of
 from derive.core.errors import count
 from derive.core.json import Json
 from derive.core.run import Run
 from derive.core.theorems import Verdict
-from derive.front.running import start, verifier_of
 from export.steps import StepWriter, verdict_line
 from export.text import WIDTH
 from tui import console, options

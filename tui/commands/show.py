@@ -2,7 +2,7 @@ from typing import Unpack
 
 import click
 
-from derive.notation import LinkMode
+from derive.pretty import LinkMode
 from derive.support.progress import advance
 from export.chosen import View, listed
 from export.text import COLUMNS, NARROWEST, WIDTH, Listing

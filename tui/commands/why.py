@@ -2,8 +2,8 @@ from typing import Unpack
 
 import click
 
+from derive.api.why import why
 from derive.core.errors import count
-from derive.front.why import why
 from derive.support.progress import advance
 from export.why import why_lines
 from tui import console, options

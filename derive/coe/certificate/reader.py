@@ -9,15 +9,15 @@ from typing import Any
 
 from derive.coe.certificate.source import program_text
 from derive.coe.certificate.terms import read_type
-from derive.coe.checker import make_report
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.parser import parse
+from derive.coe.type_checker import make_report
 from derive.coe.typing import memory_rules, rules
 from derive.coe.typing.calculation import Budget, Calculation
+from derive.coe.typing.class_table import ClassTable, MethodInfo
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram
 from derive.coe.typing.signatures import Signature, least_signature
-from derive.coe.typing.table import ClassTable, MethodInfo
 from derive.core.context import Context
 from derive.core.json import Json
 from derive.core.links import RES, Link, Links

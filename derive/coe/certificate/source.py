@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from derive.coe.certificate.terms import read_terms, read_type
-from derive.coe.notation.terms import term
-from derive.coe.syntax import terms as s
+from derive.coe.pretty.terms import term
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.lexer import HEADINGS
 from derive.core.json import Json
-from derive.notation.plain import plain
+from derive.pretty.plain import plain
 
 
 def program_text(certificate: Json) -> str:

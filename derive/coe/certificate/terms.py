@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, PRIMITIVES, Type
 from derive.core.errors import Span
 from derive.core.tables import Shape

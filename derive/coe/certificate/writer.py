@@ -1,7 +1,7 @@
 """Writes the certificate of a `.coe` program."""
 
 from derive.coe.certificate.terms import shape, spell_type
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Type, has_links
 from derive.coe.typing import conditions as side
 from derive.coe.typing.judgement import Node

@@ -8,7 +8,7 @@ from derive.core.links import NO_LINK, Links
 from derive.core.report import Report
 from derive.diff.changes import Change, How, Place
 from derive.diff.pair import Pair
-from derive.notation.quoting import written
+from derive.pretty.quoting import written
 
 
 def method_changes(pair: Pair, sharing: Sequence[Change]) -> Iterator[Change]:

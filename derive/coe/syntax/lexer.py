@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from derive.coe.syntax import habits
+from derive.coe.syntax import java_hints
 from derive.core.errors import ParseError, Span
 from derive.core.source import Source
 from derive.parsing import lexing
@@ -64,7 +64,7 @@ def tokenize(source: Source, within: Span | None = None) -> list[Token]:
         elif kind == "MINUS" and previous in ("_SEMI", "LBRACE"):
             # As a statement, `--x.f` would parse, and do nothing.
             if _DECREMENT.match(source.text, start):
-                raise habits.decrement(Span(start, start + 2))
+                raise java_hints.decrement(Span(start, start + 2))
         elif kind == "_ELSE" and previous == "_SEMI" and tokens:
             tokens.pop()
         outside = depth == (kind == "LPAR" or kind == "LBRACE") and kind != "RBRACE"
@@ -98,7 +98,7 @@ def _classify(source: Source, text: str, start: int) -> str:
     if text[0] in "0123456789":
         return "INTEGER"
     if text[0].isascii() and not text[0].isidentifier():
-        raise habits.stray_symbol(source, start) or lexing.bad_character(text, start)
+        raise java_hints.stray_symbol(source, start) or lexing.bad_character(text, start)
     if not text.isascii():
         lexing.check_name(text, start)
     return "NAME"

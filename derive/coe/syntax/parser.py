@@ -7,8 +7,8 @@ from typing import Any, cast
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.coe.syntax import habits
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
+from derive.coe.syntax import java_hints
 from derive.coe.syntax.lexer import tokenize
 from derive.coe.syntax.returns import forbid_returns, settle_returns
 from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Modifier, Type
@@ -48,7 +48,7 @@ def _parser() -> Parser:
 
 
 def _explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
-    from derive.coe.syntax.unexpected import explain
+    from derive.coe.syntax.syntax_errors import explain
 
     return explain(source, tokens, bad, accepted)
 
@@ -245,7 +245,7 @@ class _Builder:
     def assignment(self, parts: Parts) -> s.Term:
         target, value = parts
         if not isinstance(target, s.FieldAccess):
-            raise habits.not_assignable(target)
+            raise java_hints.not_assignable(target)
         span = Span(_extent(target).start, _extent(value).end)
         return s.FieldAssign(span, target.receiver, target.field, value)
 

@@ -1,6 +1,6 @@
 """Puts every `return` in tail position, or refuses it."""
 
-from derive.coe.syntax.terms import Block, If, Return, Term, subterms
+from derive.coe.syntax.ast import Block, If, Return, Term, subterms
 from derive.core.errors import ParseError, Span
 from derive.support.trampoline import Recursion, trampoline
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from derive.coe.syntax.types import Type, has_links, has_modifiers
-from derive.coe.typing import faults, sharing
+from derive.coe.typing import diagnostics, sharing
 from derive.coe.typing.judgement import Gamma, Node, Step
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Condition, Fresh, Judgement, Merge, Product, Sum, conclude
@@ -109,9 +109,9 @@ class Calculation:
     ) -> Node:
         failure: Diagnostic | None = None
         if self._used_twice:
-            failure = faults.used_twice(self._used_twice, premises)
+            failure = diagnostics.used_twice(self._used_twice, premises)
         elif self._mismatched:
-            failure = faults.two_modifiers(self._mismatched, span)
+            failure = diagnostics.two_modifiers(self._mismatched, span)
         self._used_twice = self._mismatched = None
         if self._fresh:
             conditions += (Fresh(tuple(self._fresh), owners),)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Hashable, Mapping
 from msgspec import Struct
 
 from derive.coe.syntax.types import UNKNOWN, Type, is_subtype, promoted
-from derive.coe.typing import faults, rules
+from derive.coe.typing import diagnostics, rules
 from derive.coe.typing.calculation import Calculation
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.sharing import classes, linked_to_result, result_class
 from derive.core.links import RES
@@ -50,7 +50,7 @@ class Coercion:
         if not is_subtype(found, expected):
             better = promoted(found)
             if better is None or not is_subtype(better, expected):
-                failure = faults.mismatch(node, expected, demand)
+                failure = diagnostics.mismatch(node, expected, demand)
                 return self.cut(rules.t_sub(self._c, node, expected).failed(failure))
             promote = self._recover if self._recovery else self._promote
             node = promote(node, expected, demand)
@@ -66,7 +66,7 @@ class Coercion:
         if not blockers:
             return rules.t_prom(self._c, node)
         in_memory = isinstance(self._scope[blockers[0]], Reference)
-        failure = faults.promotion_blocked(node, expected, demand, blockers, in_memory)
+        failure = diagnostics.promotion_blocked(node, expected, demand, blockers, in_memory)
         return rules.t_prom(self._c, node, refused=True).failed(failure)
 
     def _blockers(self, gamma: Gamma, demand: Demand) -> list[str]:
@@ -94,5 +94,5 @@ class Coercion:
         recovered = rule(self._c, node)
         blockers = [x for x, t in node.context.types.items() if promoted(t)]
         if blockers:
-            return recovered.failed(faults.recovery_blocked(node, expected, demand, blockers))
+            return recovered.failed(diagnostics.recovery_blocked(node, expected, demand, blockers))
         return recovered

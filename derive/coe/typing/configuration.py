@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN, Type
-from derive.coe.typing import faults, memory_rules, rules
+from derive.coe.typing import diagnostics, memory_rules, rules
 from derive.coe.typing.calculation import Budget, Calculation
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.coercion import Reference
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.infer import Inference
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
-from derive.coe.typing.table import ClassTable
 from derive.core.context import EMPTY
 from derive.core.derivation import Judgement, conclude
 from derive.core.errors import Diagnostic
@@ -69,7 +69,7 @@ def _object(c: Calculation, table: ClassTable, entry: s.Object, types: Mapping[s
     declared, fault = table.resolve(entry.written)
     fields = table.fields.get(declared.name)
     if fields is None or len(fields.fields) != len(entry.values):
-        fault = fault if fields is None else faults.object_arity(entry, fields)
+        fault = fault if fields is None else diagnostics.object_arity(entry, fields)
         return _failed("t-obj", Judgement(EMPTY, entry, t, c.turnstile), fault)
     values = tuple(
         _value(c, table, value, field_type.through(t), f"{entry.reference.text}.{name}", types)
@@ -77,7 +77,7 @@ def _object(c: Calculation, table: ClassTable, entry: s.Object, types: Mapping[s
     )
     node = memory_rules.t_obj(c, entry, t, values, fields)
     return (
-        node.failed(faults.object_modifier(entry))
+        node.failed(diagnostics.object_modifier(entry))
         if declared.modifier in ("read", "caps")
         else node
     )
@@ -95,7 +95,7 @@ def _value(
     found = node.type
     if (found.name, found.modifier) == (wanted.name, wanted.modifier) or UNKNOWN in (found, wanted):
         return node
-    return node.failed(faults.field_value(value, found, wanted, place))
+    return node.failed(diagnostics.field_value(value, found, wanted, place))
 
 
 def _own_type(
@@ -110,7 +110,7 @@ def _own_type(
             return memory_rules.t_mem_null(c, value, t)
         return rules.t_sub(c, rules.t_null(c, value), t)
     if value.name not in types:
-        fault = faults.unknown_reference(value, table.suggest(value.name, types))
+        fault = diagnostics.unknown_reference(value, table.suggest(value.name, types))
         rule = "t-ref" if c.has_modifiers else "t-var"
         return _failed(rule, Judgement(EMPTY, value, UNKNOWN, c.turnstile), fault)
     t = types[value.name]

@@ -6,11 +6,11 @@ from typing import TypeAlias
 
 from derive.coe.typing import rules
 from derive.coe.typing.calculation import Budget
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.class_table import ClassTable, MethodInfo
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.infer import Inference
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature, incoherence, least_signature
-from derive.coe.typing.table import ClassTable, MethodInfo
 from derive.support.progress import advance
 
 Callers: TypeAlias = Mapping[str, set[str]]

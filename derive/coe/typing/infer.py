@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Hashable, Mapping
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import BOOL, INT, UNKNOWN, VOID, Type, join
-from derive.coe.typing import faults, rules
+from derive.coe.typing import diagnostics, rules
 from derive.coe.typing.calculation import Budget, Calculation
+from derive.coe.typing.class_table import ClassTable, MethodInfo
 from derive.coe.typing.coercion import Coercion, Reference
 from derive.coe.typing.conditions import Fields
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
-from derive.coe.typing.table import ClassTable, MethodInfo
 from derive.core.derivation import Judgement, conclude
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import Recursion, trampoline
@@ -104,7 +104,7 @@ class Inference:
             fields = self._table.fields.get(this.name) if isinstance(this, Type) else None
             is_field = fields is not None and e.name in fields.types
             near = f"this.{e.name}" if is_field else self._table.suggest(e.name, self._scope)
-            fault = faults.unknown_variable(e, near, e.name in self._table.classes)
+            fault = diagnostics.unknown_variable(e, near, e.name in self._table.classes)
             return self._stuck("t-var", e, (), fault)
         return rules.t_var(self.c, e, entry.type if isinstance(entry, Reference) else entry)
 
@@ -126,12 +126,12 @@ class Inference:
         """The receiver's fields, or else the fault, or None if the receiver has failed already."""
         fields = self._table.fields.get(receiver.type.name)
         if fields is None:
-            return faults.not_an_object(receiver, field, "fields")
+            return diagnostics.not_an_object(receiver, field, "fields")
         if field.text not in fields.types:
             is_method = f"{fields.cls}.{field.text}" in self._table.methods
             names = fields.types
             near = f"{field.text}()" if is_method else self._table.suggest(field.text, names)
-            return faults.unknown_member("field", fields.cls, field, near, names)
+            return diagnostics.unknown_member("field", fields.cls, field, near, names)
         return fields
 
     def _new(self, e: s.New, args: tuple[Node, ...]) -> Node:
@@ -140,7 +140,7 @@ class Inference:
             return self._stuck("t-new", e, args, self._table.unknown_class(e.cls))
         if len(args) != len(fields.fields):
             wanted = [f"{t} {name}" for name, t in fields.fields]
-            return self._stuck("t-new", e, args, faults.arity(f"new {fields.cls}", e, wanted))
+            return self._stuck("t-new", e, args, diagnostics.arity(f"new {fields.cls}", e, wanted))
         pairs = zip(args, fields.fields, strict=True)
         args = tuple([self._check(arg, t, Demand("field", name)) for arg, (name, t) in pairs])
         return rules.t_new(self.c, e, args, fields)
@@ -152,7 +152,7 @@ class Inference:
             return self._stuck(rule, e, args, method)
         if len(args) != len(method.types):
             wanted = [f"{t} {x}" for x, t in zip(method.names, method.types, strict=True)]
-            fault = faults.arity(method.key, e, wanted[1:] if e.receiver else wanted)
+            fault = diagnostics.arity(method.key, e, wanted[1:] if e.receiver else wanted)
             return self._stuck(rule, e, args, fault)
         self.callees[method.key] = None
         params = zip(args, method.types, method.names, strict=True)
@@ -165,7 +165,7 @@ class Inference:
         if method:
             return method
         if owner and owner not in self._table.classes:
-            return faults.not_an_object(args[0], e.method, "methods")
+            return diagnostics.not_an_object(args[0], e.method, "methods")
         this = self._scope.get("this")
         here = this.name if isinstance(this, Type) else None
         return self._table.unknown_method(owner, e.method, here)
@@ -198,7 +198,7 @@ class Inference:
             return rules.t_if_void(self.c, e, test, (then, otherwise))
         t = join(then.type, otherwise.type)
         if t is None:
-            fault = faults.unrelated("branches of `if`", then, otherwise)
+            fault = diagnostics.unrelated("branches of `if`", then, otherwise)
             node = rules.t_if_void(self.c, e, test, (then, otherwise))
             return _unknown(node, "t-if", node.failure or fault)
         then, otherwise = self._check(then, t, _BRANCH), self._check(otherwise, t, _BRANCH)
@@ -210,7 +210,7 @@ class Inference:
             return rules.t_op(self.c, e, tuple([self._check(arg, t, _OPERAND) for arg in args]))
         node = rules.t_eq(self.c, e, args)
         if join(args[0].type, args[1].type) is None:
-            fault = faults.unrelated(f"sides of `{e.operator}`", *args)
+            fault = diagnostics.unrelated(f"sides of `{e.operator}`", *args)
             return node.failed(fault) if fault else node
         return node
 

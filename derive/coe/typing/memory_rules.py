@@ -1,6 +1,6 @@
 """The typing rules for memories and configurations, in the manner of `rules.py`."""
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Type
 from derive.coe.typing import conditions as side
 from derive.coe.typing.calculation import Calculation

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import cast
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
-from derive.coe.typing.table import ClassTable
 from derive.core.report import Program, Report
 
 

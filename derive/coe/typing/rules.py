@@ -7,15 +7,15 @@ system with modifiers: the sharing system has + for ⊕, and no modifiers.
 
 from collections.abc import Sequence
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import BOOL, INT, NULL, VOID, Type
 from derive.coe.typing import conditions as side
-from derive.coe.typing import faults
+from derive.coe.typing import diagnostics
 from derive.coe.typing.calculation import Calculation
+from derive.coe.typing.class_table import MethodInfo
 from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.sharing import linked_to_result
 from derive.coe.typing.signatures import Signature, method_type
-from derive.coe.typing.table import MethodInfo
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Condition, Judgement, Sealing
 from derive.core.links import NO_LINKS, RESULT, Links
@@ -233,7 +233,7 @@ def t_while(c: Calculation, e: s.While, test: Node, body: Node) -> Node:
     conditions = (side.NoCapsules(),) if c.has_modifiers else ()
     node = c.conclude("t-while", Judgement(gamma, e, VOID), (test, body), e.span, *conditions)
     capsule = next((x for x, t in gamma.types.items() if t.is_linear), None)
-    return node.failed(faults.used_in_loop(capsule, node)) if capsule else node
+    return node.failed(diagnostics.used_in_loop(capsule, node)) if capsule else node
 
 
 def t_return(c: Calculation, e: s.Return, value: Node | None) -> Node:

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable
 from typing import TypeAlias
 
 from derive.coe.syntax.types import Type
-from derive.coe.typing import faults
+from derive.coe.typing import diagnostics
 from derive.coe.typing.calculation import Calculation
+from derive.coe.typing.class_table import MethodInfo
 from derive.coe.typing.judgement import Gamma
 from derive.coe.typing.sharing import classes
-from derive.coe.typing.table import MethodInfo
 from derive.core.derivation import MethodType
 from derive.core.errors import Diagnostic
 from derive.core.links import NO_LINKS, RES, RESULT, Link, Links
@@ -57,11 +57,11 @@ def incoherence(method: MethodInfo, body: Gamma) -> Diagnostic | None:
         group = [annotated[x] for x in members if x in annotated]
         for param, links in group:
             if not links:
-                return faults.annotated_unused(method.declaration, param)
+                return diagnostics.annotated_unused(method.declaration, param)
             if name == RES and RES not in links:
-                return faults.annotation_hides_result(method.declaration, param)
+                return diagnostics.annotation_hides_result(method.declaration, param)
             if links != group[0][1]:
-                return faults.annotation_hides_link(method.declaration, group[0][0], param)
+                return diagnostics.annotation_hides_link(method.declaration, group[0][0], param)
     return None
 
 

@@ -7,9 +7,9 @@ from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram, methods_of, program_of
 from derive.coe.why.doubts import Doubts, failures_by_method
 from derive.coe.why.graph import Graph, Vertex, signature_groups
-from derive.coe.why.hops import Explainer, broken_path
 from derive.coe.why.names import RESULT, Names, either, names_of
 from derive.coe.why.search import Move, cheapest
+from derive.coe.why.steps import Explainer, broken_path
 from derive.core.answer import Answer, Hop
 from derive.core.errors import DeriveError, count, nearest
 from derive.core.report import Report, Selection

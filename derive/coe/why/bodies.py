@@ -8,8 +8,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from heapq import heappop, heappush
 
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
-from derive.coe.typing.table import ClassTable
 from derive.coe.why.graph import Graph, Joint, Vertex, links_of
 from derive.coe.why.search import Move, cheapest
 from derive.support.partition import Partition

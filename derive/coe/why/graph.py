@@ -12,7 +12,7 @@ from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.sharing import result_class

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.typing.program import main_of, program_of
 from derive.coe.why.graph import Graph, Vertex
 from derive.core.errors import DeriveError, Span

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
-from derive.coe.typing.table import ClassTable
 from derive.coe.why.graph import Graph
-from derive.coe.why.hops import Explainer
 from derive.coe.why.names import Names
 from derive.coe.why.search import cheapest
+from derive.coe.why.steps import Explainer
 from derive.core.answer import Hop
 from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, count

@@ -4,7 +4,7 @@ from derive.coe.typing.conditions import MethodName, MType
 from derive.coe.typing.judgement import Node
 from derive.coe.why.graph import Joint, Vertex, field_name
 from derive.coe.why.search import Move
-from derive.notation.quoting import term_of
+from derive.pretty.quoting import term_of
 
 
 def sentence(move: Move) -> str:

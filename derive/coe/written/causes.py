@@ -11,7 +11,7 @@ from derive.coe.typing.judgement import Node
 from derive.coe.written.search import Goal, Options, Proof, Search
 from derive.core.derivation import failures
 from derive.written import logic as generic
-from derive.written.cursor import link_text
+from derive.written.lexer import link_text
 from derive.written.logic import Cause
 from derive.written.statements import Typed
 

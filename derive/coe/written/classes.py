@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.parser import parse
 from derive.coe.syntax.types import PRIMITIVES
 from derive.core.errors import Diagnostic, Label, LimitError, ParseError, Span
 from derive.core.source import Source
-from derive.written.cursor import NAME, flattened
 from derive.written.document import Listing, Setting, Text
 from derive.written.drv import without_comments
+from derive.written.lexer import NAME, flattened
 from derive.written.statements import Place
 
 _MARK = re.compile(rf"\bclass\s+({NAME})|\bstatic\b|\^\s*\{{[^{{}}]*\}}|[{{}}]")

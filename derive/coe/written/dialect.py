@@ -6,8 +6,8 @@ from derive.audit import kernel as k
 from derive.coe.syntax.types import SYSTEMS
 from derive.coe.written.admitting import Admission, Mentions, types_in
 from derive.coe.written.classes import Assembly, Library, Piece, reach, system_of
-from derive.coe.written.grammar import ObjectGrammar
 from derive.coe.written.logic import ObjectLogic
+from derive.coe.written.parser import ObjectGrammar
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects
 from derive.core.errors import Diagnostic

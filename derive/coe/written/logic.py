@@ -10,14 +10,14 @@ from derive.coe.syntax.types import UNKNOWN
 from derive.coe.typing.judgement import Node
 from derive.coe.written import causes
 from derive.coe.written.admitting import Admission
-from derive.coe.written.grammar import ObjectGrammar, closed
+from derive.coe.written.parser import ObjectGrammar, closed
 from derive.coe.written.search import Goal, Options, Proof, Search, within
 from derive.coe.written.table import Table, without
 from derive.coe.written.terms import Subjects, own_type
 from derive.core.derivation import Mark, MethodType, failures
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import trampoline
-from derive.written.cursor import link_text
+from derive.written.lexer import link_text
 from derive.written.logic import Cause, Display, Effort, Exhausted, Logic, Slip, subject_text
 from derive.written.statements import UNSTATED, Entry, Gamma, Scalar, Statement, Typed
 

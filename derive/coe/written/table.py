@@ -3,18 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-import derive.coe.notation.judgements  # noqa: F401  (so that any view can write the nodes)
+import derive.coe.pretty.judgements  # noqa: F401  (so that any view can write the nodes)
 from derive.audit import kernel as k
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Type
 from derive.coe.typing.calculation import Budget
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.coercion import Reference
 from derive.coe.typing.conditions import MethodName
-from derive.coe.typing.faults import Demand
+from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.fixpoint import derive_methods
 from derive.coe.typing.infer import Inference
 from derive.coe.typing.judgement import Node
-from derive.coe.typing.table import ClassTable
 from derive.coe.written.classes import Assembly
 from derive.coe.written.search import Goal, Proof
 from derive.coe.written.terms import Subjects, kernel_term, kernel_type, own_type

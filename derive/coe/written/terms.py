@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from derive.audit import kernel as k
 from derive.audit.terms import Terms
 from derive.coe.certificate.terms import read_term, shape
-from derive.coe.syntax import terms as s
+from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Modifier, Type
 from derive.coe.typing.conditions import MethodName
 from derive.support.trampoline import Recursion, trampoline

@@ -6,12 +6,12 @@ from derive.core.errors import LimitError
 from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.source import Source
+from derive.lam import ast as s
 from derive.lam import rules
-from derive.lam import syntax as s
-from derive.lam.checker import CheckedTerm, make_report
 from derive.lam.grades import Grading
 from derive.lam.judgement import Node
 from derive.lam.parser import parse
+from derive.lam.type_checker import CheckedTerm, make_report
 from derive.lam.types import Type
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline

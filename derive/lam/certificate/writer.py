@@ -5,9 +5,9 @@ from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.tables import Shape, Tables
-from derive.lam import syntax as s
-from derive.lam.checker import checked_of
+from derive.lam import ast as s
 from derive.lam.judgement import Node
+from derive.lam.type_checker import checked_of
 from derive.lam.types import Function, Type
 
 

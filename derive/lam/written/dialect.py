@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from derive.audit.kernel import Term
 from derive.core.errors import Diagnostic
 from derive.lam.grades import Grading
-from derive.lam.written.grammar import LambdaGrammar
 from derive.lam.written.logic import LambdaLogic
+from derive.lam.written.parser import LambdaGrammar
 from derive.written.document import Setting
 from derive.written.logic import Effort
 from derive.written.statements import Statement

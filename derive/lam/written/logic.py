@@ -12,7 +12,7 @@ from derive.audit import kernel as k
 from derive.audit.conditions import worded
 from derive.lam.grades import Grading
 from derive.lam.types import UNKNOWN, Grade
-from derive.lam.written.grammar import LambdaGrammar
+from derive.lam.written.parser import LambdaGrammar
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
 from derive.written import logic as generic

@@ -58,7 +58,7 @@ def _look(main: Main, direction: int) -> None:
 
 def why(main: Main) -> None:
     """Asks for a variable, and then for another or the result."""
-    from derive.front.why import variables, why
+    from derive.api.why import variables, why
     from tui.explorer.dialogs.chooser import Choice, Chooser
 
     view, document = main.view, main.view.document

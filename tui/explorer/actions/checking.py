@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from derive.api.calculus import SYSTEMS
 from derive.core.errors import DeriveError, count
 from derive.core.report import Report
-from derive.front.calculus import SYSTEMS
 from derive.support import limits
 from tui.explorer.main import Main
 from tui.explorer.model import session as sessions

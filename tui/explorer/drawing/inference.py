@@ -7,11 +7,11 @@ from itertools import islice
 from msgspec import Struct
 from rich.text import Text
 
+from derive.api.rulebook import rule_named
 from derive.core.errors import DeriveError, count
-from derive.front.rulebook import rule_named
-from derive.notation import calculation
-from derive.notation.forms import Form
-from derive.notation.template import Rule
+from derive.pretty import calculation
+from derive.pretty.doc import Form
+from derive.pretty.template import Rule
 from export.marks import MEANINGS, stroke
 from export.rules import rule_lines
 from tui.explorer.drawing import errors, layout

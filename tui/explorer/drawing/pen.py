@@ -5,12 +5,12 @@ import re
 from rich.style import Style
 from rich.text import Text
 
-from derive.core.claim import Verbatim
+from derive.core.authored import Verbatim
 from derive.core.derivation import Node
 from derive.core.links import Link
-from derive.notation import LinkMode
-from derive.notation.forms import Form
-from derive.notation.plain import pieces
+from derive.pretty import LinkMode
+from derive.pretty.doc import Form
+from derive.pretty.plain import pieces
 from export.marks import SIGNS, signs_of
 from export.safe import printable
 from tui.explorer.drawing.palette import Palette

@@ -4,11 +4,11 @@ from collections.abc import Container, Iterator
 
 from rich.text import Text
 
+from derive.api.running import store_of
 from derive.core.errors import count
 from derive.core.links import RES, Link, Links
 from derive.core.run import Run, Step
 from derive.core.store import Cell, Store
-from derive.front.running import store_of
 from export.safe import printable
 from tui.explorer.drawing import layout
 from tui.explorer.drawing.layout import hanging, prose

@@ -10,9 +10,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 import corpus
+from derive.api.checking import check_bytes, is_certificate
 from derive.core.report import Report
 from derive.core.source import read_bytes
-from derive.front.checking import check_bytes, is_certificate
 from derive.support import limits
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec import Struct
 
 from derive.core.errors import DeriveError
-from derive.notation import LinkMode
+from derive.pretty import LinkMode
 from tui.explorer.model import files
 from tui.explorer.model.files import Entry, File
 from tui.explorer.model.session import opened

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
 from derive.core.source import Source
-from derive.notation import LinkMode
-from derive.notation.plain import plain
+from derive.pretty import LinkMode
+from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.marks import signs_of
 from tui.explorer.model.document import Document

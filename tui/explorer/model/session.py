@@ -95,7 +95,7 @@ def with_filled(session: Session, shown: bool) -> Session:
 
 def stepped(session: Session, step: int) -> Session:
     """The configuration after so many steps, or the last one."""
-    from derive.front.running import start
+    from derive.api.running import start
 
     run = session.run or start(session.program.report)
     run.reach(step)

@@ -8,8 +8,8 @@ from heapq import nsmallest
 from derive.core.derivation import Mark, Node
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import RES, Link, Links
-from derive.notation import LinkMode, Notation
-from derive.notation.names import Names
+from derive.pretty import LinkMode, Notation
+from derive.pretty.names import Names
 from derive.support.progress import advance
 
 GUIDES = 64  # levels of an outline that are remembered for each node

@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from derive.front.calculus import SYSTEMS
-from derive.notation import LinkMode
+from derive.api.calculus import SYSTEMS
+from derive.pretty import LinkMode
 from tui.explorer.model import places
 from tui.explorer.model.document import Document
 from tui.explorer.model.folds import Folds

@@ -1,0 +1,60 @@
+"""Applies mends until none is left."""
+
+from msgspec import Struct
+
+from derive.api.calculus import calculus_for
+from derive.core.errors import DeriveError, Diagnostic
+from derive.core.options import Options
+from derive.core.report import Report
+from derive.core.rounds import edits_of
+from derive.core.saved import apply_edits
+from derive.core.source import Source
+from derive.support.collector import collector_paused
+from derive.support.progress import advance
+
+_ROUNDS = 60  # each makes all the mends that do not touch, so only deep nesting needs many
+# A check fixes a program just to say how that ends, if it is small, and has few errors and rounds.
+_SMALL, _FEW = 20_000, 20
+
+
+class Fixed(Struct, frozen=True):
+    """A file after its mends. `left` is what a person must mend, in `source`."""
+
+    data: bytes
+    source: Source
+    mends: int
+    left: tuple[Diagnostic, ...]
+
+
+def fix_bytes(data: bytes, name: str, options: Options, most_rounds: int = _ROUNDS) -> Fixed:
+    calculus, mends = calculus_for(name, options), 0
+    with collector_paused():
+        for rounds in range(most_rounds + 1):
+            advance("mending", mends)
+            source = Source.from_bytes(data, name)
+            errors = calculus.mends(source, options)
+            if not errors.mended or rounds == most_rounds:
+                break
+            data = apply_edits(data, edits_of(errors.mended), name)
+            mends += len({error.mend for error in errors.mended})
+    left = sorted(errors.mended or errors.left, key=lambda error: error.span.start)
+    return Fixed(data, source, mends, tuple(left))
+
+
+def outlook(report: Report, options: Options) -> str:
+    """What `derive fix` would do for a refused program, if anything."""
+    source = report.source
+    if report.audit or report.certificate:
+        return ""
+    if len(source.text) > _SMALL or len(report.errors) > _FEW:
+        has_mend = any(error.mend and error.mend.safe for error in report.errors)
+        return "makes such mends, and lists what is left" if has_mend else ""
+    try:
+        fixed = fix_bytes(source.text.encode("utf-8", "replace"), source.name, options, _FEW)
+    except DeriveError:
+        return ""
+    if not fixed.left:
+        return "can mend this program"
+    if fixed.mends:
+        return "can mend part of this program, and lists what is left"
+    return "lists all its errors at once" if len(fixed.left) > len(report.errors) else ""

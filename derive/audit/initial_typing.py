@@ -1,0 +1,157 @@
+"""Types the program that a run starts from, which a certificate of a later step leaves out.
+
+Nothing is searched for: the placement says which rule comes next, and the kernel applies it. The
+replay needs the result, since a value keeps the type of what it replaces.
+"""
+
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from derive.audit.conditions import worded
+from derive.audit.kernel import (
+    NO_TYPE,
+    RES,
+    SEAL,
+    STORED,
+    Judgement,
+    Objects,
+    Rules,
+    Term,
+    Type,
+    Unmet,
+    through,
+)
+from derive.audit.placement import changes, demands, is_cut, is_void_if, places
+from derive.audit.pretty import show, show_term
+from derive.audit.refusal import NAME_LENGTH, TYPING_WORK, Refusal, Wrong, limit, require
+from derive.audit.schema import Certificate, Node
+from derive.audit.trampoline import unwound
+
+Typing = Generator[Any, Node, Node]  # yields a Typing in place of calling it
+
+RULE_FOR = {"field": "t-field-access", "assign": "t-field-assign", "call": "t-invk"}
+RULE_FOR |= {"let": "t-block", "seq": "t-block"}
+
+
+class First:
+    def __init__(self, certificate: Certificate, rules: Rules[Any, Any]) -> None:
+        self.certificate, self.rules = certificate, rules
+        self.scope: dict[str, list[Any]] = {}
+        self.work = 0
+        self.at = certificate.expression
+
+    def derive(self) -> Node:
+        try:
+            return unwound(self.program())
+        except (Unmet, Wrong) as fault:
+            why = worded(fault, show) if isinstance(fault, Unmet) else fault
+            where = f"at `{show_term(self.at, 60)}`"
+            raise Refusal(f"the run starts from an ill-typed program, {where}: {why}") from None
+
+    def program(self) -> Typing:
+        raise NotImplementedError
+
+    def infer(
+        self, rule: str, e: Term, premises: Sequence[Node], t: Any = NO_TYPE, context: Any = None
+    ) -> Node:
+        """Only a rule that leaves them open is given a type or a context."""
+        self.at = e
+        claim = Judgement(context or {}, e, t, rule in STORED)
+        gives = self.rules.apply(rule, claim, [premise.judgement for premise in premises])
+        self.work += 25 + len(gives.context)
+        limit(self.work, TYPING_WORK, "moves in typing what a certificate leaves out")
+        for premise in premises:
+            premise.judgement.context = {}  # which nothing needs again
+        return Node(rule, gives, premises)
+
+    def declared(self, e: Term) -> Any:
+        self.at = e
+        require(self.scope.get(e.labels[0]), "there is no such variable")
+        return self.scope[e.labels[0]][-1]
+
+
+class FirstLambda(First):
+    def program(self) -> Typing:
+        return self.term(self.certificate.expression, None)
+
+    def term(self, e: Term, expected: Term | None) -> Typing:
+        if e.kind == "app":
+            function = yield self.term(e.parts[0], None)
+            t = function.judgement.type
+            argument = yield self.term(e.parts[1], t.parts[0] if t.parts else None)
+            n = self.infer("t-app", e, [function, argument])
+            for _, r in n.judgement.context.values():
+                limit(len(r), NAME_LENGTH, "digits in a grade")
+            return n
+        if e.kind != "abs":
+            return self.infer(f"t-{e.kind}", e, [], self.declared(e) if e.kind == "var" else None)
+        (x,), arrow = e.labels, expected if expected and expected.kind == "arrow" else None
+        self.scope.setdefault(x, []).append(e.parts[0])
+        body = yield self.term(e.parts[1], arrow.parts[1] if arrow else None)
+        self.scope[x].pop()
+        if arrow:
+            body = self.infer("t-sub", e.parts[1], [body], None, {x: (e.parts[0], arrow.labels[0])})
+        return self.infer("t-abs", e, [body])
+
+
+class FirstObjects(First):
+    rules: Objects
+
+    def __init__(self, certificate: Certificate, rules: Objects, expected: Type | None) -> None:
+        super().__init__(certificate, rules)
+        self.expected = expected
+
+    def program(self) -> Typing:
+        c, rules = self.certificate, self.rules
+        for x, m, o in c.memory:
+            self.at = o
+            self.scope[x] = [rules.declared(f"{m} {o.labels[0]}")]
+        for x, _, o in c.memory:
+            self.object(o, self.scope[x][0])
+        n = yield self.term(c.expression, False)
+        return self.checked(n, self.expected or n.judgement.type, may_seal=True)
+
+    def object(self, o: Term, t: Type) -> None:
+        has_modifiers, values = self.rules.has_modifiers, []
+        fields = [*self.rules.fields[t.name].values(), *[t] * len(o.parts)]
+        for v, field in zip(o.parts, fields, strict=False):
+            u = self.declared(v) if v.kind == "var" else through(field, t.modifier)
+            stored = "t-imm-ref" if u.modifier == "imm" else "t-ref"
+            stored = stored if v.kind == "var" else f"t-mem-{v.kind}"
+            values.append(self.infer(stored if has_modifiers else f"t-{v.kind}", v, [], u))
+        self.infer("t-obj", o, values, t)
+
+    def term(self, e: Term, discarded: bool) -> Typing:
+        rule = RULE_FOR.get(e.kind, f"t-{e.kind}")
+        if e.kind == "if" and is_void_if(e, discarded):
+            rule = "t-if-void"
+        elif e.kind == "op" and e.labels[0] in ("==", "!="):
+            rule = "t-eq"
+        self.at, parts = e, list[Node]()
+        require(rule != "t-return", "`return` is not at the end of a method")
+        for part, (is_discarded, _) in zip(e.parts, places(rule, e, discarded, False), strict=True):
+            if e.kind == "let" and parts:
+                self.at = e
+                self.scope.setdefault(e.labels[1], []).append(self.rules.declared(e.labels[0]))
+            parts.append((yield self.term(part, is_discarded)))
+        if e.kind == "let":
+            self.scope[e.labels[1]].pop()
+        self.at = e
+        due = demands(self.rules, rule, e, [part.judgement.type for part in parts])
+        premises = [self.checked(part, t) for part, t in zip(parts, due, strict=True)]
+        return self.cut(
+            self.infer(rule, e, premises, self.declared(e) if rule == "t-var" else NO_TYPE)
+        )
+
+    def checked(self, n: Node, expected: Type, may_seal: bool = False) -> Node:
+        for rule, t in changes(self.rules.system, n.judgement.type, expected, False):
+            n = self.cut(self.infer(rule, n.judgement.term, [n], t))
+            for x, (u, _) in n.judgement.context.items():
+                require(may_seal or u.modifier != SEAL, f"`{x}` is mut and linked to the result")
+        return n
+
+    def cut(self, n: Node) -> Node:
+        j, system = n.judgement, self.rules.system
+        if system != "standard" and is_cut(j.type) and any(c == RES for _, c in j.context.values()):
+            return self.infer("t-prim" if system == "sharing" else "t-imm", j.term, [n])
+        return n

@@ -1,0 +1,455 @@
+"""A parser of its own for both languages, to confirm that a certificate is about a program."""
+
+import json
+import re
+from collections.abc import Callable, Generator, Iterator
+from typing import Any
+
+from derive.audit.kernel import PRIMITIVES, SYSTEMS, Syntax, Term
+from derive.audit.refusal import (
+    NAME_LENGTH,
+    SOURCE_BYTES,
+    SOURCE_TOKENS,
+    Refusal,
+    Wrong,
+    blaming,
+    limit,
+    quote,
+    require,
+)
+from derive.audit.schema import Certificate
+from derive.audit.spelling import (
+    MODIFIERS,
+    PRECEDENCE,
+    is_lambda_name,
+    is_name,
+    is_variable,
+    normalise,
+    wrap,
+)
+from derive.audit.trampoline import unwound
+
+SKIPPED = r"\s+|//[^\n]*|/\*.*?\*/"
+WORD = r"[A-Za-z_\x80-\U0010ffff](?:[\w']|[^\x00-\x7f\s])*|[0-9]+|/\*.*|."
+ARROW = r"-\s*\{\s*([0-9]+|[ωw])\s*\}\s*(?:->|→)"
+OBJECT_TOKEN = re.compile(rf"{SKIPPED}|([<>=!]=|&&|\|\||\^\s*\{{|{WORD})", re.DOTALL)
+LAMBDA_TOKEN = re.compile(rf"{SKIPPED}|({ARROW.replace('([', '(?:[')}|λ|{WORD})", re.DOTALL)
+DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
+
+Parse = Generator[Any, Any, Any]  # yields a Parse in place of calling it, and is sent its result
+
+
+def decode(data: bytes) -> str:
+    """Text in UTF-32, UTF-16, UTF-8 or Windows-1252."""
+    encoding: str = json.detect_encoding(data)
+    if encoding not in ("utf-8-sig", "utf-16", "utf-32"):  # which have a byte-order mark
+        # A program is mostly ASCII, so in UTF-16 most of its high bytes are zero.
+        low, high = (data[i:4096:2].count(0) > len(data[:4096]) / 4 for i in (0, 1))
+        encoding = encoding if low and high else "utf-16-le" if high else "utf-16-be" if low else ""
+    text = data.decode(encoding or "utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if not encoding and 2 * text.count("\ufffd") > beyond_ascii:
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise Refusal("the source is binary, or text in none of UTF-8, UTF-16 and Windows-1252", 2)
+    return text
+
+
+class Parser:
+    """Recursive descent on a stack of its own. It makes its terms in the certificate's table, so
+    two terms are equal exactly if they are one object."""
+
+    def __init__(self, text: str, token: re.Pattern[str], syntax: Syntax) -> None:
+        self.text, self.pattern = text, token
+        self.tokens = [*filter(None, token.findall(text)), "", "", ""]
+        limit(len(self.tokens) - 3, SOURCE_TOKENS, "tokens in a program")
+        self.at = 0
+        self.term = syntax.make
+
+    def peek(self, ahead: int = 0) -> str:
+        return self.tokens[self.at + ahead]
+
+    def accept(self, token: str) -> bool:
+        found = self.tokens[self.at] == token
+        self.at += found
+        return found
+
+    def take(self, test: Callable[[str], object]) -> str:
+        if not test(self.peek()):
+            raise self.unexpected()
+        self.at += 1
+        return self.peek(-1)
+
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.unexpected()
+
+    def skip_semicolons(self) -> None:
+        while self.accept(";"):
+            pass
+
+    def number(self) -> int:
+        return int(self.take(lambda t: t.isascii() and t.isdigit() and len(t) <= NAME_LENGTH))
+
+    def listed(self, closer: str, may_be_empty: bool = True) -> Iterator[None]:
+        """Stops at each item of a list with commas."""
+        if not (may_be_empty and self.accept(closer)):
+            yield
+            while self.accept(","):
+                yield
+            self.expect(closer)
+
+    def starts(self) -> list[int]:
+        """Where each token is in the text, and then its end."""
+        found = self.pattern.finditer(self.text)
+        return [*(token.start() for token in found if token[1]), len(self.text)]
+
+    def unexpected(self) -> Wrong:
+        at = self.starts()[self.at]
+        line = self.text.count("\n", 0, at) + 1
+        token = quote(self.peek()) if self.peek() else "its end"
+        return Wrong(f"it has a syntax error in line {line}, at {token}")
+
+
+class LambdaParser(Parser):
+    def __init__(self, text: str, syntax: Syntax) -> None:
+        super().__init__(text, LAMBDA_TOKEN, syntax)
+
+    def program(self) -> Parse:
+        given = []
+        while self.accept("given"):
+            for _ in self.listed(";", may_be_empty=False):
+                x = self.take(is_lambda_name)
+                self.expect(":")
+                given.append([x, (yield self.type())])
+        expression = yield self.expression()
+        self.accept(";")
+        self.expect("")
+        return {"given": given, "expression": expression}
+
+    def type(self) -> Parse:
+        if self.accept("("):
+            t = yield self.type()
+            self.expect(")")
+        else:
+            t = self.term(self.take("int".__eq__))
+        if not (arrow := re.fullmatch(ARROW, self.peek())):
+            return t
+        self.take(lambda token: len(token) <= NAME_LENGTH)
+        r = str(int(arrow[1])) if arrow[1].isdigit() else "ω"
+        return self.term("arrow", [r], [t, (yield self.type())])
+
+    def expression(self) -> Parse:
+        t = yield self.atom()
+        while self.peek() not in (")", ";", ""):
+            t = self.term("app", [], [t, (yield self.atom())])
+        return t
+
+    def atom(self) -> Parse:
+        if self.accept("\\") or self.accept("λ"):
+            x = self.take(is_lambda_name)
+            self.expect(":")
+            t = yield self.type()
+            self.expect(".")
+            return self.term("abs", [x], [t, (yield self.expression())])
+        if self.accept("("):
+            t = yield self.expression()
+            self.expect(")")
+            return t
+        if self.peek().isdigit():
+            return self.term("const", [str(self.number())])
+        return self.term("var", [self.take(is_lambda_name)])
+
+
+class ObjectParser(Parser):
+    def __init__(self, text: str, syntax: Syntax, has_modifiers: bool) -> None:
+        super().__init__(text, OBJECT_TOKEN, syntax)
+        self.has_modifiers = has_modifiers
+        self.returning: set[Term] = set()  # the terms that always end in `return`
+        # Where a guard clause begins: its test, its branch, and where its `else if` begins.
+        self.guards: dict[int, tuple[Term, Term, int | None]] = {}
+
+    def refuse_decrements(self) -> None:
+        """As a statement, `--x.f` would do nothing, so the language has no such statement."""
+        for at, start in enumerate(self.starts() if "--" in self.text else ()):
+            if self.tokens[at - 1] in (";", "{", "") and DECREMENT.match(self.text, start):
+                self.at = at
+                raise self.unexpected()
+
+    def is_heading(self) -> bool:
+        if self.peek() == "memory":
+            return self.peek(1) == "{"
+        return self.peek() in ("given", "system", "expect") and self.is_type_or_name(self.peek(1))
+
+    def program(self) -> Parse:
+        """The program in the shape of a certificate, where a method has a body and no root."""
+        p: dict[str, Any] = {"classes": [], "methods": [], "given": []}
+        p |= {"system": None, "expect": None, "memory": None}
+        self.refuse_decrements()
+        if self.peek() == ";":
+            raise self.unexpected()
+        while True:
+            word = self.peek()
+            if self.accept("class"):
+                yield self.class_(p)
+            elif word == "static":
+                yield self.member(p, {})
+            elif not self.is_heading() or (word in ("system", "expect") and p[word]):
+                self.tokens[self.at - 1] = ""  # a `-` may follow the `}` of a declaration
+                return p | {"expression": (yield self.block(""))}
+            elif self.accept("given"):
+                p["given"] += [self.variable() for _ in self.listed(";")]
+            elif self.accept("memory"):
+                p["memory"] = p["memory"] or []
+                p["memory"] += yield self.memory()
+            else:
+                self.expect(word)
+                p[word] = self.type() if word == "expect" else self.take(SYSTEMS.__contains__)
+                self.expect(";")
+            self.skip_semicolons()
+
+    def is_type_or_name(self, token: str) -> bool:
+        return token in PRIMITIVES or token == "boolean" or is_name(token)
+
+    def type(self) -> str:
+        m = self.take(bool) if self.peek() in MODIFIERS else None
+        name = self.take(lambda t: self.is_type_or_name(t) and t not in MODIFIERS)
+        name = "bool" if name == "boolean" else name
+        if not m and self.peek(1) in MODIFIERS and self.accept("^"):
+            m = self.take(bool)
+        if m == "mut" and name in PRIMITIVES and self.has_modifiers:
+            raise Wrong(f"it has `mut {name}`, and a primitive type takes no modifier")
+        return name if m in (None, "mut") else f"{m} {name}"
+
+    def class_name(self) -> str:
+        return self.take(lambda name: is_name(name) and name not in MODIFIERS)
+
+    def variable(self) -> list[str]:
+        t = self.type()
+        return [self.take(is_name), t]
+
+    def annotation(self) -> list[str] | None:
+        if self.peek()[:1] + self.peek()[-1:] != "^{":
+            return None
+        self.at += 1
+        return [self.take(is_name) for _ in self.listed("}")]
+
+    def class_(self, p: dict[str, Any]) -> Parse:
+        owner = {"name": self.class_name(), "fields": []}
+        p["classes"].append(owner)
+        self.expect("{")
+        while not self.accept("}"):
+            yield self.member(p, owner)
+            self.skip_semicolons()
+
+    def member(self, p: dict[str, Any], owner: dict[str, Any]) -> Parse:
+        is_static = self.accept("static")
+        name, t = self.variable()
+        if not is_static and self.accept(";"):
+            owner["fields"].append([name, t])
+            return
+        parameters, m, links = [], "mut", None
+        if self.accept("["):
+            m = self.take(bool) if self.peek() in MODIFIERS else m
+            links = self.annotation()
+            self.expect("]")
+        if is_static:
+            require(m == "mut" and links is None, f"the static method `{name}` has no `this`")
+        else:
+            name = f"{owner['name']}.{name}"
+            parameters.append(["this", f"{m} {owner['name']}".removeprefix("mut "), links])
+        self.expect("(")
+        for _ in self.listed(")"):
+            u, links = self.type(), self.annotation()
+            parameters.append([self.take(is_name), u, links])
+        self.expect("{")
+        body = yield self.block("}")
+        p["methods"].append({"name": name, "returns": t, "parameters": parameters, "body": body})
+
+    def memory(self) -> Parse:
+        entries = []
+        self.expect("{")
+        while not self.accept("}"):
+            m = self.take(bool) if self.peek() in MODIFIERS and self.peek(1) != "=" else "mut"
+            x = self.take(is_name)
+            self.expect("=")
+            name = self.class_name()
+            values = map(self.stored, (yield self.arguments()))
+            entries.append((x, m, self.term("object", [name], values)))
+            if self.peek() != "}":
+                self.expect(";")
+            self.skip_semicolons()
+        return entries
+
+    def stored(self, e: Term) -> Term:
+        """A field's value in `memory`, where a number may have a sign."""
+        if e.kind == "op" and e.labels == ("-",) and len(e.parts) == 1:
+            number = e.parts[0].labels[0] if e.parts[0].kind == "const" else ""
+            if number.removeprefix("-").isdigit():
+                return self.term("const", [wrap(-int(number))])
+        require(e.kind in ("var", "const", "null"), "its `memory` holds more than values")
+        return e
+
+    def atom(self) -> Term:
+        if self.peek().isdigit():
+            return self.term("const", [wrap(self.number())])
+        if self.peek() in ("true", "false"):
+            return self.term("const", [self.take(bool)])
+        return (
+            self.term("null") if self.accept("null") else self.term("var", [self.take(is_variable)])
+        )
+
+    def block(self, closer: str) -> Parse:
+        statements: list[tuple[list[str], int, Term]] = []  # what it declares, its start, its term
+        while not self.accept(closer):
+            if self.accept(";"):
+                continue
+            if closer == "" and self.is_heading():
+                raise self.unexpected()
+            declared = []
+            follows = self.peek(1) == "^" or self.is_type_or_name(self.peek(1))
+            if follows and self.is_type_or_name(self.peek()):
+                declared = self.variable()[::-1]
+                self.expect("=")
+            statements.append((declared, self.at, (yield self.expression())))
+            if self.peek(-1) != "}" and self.peek() != closer:
+                self.expect(";")
+        if statements and not statements[-1][0]:
+            rest = statements.pop()[2]
+        elif statements and closer == "":
+            rest = self.term("var", statements[-1][0][1:])
+        else:
+            rest = self.term("const", ["{}"])
+        for declared, start, e in reversed(statements):
+            ladder, at = [], None if declared else start
+            while at in self.guards:
+                test, branch, at = self.guards[at]
+                ladder.append([test, branch])
+            for guard in reversed(ladder):  # the last takes the rest of the block as its `else`
+                rest = self.ending("if", [], [*guard, rest])
+            if not ladder:
+                rest = self.ending("let" if declared else "seq", declared, [e, rest])
+        return rest
+
+    def ending(self, kind: str, labels: list[str], parts: list[Term]) -> Term:
+        """A block or an `if` with an `else`, noting whether it always ends in `return`."""
+        e = self.term(kind, labels, parts)
+        if self.returning.issuperset(parts[1:]):
+            self.returning.add(e)
+        return e
+
+    def expression(self) -> Parse:
+        if self.accept("return"):
+            is_bare = self.peek() in (";", "}", ")", "else", "")
+            e = self.term("return", [], [] if is_bare else [(yield self.expression())])
+            self.returning.add(e)
+            return e
+        if self.peek() in ("if", "while"):
+            return (yield self.conditional(self.take(bool)))
+        e = yield self.operation(1)
+        if e.kind == "field" and self.accept("="):
+            return self.term("assign", e.labels, [*e.parts, (yield self.expression())])
+        return e
+
+    def conditional(self, kind: str) -> Parse:
+        start = self.at - 1
+        self.expect("(")
+        test = yield self.expression()
+        self.expect(")")
+        branch = yield self.expression()
+        is_guard = kind == "if" and branch in self.returning
+        if kind == "if" and self.peek(1) == "else":
+            self.accept(";")
+        if kind == "if" and self.accept("else"):
+            at = self.at
+            otherwise = yield self.expression()
+            if is_guard and at in self.guards:
+                self.guards[start] = (test, branch, at)
+            return self.ending(kind, [], [test, branch, otherwise])
+        if is_guard:
+            self.guards[start] = (test, branch, None)
+        return self.term(kind, [], [test, branch])
+
+    def operation(self, least: int) -> Parse:
+        e = yield self.operand()
+        while PRECEDENCE.get(self.peek(), 0) >= least:
+            op = self.operator()
+            e = self.term("op", [op], [e, (yield self.operation(PRECEDENCE[op] + 1))])
+        return e
+
+    def operator(self) -> str:
+        return self.take(lambda op: (self.peek(-1), op) != ("}", "-"))  # which is ambiguous
+
+    def operand(self) -> Parse:
+        if self.peek() in ("-", "!"):
+            return self.term("op", [self.operator()], [(yield self.operand())])
+        if self.accept("{"):
+            e = yield self.block("}")
+        elif self.accept("("):
+            e = yield self.expression()
+            self.expect(")")
+        elif self.accept("new"):
+            e = self.term("new", [self.class_name()], (yield self.arguments()))
+        elif self.peek(1) == "(":
+            e = self.term("static", [self.take(is_name)], (yield self.arguments()))
+        else:
+            e = self.atom()
+        while self.accept("."):
+            name = self.take(is_name)
+            if self.peek() == "(":
+                e = self.term("call", [name], [e, *(yield self.arguments())])
+            else:
+                e = self.term("field", [name], [e])
+        return e
+
+    def arguments(self) -> Parse:
+        self.expect("(")
+        found = []
+        for _ in self.listed(")"):
+            found.append((yield self.expression()))
+        return found
+
+
+def outline(p: dict[str, Any]) -> dict[str, Any]:
+    """What a program says, by the name of each part. Only the order of declarations is lost."""
+
+    def unordered(links: list[str] | None) -> set[str] | None:
+        return None if links is None else set(links)
+
+    parts = [("the main expression", p["expression"]), ("`expect`", p.get("expect"))]
+    parts += [("`memory`", p.get("memory"))]
+    parts += [(f"the `given` variable `{x}`", t) for x, t in p["given"]]
+    parts += [(f"the class `{k['name']}`", k["fields"]) for k in p.get("classes", [])]
+    for m in p.get("methods", []):
+        head = [m["returns"], *((x, t, unordered(links)) for x, t, links in m["parameters"])]
+        parts += [(f"the method `{m['name']}`", head), (f"the body of `{m['name']}`", m["body"])]
+    found: dict[str, Any] = {}
+    for name, value in parts:
+        require(name not in found, f"it has {name} twice")
+        found[name] = value
+    return found
+
+
+def confirm_source(c: Certificate, source: bytes) -> str | None:
+    """The certificate is about this program. Gives the system that the program asks for."""
+    limit(len(source), SOURCE_BYTES, "bytes in a program")
+    text = normalise(decode(source)).rstrip("\x1a")
+    has_modifiers = c.system in ("modifiers", "recovery")
+    parser: LambdaParser | ObjectParser
+    parser = (
+        LambdaParser(text, c.syntax) if c.is_lambda else ObjectParser(text, c.syntax, has_modifiers)
+    )
+    contents = (
+        c.json
+        | {"expression": c.expression, "given": c.given}
+        | {"memory": None if c.json.get("memory") is None else c.memory}
+        | {"methods": [m | {"body": root.judgement.term} for m, root in c.methods]}
+    )
+    with blaming("the source is not the certificate's program"):
+        program = unwound(parser.program())
+        written, stated = outline(program), outline(contents)
+        for name in written | stated:
+            require(name in stated, f"the certificate lacks {name}")
+            require(name in written, f"the certificate adds {name}")
+            require(written[name] == stated[name], f"{name} differs")
+    return None if c.is_lambda else program["system"] or "modifiers"

@@ -1,0 +1,389 @@
+"""A certificate's form: its JSON is read into terms and trees of judgements, and not yet judged."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from derive.audit.kernel import (
+    NO_TYPE,
+    PRIMITIVES,
+    RES,
+    SEAL,
+    STORED,
+    SYSTEMS,
+    Judgement,
+    Term,
+    Type,
+)
+from derive.audit.pretty import show_term
+from derive.audit.refusal import (
+    LIST_LENGTH,
+    TERM_SIZE,
+    Refusal,
+    Wrong,
+    blaming,
+    limit,
+    limit_size,
+    quote,
+    require,
+)
+from derive.audit.spelling import (
+    MODIFIERS,
+    PRECEDENCE,
+    is_constant,
+    is_lambda_name,
+    is_method_name,
+    is_name,
+    is_numeral,
+    is_variable,
+    is_written_type,
+)
+from derive.audit.terms import Terms
+
+VERSION = 1
+LAMBDA_SYSTEMS = ("lambda-name", "lambda-value")
+NUMBERS = 2**63
+
+# For each kind of term: its sort, its labels, and the sorts of its parts, as patterns over
+# letters. e is an expression, o an object, m a memory, c a configuration and t a λ-term's type.
+OBJECT_TERMS = {
+    "var": ("e", "x", ""), "const": ("e", "k", ""), "null": ("e", "", ""),
+    "field": ("e", "n", "e"), "assign": ("e", "n", "ee"), "new": ("e", "n", "e*"),
+    "call": ("e", "n", "e+"), "static": ("e", "n", "e*"), "op": ("e", "o", "ee?"),
+    "let": ("e", "Tn", "ee"), "seq": ("e", "", "ee"), "if": ("e", "", "eee?"),
+    "while": ("e", "", "ee"), "return": ("e", "", "e?"),
+    "object": ("o", "n", "e*"), "memory": ("m", "n*", "o*"), "conf": ("c", "", "em"),
+}  # fmt: skip
+LAMBDA_TERMS = {
+    "var": ("e", "v", ""), "const": ("e", "N", ""), "abs": ("e", "v", "te"),
+    "app": ("e", "", "ee"), "int": ("t", "", ""), "arrow": ("t", "g", "tt"),
+}  # fmt: skip
+
+
+def is_number(value: Any) -> bool:
+    return type(value) is int and 0 <= value < NUMBERS
+
+
+def by_name(pairs: Iterable[Sequence[Any]], what: str) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for name, value, *_ in pairs:
+        require(name not in table, f"the {what} `{name}` is declared twice")
+        table[name] = value
+    return table
+
+
+def read_json(data: bytes) -> dict[str, Any]:
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        require(len(found) == len(pairs), "an object has a key twice")
+        return found
+
+    limit_size(data)
+    text = data.decode(json.detect_encoding(data), "replace")
+    require(
+        text.lstrip()[:1] == "{", "it is no JSON object; `derive export FILE -o X.json` makes one"
+    )
+    try:
+        found = json.loads(text, object_pairs_hook=distinct)
+    except json.JSONDecodeError as error:
+        rest = text[error.pos :].rstrip()
+        ended = error.msg.startswith("Unterm") or not (rest.endswith("}") or "Extra" in error.msg)
+        place = f"line {error.lineno}, column {error.colno}"
+        raise Wrong("it is cut short" if ended else f"it is not JSON, at {place}") from None
+    except (ValueError, RecursionError):
+        raise Wrong("its JSON nests too deep, or has a number that is too long") from None
+    require(found.get("format") == "derive-certificate", 'it lacks "format": "derive-certificate"')
+    version = found.get("version")
+    if is_number(version) and version > VERSION:
+        known = f"this auditor reads version {VERSION}: use a newer derive"
+        raise Refusal(f"the certificate has format version {version}, and {known}", 2)
+    return dict(found)
+
+
+def expect_shape(value: Any, shape: Any, where: str) -> None:
+    if fault := misshapen(value, shape):
+        raise Wrong(fault[1:] if (where, fault[0]) == ("it", ".") else where + fault)
+
+
+def misshapen(value: Any, shape: Any) -> str | None:
+    """The path to a fault, and the fault. A shape is a test, a dict or a tuple of shapes, or
+    [shape] for a list of any length."""
+    if callable(shape):
+        return None if shape(value) else f" cannot be {quote('null' if value is None else value)}"
+    if isinstance(shape, dict):
+        if not isinstance(value, dict):
+            return " must be an object"
+        if value.keys() != shape.keys():
+            key = next(key for key in (*value, *shape) if key not in shape or key not in value)
+            return (
+                f" has the unknown key {quote(key)}" if key in value else f" lacks the key `{key}`"
+            )
+        for key in shape:
+            if fault := misshapen(value[key], shape[key]):
+                return f".{key}{fault}"
+        return None
+    if not is_list(value):
+        return " must be a list"
+    each = shape if isinstance(shape, tuple) else shape * len(value)
+    if len(each) != len(value):
+        return f" must have {len(each)} items"
+    for i, item in enumerate(value):
+        if fault := misshapen(item, each[i]):
+            return f"[{i}]{fault}"
+    return None
+
+
+def is_list(value: Any) -> bool:
+    if type(value) is not list:
+        return False
+    if len(value) > LIST_LENGTH:
+        limit(len(value), LIST_LENGTH, "items in one list")
+    return True
+
+
+def is_annotation(links: Any) -> bool:
+    return links is None or (is_list(links) and all(map(is_name, links)))
+
+
+COMMON_SHAPE = {
+    "format": bool, "version": lambda v: is_number(v) and v == VERSION,
+    "system": lambda s: s in (*SYSTEMS, *LAMBDA_SYSTEMS), "step": is_number,
+    "terms": is_list, "nodes": is_list, "main": is_number, "expression": is_number,
+}  # fmt: skip
+LAMBDA_SHAPE = COMMON_SHAPE | {
+    "semiring": lambda s: s in ("linear", "nat"),
+    "given": [(is_lambda_name, is_number)],
+}
+METHOD_SHAPE = {
+    "name": is_method_name, "returns": is_written_type, "root": is_number,
+    "parameters": [(is_variable, is_written_type, is_annotation)],
+    "signature": [lambda link: link is None or is_number(link)],
+}  # fmt: skip
+OBJECT_SHAPE = COMMON_SHAPE | {
+    "classes": [{"name": is_name, "fields": [(is_name, is_written_type)]}],
+    "methods": [METHOD_SHAPE],
+    "given": [(is_name, is_written_type)],
+    "expect": lambda t: t is None or is_written_type(t),
+    "memory": lambda m: m is None or is_list(m),
+}
+MEMORY_SHAPE = [(is_name, lambda m: m in MODIFIERS, is_number)]
+NODE_KEYS = {"rule", "premises", "term", "type", "context"}
+NODE_OPTIONS = {
+    "fresh": [is_number], "renaming": [(is_number, is_number)], "groups": [[is_name]],
+    "seal": is_number, "failed": lambda mark: mark is True,
+}  # fmt: skip
+NODE_TYPE = re.compile(r"((read|imm|caps|σ[1-9][0-9]{0,17}) )?([^ ]+)")
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """One use of a rule. `extras` has its optional keys, until they have been checked."""
+
+    rule: str
+    judgement: Judgement[Any, Any]
+    premises: Sequence[Node]
+    extras: dict[str, Any] | None = None
+
+    def walk(self) -> Iterator[Node]:
+        """In pre-order, which is the order of addresses."""
+        todo = [self]
+        while todo:
+            yield (node := todo.pop())
+            todo += reversed(node.premises)
+
+
+class ExactTerms(Terms):
+    """A certificate does not write one term in two ways."""
+
+    def alike(self, one: Term, other: Term) -> bool:
+        return one is other
+
+
+class Spellings(dict[Any, Any]):
+    """Reads each distinct spelling once."""
+
+    def __init__(self, read: Callable[[Any], Any]) -> None:
+        self.read = read
+
+    def __missing__(self, spelled: Any) -> Any:
+        self[spelled] = value = self.read(spelled)
+        return value
+
+
+class Certificate:
+    """A certificate whose form is right: its terms have no cycle, and its nodes are trees."""
+
+    def __init__(self, data: bytes) -> None:
+        self.json = c = read_json(data)
+        self.is_lambda = c.get("system") in LAMBDA_SYSTEMS
+        expect_shape(c, LAMBDA_SHAPE if self.is_lambda else OBJECT_SHAPE, "it")
+        expect_shape(c.get("memory") or [], MEMORY_SHAPE, "memory")
+        self.system: str = c["system"]
+        self.step: int = c["step"]
+        self.syntax = ExactTerms()
+        self.terms: list[Term] = []
+        self.sorts: list[str] = []
+        self.used: set[int] = set()
+        self.seals: set[int] = set()  # those that its types name
+        self.types, self.grades = Spellings(self.read_type), Spellings(self.is_grade)
+        self.read_terms(c["terms"])
+        self.expression = self.use(c["expression"], "e", "expression")
+        self.memory = [(x, m, self.use(o, "o", "memory")) for x, m, o in c.get("memory") or []]
+        self.given = [
+            (x, self.use(t, "t", "given") if self.is_lambda else t) for x, t in c["given"]
+        ]
+        self.nodes: list[Node | None] = []
+        for entry in c["nodes"]:
+            try:
+                self.nodes.append(self.read_node(entry))
+            except Wrong as wrong:
+                raise Wrong(str(wrong).replace("it", f"nodes[{len(self.nodes)}]", 1)) from None
+        del self.types, self.grades  # they hold `self`, and a cycle is slow to collect
+        with blaming("the declarations"):
+            by_name(((m["name"], m) for m in c.get("methods", [])), "method")
+            is_open = by_name(c["given"], "variable")
+            is_run = self.step or c.get("memory") is not None or "c" in self.sorts
+            require(not (is_open and is_run), "what has `given` variables has no memory and no run")
+        self.methods = [(m, self.take(m["root"], m["name"])) for m in c.get("methods", [])]
+        self.main = self.take(c["main"], "main")
+
+    def read_terms(self, entries: list[Any]) -> None:
+        tests: dict[str, Callable[[str], object]] = {
+            "x": is_variable, "n": is_name, "k": is_constant, "T": is_written_type,
+            "o": lambda o: o in PRECEDENCE or o == "!",
+            "v": is_lambda_name, "N": is_numeral, "g": self.is_grade,
+        }  # fmt: skip
+        is_label = Spellings(lambda pair: tests[pair[0]](pair[1]))
+        has_sorts = Spellings(lambda pair: re.fullmatch(*pair))
+        kinds = LAMBDA_TERMS if self.is_lambda else OBJECT_TERMS
+        terms, sorts, sizes = self.terms, self.sorts, list[int]()
+        for i, entry in enumerate(entries):
+            if not (is_list(entry) and entry and type(entry[0]) is str and entry[0] in kinds):
+                raise Wrong(f"terms[{i}] is no kind of term")
+            sort, letters, pattern = kinds[entry[0]]
+            letters = "n" * (len(entry) // 2) if letters == "n*" else letters
+            labels, parts = entry[1 : len(letters) + 1], entry[len(letters) + 1 :]
+            fits = len(labels) == len(letters) and (sort != "m" or len(parts) == len(labels))
+            for pair in zip(letters, labels, strict=False):
+                fits = fits and type(pair[1]) is str and is_label[pair]
+            if not fits:
+                raise Wrong(f"terms[{i}] has a wrong name or label")
+            size, found, held = 1, "", []
+            for p in parts:
+                if not (type(p) is int and 0 <= p < i):
+                    raise Wrong(f"terms[{i}] needs earlier parts")
+                size += sizes[p]
+                found += sorts[p]
+                held.append(terms[p])
+            if not has_sorts[pattern, found]:
+                raise Wrong(f"terms[{i}] has the wrong parts for its kind")
+            if sort == "o" and not {v.kind for v in held} <= {"var", "const", "null"}:
+                raise Wrong(f"terms[{i}] holds more than values")
+            limit(size, TERM_SIZE, "symbols in a term")
+            sizes.append(size)
+            terms.append(self.syntax.make(entry[0], labels, held))
+            sorts.append(sort)
+            self.used.update(parts)
+        require(len(set(terms)) == len(terms), "a term is listed twice")
+
+    def read_node(self, entry: Any) -> Node:
+        """What it raises calls the node "it"."""
+        if not (type(entry) is dict and entry.keys() >= NODE_KEYS):
+            raise Wrong("it must have rule, premises, term, type and context")
+        extras = None
+        if len(entry) > len(NODE_KEYS):
+            extras = {key: value for key, value in entry.items() if key not in NODE_KEYS}
+            for key, value in extras.items():
+                if key not in NODE_OPTIONS:
+                    raise Wrong(f"it has the unknown key {quote(key)}")
+                require(value != [], f"it.{key} must be left out if it is empty")
+                expect_shape(value, NODE_OPTIONS[key], f"it.{key}")
+        rule, t = entry["rule"], entry["type"]
+        require(type(rule) is str, "it.rule must be a name")
+        require(is_list(entry["premises"]), "it.premises must be a list")
+        require(t is None or type(t) is (int if self.is_lambda else str), "it.type is no type")
+        context = self.read_context(entry["context"])
+        term = self.use(entry["term"], "eomc", "it")
+        judgement = Judgement(
+            context, term, NO_TYPE if t is None else self.types[t], rule in STORED
+        )
+        return Node(rule, judgement, [self.take(p, "it") for p in entry["premises"]], extras)
+
+    def read_context(self, entries: Any) -> dict[str, tuple[Any, Any]]:
+        """A name needs no test: a rule admits only the names of variables in scope."""
+        types, context = self.types, {}
+        require(is_list(entries), "it.context must be a list")
+        try:
+            if self.is_lambda:
+                context = {
+                    x: (types[t], c)
+                    for x, t, c in entries
+                    if type(x) is str and type(t) is int and self.grades[c]
+                }
+            elif self.system == "standard":
+                context = {
+                    x: (types[t], RES) for x, t, c in entries if type(x) is str and c is None
+                }
+            else:
+                context = {
+                    x: (types[t], c)
+                    for x, t, c in entries
+                    if type(x) is str and type(c) is int and 0 <= c < NUMBERS
+                }
+        except (TypeError, ValueError):  # an entry is no triple, or holds a list
+            pass
+        if len(context) != len(entries):
+            raise Wrong("it.context must have one [name, type, coeffect] for each variable")
+        return context
+
+    def read_type(self, spelled: Any) -> Type | Term:
+        if self.is_lambda:
+            return self.use(spelled, "t", "a type of it")
+        found = NODE_TYPE.fullmatch(spelled)
+        if not (found and (is_name(found[3]) or found[3] in (*PRIMITIVES, "null", "?"))):
+            raise Wrong(f"it has {quote(spelled)}, which is no type")
+        modifier, name = found[2] or "", found[3]
+        if modifier.startswith(SEAL):
+            self.seals.add(int(modifier[1:]))
+            return Type(name, SEAL)
+        return Type(name, modifier or ("" if name in (*PRIMITIVES, "null") else "mut"))
+
+    def is_grade(self, text: Any) -> bool:
+        return is_numeral(text) if self.json["semiring"] == "nat" else text in ("0", "1", "ω")
+
+    def use(self, index: Any, sorts: str, where: str) -> Term:
+        if not (type(index) is int and 0 <= index < len(self.terms) and self.sorts[index] in sorts):
+            raise Wrong(f"{where} does not refer to a term of the right sort")
+        self.used.add(index)
+        return self.terms[index]
+
+    def take(self, index: Any, where: str) -> Node:
+        """An earlier node, which nothing can take again. So there are no cycles."""
+        if not (type(index) is int and 0 <= index < len(self.nodes)):
+            raise Wrong(f"{where} needs an earlier node")
+        node, self.nodes[index] = self.nodes[index], None
+        if node is None:
+            raise Wrong(f"{where} needs a node of its own: nodes[{index}] is used twice")
+        return node
+
+    def nothing_is_left_over(self) -> None:
+        for i, node in enumerate(self.nodes):
+            if node is not None:
+                raise Wrong(f"nodes[{i}] is in no derivation")
+        require(len(self.used) == len(self.terms), "it has a term that nothing uses")
+
+    def blame(self, node: object, condition: object) -> Refusal:
+        """Names a node by the address that `derive show` gives it."""
+        roots = [("", self.main), *((f"{m['name']}:", root) for m, root in self.methods)]
+        each = ((prefix, i, n) for prefix, root in roots for i, n in enumerate(root.walk(), 1))
+        prefix, number, found = next(place for place in each if place[2] is node)
+        rule = found.rule if re.fullmatch("t-[a-z-]{1,30}", found.rule) else quote(found.rule)
+        subject = show_term(found.judgement.term, 60)
+        refusal = Refusal(f"node {prefix}{number}, {rule} on `{subject}`: {condition}")
+        refusal.node, refusal.rule = f"{prefix}{number}", found.rule
+        refusal.condition = str(condition)
+        return refusal

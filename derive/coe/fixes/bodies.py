@@ -1,0 +1,320 @@
+"""Java's expressions and statements: what each becomes here, or why it cannot."""
+
+from collections.abc import Collection
+from itertools import pairwise
+from typing import TypeAlias
+
+from derive.coe.fixes.assignments import Local, Place, survey_locals, survey_update
+from derive.coe.fixes.declarations import survey_declarators, survey_head, survey_semicolon
+from derive.coe.fixes.findings import HOLE, Findings
+from derive.coe.fixes.heads import Head, Range, read_type
+from derive.coe.fixes.outline import Class, Field, Method
+from derive.coe.fixes.tolerant_parser import Phrase
+from derive.coe.syntax import java_hints
+from derive.coe.syntax.types import PRIMITIVES
+from derive.support.trampoline import Recursion, trampoline
+
+Scope: TypeAlias = dict[str, Local]
+
+
+class Body:
+    """Inner findings come before outer ones, so theirs is the first mend where two touch."""
+
+    def __init__(
+        self, f: Findings, cls: Class | None, method: Method | None, constants: Collection[str]
+    ) -> None:
+        self.f, self.t, self.outline = f, f.t, f.outline
+        self._cls, self._method, self._constants = cls, method, constants
+        self._has_this = cls is not None and method is not None and not f.outline.is_static(method)
+        self._fields = {f.t[d.name] for _, d in f.outline.fields(cls)} if cls else set()
+        self._scope: Scope = {}
+        self._assigned: dict[Local, None] = {}
+
+    def survey(self, block: Phrase, given: Collection[str] = ()) -> None:
+        t, method = self.t, self._method
+        self._scope = {name: Local(name, None, None) for name in given}
+        for head in method.params if method else ():
+            self._declare(head, head.name, block)
+        is_void = method is not None and method.result and t[method.result.name] == "void"
+        trampoline(self._walk(block, "discarded" if is_void else "free"))
+        survey_locals(self.f, self._assigned)
+        last = block.parts[-1] if block.parts else block
+        if method is None and last.kind == "return" and last.parts:
+            title = "remove `return`: the last expression is the program's value"
+            self.f.mend(
+                "only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1)
+            )
+
+    def _declare(self, head: Head, name: int, block: Phrase | None) -> Local:
+        x = self.t[name]
+        self._scope[x] = Local(x, head, block, hides_field=x in self._fields)
+        return self._scope[x]
+
+    def _is_own_field(self, phrase: Phrase) -> bool:
+        x = self.t[phrase.at]
+        return (
+            phrase.kind == "name" and self._has_this and x in self._fields and x not in self._scope
+        )
+
+    def _walk(self, p: Phrase, place: Place, block: Phrase | None = None) -> Recursion[None]:
+        """`block` is the one of which `p` is a statement."""
+        f, t = self.f, self.t
+        match p.kind:
+            case "block":
+                yield from self._block(p, place)
+            case "name":
+                self._name(p)
+            case "literal":
+                _literal(f, p)
+            case "assignment" | "step":
+                yield from self._update(p, place, block)
+            case "if" | "while" | "choice":
+                yield self._walk(p.parts[0], "free")
+                for branch in p.parts[1:]:
+                    yield self._walk(branch, place if len(p.parts) == 3 else "discarded")
+                if p.kind == "choice":
+                    _choice(f, p)
+            case "for":
+                outer = dict(self._scope)
+                for i in range(p.head.name, p.parts[0].first) if p.head else ():
+                    if p.head and (i == p.head.name or (t[i - 1], t[i + 1]) == (",", "=")):
+                        self._declare(p.head, i, None)
+                yield self._walk(p.parts[0], "discarded")
+                self._scope = outer
+                mask, head = f.hide(p.first, p.last, f"{HOLE};"), Range(p.first, p.parts[0].first)
+                f.obstacle(java_hints.WORDS["for"], t.span(p.at), mask, extent=head)
+            case "unread" if p.last > p.first:
+                f.unread.append(f.hide(p.first, p.last, f"{HOLE};"))
+            case "foreign":
+                mask = f.hide(p.first, p.last, f"{HOLE};")
+                f.obstacle(java_hints.WORDS[t[p.at]], t.span(p.at), mask, extent=p)
+            case "call" if t[p.first] == "System" and not self._is_declared("System"):
+                f.obstacle(
+                    java_hints.NO_OUTPUT, t.span(p.first, p.at + 1), f.hide(p.first, p.last, HOLE)
+                )
+                for arg in p.parts[1:]:
+                    known = len(f.all)
+                    yield self._walk(arg, "free")
+                    f.all[known:] = [x for x in f.all[known:] if x.error.mend and not x.cast]
+            case _:
+                for index, part in enumerate(p.parts):
+                    is_operand = p.kind in ("prefix", "binary", "cast") or (
+                        p.kind in ("field", "call", "index") and index == 0
+                    )
+                    if p.kind == "brackets" and part.kind == "cast":
+                        yield self._walk(part.parts[0], "operand")
+                        _cast(f, part, p if place == "operand" else None)
+                    else:
+                        yield self._walk(part, "operand" if is_operand else "free")
+                self._compound(p)
+
+    def _block(self, block: Phrase, place: Place) -> Recursion[None]:
+        f, t = self.f, self.t
+        hidden: list[tuple[str, Local | None]] = []
+        for p in block.parts:
+            is_last = p is block.parts[-1]
+            f.regions.append(f.hide(p.first, p.last, f"{HOLE};"))
+            if p.head is None or p.kind != "declaration":
+                inner: Place = "free" if is_last and place != "discarded" else "discarded"
+                yield self._walk(p, inner, block)
+            else:
+                survey_head(f, p.head)
+                survey_declarators(f, p.head.type, [part.at for part in p.parts])
+                for declarator in p.parts:
+                    for init in declarator.parts:
+                        f.regions.append(f.hide(init.first, init.last, HOLE))
+                        yield self._walk(init, "free")
+                    hidden.append((t[declarator.at], self._scope.get(t[declarator.at])))
+                    local = self._declare(p.head, declarator.at, block)
+                    if not declarator.parts:
+                        local.lacks_value = p
+                        self._assigned[local] = None
+        for p, following in pairwise(block.parts):
+            if t[p.last] != ";" and t[p.last - 1] != "}" and _is_read(p) and _is_read(following):
+                survey_semicolon(f, p.last)
+        for x, outer in reversed(hidden):
+            del self._scope[x]
+            self._scope |= {x: outer} if outer else {}
+
+    def _name(self, p: Phrase) -> None:
+        f, t, x = self.f, self.t, self.t[p.at]
+        message = f"there is no variable `{x}`"
+        if local := self._scope.get(x):
+            local.is_read_early |= not local.updates
+        elif self._is_own_field(p):
+            f.mend(
+                message, t.span(p.at), f"write `this.{x}`", [t.before(p.at, "this.")], code="name"
+            )
+        elif x in self._constants:
+            f.mend(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
+
+    def _update(self, p: Phrase, place: Place, block: Phrase | None) -> Recursion[None]:
+        t, target = self.t, p.parts[0]
+        root = target
+        while root.kind == "field":
+            root = root.parts[0]
+        is_path = root.kind == "name" or t[root.at] == "this"
+        is_plain = t[p.at] == "=" and target.kind != "name"
+        if is_plain or not is_path:
+            yield self._walk(target, "operand")
+        elif root.kind == "name" and t[p.at] != "=" and not self._is_own_field(root):
+            self._name(root)
+        for value in p.parts[1:]:
+            yield self._walk(value, "free")
+        is_double_negation = t[p.at] == "--" and p.at == p.first and place != "discarded"
+        is_double_negation &= not (self.outline.is_java or self._is_own_field(root))
+        if target.kind == "index":
+            self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
+        if is_plain or target.kind not in ("name", "field"):
+            return
+        x, known = t[target.at], len(self.f.all)
+        if target.kind == "field" or self._is_own_field(target):
+            survey_update(self.f, p, place, is_path=is_path, lacks_this=self._is_own_field(root))
+            if is_double_negation:
+                self.f.decrements += self.f.all[known:]
+                del self.f.all[known:]
+        elif is_double_negation:
+            return
+        elif x not in self._scope and (x in self.outline.statics or x in self.f.opaque):
+            self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
+        else:
+            local = self._scope.get(x) or Local(x, None, None)
+            is_in_line = block is not None and block is local.block and place == "discarded"
+            local.updates.append((p, is_in_line))
+            self._assigned[local] = None
+
+    def _is_declared(self, x: str) -> bool:
+        return x in self._scope or x in self._fields or x in self.outline.named
+
+    def _compound(self, p: Phrase) -> None:
+        f, t, word = self.f, self.t, self.t[p.at]
+        match p.kind:
+            case "bare call":
+                self._bare_call(p)
+            case "call" | "field":
+                self._through_class(p)
+            case "cast":
+                _cast(f, p, None)
+            case "index":
+                f.obstacle(
+                    java_hints.NO_ARRAYS, t.span(p.at), f.hide(p.first, p.last, HOLE), extent=p
+                )
+            case "new" if t[p.at + 1] == "<":
+                span = t.span(p.at + 1)
+                f.obstacle(java_hints.NO_GENERICS, span, f.hide(p.first, p.last, HOLE), extent=p)
+            case "binary" if word in ("/", "%"):
+                f.obstacle(java_hints.SYMBOLS[word], t.span(p.at), f.hide(p.at, p.at + 1, "*"))
+            case "binary" if habit := java_hints.SYMBOLS.get(word) or java_hints.WORDS.get(word):
+                f.obstacle(habit, t.span(p.at), f.hide(p.first, p.last, HOLE))
+            case "prefix" if word == "consume":
+                title = "remove it: using a capsule consumes it"
+                f.mend(
+                    "there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p
+                )
+
+    def _own_methods(self, name: str, *, static: bool) -> list[Method]:
+        members = self._cls.members if self._cls else []
+        methods = (m for m in members if isinstance(m, Method) and self.t[m.name] == name)
+        return [m for m in methods if self.outline.is_static(m) == static]
+
+    def _bare_call(self, p: Phrase) -> None:
+        """Java looks for the method in the class first, where we look only at static ones."""
+        t, m = self.t, self.t[p.at]
+        own = self._own_methods(m, static=False) if self._has_this else []
+        if own and m in self.outline.statics:
+            rivals = self._own_methods(m, static=True)
+            if not self.outline.is_java or any(len(r.params) == len(p.parts) for r in rivals):
+                return
+            own = [method for method in own if len(method.params) == len(p.parts)]
+        if own:
+            message, edits = f"there is no static method `{m}`", [t.before(p.at, "this.")]
+            self.f.mend(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
+
+    def _through_class(self, p: Phrase) -> None:
+        """`C.m(…)` and `C.K`."""
+        t, holder, m = self.t, p.parts[0], self.t[p.at]
+        x = t[holder.at]
+        cls = self.outline.named.get(x)
+        if holder.kind != "name" or cls is None or x in self._scope or x in self._fields:
+            return
+        statics = [member for member in cls.members if self.outline.is_static(member)]
+        edits = t.cut(p.first, p.at)
+        if p.kind == "field":
+            names = [d.name for s in statics if isinstance(s, Field) for d in s.declarators]
+            edits.append(t.behind(p.at, "()"))
+        else:
+            names = [s.name for s in statics if isinstance(s, Method)]
+        if m not in (t[name] for name in names):
+            return
+        if p.kind == "field" and m not in self._constants:
+            self.f.opaque.add(x)
+        elif self.outline.statics[m] > 1 or self._own_methods(m, static=False):
+            habit = (
+                "a static method is called by its bare name",
+                f"give `{x}.{m}` a name of its own",
+            )
+            self.f.obstacle(habit, t.span(p.first, p.at + 1), self.f.hide(p.first, p.at + 1, HOLE))
+        else:
+            title = f"call `{m}` by its bare name"
+            self.f.mend(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
+
+
+def _is_read(p: Phrase) -> bool:
+    parts = [part for d in p.parts for part in d.parts] if p.kind == "declaration" else [p]
+    return all(part.kind != "unread" for part in parts)
+
+
+def _literal(f: Findings, p: Phrase) -> None:
+    t, word = f.t, f.t[p.at]
+    if word[0] in "\"'":
+        f.obstacle(java_hints.SYMBOLS['"'], t.span(p.at), f.hide(p.at, p.last, HOLE))
+    elif word[0].isdigit() and (not word.isdigit() or (word[0] == "0" and word.strip("0"))):
+        digits = word.replace("_", "").removesuffix("L").removesuffix("l")
+        is_octal = digits.isdigit() and digits[0] == "0"
+        if word.isdigit() and not f.outline.is_java:
+            return
+        try:
+            value = int(digits[:100], 8 if is_octal else 0)
+        except ValueError:
+            if not word.isdigit() and not word.endswith("else"):
+                f.obstacle(java_hints.NO_FRACTIONS, t.span(p.at), f.hide(p.at, p.last, HOLE))
+            return
+        # Java reads the top bit of 32 as the sign.
+        is_signed = not digits.isdigit() and value >= 2**31 and word[-1] not in "Ll"
+        if is_signed or len(digits) > 100:
+            f.obstacle(java_hints.ONLY_DECIMAL, t.span(p.at), f.hide(p.at, p.last, HOLE))
+        else:
+            edits = [t.replace(p.at, str(value))]
+            f.mend(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
+
+
+def _choice(f: Findings, p: Phrase) -> None:
+    t, (test, then, _) = f.t, p.parts
+    opening, closing = ("if ", "") if test.kind == "brackets" else ("if (", ")")
+    edits = [t.before(p.first, opening), t.spaced(then.last, " else")]
+    if t.begins_line(p.at):
+        edits += (t.behind(p.at - 1, closing), *t.cut(p.at, p.at + 1))
+    else:
+        edits.append(t.spaced(p.at, closing))
+    f.mend(java_hints.SYMBOLS["?"][0], t.span(p.at), java_hints.SYMBOLS["?"][1], edits)
+
+
+def _cast(f: Findings, p: Phrase, spare: Phrase | None) -> None:
+    """`spare` are brackets that only the cast has needed."""
+    t, operand = f.t, p.parts[0]
+    written = read_type(t, p.first + 1, is_named=False)
+    assert written is not None
+    cls, span = t[written.name], t.span(p.first, operand.first)
+    extent = Range(p.first, operand.first + 1)
+    is_number = cls in PRIMITIVES or cls in java_hints.NUMBERS
+    if is_number or written.last > written.first + 1:
+        f.obstacle(java_hints.NO_CASTS, span, f.hide(p.first, p.last, HOLE), extent=extent)
+        return
+    edits = t.cut(p.first, operand.first)
+    if spare and operand.kind in ("name", "field", "call", "bare call", "new"):
+        edits = [*t.cut(spare.first, operand.first), t.replace(p.last, "")]
+    while operand.kind == "brackets":
+        operand = operand.parts[0]
+    needs = None if cls == "Object" else (t.span(operand.first, operand.last), cls)
+    title = "remove it: it changes nothing"
+    f.mend(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)

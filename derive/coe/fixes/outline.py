@@ -1,0 +1,237 @@
+"""The classes and members of a text that need not parse. Bodies are left unread."""
+
+from collections import Counter
+from functools import cached_property
+
+from msgspec import Struct
+
+from derive.coe.fixes.heads import (
+    Head,
+    Range,
+    TypeText,
+    after_type_arguments,
+    read_head,
+    read_parameters,
+    read_prefixes,
+    read_type,
+)
+from derive.coe.fixes.tokens import Tokens
+
+_KINDS_OF_CLASS = ("interface", "enum", "record")
+_ONLY_IN_JAVA = frozenset(
+    ("public", "private", "protected", "final", "extends", "import", "package", "++", "+=", "-=")
+)
+
+
+class Declarator(Struct, frozen=True):
+    name: int
+    init: Range | None
+
+
+class Member(Range, frozen=True):
+    """By itself, something in a class that we cannot read."""
+
+    prefixes: tuple[Range, ...]
+
+
+class Field(Member, frozen=True):
+    type: TypeText
+    declarators: tuple[Declarator, ...]
+
+
+class Method(Member, frozen=True):
+    """A constructor has no `result`."""
+
+    generic: int | None
+    result: TypeText | None
+    name: int
+    lpar: int
+    params: tuple[Head, ...]
+    body: int | None  # its `{`
+
+
+class Class(Member, frozen=True):
+    keyword: int
+    lbrace: int
+    members: list[Member]
+
+
+class Outline:
+    def __init__(self, t: Tokens) -> None:
+        self.t = t
+        self.items: list[Range] = []  # all that stands at the top, in order, and `main` last
+        self.classes: list[Class] = []  # nested ones too
+        self.imports: list[Range] = []
+        self.settings: list[Range] = []
+        i = 0
+        while item := self._item(i):
+            self.items.append(item)
+            i = _after_semicolons(t, item.last)
+        self.main = Range(i, t.count)
+        self.items.append(self.main)
+        for cls in self.classes:  # which grows as nested ones are found
+            if cls.lbrace in t.partner and t[cls.keyword] == "class":
+                self._members(cls.keyword, cls.lbrace, cls.members)
+
+    def name(self, cls: Class) -> str:
+        return self.t[cls.keyword + 1]
+
+    def is_open(self, item: Range) -> bool:
+        return isinstance(item, Class) and item.lbrace not in self.t.partner
+
+    def is_static(self, member: Member) -> bool:
+        return any(self.t[prefix.first] == "static" for prefix in member.prefixes)
+
+    def fields(self, cls: Class) -> list[tuple[Field, Declarator]]:
+        own = (m for m in cls.members if isinstance(m, Field) and not self.is_static(m))
+        return [(field, declarator) for field in own for declarator in field.declarators]
+
+    def constructors(self, cls: Class) -> list[Method]:
+        return [m for m in cls.members if isinstance(m, Method) and m.result is None]
+
+    @cached_property
+    def named(self) -> dict[str, Class]:
+        return {self.name(cls): cls for cls in self.classes}
+
+    @cached_property
+    def statics(self) -> Counter[str]:
+        """How many static methods and fields have each name."""
+        members = [m for cls in self.classes for m in cls.members if self.is_static(m)]
+        members += (item for item in self.items if isinstance(item, Method | Field))
+        names = [m.name for m in members if isinstance(m, Method)]
+        names += (d.name for m in members if isinstance(m, Field) for d in m.declarators)
+        return Counter(self.t[name] for name in names)
+
+    @cached_property
+    def owners(self) -> dict[str, set[str]]:
+        """The classes that have a field of each name."""
+        owners: dict[str, set[str]] = {}
+        for cls in self.classes:
+            for _, declarator in self.fields(cls):
+                owners.setdefault(self.t[declarator.name], set()).add(self.name(cls))
+        return owners
+
+    @cached_property
+    def is_java(self) -> bool:
+        """Whether to give Java's meaning to what both languages have, and read differently."""
+        return (
+            self.t.source.name.lower().endswith(".java")
+            or not _ONLY_IN_JAVA.isdisjoint(self.t.words)
+            or any(map(self.constructors, self.classes))
+            or any(d.init for cls in self.classes for _, d in self.fields(cls))
+        )
+
+    def _item(self, i: int) -> Range | None:
+        t, first = self.t, i
+        while t[i] in ("import", "package") and t[i + 1][:1].isalpha() and t[i + 2] != "=":
+            i += 2 + (t[i + 1] == "static")
+            while t[i] == "." and (t.is_name(i + 1) or t[i + 1] == "*"):
+                i += 2
+            i += t[i] == ";"
+        if i > first:
+            self.imports.append(Range(first, i))
+            return self.imports[-1]
+        is_line = t[i] in ("system", "given", "expect") and t.is_name(i + 1)
+        if is_line or (t[i], t[i + 1]) == ("memory", "{"):
+            last = t.until(i, t.count - 1, ";") + 1 if is_line else t.after(i + 1)
+            self.settings.append(Range(i, last))
+            return self.settings[-1]
+        member = self._member(i, t.count, "")
+        if isinstance(member, Field) and not self.is_static(member):
+            return None
+        return member
+
+    def _members(self, keyword: int, lbrace: int, members: list[Member]) -> int:
+        """Reads them, and gives the token after the last. An open class ends by its layout."""
+        t = self.t
+        is_closed, last = lbrace in t.partner, t.partner.get(lbrace, t.count)
+        margin, i = len(t.indent(keyword)), lbrace + 1
+        while (at := _after_semicolons(t, i)) < last:
+            if not is_closed:
+                is_outside = t.begins_line(at) and len(t.indent(at)) <= margin
+                is_class = t[read_prefixes(t, at)[1]] == "class"
+                is_flat = members and t.begins_line(members[0].first)
+                is_flat = is_flat and len(t.indent(members[0].first)) <= margin
+                if is_class or (is_outside and members and not is_flat):
+                    break
+            member = self._member(at, last, t[keyword + 1])
+            # A field with a value may as well be the main expression's first variable.
+            is_local = isinstance(member, Field) and member.declarators[0].init is not None
+            is_indented = t.begins_line(at) and len(t.indent(at)) > margin
+            if not is_closed and (member is None or (is_local and not is_indented)):
+                break
+            members.append(member or Member(at, _after_unread(t, at, last), ()))
+            i = members[-1].last
+        return i
+
+    def _member(self, first: int, last: int, owner: str) -> Member | None:
+        t = self.t
+        prefixes, i = read_prefixes(t, first)
+        is_other = t[i] in _KINDS_OF_CLASS and t[i + 2] not in ("=", ";")
+        if (t[i] == "class" or is_other) and t.is_name(i + 1):
+            lbrace = t.until(i, last, "{", ";", "}")
+            if t[lbrace] != "{":
+                return None
+            members: list[Member] = []
+            end = t.after(lbrace) if lbrace in t.partner else self._members(i, lbrace, members)
+            self.classes.append(Class(first, end, prefixes, i, lbrace, members))
+            return self.classes[-1]
+        generic = i if (start := after_type_arguments(t, i)) > i else None
+        if t[start] == owner and t[start + 1] == "(":
+            result, name = None, start
+        elif head := read_head(t, start):
+            result, name = head.type, head.name
+            prefixes += head.prefixes
+        else:
+            return None
+        lpar = t.after(name + 1) if t[name + 1] == "[" else name + 1
+        if t[lpar] != "(":
+            return self._field(first, last, prefixes, result) if result else None
+        params = read_parameters(t, lpar + 1, t.partner[lpar]) if lpar in t.partner else None
+        i = t.after(lpar)
+        while t.is_name(i) or t[i] in (",", "."):
+            i += 1
+        if params is None or not (i in t.partner if t[i] == "{" else t[i] == ";" and owner):
+            return None
+        body = i if t[i] == "{" else None
+        return Method(first, t.after(i), prefixes, generic, result, name, lpar, params, body)
+
+    def _field(
+        self, first: int, last: int, prefixes: tuple[Range, ...], written: TypeText
+    ) -> Field | None:
+        t, i, declarators = self.t, written.last, []
+        while t.is_name(i):
+            name, init, i = i, None, i + 1
+            if t[i] == "=":
+                init = Range(i + 1, _after_initialiser(t, i + 1, last))
+                i = init.last
+            declarators.append(Declarator(name, init))
+            if t[i] != ",":
+                ends = t[i] == ";" or i == last or t.begins_line(i)
+                end = i + (t[i] == ";")
+                return Field(first, end, prefixes, written, tuple(declarators)) if ends else None
+            i += 1
+        return None
+
+
+def setting_types(t: Tokens, line: Range) -> list[TypeText]:
+    if t[line.first] == "given":
+        return [head.type for head in read_parameters(t, line.first + 1, line.last - 1) or ()]
+    written = read_type(t, line.first + 1, is_named=False) if t[line.first] == "expect" else None
+    return [written] if written else []
+
+
+def _after_initialiser(t: Tokens, i: int, last: int) -> int:
+    while i < last and t[i] not in (",", ";"):
+        i = max(t.after(i), after_type_arguments(t, i))
+    return min(i, last)
+
+
+def _after_unread(t: Tokens, i: int, last: int) -> int:
+    return min(t.after(t.until(i, last, ";", "{")), last)
+
+
+def _after_semicolons(t: Tokens, i: int) -> int:
+    while t[i] == ";":
+        i += 1
+    return i

@@ -1,0 +1,364 @@
+"""Gives each judgement its status. The kernel decides every step, written or filled in."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Generic, TypeAlias
+
+from msgspec.structs import replace
+
+from derive.audit.kernel import Judgement, Term, Unmet
+from derive.support.trampoline import Recursion, trampoline
+from derive.written.holes import completed, mismatch
+from derive.written.logic import Exhausted, Goal, Logic, Options, Proof, Slip, concluded
+from derive.written.outcomes import HOLE, Judged, Outcome, Read
+from derive.written.outline import Line
+from derive.written.statements import C, Statement, T, Unusable
+
+Slots: TypeAlias = Sequence[Judged[T, C] | None]  # for each of a rule's premises, the written one
+
+
+class Judge(Generic[T, C]):
+    """Judges lines by one logic. A named derivation is judged once, unless the memory differs."""
+
+    def __init__(self, logic: Logic[T, C]) -> None:
+        self.logic = logic
+        self.reads: dict[Line, Read[T]] = {}
+        self._done: dict[Hashable, Judged[T, C]] = {}
+        self._known: dict[str, T] = {}
+
+    def derivation(self, root: Line, below: Goal[T, C] | None = None) -> Judged[T, C]:
+        """`reads` must have all its lines. Steps are left out between it and what is `below`."""
+        self._known = {}
+        for line in root.walk():
+            if isinstance(statement := self.reads[line].statement, Statement):
+                for x, t in self.logic.types_in(statement):
+                    self._known.setdefault(x, t)
+        with suppress(Exhausted):
+            below = self._parts(below)[0] if below and below.term.kind == "conf" else below
+        return trampoline(self._line(root, below))
+
+    def _line(self, line: Line, around: Goal[T, C] | None) -> Recursion[Judged[T, C]]:
+        read = self.reads[line]
+        statement = read.statement if isinstance(read.statement, Statement) else None
+        goal = self._goal(statement, around) if statement else None
+        memory = goal.memory if goal else around.memory if around else {}
+        if goal and None in line.premises and self.logic.grammar.names.is_manuscript:
+            goal = replace(goal, in_run=True)  # a figure may show just a part of a step
+        key = (line, bool(around and around.in_run), *memory.items())
+        if key in self._done:
+            return self._done[key]
+        judged = self._done[key] = Judged(line, read, goal=goal)
+        try:
+            parts, is_placed = self._parts(goal) if goal and line.premises else [], True
+        except Exhausted:  # so the premises are judged without their memory
+            parts, is_placed = [], False
+        premises: list[Judged[T, C] | None] = []
+        for index, premise in enumerate(line.premises):
+            if premise is None:
+                premises.append(None)
+                continue
+            own = parts[index : index + 1] if len(parts) == len(line.premises) else []
+            near = self._part_for(premise, own + parts[-1:] + parts[:1])
+            premises.append((yield self._line(premise, near or goal or around)))
+        judged.premises = premises
+        if goal:
+            self.logic.effort.begin()
+            judged.outcome = "undecided"
+            with suppress(Exhausted):
+                if is_placed:
+                    self._decide(judged, goal)
+                    self._check_declarations(judged, goal, parts)
+            if not judged.offers and goal.context is not None and goal.type is not None:
+                judged.offers = {Proof("", _claim(goal)): None}
+        return judged
+
+    def _goal(self, statement: Statement[T], around: Goal[T, C] | None) -> Goal[T, C]:
+        free = self.logic.rules.terms.free(statement.term)
+        entries = statement.context.entries
+        scope = {x: entry.typed.type for x, entry in entries.items() if entry.typed}
+        if statement.context.has_holes:
+            outer = around.scope if around else {}
+            for x in free - scope.keys():
+                if (t := outer.get(x) or self._known.get(x)) is not None:
+                    scope[x] = t
+        context = None if statement.context.has_holes else self.logic.closed(statement.context)
+        memory = around.memory if around else {}
+        memory = {x: memory[x] for x in sorted(free) if x in memory} if memory else {}
+        t = statement.typed.type if statement.typed else None
+        in_run = bool(around and around.in_run)
+        return Goal(statement.term, scope, t, context, statement.stored, memory, in_run)
+
+    def _parts(self, goal: Goal[T, C]) -> list[Goal[T, C]]:
+        """The surroundings of each part of the term, whichever rule is named."""
+        rule = next(self.rules_for(goal.term), None)
+        with suppress(Unmet):
+            self.logic.effort.begin()
+            return self.logic.subgoals(rule, goal) if rule else []
+        return []
+
+    def _part_for(self, premise: Line, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
+        above, alike = self.reads[premise].statement, self._alike
+        if isinstance(above, Unusable):
+            return next(iter(parts), None)
+        return next((part for part in parts if alike(part.term, above.term)), None)
+
+    def rules_for(self, term: Term, structural: bool = False) -> Iterator[str]:
+        for rule, kinds in self.logic.rules.subjects.items():
+            if not kinds if structural else term.kind in kinds:
+                yield rule
+
+    def _decide(self, judged: Judged[T, C], goal: Goal[T, C]) -> None:
+        rule, premises = judged.read.rule, judged.premises
+        if rule not in ("", HOLE):
+            self._by_rules(judged, goal, [rule])
+        elif not any(premises):
+            self._unaided(judged, goal)
+        elif len(premises) == 1 and (same := self._repeated(judged, goal)):
+            judged.outcome, judged.offers = "repeats", {Proof("", same.judgement): same}
+        else:
+            own = [*self.rules_for(goal.term)]
+            others = [*self.rules_for(goal.term, structural=True)]
+            same_term = any(self._is_about(premise, goal.term) for premise in premises)
+            self._by_rules(judged, goal, others + own if same_term else own + others)
+
+    def _check_declarations(
+        self, judged: Judged[T, C], goal: Goal[T, C], parts: Sequence[Goal[T, C]]
+    ) -> None:
+        """`{T w = e; e′}` may be written `e; e′` in a premise, but then nothing has checked T."""
+        outcome, offers = judged.outcome, judged.offers
+        is_stored = goal.term.kind in ("memory", "object")  # these have many parts, and no blocks
+        terms = [] if is_stored else [goal.term, *(part.term for part in parts)]
+        for premise in judged.premises if offers else ():
+            if not (premise and premise.goal and any(premise.offers.values())):
+                continue
+            written, stated = premise.goal.term, next(iter(premise.offers)).judgement
+            for term in terms:
+                if self._is_about(premise, term) and _declares_more(term, written):
+                    judged.outcome, judged.offers = "undecided", {}
+                    own = replace(premise.goal, term=term, type=stated.type)
+                    proofs = self.logic.prove(own, thoroughly=True)
+                    if not any(self._covers(stated, proof.judgement) for proof in proofs):
+                        if not self.logic.effort.is_partial:
+                            judged.outcome = "misdeclared"
+                        return
+                    judged.outcome, judged.offers = outcome, offers
+
+    def _covers(self, stated: Judgement[T, C], proved: Judgement[T, C]) -> bool:
+        is_standard = self.logic.system == "standard" and stated.type == proved.type
+        return is_standard or self.logic.hides_nothing(stated, proved)
+
+    def _repeated(self, judged: Judged[T, C], goal: Goal[T, C]) -> Proof[T, C] | None:
+        premise = judged.premises[0]
+        if judged.read.rule or premise is None or not self._is_about(premise, goal.term):
+            return None
+        return next(iter(self._matching(judged, goal, premise.offers)), None)
+
+    def _is_about(self, premise: Judged[T, C] | None, term: Term) -> bool:
+        goal = premise.goal if premise else None
+        return goal is not None and self._alike(goal.term, term)
+
+    def _alike(self, one: Term, other: Term) -> bool:
+        """By their sizes first, or a block would be compared with its own rest to the very end."""
+        sizes = {self.logic.grammar.size(one), self.logic.grammar.size(other)}
+        return (len(sizes) == 1 or 1 in sizes) and self.logic.rules.terms.alike(one, other)
+
+    # A judgement with no written proof
+
+    def _unaided(self, judged: Judged[T, C], goal: Goal[T, C]) -> None:
+        proofs = self.logic.prove(goal, thoroughly=False)
+        found = self._matching(judged, goal, proofs)
+        if not found or judged.has_holes:
+            proofs = [*proofs, *self.logic.prove(goal, thoroughly=True)]
+            found = self._matching(judged, goal, proofs)
+        if found:
+            self._accept(judged, "filled", found)
+        else:
+            self._fall_short(judged, goal, proofs, "underivable")
+
+    def _fall_short(
+        self, judged: Judged[T, C], goal: Goal[T, C], proofs: Options[T, C], otherwise: Outcome
+    ) -> None:
+        judged.found, judged.outcome = proofs, otherwise
+        if goal.context is None:
+            if self.logic.guessed(judged.statement):
+                judged.outcome = "untyped"
+            elif self.logic.rules.terms.free(goal.term) - goal.scope.keys():
+                judged.outcome = "untyped" if judged.statement.context.is_open else otherwise
+        else:
+            for proof in proofs:
+                claim = _claim(replace(goal, type=goal.type or proof.judgement.type))
+                if self.logic.hides_nothing(claim, proof.judgement):
+                    judged.found, judged.outcome = [proof], "generous"
+                    return
+        if self.logic.effort.is_partial:
+            judged.outcome = "undecided"
+
+    # A judgement under a bar
+
+    def _by_rules(self, judged: Judged[T, C], goal: Goal[T, C], rules: list[str]) -> None:
+        """The first of the `rules` is the one to blame, if none gives the judgement."""
+        laid = [(rule, self._slots(rule, goal, judged.premises)) for rule in rules]
+        for rule, slots in laid:
+            if self._directly(judged, goal, rule, slots):
+                return
+        proofs: list[Proof[T, C]] = []
+        for thoroughly in (False, True):
+            for rule, slots in laid:
+                if slots is not None and (not thoroughly or not all(slots)):
+                    proofs += self.bridged(rule, goal, slots, thoroughly)
+            if found := self._matching(judged, goal, proofs):
+                found = sorted(found, key=lambda proof: proof.size)
+                # A premise with a hole may offer just what is needed, though not at first.
+                is_direct = found[0].size == 1 + len(judged.premises) and all(
+                    not premise.rule for premise in found[0].premises
+                )
+                self._accept(judged, "follows" if is_direct else "filled", found)
+                return
+        rule, slots = next((pair for pair in laid if pair[1] is not None), laid[0])
+        if any(premise and not premise.offers for premise in judged.premises):
+            judged.outcome, judged.slip = "unsupported", None
+        elif slots is not None and (self.logic.effort.is_trimmed or not all(slots)):
+            self._fall_short(judged, goal, proofs, "slip" if judged.slip else "underivable")
+        elif self._wants_memory(judged, goal):
+            judged.outcome = "unplaced"
+        else:
+            judged.outcome = "slip"
+            if slots and self._is_echo(judged, goal, rule, slots):
+                judged.outcome = "echo"
+
+    def _wants_memory(self, judged: Judged[T, C], goal: Goal[T, C]) -> bool:
+        is_shared = judged.slip is not None and judged.slip.unmet.condition == "share"
+        return is_shared and not goal.memory and self.logic.grammar.names.is_manuscript
+
+    def _slots(self, rule: str, goal: Goal[T, C], premises: Slots[T, C]) -> Slots[T, C] | None:
+        """Puts the written premises in their places, between those that are left out."""
+        try:
+            terms = self.logic.rules.about(rule, goal.term)
+        except Unmet:
+            return None
+        usable = [premise if premise and premise.offers else None for premise in premises]
+        if len(usable) == len(terms) and all(
+            premise is None or self._is_about(premise, term)
+            for premise, term in zip(usable, terms, strict=True)
+        ):
+            return usable
+        if all(usable):
+            return None
+        waiting = [premise for premise in reversed(usable) if premise]
+        slots = [
+            waiting.pop() if waiting and self._is_about(waiting[-1], term) else None
+            for term in terms
+        ]
+        return None if waiting else slots
+
+    def _directly(
+        self, judged: Judged[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None
+    ) -> bool:
+        """With no step of ours. If not, it keeps the slip that is nearest to being right."""
+        if slots is not None and not all(slots):
+            return False
+        written = [premise for premise in slots or judged.premises if premise and premise.offers]
+        premises = [next(iter(premise.offers)) for premise in written]
+        claim = self._asked(goal)
+        stated = [premise.judgement for premise in premises]
+        gives, unmet = self.logic.rules.judge(rule, claim, stated)
+        if slots is None and unmet and unmet.condition == "premises" and None in judged.premises:
+            unmet = self._misplaced(rule, goal, written) or unmet
+        if gives and judged.statement.has_holes:
+            claim = completed(goal, gives)
+            unmet = mismatch(self.logic, judged.statement, goal, gives)
+        if gives and not unmet:
+            proof = concluded(rule, claim, premises)
+            if not (unmet := self.logic.forbids(proof, goal)):
+                self._accept(judged, "follows", [proof])
+                return True
+        assert unmet
+        if judged.slip is None or (gives and not judged.slip.gives):
+            judged.slip = Slip(rule, judged.statement, claim, stated, gives, unmet)
+        return False
+
+    def _misplaced(self, rule: str, goal: Goal[T, C], written: Slots[T, C]) -> Unmet | None:
+        """A premise among dots that is about no part of the term."""
+        terms = self.logic.rules.about(rule, goal.term)
+        for index, premise in enumerate(written):
+            if premise and premise.goal and not any(self._is_about(premise, e) for e in terms):
+                return Unmet("stray", "", premise.goal.term, None, index)
+        return Unmet("disorder") if len(written) <= len(terms) else None
+
+    def _asked(self, goal: Goal[T, C]) -> Judgement[T, C]:
+        """The goal, with something in place of each hole."""
+        t = goal.type
+        if goal.context is None and goal.term.kind == "var":
+            t = goal.scope.get(goal.term.labels[0], t)
+        return Judgement(goal.context or {}, goal.term, t or self.logic.nothing, goal.stored)
+
+    def bridged(
+        self,
+        rule: str,
+        goal: Goal[T, C],
+        slots: Slots[T, C],
+        thoroughly: bool,
+        freely: bool = False,
+    ) -> list[Proof[T, C]]:
+        options = [
+            list(premise.offers) if premise else self.logic.prove(part, thoroughly)
+            for premise, part in zip(slots, self.logic.subgoals(rule, goal), strict=True)
+        ]
+        return list(self.logic.bridge(rule, goal, options, freely))
+
+    def with_any_steps(self, judged: Judged[T, C]) -> Proof[T, C] | None:
+        """A proof of a slip's judgement that has steps which may not be left out."""
+        goal, rule = judged.goal, judged.read.rule
+        slots = self._slots(rule, goal, judged.premises) if goal else None
+        with suppress(Exhausted):
+            if goal and slots is not None:
+                self.logic.effort.begin()
+                proofs = self.bridged(rule, goal, slots, thoroughly=True, freely=True)
+                return next(iter(self._matching(judged, goal, proofs)), None)
+        return None
+
+    def _is_echo(
+        self, judged: Judged[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C]
+    ) -> bool:
+        """Whether the judgement follows from what its wrong premises should have been."""
+        wrong = [p for p in slots if p and p.outcome in ("slip", "underivable")]
+        if not wrong or judged.has_holes:
+            return False
+        options = []
+        for premise, part in zip(slots, self.logic.subgoals(rule, goal), strict=True):
+            assert premise
+            gives = premise.slip and premise.slip.gives
+            mended = [Proof("", gives)] if gives else self.logic.prove(part, thoroughly=False)
+            options.append(mended if premise in wrong else list(premise.offers))
+        return bool(self._matching(judged, goal, self.logic.bridge(rule, goal, options)))
+
+    def _accept(self, judged: Judged[T, C], outcome: Outcome, proofs: Options[T, C]) -> None:
+        judged.outcome, judged.slip = outcome, None
+        for proof in proofs if judged.statement.has_holes else proofs[:1]:
+            assert judged.goal
+            claim = completed(judged.goal, proof.judgement)
+            judged.offers[Proof("", claim)] = proof
+
+    def _matching(
+        self, judged: Judged[T, C], goal: Goal[T, C], proofs: Iterable[Proof[T, C]]
+    ) -> Options[T, C]:
+        statement = judged.statement
+        return [p for p in proofs if not mismatch(self.logic, statement, goal, p.judgement)]
+
+
+def _declares_more(term: Term, written: Term) -> bool:
+    """Of two terms that are alike."""
+    todo, seen = [(term, written)], set()
+    while todo:
+        one, other = pair = todo.pop()
+        if one is not other and pair not in seen:
+            if (one.kind, other.kind) == ("let", "seq"):
+                return True
+            seen.add(pair)
+            todo += zip(one.parts, other.parts, strict=False)
+    return False
+
+
+def _claim(goal: Goal[T, C]) -> Judgement[T, C]:
+    assert goal.context is not None and goal.type is not None
+    return Judgement(goal.context, goal.term, goal.type, goal.stored)

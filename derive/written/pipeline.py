@@ -1,0 +1,261 @@
+"""From a document to a report: the one path for `.drv` files and for manuscripts."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, Protocol
+
+from msgspec.structs import replace
+
+from derive.audit.kernel import Term
+from derive.core.audit import Audit, Derivation
+from derive.core.authored import Claim
+from derive.core.errors import Code, Diagnostic, Span
+from derive.core.report import Report
+from derive.core.source import Source
+from derive.support.progress import advance
+from derive.written.check_steps import Judge
+from derive.written.document import Document, Item, Note, Scope, Setting, Text
+from derive.written.findings import Wording
+from derive.written.logic import Dialect, Goal, Logic
+from derive.written.nodes import Builder
+from derive.written.outcomes import HOLE, Judged, Read
+from derive.written.outline import Line, roots
+from derive.written.statements import C, Statement, T, Unusable, whole
+
+_WORST_FIRST = ("invalid", "unread", "unproved", "derived", "valid")
+
+
+class Reader(Protocol):
+    """A dialect at work on one file, with its types out of sight."""
+
+    @property
+    def dialect_rules(self) -> Iterable[str]: ...
+
+    def fondness(self, setting: Setting, text: str) -> int: ...
+
+    def faults_in(self, lines: Sequence[Line]) -> list[Unusable]: ...
+
+    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+        """The names that it has found to stand for nothing, one for each line that has any."""
+
+    def judge(
+        self, root: Line, setting: Setting, rules: "RuleNames", variables: Iterable[str]
+    ) -> tuple[Derivation, dict[Line, Claim]] | None:
+        """None if it is schematic."""
+
+    def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
+        """About the declarations. `setting` is that of a `.drv` file."""
+
+
+class RuleNames:
+    """Case, brackets, hyphens and the `t-` do not count."""
+
+    def __init__(self, known: Iterable[str]) -> None:
+        self.known = set(known)
+        self._by_letters = {rule.replace("-", ""): rule for rule in self.known}
+
+    def __call__(self, written: Text | None) -> str:
+        text = written.text.strip(" \t\n()[]{}") if written else ""
+        if text in self.known or not text.strip(HOLE):
+            return text[:1] if text.startswith(HOLE) else text
+        letters = re.sub(r"[\W_]", "", text.casefold())
+        return self._by_letters.get(letters) or self._by_letters.get(f"t{letters}") or text
+
+
+class DialectReader(Generic[T, C]):
+    def __init__(self, dialect: Dialect[T, C]) -> None:
+        self._dialect, self._grammar = dialect, dialect.grammar
+        self.dialect_rules, self.fondness = dialect.rules, dialect.fondness
+        self._statements: dict[Line, Statement[T] | Unusable] = {}
+        self._undefined: dict[Line, Unusable] = {}
+        self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
+        self._claims: dict[Judged[T, C], Claim] = {}
+        self._goals: dict[Line | None, Goal[T, C] | None] = {}
+
+    def _statement(self, line: Line) -> Statement[T] | Unusable:
+        if line not in self._statements:
+            try:
+                self._statements[line] = self._grammar.statement(line.text, line.scope)
+            except Unusable as fault:
+                self._statements[line] = fault.with_traceback(None)
+        found = self._statements[line]
+        # What stopped the reader matters only if the judgement is not schematic anyway.
+        is_undefined = isinstance(found, Unusable) and found.kind == "undefined"
+        is_schematic = is_undefined and self._grammar.names.is_manuscript
+        if is_schematic and isinstance(found, Unusable):
+            self._undefined[line] = found
+        return line.fault if line.fault and not is_schematic else found
+
+    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+        return [self._undefined[line] for line in lines if line in self._undefined]
+
+    def faults_in(self, lines: Sequence[Line]) -> list[Unusable]:
+        return [found for found in map(self._statement, lines) if isinstance(found, Unusable)]
+
+    def judge(
+        self, root: Line, setting: Setting, rules: RuleNames, variables: Iterable[str]
+    ) -> tuple[Derivation, dict[Line, Claim]] | None:
+        lines = list(root.walk())
+        statements = [s for s in map(self._statement, lines) if isinstance(s, Statement)]
+        logic = self._dialect.logic(setting, statements, [rules(line.rule) for line in lines])
+        if logic not in self._wordings:
+            self._wordings[logic] = Wording(Judge(logic), rules.known)
+        wording = self._wordings[logic]
+        reads = wording.judge.reads
+        known = {x for statement in statements for x in _variables(statement)}.union(variables)
+        for line in lines:
+            reads[line] = reads.get(line) or self._read(line, logic, rules, known)
+        faults = (reads[line].statement for line in lines)
+        if self._grammar.names.is_manuscript and any(
+            isinstance(fault, Unusable) and fault.kind == "undefined" for fault in faults
+        ):
+            return None
+        judged = wording.judge.derivation(root, self._goals.get(root.below))
+        builder = Builder(wording, root.text.source, self._named(root.scope), self._claims)
+        full, short = builder.build(judged)
+        claims: dict[Line, Claim] = {}
+        for each in _walk(judged):
+            self._goals[each.line] = each.goal
+            _keep_worst(claims, each.line, self._claims[each])
+        return Derivation(root.text.source, logic.system, full, short, logic.declarations), claims
+
+    def _read(self, line: Line, logic: Logic[T, C], rules: RuleNames, known: set[str]) -> Read[T]:
+        statement, rule = self._statement(line), rules(line.rule)
+        try:
+            if isinstance(statement, Statement):
+                self._grammar.check_variables(statement, known, line.scope)
+                statement = logic.admit(statement, rule)
+                is_foreign = rule.strip(HOLE) and rule not in rules.known
+                if is_foreign and line.rule and self._grammar.names.is_manuscript:
+                    hint = "`derive rules` lists those that we know"
+                    message = f"we know no rule `{rule}`"
+                    statement = Unusable("unread", message, whole(line.text), hint)
+        except Unusable as fault:
+            statement = fault.with_traceback(None)
+            if fault.kind == "undefined":
+                self._undefined[line] = fault
+        return Read(statement, rule)
+
+    def _named(self, scope: Scope) -> dict[Term, str]:
+        own = self._grammar.named.get(scope, {})
+        return self._named(scope.outer) | own if scope.outer else own
+
+    def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
+        if setting:
+            yield from self._dialect.faults(setting)
+        for logic, wording in self._wordings.items():
+            stated = (read.statement for read in wording.judge.reads.values())
+            yield from logic.assumptions(s.term for s in stated if isinstance(s, Statement))
+
+
+def audit(
+    document: Document, readers: Sequence[Reader], settle: Callable[[Setting], Setting]
+) -> Report:
+    """`settle` lays the user's options over a setting."""
+    rules = RuleNames(rule for reader in readers for rule in reader.dialect_rules)
+    derivations: list[Derivation] = []
+    claims: dict[Line, Claim] = {}
+    schematic: set[Line] = set()
+    doubts: list[Note] = []
+    trees = roots(document)
+    for done, (item, root) in enumerate(trees):
+        advance("judging", done, len(trees))
+        setting = settle(item.setting)
+        reader = _reader_for(item, root, setting, readers, document.is_manuscript)
+        judged = reader.judge(root, setting, rules, item.variables) if reader else None
+        if judged is None:
+            schematic.update(root.walk())
+            doubts += () if item.is_schematic else _doubt(root, readers)
+            continue
+        derivations.append(judged[0])
+        for line, claim in judged[1].items():
+            _keep_worst(claims, line, claim)
+    ordered = tuple(claims[line] for line in sorted(claims, key=lambda line: line.text.order))
+    setting_of_file = None if document.is_manuscript or not trees else settle(trees[0][0].setting)
+    findings = [
+        *(_remark("syntax", fault) for fault in document.faults),
+        *(finding for reader in readers for finding in reader.findings(setting_of_file)),
+        *(claim.finding for claim in ordered if claim.finding),
+    ]
+    count = len(schematic - claims.keys())
+    if not ordered:
+        findings.append(_nothing_to_judge(document, count))
+    notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
+    sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
+    found = tuple(dict.fromkeys(findings))
+    whole_file = Audit(tuple(derivations), ordered, found, sources, notes, count, document.skipped)
+    first = min(derivations, key=_urgency, default=None)
+    system = first.system if first else "modifiers"
+    return Report(document.source, system, found, first.root if first else None, audit=whole_file)
+
+
+def _reader_for(
+    item: Item, root: Line, setting: Setting, readers: Sequence[Reader], is_manuscript: bool
+) -> Reader | None:
+    """The one that can read the most of the lines. None if the tree is schematic."""
+    if item.is_schematic:
+        return None
+    lines = list(root.walk())
+    fondness = {reader: reader.fondness(setting, root.text.text) for reader in readers}
+    faults: dict[Reader, list[Unusable]] = {}
+    for reader in sorted(filter(fondness.get, readers), key=lambda reader: -fondness[reader]):
+        faults[reader] = reader.faults_in(lines)
+        if not faults[reader]:
+            return reader
+    best = min(faults, key=lambda r: sum(fault.kind != "invalid" for fault in faults[r]))
+    is_schematic = is_manuscript and any(fault.kind == "undefined" for fault in faults[best])
+    return None if is_schematic else best
+
+
+def _doubt(root: Line, readers: Sequence[Reader]) -> Iterator[Note]:
+    """A tree that is concrete but for a few lines may be schematic by a misspelt name."""
+    lines = list(root.walk())
+    found = min(filter(None, (r.undefined_in(lines) for r in readers)), key=len, default=[])
+    if found and len(lines) > 2 and 2 * len(found) <= len(lines):
+        place = found[0].place
+        message = f"this tree is not judged: it counts as schematic, since {found[0].message}"
+        yield Note(place.text.source, place.span, message)
+
+
+def _variables(statement: Statement[T]) -> Iterable[str]:
+    is_named = statement.context.is_open and statement.term.kind == "var"
+    return statement.term.labels if is_named else statement.context.entries
+
+
+def _urgency(derivation: Derivation) -> int:
+    return ("invalid", "incomplete", "valid").index(derivation.verdict)
+
+
+def _keep_worst(claims: dict[Line, Claim], line: Line, claim: Claim) -> None:
+    claims[line] = min(claims.get(line, claim), claim, key=lambda c: _WORST_FIRST.index(c.status))
+
+
+def _walk(root: Judged[T, C]) -> Iterator[Judged[T, C]]:
+    todo, seen = [root], set()
+    while todo:
+        if (judged := todo.pop()) not in seen:
+            seen.add(judged)
+            yield judged
+            todo += (premise for premise in judged.premises if premise)
+
+
+def _remark(code: Code, note: Note) -> Diagnostic:
+    return Diagnostic(code, note.message, note.span, file=note.source.name)
+
+
+def _nothing_to_judge(document: Document, schematic: int) -> Diagnostic:
+    found = Diagnostic("unread", "there is no judgement to audit", Span(0, 0))
+    if schematic:
+        return replace(found, notes=("those that it has are schematic, as in a rule or a theorem",))
+    if document.is_manuscript:
+        return found
+    return replace(found, help="write one as `x :{res} C ⊢ x : C   by t-var`")
+
+
+def _sources(
+    document: Document, claims: Iterable[Claim], settings: Iterable[Setting]
+) -> dict[str, Source]:
+    sources = [document.source, *document.files, *(claim.source for claim in claims)]
+    sources += (note.source for note in document.notes)
+    sources += (setting.program for setting in settings if setting.program)
+    return {source.name: source for source in sources}

@@ -1,0 +1,38 @@
+"""Reads the derivations of a LaTeX manuscript, with no TeX.
+
+`tokens`, `macros` and `expansion` expand the author's macros. `printer` sets what is left on a
+`page`, as rows of `words`. `phrases` finds the judgements in those, and `trees` makes the document.
+"""
+
+from pathlib import Path
+
+from derive.core.source import Source
+from derive.support.collector import collector_paused
+from derive.written.document import Document
+from derive.written.tex import fonts, inferences, listings, structure
+from derive.written.tex.directives import Steering
+from derive.written.tex.interpreter import Printer
+from derive.written.tex.trees import Gatherer
+
+_COMMANDS = fonts.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure.COMMANDS
+
+
+def read(source: Source, folder: Path | None) -> Document:
+    """No file outside `folder` is read, and with no folder, none at all."""
+    with collector_paused():
+        printer = Printer(source, folder, _COMMANDS)
+        printer.run()
+        files, steering = printer.files, Steering(printer)
+        gatherer = Gatherer(files, steering)
+        gatherer.gather(printer.page.row)
+        printer.page.row.clear()  # the printer has cycles, so only the collector would free these
+    for at in steering.skips:
+        files.note(at, "no judgement comes after this `% derive: skip`")
+    return Document(
+        source,
+        gatherer.items,
+        list(files.notes.values()),
+        gatherer.skipped,
+        is_manuscript=True,
+        files=[other for other in files.sources.values() if other is not source],
+    )

@@ -1,0 +1,71 @@
+"""What is in force at each place of a manuscript: its listings, and its `% derive:` comments."""
+
+from bisect import bisect_right
+
+from msgspec.structs import replace
+
+from derive.core.errors import nearest
+from derive.written.document import Listing, Setting
+from derive.written.tex.files import Refused
+from derive.written.tex.interpreter import Printer, Program
+
+_CHOICES = {
+    "system": ("standard", "sharing", "modifiers", "recovery", "lambda"),
+    "semiring": ("linear", "nat"),
+    "strategy": ("name", "value"),
+}
+_WORDS = ("skip", "with", *_CHOICES)
+
+
+class Steering:
+    def __init__(self, printer: Printer) -> None:
+        self._files = files = printer.files
+        self.skips: list[int] = []  # the addresses of those comments, the first last
+        self._orders = [-1]
+        self._settings = [Setting()]
+        events: list[tuple[int, Program | str | bool]] = [(p.at, p) for p in printer.programs]
+        for start, end in printer.extents if printer.input.comments else ():
+            events += ((start, True), (end, False)) if files.order(start) < files.order(end) else ()
+        outer: list[Setting] = []
+        events += printer.input.comments.items()
+        for at, event in sorted(events, key=lambda event: files.order(event[0])):
+            setting, order = self._settings[-1], files.order(at)
+            if event is True:
+                outer.append(setting)
+            elif event is False:  # a comment in a figure holds to the end of that
+                setting = replace(outer.pop(), listing=setting.listing)
+            elif isinstance(event, str):
+                setting = self._steered(setting, at, *event.replace("\t", " ").partition(" ")[::2])
+            else:
+                text = replace(files.text(event.text, event.first, event.last), order=order)
+                setting = replace(setting, listing=Listing(text, setting.listing))
+            self._orders.append(order)
+            self._settings.append(setting)
+        self.skips.reverse()
+
+    def at(self, order: int) -> Setting:
+        return self._settings[bisect_right(self._orders, order) - 1]
+
+    def _steered(self, setting: Setting, at: int, word: str, value: str) -> Setting:
+        files, word, value = self._files, word.lower().rstrip(".,;:"), value.strip()
+        if word == "skip":
+            self.skips.append(at)
+        elif word == "with" and value == "listings":
+            return replace(setting, program=None)
+        elif word == "with":
+            try:
+                return replace(setting, program=files.find(value, ("",), files.locate(at)[0]))
+            except Refused as reason:
+                files.note(at, f"the program `{value}` {reason}")
+        elif word in _CHOICES:
+            choice = value.lower().partition(" ")[0].rstrip(".,;")
+            if choice in (*_CHOICES[word], "auto"):
+                return replace(setting, **{word: None if choice == "auto" else choice})
+            files.note(
+                at, f"a {word} is one of {', '.join(_CHOICES[word])} and auto, not `{value}`"
+            )
+        else:
+            near = nearest(word, _WORDS)
+            hint = f"did you mean `{near}`?" if near else f"it may be {', '.join(_WORDS)}"
+            files.note(at, f"`% derive: {word}` means nothing: {hint}")
+        return setting

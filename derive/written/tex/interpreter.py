@@ -1,0 +1,353 @@
+"""Reads a manuscript as TeX would, and hands what is printed to a page."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from derive.core.source import Source
+from derive.written.tex import conditionals, quantities, scripts, standard
+from derive.written.tex.defining import DEFINERS
+from derive.written.tex.expander import Endless, Exhausted, Expander
+from derive.written.tex.files import Files
+from derive.written.tex.macros import Macro
+from derive.written.tex.page import Frame, Page, Style
+from derive.written.tex.symbols import ACCENTS, SYMBOLS
+from derive.written.tex.tokens import ACTION, END, GROUP, LITERAL, Fault, Input, Runaway, Token
+from derive.written.tex.words import TURNSTILES, Font, Gap, Row
+
+Command: TypeAlias = "Callable[[Printer, int], None]"
+
+FORMULA, TEXT = Style("italic", True, True), Style("text", False, True)
+
+_PIECE = re.compile(r"([A-Za-z0-9]+)|(\s+)|(.)")
+_BALANCE = "balance the braces here"
+_IN_TEXT = Fault(
+    "this turnstile is in no formula that we know of",
+    "define the command or the environment around it in the manuscript, or put it between `$`",
+)
+_FORMULA_ENDS = re.compile(r"(?<!\\)\$+(?![}\w\\])|\\[\])]|(?=\\end\b)|\n[ \t]*\n")
+
+
+class Program(Struct, frozen=True):
+    """A listing: its text, the addresses of that, and where the manuscript shows it."""
+
+    text: str
+    first: int
+    last: int
+    at: int
+
+
+class Stack(Struct):
+    """Of bussproofs and ebproof: the trees so far, and what is set for the next inference."""
+
+    rows: list[Row] = []
+    labels: list[Row] = []
+    line: str = ""
+    always: str = ""
+    is_open: bool = False  # inside `prooftree`
+    fault: Fault | None = None  # after which we cannot tell what the premises are
+
+
+class Printer:
+    def __init__(self, main: Source, folder: Path | None, commands: Mapping[str, Command]) -> None:
+        self.files = Files(main, folder)
+        self.input = Input(self.files, main)
+        self.commands = dict(commands)
+        known = {*commands, *DEFINERS, *SYMBOLS, *ACCENTS}
+        self.tex = Expander(self.input, standard.MACROS | conditionals.PRIMITIVES, known)
+        self.page = Page(self.tex)
+        self.tex.in_math = lambda: self.page.style.is_math
+        self.programs: list[Program] = []
+        self.stack = Stack()
+        self.environments: dict[str, Command] = {}  # that the author has declared
+        self.escapes: dict[str, str] = {"$": "$"}  # from a listing into LaTeX, and back
+        self.options: set[str] = set()  # that packages were given
+        self.preamble: int | None = None  # while one is read, where it began on the page
+        self.figures = 0
+        self.extents: list[tuple[int, int]] = []  # the addresses where each begins and ends
+
+    def run(self) -> None:
+        while True:
+            try:
+                self.tex.waste(self.input.wasted // 3)
+                self.input.wasted = 0
+                self._print()
+                return
+            except Fault as fault:
+                self._recover(fault)
+            except Exhausted:
+                self._abandon()
+                self.page.space(Gap.HARD)
+                limit = Fault(
+                    "macros grow past the limit for a manuscript, so the rest is not read"
+                )
+                self.page.fault(limit, "the rest", self.tex.current[1], is_loud=True)
+                return
+
+    def _print(self) -> None:
+        tex, page, commands = self.tex, self.page, self.commands
+        while True:
+            text, at, held = token = tex.next()
+            first = text[0]
+            if first.isalnum():
+                page.text(text, at) if first.isascii() else page.symbol(text, at)
+            elif command := commands.get(text):
+                tex.current = token
+                command(self, at)
+            elif first == " ":
+                self._space(text, at)
+            elif first == "\\":
+                tex.current = token
+                self._other(text, at)
+            elif first != "\0":
+                page.symbol(text, at)
+            elif isinstance(held, list):
+                tex.spend(at, 1 + len(held) // 8)
+                page.open("brace", at)
+                self.input.push([*held, ("}", at, None)])
+            elif text.startswith(LITERAL):
+                self.literal(text.removeprefix(LITERAL), at)
+            elif text == END and not self.input.leave() and not self._finish():
+                return
+
+    def _space(self, text: str, at: int) -> None:
+        if self.page.style.is_math and not text[1:]:
+            self.page.is_apart = True
+        else:
+            self.page.space(Gap.THIN)
+        if text[1:]:
+            self.page.text(text[1:], at)
+
+    def literal(self, text: str, at: int) -> None:
+        for letters, space, char in _PIECE.findall(text):
+            if space:
+                self.page.space(Gap.THIN)
+            else:
+                self.page.text(letters, at) if letters else self.page.symbol(char, at)
+
+    def _other(self, name: str, at: int) -> None:
+        if SYMBOLS.get(name) in TURNSTILES and self.page.style.font == "prose":
+            self.page.fault(_IN_TEXT, name, at, is_loud=True)
+        elif name in SYMBOLS:
+            self.page.symbol(SYMBOLS[name], at)
+        elif name in DEFINERS:
+            DEFINERS[name](self.tex)
+        elif name in ACCENTS and not (len(name) == 2 and self.page.style.is_math):
+            self._accent(name, at)
+        elif _is_register(name) and self.input.peek()[0][0] in "=0123456789":
+            self.input.accept("=")
+            quantities.length(self.tex)
+        elif conditionals.is_foreign(self.tex, name):
+            self.files.note(at, f"`{name}` is not defined, and is taken to be false")
+            conditionals.IF_FALSE(self.tex, at)
+        else:
+            self._unknown(name, at)
+
+    def _accent(self, name: str, at: int) -> None:
+        tokens = self.input.argument()
+        if tokens:
+            self.page.accent = ACCENTS[name] + self.page.accent
+            self.input.push(tokens)
+        else:
+            self.page.symbol(name[-1], at)
+
+    def _unknown(self, name: str, at: int) -> None:
+        page = self.page
+        if not page.style.in_formula:
+            page.add(name, at).font = "prose"
+            return
+        fault = Fault(
+            f"`{name}` is not defined in the files that we could read",
+            "put the file that defines it beside the manuscript, or define it there",
+        )
+        arguments = []
+        while self.input.peek()[0] in ("{", GROUP):
+            arguments.append(self.input.argument())
+
+        def done(rows: list[Row]) -> None:
+            # With so many arguments, it may well be a judgement.
+            page.fault(fault, name, at, is_loud=len(rows) > 2)
+            for row in filter(None, rows):
+                row[0].gap = Gap.THIN
+                for word in row:
+                    word.fault = word.fault or fault
+                page.row += row
+
+        self.rows(at, [(tokens, page.style) for tokens in arguments], done)
+
+    def within(self, at: int, tokens: list[Token], style: Style) -> Frame:
+        """Prints an argument, in a group."""
+        self.tex.spend(at, 1 + len(tokens) // 8)
+        frame = self.page.open("argument", at)
+        self.page.style = style
+        self.input.push([*tokens, ("}", at, None)])
+        return frame
+
+    def print(self, at: int, tokens: list[Token], style: Style) -> None:
+        """As `within`. Most arguments are a plain word, which needs no group."""
+        if _is_plain(tokens):
+            page = self.page
+            outer, page.style = page.style, style
+            for text, start, _ in tokens:
+                page.text(text, start)
+            page.style = outer
+        else:
+            self.within(at, tokens, style)
+
+    def rows(
+        self, at: int, parts: list[tuple[list[Token], Style]], then: Callable[[list[Row]], None]
+    ) -> None:
+        """Prints each argument in a row of its own, and `then` is given those."""
+        page = self.page
+        row, gap = page.row, page.gap
+        rows: list[Row] = []
+
+        def step() -> None:
+            while len(rows) < len(parts) and _is_plain(parts[len(rows)][0]):
+                page.row, page.gap = [], Gap.NONE
+                self.print(at, *parts[len(rows)])
+                rows.append(page.row)
+            page.row, page.gap = row, gap
+            if len(rows) == len(parts):
+                self.tex.spend(at, sum(map(len, rows)) // 4)
+                then(rows)
+                return
+            self.within(at, *parts[len(rows)]).then = step
+            page.row, page.gap = [], Gap.NONE
+            rows.append(page.row)
+
+        step()
+
+    def styled(self, font: Font, is_math: bool) -> Style:
+        """For an argument. What stands inside program text is program text."""
+        style = self.page.style
+        is_kept = style.font == "code" and font in ("text", "italic")
+        if not (style.in_formula or is_math) and font in ("text", "italic"):
+            font = "prose"
+        return Style("code" if is_kept else font, is_math, style.in_formula or is_math, style.tab)
+
+    def script(self, at: int, is_raised: bool) -> None:
+        input = self.input
+        input.skip_spaces()
+        name = self.tex.upcoming()
+        tokens = input.argument()
+        if name.startswith(("\\math", "\\text", "\\mbox", "\\ensuremath")) and name not in SYMBOLS:
+            tokens = [*tokens, (GROUP, at, input.argument())]
+        style = self.styled("italic", True)
+        self.rows(at, [(tokens, style)], lambda r: scripts.attach(self.page, r[0], is_raised, at))
+
+    def close_brace(self, at: int) -> None:
+        frames = self.page.frames
+        if frames and frames[-1].kind in ("brace", "argument"):
+            self.page.close()
+        elif frame := self.innermost(lambda frame: frame.kind == "argument"):
+            self.close(frame)
+        else:
+            self.unbalanced(at, "a `}` closes nothing")
+
+    def innermost(self, test: Callable[[Frame], bool]) -> Frame | None:
+        """Among the frames of the argument that is being printed, and that argument's own."""
+        for frame in self.page.frames[:-200:-1]:
+            if test(frame):
+                return frame
+            if frame.kind == "argument":
+                break
+        return None
+
+    def close(self, frame: Frame) -> None:
+        """With all that is still open inside it."""
+        page = self.page
+        while page.frames[-1] is not frame:
+            if page.frames[-1].kind in ("brace", "formula"):
+                inner = page.frames[-1]
+                what = "a `{`" if inner.kind == "brace" else "a formula"
+                self.unbalanced(inner.at, f"{what} is never closed")
+            page.close()
+        page.close()
+
+    def unbalanced(self, at: int, message: str) -> None:
+        self.files.note(at, message)
+        for frame in self.page.frames[:-200:-1]:
+            if not frame.style.in_formula and self.page.style.in_formula:
+                frame.fault = Fault(message, _BALANCE)
+                break
+
+    def _finish(self) -> bool:
+        """At the end of the manuscript, closes one thing that is still open."""
+        frames = self.page.frames
+        if frames:
+            if frames[-1].kind in ("brace", "formula"):
+                what = "a `{`" if frames[-1].kind == "brace" else "a formula"
+                self.unbalanced(frames[-1].at, f"{what} is never closed")
+            self.page.close()
+            return True
+        self.flush()
+        return False
+
+    def flush(self) -> None:
+        """Prints the trees that bussproofs or ebproof has made."""
+        for row in filter(None, self.stack.rows):
+            if len(self.stack.rows) > 1:
+                row[0].gap = Gap.HARD
+            else:
+                row[0].gap, self.page.gap = self.page.gap, Gap.NONE
+            self.page.row += row
+        self.stack.rows, self.stack.fault = [], None
+        self.page.space(Gap.THIN)
+
+    def _recover(self, fault: Fault) -> None:
+        name, at, _ = self.tex.current
+        is_formula = self.page.style.in_formula
+        is_authors = name not in standard.MACROS and isinstance(self.tex.meanings.get(name), Macro)
+        is_loud = is_formula or is_authors or isinstance(fault, Runaway | Endless)
+        if isinstance(fault, Runaway):
+            self._abandon()
+            if self.stack.is_open or self.stack.rows:
+                self.stack.fault = Fault("a line above it in its tree is cut short", _BALANCE)
+            self._resume(max(at, fault.at), is_formula)
+        elif isinstance(fault, Endless):
+            stack = self.input.stack
+            while stack and stack[-1][1] == at and stack[-1][0] not in ("}", ACTION):
+                stack.pop()
+        name = name if name[:1] == "\\" else self.files.spelling(at)
+        fault = Fault(f"at `{name}`: {fault}", fault.help)
+        last = self.page.row[-1] if self.page.row else None
+        if self.preamble is not None or name in DEFINERS or not is_loud:
+            self.files.note(at, str(fault))
+        elif not (last and last.is_loud and last.first == at):
+            self.page.fault(fault, name, at, True)
+
+    def _abandon(self) -> None:
+        """Gives up the arguments that are being printed, and the formula that they are in."""
+        page = self.page
+        lost = Fault("the formula that it stands in is cut short", _BALANCE)
+        while page.frames and (page.style.in_formula or page.frames[-1].kind == "argument"):
+            frame = page.frames[-1]
+            if frame.kind == "environment" and not frame.style.in_formula:
+                frame.fault = lost
+                break
+            frame.then, frame.fault = None, None if frame.style.in_formula else lost
+            frame.rules = frame.rules and []
+            page.close()
+            page.row = frame.row
+
+    def _resume(self, at: int, is_formula: bool) -> None:
+        """After a formula, or else after a line."""
+        reading = self.input.readings[-1]
+        text, offset = reading.source.text, max(0, at - reading.base)
+        end = _FORMULA_ENDS.search(text, offset) if is_formula else None
+        line = text.find("\n", offset)
+        self.input.seek(end.end() if end else len(text) if line < 0 else line)
+
+
+def _is_plain(tokens: list[Token]) -> bool:
+    return not tokens or (len(tokens) == 1 and tokens[0][0].isalnum() and tokens[0][0].isascii())
+
+
+def _is_register(name: str) -> bool:
+    return name == "\\jot" or name.endswith(
+        ("skip", "space", "sep", "width", "indent", "limit", "penalty", "surround")
+    )

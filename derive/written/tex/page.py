@@ -1,0 +1,199 @@
+"""Collects what is printed, and keeps TeX's groups, modes and fonts."""
+
+import unicodedata
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+from derive.written.tex import symbols
+from derive.written.tex.expander import Expander
+from derive.written.tex.tokens import Fault
+from derive.written.tex.words import TURNSTILES, Bar, Font, Gap, Place, Row, Word
+
+Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
+
+_PAIRS = frozenset(("==", "<=", ">=", "!=", "&&", "||"))
+_LIGATURES = {"->": "→", "|->": "↦", "|-": "|-", "||-": "⊩", "::": "::", ":=": ":=", "<:": "<:"}
+_LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦", "-→": "→"}
+_LONGEST_WORD = 1_000
+
+
+class Style(Struct, frozen=True):
+    """What a group restores at its end."""
+
+    font: Font = "prose"
+    is_math: bool = False
+    in_formula: bool = False  # at any level
+    tab: Gap = Gap.WIDE  # what `&` makes
+
+
+class Frame(Struct):
+    kind: Kind
+    name: str  # of an environment, or what closes a formula
+    at: int
+    style: Style
+    row: Row
+    start: int  # in `row`
+    then: Callable[[], None] | None = None
+    rules: list[int] | None = None  # in a box, the places in `row` of its horizontal lines
+    over: int | None = None
+    fault: Fault | None = None
+
+
+class Page:
+    def __init__(self, tex: Expander) -> None:
+        self.row: Row = []
+        self.frames: list[Frame] = []
+        self.boxes: list[Frame] = []
+        self.style = Style()
+        self.place = Place()
+        self.gap = Gap.HARD
+        self.is_apart = False  # the source has a space here, which a formula does not print
+        self.accent = ""
+        self.cut: dict[Word, tuple[str, Row]] = {}  # scripts that the next line goes on with
+        self._tex = tex
+        self._indent = self._hang = 0.0
+
+    def open(self, kind: Kind, at: int, name: str = "") -> Frame:
+        frame = Frame(kind, name, at, self.style, self.row, len(self.row))
+        self.frames.append(frame)
+        self._tex.begin_group()
+        return frame
+
+    def close(self) -> None:
+        frame = self.frames.pop()
+        self._tex.end_group()
+        if frame.fault:
+            for word in self.row[frame.start if self.row is frame.row else 0 :]:
+                word.fault = word.fault or frame.fault
+        if frame.over is not None:
+            self._divide(frame, frame.over, "rule")
+        if frame.rules is not None:
+            self.boxes.pop()
+            if len(set(frame.rules)) == 1:
+                self._divide(frame, frame.rules[0], "box")
+        self.style = frame.style
+        if frame.then:
+            frame.then()
+        if frame.rules:
+            self._tex.spend(frame.at, max(0, len(frame.row) - frame.start) // 4)
+
+    def box(self, frame: Frame) -> None:
+        """A line across it may be the bar of an inference."""
+        frame.rules = []
+        self.boxes.append(frame)
+
+    def rule(self) -> None:
+        self.space(Gap.LINE)
+        if self.boxes and self.boxes[-1].row is self.row and self.boxes[-1].rules is not None:
+            self.boxes[-1].rules.append(len(self.row))
+
+    def _divide(self, frame: Frame, middle: int, kind: Literal["rule", "box"]) -> None:
+        row, start = self.row, frame.start if self.row is frame.row else 0
+        above, below = row[start:middle], row[middle:]
+        if below and (kind == "rule" or sum(w.text in TURNSTILES for w in below) == 1):
+            self.gap = row[start].gap if above else Gap.THIN
+            del row[start:]
+            self.bar(Bar(above, below, None, kind), frame.at)
+
+    def space(self, gap: Gap) -> None:
+        if gap > self.gap:
+            self.gap = gap
+
+    def kern(self, points: float) -> None:
+        """A line that is indented further than the one that began its formula goes on with it."""
+        if self.gap == Gap.HARD and self.style.is_math and not self._hang:
+            self._hang = points
+            if 0 < self._indent < points:
+                self.gap = Gap.THIN
+            else:
+                self._indent = points
+        elif points > 0:
+            self.space(Gap.WIDE if points >= 7 else Gap.THIN)
+
+    def add(self, text: str, at: int) -> Word:
+        gap = self.gap
+        if gap == Gap.HARD and not self._hang:
+            self._indent = 0
+        word = Word(text, at, at, gap, self.style.font, self.place)
+        self.row.append(word)
+        self.gap, self.is_apart, self._hang = Gap.NONE, False, 0
+        return word
+
+    def bar(self, bar: Bar, at: int) -> None:
+        word = self.add("▭", at)
+        word.bar, word.font = bar, "upright"
+
+    def fault(self, fault: Fault, text: str, at: int, is_loud: bool = False) -> None:
+        word = self.add(text, at)
+        word.fault, word.is_loud = fault, is_loud
+
+    def text(self, text: str, at: int) -> None:
+        """Letters and digits, with single spaces."""
+        if self.style.font == "prose":
+            self.accent = ""
+            self.add(text, at)
+        elif " " in text:
+            for index, part in enumerate(text.split(" ")):
+                self.space(Gap.THIN if index else Gap.NONE)
+                if part:
+                    self._letters(part, at)
+        else:
+            self._letters(text, at)
+
+    def _letters(self, text: str, at: int) -> None:
+        font = self.style.font
+        if self.accent:
+            text = unicodedata.normalize("NFC", text[0].replace("ı", "i") + self.accent) + text[1:]
+            self.accent = ""
+        if font == "script":
+            text = symbols.in_script(text)
+        last = self.row[-1] if self.row and not (self.gap or self.is_apart) else None
+        if font == "capitals" and not (last and last.text == "-"):
+            text = text.lower() if text.lower() in symbols.KEYWORDS else text
+        if (
+            last
+            and (last.font == font or text[0].isdigit())
+            and _may_grow(last, font)
+            and (text != "λ" or font == "code")
+        ):
+            self.grow(last, text, at)
+        else:
+            self.add(text, at)
+
+    def grow(self, word: Word, text: str, at: int) -> None:
+        if len(word.text) < _LONGEST_WORD:
+            word.text += text
+        else:
+            word.fault = Fault(f"a word has more than {_LONGEST_WORD:,} characters")
+        if at > word.last:
+            word.last = at
+        elif at < word.first:
+            word.first = at
+
+    def symbol(self, char: str, at: int) -> None:
+        if not char.isascii():
+            char = symbols.plain(char)
+        if char.isalnum() or (char == "_" and self.style.font != "capitals"):
+            self.text(char, at)
+            return
+        last = self.row[-1] if self.row and self.gap <= Gap.THIN else None
+        if last is None or (self.style.font == "prose" and char not in TURNSTILES):
+            word = self.add(char, at)
+            if char in TURNSTILES:
+                word.font = "upright"
+        elif char == "'" or unicodedata.category(char[0]) in ("Mn", "Mc"):
+            self.grow(last, char, at)
+        elif (both := last.text + char) in _PAIRS or (both in _LIGATURES and not self.gap):
+            last.text, last.last, self.gap = _LIGATURES.get(both, both), at, Gap.NONE
+        elif last.text == "̸":
+            last.text = symbols.NEGATED.get(char, "≠")
+        else:
+            self.add(char, at)
+
+
+def _may_grow(word: Word, font: Font) -> bool:
+    first = word.text[0]
+    is_name = first.isalnum() or first == "_" or (first == "^" and font == "code")
+    return is_name and (word.text != "λ" or font == "code")

@@ -1,0 +1,81 @@
+"""Flattens subscripts and superscripts into the notation of a `.drv` file."""
+
+import re
+
+from derive.written.tex.page import Page
+from derive.written.tex.tokens import Fault
+from derive.written.tex.words import MODIFIERS, TURNSTILES, Gap, Row, Word, printed
+
+_NO_NAME = re.compile(r"[^\w']+")
+_LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
+_INDEXED = re.compile(r"ℓ.*\^\(?[^\W_]+\)?|[ΓΔμe]'*\^\(?\d+\)?")  # raised, yet a part of the name
+_PROOF = re.compile(r"⋮|𝒟[\w']*")
+_LONGEST = 100_000
+
+
+def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
+    base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
+    if page.row and page.row[-1] in page.cut:
+        base = page.row[-1]
+        before = page.cut[base][1]
+        before += script
+        if all(word.text != "}" for word in script):
+            return
+        base.text, script = page.cut.pop(base)
+    text = printed(script)[:_LONGEST]
+    if not text:
+        return
+    if base and base.bar:
+        page.row += script  # a rule's name may be written as a script of its bar
+        return
+    if base and is_raised and _PROOF.fullmatch(text) and _is_judged(page.row):
+        return  # set over a judgement, for the proof that is left out
+    if base is None:
+        base = page.add("", at)
+    page.gap, page.is_apart = Gap.NONE, False
+    base_text = base.text
+    if not text.strip("'"):
+        page.grow(base, text, at)
+    elif base.text == ":":
+        base.text = f":{_coeffect(text, script)} "
+    elif base.text == "→":
+        base.text = f"-{{{text.strip('{}')}}}->"
+    elif base.text in TURNSTILES:
+        base.fault = Fault(
+            f"its turnstile is marked `{text}`, so it may be of another system",
+            "if it is of this one, leave the mark out",
+        )
+    elif base.text == "=":
+        pass  # as in `=` with `def` over it
+    elif is_raised and _INDEXED.fullmatch(f"{base.text}^{text}"):
+        _subscribe(base, text.strip("()"), page, at)
+    elif is_raised or (text in MODIFIERS and base.text[:1].isupper()):
+        is_whole = len(script) == 1 or text[0] == "{"
+        base = page.add("", at) if base.text else base
+        base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"
+    else:
+        _subscribe(base, text, page, at)
+    if text.count("{") > text.count("}"):
+        page.cut[base] = (base_text, script)
+    for word in script:
+        base.last, base.fault = max(base.last, word.last), base.fault or word.fault
+
+
+def _is_judged(row: Row) -> bool:
+    return any(word.text in TURNSTILES for word in row[-200:])
+
+
+def _coeffect(text: str, script: Row) -> str:
+    if text[0] == "{" and text.count("{") == 1 and text[-1] == "}":
+        return text
+    if _LINKS.match(text):
+        return f"{{{text}}}"
+    return text if len(script) == 1 else f"({text})"
+
+
+def _subscribe(base: Word, text: str, page: Page, at: int) -> None:
+    """`ℓ′₁` and `ℓ₁′` are one name."""
+    name = base.text.rstrip("'")
+    primes, base.text = base.text[len(name) :], name
+    mark = "" if name[:1].isalnum() or name[:1] == "^" else "_"
+    page.grow(base, mark + _NO_NAME.sub("_", text.replace(" ", "")) + primes, at)

@@ -1,0 +1,136 @@
+"""The commands of LaTeX and of common packages that print an argument, or nothing.
+
+Each line has their arguments (see `macros.builtin`), what they come down to, and their names.
+"""
+
+from derive.written.tex.macros import Macro, builtin
+
+_TABLE = r"""
+    | | protect long outer makeatletter makeatother displaystyle textstyle scriptstyle
+    | | scriptscriptstyle tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge
+    | | smaller larger bfseries mdseries upshape itshape slshape em boldmath unboldmath selectfont
+    | | centering raggedright raggedleft strut mathstrut allowbreak nobreak nonumber notag limits
+    | | nolimits qedhere qed xspace ignorespaces unskip ignorespacesafterend frenchspacing sloppy
+    | | offinterlineskip nointerlineskip normalcolor joinrel ! / - @ negthinspace negmedspace
+    | | negthickspace hss vss vfil vfill nonscript null maketitle appendix pause leavevmode
+    | | mathopen mathclose mathrel mathbin mathord mathop mathpunct mathinner boxed bm boldsymbol
+    | | pmb underline uline mathclap mathllap mathrlap lefteqn cramped
+    | | unexpanded noexpand endcsname ProcessOptions BooleanTrue BooleanFalse nullfont
+    | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
+    | | Aboxed shoveleft shoveright mathsmaller mathlarger textsmaller textlarger mathmbox
+    | | IEEEyesnumber IEEEnonumber phantomsection
+    | | alwaysRootAtTop alwaysRootAtBottom drvsettings immediate
+    o | | MoveEqLeft
+    m | | relsize relscale
+    oom | {#3} | mathmakebox eqmathbox
+    om | {#2} | tcboxmath tcbhighmath
+    mmm | \mbox{#3} | maxsizebox minsizebox
+    mm | \begin{gathered}#1\\#2\end{gathered} | binom dbinom tbinom
+    mm | \if\relax\detokenize{#1}\relax\else#2\fi | @ifnotempty
+    o | | nolinebreak nopagebreak pagebreak displaybreak allowdisplaybreaks smash footnotemark
+    m | | label phantom hphantom vphantom index pagestyle thispagestyle fontseries
+    m | | fontshape fontencoding linespread stepcounter refstepcounter tikzset usetikzlibrary
+    m | | hypersetup mprset ebproofset theoremstyle kernHyps insertBetweenHyps typeout message
+    m | | newlength includeonly bibliographystyle bibliography geometry selectlanguage
+    m | | ExecuteOptions everymath everydisplay aftergroup pgfkeys ccsdesc
+    om | | color cellcolor rowcolor arrayrulecolor pagecolor captionsetup setminted setlist
+    mo | | newcounter ProvidesPackage ProvidesFile NeedsTeXFormat
+    mm | | setlength addtolength settowidth settoheight setcounter addtocounter fontsize
+    mm | | PackageWarning PackageInfo PassOptionsToPackage colorlet lstdefinestyle
+    omm | | rule
+    mom | | newcolumntype
+    mmm | | definecolor PackageError crefname Crefname
+    mmmm | | DeclareMathSymbol
+    mmmmm | | DeclareSymbolFont
+    soom | | includegraphics
+    sm | | vspace
+    soom | [0] | ref eqref cref Cref autoref pageref cite citep citet
+    omm | {#3} | textcolor mathcolor
+    omm | \mbox{#3} | colorbox
+    ommm | \mbox{#4} | fcolorbox
+    m | \mbox{#1} | fbox llap rlap clap centerline leftline rightline hl ovalbox shadowbox
+    oom | \mbox{#3} | makebox framebox
+    moom | \mbox{#4} | raisebox scalebox
+    omm | \mbox{#3} | rotatebox
+    smmm | \mbox{#4} | resizebox
+    mm | \mbox{#2} | adjustbox
+    mm | {#2} | href hyperlink hypertarget foreignlanguage
+    om | {#2} | hyperref
+    mm | {#1} | texorpdfstring
+    m | #1 | @firstofone AtBeginDocument AtEndOfPackage AtEndPreamble
+    mm | #1 | @firstoftwo
+    mm | #2 | @secondoftwo
+    m | | @gobble
+    mm | | @gobbletwo
+    m | \csname#1\endcsname | @nameuse csuse
+    m | \expandafter\def\csname#1\endcsname | @namedef csdef
+    mmmm | {#1} | mathchoice
+    mm | #1\displaystyle{#2} | mathpalette
+    sm | \,\mathrm{#2}\, | operatorname
+    mm | {#2}^{#1} | overset stackrel
+    mm | {#2}_{#1} | underset
+    om | \rightarrow^{#2} | xrightarrow xlongrightarrow
+    mmm | \quad{#3}\quad | multicolumn multirow
+    sm | \qquad\text{(#2)} | tag
+    m | \par\text{#1}\par | intertext shortintertext
+    om | \par{#2}\par | footnote footnotetext marginpar thanks todo title author frametitle
+    som | \par{#3}\par | @heading caption subsection subsubsection paragraph subparagraph
+    oom | \par{#3}\par | subfloat subfigure
+    ooomm | \begin{minipage}{}#5\end{minipage} | parbox
+    om | \begin{gathered}#2\end{gathered} | substack
+    om | \begin{tabular}{}#2\end{tabular} | shortstack makecell
+    o | \par{#1}\par | item
+    | \par | smallskip medskip bigskip newpage clearpage endgraf and
+    m | \par | addvspace
+    o | \newline | linebreak
+    | \newline | cr crcr atop break tabularnewline
+    | \, | : ; > thinspace medspace thickspace enspace enskip space nobreakspace bmod
+    | \quad | qquad hfil hfill eqno leqno
+    | \hline | toprule midrule bottomrule hdashline
+    m | \hline | cline
+    pm | \hline | cmidrule
+    m | {#1} | noalign
+    | :: | dblcolon
+    | ::= | Coloneqq
+    m | \{#1\} | set Set
+    am | {#2} | only uncover visible alert structure
+    a | | onslide
+    mmmm | \fontfamily{#2} | usefont
+    | \begin{drv@lines} | drvbegin
+    | \end{drv@lines} | drvend
+    m_^ | {#1} | underbrace overbrace underbracket overbracket
+    m | #1 | drvomit MakeUppercase MakeLowercase MakeTextUppercase MakeTextLowercase
+    m | \textsc{#1} | TirName LabTirName LeftTirName RightTirName RefTirName DefTirName
+    m | \ensuremath{_{\text{#1}}} | textsubscript
+    m | \ensuremath{^{\text{#1}}} | textsuperscript
+"""
+
+
+def _macros() -> dict[str, Macro]:
+    found = {"\\empty": Macro((), ()), "\\@empty": Macro((), ())}
+    found["\\@nnil"] = Macro((), ("\\@nil",))
+    for line in _TABLE.strip().splitlines():
+        letters, body, names = line.split("|")
+        macro = builtin(letters.strip(), body.strip())
+        found |= {f"\\{name}": macro for name in names.split()}
+    return found
+
+
+MACROS = _macros()
+
+# Not read, even if a copy lies beside the manuscript; and not missed, if none does.
+_PACKAGES = """
+    adjustbox algorithm algorithm2e algorithmic algorithmicx algpseudocode alltt amsfonts amsmath
+    amssymb amstext amsthm appendix array babel balance bbm bcprules beramono biblatex bm booktabs
+    bussproofs calc cancel caption cite cleveref color colortbl comment csquotes ebproof enumerate
+    enumitem environ etoolbox fancyhdr fancyvrb float fontenc fontspec footmisc framed fullpage
+    geometry graphics graphicx hyperref ifpdf iftex ifthen inconsolata inputenc latexsym libertine
+    lineno lipsum listings lmodern longtable luatex85 makecell mathabx mathpartir mathpazo mathptmx
+    mathrsfs mathtools mdframed microtype minted multicol multirow natbib newtxmath newtxtext
+    newunicodechar ntheorem paralist parskip pgfplots pifont placeins preview proof relsize
+    rotating semantic setspace shortvrb soul standalone stmaryrd subcaption subfig subfigure
+    subfiles import tabularx tcolorbox textcomp textgreek thmtools tikz tikz-cd times titlesec
+    todonotes txfonts ulem unicode-math upgreek url varwidth verbatim wasysym wrapfig xargs xcolor
+    xifthen xparse xspace xstring xy
+"""
+PACKAGES = frozenset(_PACKAGES.split())

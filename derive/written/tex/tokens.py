@@ -1,0 +1,291 @@
+"""TeX's tokens, and the input that they are taken from."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import TypeAlias, TypeVar
+
+from msgspec import Struct
+
+from derive.core.source import Source
+from derive.written.tex.files import Files
+
+# A token's text, the address of what the author wrote for it, and what a GROUP or an ACTION holds.
+# A run of letters, digits and single spaces is one token, until a macro wants a part of it.
+Token: TypeAlias = "tuple[str, int, list[Token] | Callable[[], None] | None]"
+
+V = TypeVar("V")
+
+GROUP = "\0group"  # braces that were matched once, so that nested arguments are scanned once
+ACTION = "\0action"
+END = "\0end"  # of a file
+LITERAL = "\0="  # before text in which no character is special
+PAR = "\\par"
+BARRIERS = frozenset(("}", ACTION, END))  # no argument goes past these
+
+_NEXT_LINE = r"(?:\n[ \t]*+(?!\n))?"
+_TOKEN = re.compile(
+    rf"(\\[a-zA-Z@]+)[ \t]*{_NEXT_LINE}"
+    r"|([A-Za-z0-9]++(?: [A-Za-z0-9]++){0,30}|\\\S|[^\s%\\\0])"
+    r"|([ \t]*+\n[ \t]*+\n\s*)"
+    r"|(\s+)"
+    rf"|%([^\n]*){_NEXT_LINE}"
+    r"|(\\[^\S\n]?)"
+)
+_STEERING = re.compile(r"[%\s]*derive\s*:(.*)", re.IGNORECASE)
+_CHUNK = 100
+
+
+class Fault(Exception):
+    """What TeX too would stop at."""
+
+    def __init__(self, message: str, help: str = "") -> None:
+        super().__init__(message)
+        self.help = help
+
+
+class Runaway(Fault):
+    """An argument does not end in its file. `at` is where it began."""
+
+    def __init__(self, message: str, at: int) -> None:
+        super().__init__(message, "balance the braces and brackets here")
+        self.at = at
+
+
+class Reading(Struct):
+    source: Source
+    base: int
+    position: int = 0
+    waiting: list[Token] = []  # what was still to be read when another file was input
+    fresh: int = 0
+
+
+class Input:
+    """A stack of tokens, which is filled from the current file when it runs out."""
+
+    def __init__(self, files: Files, main: Source) -> None:
+        self.files = files
+        self.stack: list[Token] = []
+        self.readings = [Reading(main, files.admit(main))]
+        self.comments: dict[int, str] = {}  # those that steer the reader
+        self.wasted = 0  # characters that were made into tokens, and are to be read again
+        self.fresh = 0  # so many tokens at the bottom of the stack are straight from the file
+        self._unclosed: set[int] = set()
+        files.turn(0, 0)
+
+    def fill(self) -> Token:
+        """Refills the empty stack, and takes its first token."""
+        reading, stack = self.readings[-1], self.stack
+        text, base = reading.source.text, reading.base
+        while not stack:
+            found = list(islice(_TOKEN.finditer(text, reading.position), _CHUNK))
+            if not found:
+                return END, base + len(text), None
+            reading.position = found[-1].end()
+            stack += self._tokens(found, base)
+            stack.reverse()
+        self.fresh = len(stack)
+        return stack.pop()
+
+    def _tokens(self, found: list[re.Match[str]], base: int) -> list[Token]:
+        tokens: list[Token] = []
+        for match in found:
+            kind = match.lastindex or 0
+            if kind < 3:
+                tokens.append((match[kind], base + match.start(), None))
+            elif kind != 5:
+                tokens.append(((PAR, " ", "", "\\ ")[kind - 3], base + match.start(), None))
+            elif steering := _STEERING.match(match[5]):
+                self.comments[base + match.start()] = steering[1].strip()
+        return tokens
+
+    def between(self, start: int, end: int) -> list[Token]:
+        """The tokens between two addresses of one file."""
+        source, offset = self.files.locate(start)
+        found = _TOKEN.finditer(source.text, offset, offset + end - start)
+        return self._tokens(list(found), start - offset)
+
+    def take(self) -> Token:
+        return self.stack.pop() if self.stack else self.fill()
+
+    def peek(self) -> Token:
+        if not self.stack and (token := self.fill())[0]:
+            if token[0] == END:
+                return token
+            self.stack.append(token)
+        return self.stack[-1]
+
+    def push(self, tokens: list[Token]) -> None:
+        if len(self.stack) < self.fresh:
+            self.fresh = len(self.stack)
+        self.stack += tokens[::-1]
+
+    def single(self) -> Token:
+        """One of TeX's own tokens: a command or a character."""
+        is_fresh = len(self.stack) <= self.fresh
+        text, at, held = token = self.take()
+        if isinstance(held, list):
+            self.push([*held, ("}", at, None)])
+            return "{", at, None
+        if len(text) == 1 or text[0] in "\\\0":
+            return token
+        self.stack.append((text[1:], at + is_fresh, None))
+        return text[0], at, None
+
+    def skip_spaces(self) -> str:
+        """Gives the text of the next token that is no space, without taking it."""
+        while (text := self.peek()[0])[0] == " ":
+            self.single()
+        return text
+
+    def accept(self, char: str) -> bool:
+        text = self.skip_spaces()
+        is_there = text == char or (text[0] == char != "\\")
+        if is_there:
+            self.single()
+        return is_there
+
+    def argument(self) -> list[Token]:
+        """A group's tokens, or one token."""
+        text = self.skip_spaces()
+        if text == GROUP:
+            held = self.stack.pop()[2]
+            assert isinstance(held, list)
+            return held
+        if text == "{":
+            return self.until("}", self.stack.pop()[1])
+        if text in BARRIERS:
+            raise Fault("an argument is missing", "give the command all of its arguments")
+        return [self.single()]
+
+    def optional(self, opening: str = "[", closing: str = "]") -> list[Token] | None:
+        if self.skip_spaces() != opening:
+            return None
+        return self.until(closing, self.stack.pop()[1])
+
+    def until(self, closing: str, start: int) -> list[Token]:
+        """The tokens before the next `closing` that is outside all braces. That is taken too."""
+        stack, unclosed = self.stack, self._unclosed
+        tokens: list[Token] = []
+        outer: list[tuple[list[Token], int]] = []
+        is_letter = closing.isalnum() or closing == " "
+        while start not in unclosed:
+            if is_letter and self.peek()[0] != GROUP:
+                token = self.single()
+            else:
+                token = stack.pop() if stack else self.fill()
+            text = token[0]
+            if text == "{":
+                outer.append((tokens, token[1]))
+                tokens = []
+                if token[1] in unclosed:
+                    break
+            elif text == "}" and outer:
+                held, (tokens, at) = tokens, outer.pop()
+                tokens.append((GROUP, at, held))
+            elif text == closing and not outer:
+                return tokens
+            elif text not in BARRIERS:
+                tokens.append(token)
+            elif text == END:
+                break
+            else:
+                self.push([*tokens, token])
+                raise Fault(f"a `{closing}` is missing", "balance the braces and brackets here")
+        unclosed.update((start, *(at for _, at in outer)))
+        what = "a `{` is never closed" if closing == "}" else f"a `{closing}` never comes"
+        raise Runaway(what, start)
+
+    def raw(self) -> tuple[str, int] | None:
+        """The file's text and the offset of the next token, if no macro has had that yet."""
+        at, reading = self.peek()[1], self.readings[-1]
+        return (reading.source.text, at - reading.base) if len(self.stack) <= self.fresh else None
+
+    def seek(self, offset: int) -> None:
+        """Goes on from there in the current file. What was passed over holds no comments."""
+        reading = self.readings[-1]
+        self.wasted += max(0, reading.position - offset)
+        start = self.stack[-1][1] if self.stack else reading.base + reading.position
+        self.forget(min(start, reading.base + offset), reading.base + len(reading.source.text))
+        self.stack.clear()
+        reading.position = offset
+
+    def forget(self, start: int, end: int) -> None:
+        """Drops the comments between two addresses, which are among the last that were met."""
+        kept: list[tuple[int, str]] = []
+        while self.comments and (at := next(reversed(self.comments))) >= start:
+            if at >= end and len(kept) > _CHUNK:
+                break
+            comment = self.comments.pop(at)
+            kept += [(at, comment)] if at >= end else []
+        self.comments.update(reversed(kept))
+
+    def enter(self, source: Source, at: int) -> None:
+        reading = self.readings[-1]
+        reading.waiting, reading.fresh = self.stack[:], min(self.fresh, len(self.stack))
+        self.stack.clear()
+        self.readings.append(Reading(source, self.files.admit(source)))
+        self.files.turn(at, self.readings[-1].base)
+
+    def leave(self) -> bool:
+        """At the end of a file, goes back to the one that input it, if there is one."""
+        if len(self.readings) == 1:
+            return False
+        left, reading = self.readings.pop(), self.readings[-1]
+        self.stack[:], self.fresh = reading.waiting, reading.fresh
+        at = self.stack[self.fresh - 1][1] if self.fresh else reading.base + reading.position
+        self.files.turn(left.base + len(left.source.text), at)
+        return True
+
+
+def each(names: str, meaning: V) -> dict[str, V]:
+    """For a table of commands."""
+    return {f"\\{name}": meaning for name in names.split()}
+
+
+def named(command: str, name: str, at: int) -> list[Token]:
+    """`\\command{name}`."""
+    return [(command, at, None), group([(LITERAL + name, at, None)], at)]
+
+
+def group(tokens: list[Token], at: int) -> Token:
+    return GROUP, at, tokens
+
+
+def flat(tokens: list[Token], most: int = 1_000_000) -> Iterator[Token]:
+    """With the braces of each group as tokens again."""
+    todo = tokens[::-1]
+    for _ in range(most):
+        if not todo:
+            return
+        _, at, held = token = todo.pop()
+        if isinstance(held, list):
+            todo += (("}", at, None), *held[::-1])
+            token = "{", at, None
+        yield token
+    raise Fault(f"an argument has more than {most:,} tokens")
+
+
+def spelt(tokens: list[Token]) -> str:
+    """As a name or an option is written."""
+    return "".join([token[0].removeprefix(LITERAL) for token in flat(tokens, 10_000)]).strip()
+
+
+def options(tokens: list[Token] | None) -> dict[str, list[Token]]:
+    """Of a list `key=value, key`."""
+    found: dict[str, list[Token]] = {}
+    key: list[Token] = []
+    value: list[Token] | None = None
+    for token in (*(tokens or ()), (",", 0, None)):
+        if token[0] == ",":
+            found[spelt(key)], key, value = value or [], [], None
+        elif token[0] == "=" and value is None:
+            value = []
+        else:
+            (key if value is None else value).append(token)
+    return found
+
+
+def tokenised(text: str) -> list[str]:
+    """Of one line of our own."""
+    return [" " if m.lastindex == 4 else m[m.lastindex or 0] for m in _TOKEN.finditer(text)]
