@@ -18,14 +18,14 @@ class Folding(TypedDict):
     focus: bool
 
 
-class Part(Folding):
+class PartOptions(Folding):
     """The keywords that choose a part of a report."""
 
     method: str | None
     node: str | int | None
 
 
-class Entry(Struct, frozen=True, eq=False):
+class ShownDerivation(Struct, frozen=True, eq=False):
     """If a person wrote the derivation, `report` is on that one alone."""
 
     report: Report
@@ -56,7 +56,7 @@ def entries(
     depth: int | None = None,
     folded: Collection[str | int] = (),
     focus: bool = False,
-) -> list[Entry]:
+) -> list[ShownDerivation]:
     """The derivation asked for, or else all of them.
 
     An address with no method is in the main derivation, unless `method` or `node` says otherwise.
@@ -77,14 +77,16 @@ def entries(
             for key, root in part.derivations()
         ]
     return [
-        Entry(part, at, shown.folds(at, depth=depth, folded=shown.numbers_of(at, own), focus=focus))
+        ShownDerivation(
+            part, at, shown.folds(at, depth=depth, folded=shown.numbers_of(at, own), focus=focus)
+        )
         for part, at, own in found
     ]
 
 
 def listed(
     report: Report, method: str | None, node: str | int | None, **folding: Unpack[Folding]
-) -> list[Entry]:
+) -> list[ShownDerivation]:
     """As `entries`, but of a program only one derivation: the main one, unless asked."""
     is_main = method is None and node is None and not report.audit
     return entries(report, method, 1 if is_main else node, **folding)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal, TypeAlias
 
 from derive.core.edits import changed_lines
-from derive.core.errors import Diagnostic, Label, Mend
+from derive.core.errors import Diagnostic, Fix, Label
 from derive.core.source import Source
 from export.safe import cells, printable
 
@@ -27,7 +27,7 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
     by_line: dict[int, list[Label]] = {}
     for label in sorted((primary, *error.related), key=lambda label: label.span.start):
         by_line.setdefault(source.position(label.span.start)[0], []).append(label)
-    changes = mend_lines(source, error.mend) if error.mend else []
+    changes = mend_lines(source, error.fix) if error.fix else []
     pad = " " * len(str(max(*by_line, *(number or 0 for number, _, _ in changes), 1)))
     bar = paint(f"{pad} |", "margin")
     out = [
@@ -70,10 +70,10 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
     return "\n".join(out)
 
 
-def mend_lines(source: Source, mend: Mend) -> list[tuple[int | None, Sign, str]]:
+def mend_lines(source: Source, fix: Fix) -> list[tuple[int | None, Sign, str]]:
     """The lines that go, with their numbers, and those that come. Long ones are cut."""
     rows: list[tuple[int | None, Sign, str]] = []
-    for hunk in changed_lines(source, mend.edits):
+    for hunk in changed_lines(source, fix.edits):
         pairs = zip("".join(hunk.old[:1]), "".join(hunk.new[:1]), strict=False)
         same = next((at for at, (old, new) in enumerate(pairs) if old != new), 0)
         for index, line in enumerate(hunk.old):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from derive.core.errors import count
 from derive.core.report import Report
 from derive.diff import Change, Difference, Place
-from export.fitting import Item, Section, fitted
+from export.fitting import ReportItem, Section, fitted
 from export.markdown_text import code, prose
 from export.why import excerpt
 
@@ -41,7 +41,7 @@ def diff_markdown(difference: Difference, max_chars: int | None = None) -> str:
     return fitted(head, [changes], max_chars, "\n\n")  # so that reports can follow one another
 
 
-def _item(difference: Difference, change: Change) -> Item:
+def _item(difference: Difference, change: Change) -> ReportItem:
     owner = f" in {code(change.method)}" if change.method else ""
     lines = [f"- **{_title(change).capitalize()}**{owner}: {prose(change.text)}"]
     if change.cause:
@@ -49,7 +49,7 @@ def _item(difference: Difference, change: Change) -> Item:
     for where, line in _sides(difference, change):
         side, _, place = where.partition(" ")
         lines.append(f"  - {side} {code(place)}" + f": {code(line)}" * bool(line))
-    return Item("\n".join(lines), _RANKS.get(change.kind, 2), lambda: lines[:1])
+    return ReportItem("\n".join(lines), _RANKS.get(change.kind, 2), lambda: lines[:1])
 
 
 def _names(difference: Difference) -> list[str]:

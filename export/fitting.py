@@ -11,7 +11,7 @@ COMMENT = 65_536  # characters: GitHub refuses a longer comment
 _APART = "\n\n"
 
 
-class Item(Struct, frozen=True, eq=False):
+class ReportItem(Struct, frozen=True, eq=False):
     """Room goes to the lowest `rank` first. Ranks up to 0 are for findings: if one is left out, so
     is all that ranks after it.
 
@@ -28,7 +28,7 @@ class Section(Struct, frozen=True, eq=False):
 
     heading: str
     noun: str
-    items: Sequence[Item]
+    items: Sequence[ReportItem]
     between: str = _APART
 
 
@@ -38,7 +38,7 @@ def fitted(head: str, sections: Sequence[Section], most: int | None, end: str = 
     whole = _joined(head, sections, texts) + end
     if most is None or len(whole) <= most:
         return whole
-    worst: tuple[dict[Item, str], ...] = (
+    worst: tuple[dict[ReportItem, str], ...] = (
         {},
         dict.fromkeys(texts, ""),
     )  # all is left out, and all is shortened
@@ -63,13 +63,13 @@ def too_long(text: str) -> tuple[str, ...]:
     )
 
 
-def _kept(sections: Sequence[Section], room: int) -> dict[Item, str]:
+def _kept(sections: Sequence[Section], room: int) -> dict[ReportItem, str]:
     """Each rank's items get their shortest versions, and then in turn the longest that fit."""
-    kept: dict[Item, str] = {}
+    kept: dict[ReportItem, str] = {}
     unopened = set(sections)
     ranked = sorted(((x, s) for s in sections for x in s.items), key=lambda pair: pair[0].rank)
     for rank, group in groupby(ranked, key=lambda pair: pair[0].rank):
-        versions: dict[Item, list[str]] = {}
+        versions: dict[ReportItem, list[str]] = {}
         is_cut = False
         for item, section in group:
             own = sorted((*item.shorter(), item.text), key=len)
@@ -88,7 +88,7 @@ def _kept(sections: Sequence[Section], room: int) -> dict[Item, str]:
     return kept
 
 
-def _joined(head: str, sections: Sequence[Section], texts: dict[Item, str]) -> str:
+def _joined(head: str, sections: Sequence[Section], texts: dict[ReportItem, str]) -> str:
     blocks = [head]
     for section in sections:
         if body := section.between.join(texts[x] for x in section.items if x in texts):
@@ -96,8 +96,8 @@ def _joined(head: str, sections: Sequence[Section], texts: dict[Item, str]) -> s
     return _APART.join(blocks)
 
 
-def _note(sections: Sequence[Section], kept: dict[Item, str], most: int) -> str:
-    def listed(verb: str, holds: Callable[[Item], bool]) -> str:
+def _note(sections: Sequence[Section], kept: dict[ReportItem, str], most: int) -> str:
+    def listed(verb: str, holds: Callable[[ReportItem], bool]) -> str:
         numbers = ((sum(map(holds, section.items)), section.noun) for section in sections)
         counts = ", ".join(count(number, noun) for number, noun in numbers if number)
         return f" {verb}: {counts}." if counts else ""

@@ -4,21 +4,21 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from textwrap import shorten
 
-from derive.core.audit import Audit
+from derive.core.audit import WrittenAudit
 from derive.core.errors import Diagnostic, Span, count
 from derive.core.report import Report, Selection
 from derive.core.source import Source
 from derive.pretty import LinkMode, Notation
 from derive.pretty.plain import plain
 from export import review
-from export.chosen import VIEWS, Entry, View, entries
+from export.chosen import VIEWS, ShownDerivation, View, entries
 from export.diagnostics import format_error
-from export.fitting import Item, Section, fitted
+from export.fitting import ReportItem, Section, fitted
 from export.layout import shown
 from export.layout.derivation import require
 from export.markdown_text import code, fenced, folded, prose
 from export.summary import conclusion, verdict
-from export.text import WIDTH, Listing
+from export.text import WIDTH, TextOptions
 
 # What stays longest in a report that must be cut.
 _SLIP, _FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(-1, 7)
@@ -46,7 +46,7 @@ def to_markdown(
     """
     require("view", view, VIEWS)
     chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
-    listing = Listing(view, links, _COLUMNS if view == "tree" else None)
+    listing = TextOptions(view, links, _COLUMNS if view == "tree" else None)
     trees = Section("### Derivations", "derivation", [_tree(entry, listing) for entry in chosen])
     head = f"## {review.sign(report)} {code(report.source.name)}\n\n"
     head += f"**{verdict(report).capitalize()}** ({review.setting(report)})."
@@ -55,10 +55,10 @@ def to_markdown(
     is_narrowed = bool(chosen) and (method is not None or node is not None)
     spans = _spans(chosen[0].selection) if is_narrowed else [Span(0, len(report.source.text))]
     errors = [
-        _error(report, error) if _has(spans, error) else Item(_brief(report, error))
+        _error(report, error) if _has(spans, error) else ReportItem(_brief(report, error))
         for error in report.errors
     ]
-    signatures = [Item(_signature(entry.selection), _SIGNATURE) for entry in chosen]
+    signatures = [ReportItem(_signature(entry.selection), _SIGNATURE) for entry in chosen]
     promotions = [item for entry in chosen for item in _promotions(entry, links)]
     sections = [
         Section("### Errors", "error", errors),
@@ -70,18 +70,20 @@ def to_markdown(
     return fitted(head, sections, max_chars)
 
 
-def _findings(report: Report, audit: Audit) -> Iterator[Section]:
+def _findings(report: Report, audit: WrittenAudit) -> Iterator[Section]:
     rows = (f"| {status} | {n:,} | {meaning} |" for status, n, meaning in review.counts(report))
     table = "\n".join(("| status | number | meaning |", "|---|--:|---|", *rows))
-    yield Section("", "table", [Item(table, _NOTE)] if table.count("\n") > 1 else [])
+    yield Section("", "table", [ReportItem(table, _NOTE)] if table.count("\n") > 1 else [])
     yield Section("### Findings", "finding", [_error(report, error) for error in report.errors])
-    yield Section("### Notes", "note", [Item(_brief(report, x), _NOTE) for x in audit.notes], "\n")
+    yield Section(
+        "### Notes", "note", [ReportItem(_brief(report, x), _NOTE) for x in audit.notes], "\n"
+    )
 
 
-def _error(report: Report, error: Diagnostic) -> Item:
+def _error(report: Report, error: Diagnostic) -> ReportItem:
     text = fenced([format_error(report.source_of(error), error)])
     rank = _SLIP if error.code == "invalid" else _FINDING
-    return Item(text, rank, lambda: [_brief(report, error)])
+    return ReportItem(text, rank, lambda: [_brief(report, error)])
 
 
 def _brief(report: Report, error: Diagnostic) -> str:
@@ -94,7 +96,7 @@ def _signature(selection: Selection) -> str:
     return f"- {code(conclusion(selection.address.method, selection.root))}{refused}"
 
 
-def _promotions(entry: Entry, links: LinkMode) -> Iterator[Item]:
+def _promotions(entry: ShownDerivation, links: LinkMode) -> Iterator[ReportItem]:
     n = Notation(entry.selection.root, links)
     for promotion in review.promotions(entry, n):
         node, premise = promotion.node, promotion.node.premises[0]
@@ -105,10 +107,10 @@ def _promotions(entry: Entry, links: LinkMode) -> Iterator[Item]:
             f"  - Premise: {code(plain(n.judgement(premise), WIDTH))}",
             f"  - {'**Refused:**' if node.failure else 'Allowed, as'} {prose(promotion.reason)}.",
         )
-        yield Item("\n".join(lines), _PROMOTION)
+        yield ReportItem("\n".join(lines), _PROMOTION)
 
 
-def _tree(entry: Entry, listing: Listing) -> Item:
+def _tree(entry: ShownDerivation, listing: TextOptions) -> ReportItem:
     def drawn(folds: frozenset[int]) -> str:
         lines = listing.lines(entry.selection, entry.folds | folds)
         summary = f"{entry.title} ({review.extent(entry)})" + f" {review.sign(entry.report)}" * (
@@ -122,7 +124,7 @@ def _tree(entry: Entry, listing: Listing) -> Item:
         yield drawn(less(focus=True))
         yield from (drawn(x) for depth in _DEPTHS if entry.ok and (x := less(depth=depth)))
 
-    return Item(drawn(frozenset()), _DERIVATION if entry.ok else _FAILED, shorter)
+    return ReportItem(drawn(frozenset()), _DERIVATION if entry.ok else _FAILED, shorter)
 
 
 def _spans(selection: Selection) -> list[Span]:
@@ -140,7 +142,7 @@ def _has(spans: list[Span], error: Diagnostic) -> bool:
     return any(span.start <= error.span.start <= span.end for span in spans)
 
 
-def _source(source: Source, spans: list[Span]) -> Item:
+def _source(source: Source, spans: list[Span]) -> ReportItem:
     last = source.position(len(source.text.rstrip("\n")))[0]
     stretches: dict[int, tuple[int, int]] = {}
     for span in spans:
@@ -157,4 +159,4 @@ def _source(source: Source, spans: list[Span]) -> Item:
         text = "…" * bool(start) + line[start:end] + "…" * (end < len(line))
         lines.append(f"{number:>{width}}  {text}".rstrip())
     part = f"{len(stretches):,} of " * (len(stretches) < last)
-    return Item(folded(part + count(last, "line"), fenced(lines)), _SOURCE)
+    return ReportItem(folded(part + count(last, "line"), fenced(lines)), _SOURCE)

@@ -11,7 +11,7 @@ from derive.core.links import RES, Links
 from derive.core.report import Address, Report
 from derive.pretty import Notation
 from derive.pretty.plain import plain
-from export.chosen import Entry
+from export.chosen import ShownDerivation
 from export.summary import verdict
 
 _MOST_NAMES = 8
@@ -66,7 +66,7 @@ def counts(report: Report) -> Iterator[tuple[str, int, str]]:
     return ((status, found[status], text) for status, text in _STATUSES.items() if found[status])
 
 
-def extent(entry: Entry) -> str:
+def extent(entry: ShownDerivation) -> str:
     if picked := entry.report.picked:
         return f"{picked.verdict}, {count(len(picked.claims), 'judgement')}"
     return count(entry.selection.node.size, "node")
@@ -78,7 +78,7 @@ def place(report: Report, error: Diagnostic) -> str:
     return f"{source.name}:{line}:{column}"
 
 
-def promotions(entry: Entry, n: Notation) -> list[Promotion]:
+def promotions(entry: ShownDerivation, n: Notation) -> list[Promotion]:
     """In the order of the source."""
     selection, source = entry.selection, entry.report.source
     method, first = selection.address.method, selection.address.number

@@ -12,7 +12,7 @@ from derive.core.report import Address, Selection
 from derive.pretty import LinkMode, Notation, calculation
 from derive.pretty.plain import plain
 from export import review
-from export.chosen import Entry, View
+from export.chosen import ShownDerivation, View
 from export.layout.shown import Extract, folds
 from export.marks import MEANINGS, SIGNS, label, signs_of
 from export.safe import cells, printable
@@ -27,7 +27,7 @@ _DEEPEST = 24  # levels of indentation, for the same reason
 NARROWEST, COLUMNS = 20, 100  # of a proof tree: the least, and where nothing else says
 
 
-class Listing(Struct, frozen=True):
+class TextOptions(Struct, frozen=True):
     """How derivations are written. No line is wider than `columns`, if that is given.
 
     `spell` gives text as it will be shown, which in an ASCII terminal may be longer.
@@ -40,7 +40,7 @@ class Listing(Struct, frozen=True):
     most: int | None = WIDTH
     spell: Callable[[str], str] = str
 
-    def of(self, chosen: Sequence[Entry]) -> "Iterator[str | Text]":
+    def of(self, chosen: Sequence[ShownDerivation]) -> "Iterator[str | Text]":
         """Where there are several, each has a heading. So has a step that was not asked for."""
         if chosen and (report := chosen[0].report).certificate and report.step:
             said = f"An audited certificate of {review.certified(report)}:"
@@ -69,7 +69,7 @@ class Listing(Struct, frozen=True):
             spell=self.spell,
         )
 
-    def legend(self, chosen: Sequence[Entry]) -> Iterator[str]:
+    def legend(self, chosen: Sequence[ShownDerivation]) -> Iterator[str]:
         """The signs that occur, as many to a line as fit."""
         nodes = (x for entry in chosen for x in Extract(entry.folds).walk(entry.selection))
         seen = {sign for _, node in nodes for sign in signs_of(node)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from derive.core.answer import Answer, Hop
+from derive.core.answer import Answer, ChainStep
 from derive.core.errors import Span, count
 from derive.core.source import Source
 
@@ -27,7 +27,7 @@ def why_lines(source: Source, answer: Answer, *, full: bool = False) -> Iterator
     yield from (f"note: {note}" for note in answer.notes)
 
 
-def _hops(source: Source, hops: Sequence[Hop]) -> Iterator[str]:
+def _hops(source: Source, hops: Sequence[ChainStep]) -> Iterator[str]:
     for hop in hops:
         indent = "  " + "│ " * min(hop.depth, _DEEPEST)
         level = f"({hop.depth} calls deep) " if hop.depth > _DEEPEST else ""

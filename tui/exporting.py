@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from derive.core.run import Run
     from derive.pretty import LinkMode
     from derive.pretty.template import Rule
-    from export.chosen import Part, View
+    from export.chosen import PartOptions, View
     from export.latex.medium import Latex
     from export.layout.diagram import Diagram
     from export.layout.figure import Layout
@@ -264,7 +264,7 @@ def _certificate(report: Report, request: Request) -> Made:
 
 def _page(report: Report, format: str, request: Request) -> Made:
     """Each view is imported only if it is asked for."""
-    part: Part = {
+    part: PartOptions = {
         "method": request.method,
         "node": request.node,
         "depth": request.depth,
@@ -292,11 +292,11 @@ def _page(report: Report, format: str, request: Request) -> Made:
 def _text(report: Report, request: Request) -> Made:
     from export.chosen import listed
     from export.safe import printable
-    from export.text import Listing, columns_of
+    from export.text import TextOptions, columns_of
 
     is_default = request.width == Request().width
     columns = None if is_default else columns_of(request.width)
-    listing = Listing(request.view, request.links, columns, request.calculations)
+    listing = TextOptions(request.view, request.links, columns, request.calculations)
     method, node, depth = request.method, request.node, request.depth
     chosen = listed(report, method, node, depth=depth, folded=request.fold, focus=request.focus)
     return Made(printable("\n".join(map(str, listing.of(chosen)))) + "\n")

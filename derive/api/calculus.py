@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import Reader
+    from derive.written.pipeline import CalculusReader
 
 
 class Calculus(Protocol):
@@ -43,7 +43,7 @@ class Calculus(Protocol):
     def check(self, source: Source, options: Options) -> Report:
         """Its errors have mends, where one has been tried and works."""
 
-    def mends(self, source: Source, options: Options) -> Round:
+    def fixes(self, source: Source, options: Options) -> Round:
         """What `derive fix` does next, or else all the errors that it leaves."""
 
     def start(self, report: Report) -> Run:
@@ -62,7 +62,7 @@ class Calculus(Protocol):
     def declarations(self, report: Report) -> str:
         """What a `.drv` file needs at its head, to hold the report's derivations."""
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
         """For the derivations in one file that a person wrote."""
 
     def variables(self, report: Report, method: str | None) -> list[str]:

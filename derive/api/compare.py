@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from derive.api.calculus import Calculus, calculus_of
 from derive.core.errors import DeriveError, Diagnostic
 from derive.core.report import Report
-from derive.diff.changes import Change, Difference, How, Place
+from derive.diff.changes import Change, ChangeSite, Difference, How
 from derive.diff.conclusions import main_changes
 from derive.diff.events import event, event_changes, is_event
 from derive.diff.pair import Pair
@@ -50,7 +50,7 @@ def _verdicts(old: Report | None, new: Report | None, changes: list[Change]) -> 
 
 def _first_failure(
     old: Report | None, new: Report | None, changes: list[Change]
-) -> tuple[Place | None, Place | None]:
+) -> tuple[ChangeSite | None, ChangeSite | None]:
     is_new = new is not None and not new.ok
     refused = new if is_new else old
     if refused is None or refused.ok:
@@ -85,7 +85,7 @@ def _compared(calculus: Calculus, pair: Pair) -> list[Change]:
     return [*(change for change in found if change.kind == "signature"), *inner]
 
 
-def _first_edit(pair: Pair) -> tuple[Place, Place] | None:
+def _first_edit(pair: Pair) -> tuple[ChangeSite, ChangeSite] | None:
     alignment = pair.alignment
     if alignment.old.digest == alignment.new.digest:
         return None
@@ -95,7 +95,7 @@ def _first_edit(pair: Pair) -> tuple[Place, Place] | None:
 def _alone(report: Report, method: str | None, *, is_new: bool) -> Iterator[Change]:
     """For a derivation that only one version has."""
     root = report.select(method).root
-    places = Place.of_node(method, 1, root).alone(is_new=is_new)
+    places = ChangeSite.of_node(method, 1, root).alone(is_new=is_new)
     text = f"`{method or 'main'} : {written(root)}`"
     yield Change("signature", "added" if is_new else "removed", method, text, *places)
     for number, node in enumerate(root.walk(), 1):
@@ -107,7 +107,7 @@ def _declaration_errors(old: Report | None, new: Report | None) -> Iterator[Chan
     """Those that no node has. A syntax error always counts, since it hides everything else."""
     before, after = _without_node(old), _without_node(new)
     if old and new and old.main is None and new.main is None:
-        places = Place(before[0].span), Place(after[0].span)
+        places = ChangeSite(before[0].span), ChangeSite(after[0].span)
         yield Change("error", "changed", None, "both have a syntax error", *places, _NOT_COMPARED)
         return
     common = Counter(e.message for e in before) & Counter(e.message for e in after)
@@ -117,7 +117,7 @@ def _declaration_errors(old: Report | None, new: Report | None) -> Iterator[Chan
         for error in errors:
             excused[error.message] -= 1
             if excused[error.message] < 0:
-                there, here = Place(error.span).alone(is_new=is_new)
+                there, here = ChangeSite(error.span).alone(is_new=is_new)
                 cause = _NOT_COMPARED if error.code == "syntax" else ""
                 yield Change("error", how, None, error.message, there, here, cause)
 

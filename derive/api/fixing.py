@@ -22,23 +22,23 @@ class Fixed(Struct, frozen=True):
 
     data: bytes
     source: Source
-    mends: int
+    fixes: int
     left: tuple[Diagnostic, ...]
 
 
 def fix_bytes(data: bytes, name: str, options: Options, most_rounds: int = _ROUNDS) -> Fixed:
-    calculus, mends = calculus_for(name, options), 0
+    calculus, fixes = calculus_for(name, options), 0
     with collector_paused():
         for rounds in range(most_rounds + 1):
-            advance("mending", mends)
+            advance("mending", fixes)
             source = Source.from_bytes(data, name)
-            errors = calculus.mends(source, options)
-            if not errors.mended or rounds == most_rounds:
+            errors = calculus.fixes(source, options)
+            if not errors.fixed or rounds == most_rounds:
                 break
-            data = apply_edits(data, edits_of(errors.mended), name)
-            mends += len({error.mend for error in errors.mended})
-    left = sorted(errors.mended or errors.left, key=lambda error: error.span.start)
-    return Fixed(data, source, mends, tuple(left))
+            data = apply_edits(data, edits_of(errors.fixed), name)
+            fixes += len({error.fix for error in errors.fixed})
+    left = sorted(errors.fixed or errors.left, key=lambda error: error.span.start)
+    return Fixed(data, source, fixes, tuple(left))
 
 
 def outlook(report: Report, options: Options) -> str:
@@ -47,7 +47,7 @@ def outlook(report: Report, options: Options) -> str:
     if report.audit or report.certificate:
         return ""
     if len(source.text) > _SMALL or len(report.errors) > _FEW:
-        has_mend = any(error.mend and error.mend.safe for error in report.errors)
+        has_mend = any(error.fix and error.fix.safe for error in report.errors)
         return "makes such mends, and lists what is left" if has_mend else ""
     try:
         fixed = fix_bytes(source.text.encode("utf-8", "replace"), source.name, options, _FEW)
@@ -55,6 +55,6 @@ def outlook(report: Report, options: Options) -> str:
         return ""
     if not fixed.left:
         return "can mend this program"
-    if fixed.mends:
+    if fixed.fixes:
         return "can mend part of this program, and lists what is left"
     return "lists all its errors at once" if len(fixed.left) > len(report.errors) else ""

@@ -23,7 +23,7 @@ from derive.audit.kernel import (
 )
 from derive.audit.pretty import show, show_context, show_link
 from derive.audit.refusal import TYPING_WORK, Wrong, blaming, counted, cut, limit, quote, require
-from derive.audit.schema import Certificate, Node, by_name
+from derive.audit.schema import Certificate, CertificateNode, by_name
 from derive.audit.signatures import confirm_least, false_at, signature_for
 from derive.audit.spelling import MODIFIERS
 
@@ -33,7 +33,7 @@ LINK_EACH = {"t-invk": 0, "t-static": 0, "t-eq": 0, "t-mem": 0, "t-if-void": 1}
 CONTEXT_CONDITIONS = ("lacks", "adds", "entry", "class", "grade")
 
 
-class Judging:
+class NodeChecker:
     rules: Rules[Any, Any]
 
     def __init__(self, certificate: Certificate) -> None:
@@ -42,7 +42,7 @@ class Judging:
         self.used: Counter[str] = Counter()
         self.scope: dict[str, list[Any]] = {}  # the declared types of a name, the innermost last
 
-    def walk(self, root: Node, variables: Iterable[tuple[str, Any]]) -> None:
+    def walk(self, root: CertificateNode, variables: Iterable[tuple[str, Any]]) -> None:
         """Judges each node after its premises. A binder is pushed and popped around its body."""
         self.scope = scope = {x: [t] for x, t in variables}
         todo, used = [("enter", root)], []
@@ -79,14 +79,14 @@ class Judging:
                 raise self.certificate.blame(n, wrong) from None
         self.used.update(used)
 
-    def bound(self, n: Node) -> object:
+    def bound(self, n: CertificateNode) -> object:
         """The type of the variable that `n` declares."""
         raise NotImplementedError
 
-    def judge(self, n: Node) -> None:
+    def judge(self, n: CertificateNode) -> None:
         raise NotImplementedError
 
-    def refused(self, n: Node, gives: Judgement[Any, Any] | None, unmet: Unmet) -> Wrong:
+    def refused(self, n: CertificateNode, gives: Judgement[Any, Any] | None, unmet: Unmet) -> Wrong:
         """Says what the rule gives, with the node's own links where it can."""
         if unmet.condition in CONTEXT_CONDITIONS and not unmet.name.isprintable():
             unmet.name = quote(unmet.name)[1:-1]
@@ -124,7 +124,7 @@ def in_links_of(stated: Context, due: Context) -> Context:
     return {x: (t, names[link]) for x, (t, link) in due.items()}
 
 
-class LambdaJudging(Judging):
+class LambdaNodeChecker(NodeChecker):
     rules: Lambda
 
     def check(self) -> None:
@@ -133,10 +133,10 @@ class LambdaJudging(Judging):
         self.left_out = 0
         self.walk(c.main, c.given)
 
-    def bound(self, n: Node) -> object:
+    def bound(self, n: CertificateNode) -> object:
         return n.judgement.term.parts[0]
 
-    def judge(self, n: Node) -> None:
+    def judge(self, n: CertificateNode) -> None:
         j, premises = n.judgement, [premise.judgement for premise in n.premises]
         gives, unmet = self.rules.judge(n.rule, j, premises)
         if gives and unmet and unmet.condition == "lacks":  # the format lets a grade 0 be left out
@@ -150,7 +150,7 @@ class LambdaJudging(Judging):
             self.is_declared(x, t)
 
 
-class ObjectJudging(Judging):
+class ObjectNodeChecker(NodeChecker):
     rules: Objects
 
     def check(self) -> None:
@@ -162,10 +162,10 @@ class ObjectJudging(Judging):
             except Unmet as unmet:
                 raise Wrong(worded(unmet, show)) from None
         self.references: dict[str, str] = {}  # the class of each, in the typed memory
-        self.groups: list[tuple[Node, list[list[str]]]] = []  # what each t-share claims
-        self.promoted: dict[Node, list[str]] = {}  # the references at each t-prom
+        self.groups: list[tuple[CertificateNode, list[list[str]]]] = []  # what each t-share claims
+        self.promoted: dict[CertificateNode, list[str]] = {}  # the references at each t-prom
         self.calls: set[tuple[str, str]] = set()  # a method, and one that it calls
-        self.may_seal_written: set[Node] = set()
+        self.may_seal_written: set[CertificateNode] = set()
         for m, root in c.methods:
             self.derivation(root, m, self.rules.methods[m["name"]].parameters.items())
         confirm_least(c, self.rules, self.calls)
@@ -212,7 +212,7 @@ class ObjectJudging(Judging):
                 mark in ("mut", "imm") or not rules.has_modifiers, f"`{x}` is neither mut nor imm"
             )
 
-    def enter_configuration(self, root: Node) -> None:
+    def enter_configuration(self, root: CertificateNode) -> None:
         memory = root.judgement.term.parts[1]
         each = zip(memory.labels, (o.labels[0] for o in memory.parts), strict=True)
         try:
@@ -224,7 +224,7 @@ class ObjectJudging(Judging):
             self.may_seal_written.add(n := n.premises[0])
 
     def derivation(
-        self, root: Node, m: dict[str, Any] | None, variables: Iterable[tuple[str, Type]]
+        self, root: CertificateNode, m: dict[str, Any] | None, variables: Iterable[tuple[str, Type]]
     ) -> None:
         self.method, self.root = m, root
         self.links, self.seals = {RES}, set[int]()
@@ -232,10 +232,10 @@ class ObjectJudging(Judging):
             raise self.certificate.blame(root, "a method's derivation ends in t-meth")
         self.walk(root, variables)
 
-    def bound(self, n: Node) -> object:
+    def bound(self, n: CertificateNode) -> object:
         return self.rules.declared(n.judgement.term.labels[0])
 
-    def judge(self, n: Node) -> None:
+    def judge(self, n: CertificateNode) -> None:
         j, rule, premises = n.judgement, n.rule, [premise.judgement for premise in n.premises]
         if j.term.kind == "var" and not premises:
             self.variable(j)
@@ -268,7 +268,7 @@ class ObjectJudging(Judging):
         ):
             raise Wrong(f"the reference `{x}` cannot have the type `{show(j.type)}`")
 
-    def seals_references(self, n: Node, context: Context) -> None:
+    def seals_references(self, n: CertificateNode, context: Context) -> None:
         """A declared variable has one modifier in its whole scope, so it is never sealed."""
         self.promoted[n] = list(filter(self.is_reference, context))
         for x, (t, link) in context.items():
@@ -278,7 +278,7 @@ class ObjectJudging(Judging):
                 may_seal = x not in self.written or n in self.may_seal_written
                 require(may_seal, f"{blocks}, and is written in `memory`")
 
-    def method_judgement(self, n: Node) -> Judgement[Type, int]:
+    def method_judgement(self, n: CertificateNode) -> Judgement[Type, int]:
         """A signature is the closed annotations, and what the body links other parameters to."""
         m = self.method
         if m is None or n is not self.root or len(n.premises) != 1 or n.judgement.context:
@@ -295,7 +295,7 @@ class ObjectJudging(Judging):
             method.signature, self.rules.terms.make("method", [m["name"]]), method.returns
         )
 
-    def create_links(self, n: Node, count: int) -> None:
+    def create_links(self, n: CertificateNode, count: int) -> None:
         if self.has_links:
             links = n.extras.pop("fresh", ()) if n.extras else ()
             if len(links) != count:
@@ -310,7 +310,7 @@ class ObjectJudging(Judging):
                 raise Wrong(f"{show_link(link)[1:-1]} is not fresh")
             self.links.add(link)
 
-    def renames(self, n: Node) -> None:
+    def renames(self, n: CertificateNode) -> None:
         owner = f"{n.premises[0].judgement.type.name}." if n.rule == "t-invk" else ""
         name = owner + n.judgement.term.labels[0]
         if self.method:
@@ -321,13 +321,13 @@ class ObjectJudging(Judging):
         require(is_whole, "it must rename the signature's links")
         self.create([new for _, new in pairs])
 
-    def creates_seal(self, n: Node) -> None:
+    def creates_seal(self, n: CertificateNode) -> None:
         seal = (n.extras or {}).pop("seal", 0)
         require(seal, "the rule needs a fresh seal")
         require(seal not in self.seals, f"σ{seal} is not fresh")
         self.seals.add(seal)
 
-    def has_groups(self, n: Node) -> None:
+    def has_groups(self, n: CertificateNode) -> None:
         """They are what a view draws, so they must give the classes that the node states."""
         groups, before = (n.extras or {}).pop("groups", []), n.premises[0].judgement.context
         require(groups, "it must add sharing for t-prom")
@@ -341,7 +341,7 @@ class ObjectJudging(Judging):
         self.rules.compare(after, closure.numbered(before, RES), n.judgement.term)
         self.groups.append((n, groups))
 
-    def memory_agrees(self, n: Node) -> None:
+    def memory_agrees(self, n: CertificateNode) -> None:
         used, held = (premise.judgement.context for premise in n.premises)
         for share, groups in self.groups:
             for group in groups:
@@ -354,7 +354,7 @@ class ObjectJudging(Judging):
         for seal in sorted(self.certificate.seals - self.seals):
             raise Wrong(f"no promotion makes σ{seal}")
 
-    AFTER: ClassVar[dict[str, Callable[["ObjectJudging", Node], None]]] = {
+    AFTER: ClassVar[dict[str, Callable[["ObjectNodeChecker", CertificateNode], None]]] = {
         "t-invk": renames, "t-static": renames, "t-prom": creates_seal, "t-share": has_groups,
         "t-conf": memory_agrees,
     }  # fmt: skip

@@ -24,23 +24,23 @@ from derive.audit.kernel import (
 from derive.audit.placement import changes, demands, is_cut, is_void_if, places
 from derive.audit.pretty import show, show_term
 from derive.audit.refusal import NAME_LENGTH, TYPING_WORK, Refusal, Wrong, limit, require
-from derive.audit.schema import Certificate, Node
+from derive.audit.schema import Certificate, CertificateNode
 from derive.audit.trampoline import unwound
 
-Typing = Generator[Any, Node, Node]  # yields a Typing in place of calling it
+Typing = Generator[Any, CertificateNode, CertificateNode]  # yields a Typing in place of calling it
 
 RULE_FOR = {"field": "t-field-access", "assign": "t-field-assign", "call": "t-invk"}
 RULE_FOR |= {"let": "t-block", "seq": "t-block"}
 
 
-class First:
+class InitialTyping:
     def __init__(self, certificate: Certificate, rules: Rules[Any, Any]) -> None:
         self.certificate, self.rules = certificate, rules
         self.scope: dict[str, list[Any]] = {}
         self.work = 0
         self.at = certificate.expression
 
-    def derive(self) -> Node:
+    def derive(self) -> CertificateNode:
         try:
             return unwound(self.program())
         except (Unmet, Wrong) as fault:
@@ -52,8 +52,13 @@ class First:
         raise NotImplementedError
 
     def infer(
-        self, rule: str, e: Term, premises: Sequence[Node], t: Any = NO_TYPE, context: Any = None
-    ) -> Node:
+        self,
+        rule: str,
+        e: Term,
+        premises: Sequence[CertificateNode],
+        t: Any = NO_TYPE,
+        context: Any = None,
+    ) -> CertificateNode:
         """Only a rule that leaves them open is given a type or a context."""
         self.at = e
         claim = Judgement(context or {}, e, t, rule in STORED)
@@ -62,7 +67,7 @@ class First:
         limit(self.work, TYPING_WORK, "moves in typing what a certificate leaves out")
         for premise in premises:
             premise.judgement.context = {}  # which nothing needs again
-        return Node(rule, gives, premises)
+        return CertificateNode(rule, gives, premises)
 
     def declared(self, e: Term) -> Any:
         self.at = e
@@ -70,7 +75,7 @@ class First:
         return self.scope[e.labels[0]][-1]
 
 
-class FirstLambda(First):
+class InitialLambdaTyping(InitialTyping):
     def program(self) -> Typing:
         return self.term(self.certificate.expression, None)
 
@@ -94,7 +99,7 @@ class FirstLambda(First):
         return self.infer("t-abs", e, [body])
 
 
-class FirstObjects(First):
+class InitialObjectTyping(InitialTyping):
     rules: Objects
 
     def __init__(self, certificate: Certificate, rules: Objects, expected: Type | None) -> None:
@@ -127,7 +132,7 @@ class FirstObjects(First):
             rule = "t-if-void"
         elif e.kind == "op" and e.labels[0] in ("==", "!="):
             rule = "t-eq"
-        self.at, parts = e, list[Node]()
+        self.at, parts = e, list[CertificateNode]()
         require(rule != "t-return", "`return` is not at the end of a method")
         for part, (is_discarded, _) in zip(e.parts, places(rule, e, discarded, False), strict=True):
             if e.kind == "let" and parts:
@@ -143,14 +148,16 @@ class FirstObjects(First):
             self.infer(rule, e, premises, self.declared(e) if rule == "t-var" else NO_TYPE)
         )
 
-    def checked(self, n: Node, expected: Type, may_seal: bool = False) -> Node:
+    def checked(
+        self, n: CertificateNode, expected: Type, may_seal: bool = False
+    ) -> CertificateNode:
         for rule, t in changes(self.rules.system, n.judgement.type, expected, False):
             n = self.cut(self.infer(rule, n.judgement.term, [n], t))
             for x, (u, _) in n.judgement.context.items():
                 require(may_seal or u.modifier != SEAL, f"`{x}` is mut and linked to the result")
         return n
 
-    def cut(self, n: Node) -> Node:
+    def cut(self, n: CertificateNode) -> CertificateNode:
         j, system = n.judgement, self.rules.system
         if system != "standard" and is_cut(j.type) and any(c == RES for _, c in j.context.values()):
             return self.infer("t-prim" if system == "sharing" else "t-imm", j.term, [n])

@@ -55,7 +55,7 @@ def decode(data: bytes) -> str:
     return text
 
 
-class Parser:
+class SourceParser:
     """Recursive descent on a stack of its own. It makes its terms in the certificate's table, so
     two terms are equal exactly if they are one object."""
 
@@ -111,7 +111,7 @@ class Parser:
         return Wrong(f"it has a syntax error in line {line}, at {token}")
 
 
-class LambdaParser(Parser):
+class LambdaParser(SourceParser):
     def __init__(self, text: str, syntax: Syntax) -> None:
         super().__init__(text, LAMBDA_TOKEN, syntax)
 
@@ -161,7 +161,7 @@ class LambdaParser(Parser):
         return self.term("var", [self.take(is_lambda_name)])
 
 
-class ObjectParser(Parser):
+class ObjectParser(SourceParser):
     def __init__(self, text: str, syntax: Syntax, has_modifiers: bool) -> None:
         super().__init__(text, OBJECT_TOKEN, syntax)
         self.has_modifiers = has_modifiers

@@ -18,17 +18,19 @@ from derive.audit.kernel import (
 )
 from derive.audit.pretty import show
 from derive.audit.refusal import Wrong, require
-from derive.audit.schema import Certificate, Node
+from derive.audit.schema import Certificate, CertificateNode
 
 CUTS = ("t-prim", "t-imm")
 CHANGES = ("t-sub", "t-prom", "t-recov-iso", "t-recov-imm", "t-discard")  # of a type
 ADJUSTING = frozenset((*CUTS, *CHANGES, "t-share"))
 
 Change = tuple[str, Type]  # a rule, and the type that it gives
-Kept = Mapping[Node, Sequence[Type]]  # the checks that a run keeps on a term, the innermost first
+Kept = Mapping[
+    CertificateNode, Sequence[Type]
+]  # the checks that a run keeps on a term, the innermost first
 
 
-def own(n: Node) -> Node:
+def own(n: CertificateNode) -> CertificateNode:
     """The node that gives an expression its own type, before it is checked against another."""
     while n.rule in ADJUSTING:
         n = n.premises[0]
@@ -93,7 +95,7 @@ class Placement:
         certificate: Certificate,
         rules: Objects,
         kept: Kept,
-        promoted: Mapping[Node, Sequence[str]],
+        promoted: Mapping[CertificateNode, Sequence[str]],
     ) -> None:
         """`promoted` has the references that are in scope and in the context of each t-prom."""
         self.promoted = promoted
@@ -114,7 +116,7 @@ class Placement:
                 self.expression(o, None, in_method=False)
         self.expression(root, expected, in_method=False)
 
-    def expression(self, root: Node, expected: Type | None, in_method: bool) -> None:
+    def expression(self, root: CertificateNode, expected: Type | None, in_method: bool) -> None:
         kept = self.kept
         self.adjusted(root, expected or self.type_of(root), in_method)
         todo = [(root, (in_method and expected == VOID, in_method))]
@@ -145,12 +147,12 @@ class Placement:
                 raise self.certificate.blame(n, wrong) from None
             todo += zip(n.premises[::-1], places(rule, j.term, discarded, tail)[::-1], strict=True)
 
-    def type_of(self, top: Node) -> Type:
+    def type_of(self, top: CertificateNode) -> Type:
         """The type of an expression before its place checks it."""
         t: Type = self.kept[top][-1] if top in self.kept else own(top).judgement.type
         return t
 
-    def adjusted(self, top: Node, expected: Type, may_discard: bool) -> None:
+    def adjusted(self, top: CertificateNode, expected: Type, may_discard: bool) -> None:
         """The steps from the expression's own type down to `top` are those of its checks."""
         found, n, below = [], top, ""
         try:
@@ -177,14 +179,14 @@ class Placement:
             odd = (m for i, m in enumerate(reversed(found)) if due[i : i + 1] != [stated[i]])
             raise self.certificate.blame(next(odd, top), misplaced(n.judgement.type, due, checks))
 
-    def is_cut_loose(self, n: Node) -> None:
+    def is_cut_loose(self, n: CertificateNode) -> None:
         j = n.judgement
         if is_cut(j.type) and self.rules.system != "standard":
             for _, link in j.context.values():
                 if link == RES:
                     raise Wrong("t-prim or t-imm must follow, for this type")
 
-    def seals_by_memory(self, n: Node) -> None:
+    def seals_by_memory(self, n: CertificateNode) -> None:
         """What shares in memory with a reference that is linked to the result is linked too."""
         context, memory = n.judgement.context, self.memory
         references = [x for x in self.promoted[n] if context[x][0].modifier != "imm"]

@@ -12,7 +12,7 @@ from typing import Any
 from derive.audit.kernel import VOID, Objects, Term, Type, through
 from derive.audit.placement import own
 from derive.audit.refusal import REDUCTION_WORK, limit, require
-from derive.audit.schema import Certificate, Node
+from derive.audit.schema import Certificate, CertificateNode
 from derive.audit.spelling import wrap
 
 FUNCTIONS: dict[str, Callable[[int, int], int]] = {
@@ -59,7 +59,7 @@ def constant(value: int) -> Live:
     return Live("const", (str(value).lower() if isinstance(value, bool) else wrap(value),))
 
 
-class Memory:
+class ReplayMemory:
     def __init__(self) -> None:
         self.objects: dict[str, Live] = {}
         self.imm: set[str] = set()
@@ -86,16 +86,16 @@ class Memory:
         return value
 
 
-class Run:
+class Replay:
     """The paper's reduction, of a well-typed program. The `frames` are the evaluation context
     around the `focus`, which is the next redex or the final value."""
 
-    def __init__(self, c: Certificate, first: Node, rules: Any) -> None:
+    def __init__(self, c: Certificate, first: CertificateNode, rules: Any) -> None:
         self.rules: Objects = rules  # a λ-term needs none
         self.by_value = c.system == "lambda-value"
         self.bodies = {m["name"]: root.premises[0] for m, root in c.methods}
         self.work, self.created = 0.0, 0
-        self.memory = Memory()
+        self.memory = ReplayMemory()
         for x, m, o in c.memory:
             values = [Live("ref" if v.kind == "var" else v.kind, v.labels) for v in o.parts]
             self.memory.add(x, o.labels[0], values)
@@ -238,15 +238,17 @@ class Run:
         each = zip(stated.labels, stated.parts, strict=True)
         return ours == [(x, o.labels, [(v.kind, v.labels) for v in o.parts]) for x, o in each]
 
-    def checks_in(self, root: Node) -> dict[Node, list[Any]] | None:
+    def checks_in(self, root: CertificateNode) -> dict[CertificateNode, list[Any]] | None:
         """Ends the run. If `root` types what it has reached, but for primes added to locals, this
         is what each term there is checked against, the innermost first, or keeps if it is a λ."""
         e = self.focus
         for frame in reversed(self.frames):
             parts = [*frame.parts[: frame.done], e, *frame.parts[frame.done + 1 :]]
             e = Live(frame.kind, frame.labels, parts, frame.type)
-        kept: dict[Node, list[Any]] = {}
-        todo: list[tuple[Any, Node, Any]] = [(e, root, None)]  # with the binders around the node
+        kept: dict[CertificateNode, list[Any]] = {}
+        todo: list[tuple[Any, CertificateNode, Any]] = [
+            (e, root, None)
+        ]  # with the binders around the node
         while todo:
             part, top, binders = todo.pop()
             e, n = self.open(part), own(top)

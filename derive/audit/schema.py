@@ -180,15 +180,15 @@ NODE_TYPE = re.compile(r"((read|imm|caps|σ[1-9][0-9]{0,17}) )?([^ ]+)")
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class CertificateNode:
     """One use of a rule. `extras` has its optional keys, until they have been checked."""
 
     rule: str
     judgement: Judgement[Any, Any]
-    premises: Sequence[Node]
+    premises: Sequence[CertificateNode]
     extras: dict[str, Any] | None = None
 
-    def walk(self) -> Iterator[Node]:
+    def walk(self) -> Iterator[CertificateNode]:
         """In pre-order, which is the order of addresses."""
         todo = [self]
         while todo:
@@ -236,7 +236,7 @@ class Certificate:
         self.given = [
             (x, self.use(t, "t", "given") if self.is_lambda else t) for x, t in c["given"]
         ]
-        self.nodes: list[Node | None] = []
+        self.nodes: list[CertificateNode | None] = []
         for entry in c["nodes"]:
             try:
                 self.nodes.append(self.read_node(entry))
@@ -290,7 +290,7 @@ class Certificate:
             self.used.update(parts)
         require(len(set(terms)) == len(terms), "a term is listed twice")
 
-    def read_node(self, entry: Any) -> Node:
+    def read_node(self, entry: Any) -> CertificateNode:
         """What it raises calls the node "it"."""
         if not (type(entry) is dict and entry.keys() >= NODE_KEYS):
             raise Wrong("it must have rule, premises, term, type and context")
@@ -311,7 +311,9 @@ class Certificate:
         judgement = Judgement(
             context, term, NO_TYPE if t is None else self.types[t], rule in STORED
         )
-        return Node(rule, judgement, [self.take(p, "it") for p in entry["premises"]], extras)
+        return CertificateNode(
+            rule, judgement, [self.take(p, "it") for p in entry["premises"]], extras
+        )
 
     def read_context(self, entries: Any) -> dict[str, tuple[Any, Any]]:
         """A name needs no test: a rule admits only the names of variables in scope."""
@@ -361,7 +363,7 @@ class Certificate:
         self.used.add(index)
         return self.terms[index]
 
-    def take(self, index: Any, where: str) -> Node:
+    def take(self, index: Any, where: str) -> CertificateNode:
         """An earlier node, which nothing can take again. So there are no cycles."""
         if not (type(index) is int and 0 <= index < len(self.nodes)):
             raise Wrong(f"{where} needs an earlier node")

@@ -6,7 +6,7 @@ from typing import Any
 
 from derive.audit.kernel import RES, Closure, Context, J, Method, Objects, close
 from derive.audit.refusal import TYPING_WORK, Wrong, limit
-from derive.audit.schema import Certificate, Node
+from derive.audit.schema import Certificate, CertificateNode
 
 
 def signature_for(parameters: list[Any], body: Context) -> Mapping[str, Hashable]:
@@ -106,9 +106,9 @@ def leading_to_cycles(edges: list[tuple[str, str]]) -> list[tuple[str, str]]:
     return [(start, end) for start, end in edges if onward[end]]
 
 
-def derived_again(rules: Objects, nodes: list[Node]) -> tuple[Context, int]:
+def derived_again(rules: Objects, nodes: list[CertificateNode]) -> tuple[Context, int]:
     """The context that the same rules give under the signatures now assumed, and what that cost."""
-    given: dict[Node, J] = {}
+    given: dict[CertificateNode, J] = {}
     cost = 0
     for n in reversed(nodes):
         premises = [given.pop(premise) for premise in n.premises]

@@ -4,15 +4,15 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from derive.audit.check_nodes import LambdaJudging, ObjectJudging
-from derive.audit.initial_typing import FirstLambda, FirstObjects
+from derive.audit.check_nodes import LambdaNodeChecker, ObjectNodeChecker
+from derive.audit.initial_typing import InitialLambdaTyping, InitialObjectTyping
 from derive.audit.parser import confirm_source
 from derive.audit.placement import Kept, Placement, check_raises
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal, blaming
-from derive.audit.replay import Run
+from derive.audit.replay import Replay
 from derive.audit.report import Audit, judgements
-from derive.audit.schema import Certificate, Node
+from derive.audit.schema import Certificate, CertificateNode
 
 
 @contextmanager
@@ -39,11 +39,11 @@ def audit(data: bytes, source: bytes | None = None) -> Audit:
 
 
 def audit_lambda(c: Certificate) -> dict[str, int]:
-    judging = LambdaJudging(c)
+    judging = LambdaNodeChecker(c)
     judging.check()
     check_raises(c)
     if c.step:
-        run = Run(c, FirstLambda(c, judging.rules).derive(), judging.rules)
+        run = Replay(c, InitialLambdaTyping(c, judging.rules).derive(), judging.rules)
         for n, (t,) in replayed(c, run, c.main).items():
             if n.judgement.type is not t:
                 raise c.blame(n, f"this abstraction keeps the type `{show(t)}` in the run")
@@ -53,7 +53,7 @@ def audit_lambda(c: Certificate) -> dict[str, int]:
 
 
 def audit_objects(c: Certificate) -> dict[str, int]:
-    judging = ObjectJudging(c)
+    judging = ObjectNodeChecker(c)
     judging.check()
     rules, expected, main = judging.rules, judging.expected, c.main
     e, memory = main.premises if main.rule == "t-conf" else (main, None)
@@ -62,7 +62,7 @@ def audit_objects(c: Certificate) -> dict[str, int]:
         if c.system == "recovery":
             raise Refusal("after step 0 a certificate cannot have the system recovery")
         Placement(c, rules, {}, judging.promoted).methods()  # the run goes by their types
-        run = Run(c, FirstObjects(c, rules, expected).derive(), rules)
+        run = Replay(c, InitialObjectTyping(c, rules, expected).derive(), rules)
         kept, imm = replayed(c, run, e), run.memory.imm
         if memory is None or not run.has_memory(memory.judgement.term):
             raise Refusal(f"node 1 is not about what the program is after step {c.step}")
@@ -81,7 +81,7 @@ def audit_objects(c: Certificate) -> dict[str, int]:
     return dict(judging.used)
 
 
-def replayed(c: Certificate, run: Run, root: Node) -> Kept:
+def replayed(c: Certificate, run: Replay, root: CertificateNode) -> Kept:
     for taken in range(c.step):
         with blaming(f"it claims step {c.step}, but after step {taken}"):
             run.step()
@@ -90,7 +90,7 @@ def replayed(c: Certificate, run: Run, root: Node) -> Kept:
     return kept
 
 
-def confirm_modifiers(c: Certificate, memory: Node, imm: set[str]) -> None:
+def confirm_modifiers(c: Certificate, memory: CertificateNode, imm: set[str]) -> None:
     for x, o in zip(memory.judgement.term.labels, memory.premises, strict=True):
         if (o.judgement.type.modifier == "imm") != (x in imm):
             if not c.step:

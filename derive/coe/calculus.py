@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import Reader
+    from derive.written.pipeline import CalculusReader
 
-_RULES = Path(__file__).parent / "notation" / "rulebook"
+_RULES = Path(__file__).parent / "pretty" / "rulebook"
 _BOOKS = {
     "standard": Book(_RULES, ("standard",), ("reduction",)),
     "sharing": Book(_RULES, ("sharing",), ("reduction",)),
@@ -48,7 +48,7 @@ class Coe:
 
         return advised(report)
 
-    def mends(self, source: Source, options: Options) -> Round:
+    def fixes(self, source: Source, options: Options) -> Round:
         from derive.coe.fixes.advice import one_round
 
         return one_round(self._check(source, options), options.system)
@@ -97,7 +97,7 @@ class Coe:
 
         return "\n".join((f"system {report.system};", *declarations(report.source)))
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
         from derive.coe.written.dialect import ObjectDialect
         from derive.written.pipeline import DialectReader
 

@@ -13,7 +13,7 @@ from derive.coe.typing.coercion import Reference
 from derive.coe.typing.configuration import derive_configuration
 from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.fixpoint import derive_methods
-from derive.coe.typing.infer import Inference
+from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram
 from derive.coe.typing.signatures import Signature
@@ -75,7 +75,7 @@ def derive_main(
         scope |= {o.reference.text: table.declared(o.written) for o in program.memory.objects}
     table.unique((variable.name for variable in program.given), "variable")
     scope |= {v.name.text: table.declared(v.written) for v in reversed(program.given)}
-    return Inference(table, signatures, scope, budget).derive(program.main, expected, demand)
+    return TypeChecker(table, signatures, scope, budget).derive(program.main, expected, demand)
 
 
 def _summary(system: str, main: Node, methods: Mapping[str, Node]) -> Json:

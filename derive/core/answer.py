@@ -8,7 +8,7 @@ from derive.core.report import Address
 from derive.core.source import Source
 
 
-class Hop(Struct, frozen=True):
+class ChainStep(Struct, frozen=True):
     """One use of a rule, which links `start` to `stop`, or else `is_cut`.
 
     The hops that follow a call's at a greater `depth` are in the body of the method called.
@@ -41,9 +41,9 @@ class Answer(Struct, frozen=True):
     method: str | None
     shares: bool
     summary: str
-    hops: tuple[Hop, ...] = ()
-    cut: Hop | None = None
-    broken: tuple[Hop, ...] = ()
+    hops: tuple[ChainStep, ...] = ()
+    cut: ChainStep | None = None
+    broken: tuple[ChainStep, ...] = ()
     notes: tuple[str, ...] = ()
     is_certain: bool = True  # or else no chain is known, but a failed step may hide one
 

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.core.authored import STATUSES, Claim
+from derive.core.authored import STATUSES, Authored
 from derive.core.derivation import Node
 from derive.core.errors import DeriveError, Diagnostic, count
 from derive.core.json import Json
@@ -24,12 +24,12 @@ class Derivation(Struct, frozen=True, eq=False):
     declarations: str = ""  # the head of a `.drv` file for it: the system and the classes
 
     @property
-    def claim(self) -> Claim:
+    def claim(self) -> Authored:
         assert self.root.claim is not None
         return self.root.claim
 
     @property
-    def claims(self) -> list[Claim]:
+    def claims(self) -> list[Authored]:
         """Each once, in pre-order."""
         found: dict[Node, None] = {}
         todo = [self.as_written]
@@ -48,9 +48,9 @@ class Derivation(Struct, frozen=True, eq=False):
         return verdict_of(self.claims)
 
 
-class Audit(Struct, frozen=True, eq=False):
+class WrittenAudit(Struct, frozen=True, eq=False):
     derivations: tuple[Derivation, ...]
-    claims: tuple[Claim, ...]  # every judgement once, in the order of the document
+    claims: tuple[Authored, ...]  # every judgement once, in the order of the document
     findings: tuple[Diagnostic, ...]  # theirs, and those about the file; none if it is valid
     sources: Mapping[str, Source]  # by `Diagnostic.file`
     notes: tuple[Diagnostic, ...] = ()  # these do not bear on the verdict
@@ -100,14 +100,14 @@ class Audit(Struct, frozen=True, eq=False):
         raise DeriveError(f"{file} has no derivation at line {line}{hint}")
 
 
-def verdict_of(claims: "list[Claim] | tuple[Claim, ...]") -> Verdict:
+def verdict_of(claims: "list[Authored] | tuple[Authored, ...]") -> Verdict:
     statuses = {claim.status for claim in claims}
     if "invalid" in statuses:
         return "invalid"
     return "valid" if statuses and statuses <= {"valid", "derived"} else "incomplete"
 
 
-def claim_json(claim: Claim) -> Json:
+def claim_json(claim: Authored) -> Json:
     line, column = claim.source.position(claim.span.start)
     head = {"line": line, "column": column, "file": claim.source.name, "rule": claim.rule or None}
     said = {"status": claim.status, "message": claim.message, "judgement": claim.text}

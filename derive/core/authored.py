@@ -14,7 +14,7 @@ Status: TypeAlias = Literal["valid", "derived", "unproved", "invalid", "unread"]
 STATUSES: Final[tuple[Status, ...]] = ("valid", "derived", "unproved", "invalid", "unread")
 
 
-class Claim(Struct, frozen=True, eq=False):
+class Authored(Struct, frozen=True, eq=False):
     """A judgement that the author wrote, and what the audit says of it."""
 
     status: Status

@@ -11,7 +11,7 @@ from typing import Generic, Literal, TypeAlias, TypeVar, cast
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.core.authored import Claim, Naming, Status
+from derive.core.authored import Authored, Naming, Status
 from derive.core.context import C, Context, T
 from derive.core.display import as_html
 from derive.core.errors import Diagnostic, Span
@@ -134,7 +134,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
     ok: bool  # no failure here or above
     size: int  # nodes, this one included
     naming: Naming | None = None  # of every node of a derivation that a person wrote
-    claim: Claim | None = None  # of those that they did write
+    claim: Authored | None = None  # of those that they did write
     noted: tuple[Mark, ...] = ()  # there, in place of the marks that `steps` would show
 
     @property

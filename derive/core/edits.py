@@ -64,9 +64,9 @@ class Shift:
 
     def error(self, error: Diagnostic) -> Diagnostic:
         related = tuple(Label(self.span(label.span), label.text) for label in error.related)
-        if mend := error.mend:
-            mend = replace(mend, edits=tuple(Edit(self.span(e.span), e.text) for e in mend.edits))
-        return replace(error, span=self.span(error.span), related=related, mend=mend)
+        if fix := error.fix:
+            fix = replace(fix, edits=tuple(Edit(self.span(e.span), e.text) for e in fix.edits))
+        return replace(error, span=self.span(error.span), related=related, fix=fix)
 
 
 def changed_lines(source: Source, edits: Iterable[Edit]) -> Iterator[Hunk]:

@@ -33,7 +33,7 @@ class Edit(Struct, frozen=True):
     text: str
 
 
-class Mend(Struct, frozen=True):
+class Fix(Struct, frozen=True):
     """Edits that remove an error. One that is not `safe` guesses what the author meant, or changes
     what a declaration promises, so `derive fix` leaves it to a person."""
 
@@ -53,7 +53,7 @@ class Diagnostic(Struct, frozen=True):
     notes: tuple[str, ...] = ()
     help: str = ""
     culprit: str | None = None  # the variable that blocks a promotion
-    mend: Mend | None = None  # it has been tried; `help` is then its title
+    fix: Fix | None = None  # it has been tried; `help` is then its title
     file: str = ""  # in an audit, which may read several: see `Report.source_of`
 
 

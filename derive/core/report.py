@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.core.audit import Audit, Derivation, claim_json
+from derive.core.audit import Derivation, WrittenAudit, claim_json
 from derive.core.derivation import Node, failures
 from derive.core.display import as_html
-from derive.core.errors import DeriveError, Diagnostic, Mend, count, nearest
+from derive.core.errors import DeriveError, Diagnostic, Fix, count, nearest
 from derive.core.json import Json
 from derive.core.source import Source
 
@@ -40,7 +40,7 @@ class Selection(Struct, frozen=True, eq=False):
     address: Address
 
 
-class Program(Struct, frozen=True, eq=False):
+class Checked(Struct, frozen=True, eq=False):
     """A calculus's own record of what it checked, for running and for certificates."""
 
 
@@ -57,13 +57,13 @@ class Report(Struct, frozen=True, eq=False):
     main: Node | None = None
     methods: Mapping[str, Node] = {}
     summary: Mapping[str, object] = {}  # "main" and "methods" of `derive check --json`
-    program: Program | None = None
+    program: Checked | None = None
     step: int = 0  # `main` types the configuration after so many steps
     certificate: str | None = (
         None  # the one that it was read from; `source` is then printed from it
     )
 
-    audit: Audit | None = None  # of the whole file, if a person wrote the derivations
+    audit: WrittenAudit | None = None  # of the whole file, if a person wrote the derivations
     picked: Derivation | None = None  # the one that this report is narrowed to
     hides_filled: bool = False
 
@@ -178,13 +178,13 @@ class Report(Struct, frozen=True, eq=False):
         if error.file:
             place["file"] = error.file
         words = {"message": error.message, "notes": list(error.notes), "help": error.help}
-        return place | words | {"mend": error.mend and self._mend_json(error.mend)}
+        return place | words | {"mend": error.fix and self._fix_json(error.fix)}
 
-    def _mend_json(self, mend: Mend) -> Json:
+    def _fix_json(self, fix: Fix) -> Json:
         keys = ("line", "column", "end_line", "end_column", "text")
         at = self.source.position
-        edits = [(*at(edit.span.start), *at(edit.span.end), edit.text) for edit in mend.edits]
-        return {"safe": mend.safe, "edits": [dict(zip(keys, e, strict=True)) for e in edits]}
+        edits = [(*at(edit.span.start), *at(edit.span.end), edit.text) for edit in fix.edits]
+        return {"safe": fix.safe, "edits": [dict(zip(keys, e, strict=True)) for e in edits]}
 
     def _repr_html_(self) -> str | None:
         return as_html(self)

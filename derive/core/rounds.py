@@ -13,14 +13,14 @@ from derive.core.errors import Diagnostic, Edit
 class Round(Struct, frozen=True):
     """The errors to mend next, whose mends do not touch; or, with none, all that is left."""
 
-    mended: tuple[Diagnostic, ...]
+    fixed: tuple[Diagnostic, ...]
     left: tuple[Diagnostic, ...] = ()
 
 
 def edits_of(errors: Iterable[Diagnostic]) -> list[Edit]:
     """Several errors may have one mend, which is made once."""
-    mends = dict.fromkeys(error.mend.edits for error in errors if error.mend)
-    return [edit for edits in mends for edit in edits]
+    fixes = dict.fromkeys(error.fix.edits for error in errors if error.fix)
+    return [edit for edits in fixes for edit in edits]
 
 
 def touch(edits: Iterable[Edit]) -> bool:
@@ -41,9 +41,9 @@ def apart(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
 
     chosen = []
     for error in errors:
-        if error.mend is None or not error.mend.safe:
+        if error.fix is None or not error.fix.safe:
             continue
-        edits = error.mend.edits
+        edits = error.fix.edits
         if edits not in verdicts:
             spans = [(edit.span.start, edit.span.end) for edit in edits]
             verdicts[edits] = all(map(is_free, spans))

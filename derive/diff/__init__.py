@@ -1,5 +1,5 @@
 """What a revision changed in the meaning of a program."""
 
-from derive.diff.changes import Change, Difference, Place
+from derive.diff.changes import Change, ChangeSite, Difference
 
-__all__ = ["Change", "Difference", "Place"]
+__all__ = ["Change", "ChangeSite", "Difference"]

@@ -6,9 +6,9 @@ from itertools import takewhile, zip_longest
 from typing import TypeAlias
 
 from derive.core.derivation import PROMOTIONS, Node
-from derive.diff.items import BLOCK, STATEMENT, Describe, Item, Itemiser
+from derive.diff.items import BLOCK, STATEMENT, Describe, Itemiser, Subterm
 
-Key: TypeAlias = Callable[[Item], Hashable]  # None for an item that this key does not pair
+Key: TypeAlias = Callable[[Subterm], Hashable]  # None for an item that this key does not pair
 
 
 class Alignment:
@@ -22,8 +22,8 @@ class Alignment:
     ) -> None:
         itemiser = Itemiser(describe)
         self.old, self.new = itemiser.tree(old), itemiser.tree(new)
-        self.partner: dict[Item, Item] = {}
-        self._todo: list[tuple[Item, Item]] = []
+        self.partner: dict[Subterm, Subterm] = {}
+        self._todo: list[tuple[Subterm, Subterm]] = []
         if is_renaming and self.differs_only_in_names():
             self._in_step(zip(self.old.walk(), self.new.walk(), strict=True))
         else:
@@ -31,8 +31,8 @@ class Alignment:
             self._descend()
             for key in (_moved, _declared):
                 self._match(self.old.walk(), self.new.walk(), key, eagerly=True)
-        self.item_of: dict[Node, Item] = {}
-        self._place: dict[Item, Item] = {}
+        self.item_of: dict[Node, Subterm] = {}
+        self._place: dict[Subterm, Subterm] = {}
         for item in (*self.old.walk(), *self.new.walk()):
             self.item_of.update((node, item) for _, node in item.nodes)
             self._place_children(item)
@@ -42,11 +42,11 @@ class Alignment:
         pairs = zip_longest(map(_nameless, self.old.walk()), map(_nameless, self.new.walk()))
         return self.old.digest != self.new.digest and all(old == new for old, new in pairs)
 
-    def opposite(self, item: Item) -> Item:
+    def opposite(self, item: Subterm) -> Subterm:
         """Its partner, or else the item of the other version before or in which it would stand."""
         return self.partner.get(item) or self._place[item]
 
-    def parting(self, within: Item) -> Item | None:
+    def parting(self, within: Subterm) -> Subterm | None:
         """The first item, in pre-order, at which the two versions differ in more than context."""
         for item in within.walk():
             other = self.partner.get(item)
@@ -61,12 +61,12 @@ class Alignment:
                     break
         return None
 
-    def _place_children(self, item: Item) -> None:
+    def _place_children(self, item: Subterm) -> None:
         following = self.opposite(item)
         for child in reversed(item.children):
             following = self._place[child] = self.partner.get(child, following)
 
-    def _pair(self, old: Item, new: Item) -> None:
+    def _pair(self, old: Subterm, new: Subterm) -> None:
         self.partner[old], self.partner[new] = new, old
         self._todo.append((old, new))
 
@@ -83,12 +83,12 @@ class Alignment:
             else:
                 self._in_step(zip(old.children, new.children, strict=True))
 
-    def _in_step(self, pairs: Iterable[tuple[Item, Item]]) -> None:
+    def _in_step(self, pairs: Iterable[tuple[Subterm, Subterm]]) -> None:
         for old, new in pairs:
             if old not in self.partner and new not in self.partner:
                 self._pair(old, new)
 
-    def _lists(self, old: Sequence[Item], new: Sequence[Item]) -> None:
+    def _lists(self, old: Sequence[Subterm], new: Sequence[Subterm]) -> None:
         """The common ends, and then whatever is alike, by ever weaker tests."""
         for pairs in (zip(old, new, strict=False), zip(old[::-1], new[::-1], strict=False)):
             self._in_step(takewhile(lambda pair: pair[0].digest == pair[1].digest, pairs))
@@ -99,9 +99,9 @@ class Alignment:
         if old and new and STATEMENT not in (old[-1].kind, new[-1].kind):
             self._in_step([(old[-1], new[-1])])
 
-    def _anchors(self, items: Sequence[Item], name: Key) -> dict[Item, Hashable]:
+    def _anchors(self, items: Sequence[Subterm], name: Key) -> dict[Subterm, Hashable]:
         """For each item, the `name` of the last before it that has a partner."""
-        anchors: dict[Item, Hashable] = {}
+        anchors: dict[Subterm, Hashable] = {}
         last = None
         for item in items:
             anchors[item] = last
@@ -109,9 +109,9 @@ class Alignment:
         return anchors
 
     def _match(
-        self, old: Iterable[Item], new: Iterable[Item], key: Key, *, eagerly: bool = False
+        self, old: Iterable[Subterm], new: Iterable[Subterm], key: Key, *, eagerly: bool = False
     ) -> None:
-        waiting: dict[Hashable, deque[Item]] = {}
+        waiting: dict[Hashable, deque[Subterm]] = {}
         for item in old:
             if item not in self.partner and (k := key(item)) is not None:
                 waiting.setdefault(k, deque()).append(item)
@@ -123,42 +123,42 @@ class Alignment:
                 self._descend()
 
 
-def _rules(item: Item) -> list[str]:
+def _rules(item: Subterm) -> list[str]:
     return [node.rule for _, node in item.nodes]
 
 
-def _nameless(item: Item) -> Hashable:
+def _nameless(item: Subterm) -> Hashable:
     return item.kind, None if item.kind == "Var" else item.head, len(item.children)
 
 
-def _value(item: Item, kind: str) -> Item:
+def _value(item: Subterm, kind: str) -> Subterm:
     """A term may gain statements before it, or a memory beside it."""
     return item.children[-1 if kind == BLOCK else 0] if item.kind == kind else item
 
 
-def _wraps(outer: Item, inner: Item) -> bool:
+def _wraps(outer: Subterm, inner: Subterm) -> bool:
     return any(child.digest == inner.digest for child in outer.children)
 
 
-def _same(item: Item) -> Hashable:
+def _same(item: Subterm) -> Hashable:
     return item.digest
 
 
-def _moved(item: Item) -> Hashable:
+def _moved(item: Subterm) -> Hashable:
     """Equal leaves are too common to mean a move, unless there is something to say of them."""
     notable = any(node.failure or node.rule in PROMOTIONS for _, node in item.nodes)
     return (item.digest, notable) if item.children or notable else None
 
 
-def _declared(item: Item) -> Hashable:
+def _declared(item: Subterm) -> Hashable:
     return item.name and (item.kind, item.name)
 
 
-def _initialiser(item: Item) -> Hashable:
+def _initialiser(item: Subterm) -> Hashable:
     return (item.head, item.children[0].digest) if item.kind == STATEMENT else None
 
 
-def _shape(item: Item) -> Hashable:
+def _shape(item: Subterm) -> Hashable:
     """A statement that does the same to the same first operand."""
     term = item.children[0] if item.kind == STATEMENT else item
     if item.name or not term.children:
@@ -166,7 +166,7 @@ def _shape(item: Item) -> Hashable:
     return item.kind, term.label, term.children[0].digest
 
 
-def _outline(item: Item) -> Hashable:
+def _outline(item: Subterm) -> Hashable:
     if item.kind == STATEMENT:
         return item.head or item.children[0].kind
     return item.kind, item.name

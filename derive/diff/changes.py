@@ -8,13 +8,13 @@ from derive.core.derivation import Node
 from derive.core.errors import Span
 from derive.core.json import Json
 from derive.core.report import Address, Report
-from derive.diff.items import STATEMENT, Item
+from derive.diff.items import STATEMENT, Subterm
 
 Kind: TypeAlias = Literal["verdict", "system", "signature", "sharing", "promotion", "error"]
 How: TypeAlias = Literal["added", "removed", "changed"]
 
 
-class Place(Struct, frozen=True):
+class ChangeSite(Struct, frozen=True):
     """A node, or just a `span` for what no node stands for, such as a field."""
 
     span: Span
@@ -22,17 +22,17 @@ class Place(Struct, frozen=True):
     rule: str | None = None
 
     @classmethod
-    def of_node(cls, method: str | None, number: int, node: Node) -> "Place":
+    def of_node(cls, method: str | None, number: int, node: Node) -> "ChangeSite":
         return cls(node.span, Address(method, number), node.rule)
 
     @classmethod
-    def of_item(cls, method: str | None, item: Item) -> "Place":
+    def of_item(cls, method: str | None, item: Subterm) -> "ChangeSite":
         place = cls.of_node(method, *item.nodes[-1])
         if item.kind == STATEMENT and not item.name:
             return cls.of_item(method, item.children[0])
         return place
 
-    def alone(self, *, is_new: bool) -> "tuple[Place | None, Place | None]":
+    def alone(self, *, is_new: bool) -> "tuple[ChangeSite | None, ChangeSite | None]":
         """In the old version and in the new, if only one has it."""
         return (None, self) if is_new else (self, None)
 
@@ -49,8 +49,8 @@ class Change(Struct, frozen=True):
     how: How
     method: str | None
     text: str
-    old: Place | None
-    new: Place | None
+    old: ChangeSite | None
+    new: ChangeSite | None
     cause: str = ""
     variables: tuple[str, ...] = ()  # the two that share in one version only
 
@@ -64,7 +64,7 @@ class Difference(Struct, frozen=True):
     old: Report | None
     new: Report | None
     changes: tuple[Change, ...]
-    edited: tuple[Place, Place] | None = None
+    edited: tuple[ChangeSite, ChangeSite] | None = None
 
     def to_json(self) -> Json:
         """The object that `derive diff --json` prints."""

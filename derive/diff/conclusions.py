@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from derive.core.derivation import Node
 from derive.core.links import Links
 from derive.diff.changes import Change
-from derive.diff.items import BLOCK, Item
+from derive.diff.items import BLOCK, Subterm
 from derive.diff.pair import Pair
 from derive.pretty.quoting import written
 
@@ -59,15 +59,15 @@ def _first_uses(root: Node) -> dict[str, tuple[int, Node]]:
     return found
 
 
-def _where_type_parts(pair: Pair) -> Item:
+def _where_type_parts(pair: Pair) -> Subterm:
     item = pair.alignment.new
     while item.kind in (BLOCK, "Configuration") and len(item.nodes) == 1:
         item = item.children[-1 if item.kind == BLOCK else 0]
     return pair.alignment.parting(item) or item
 
 
-def _where_grade_parts(pair: Pair, x: str) -> Item:
-    def differs(item: Item) -> bool:
+def _where_grade_parts(pair: Pair, x: str) -> Subterm:
+    def differs(item: Subterm) -> bool:
         other = pair.alignment.partner.get(item)
         return other is not None and _grade(item.nodes[0][1], x) != _grade(other.nodes[0][1], x)
 

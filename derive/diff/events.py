@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterator
 from msgspec.structs import replace
 
 from derive.core.derivation import PROMOTIONS, Node
-from derive.diff.changes import Change, How, Place
-from derive.diff.items import BLOCK, Item
+from derive.diff.changes import Change, ChangeSite, How
+from derive.diff.items import BLOCK, Subterm
 from derive.diff.pair import Pair
 from derive.pretty.quoting import term_of
 
@@ -37,7 +37,7 @@ def is_event(node: Node) -> bool:
 def event(method: str | None, number: int, node: Node, *, is_new: bool) -> Change:
     """For a node that the other version lacks."""
     how: How = "added" if is_new else "removed"
-    here = Place.of_node(method, number, node)
+    here = ChangeSite.of_node(method, number, node)
     places = here.alone(is_new=is_new)
     message = node.failure.message if node.failure else ""
     if node.rule not in PROMOTIONS:
@@ -46,7 +46,7 @@ def event(method: str | None, number: int, node: Node, *, is_new: bool) -> Chang
     return Change("promotion", how, method, text, *places, message)
 
 
-def _events(item: Item | None) -> dict[Hashable, tuple[int, Node]]:
+def _events(item: Subterm | None) -> dict[Hashable, tuple[int, Node]]:
     if item is None:
         return {}
     own = item.nodes[:-1] if item.kind == BLOCK else item.nodes  # the last is its first statement's
@@ -73,7 +73,7 @@ def _movable(pair: Pair, node: Node) -> Hashable:
     return None if stays else (_meaning(node), item.digest)
 
 
-def _unmatched(pair: Pair, root: Item) -> dict[int, Node]:
+def _unmatched(pair: Pair, root: Subterm) -> dict[int, Node]:
     found: dict[int, Node] = {}
     for item in root.walk():
         if mine := _events(item):
@@ -97,7 +97,7 @@ def _altered(method: str | None, old: tuple[int, Node], new: tuple[int, Node]) -
     if bool(before.failure) != bool(after.failure):
         text += f" is now {'refused' if after.failure else 'allowed'}"
     cause = after.failure.message if after.failure else ""
-    places = Place.of_node(method, *old), Place.of_node(method, *new)
+    places = ChangeSite.of_node(method, *old), ChangeSite.of_node(method, *new)
     return Change("promotion", "changed", method, text, *places, cause)
 
 

@@ -14,22 +14,22 @@ BLOCK, STATEMENT = "block", "statement"
 Describe: TypeAlias = Callable[[object], tuple[Hashable, str | None]]
 
 
-class Item(Struct, eq=False):
+class Subterm(Struct, eq=False):
     """A subterm. Items of two trees have one `digest` when their terms are the same."""
 
     kind: str
     head: Hashable  # what the term has besides its subterms
     name: str | None  # of the variable or reference that it declares
     nodes: list[tuple[int, Node]]  # those that type it, numbered: the outermost first
-    children: "list[Item]"
+    children: "list[Subterm]"
     digest: int
-    parent: "Item | None" = None
+    parent: "Subterm | None" = None
 
     @property
     def label(self) -> Hashable:
         return self.kind, self.head, self.name
 
-    def walk(self) -> "Iterator[Item]":
+    def walk(self) -> "Iterator[Subterm]":
         todo = [self]
         while todo:
             item = todo.pop()
@@ -44,15 +44,15 @@ class Itemiser:
         self._describe = describe
         self._digests: dict[Hashable, int] = {}
 
-    def tree(self, root: Node) -> Item:
+    def tree(self, root: Node) -> Subterm:
         return trampoline(self._item(1, root))
 
-    def _item(self, number: int, node: Node) -> Recursion[Item]:
+    def _item(self, number: int, node: Node) -> Recursion[Subterm]:
         nodes = [(number, node)]
         while node.premises and node.premises[0].conclusion.subject is node.conclusion.subject:
             number, node = number + 1, node.premises[0]
             nodes.append((number, node))
-        children: list[Item] = []
+        children: list[Subterm] = []
         if node.rule == "t-block":
             while node.rule == "t-block":
                 init, rest = node.numbered_premises(number)
@@ -66,12 +66,12 @@ class Itemiser:
             children.sort(key=lambda entry: entry.name or "")
         return self._make(type(node.conclusion.subject).__name__, nodes, children)
 
-    def _make(self, kind: str, nodes: list[tuple[int, Node]], children: list[Item]) -> Item:
+    def _make(self, kind: str, nodes: list[tuple[int, Node]], children: list[Subterm]) -> Subterm:
         subject = None if kind == BLOCK else nodes[-1][1].conclusion.subject
         head, name = self._describe(subject)
         key = (kind, head, name, *(child.digest for child in children))
         digest = self._digests.setdefault(key, len(self._digests))
-        item = Item(kind, head, name, nodes, children, digest)
+        item = Subterm(kind, head, name, nodes, children, digest)
         for child in children:
             child.parent = item
         return item

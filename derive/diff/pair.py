@@ -3,8 +3,8 @@
 from derive.core.derivation import Node
 from derive.core.report import Report
 from derive.diff.alignment import Alignment
-from derive.diff.changes import Place
-from derive.diff.items import Describe, Item
+from derive.diff.changes import ChangeSite
+from derive.diff.items import Describe, Subterm
 
 
 class Pair:
@@ -23,13 +23,16 @@ class Pair:
         self.roots = old.select(method).root, new.select(method).root
         self.alignment = Alignment(*self.roots, describe, is_renaming=is_renaming)
 
-    def places(self, item: Item) -> tuple[Place, Place]:
+    def places(self, item: Subterm) -> tuple[ChangeSite, ChangeSite]:
         """In the old version and in the new, for an item of the new."""
         opposite = self.alignment.opposite(item)
-        return Place.of_item(self.method, opposite), Place.of_item(self.method, item)
+        return ChangeSite.of_item(self.method, opposite), ChangeSite.of_item(self.method, item)
 
-    def around(self, number: int, node: Node, *, is_new: bool) -> tuple[Place, Place]:
+    def around(self, number: int, node: Node, *, is_new: bool) -> tuple[ChangeSite, ChangeSite]:
         """In the old version and in the new, for a node of either."""
         opposite = self.alignment.opposite(self.alignment.item_of[node])
-        here, there = Place.of_node(self.method, number, node), Place.of_item(self.method, opposite)
+        here, there = (
+            ChangeSite.of_node(self.method, number, node),
+            ChangeSite.of_item(self.method, opposite),
+        )
         return (there, here) if is_new else (here, there)

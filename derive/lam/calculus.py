@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import Reader
+    from derive.written.pipeline import CalculusReader
 
 _RULES = Path(__file__).parent / "rulebook"
 _BOOKS = {
@@ -56,16 +56,16 @@ class Lam:
 
         return advised(report, grading)
 
-    def mends(self, source: Source, options: Options) -> Round:
+    def fixes(self, source: Source, options: Options) -> Round:
         from derive.core.rounds import Round, apart
 
         errors = self.check(source, options).errors
         return Round(tuple(apart(errors)), errors)
 
     def start(self, report: Report) -> Run:
-        from derive.lam.machine import Machine
+        from derive.lam.machine import LambdaMachine
 
-        return Machine(report)
+        return LambdaMachine(report)
 
     def verifier(self, run: Run) -> Verifying:
         from derive.core.theorems import TYPES, State, Theorem, Verifier, keeps_its_type
@@ -89,7 +89,7 @@ class Lam:
         semiring, strategy = report.summary["semiring"], report.summary["strategy"]
         return f"system lambda; semiring {semiring}; strategy {strategy};"
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[Reader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
         from derive.lam.written.dialect import LambdaDialect
         from derive.written.pipeline import DialectReader
 

@@ -23,7 +23,7 @@ class _Variable:
         self.uses: list[Span] = []
 
 
-class Inference:
+class LambdaTypeChecker:
     def __init__(self, calculus: Grading, given: tuple[s.Binder, ...]) -> None:
         self._c = calculus
         self._scope = {binder.name: _Variable(binder) for binder in reversed(given)}

@@ -7,7 +7,7 @@ from derive.core.json import Json
 from derive.core.report import Report
 from derive.core.run import Run, Step
 from derive.lam import ast as s
-from derive.lam.infer import Inference
+from derive.lam.infer import LambdaTypeChecker
 from derive.lam.pretty import graded_type, term
 from derive.lam.substitution import is_larger, runnable, substitute, with_parts
 from derive.lam.type_checker import checked_of, make_report
@@ -29,7 +29,7 @@ class _Frame(Struct, frozen=True, eq=False):
         return with_parts(self.term, *parts)
 
 
-class Machine(Run):
+class LambdaMachine(Run):
     def __init__(self, first: Report) -> None:
         super().__init__(first)
         self._checked, main = checked_of(first)
@@ -86,7 +86,7 @@ class Machine(Run):
     def report(self, n: int) -> Report:
         if n == 0:
             return self.first
-        main = Inference(self._checked.calculus, ()).derive(self._in_full(n))
+        main = LambdaTypeChecker(self._checked.calculus, ()).derive(self._in_full(n))
         return make_report(self.first.source, self._checked, main, n)
 
     def _result_json(self) -> Json:

@@ -5,17 +5,17 @@ from typing import cast
 
 from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, ParseError, declared_twice
-from derive.core.report import Program, Report
+from derive.core.report import Checked, Report
 from derive.core.source import Source
 from derive.lam import ast as s
 from derive.lam.grades import Grading
-from derive.lam.infer import Inference
+from derive.lam.infer import LambdaTypeChecker
 from derive.lam.judgement import Node
 from derive.lam.parser import parse
 from derive.support.progress import advance
 
 
-class CheckedTerm(Program, frozen=True):
+class CheckedTerm(Checked, frozen=True):
     """`Report.program` for this calculus."""
 
     syntax: s.Program
@@ -35,7 +35,7 @@ def check_source(source: Source, calculus: Grading) -> Report:
     except ParseError as error:
         return Report(source, calculus.system, (error.diagnostic,))
     advance("checking the term")
-    main = Inference(calculus, program.given).derive(program.term)
+    main = LambdaTypeChecker(calculus, program.given).derive(program.term)
     return make_report(source, CheckedTerm(program, calculus), main)
 
 

@@ -20,7 +20,7 @@ from derive.support.partition import Partition
 _COMMA = (f.symbol(","), f.Gap("thin", 4))
 
 
-class Line(Struct, frozen=True):
+class CalculationLine(Struct, frozen=True):
     kind: Literal["product", "sum", "union", "merge", "closure", "compact", "seal", "sealed"]
     form: Form
 
@@ -55,7 +55,7 @@ def equation(n: Notation, node: Node) -> Form | None:
     return form and _renamed(n, form, _renaming(n, node.steps))
 
 
-def lines(n: Notation, node: Node) -> Iterator[Line]:
+def lines(n: Notation, node: Node) -> Iterator[CalculationLine]:
     """Each product, each sum with its pointwise union and its merges, and what was sealed."""
     equals = f.relation("=")
     for step in node.steps:
@@ -63,24 +63,30 @@ def lines(n: Notation, node: Node) -> Iterator[Line]:
         match step:
             case Product():
                 product = (_scalar(n, step), f.operator("×"), _factor(n, step.operand))
-                yield Line("product", (_renamed(n, product, _renaming(n, [step])), equals, result))
+                yield CalculationLine(
+                    "product", (_renamed(n, product, _renaming(n, [step])), equals, result)
+                )
             case Sum():
                 merges = visible_merges(n, step)
                 operands = f.joined(
                     (_factor(n, c) for c in step.operands), f.operator(step.operator)
                 )
-                yield Line("sum", operands if merges else (operands, equals, result))
+                yield CalculationLine("sum", operands if merges else (operands, equals, result))
                 if merges:
-                    yield Line("union", _pointwise(n, step))
-                    yield from (Line("merge", merge_form(n, merge)) for merge in merges)
+                    yield CalculationLine("union", _pointwise(n, step))
+                    yield from (CalculationLine("merge", merge_form(n, merge)) for merge in merges)
                     renaming = _renaming(n, [step])
-                    yield Line("closure", _closed(n, step, renaming) if renaming else result)
+                    yield CalculationLine(
+                        "closure", _closed(n, step, renaming) if renaming else result
+                    )
                     if renaming:
                         gives = (f.SPACE, f.words("gives"), f.BREAKABLE_SPACE)
-                        yield Line("compact", (_substitution(n, renaming), gives, result))
+                        yield CalculationLine(
+                            "compact", (_substitution(n, renaming), gives, result)
+                        )
             case Sealing():
-                yield Line("seal", (_sealed(n, step), equals, result))
-                yield Line("sealed", sealing_form(n, step))
+                yield CalculationLine("seal", (_sealed(n, step), equals, result))
+                yield CalculationLine("sealed", sealing_form(n, step))
 
 
 def visible_merges(n: Notation, step: Sum) -> list[Merge]:

@@ -10,7 +10,7 @@ _SUBSCRIPTS = str.maketrans("0123456789ijnk", "₀₁₂₃₄₅₆₇₈₉ᵢ
 _CUT = ("context", "term", "memory", "type")
 
 
-class Piece(Struct, frozen=True):
+class TextRun(Struct, frozen=True):
     """A run of text, with the sharing class that it belongs to, if any."""
 
     text: str
@@ -22,12 +22,12 @@ def plain(form: Form, most: int | None = None) -> str:
     return "".join([piece.text for piece in pieces(form, most)])
 
 
-def pieces(form: Form, most: int | None = None) -> list[Piece]:
+def pieces(form: Form, most: int | None = None) -> list[TextRun]:
     """`most` cuts each outermost context, term and memory to about so many characters.
 
     The cost is then bounded too, however large they are.
     """
-    out: list[Piece] = []
+    out: list[TextRun] = []
     stack: list[tuple[Iterator[Form], int | None]] = [(iter((form,)), None)]
     limited_at, left = 0, 0  # the stack's height at the phrase that is being cut, and its room
     while stack:
@@ -40,7 +40,7 @@ def pieces(form: Form, most: int | None = None) -> list[Piece]:
             piece = _piece(part, sharing)
             left -= len(piece.text)
             if limited_at and left < 0:
-                out.append(Piece("…", "symbol"))
+                out.append(TextRun("…", "symbol"))
                 del stack[limited_at - 1 :]
                 limited_at = 0
             elif piece.text:
@@ -56,10 +56,10 @@ def pieces(form: Form, most: int | None = None) -> list[Piece]:
     return out
 
 
-def _piece(part: Atom | Gap, sharing: int | None) -> Piece:
+def _piece(part: Atom | Gap, sharing: int | None) -> TextRun:
     if isinstance(part, Atom):
-        return Piece(part.text, part.kind, sharing)
-    return Piece("" if part.size == "none" else " ", "symbol", sharing)
+        return TextRun(part.text, part.kind, sharing)
+    return TextRun("" if part.size == "none" else " ", "symbol", sharing)
 
 
 def flat(part: Script | Arrow | tuple[Form, ...]) -> tuple[Form, ...]:

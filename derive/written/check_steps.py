@@ -9,35 +9,35 @@ from msgspec.structs import replace
 from derive.audit.kernel import Judgement, Term, Unmet
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.holes import completed, mismatch
-from derive.written.logic import Exhausted, Goal, Logic, Options, Proof, Slip, concluded
-from derive.written.outcomes import HOLE, Judged, Outcome, Read
-from derive.written.outline import Line
+from derive.written.logic import Goal, Logic, Mistake, Options, Proof, SearchExhausted, concluded
+from derive.written.outcomes import HOLE, Outcome, Read, Reason
+from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
-Slots: TypeAlias = Sequence[Judged[T, C] | None]  # for each of a rule's premises, the written one
+Slots: TypeAlias = Sequence[Outcome[T, C] | None]  # for each of a rule's premises, the written one
 
 
-class Judge(Generic[T, C]):
+class StepChecker(Generic[T, C]):
     """Judges lines by one logic. A named derivation is judged once, unless the memory differs."""
 
     def __init__(self, logic: Logic[T, C]) -> None:
         self.logic = logic
-        self.reads: dict[Line, Read[T]] = {}
-        self._done: dict[Hashable, Judged[T, C]] = {}
+        self.reads: dict[PendingJudgement, Read[T]] = {}
+        self._done: dict[Hashable, Outcome[T, C]] = {}
         self._known: dict[str, T] = {}
 
-    def derivation(self, root: Line, below: Goal[T, C] | None = None) -> Judged[T, C]:
+    def derivation(self, root: PendingJudgement, below: Goal[T, C] | None = None) -> Outcome[T, C]:
         """`reads` must have all its lines. Steps are left out between it and what is `below`."""
         self._known = {}
         for line in root.walk():
             if isinstance(statement := self.reads[line].statement, Statement):
                 for x, t in self.logic.types_in(statement):
                     self._known.setdefault(x, t)
-        with suppress(Exhausted):
+        with suppress(SearchExhausted):
             below = self._parts(below)[0] if below and below.term.kind == "conf" else below
         return trampoline(self._line(root, below))
 
-    def _line(self, line: Line, around: Goal[T, C] | None) -> Recursion[Judged[T, C]]:
+    def _line(self, line: PendingJudgement, around: Goal[T, C] | None) -> Recursion[Outcome[T, C]]:
         read = self.reads[line]
         statement = read.statement if isinstance(read.statement, Statement) else None
         goal = self._goal(statement, around) if statement else None
@@ -47,12 +47,12 @@ class Judge(Generic[T, C]):
         key = (line, bool(around and around.in_run), *memory.items())
         if key in self._done:
             return self._done[key]
-        judged = self._done[key] = Judged(line, read, goal=goal)
+        judged = self._done[key] = Outcome(line, read, goal=goal)
         try:
             parts, is_placed = self._parts(goal) if goal and line.premises else [], True
-        except Exhausted:  # so the premises are judged without their memory
+        except SearchExhausted:  # so the premises are judged without their memory
             parts, is_placed = [], False
-        premises: list[Judged[T, C] | None] = []
+        premises: list[Outcome[T, C] | None] = []
         for index, premise in enumerate(line.premises):
             if premise is None:
                 premises.append(None)
@@ -64,7 +64,7 @@ class Judge(Generic[T, C]):
         if goal:
             self.logic.effort.begin()
             judged.outcome = "undecided"
-            with suppress(Exhausted):
+            with suppress(SearchExhausted):
                 if is_placed:
                     self._decide(judged, goal)
                     self._check_declarations(judged, goal, parts)
@@ -96,7 +96,7 @@ class Judge(Generic[T, C]):
             return self.logic.subgoals(rule, goal) if rule else []
         return []
 
-    def _part_for(self, premise: Line, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
+    def _part_for(self, premise: PendingJudgement, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
         above, alike = self.reads[premise].statement, self._alike
         if isinstance(above, Unusable):
             return next(iter(parts), None)
@@ -107,7 +107,7 @@ class Judge(Generic[T, C]):
             if not kinds if structural else term.kind in kinds:
                 yield rule
 
-    def _decide(self, judged: Judged[T, C], goal: Goal[T, C]) -> None:
+    def _decide(self, judged: Outcome[T, C], goal: Goal[T, C]) -> None:
         rule, premises = judged.read.rule, judged.premises
         if rule not in ("", HOLE):
             self._by_rules(judged, goal, [rule])
@@ -122,7 +122,7 @@ class Judge(Generic[T, C]):
             self._by_rules(judged, goal, others + own if same_term else own + others)
 
     def _check_declarations(
-        self, judged: Judged[T, C], goal: Goal[T, C], parts: Sequence[Goal[T, C]]
+        self, judged: Outcome[T, C], goal: Goal[T, C], parts: Sequence[Goal[T, C]]
     ) -> None:
         """`{T w = e; e′}` may be written `e; e′` in a premise, but then nothing has checked T."""
         outcome, offers = judged.outcome, judged.offers
@@ -147,13 +147,13 @@ class Judge(Generic[T, C]):
         is_standard = self.logic.system == "standard" and stated.type == proved.type
         return is_standard or self.logic.hides_nothing(stated, proved)
 
-    def _repeated(self, judged: Judged[T, C], goal: Goal[T, C]) -> Proof[T, C] | None:
+    def _repeated(self, judged: Outcome[T, C], goal: Goal[T, C]) -> Proof[T, C] | None:
         premise = judged.premises[0]
         if judged.read.rule or premise is None or not self._is_about(premise, goal.term):
             return None
         return next(iter(self._matching(judged, goal, premise.offers)), None)
 
-    def _is_about(self, premise: Judged[T, C] | None, term: Term) -> bool:
+    def _is_about(self, premise: Outcome[T, C] | None, term: Term) -> bool:
         goal = premise.goal if premise else None
         return goal is not None and self._alike(goal.term, term)
 
@@ -164,7 +164,7 @@ class Judge(Generic[T, C]):
 
     # A judgement with no written proof
 
-    def _unaided(self, judged: Judged[T, C], goal: Goal[T, C]) -> None:
+    def _unaided(self, judged: Outcome[T, C], goal: Goal[T, C]) -> None:
         proofs = self.logic.prove(goal, thoroughly=False)
         found = self._matching(judged, goal, proofs)
         if not found or judged.has_holes:
@@ -176,7 +176,7 @@ class Judge(Generic[T, C]):
             self._fall_short(judged, goal, proofs, "underivable")
 
     def _fall_short(
-        self, judged: Judged[T, C], goal: Goal[T, C], proofs: Options[T, C], otherwise: Outcome
+        self, judged: Outcome[T, C], goal: Goal[T, C], proofs: Options[T, C], otherwise: Reason
     ) -> None:
         judged.found, judged.outcome = proofs, otherwise
         if goal.context is None:
@@ -195,7 +195,7 @@ class Judge(Generic[T, C]):
 
     # A judgement under a bar
 
-    def _by_rules(self, judged: Judged[T, C], goal: Goal[T, C], rules: list[str]) -> None:
+    def _by_rules(self, judged: Outcome[T, C], goal: Goal[T, C], rules: list[str]) -> None:
         """The first of the `rules` is the one to blame, if none gives the judgement."""
         laid = [(rule, self._slots(rule, goal, judged.premises)) for rule in rules]
         for rule, slots in laid:
@@ -226,7 +226,7 @@ class Judge(Generic[T, C]):
             if slots and self._is_echo(judged, goal, rule, slots):
                 judged.outcome = "echo"
 
-    def _wants_memory(self, judged: Judged[T, C], goal: Goal[T, C]) -> bool:
+    def _wants_memory(self, judged: Outcome[T, C], goal: Goal[T, C]) -> bool:
         is_shared = judged.slip is not None and judged.slip.unmet.condition == "share"
         return is_shared and not goal.memory and self.logic.grammar.names.is_manuscript
 
@@ -252,7 +252,7 @@ class Judge(Generic[T, C]):
         return None if waiting else slots
 
     def _directly(
-        self, judged: Judged[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None
+        self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None
     ) -> bool:
         """With no step of ours. If not, it keeps the slip that is nearest to being right."""
         if slots is not None and not all(slots):
@@ -274,7 +274,7 @@ class Judge(Generic[T, C]):
                 return True
         assert unmet
         if judged.slip is None or (gives and not judged.slip.gives):
-            judged.slip = Slip(rule, judged.statement, claim, stated, gives, unmet)
+            judged.slip = Mistake(rule, judged.statement, claim, stated, gives, unmet)
         return False
 
     def _misplaced(self, rule: str, goal: Goal[T, C], written: Slots[T, C]) -> Unmet | None:
@@ -306,11 +306,11 @@ class Judge(Generic[T, C]):
         ]
         return list(self.logic.bridge(rule, goal, options, freely))
 
-    def with_any_steps(self, judged: Judged[T, C]) -> Proof[T, C] | None:
+    def with_any_steps(self, judged: Outcome[T, C]) -> Proof[T, C] | None:
         """A proof of a slip's judgement that has steps which may not be left out."""
         goal, rule = judged.goal, judged.read.rule
         slots = self._slots(rule, goal, judged.premises) if goal else None
-        with suppress(Exhausted):
+        with suppress(SearchExhausted):
             if goal and slots is not None:
                 self.logic.effort.begin()
                 proofs = self.bridged(rule, goal, slots, thoroughly=True, freely=True)
@@ -318,7 +318,7 @@ class Judge(Generic[T, C]):
         return None
 
     def _is_echo(
-        self, judged: Judged[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C]
+        self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C]
     ) -> bool:
         """Whether the judgement follows from what its wrong premises should have been."""
         wrong = [p for p in slots if p and p.outcome in ("slip", "underivable")]
@@ -328,11 +328,11 @@ class Judge(Generic[T, C]):
         for premise, part in zip(slots, self.logic.subgoals(rule, goal), strict=True):
             assert premise
             gives = premise.slip and premise.slip.gives
-            mended = [Proof("", gives)] if gives else self.logic.prove(part, thoroughly=False)
-            options.append(mended if premise in wrong else list(premise.offers))
+            fixed = [Proof("", gives)] if gives else self.logic.prove(part, thoroughly=False)
+            options.append(fixed if premise in wrong else list(premise.offers))
         return bool(self._matching(judged, goal, self.logic.bridge(rule, goal, options)))
 
-    def _accept(self, judged: Judged[T, C], outcome: Outcome, proofs: Options[T, C]) -> None:
+    def _accept(self, judged: Outcome[T, C], outcome: Reason, proofs: Options[T, C]) -> None:
         judged.outcome, judged.slip = outcome, None
         for proof in proofs if judged.statement.has_holes else proofs[:1]:
             assert judged.goal
@@ -340,7 +340,7 @@ class Judge(Generic[T, C]):
             judged.offers[Proof("", claim)] = proof
 
     def _matching(
-        self, judged: Judged[T, C], goal: Goal[T, C], proofs: Iterable[Proof[T, C]]
+        self, judged: Outcome[T, C], goal: Goal[T, C], proofs: Iterable[Proof[T, C]]
     ) -> Options[T, C]:
         statement = judged.statement
         return [p for p in proofs if not mismatch(self.logic, statement, goal, p.judgement)]

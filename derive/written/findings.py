@@ -10,10 +10,10 @@ from msgspec.structs import replace
 from derive.audit.conditions import worded
 from derive.audit.kernel import Judgement, Term, Unmet
 from derive.core.errors import Code, Diagnostic, Label, count, nearest
-from derive.written.check_steps import Judge
-from derive.written.logic import Cause, Proof, Slip
-from derive.written.outcomes import HOLE, Judged
-from derive.written.statements import C, Part, Place, Statement, T, Typed, Unusable, whole
+from derive.written.check_steps import StepChecker
+from derive.written.logic import Cause, Mistake, Proof
+from derive.written.outcomes import HOLE, Outcome
+from derive.written.statements import C, Part, Statement, T, TextPosition, Typed, Unusable, whole
 
 _PARTS: dict[str, Part] = {
     **dict.fromkeys(("subject", "term", "premises", "unknown", "arity", "stray"), "term"),
@@ -33,11 +33,11 @@ def listed(words: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(first)} {joiner} {last}" if first else last
 
 
-def diagnostic(code: Code, message: str, place: Place, help: str = "") -> Diagnostic:
+def diagnostic(code: Code, message: str, place: TextPosition, help: str = "") -> Diagnostic:
     return Diagnostic(code, message, place.span, help=help, file=place.text.source.name)
 
 
-def of_unusable(fault: Unusable, line: Place) -> Diagnostic:
+def of_unusable(fault: Unusable, line: TextPosition) -> Diagnostic:
     """It stands at the judgement, even if the fault is in a definition that it uses."""
     code: Code = "invalid" if fault.kind == "invalid" else "unread"
     if fault.place.text is line.text:
@@ -50,10 +50,10 @@ def of_unusable(fault: Unusable, line: Place) -> Diagnostic:
 
 
 class Wording(Generic[T, C]):
-    def __init__(self, judge: Judge[T, C], known_rules: Iterable[str]) -> None:
+    def __init__(self, judge: StepChecker[T, C], known_rules: Iterable[str]) -> None:
         self.judge, self.logic, self._known_rules = judge, judge.logic, set(known_rules)
 
-    def of(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> tuple[str, Diagnostic | None]:
+    def of(self, judged: Outcome[T, C], proof: Proof[T, C] | None) -> tuple[str, Diagnostic | None]:
         """`proof` is the one that the derivation uses, if the judgement has any."""
         if isinstance(fault := judged.read.statement, Unusable):
             found, text = of_unusable(fault, whole(judged.line.text)), judged.line.text.text
@@ -76,7 +76,7 @@ class Wording(Generic[T, C]):
             finding = replace(finding, notes=(read_as, *finding.notes))
         return finding.message, finding
 
-    def _praise(self, judged: Judged[T, C], proof: Proof[T, C]) -> str:
+    def _praise(self, judged: Outcome[T, C], proof: Proof[T, C]) -> str:
         if judged.outcome == "repeats":
             return "it is the conclusion of the derivation above it"
         if judged.outcome == "follows":
@@ -88,7 +88,7 @@ class Wording(Generic[T, C]):
         steps = Counter(_rules(proof)) - Counter([judged.read.rule])
         return f"it follows, with {listed(steps or [proof.rule])} filled in"
 
-    def _excuse(self, judged: Judged[T, C]) -> str:
+    def _excuse(self, judged: Outcome[T, C]) -> str:
         premises = [premise for premise in judged.premises if premise]
         if judged.outcome == "echo":
             line = next(_line(p) for p in premises if p.status not in ("valid", "derived"))
@@ -96,14 +96,14 @@ class Wording(Generic[T, C]):
         line = next(_line(premise) for premise in premises if not premise.offers)
         return f"it cannot be judged until line {line} is mended"
 
-    def spelled(self, judgement: Judgement[T, C], judged: Judged[T, C]) -> Statement[T]:
+    def spelled(self, judgement: Judgement[T, C], judged: Outcome[T, C]) -> Statement[T]:
         """In the names of a line and of its premises."""
         near = [judged, *(premise for premise in judged.premises if premise and premise.goal)]
         return self.logic.spelled(judgement, [line.statement for line in near])
 
-    def _filling(self, judged: Judged[T, C], proof: Proof[T, C]) -> Diagnostic:
+    def _filling(self, judged: Outcome[T, C], proof: Proof[T, C]) -> Diagnostic:
         statement, filled = judged.statement, self.spelled(proof.judgement, judged)
-        found: list[tuple[str, Place]] = []
+        found: list[tuple[str, TextPosition]] = []
         if statement.context.has_holes:
             said = f"the context is `{self.logic.context_text(filled.context, 1000)}`"
             found.append((said, statement.places["context"]))
@@ -122,7 +122,7 @@ class Wording(Generic[T, C]):
         related = tuple(Label(at.span, "") for _, at in rest if at.text.source is first.text.source)
         return replace(diagnostic("hole", message, first), related=related, notes=tuple(notes))
 
-    def main_rule(self, judged: Judged[T, C], proof: Proof[T, C]) -> list[str]:
+    def main_rule(self, judged: Outcome[T, C], proof: Proof[T, C]) -> list[str]:
         """The rule that joins the line to its written premises, and the steps after it."""
         rules = [proof.rule]
         while not self.logic.rules.subjects[proof.rule] and proof.premises[0].rule:
@@ -133,7 +133,7 @@ class Wording(Generic[T, C]):
             rules.pop()
         return rules[::-1]
 
-    def _shortfall(self, judged: Judged[T, C]) -> Diagnostic:
+    def _shortfall(self, judged: Outcome[T, C]) -> Diagnostic:
         goal, places = judged.goal, judged.statement.places
         assert goal
         if judged.outcome == "undecided":
@@ -173,7 +173,7 @@ class Wording(Generic[T, C]):
         place = _entry_place(judged.statement, cause.variable) or places.get(part, places["term"])
         return replace(diagnostic("invalid", cause.message, place, cause.help), notes=tuple(notes))
 
-    def _slip(self, judged: Judged[T, C], slip: Slip[T, C]) -> Diagnostic:
+    def _slip(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> Diagnostic:
         unmet, statement, rule = slip.unmet, judged.statement, judged.line.rule
         cause = self.logic.cause(slip) or self._cause(judged, slip)
         notes = [cause.note] * bool(cause.note)
@@ -199,11 +199,11 @@ class Wording(Generic[T, C]):
         found = diagnostic("invalid", message, place, hint)
         return replace(found, notes=tuple(notes), related=tuple(self._labels(judged, slip, cause)))
 
-    def _labels(self, judged: Judged[T, C], slip: Slip[T, C], cause: Cause) -> Iterator[Label]:
+    def _labels(self, judged: Outcome[T, C], slip: Mistake[T, C], cause: Cause) -> Iterator[Label]:
         """The parts of the premises that the slip is about."""
         premises = [premise for premise in judged.premises if premise and premise.offers]
         unmet, source = slip.unmet, judged.line.text.source
-        places: list[tuple[Place | None, str]] = []
+        places: list[tuple[TextPosition | None, str]] = []
         if unmet.premise is not None and unmet.premise < len(premises):
             part = _PARTS.get(unmet.condition, "context")
             place = premises[unmet.premise].statement.places.get(part)
@@ -221,7 +221,7 @@ class Wording(Generic[T, C]):
             return self.logic.term_text(value)
         return self.logic.grammar.type_text(Typed(cast(T, value)))
 
-    def _cause(self, judged: Judged[T, C], slip: Slip[T, C]) -> Cause:
+    def _cause(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> Cause:
         unmet, rule = slip.unmet, slip.rule
         found, needed = self._show(unmet.found), self._show(unmet.needed)
         match unmet.condition:
@@ -253,7 +253,7 @@ class Wording(Generic[T, C]):
         is_entry = unmet.condition in ("entry", "adds", "class", "grade", "order", "share")
         return Cause(worded(unmet, self._show), variable=unmet.name if is_entry else "")
 
-    def _are_swapped(self, slip: Slip[T, C]) -> bool:
+    def _are_swapped(self, slip: Mistake[T, C]) -> bool:
         if slip.unmet.condition == "disorder":
             return True
         rules = self.logic.rules
@@ -265,7 +265,7 @@ class Wording(Generic[T, C]):
             terms.remove(same)
         return True
 
-    def _other_rule(self, judged: Judged[T, C], slip: Slip[T, C]) -> str | None:
+    def _other_rule(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> str | None:
         if judged.statement.has_holes or not all(p and p.offers for p in judged.premises):
             return None
         for rule in self.logic.rules.subjects:
@@ -276,7 +276,7 @@ class Wording(Generic[T, C]):
                     return rule
         return None
 
-    def _lacks_promotion(self, judged: Judged[T, C]) -> Cause | None:
+    def _lacks_promotion(self, judged: Outcome[T, C]) -> Cause | None:
         proof = self.judge.with_any_steps(judged) if judged.read.rule.strip(HOLE) else None
         if proof is None:
             return None
@@ -309,11 +309,11 @@ def _rules(proof: Proof[T, C]) -> Iterator[str]:
         todo += proof.premises
 
 
-def _line(judged: Judged[T, C]) -> int:
+def _line(judged: Outcome[T, C]) -> int:
     return judged.line.text.source.position(judged.line.text.span.start)[0]
 
 
-def _entry_place(statement: Statement[T], x: str) -> Place | None:
+def _entry_place(statement: Statement[T], x: str) -> TextPosition | None:
     """An entry that came by a name is somewhere in the context."""
     if not x:
         return None

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Final
 
 from derive.written.document import Scope, Text
-from derive.written.statements import Place, Unusable
+from derive.written.statements import TextPosition, Unusable
 
 NAME: Final = r"[^\W\d][\w'″\u0300-\u036f]*"
 TURNSTILE: Final = re.compile(r"[⊢⊩]|\|?\|-(?!>)")
@@ -112,13 +112,13 @@ class Cursor:
             at = self.closing.get(at, at) + 1
         return found
 
-    def place(self, first: int, end: int | None = None) -> Place:
+    def place(self, first: int, end: int | None = None) -> TextPosition:
         """Of the tokens from `first` up to `end`, or else up to here."""
         end = self.at if end is None else end
         if first < end <= len(self.spans):
-            return Place(self.text, self.spans[first][0], self.spans[end - 1][1])
+            return TextPosition(self.text, self.spans[first][0], self.spans[end - 1][1])
         at = self.spans[first][0] if first < len(self.spans) else max(0, len(self.flat) - 1)
-        return Place(self.text, at, at + 1)
+        return TextPosition(self.text, at, at + 1)
 
     def unexpected(self, what: str, help: str = "") -> Unusable:
         place = self.place(self.at, self.at + 1)

@@ -14,7 +14,7 @@ from derive.pretty import Notation
 from derive.pretty.plain import plain
 from derive.support import limits
 from derive.written.document import Setting
-from derive.written.parser import Grammar
+from derive.written.parser import JudgementParser
 from derive.written.statements import C, Gamma, Scalar, Statement, T, Typed
 
 
@@ -42,7 +42,7 @@ class Goal(Struct, Generic[T, C], frozen=True, eq=False):
     in_run: bool = False  # whether a run may have made the term, so that it keeps earlier types
 
 
-class Exhausted(Exception):
+class SearchExhausted(Exception):
     """A search has cost as much as one may."""
 
 
@@ -64,7 +64,7 @@ class Effort:
         self._file -= work
         if self._file < self._floor:
             self.is_partial = True
-            raise Exhausted
+            raise SearchExhausted
 
 
 class Cause(Struct, frozen=True):
@@ -76,7 +76,7 @@ class Cause(Struct, frozen=True):
     variable: str = ""
 
 
-class Slip(Struct, Generic[T, C], frozen=True, eq=False):
+class Mistake(Struct, Generic[T, C], frozen=True, eq=False):
     """An inference that the kernel has refused."""
 
     rule: str
@@ -100,7 +100,12 @@ class Logic(ABC, Generic[T, C]):
     """One system, with one table of classes."""
 
     def __init__(
-        self, grammar: Grammar[T], rules: Rules[T, C], system: str, nothing: T, effort: Effort
+        self,
+        grammar: JudgementParser[T],
+        rules: Rules[T, C],
+        system: str,
+        nothing: T,
+        effort: Effort,
     ) -> None:
         self.grammar, self.rules, self.system, self.effort = grammar, rules, system, effort
         self.nothing = nothing  # a type to put to the kernel, where it is to say the type
@@ -148,7 +153,7 @@ class Logic(ABC, Generic[T, C]):
         """Why none of the proofs, which are all that there are, reaches the goal."""
 
     @abstractmethod
-    def cause(self, slip: Slip[T, C]) -> Cause | None:
+    def cause(self, slip: Mistake[T, C]) -> Cause | None:
         """Where there is more to say than the condition does."""
 
     @abstractmethod
@@ -242,7 +247,7 @@ class Dialect(Protocol[T, C]):
     """A way to read judgements. One serves a whole file."""
 
     @property
-    def grammar(self) -> Grammar[T]: ...
+    def grammar(self) -> JudgementParser[T]: ...
 
     @property
     def rules(self) -> Iterable[str]:

@@ -11,7 +11,7 @@ from derive.core.errors import nearest
 from derive.support.trampoline import Recursion
 from derive.written.document import Definition, Scope, Text, Tree
 from derive.written.lexer import DOTS, Cursor, canonical, flattened
-from derive.written.statements import Place, Unusable, whole
+from derive.written.statements import TextPosition, Unusable, whole
 
 V = TypeVar("V")
 Key: TypeAlias = tuple[Definition, Hashable]
@@ -24,7 +24,7 @@ def name_of(text: Text) -> str:
     return canonical(flattened(text.text).strip())
 
 
-class Names:
+class Definitions:
     def __init__(self, is_manuscript: bool) -> None:
         self.is_manuscript = is_manuscript
         self._scopes: dict[Scope, ChainMap[str, list[Definition]]] = {}
@@ -44,7 +44,7 @@ class Names:
                 self.homes[definition] = scope
         return self._scopes[scope]
 
-    def find(self, name: str, place: Place, scope: Scope) -> Definition | None:
+    def find(self, name: str, place: TextPosition, scope: Scope) -> Definition | None:
         """The definition that is nearest to `place`. A `.drv` file may have only one."""
         found = self.defined(scope).get(canonical(name))
         if not found or len(found) == 1:
@@ -58,7 +58,7 @@ class Names:
         near = found[max(0, at - 2) : at + 2]
         return min(near, key=lambda d: (d in self._open, _distance(d, place.text)))
 
-    def undefined(self, name: str, role: str, place: Place, scope: Scope) -> Unusable:
+    def undefined(self, name: str, role: str, place: TextPosition, scope: Scope) -> Unusable:
         self._suggestions -= 1
         known = islice(self.defined(scope), _CANDIDATES if self._suggestions >= 0 else 0)
         near = nearest(canonical(name), known)
@@ -88,7 +88,7 @@ class Names:
         definition: Definition,
         role: str,
         read: Callable[[Cursor, str], Recursion[V]],
-        place: Place,
+        place: TextPosition,
         variant: Hashable = (),
         meaning: Callable[[V], object] | None = None,
     ) -> Recursion[V]:
@@ -124,7 +124,7 @@ class Names:
                 self._values[key] = self._values[asked] = fault
         self._is_checking = False
 
-    def _circle(self, definition: Definition, place: Place) -> Unusable:
+    def _circle(self, definition: Definition, place: TextPosition) -> Unusable:
         opened = list(self._open)
         return circle([name_of(d.name) for d in opened[opened.index(definition) :]], place)
 
@@ -171,7 +171,7 @@ class _Sides:
         return None
 
 
-def circle(names: list[str], place: Place) -> Unusable:
+def circle(names: list[str], place: TextPosition) -> Unusable:
     shown = [*names[:5], *["…"] * (len(names) > 5), names[0]]
     message = f"`{names[0]}` is defined in a circle: {' uses '.join(shown)}"
     return Unusable("unread", message, place, "write one of them out")

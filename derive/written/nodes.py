@@ -6,7 +6,7 @@ from typing import Generic, TypeAlias
 from msgspec.structs import replace
 
 from derive.audit.kernel import Term
-from derive.core.authored import Claim, Naming, Verbatim
+from derive.core.authored import Authored, Naming, Verbatim
 from derive.core.context import Context
 from derive.core.derivation import Judgement, Node, conclude
 from derive.core.errors import Span
@@ -17,7 +17,7 @@ from derive.support.trampoline import Recursion, trampoline
 from derive.written.findings import Wording, one_line
 from derive.written.lexer import link_text
 from derive.written.logic import Proof
-from derive.written.outcomes import HOLE, Judged
+from derive.written.outcomes import HOLE, Outcome
 from derive.written.statements import C, Gamma, Scalar, Seal, Statement, T
 
 Both: TypeAlias = tuple[Node, Node]  # with the steps that we filled in, and without
@@ -33,7 +33,7 @@ class Builder(Generic[T, C]):
         wording: Wording[T, C],
         source: Source,
         named: Mapping[Term, str],
-        claims: dict[Judged[T, C], Claim],
+        claims: dict[Outcome[T, C], Authored],
     ) -> None:
         self._wording, self._logic, self._source = wording, wording.logic, source
         self._named, self._claims = named, claims
@@ -48,14 +48,16 @@ class Builder(Generic[T, C]):
         self._sets: dict[object, Links] = {}
         self._contexts: dict[Gamma[T], Context] = {}
         self._subterms: set[Term] = set()
-        self._built: dict[tuple[Judged[T, C], Proof[T, C] | None], Both] = {}
+        self._built: dict[tuple[Outcome[T, C], Proof[T, C] | None], Both] = {}
 
-    def build(self, root: Judged[T, C]) -> Both:
+    def build(self, root: Outcome[T, C]) -> Both:
         return trampoline(self._line(root, None, root.line.text.span))
 
     # Trees
 
-    def _line(self, judged: Judged[T, C], offer: Proof[T, C] | None, span: Span) -> Recursion[Both]:
+    def _line(
+        self, judged: Outcome[T, C], offer: Proof[T, C] | None, span: Span
+    ) -> Recursion[Both]:
         """`offer` is the one that the line below took. `span` serves if this is in another file."""
         offer = offer or next(iter(judged.offers), None)
         if (judged, offer) in self._built:
@@ -125,7 +127,7 @@ class Builder(Generic[T, C]):
         conclusion: Judgement[object, object],
         premises: Sequence[Node],
         span: Span,
-        claim: Claim | None = None,
+        claim: Authored | None = None,
         proof: Proof[T, C] | None = None,
     ) -> Node:
         failure = claim.finding if claim and claim.status == "invalid" else None
@@ -135,11 +137,11 @@ class Builder(Generic[T, C]):
         noted = self._logic.marks(proof) if proof and rule and proof.rule == rule else ()
         return replace(node, naming=self._naming, claim=claim, noted=noted)
 
-    def _claim(self, judged: Judged[T, C], proof: Proof[T, C] | None) -> Claim:
+    def _claim(self, judged: Outcome[T, C], proof: Proof[T, C] | None) -> Authored:
         if judged not in self._claims:
             line, (message, finding) = judged.line, self._wording.of(judged, proof)
             text, rule = line.text, judged.read.rule
-            self._claims[judged] = Claim(
+            self._claims[judged] = Authored(
                 judged.status, rule, one_line(text.text), text.source, text.span, message, finding,
                 line.name,
             )  # fmt: skip

@@ -6,11 +6,11 @@ from typing import Generic, Literal, TypeAlias
 from msgspec import Struct
 
 from derive.core.authored import Status
-from derive.written.logic import Goal, Options, Proof, Slip
-from derive.written.outline import Line
+from derive.written.logic import Goal, Mistake, Options, Proof
+from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
-Outcome: TypeAlias = Literal[
+Reason: TypeAlias = Literal[
     "follows",  # from its premises as written
     "filled",  # with steps of ours
     "repeats",  # it names no rule, and is its one premise
@@ -25,7 +25,7 @@ Outcome: TypeAlias = Literal[
     "unsupported",  # a premise cannot be used
     "unplaced",  # it needs a memory, and a manuscript shows it apart from its configuration
 ]
-_STATUSES: dict[Outcome, Status] = {
+_STATUSES: dict[Reason, Status] = {
     "follows": "valid", "filled": "derived", "repeats": "derived",
     "slip": "invalid", "echo": "invalid", "underivable": "invalid", "misdeclared": "invalid",
 }  # fmt: skip
@@ -37,17 +37,17 @@ class Read(Struct, Generic[T], frozen=True, eq=False):
     rule: str  # as the kernel has it if it does, `HOLE`, or "" if none is named
 
 
-class Judged(Struct, Generic[T, C], eq=False):
+class Outcome(Struct, Generic[T, C], eq=False):
     """A line, and what we make of it."""
 
-    line: Line
+    line: PendingJudgement
     read: Read[T]
-    outcome: Outcome = "unusable"
+    outcome: Reason = "unusable"
     goal: Goal[T, C] | None = None
-    premises: "Sequence[Judged[T, C] | None]" = ()
+    premises: "Sequence[Outcome[T, C] | None]" = ()
     # What it offers to the line below, with the proof if it has one. Only holes make it several.
     offers: dict[Proof[T, C], Proof[T, C] | None] = {}
-    slip: Slip[T, C] | None = None
+    slip: Mistake[T, C] | None = None
     found: Options[T, C] = ()  # in place of what it claims
 
     @property

@@ -9,25 +9,25 @@ from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Document, Item, Scope, Text, Tree
 from derive.written.lexer import DOTS, NAME, TURNSTILE, canonical, flattened
-from derive.written.names import Names, circle, name_of
+from derive.written.names import Definitions, circle, name_of
 from derive.written.statements import Unusable, whole
 
 _DERIVATION = re.compile(r"[DEΠπ][\d′″]*")  # in a manuscript, where a premise may be anything
 
 
-class Line(Struct, eq=False):
+class PendingJudgement(Struct, eq=False):
     """A judgement that is yet to be parsed. None among its premises is where some are left out."""
 
     text: Text
     scope: Scope
     rule: Text | None = None
-    premises: "tuple[Line | None, ...]" = ()
+    premises: "tuple[PendingJudgement | None, ...]" = ()
     name: str = ""
     fault: Unusable | None = None
     size: int = 1  # with every named derivation written out
-    below: "Line | None" = None  # as in `Item`
+    below: "PendingJudgement | None" = None  # as in `Item`
 
-    def walk(self) -> "Iterator[Line]":
+    def walk(self) -> "Iterator[PendingJudgement]":
         """Each line once, in pre-order."""
         todo, seen = [self], set()
         while todo:
@@ -38,7 +38,7 @@ class Line(Struct, eq=False):
                 todo += (premise for premise in reversed(line.premises) if premise)
 
 
-def roots(document: Document) -> list[tuple[Item, Line]]:
+def roots(document: Document) -> list[tuple[Item, PendingJudgement]]:
     """The derivations that are part of no other."""
     outline = _Outline(document)
     lines = [(item, trampoline(outline.line(item.tree, item.scope))) for item in document.items]
@@ -49,22 +49,24 @@ def roots(document: Document) -> list[tuple[Item, Line]]:
         if line.size > budget:
             message = "past a limit: with the named derivations written out, this file has more "
             message += f"than {limits.WRITTEN_NODES:,} judgements"
-            line = Line(line.text, line.scope, fault=Unusable("unread", message, whole(line.text)))
+            line = PendingJudgement(
+                line.text, line.scope, fault=Unusable("unread", message, whole(line.text))
+            )
         budget -= line.size
         line.below = outline.lines.get(item.below) if item.below else None
         found[line] = item
     return [(found[line], line) for line in _lowest_first(list(found))]
 
 
-def _lowest_first(trees: list[Line]) -> list[Line]:
+def _lowest_first(trees: list[PendingJudgement]) -> list[PendingJudgement]:
     """Each after the tree that it stands above, and otherwise in their order."""
     if not any(tree.below for tree in trees):
         return trees
     root_of = {line: tree for tree in trees for line in tree.walk()}
-    placed: dict[Line, None] = {}
+    placed: dict[PendingJudgement, None] = {}
     for tree in trees:
-        chain: dict[Line, None] = {}
-        at: Line | None = tree
+        chain: dict[PendingJudgement, None] = {}
+        at: PendingJudgement | None = tree
         while at and at not in placed and at not in chain:
             chain[at] = None
             at = root_of.get(at.below) if at.below else None
@@ -74,9 +76,9 @@ def _lowest_first(trees: list[Line]) -> list[Line]:
 
 class _Outline:
     def __init__(self, document: Document) -> None:
-        self.names = Names(document.is_manuscript)
-        self.lines: dict[Tree, Line] = {}
-        self.premises: set[Line] = set()
+        self.names = Definitions(document.is_manuscript)
+        self.lines: dict[Tree, PendingJudgement] = {}
+        self.premises: set[PendingJudgement] = set()
         self._scopes = {item.tree: item.scope for item in document.items}
         self._called = {
             definition.body: name_of(definition.name)
@@ -85,14 +87,14 @@ class _Outline:
         }
         self._open: dict[Tree | Text, None] = {}
 
-    def line(self, tree: Tree, scope: Scope) -> Recursion[Line | None]:
+    def line(self, tree: Tree, scope: Scope) -> Recursion[PendingJudgement | None]:
         if tree in self.lines:
             return self.lines[tree]
         text, scope = tree.text, self._scopes.get(tree, scope)
         if not (tree.problem or tree.premises or TURNSTILE.search(text.text)):
             return (yield from self._mention(text, scope))
         self._open[tree] = None
-        premises: list[Line | None] = []
+        premises: list[PendingJudgement | None] = []
         for above in tree.premises:
             if not self._is_side_condition(above, scope):
                 premises.append((yield self.line(above, scope)))
@@ -102,7 +104,9 @@ class _Outline:
         fault = Unusable("unread", tree.problem, whole(text), tree.help) if tree.problem else None
         name = self._called.get(tree, "")
         size = min(size, 2**62)
-        self.lines[tree] = Line(text, scope, tree.rule, tuple(premises), name, fault, size)
+        self.lines[tree] = PendingJudgement(
+            text, scope, tree.rule, tuple(premises), name, fault, size
+        )
         return self.lines[tree]
 
     def _is_side_condition(self, tree: Tree, scope: Scope) -> bool:
@@ -114,13 +118,13 @@ class _Outline:
         name = canonical(text)
         return not (name in self.names.defined(scope) or _DERIVATION.fullmatch(name))
 
-    def _mention(self, text: Text, scope: Scope) -> Recursion[Line | None]:
+    def _mention(self, text: Text, scope: Scope) -> Recursion[PendingJudgement | None]:
         """Dots, or the name of a derivation."""
         name = flattened(text.text).strip()
         if DOTS.fullmatch(name):
             return None
         if not re.fullmatch(NAME, name):
-            return Line(text, scope)
+            return PendingJudgement(text, scope)
         try:
             definition = self.names.find(name, whole(text), scope)
             if definition is None:
@@ -137,12 +141,12 @@ class _Outline:
         except Unusable as fault:
             # A manuscript may well write a name over a judgement that it does not prove.
             is_left_out = fault.kind == "undefined" and self.names.is_manuscript
-            return None if is_left_out else Line(text, scope, fault=fault)
+            return None if is_left_out else PendingJudgement(text, scope, fault=fault)
         scope = self.names.homes[definition]
         if isinstance(body, Tree):
-            line: Line | None = yield self.line(body, scope)
+            line: PendingJudgement | None = yield self.line(body, scope)
             return line
         self._open[body] = None
-        aliased: Line | None = yield self.line(Tree(body), scope)
+        aliased: PendingJudgement | None = yield self.line(Tree(body), scope)
         del self._open[body]
         return aliased

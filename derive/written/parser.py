@@ -14,17 +14,17 @@ from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Definition, Scope, Text
 from derive.written.lexer import DOTS, NAME, Cursor, canonical, is_name
-from derive.written.names import Names
+from derive.written.names import Definitions
 from derive.written.statements import (
     UNSTATED,
     Entry,
     Gamma,
     Part,
-    Place,
     Scalar,
     Seal,
     Statement,
     T,
+    TextPosition,
     Typed,
     Unusable,
     whole,
@@ -36,9 +36,9 @@ _TERM_NAME = re.compile(r"e[0-9']+")
 _ANY = re.compile(r"(?:[ΓΔΘγμτℰT]|e)[0-9ijkn]?[0-9']*")
 
 
-class Grammar(ABC, Generic[T]):
+class JudgementParser(ABC, Generic[T]):
     def __init__(self, is_manuscript: bool, terms: Terms | None = None) -> None:
-        self.names = Names(is_manuscript)
+        self.names = Definitions(is_manuscript)
         self.terms = terms or Terms()
         self.named: dict[Scope, dict[Term, str]] = {}  # the terms that were written by name
         self._sizes: dict[Term, int] = {}
@@ -73,13 +73,13 @@ class Grammar(ABC, Generic[T]):
     def is_linear(self, t: T) -> bool: ...
 
     @abstractmethod
-    def add(self, one: Scalar, other: Scalar, sign: Place) -> Scalar: ...
+    def add(self, one: Scalar, other: Scalar, sign: TextPosition) -> Scalar: ...
 
     @abstractmethod
-    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: Place) -> Scalar: ...
+    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: TextPosition) -> Scalar: ...
 
     @abstractmethod
-    def sealed(self, context: Gamma[T], seal: str, place: Place) -> Mapping[str, Entry[T]]:
+    def sealed(self, context: Gamma[T], seal: str, place: TextPosition) -> Mapping[str, Entry[T]]:
         """Γ[σ]."""
 
     @abstractmethod
@@ -116,7 +116,7 @@ class Grammar(ABC, Generic[T]):
         cursor.finish("`,` or the turnstile")
         cursor.at, cursor.end = at + 1, end
         statement: Statement[T] = yield self.conclusion(cursor, context)
-        places: dict[Part, Place] = {
+        places: dict[Part, TextPosition] = {
             "context": cursor.place(0, at),
             "turnstile": cursor.place(at, at + 1),
         }
@@ -161,7 +161,7 @@ class Grammar(ABC, Generic[T]):
         """Which of the tokens that are left stand where a variable could."""
 
     def _named(
-        self, definition: Definition, place: Place, hiding: frozenset[str]
+        self, definition: Definition, place: TextPosition, hiding: frozenset[str]
     ) -> Recursion[Term]:
         def read(cursor: Cursor, name: str) -> Recursion[Term]:
             term: Term = yield self.term(cursor, hiding)
@@ -191,7 +191,7 @@ class Grammar(ABC, Generic[T]):
                 sizes[e] = 1 + sum(sizes[part] for part in e.parts)
         return sizes[term]
 
-    def check_size(self, term: Term, place: Place) -> None:
+    def check_size(self, term: Term, place: TextPosition) -> None:
         if self.size(term) > limits.WRITTEN_TERM:
             message = "past a limit: with its names written out, this has more than "
             raise Unusable("unread", f"{message}{limits.WRITTEN_TERM:,} parts", place)
@@ -212,7 +212,7 @@ class Grammar(ABC, Generic[T]):
                 entries[x] = self._sum(x, entries[x], entry, place) if x in entries else entry
         return _made(entries, operands, spelled, evaluated=True)
 
-    def _sum(self, x: str, one: Entry[T], other: Entry[T], sign: Place) -> Entry[T]:
+    def _sum(self, x: str, one: Entry[T], other: Entry[T], sign: TextPosition) -> Entry[T]:
         if not (one.scalar and one.typed and other.scalar and other.typed):
             return replace(one, scalar=None)
         for empty, entry in ((one, other), (other, one)):
@@ -369,9 +369,11 @@ def _made(
     return Gamma(entries)
 
 
-def _misread(error: ParseError, place: Place) -> Unusable:
+def _misread(error: ParseError, place: TextPosition) -> Unusable:
     said = error.diagnostic
     start = min(place.start + said.span.start, place.end - 1)
-    at = Place(place.text, start, min(place.end, max(start + 1, place.start + said.span.end)))
+    at = TextPosition(
+        place.text, start, min(place.end, max(start + 1, place.start + said.span.end))
+    )
     message = said.message.replace("the end of the file", "the end of the term")
     return Unusable("unread", message, at, said.help)

@@ -7,25 +7,25 @@ from typing import Generic, Protocol
 from msgspec.structs import replace
 
 from derive.audit.kernel import Term
-from derive.core.audit import Audit, Derivation
-from derive.core.authored import Claim
+from derive.core.audit import Derivation, WrittenAudit
+from derive.core.authored import Authored
 from derive.core.errors import Code, Diagnostic, Span
 from derive.core.report import Report
 from derive.core.source import Source
 from derive.support.progress import advance
-from derive.written.check_steps import Judge
+from derive.written.check_steps import StepChecker
 from derive.written.document import Document, Item, Note, Scope, Setting, Text
 from derive.written.findings import Wording
 from derive.written.logic import Dialect, Goal, Logic
 from derive.written.nodes import Builder
-from derive.written.outcomes import HOLE, Judged, Read
-from derive.written.outline import Line, roots
+from derive.written.outcomes import HOLE, Outcome, Read
+from derive.written.outline import PendingJudgement, roots
 from derive.written.statements import C, Statement, T, Unusable, whole
 
 _WORST_FIRST = ("invalid", "unread", "unproved", "derived", "valid")
 
 
-class Reader(Protocol):
+class CalculusReader(Protocol):
     """A dialect at work on one file, with its types out of sight."""
 
     @property
@@ -33,14 +33,14 @@ class Reader(Protocol):
 
     def fondness(self, setting: Setting, text: str) -> int: ...
 
-    def faults_in(self, lines: Sequence[Line]) -> list[Unusable]: ...
+    def faults_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]: ...
 
-    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+    def undefined_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
         """The names that it has found to stand for nothing, one for each line that has any."""
 
     def judge(
-        self, root: Line, setting: Setting, rules: "RuleNames", variables: Iterable[str]
-    ) -> tuple[Derivation, dict[Line, Claim]] | None:
+        self, root: PendingJudgement, setting: Setting, rules: "RuleNames", variables: Iterable[str]
+    ) -> tuple[Derivation, dict[PendingJudgement, Authored]] | None:
         """None if it is schematic."""
 
     def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
@@ -66,13 +66,13 @@ class DialectReader(Generic[T, C]):
     def __init__(self, dialect: Dialect[T, C]) -> None:
         self._dialect, self._grammar = dialect, dialect.grammar
         self.dialect_rules, self.fondness = dialect.rules, dialect.fondness
-        self._statements: dict[Line, Statement[T] | Unusable] = {}
-        self._undefined: dict[Line, Unusable] = {}
+        self._statements: dict[PendingJudgement, Statement[T] | Unusable] = {}
+        self._undefined: dict[PendingJudgement, Unusable] = {}
         self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
-        self._claims: dict[Judged[T, C], Claim] = {}
-        self._goals: dict[Line | None, Goal[T, C] | None] = {}
+        self._claims: dict[Outcome[T, C], Authored] = {}
+        self._goals: dict[PendingJudgement | None, Goal[T, C] | None] = {}
 
-    def _statement(self, line: Line) -> Statement[T] | Unusable:
+    def _statement(self, line: PendingJudgement) -> Statement[T] | Unusable:
         if line not in self._statements:
             try:
                 self._statements[line] = self._grammar.statement(line.text, line.scope)
@@ -86,20 +86,20 @@ class DialectReader(Generic[T, C]):
             self._undefined[line] = found
         return line.fault if line.fault and not is_schematic else found
 
-    def undefined_in(self, lines: Sequence[Line]) -> list[Unusable]:
+    def undefined_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
         return [self._undefined[line] for line in lines if line in self._undefined]
 
-    def faults_in(self, lines: Sequence[Line]) -> list[Unusable]:
+    def faults_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
         return [found for found in map(self._statement, lines) if isinstance(found, Unusable)]
 
     def judge(
-        self, root: Line, setting: Setting, rules: RuleNames, variables: Iterable[str]
-    ) -> tuple[Derivation, dict[Line, Claim]] | None:
+        self, root: PendingJudgement, setting: Setting, rules: RuleNames, variables: Iterable[str]
+    ) -> tuple[Derivation, dict[PendingJudgement, Authored]] | None:
         lines = list(root.walk())
         statements = [s for s in map(self._statement, lines) if isinstance(s, Statement)]
         logic = self._dialect.logic(setting, statements, [rules(line.rule) for line in lines])
         if logic not in self._wordings:
-            self._wordings[logic] = Wording(Judge(logic), rules.known)
+            self._wordings[logic] = Wording(StepChecker(logic), rules.known)
         wording = self._wordings[logic]
         reads = wording.judge.reads
         known = {x for statement in statements for x in _variables(statement)}.union(variables)
@@ -113,13 +113,15 @@ class DialectReader(Generic[T, C]):
         judged = wording.judge.derivation(root, self._goals.get(root.below))
         builder = Builder(wording, root.text.source, self._named(root.scope), self._claims)
         full, short = builder.build(judged)
-        claims: dict[Line, Claim] = {}
+        claims: dict[PendingJudgement, Authored] = {}
         for each in _walk(judged):
             self._goals[each.line] = each.goal
             _keep_worst(claims, each.line, self._claims[each])
         return Derivation(root.text.source, logic.system, full, short, logic.declarations), claims
 
-    def _read(self, line: Line, logic: Logic[T, C], rules: RuleNames, known: set[str]) -> Read[T]:
+    def _read(
+        self, line: PendingJudgement, logic: Logic[T, C], rules: RuleNames, known: set[str]
+    ) -> Read[T]:
         statement, rule = self._statement(line), rules(line.rule)
         try:
             if isinstance(statement, Statement):
@@ -149,13 +151,13 @@ class DialectReader(Generic[T, C]):
 
 
 def audit(
-    document: Document, readers: Sequence[Reader], settle: Callable[[Setting], Setting]
+    document: Document, readers: Sequence[CalculusReader], settle: Callable[[Setting], Setting]
 ) -> Report:
     """`settle` lays the user's options over a setting."""
     rules = RuleNames(rule for reader in readers for rule in reader.dialect_rules)
     derivations: list[Derivation] = []
-    claims: dict[Line, Claim] = {}
-    schematic: set[Line] = set()
+    claims: dict[PendingJudgement, Authored] = {}
+    schematic: set[PendingJudgement] = set()
     doubts: list[Note] = []
     trees = roots(document)
     for done, (item, root) in enumerate(trees):
@@ -183,21 +185,27 @@ def audit(
     notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
     sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
     found = tuple(dict.fromkeys(findings))
-    whole_file = Audit(tuple(derivations), ordered, found, sources, notes, count, document.skipped)
+    whole_file = WrittenAudit(
+        tuple(derivations), ordered, found, sources, notes, count, document.skipped
+    )
     first = min(derivations, key=_urgency, default=None)
     system = first.system if first else "modifiers"
     return Report(document.source, system, found, first.root if first else None, audit=whole_file)
 
 
 def _reader_for(
-    item: Item, root: Line, setting: Setting, readers: Sequence[Reader], is_manuscript: bool
-) -> Reader | None:
+    item: Item,
+    root: PendingJudgement,
+    setting: Setting,
+    readers: Sequence[CalculusReader],
+    is_manuscript: bool,
+) -> CalculusReader | None:
     """The one that can read the most of the lines. None if the tree is schematic."""
     if item.is_schematic:
         return None
     lines = list(root.walk())
     fondness = {reader: reader.fondness(setting, root.text.text) for reader in readers}
-    faults: dict[Reader, list[Unusable]] = {}
+    faults: dict[CalculusReader, list[Unusable]] = {}
     for reader in sorted(filter(fondness.get, readers), key=lambda reader: -fondness[reader]):
         faults[reader] = reader.faults_in(lines)
         if not faults[reader]:
@@ -207,7 +215,7 @@ def _reader_for(
     return None if is_schematic else best
 
 
-def _doubt(root: Line, readers: Sequence[Reader]) -> Iterator[Note]:
+def _doubt(root: PendingJudgement, readers: Sequence[CalculusReader]) -> Iterator[Note]:
     """A tree that is concrete but for a few lines may be schematic by a misspelt name."""
     lines = list(root.walk())
     found = min(filter(None, (r.undefined_in(lines) for r in readers)), key=len, default=[])
@@ -226,11 +234,13 @@ def _urgency(derivation: Derivation) -> int:
     return ("invalid", "incomplete", "valid").index(derivation.verdict)
 
 
-def _keep_worst(claims: dict[Line, Claim], line: Line, claim: Claim) -> None:
+def _keep_worst(
+    claims: dict[PendingJudgement, Authored], line: PendingJudgement, claim: Authored
+) -> None:
     claims[line] = min(claims.get(line, claim), claim, key=lambda c: _WORST_FIRST.index(c.status))
 
 
-def _walk(root: Judged[T, C]) -> Iterator[Judged[T, C]]:
+def _walk(root: Outcome[T, C]) -> Iterator[Outcome[T, C]]:
     todo, seen = [root], set()
     while todo:
         if (judged := todo.pop()) not in seen:
@@ -253,7 +263,7 @@ def _nothing_to_judge(document: Document, schematic: int) -> Diagnostic:
 
 
 def _sources(
-    document: Document, claims: Iterable[Claim], settings: Iterable[Setting]
+    document: Document, claims: Iterable[Authored], settings: Iterable[Setting]
 ) -> dict[str, Source]:
     sources = [document.source, *document.files, *(claim.source for claim in claims)]
     sources += (note.source for note in document.notes)

@@ -13,7 +13,7 @@ T = TypeVar("T")  # a calculus's types, as the kernel has them
 C = TypeVar("C")  # and its coeffects
 
 
-class Place(Struct, frozen=True, eq=False):
+class TextPosition(Struct, frozen=True, eq=False):
     text: Text
     start: int
     end: int
@@ -26,8 +26,8 @@ class Place(Struct, frozen=True, eq=False):
         return self.text.text[self.start : self.end]
 
 
-def whole(text: Text) -> Place:
-    return Place(text, 0, len(text.text))
+def whole(text: Text) -> TextPosition:
+    return TextPosition(text, 0, len(text.text))
 
 
 class Unusable(Exception):
@@ -41,7 +41,7 @@ class Unusable(Exception):
         self,
         kind: Literal["unread", "invalid", "undefined"],
         message: str,
-        place: Place,
+        place: TextPosition,
         help: str = "",
     ) -> None:
         super().__init__(message)
@@ -68,7 +68,7 @@ class Entry(Struct, Generic[T], frozen=True, eq=False):
 
     scalar: Scalar | None
     typed: Typed[T] | None
-    place: Place | None = None
+    place: TextPosition | None = None
 
 
 class Gamma(Struct, Generic[T], frozen=True, eq=False):
@@ -99,7 +99,7 @@ class Statement(Struct, Generic[T], frozen=True, eq=False):
     term: Term
     typed: Typed[T] | None
     stored: bool = False  # ⊩
-    places: Mapping[Part, Place] = {}
+    places: Mapping[Part, TextPosition] = {}
 
     @property
     def has_holes(self) -> bool:

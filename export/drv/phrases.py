@@ -18,7 +18,7 @@ _LONG = {"context": (34, 60), "links": (14, 60), "term": (40, 72), "memory": (24
 _COMMA = ", "
 
 
-class Part:
+class SharedPhrase:
     """A phrase. Equal ones are one object."""
 
     __slots__ = ("is_named", "items", "letter", "name", "role", "uses", "width")
@@ -33,19 +33,19 @@ class Part:
 class Rest(NamedTuple):
     """A block after a statement, where it needs no braces."""
 
-    block: Part
+    block: SharedPhrase
 
 
-Items: TypeAlias = tuple[str | Part | Rest, ...]
+Items: TypeAlias = tuple[str | SharedPhrase | Rest, ...]
 
 
 class Phrases:
     def __init__(self) -> None:
         self.words: set[str] = set()  # of the program, which no name may be mistaken for
-        self.wishes: dict[Part, str] = {}  # the names that an author gave
-        self._parts: dict[tuple[str, Items], Part] = {}  # each after those inside it
-        self._by_key: dict[tuple[int, str, bool], tuple[Part | Rest, object]] = {}
-        self._bases: dict[Part, Part] = {}
+        self.wishes: dict[SharedPhrase, str] = {}  # the names that an author gave
+        self._parts: dict[tuple[str, Items], SharedPhrase] = {}  # each after those inside it
+        self._by_key: dict[tuple[int, str, bool], tuple[SharedPhrase | Rest, object]] = {}
+        self._bases: dict[SharedPhrase, SharedPhrase] = {}
         self._name_of: Callable[[Phrase], str | None] = lambda _: None
         self._symbols = 0
 
@@ -59,7 +59,9 @@ class Phrases:
 
     def relate(self, one: Items, other: Items) -> None:
         """Notes if the long context of one judgement extends that of the other."""
-        pair = [x[0] for x in (one, other) if isinstance(x[0], Part) and x[0].role == "context"]
+        pair = [
+            x[0] for x in (one, other) if isinstance(x[0], SharedPhrase) and x[0].role == "context"
+        ]
         if len(pair) < 2:
             return
         small, large = sorted(pair, key=lambda context: len(context.items))
@@ -85,7 +87,7 @@ class Phrases:
                 part.is_named = True
 
     def _items(self, forms: Iterable[Form]) -> Recursion[Items]:
-        items: list[str | Part | Rest] = []
+        items: list[str | SharedPhrase | Rest] = []
         run: list[str] = []
         todo = list(forms)[::-1]
         while todo:
@@ -105,12 +107,14 @@ class Phrases:
                 todo += reversed(flat(form))
         return tuple(item for item in (*items, "".join(run)) if item)
 
-    def _phrase(self, phrase: Phrase) -> Recursion[Part | Rest]:
+    def _phrase(self, phrase: Phrase) -> Recursion[SharedPhrase | Rest]:
         items: Items = yield self._items(phrase.parts())
         if phrase.opened:
             items = _braced(items)
         letter = phrase.letter or _LETTERS.get(phrase.role, "")
-        part = self._parts.setdefault((phrase.role, items), Part(phrase.role, letter, items))
+        part = self._parts.setdefault(
+            (phrase.role, items), SharedPhrase(phrase.role, letter, items)
+        )
         if name := self._name_of(phrase):
             part.is_named = True
             self.wishes.setdefault(part, name)
@@ -127,11 +131,11 @@ class Phrases:
             )
 
 
-def parts_of(items: Items) -> Iterator[Part]:
+def parts_of(items: Items) -> Iterator[SharedPhrase]:
     return (x.block if isinstance(x, Rest) else x for x in items if not isinstance(x, str))
 
 
-def visible(items: Items) -> Iterator[str | Part]:
+def visible(items: Items) -> Iterator[str | SharedPhrase]:
     """The text, with every part spelt out but for those that are named."""
     stack = [iter(items)]
     while stack:
@@ -146,7 +150,7 @@ def visible(items: Items) -> Iterator[str | Part]:
             stack.append(iter(part.items if part is item else _unbraced(part.items)))
 
 
-def _extension(large: Part, small: Part) -> Items:
+def _extension(large: SharedPhrase, small: SharedPhrase) -> Items:
     known = set(small.items)
     return (small, *(item for x in large.items if x not in known for item in (_COMMA, x)))
 
@@ -158,7 +162,7 @@ def _typed(atom: Atom) -> str:
     return " | " if atom == symbol("|") else atom.text
 
 
-def _width(item: str | Part | Rest) -> int:
+def _width(item: str | SharedPhrase | Rest) -> int:
     if isinstance(item, str):
         return len(item)
     part = item.block if isinstance(item, Rest) else item
@@ -167,7 +171,7 @@ def _width(item: str | Part | Rest) -> int:
 
 def _braced(items: Items) -> Items:
     """Just as they are read of the same block with its braces."""
-    joined: list[str | Part | Rest] = []
+    joined: list[str | SharedPhrase | Rest] = []
     for item in ("{", *items, "}"):
         if joined and isinstance(item, str) and isinstance(joined[-1], str):
             joined[-1] += item

@@ -17,8 +17,8 @@ from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion, trampoline
 from export import review
-from export.chosen import Entry, entries
-from export.drv.phrases import Items, Part, Phrases, visible
+from export.chosen import ShownDerivation, entries
+from export.drv.phrases import Items, Phrases, SharedPhrase, visible
 from export.safe import cells, printable
 
 _DOTS = ("...",)
@@ -68,7 +68,7 @@ def to_drv(
     return "\n\n".join(blocks) + "\n"
 
 
-def _head(report: Report, chosen: list[Entry]) -> str:
+def _head(report: Report, chosen: list[ShownDerivation]) -> str:
     if not report.audit:
         return calculus_of(report.system).declarations(report)
     written = [entry.report.picked for entry in chosen if entry.report.picked]
@@ -110,10 +110,10 @@ class _File:
         self._wishes: dict[_Line, str] = {}  # the names that an author gave
         self._taken: set[str] = set()
         self._numbers: dict[str, Iterator[int]] = {}
-        self._defined: set[Part] = set()
+        self._defined: set[SharedPhrase] = set()
         self._begun: set[_Line] = set()
 
-    def add(self, entry: Entry, links: LinkMode) -> None:
+    def add(self, entry: ShownDerivation, links: LinkMode) -> None:
         selection = entry.selection
         self._phrases.begin(n := Notation(selection.root, links, spelled=True))
         root = trampoline(self._read(n, selection.node, selection.address.number, entry))
@@ -129,20 +129,26 @@ class _File:
                 if _plainly(name) not in self._taken:  # a manuscript may use one name twice
                     self._taken.add(_plainly(name))
                     owner.name = name
-        in_lines = {x for items in judgements for x in visible(items) if isinstance(x, Part)}
+        in_lines = {
+            x for items in judgements for x in visible(items) if isinstance(x, SharedPhrase)
+        }
         for title, root in self._roots:
             tops, heading = [root], _comment(title.replace("`", "")) + "\n"
             for top in tops:  # the list grows
                 advance("writing the file, piece", len(tops))
                 rows = list(self._rows(top, top is root, tops))
-                used = [x for _, items, _ in rows for x in visible(items) if isinstance(x, Part)]
+                used = [
+                    x for _, items, _ in rows for x in visible(items) if isinstance(x, SharedPhrase)
+                ]
                 if definitions := "\n".join(self._definitions(used, in_lines)):
                     yield heading + definitions
                     heading = ""
                 yield heading + _aligned((head + _text(items), end) for head, items, end in rows)
                 heading = ""
 
-    def _read(self, n: Notation, node: Node, number: int, entry: Entry) -> Recursion[_Line]:
+    def _read(
+        self, n: Notation, node: Node, number: int, entry: ShownDerivation
+    ) -> Recursion[_Line]:
         premises = []
         if number in entry.folds:
             premises.append(self._line(_DOTS, "", "", ()))
@@ -196,13 +202,13 @@ class _File:
             yield head, line.judgement, "   ".join(end)
             todo += ((premise, level + 1) for premise in reversed(line.premises))
 
-    def _definitions(self, used: list[Part], in_lines: set[Part]) -> Iterator[str]:
+    def _definitions(self, used: list[SharedPhrase], in_lines: set[SharedPhrase]) -> Iterator[str]:
         new = []
         for part in used:  # the list grows
             if part not in self._defined:
                 self._defined.add(part)
                 new.append(part)
-                inner = [x for x in visible(part.items) if isinstance(x, Part)]
+                inner = [x for x in visible(part.items) if isinstance(x, SharedPhrase)]
                 used += (x for x in inner if x not in in_lines)
                 for each in (part, *inner):
                     each.name = each.name or self._name(each.letter)

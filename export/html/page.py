@@ -17,11 +17,11 @@ from derive.core.report import Address, Report, Selection
 from derive.pretty import LinkMode, Notation
 from derive.pretty.doc import Role
 from export import review
-from export.chosen import VIEWS, Entry, View, entries
+from export.chosen import VIEWS, ShownDerivation, View, entries
 from export.diagnostics import format_error, mend_lines
 from export.html.notation import markup
-from export.html.rows import Row, add_rows
-from export.html.sources import Pane
+from export.html.rows import HtmlRow, add_rows
+from export.html.sources import SourceText
 from export.layout.derivation import require
 from export.markdown_text import quoted_parts
 from export.marks import MEANINGS, SIGNS
@@ -54,7 +54,7 @@ def to_html(
     chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
     is_large = sum(entry.selection.node.size for entry in chosen) > _LARGE
     room = _TIGHT_ROOM if is_large else _ROOM
-    rows: list[Row] = []
+    rows: list[HtmlRow] = []
     signatures = []
     promotions: list[tuple[review.Promotion, Markup, Markup]] = []
     for entry, key in zip(chosen, _keys(chosen), strict=True):
@@ -63,7 +63,7 @@ def to_html(
         if not report.audit:
             signatures.append((entry.selection, _signature(entry.selection, n)))
             promotions += _promotions(entry, n, room)
-    pane = Pane([*dict.fromkeys((report.source, *(entry.report.source for entry in chosen)))])
+    pane = SourceText([*dict.fromkeys((report.source, *(entry.report.source for entry in chosen)))])
     script = _asset("proof.js") + _asset("page.js")
     template = _environment().get_template("page.html")
     return template.render(
@@ -84,7 +84,7 @@ def to_html(
     )
 
 
-def _keys(chosen: Sequence[Entry]) -> Iterator[str | None]:
+def _keys(chosen: Sequence[ShownDerivation]) -> Iterator[str | None]:
     lines: Counter[int] = Counter()
     for entry in chosen:
         if entry.report.picked and len(chosen) > 1:
@@ -94,7 +94,7 @@ def _keys(chosen: Sequence[Entry]) -> Iterator[str | None]:
             yield entry.selection.address.method
 
 
-def _errors(report: Report, rows: Sequence[Row]) -> Iterator[tuple[Diagnostic, Address | None]]:
+def _errors(report: Report, rows: Sequence[HtmlRow]) -> Iterator[tuple[Diagnostic, Address | None]]:
     """Each error, with the node that it is about, if there is one."""
     found = [] if report.audit else [(node.failure, at) for at, node in report.failures()]
     found += ((row.node.claim.finding, row.address) for row in rows[::-1] if row.node.claim)
@@ -107,15 +107,15 @@ def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int, str]]:
     sign if it is a line of the mend."""
     source = report.source_of(error)
     message, *lines = format_error(source, error).split("\n")
-    signs = [sign for _, sign, _ in mend_lines(source, error.mend)] if error.mend else []
-    mend = len(lines) - len(signs)
+    signs = [sign for _, sign, _ in mend_lines(source, error.fix)] if error.fix else []
+    fix = len(lines) - len(signs)
     yield message, 2, ""
     in_notes = False
-    for line in lines[:mend]:
+    for line in lines[:fix]:
         label = re.match(r" *= \w+: ", line)
         in_notes = in_notes or bool(label)
         yield line, in_notes * (label.end() if label else len(line) - len(line.lstrip()) + 2), ""
-    yield from ((line, 0, sign) for line, sign in zip(lines[mend:], signs, strict=True))
+    yield from ((line, 0, sign) for line, sign in zip(lines[fix:], signs, strict=True))
 
 
 def _signature(selection: Selection, n: Notation) -> Markup:
@@ -126,14 +126,16 @@ def _signature(selection: Selection, n: Notation) -> Markup:
 
 
 def _promotions(
-    entry: Entry, n: Notation, room: Mapping[Role, int]
+    entry: ShownDerivation, n: Notation, room: Mapping[Role, int]
 ) -> Iterator[tuple[review.Promotion, Markup, Markup]]:
     for promotion in review.promotions(entry, n):
         premise, result = n.judgement(promotion.node.premises[0]), n.type_of(promotion.node)
         yield promotion, markup(premise, n, room), markup(result, n, room)
 
 
-def _outline(pane: Pane, rows: Sequence[Row], view: View, *, are_open: bool) -> dict[str, object]:
+def _outline(
+    pane: SourceText, rows: Sequence[HtmlRow], view: View, *, are_open: bool
+) -> dict[str, object]:
     """What the script needs of the rows that are not yet elements."""
     headings = [] if are_open else [i for i, row in enumerate(rows) if i and not row.judgement]
     return {

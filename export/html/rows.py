@@ -9,15 +9,15 @@ from derive.core.derivation import Node
 from derive.core.report import Address
 from derive.pretty import Notation, calculation
 from derive.pretty.doc import Role
-from export.chosen import Entry
+from export.chosen import ShownDerivation
 from export.html.notation import markup
 from export.marks import Sign, signs_of
 
 
-class Row(Struct, frozen=True):
+class HtmlRow(Struct, frozen=True):
     """A node, or with `judgement` empty, the heading of the derivation that has it at its root."""
 
-    entry: Entry
+    entry: ShownDerivation
     address: Address  # its anchor
     node: Node
     parent: int  # an index in the list, or -1
@@ -35,12 +35,16 @@ class Row(Struct, frozen=True):
 
 
 def add_rows(
-    rows: list[Row], entry: Entry, key: str | None, n: Notation, room: Mapping[Role, int]
+    rows: list[HtmlRow],
+    entry: ShownDerivation,
+    key: str | None,
+    n: Notation,
+    room: Mapping[Role, int],
 ) -> None:
     """`key` begins the anchors of the derivation's nodes."""
     first, root = entry.selection.address.number, entry.selection.node
     todo = [(first, root, len(rows), 0, False)]
-    rows.append(Row(entry, Address(key, first), root, -1))
+    rows.append(HtmlRow(entry, Address(key, first), root, -1))
     while todo:
         number, node, parent, indent, continues = todo.pop()
         is_cut = number in entry.folds
@@ -50,7 +54,7 @@ def add_rows(
             todo.append((*pair, len(rows), indent + (not beside), beside))
         place = (Address(key, number), node, parent, indent, continues, is_cut)
         judgement, remarks = markup(n.judgement(node), n, room), tuple(_remarks(n, node, room))
-        rows.append(Row(entry, *place, signs_of(node), judgement, remarks))
+        rows.append(HtmlRow(entry, *place, signs_of(node), judgement, remarks))
 
 
 def _remarks(n: Notation, node: Node, room: Mapping[Role, int]) -> Iterator[tuple[str, Markup]]:

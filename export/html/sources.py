@@ -13,7 +13,7 @@ _COMMENT = re.compile(r"(//[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
 _TEX_COMMENT = re.compile(r"((?<!\\)%[^\n]*)")
 
 
-class Pane:
+class SourceText:
     def __init__(self, sources: Sequence[Source]) -> None:
         self.digits = len(str(max(source.line_count for source in sources)))
         self._starts: dict[Source, int] = {}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pylatex import Command, Document, NoEscape, Package
 
 from export.latex import macros
-from export.latex.figure import Figure, Line
+from export.latex.figure import Figure, LatexLine
 from export.latex.letters import beyond_pdflatex
 from export.layout.paging import MARGIN, page_height, paginated
 from export.paint import Paint
@@ -81,7 +81,7 @@ def _heading(figure: Figure, body: str) -> str:
     return f"{engine}% {figure.title}, laid out by derive for a width of {figure.page.width:g}pt.\n"
 
 
-def _body(lines: Sequence[Line]) -> str:
+def _body(lines: Sequence[LatexLine]) -> str:
     return "\n".join([line.dumps(is_first=not index) for index, line in enumerate(lines)])
 
 

@@ -1,14 +1,14 @@
 """Draws a layout in LaTeX."""
 
 from export.latex import styles
-from export.latex.figure import Figure, Line
+from export.latex.figure import Figure, LatexLine
 from export.latex.formulas import source, stacked
 from export.latex.medium import Latex
 from export.latex.memory import draw_memory
 from export.latex.sizes import scaled
 from export.latex.styles import Style
 from export.layout.diagram import Diagram
-from export.layout.figure import Inference, Layout, Piece, Row, Text
+from export.layout.figure import Inference, Layout, Piece, Row, TextLine
 
 
 def draw(layout: Layout | Diagram, medium: Latex) -> Figure:
@@ -27,13 +27,13 @@ def draw(layout: Layout | Diagram, medium: Latex) -> Figure:
     )
 
 
-def _line(row: Row | Text, style: Style) -> Line:
+def _line(row: Row | TextLine, style: Style) -> LatexLine:
     if isinstance(row, Row):
         lines = [line for piece in row.pieces for line in (r"\qquad", *_piece(piece, style))]
-        return Line(lines[1:], row.height, row.skip)
+        return LatexLine(lines[1:], row.height, row.skip)
     tex = source(row.formula)
     tex = rf"\drvheading{{{tex}}}" if row.is_heading else tex
-    return Line([tex], row.height, row.skip, row.is_heading)
+    return LatexLine([tex], row.height, row.skip, row.is_heading)
 
 
 def _piece(piece: Piece, style: Style) -> list[str]:

@@ -8,7 +8,7 @@ from export.latex.wrapping import wrapped
 from export.layout.page import ROW, Page
 
 
-class Line(Struct, frozen=True):
+class LatexLine(Struct, frozen=True):
     """`source` is math-mode LaTeX. `skip` is the space above, and `height` a guess, in points."""
 
     source: Sequence[str]
@@ -27,7 +27,7 @@ class Line(Struct, frozen=True):
 class Figure(Struct, frozen=True):
     title: str
     page: Page
-    lines: Sequence[Line]
+    lines: Sequence[LatexLine]
     size: int
     packages: tuple[str, ...] = ()  # but for amsmath
     settings: str = ""

@@ -10,7 +10,7 @@ from derive.pretty.doc import Atom
 from export.latex import metrics
 from export.latex.letters import spell
 from export.latex.symbols import MATH, SPACING
-from export.layout.glyphs import FAILS, NUCLEUS, TREES, Formula, Glyph, Ink, Label, Open, Space
+from export.layout.glyphs import FAILS, NUCLEUS, TREES, Formula, Glyph, Ink, Open, RuleLabel, Space
 
 _SPACES = {
     "none": "", "thin": r"\,", "operator": r"\:", "relation": r"\;", "word": "~",
@@ -84,7 +84,7 @@ def _glyph(glyph: Glyph) -> str:
             return _SPACES[glyph.size] + " " * is_loose
         case Open():
             return "{}" * (glyph.place == "arrow" and not glyph.is_spaced) + _OPENINGS[glyph.place]
-        case Label():
+        case RuleLabel():
             return rf"\makebox[{glyph.width:.1f}pt][r]{{\drvname{{{glyph.rule}}}}}"
     return "}"
 

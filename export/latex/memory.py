@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from export.latex.figure import Figure, Line
+from export.latex.figure import Figure, LatexLine
 from export.latex.formulas import stacked
 from export.latex.sizes import scale
-from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing
+from export.layout.diagram import Diagram, Look, Mark, Rectangle, Sheet, Stroke, Writing
 from export.layout.placing import Point
 
 # The author's own styles, if there are any, come after these. Each colour is the text's, or has
@@ -35,7 +35,7 @@ _STROKES = {"field": "[drv field]", "result": "[->, thick]", "rule": ""}
 
 def draw_memory(diagram: Diagram, size: int) -> Figure:
     apart = scale(size)  # TeX's own \lineskip
-    lines = [Line(list(_picture(x)), x.height + apart, x.skip - apart) for x in diagram.rows]
+    lines = [LatexLine(list(_picture(x)), x.height + apart, x.skip - apart) for x in diagram.rows]
     return Figure(diagram.title, diagram.page, lines, size, ("tikz",), _STYLES)
 
 
@@ -48,7 +48,7 @@ def _picture(sheet: Sheet) -> Iterator[str]:
 
 def _commands(mark: Mark) -> Iterator[str]:
     match mark:
-        case Frame():
+        case Rectangle():
             style = _LOOKS[mark.look] + ", rounded corners=0pt" * mark.is_sample
             yield rf"\path[{style}] {_at(mark.corner)} rectangle {_at(mark.opposite)};"
         case Writing():

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from derive.core.derivation import PROMOTIONS, Node
-from export.layout.figure import Row, Text, height_of
+from export.layout.figure import Row, TextLine, height_of
 from export.layout.fitting import EFFORT, HASTY, Fitted, Fitter
 from export.layout.height import fits, largest, too_tall
 from export.layout.shown import Extract, Numbered, matters, on_paths
@@ -32,7 +32,7 @@ class _Step(NamedTuple):
     parent: int | None = None  # which must be open, unless the node is pinned
 
 
-def abridged(fitter: Fitter, whole: Extract) -> list[Row | Text]:
+def abridged(fitter: Fitter, whole: Extract) -> list[Row | TextLine]:
     """`whole` is what the figure would have if its height were free."""
     return _Abridger(fitter, whole).rows()
 
@@ -48,7 +48,7 @@ class _Abridger:
         self._most_nodes = int(self._capacity / fitter.medium.points(_PER_NODE)) + 1
         self._most = max(self._capacity * _SHARE, page.width / 2)
 
-    def rows(self) -> list[Row | Text]:
+    def rows(self) -> list[Row | TextLine]:
         fitter, whole = self._fitter, self._whole
         if (
             len(list(islice(whole.walk(fitter.selection), 4 * self._most_nodes)))

@@ -11,9 +11,9 @@ from derive.pretty.doc import Form, Script
 from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from export.layout.breaking import paragraph
-from export.layout.figure import Layout, Text, height_of, text_of
+from export.layout.figure import Layout, TextLine, height_of, text_of
 from export.layout.formula import Items, kern, spelt, width_of
-from export.layout.glyphs import Label
+from export.layout.glyphs import RuleLabel
 from export.layout.height import fits, largest, too_tall
 from export.layout.medium import Medium
 from export.layout.page import Page
@@ -41,11 +41,11 @@ def chain_layout(run: Run, medium: Medium, page: Page, *, focus: bool = False) -
     return Layout("The chain of configurations", page, rows)
 
 
-def _abridged(chain: "_Chain", steps: list[int], page: Page) -> list[Text]:
+def _abridged(chain: "_Chain", steps: list[int], page: Page) -> list[TextLine]:
     """Terms are cut short only if the whole does not fit, and then no more than they must be."""
     lines = int(min(page.height or 0, 1e6) / chain.medium.heights.line) + 1
 
-    def rows(shown: int, length: float) -> list[Text]:
+    def rows(shown: int, length: float) -> list[TextLine]:
         return list(islice(chain.rows(steps[: shown + 1], length * page.width), lines + 1))
 
     def holds(shown: int, length: float) -> bool:
@@ -79,7 +79,7 @@ class _Chain:
         if self._indent > width / 3:
             self._indent = 0
 
-    def rows(self, steps: list[int], most: float | None = None) -> Iterator[Text]:
+    def rows(self, steps: list[int], most: float | None = None) -> Iterator[TextLine]:
         """After steps that are left out, the memory is given in full."""
         yield from self._row(kern(self._indent), 0, self._memory(0), (), most)
         for before, n in pairwise((0, *sorted(steps))):
@@ -96,7 +96,7 @@ class _Chain:
 
     def _row(
         self, head: Items, n: int, memory: Form, remarks: Form, most: float | None
-    ) -> Iterator[Text]:
+    ) -> Iterator[TextLine]:
         # A typesetter cuts only what is new to it, and here nothing has a name.
         typeset = self._typeset if most is None else Typesetter(self.medium, most=most)
         items = (*head, *typeset((self._named(n), self._term(n), memory)))
@@ -108,17 +108,17 @@ class _Chain:
             paragraph(items, self.medium, self._width, hang=hang), heights, heights.close / 2
         )
 
-    def _gap(self, steps: int) -> Text:
+    def _gap(self, steps: int) -> TextLine:
         said = self._typeset(
             (f.SPACE, f.symbol("⋯"), f.SPACE, f.words(f"{count(steps, 'step')} left out"))
         )
         heights = self.medium.heights
-        return Text(spelt((*kern(self._label), *said)), heights.line, heights.close / 2)
+        return TextLine(spelt((*kern(self._label), *said)), heights.line, heights.close / 2)
 
     def _arrow(self, step: Step) -> Items:
         """The rules' names are boxed to one width, so that the arrows stand in a column."""
         return (
-            Label(step.rule, self._label + self.medium.points(0.1)),
+            RuleLabel(step.rule, self._label + self.medium.points(0.1)),
             *self._typeset(f.relation("→", None)),
         )
 

@@ -16,7 +16,7 @@ from export.layout.formula import width_of
 from export.layout.glyphs import TREE
 from export.layout.medium import Shape, beside, margin
 from export.layout.page import Page
-from export.layout.trees import Tree
+from export.layout.trees import FigureTree
 from export.layout.typesetter import Typesetter
 
 NAME = 0.5  # lines that any name must save, since the reader has to look it up
@@ -49,7 +49,7 @@ class Plan(NamedTuple):
 class Room:
     """What the page and the medium leave for the trees of one figure."""
 
-    def __init__(self, page: Page, typeset: Typesetter, root: Tree) -> None:
+    def __init__(self, page: Page, typeset: Typesetter, root: FigureTree) -> None:
         self.medium = medium = typeset.medium
         self.heights = heights = medium.heights
         self.gap = medium.gap("premises", 0)
@@ -62,17 +62,17 @@ class Room:
         self._typeset = typeset
         self._equals = width_of(typeset(f.relation("=")))
         self._between = 2 * medium.gap("em", 0)
-        self._margins: dict[Tree, tuple[float, float]] = {}
+        self._margins: dict[FigureTree, tuple[float, float]] = {}
 
-    def name_of(self, tree: Tree) -> float:
+    def name_of(self, tree: FigureTree) -> float:
         return width_of(self._typeset(as_written(tree.name))) if tree.name else self.name
 
-    def for_piece(self, tree: Tree) -> float:
+    def for_piece(self, tree: FigureTree) -> float:
         if tree is self.root and not tree.name:
             return self.width
         return self.width - self.name_of(tree) - self._equals
 
-    def for_conclusion(self, tree: Tree) -> float:
+    def for_conclusion(self, tree: FigureTree) -> float:
         side = width_of(tree.side) if tree.side else 0
         known = self._margins.get(tree)
         if known is None or known[0] != side:
@@ -80,11 +80,11 @@ class Room:
             known = self._margins[tree] = (side, max(room, 1))
         return known[1]
 
-    def is_crowded(self, tree: Tree) -> bool:
+    def is_crowded(self, tree: FigureTree) -> bool:
         """Whether even the names of the premises are too many, so that their list needs one."""
         return len(tree.premises) * (self.name + self.gap) - self.gap > self.for_conclusion(tree)
 
-    def conclude(self, tree: Tree, rows: list[Plan]) -> Iterator[Plan]:
+    def conclude(self, tree: FigureTree, rows: list[Plan]) -> Iterator[Plan]:
         """The tree's plan for each of these for its premises."""
         side, width = width_of(tree.side), width_of(tree.judgement)
         room = self.for_conclusion(tree)
@@ -94,13 +94,13 @@ class Room:
             above = height_above(row.height, bool(tree.rule), tree.is_folded, self.heights)
             yield Plan(row.elsewhere, sum(shape), above + below, shape, row.last)
 
-    def cost(self, tree: Tree, plan: Plan, is_packed: bool) -> float:
+    def cost(self, tree: FigureTree, plan: Plan, is_packed: bool) -> float:
         """The height that a piece adds to the figure. If it `is_packed`, it shares its row."""
         width = plan.width + self.width - self.for_piece(tree) + self._between
         share = min(1, 1.3 * width / self.width) if is_packed and tree is not self.root else 1
         return plan.elsewhere + share * (plan.height + self.heights.apart) + self.naming(tree)
 
-    def naming(self, tree: Tree) -> float:
+    def naming(self, tree: FigureTree) -> float:
         """What a name costs the reader. For a single step, a name is a last resort."""
         if not tree.premises:
             return self._naming * _ONE_STEP
@@ -111,11 +111,11 @@ class Room:
         return Plan(elsewhere, width, self.heights.line, (0, width, 0))
 
 
-def cut(trees: list[Tree], room: Room, is_packed: bool) -> frozenset[Tree]:
+def cut(trees: list[FigureTree], room: Room, is_packed: bool) -> frozenset[FigureTree]:
     """The trees to name, on the guess that narrow pieces will share rows or that they will not."""
-    plans: dict[Tree, list[Plan]] = {}  # that fit, and last the one that names every premise
-    alone: dict[Tree, Plan] = {}  # the best for a tree that stands on its own
-    costs: dict[Tree, float] = {}  # of that, for each place that names it
+    plans: dict[FigureTree, list[Plan]] = {}  # that fit, and last the one that names every premise
+    alone: dict[FigureTree, Plan] = {}  # the best for a tree that stands on its own
+    costs: dict[FigureTree, float] = {}  # of that, for each place that names it
     for tree in trees:
         *others, last = room.conclude(tree, _rows(tree, plans, costs, room))
         fitting = [p for p in others if p.width <= room.width and p.height <= room.height]
@@ -124,8 +124,8 @@ def cut(trees: list[Tree], room: Room, is_packed: bool) -> frozenset[Tree]:
         pieces = [p for p in fitting if p.width <= widest]
         alone[tree] = min(pieces, key=lambda p: room.cost(tree, p, is_packed), default=last)
         costs[tree] = room.cost(tree, alone[tree], is_packed) / tree.uses
-    named: set[Tree] = set()
-    chosen: dict[Tree, Plan] = {}
+    named: set[FigureTree] = set()
+    chosen: dict[FigureTree, Plan] = {}
     for tree in reversed(trees):
         choices = (alone[tree] if tree in named or tree is room.root else chosen[tree]).last
         for premise in reversed(tree.premises):
@@ -137,7 +137,9 @@ def cut(trees: list[Tree], room: Room, is_packed: bool) -> frozenset[Tree]:
     return frozenset(named)
 
 
-def changes(trees: list[Tree], named: frozenset[Tree]) -> Iterator[tuple[list[Tree], list[Tree]]]:
+def changes(
+    trees: list[FigureTree], named: frozenset[FigureTree]
+) -> Iterator[tuple[list[FigureTree], list[FigureTree]]]:
     """Cuts to take back and to make, which may let the pieces fill their rows better."""
     yield from (([tree], []) for tree in trees if tree in named)
     for tree in trees[:-1]:
@@ -153,13 +155,13 @@ def changes(trees: list[Tree], named: frozenset[Tree]) -> Iterator[tuple[list[Tr
                 yield [one, *other.premises], [other]
 
 
-def measured(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan]:
+def measured(trees: list[FigureTree], named: set[FigureTree], room: Room) -> dict[FigureTree, Plan]:
     """Each tree as it will be drawn. Whatever else needs a name is added to the `named`."""
     for tree in trees:
         named.update(_must_be_named(tree, room))
-    drawn: dict[Tree, Plan] = {}
+    drawn: dict[FigureTree, Plan] = {}
 
-    def measure(tree: Tree) -> None:
+    def measure(tree: FigureTree) -> None:
         """A piece is low enough for this recursion."""
         limit = room.for_piece(tree) if tree in named or tree is room.root else room.width
         while True:
@@ -181,7 +183,10 @@ def measured(trees: list[Tree], named: set[Tree], room: Room) -> dict[Tree, Plan
 
 
 def _rows(
-    tree: Tree, plans: dict[Tree, list[Plan]], costs: dict[Tree, float], room: Room
+    tree: FigureTree,
+    plans: dict[FigureTree, list[Plan]],
+    costs: dict[FigureTree, float],
+    room: Room,
 ) -> list[Plan]:
     """The ways to put the premises in a row. The last names them all."""
     named = [room.stand_in(room.name_of(p), costs[p]) for p in tree.premises]
@@ -199,7 +204,7 @@ def _rows(
     return [*rows, last]
 
 
-def _must_be_named(tree: Tree, room: Room) -> set[Tree]:
+def _must_be_named(tree: FigureTree, room: Room) -> set[FigureTree]:
     """Where a medium takes few premises, those from its last on share a place, as names."""
     if not tree.premises:
         return set()
@@ -208,7 +213,7 @@ def _must_be_named(tree: Tree, room: Room) -> set[Tree]:
     return {p for index, p in enumerate(tree.premises) if p.name or index >= inline}
 
 
-def _empty(tree: Tree, room: Room) -> Plan:
+def _empty(tree: FigureTree, room: Room) -> Plan:
     return room.stand_in(room.name) if room.is_crowded(tree) else Plan(0, 0, 0, (0, 0, 0))
 
 

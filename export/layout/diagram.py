@@ -12,7 +12,7 @@ from export.layout.placing import Point
 Look: TypeAlias = Literal["class", "result class", "object", "imm", "sealed"]
 
 
-class Frame(Struct, frozen=True):
+class Rectangle(Struct, frozen=True):
     """A rectangle. One that `is_sample` stands in the key, and is too small for round corners."""
 
     look: Look
@@ -35,7 +35,7 @@ class Writing(Struct, frozen=True):
     lines: Lines
 
 
-Mark: TypeAlias = Frame | Stroke | Writing
+Mark: TypeAlias = Rectangle | Stroke | Writing
 
 
 class Sheet(Struct, frozen=True):

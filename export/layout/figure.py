@@ -44,7 +44,7 @@ class Row(Struct, frozen=True, eq=False):
     skip: float
 
 
-class Text(Struct, frozen=True, eq=False):
+class TextLine(Struct, frozen=True, eq=False):
     formula: Formula
     height: float
     skip: float = 0
@@ -56,7 +56,7 @@ class Layout(Struct, frozen=True, eq=False):
 
     title: str
     page: Page
-    rows: Sequence[Row | Text]
+    rows: Sequence[Row | TextLine]
     system: str = ""  # of a derivation, where an audit would not assume it
 
     @property
@@ -86,9 +86,9 @@ def row_of(pieces: Sequence[Piece], heights: Heights) -> Row:
     return Row(tuple(pieces), max(piece.height for piece in pieces) + heights.slack, heights.apart)
 
 
-def text_of(lines: Iterable[Formula], heights: Heights, skip: float) -> Iterator[Text]:
+def text_of(lines: Iterable[Formula], heights: Heights, skip: float) -> Iterator[TextLine]:
     for index, line in enumerate(lines):
-        yield Text(line, height_of_line(line, heights), 0 if index else skip)
+        yield TextLine(line, height_of_line(line, heights), 0 if index else skip)
 
 
 def height_of_line(line: Formula, heights: Heights) -> float:

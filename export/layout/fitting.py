@@ -14,13 +14,13 @@ from derive.pretty.names import Names
 from derive.support.trampoline import trampoline
 from export.layout import cutting, naming
 from export.layout.cutting import Room
-from export.layout.figure import Row, Text
+from export.layout.figure import Row, TextLine
 from export.layout.medium import Medium
 from export.layout.page import Page
 from export.layout.pieces import Pieces
-from export.layout.search import Search
+from export.layout.search import LocalSearch
 from export.layout.shown import Extract, Numbered
-from export.layout.trees import Calculations, Reader, Tree, is_calculated
+from export.layout.trees import Calculations, FigureTree, TreeBuilder, is_calculated
 from export.layout.typesetter import Typesetter
 
 EFFORT = 4_000  # nodes to plan, in all, while looking for the best names
@@ -29,7 +29,7 @@ _SYMBOLS = 60  # take about as long as one node
 
 
 class Fitted(NamedTuple):
-    rows: list[Row | Text]
+    rows: list[Row | TextLine]
     has_cut: bool  # a term, a context or a memory
 
 
@@ -70,7 +70,7 @@ class Fitter(Struct, frozen=True):
             names = Names(selection.node, nodes, set(calculated.values()), self.links == "exact")
             n = Notation(selection.node, self.links, names=names, spelled=True)
         typeset = Typesetter(self.medium, len(str(2 * len(nodes))), most, n.name_of)
-        reader = Reader(
+        reader = TreeBuilder(
             n,
             typeset,
             extract,
@@ -85,13 +85,13 @@ class Fitter(Struct, frozen=True):
         said = f"({count(len(left_out), 'calculation')} left out)"
         remark = typeset(f.words(said)) if left_out else ()
 
-        def pieces(named: frozenset[Tree]) -> Pieces:
+        def pieces(named: frozenset[FigureTree]) -> Pieces:
             return Pieces(trees, named, room, typeset, remark)
 
-        def cost(named: frozenset[Tree]) -> float:
+        def cost(named: frozenset[FigureTree]) -> float:
             return pieces(named).cost
 
-        def cuts() -> dict[frozenset[Tree], None]:
+        def cuts() -> dict[frozenset[FigureTree], None]:
             return dict.fromkeys(cutting.cut(trees, room, is_packed) for is_packed in (False, True))
 
         trials = effort // (len(trees) + typeset.symbols // _SYMBOLS)
@@ -99,5 +99,5 @@ class Fitter(Struct, frozen=True):
         if trials < 2:
             named = cutting.cut(trees, room, True)
         else:
-            named = Search(cost, trials // 2).best(cuts(), partial(cutting.changes, trees))
+            named = LocalSearch(cost, trials // 2).best(cuts(), partial(cutting.changes, trees))
         return Fitted(list(pieces(named).rows()), typeset.has_cut)

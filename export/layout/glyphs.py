@@ -51,13 +51,13 @@ class Close(Struct, frozen=True, eq=False):
     width: float
 
 
-class Label(Struct, frozen=True, eq=False):
+class RuleLabel(Struct, frozen=True, eq=False):
     """A rule's name in a line, at the right of a box of this `width`."""
 
     rule: str
     width: float
 
 
-Glyph: TypeAlias = Ink | Space | Open | Close | Label
+Glyph: TypeAlias = Ink | Space | Open | Close | RuleLabel
 Formula: TypeAlias = tuple[Glyph, ...]
 Lines: TypeAlias = tuple[Formula, ...]  # flush left, one under the other

@@ -12,7 +12,7 @@ from derive.pretty.plain import plain
 from export.layout.breaking import broken
 from export.layout.formula import Items, Part, joined, kern, names_in, width_of
 from export.layout.glyphs import FAILS, Space
-from export.layout.trees import Notes, Tree
+from export.layout.trees import FigureTree, Notes
 from export.layout.typesetter import Typesetter
 
 # The paper's letters, for as long as they last. After that, names have numbers.
@@ -24,7 +24,7 @@ _INDENT, _UNDER, _HANG = 6, 6, 12
 _BACK = 6  # lines that a short formula may go back, to fill one
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     """A formula. Unless it `keeps_place`, it may go back to fill a line."""
 
     formula: Items
@@ -34,7 +34,7 @@ class Entry(NamedTuple):
 class Legend:
     """A name is explained under the first row of trees that has it."""
 
-    def __init__(self, typeset: Typesetter, pieces: list[list[Tree]], width: float) -> None:
+    def __init__(self, typeset: Typesetter, pieces: list[list[FigureTree]], width: float) -> None:
         self._typeset = typeset
         self._wide = Space("em", typeset.quad.width)
         self._bases = _bases(pieces, width / 2)
@@ -50,18 +50,18 @@ class Legend:
         self._explained: dict[Part, None] = {}
         self._seen: set[object] = set()
 
-    def under(self, piece: list[Tree]) -> Iterator[Entry]:
+    def under(self, piece: list[FigureTree]) -> Iterator[LegendEntry]:
         """The formulas under the row that has these nodes."""
         used = [p for tree in piece for p in names_in((*tree.judgement, *tree.side))]
         yield from self._definitions([part for part in used if part.role == "failure"], set())
         fresh = sorted((x for tree in piece for x in tree.notes.fresh), key=itemgetter(0))
         if names := joined((x for _, x in fresh if self._is_new(x)), *self._comma):
-            yield Entry((*names, *self._fresh))
+            yield LegendEntry((*names, *self._fresh))
         here = set(used)
         for tree in piece:
             for formula in self._calculation(tree.notes):
                 used += (p for p in names_in(formula) if p not in self._in_trees)
-                yield Entry(formula, keeps_place=True)
+                yield LegendEntry(formula, keeps_place=True)
         yield from self._definitions(used, here)
 
     def give_names(self) -> None:
@@ -92,7 +92,7 @@ class Legend:
             yield formula
         yield from ((self._wide, *x) if notes.equation else x for x in notes.remarks)
 
-    def _definitions(self, parts: list[Part], here: set[Part]) -> Iterator[Entry]:
+    def _definitions(self, parts: list[Part], here: set[Part]) -> Iterator[LegendEntry]:
         for part in parts:  # the list grows
             if part not in self._explained:
                 self._explained[part] = None
@@ -103,7 +103,7 @@ class Legend:
                     "condition": (self._wide,),
                     "filled": self._space,
                 }
-                yield Entry((part, *between.get(part.role, self._is), *meaning))
+                yield LegendEntry((part, *between.get(part.role, self._is), *meaning))
 
     def _meaning(self, part: Part) -> Items:
         """As in the paper, a context may be written as another with some more variables."""
@@ -119,7 +119,7 @@ class Legend:
         return is_new
 
 
-def lines_of(entries: Iterable[Entry], typeset: Typesetter, width: float) -> list[Items]:
+def lines_of(entries: Iterable[LegendEntry], typeset: Typesetter, width: float) -> list[Items]:
     """Formulas share a line where they fit. A remark that begins one is indented."""
     margin, gap = kern(typeset.medium.points(_INDENT)), typeset.wide(0)
     lines: list[Items] = []
@@ -158,7 +158,7 @@ def _is_relation(start: Items) -> bool:
     return any(isinstance(gap, Space) and gap.leads and gap.rank == 0 for gap in start)
 
 
-def _bases(pieces: list[list[Tree]], width: float) -> dict[Part, Part]:
+def _bases(pieces: list[list[FigureTree]], width: float) -> dict[Part, Part]:
     """For a named context that is long, the largest named one next to it that it extends."""
     bases: dict[Part, Part] = {}
     for tree in (tree for piece in pieces for tree in piece):

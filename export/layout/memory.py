@@ -14,14 +14,14 @@ from derive.pretty import doc as f
 from derive.pretty.doc import Form
 from export.layout import placing
 from export.layout.breaking import paragraph
-from export.layout.diagram import Diagram, Frame, Look, Mark, Sheet, Stroke, Writing
+from export.layout.diagram import Diagram, Look, Mark, Rectangle, Sheet, Stroke, Writing
 from export.layout.figure import height_of
 from export.layout.formula import width_of
 from export.layout.glyphs import Lines
 from export.layout.height import fits, largest, require_fit, too_tall
 from export.layout.medium import Medium
 from export.layout.page import ROW, Page
-from export.layout.placing import PADDING, Group, Point, Row, Vertex
+from export.layout.placing import PADDING, GraphBox, Group, Point, Row
 from export.layout.typesetter import Typesetter
 
 _IMAGE_ROWS = 150
@@ -61,9 +61,9 @@ class _Drawing:
         self._typeset = Typesetter(medium)
         self._line = medium.points(12)
         self._res = (self._typeset.formula(f.sans("res")),)
-        self._texts: dict[Vertex, list[Lines]] = {}
-        self._boxes: dict[str, Vertex] = {}  # the first of each object
-        self._cells: dict[Vertex, Cell] = {}
+        self._texts: dict[GraphBox, list[Lines]] = {}
+        self._boxes: dict[str, GraphBox] = {}  # the first of each object
+        self._cells: dict[GraphBox, Cell] = {}
         for cell in store.cells:
             # An object with more fields than a page has lines goes on in further boxes.
             most = max(1, int(page.rows * ROW / (self._line + 1)) - 4)
@@ -106,7 +106,7 @@ class _Drawing:
             sheets.append(self._remark((f.symbol("…"), f.SPACE, rest)))
         return [*sheets, *self._key()]
 
-    def _vertex(self, cell: Cell, is_first: bool) -> Vertex:
+    def _vertex(self, cell: Cell, is_first: bool) -> GraphBox:
         is_result = is_first and cell.reference == self._store.result
         lead = _width(self._res) + _POINTER if is_result else 0
         typed = (f.relation(":"), self._n.type(cell.type))
@@ -115,7 +115,7 @@ class _Drawing:
         texts = [self._text(form, lead) for form in (head, *slots)]
         dot = _DOT if any(slot.target for slot in cell.slots) else 0
         width = max(map(_width, texts)) + 2 * _INSET + dot
-        vertex = Vertex(width, sum(map(self._height, texts)), lead)
+        vertex = GraphBox(width, sum(map(self._height, texts)), lead)
         self._texts[vertex] = texts
         return vertex
 
@@ -136,7 +136,7 @@ class _Drawing:
                 down += height
 
     def _groups(self) -> list[Group]:
-        classes: dict[int | None, list[Vertex]] = {}
+        classes: dict[int | None, list[GraphBox]] = {}
         for vertex, cell in self._cells.items():
             classes.setdefault(cell.sharing, []).append(vertex)
         groups = []
@@ -149,7 +149,7 @@ class _Drawing:
 
     def _sheet(self, rows: list[Row]) -> Sheet:
         paths = placing.arrows(rows, self._page.width - 2 * _EDGE)
-        members: dict[Group, list[Vertex]] = {}
+        members: dict[Group, list[GraphBox]] = {}
         for group, layer in (entry for row in rows for entry in row):
             members.setdefault(group, []).extend(layer)
         marks = [mark for g, vs in members.items() for mark in self._outline(g, vs, paths)]
@@ -158,21 +158,21 @@ class _Drawing:
         return self._cropped(marks)
 
     def _outline(
-        self, group: Group, vertices: list[Vertex], paths: list[list[Point]]
+        self, group: Group, vertices: list[GraphBox], paths: list[list[Point]]
     ) -> Iterator[Mark]:
         if caption := self._captions.get(group):
             look: Look = "result class" if self._cells[vertices[0]].reaches_result else "class"
             bottom = max(v.y + v.height for v in vertices) + 2 + group.caption
             self._used.add(look)
             top = placing.top_of(vertices, paths)
-            yield Frame(look, (group.x, top), (group.x + group.width, bottom + 1))
+            yield Rectangle(look, (group.x, top), (group.x + group.width, bottom + 1))
             yield Writing((group.x + PADDING, bottom - group.caption / 2), caption)
 
-    def _object(self, vertex: Vertex) -> Iterator[Mark]:
+    def _object(self, vertex: GraphBox) -> Iterator[Mark]:
         cell, x, y = self._cells[vertex], vertex.x, vertex.y
         look: Look = "imm" if cell.is_imm else "sealed" if cell.seal else "object"
         self._used.add(look)
-        yield Frame(look, (x, y), (x + vertex.width, y + vertex.height))
+        yield Rectangle(look, (x, y), (x + vertex.width, y + vertex.height))
         if vertex.lead:
             middle = y + self._height(self._res) / 2
             yield Writing((x - vertex.lead, middle), self._res)
@@ -193,7 +193,7 @@ class _Drawing:
             if marks and x + width > self._page.width - 2 * _EDGE:
                 yield self._cropped(marks)
                 marks, x = [], 0
-            marks.append(Frame(look, (x, -half), (x + 3 * half, half), is_sample=True))
+            marks.append(Rectangle(look, (x, -half), (x + 3 * half, half), is_sample=True))
             marks.append(Writing((x + 4 * half, 0), words))
             x += width + 5 * half
         if marks:
@@ -212,7 +212,7 @@ class _Drawing:
         if isinstance(mark, Writing):
             (x, y), half = mark.at, self._line * len(mark.lines) / 2
             return (x, y - half), (x + _width(mark.lines), y + half)
-        return (mark.corner, mark.opposite) if isinstance(mark, Frame) else tuple(mark.points)
+        return (mark.corner, mark.opposite) if isinstance(mark, Rectangle) else tuple(mark.points)
 
 
 def _width(lines: Lines) -> float:
@@ -223,7 +223,7 @@ def _moved(mark: Mark, right: float, down: float) -> Mark:
     def to(point: Point) -> Point:
         return point[0] + right, point[1] + down
 
-    if isinstance(mark, Frame):
+    if isinstance(mark, Rectangle):
         return replace(mark, corner=to(mark.corner), opposite=to(mark.opposite))
     if isinstance(mark, Stroke):
         return replace(mark, points=[to(point) for point in mark.points])

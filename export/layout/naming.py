@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from derive.support.progress import advance
 from export.layout.cutting import NAME, Room
 from export.layout.formula import Items, Part, width_of
-from export.layout.search import Search
-from export.layout.trees import Tree
+from export.layout.search import LocalSearch
+from export.layout.trees import FigureTree
 
 _BREAK = 0.6  # lines that a broken judgement costs beyond its height: a name reads better
 _SHORT, _LONG = 55, 100  # points
 
 
 def choose(
-    trees: list[Tree], parts: list[Part], room: Room, height: Callable[[], float], trials: int
+    trees: list[FigureTree], parts: list[Part], room: Room, height: Callable[[], float], trials: int
 ) -> None:
     """Names the phrases that give the least `height`, as far as so many `trials` can find them.
 
@@ -50,10 +50,10 @@ def choose(
 
     paying = [part for part, uses in phrases.items() if _pays(part, uses)]
     starts = (frozenset((*needed, *more)) for more in ((), paying, phrases))
-    adopt(Search(cost, trials).best(starts, changes))
+    adopt(LocalSearch(cost, trials).best(starts, changes))
 
 
-def _phrases(trees: list[Tree], room: Room) -> Counter[Part]:
+def _phrases(trees: list[FigureTree], room: Room) -> Counter[Part]:
     """Those that are worth trying, with how often judgements and equations have them."""
     found: Counter[Part] = Counter()
     for tree in trees:
@@ -67,7 +67,7 @@ def _pays(part: Part, uses: int) -> bool:
     return uses * _saving(part) > part.full + 2 * part.name_width
 
 
-def _fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
+def _fit_judgements(trees: list[FigureTree], parts: list[Part], room: Room) -> None:
     """Names what keeps a judgement from fitting on a line. Premises come first, so that a long
     block is named a few statements at a time."""
     for done, tree in enumerate(trees):
@@ -76,7 +76,7 @@ def _fit_judgements(trees: list[Tree], parts: list[Part], room: Room) -> None:
     _measure(parts)
 
 
-def _fit(tree: Tree, room: float) -> None:
+def _fit(tree: FigureTree, room: float) -> None:
     if width_of(tree.judgement) <= room:
         return  # widths are never too small, only out of date
     while (excess := _remeasured(tree.judgement) - room) > 0:
@@ -99,7 +99,7 @@ def _link_set(judgement: Items, excess: float, room: float) -> Part | None:
     return widest if widest and (is_enough or savings[widest] > room / 3) else None
 
 
-def _phrase(tree: Tree, excess: float) -> Part | None:
+def _phrase(tree: FigureTree, excess: float) -> Part | None:
     """The largest phrase, or rather the subject of a premise in it, which then is written once."""
     largest = max(_unnamed(tree.judgement), key=_saving, default=None)
     if largest is None or _saving(largest) <= 0:

@@ -15,15 +15,15 @@ from export.layout.figure import (
     Inference,
     Piece,
     Row,
-    Text,
+    TextLine,
     height_of_tree,
     row_of,
     text_of,
 )
 from export.layout.formula import Items, Part, Word, joined, spelt
 from export.layout.glyphs import TREE, TREES, Formula, Lines
-from export.layout.legend import Entry, Legend, lines_of, names
-from export.layout.trees import Tree
+from export.layout.legend import Legend, LegendEntry, lines_of, names
+from export.layout.trees import FigureTree
 from export.layout.typesetter import Typesetter
 
 _BACK = 3  # rows
@@ -36,28 +36,33 @@ class Pieces:
     """
 
     def __init__(
-        self, trees: list[Tree], named: Set[Tree], room: Room, typeset: Typesetter, remark: Items
+        self,
+        trees: list[FigureTree],
+        named: Set[FigureTree],
+        room: Room,
+        typeset: Typesetter,
+        remark: Items,
     ) -> None:
         self._room = room
         self._typeset = typeset
         self._named = set(named)
         self._drawn = cutting.measured(trees, self._named, room)
-        self._names: dict[Tree, Part] = {}
-        self._lists: dict[Tree, Formula] = {}
-        nodes: dict[Tree, list[Tree]] = {}
+        self._names: dict[FigureTree, Part] = {}
+        self._lists: dict[FigureTree, Formula] = {}
+        nodes: dict[FigureTree, list[FigureTree]] = {}
         tops = [room.root]
-        mentions: dict[Tree, Tree] = {}
+        mentions: dict[FigureTree, FigureTree] = {}
         for top in tops:  # the list grows
             known = len(tops)
             nodes[top] = list(self._nodes(top, tops))
             mentions.update(dict.fromkeys(tops[known:], top))
         rows = self._packed(tops, mentions)
         self._legend = Legend(typeset, list(nodes.values()), room.width)
-        self._rows: list[tuple[list[Tree], list[Items]]] = []
+        self._rows: list[tuple[list[FigureTree], list[Items]]] = []
         for row in rows:
             here = [tree for top in row for tree in nodes[top]]
             entries = [*self._premise_lists(here), *self._legend.under(here)]
-            entries += [Entry(remark, keeps_place=True)] if remark and row is rows[-1] else ()
+            entries += [LegendEntry(remark, keeps_place=True)] if remark and row is rows[-1] else ()
             self._rows.append((row, lines_of(entries, typeset, room.width)))
 
     @property
@@ -70,7 +75,7 @@ class Pieces:
         between = (heights.apart + heights.slack) * len(self._rows)
         return trees + legends + between + sum(map(self._room.naming, self._names))
 
-    def rows(self) -> Iterator[Row | Text]:
+    def rows(self) -> Iterator[Row | TextLine]:
         heights = self._room.heights
         self._legend.give_names()
         self._give_names()
@@ -79,13 +84,15 @@ class Pieces:
             yield row_of(list(map(self._piece, row)), heights)
             yield from text_of(map(spelt, lines), heights, heights.close)
 
-    def _packed(self, tops: list[Tree], mentions: Mapping[Tree, Tree]) -> list[list[Tree]]:
+    def _packed(
+        self, tops: list[FigureTree], mentions: Mapping[FigureTree, FigureTree]
+    ) -> list[list[FigureTree]]:
         """A piece may go back to fill a row, but not to before the piece that `mentions` it.
         The root has its row to itself."""
         gap = 2 * self._typeset.quad.width
-        rows: list[list[Tree]] = []
+        rows: list[list[FigureTree]] = []
         room: list[float] = []
-        places: dict[Tree | None, int] = {None: 0}
+        places: dict[FigureTree | None, int] = {None: 0}
         for top in tops:
             width, earliest = self._width(top), max(places[mentions.get(top)], len(rows) - _BACK)
             at = next((i for i in range(earliest, len(rows)) if width <= room[i]), len(rows))
@@ -97,7 +104,7 @@ class Pieces:
             places[top] = at
         return rows
 
-    def _nodes(self, tree: Tree, tops: list[Tree]) -> Iterator[Tree]:
+    def _nodes(self, tree: FigureTree, tops: list[FigureTree]) -> Iterator[FigureTree]:
         yield tree
         if self._room.is_crowded(tree) and tree not in self._lists:
             self._lists[tree] = self._typeset.formula(Script(TREES, f.number(len(self._lists) + 1)))
@@ -115,17 +122,17 @@ class Pieces:
         for tree in (top for row, _ in self._rows for top in row if top in self._names):
             self._names[tree].name = self._typeset.formula(given.get(tree) or next(ours))
 
-    def _premise_lists(self, nodes: list[Tree]) -> Iterator[Entry]:
+    def _premise_lists(self, nodes: list[FigureTree]) -> Iterator[LegendEntry]:
         for tree in dict.fromkeys(nodes):
             if tree in self._lists:
                 name = Word(self._lists[tree], self._room.name)
                 equals = self._typeset(f.relation("=", None))
-                yield Entry((name, *equals, *self._listed(tree.premises)), keeps_place=True)
+                yield LegendEntry((name, *equals, *self._listed(tree.premises)), keeps_place=True)
 
-    def _width(self, tree: Tree) -> float:
+    def _width(self, tree: FigureTree) -> float:
         return self._drawn[tree].width + self._room.width - self._room.for_piece(tree)
 
-    def _piece(self, tree: Tree) -> Piece:
+    def _piece(self, tree: FigureTree) -> Piece:
         inference = self._inference(tree)
         name = self._names[tree].name if tree in self._names else ()
         if tree.name and not name:
@@ -133,7 +140,7 @@ class Pieces:
         height = height_of_tree(inference, self._room.heights)
         return Piece(name, inference, self._width(tree), height)
 
-    def _inference(self, tree: Tree) -> Inference:
+    def _inference(self, tree: FigureTree) -> Inference:
         medium = self._room.medium
         room = self._room.for_conclusion(tree)
         lines = paragraph(tree.judgement, medium, room, hang=medium.points(6))
@@ -141,7 +148,7 @@ class Pieces:
         premises = self._premises(tree)
         return Inference(tree.rule, premises, lines, side, tree.is_folded, tree.marks, tree.number)
 
-    def _premises(self, tree: Tree) -> tuple[Inference | Lines, ...]:
+    def _premises(self, tree: FigureTree) -> tuple[Inference | Lines, ...]:
         if tree in self._lists:
             return ((self._lists[tree],),)
         premises: list[Inference | Lines] = [
@@ -153,5 +160,5 @@ class Pieces:
             premises[most - 1 :] = [(spelt(self._listed(tree.premises[most - 1 :])),)]
         return tuple(premises)
 
-    def _listed(self, trees: Sequence[Tree]) -> Items:
+    def _listed(self, trees: Sequence[FigureTree]) -> Items:
         return joined(((self._names[tree],) for tree in trees), self._typeset.between_premises)

@@ -18,13 +18,13 @@ Point = tuple[float, float]
 
 
 @dataclass(eq=False)
-class Vertex:
+class GraphBox:
     """`ports` has, for each arrow, how far down the box it leaves, and where it points."""
 
     width: float
     height: float
     lead: float = 0  # room that is kept free at the left
-    ports: "list[tuple[float, Vertex]]" = field(default_factory=list)
+    ports: "list[tuple[float, GraphBox]]" = field(default_factory=list)
     x: float = 0
     y: float = 0
     phase: float = 0  # of the grid that the arrows of its row keep to
@@ -41,7 +41,7 @@ class Vertex:
 
 @dataclass(eq=False)
 class Group:
-    vertices: list[Vertex]
+    vertices: list[GraphBox]
     label: float = 0  # the width of its caption
     caption: float = CAPTION  # the height of that
     x: float = 0
@@ -49,7 +49,7 @@ class Group:
 
 
 # A row of the picture: what each group has in it.
-Row = list[tuple[Group, list[Vertex]]]
+Row = list[tuple[Group, list[GraphBox]]]
 
 
 def sheets(groups: Sequence[Group], width: float, height: float) -> Iterator[list[Row]]:
@@ -68,12 +68,12 @@ def sheets(groups: Sequence[Group], width: float, height: float) -> Iterator[lis
 
 
 class _Route(NamedTuple):
-    source: Vertex
+    source: GraphBox
     down: float
     lane: float
     channel: int  # the first that it takes
     passage: float | None  # the x at which it passes the rows between its two channels
-    target: Vertex
+    target: GraphBox
 
 
 def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
@@ -86,7 +86,7 @@ def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
     for vertex, index in row_of.items():
         vertex.phase = index % 2 * _LANE / 2
     routes = list(_routes(sheet, row_of, width))
-    tracks: list[dict[Vertex, float]] = [{} for _ in sheet]
+    tracks: list[dict[GraphBox, float]] = [{} for _ in sheet]
     # The arrow that has furthest to go runs above the others, and so crosses fewest.
     for route in sorted(routes, key=lambda r: -abs(r.lane - _head(r.target)[0])):
         tracks[route.channel][route.target] = tracks[row_of[route.target]][route.target] = 0
@@ -100,8 +100,8 @@ def arrows(sheet: list[Row], width: float) -> list[list[Point]]:
     return paths
 
 
-def _routes(sheet: list[Row], row_of: dict[Vertex, int], width: float) -> Iterator[_Route]:
-    passages: dict[float, Vertex] = {}
+def _routes(sheet: list[Row], row_of: dict[GraphBox, int], width: float) -> Iterator[_Route]:
+    passages: dict[float, GraphBox] = {}
     group_of = {v: group for row in sheet for group, layer in row for v in layer}
     for source, at in row_of.items():
         ports = [(down, target) for down, target in source.ports if target in row_of][:_LANES]
@@ -121,7 +121,7 @@ def _routes(sheet: list[Row], row_of: dict[Vertex, int], width: float) -> Iterat
                 yield _Route(source, down, lane, channel, passage, target)
 
 
-def _lanes(vertex: Vertex, count: int) -> list[float]:
+def _lanes(vertex: GraphBox, count: int) -> list[float]:
     first = vertex.on_grid(vertex.x + vertex.width + 1.5 * _LANE)
     return [first + _LANE * index for index in range(count)]
 
@@ -148,15 +148,15 @@ def _passages(sheet: list[Row], own: Group, top: int, end: int, width: float) ->
     return [step * _LANE for step in sorted(steps)]
 
 
-def _tail(vertex: Vertex, down: float) -> Point:
+def _tail(vertex: GraphBox, down: float) -> Point:
     return vertex.x + vertex.width - 5, vertex.y + down
 
 
-def _head(vertex: Vertex) -> Point:
+def _head(vertex: GraphBox) -> Point:
     return vertex.on_grid(vertex.x + vertex.width / 2), vertex.y
 
 
-def _stack(sheet: list[Row], tracks: list[dict[Vertex, float]]) -> None:
+def _stack(sheet: list[Row], tracks: list[dict[GraphBox, float]]) -> None:
     y = 0.0
     above: set[Group] = set()
     for row, channel in zip(sheet, tracks, strict=True):
@@ -174,7 +174,7 @@ def _stack(sheet: list[Row], tracks: list[dict[Vertex, float]]) -> None:
         above = here
 
 
-def top_of(vertices: list[Vertex], paths: list[list[Point]]) -> float:
+def top_of(vertices: list[GraphBox], paths: list[list[Point]]) -> float:
     """The top of an outline round these boxes, which takes in the arrows among them."""
     starts = {_tail(v, down) for v in vertices for down, _ in v.ports}
     ends = set(map(_head, vertices))
@@ -206,7 +206,7 @@ def _rows(groups: Sequence[Group], width: float) -> Iterator[Row]:
     yield from shelf
 
 
-def _layers(vertices: list[Vertex], width: float) -> Iterator[list[Vertex]]:
+def _layers(vertices: list[GraphBox], width: float) -> Iterator[list[GraphBox]]:
     """Breadth first from the boxes that nothing points to, so that most arrows go one row down."""
     unplaced = dict.fromkeys(vertices)
     targets = {target for v in vertices for _, target in v.ports if target is not v}
@@ -214,7 +214,7 @@ def _layers(vertices: list[Vertex], width: float) -> Iterator[list[Vertex]]:
     rest = iter(vertices)
     while unplaced:
         layer = layer or [next(v for v in rest if v in unplaced)]
-        row: list[Vertex] = []
+        row: list[GraphBox] = []
         for vertex in layer:
             del unplaced[vertex]
             if row and _extent([*row, vertex]) > width:
@@ -225,15 +225,15 @@ def _layers(vertices: list[Vertex], width: float) -> Iterator[list[Vertex]]:
         layer = list(dict.fromkeys(t for v in layer for _, t in v.ports[::-1] if t in unplaced))
 
 
-def _returns(layers: list[list[Vertex]]) -> int:
+def _returns(layers: list[list[GraphBox]]) -> int:
     """How many boxes have an arrow from a later row, which needs room to pass."""
     at = {v: index for index, layer in enumerate(layers) for v in layer}
     return min(_LANES, len({t for v in at for _, t in v.ports if at.get(t, at[v]) < at[v]}))
 
 
-def _extent(layer: list[Vertex]) -> float:
+def _extent(layer: list[GraphBox]) -> float:
     return sum(vertex.extent + _APART for vertex in layer) - _APART
 
 
-def _vertices(row: Row) -> list[Vertex]:
+def _vertices(row: Row) -> list[GraphBox]:
     return [vertex for _, layer in row for vertex in layer]

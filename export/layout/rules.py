@@ -10,7 +10,7 @@ from export.layout.figure import (
     Layout,
     Piece,
     Row,
-    Text,
+    TextLine,
     height_of_tree,
     in_rows,
     text_of,
@@ -29,7 +29,7 @@ def rules_layout(
     """Each group of rules stands under its heading, if there are several. Under them all are the
     operators that they use."""
     typeset, heights = Typesetter(medium), medium.heights
-    rows: list[Row | Text] = []
+    rows: list[Row | TextLine] = []
     for heading, rules in groups:
         rows += _heading(heading, typeset, page.width) if len(groups) > 1 else ()
         rows += _rows(rules, typeset, page.width)
@@ -43,13 +43,13 @@ def rules_layout(
     return Layout("The rules", page, rows)
 
 
-def _heading(text: str, typeset: Typesetter, width: float) -> Iterator[Text]:
+def _heading(text: str, typeset: Typesetter, width: float) -> Iterator[TextLine]:
     heights = typeset.medium.heights
     for index, line in enumerate(paragraph(typeset(f.words(text)), typeset.medium, width * 0.95)):
-        yield Text(line, heights.line, 0 if index else 2 * heights.apart, True)
+        yield TextLine(line, heights.line, 0 if index else 2 * heights.apart, True)
 
 
-def _rows(rules: Sequence[Rule], typeset: Typesetter, width: float) -> Iterator[Row | Text]:
+def _rows(rules: Sequence[Rule], typeset: Typesetter, width: float) -> Iterator[Row | TextLine]:
     medium, heights = typeset.medium, typeset.medium.heights
     waiting: list[Piece] = []
     for rule in rules:

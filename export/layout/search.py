@@ -8,7 +8,7 @@ T = TypeVar("T")
 Changes: TypeAlias = Callable[[frozenset[T]], Iterable[tuple[Iterable[T], Iterable[T]]]]
 
 
-class Search(Generic[T]):
+class LocalSearch(Generic[T]):
     """It finds the `cost` of no more than about so many `trials`."""
 
     def __init__(self, cost: Callable[[frozenset[T]], float], trials: int) -> None:

@@ -33,14 +33,14 @@ class Notes(Struct, frozen=True):
     remarks: tuple[Items, ...] = ()
 
 
-class Tree(Struct, eq=False):
+class FigureTree(Struct, eq=False):
     """A node of the figure. Equal subtrees may be one object, with the `number` of the first."""
 
     rule: str  # or "", for no bar
     marks: tuple[str, ...]
     judgement: Items
     side: Items
-    premises: "tuple[Tree, ...]"
+    premises: "tuple[FigureTree, ...]"
     is_folded: bool
     notes: Notes
     name: str  # its author's
@@ -60,7 +60,7 @@ def is_calculated(node: Node, calculations: Calculations) -> bool:
     )
 
 
-class Reader:
+class TreeBuilder:
     """Reads nodes into trees. A side condition that takes too much of `width` goes underneath.
 
     The nodes whose numbers are `calculated` have their calculations, with all `lookups` if wanted.
@@ -80,7 +80,7 @@ class Reader:
         merge: bool,
         is_said: bool,
     ) -> None:
-        self.trees: list[Tree] = []  # each after its premises
+        self.trees: list[FigureTree] = []  # each after its premises
         self._n = notation
         self._typeset = typeset
         self._extract = extract
@@ -89,10 +89,10 @@ class Reader:
         self._lookups = lookups
         self._merge = merge
         self._is_said = is_said
-        self._known: dict[object, Tree] = {}
+        self._known: dict[object, FigureTree] = {}
         self._footnotes: dict[Items, Part] = {}
 
-    def read(self, number: int, node: Node) -> Recursion[Tree]:
+    def read(self, number: int, node: Node) -> Recursion[FigureTree]:
         premises = []
         for premise in self._extract.above(number, node):
             premises.append((yield self.read(*premise)))
@@ -110,7 +110,7 @@ class Reader:
         key = shown if self._merge else number
         if key not in self._known:
             label = self._typeset.medium.label(rule, signs) if rule or not self._is_said else 0
-            self.trees.append(self._known.setdefault(key, Tree(*shown, number, label)))
+            self.trees.append(self._known.setdefault(key, FigureTree(*shown, number, label)))
             advance("reading the derivation, node", len(self.trees))
         self._known[key].uses += 1
         return self._known[key]

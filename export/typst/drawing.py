@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from derive.support.progress import advance
-from export.layout.diagram import Diagram, Frame, Mark, Sheet, Stroke, Writing
-from export.layout.figure import Inference, Layout, Piece, Row, Text
+from export.layout.diagram import Diagram, Mark, Rectangle, Sheet, Stroke, Writing
+from export.layout.figure import Inference, Layout, Piece, Row, TextLine
 from export.layout.glyphs import Lines
 from export.layout.medium import Medium
 from export.layout.paging import MARGIN, paginated
@@ -22,7 +22,7 @@ def fragment(figure: Layout | Diagram, medium: Medium) -> str:
 
 def document(figure: Layout | Diagram, medium: Medium, paint: Paint, height: float) -> str:
     """No page is much taller than `height`."""
-    rows: Sequence[Row | Text | Sheet] = figure.rows
+    rows: Sequence[Row | TextLine | Sheet] = figure.rows
     pages = (line for page in paginated(rows, height) for line in ("pagebreak()", *_block(page)))
     next(pages)
     fill = f'rgb("#{paint.background}")' if paint.background else "none"
@@ -55,7 +55,7 @@ def _scoped(figure: Layout | Diagram, medium: Medium, body: Iterable[str]) -> st
     return "#{\n" + "\n".join(inner) + "\n}\n"
 
 
-def _block(rows: Sequence[Row | Text | Sheet]) -> Iterator[str]:
+def _block(rows: Sequence[Row | TextLine | Sheet]) -> Iterator[str]:
     yield "whole({"
     for index, row in enumerate(rows):
         advance("writing the figure, row", index, len(rows))
@@ -63,7 +63,7 @@ def _block(rows: Sequence[Row | Text | Sheet]) -> Iterator[str]:
     yield "})"
 
 
-def _row(row: Row | Text | Sheet, skip: str) -> list[str]:
+def _row(row: Row | TextLine | Sheet, skip: str) -> list[str]:
     height = f"{row.height:.2f}".rstrip("0").rstrip(".")
     if isinstance(row, Sheet):
         marks = (f"{_mark(mark)}," for mark in row.marks)
@@ -93,7 +93,7 @@ def _tree(tree: Inference | Lines) -> list[str]:
 
 def _mark(mark: Mark) -> str:
     match mark:
-        case Frame():
+        case Rectangle():
             square = ", radius: 0pt" * mark.is_sample
             return f'frame("{mark.look}", {_at(mark.corner)}, {_at(mark.opposite)}{square})'
         case Writing():

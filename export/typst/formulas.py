@@ -12,8 +12,8 @@ from export.layout.glyphs import (
     Formula,
     Glyph,
     Ink,
-    Label,
     Open,
+    RuleLabel,
     Space,
 )
 from export.safe import printable
@@ -61,7 +61,7 @@ def source(formula: Formula) -> str:
                 if script == "sup" and pieces[start] == _OPENINGS["sub"]:
                     pieces[start] = "_("  # as low as Typst has it, to leave room above
                 pieces.append(")" * pieces[start].count("("))
-            case Label():
+            case RuleLabel():
                 pieces.append(f" label(#{glyph.width:.1f}, {string(glyph.rule)})")
     return f"${''.join(pieces).strip()}$"
 

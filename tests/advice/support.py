@@ -23,4 +23,4 @@ def said(error):
 
 
 def after_mend(report, error):
-    return edited(report.source.text, error.mend.edits)
+    return edited(report.source.text, error.fix.edits)

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from derive.core.edits import Hunk, Shift, changed_lines, edited
-from derive.core.errors import DeriveError, Diagnostic, Edit, Mend, Span
+from derive.core.errors import DeriveError, Diagnostic, Edit, Fix, Span
 from derive.core.report import Report
 from derive.core.saved import apply_edits
 from derive.core.source import Source
@@ -73,7 +73,7 @@ def test_a_mend_is_shown_as_changed_lines_and_carried_by_json():
         Hunk(1, ("one",), ()),
         Hunk(4, ("four",), ("new", "fouR")),
     ]
-    error = Diagnostic("name", "no", Span(0, 3), help="do so", mend=Mend("do so", edits))
+    error = Diagnostic("name", "no", Span(0, 3), help="do so", fix=Fix("do so", edits))
     assert format_error(source, error).splitlines()[6:] == [
         "  = help: do so",
         "1 - one",
@@ -81,5 +81,5 @@ def test_a_mend_is_shown_as_changed_lines_and_carried_by_json():
         "  + new",
         "  + fouR",
     ]
-    mend = Report(source, "modifiers", (error,)).to_json()["errors"][0]["mend"]
-    assert mend["edits"][0] == {"line": 1, "column": 1, "end_line": 2, "end_column": 1, "text": ""}
+    fix = Report(source, "modifiers", (error,)).to_json()["errors"][0]["mend"]
+    assert fix["edits"][0] == {"line": 1, "column": 1, "end_line": 2, "end_column": 1, "text": ""}

@@ -62,7 +62,7 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
     result = fixed((HERE / "textbook" / name).read_text(), name)
     assert all(re.search(left, said(error)) for error in result.left)
     assert all(any(word in said(error) for error in result.left) for word in left.split("|"))
-    assert fixed(result.source.text, name).mends == 0
+    assert fixed(result.source.text, name).fixes == 0
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_what_is_left_is_listed_at_once_and_nothing_else(name, left):
 def test_the_meaning_is_kept(text, expected):
     result = fixed(text)
     assert not result.left, (result.source.text, [said(error) for error in result.left])
-    assert result.mends
+    assert result.fixes
     assert value(result.source.text) == expected
 
 
@@ -240,4 +240,4 @@ def test_a_method_that_cannot_be_read_is_not_said_to_be_missing():
 
 def test_deep_nesting_needs_no_call_stack():
     result = fixed("class A { int n; public int m() { " + "(" * 3000 + "n++" + ")" * 3000 + " } }")
-    assert (result.mends, result.left) == (2, ())
+    assert (result.fixes, result.left) == (2, ())

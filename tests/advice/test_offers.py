@@ -47,11 +47,11 @@ C = "class C { int n; }\n"
         ("imm int x = 1", "int x = 1", False),
     ],
 )  # fmt: skip
-def test_a_mend(text, mended, safe):
+def test_a_mend(text, fixed, safe):
     report = derive.check(C + text)
     error = report.errors[0]
-    assert (after_mend(report, error), error.mend.safe) == (C + mended, safe)
-    assert error.help == error.mend.title
+    assert (after_mend(report, error), error.fix.safe) == (C + fixed, safe)
+    assert error.help == error.fix.title
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_a_mend(text, mended, safe):
 )
 def test_an_obstacle_is_named_and_no_mend_offered(text, obstacle, misleading):
     (error,) = derive.check(C + text).errors
-    assert error.mend is None
+    assert error.fix is None
     assert obstacle in said(error)
     assert misleading not in error.help
 
@@ -93,15 +93,15 @@ def test_an_obstacle_is_named_and_no_mend_offered(text, obstacle, misleading):
         ),
     ],
 )
-def test_a_mend_of_a_lambda_term(text, mended):
+def test_a_mend_of_a_lambda_term(text, fixed):
     report = derive.check(text, name="t.lam")
-    assert after_mend(report, report.errors[0]) == mended
+    assert after_mend(report, report.errors[0]) == fixed
 
 
 def test_a_grade_is_not_offered_where_it_only_moves_the_error():
     text = "given h : (int -{1}-> int) -{1}-> int; (λf:int -{1}-> int. h f) (λx:int. 0)"
     (error,) = derive.check(text, name="t.lam").errors
-    assert (error.mend, error.help) == (None, "")
+    assert (error.fix, error.help) == (None, "")
     assert "does not help" in said(error)
 
 
@@ -115,5 +115,5 @@ def test_a_trial_derives_only_what_the_edit_can_touch(monkeypatch):
     monkeypatch.setattr(trials, "settle", counting)
     extra = "class G { int n; int get() { this.n } int use[read]() { this.get() } }\n"
     (error,) = derive.check(extra + workloads.classes(30)).errors
-    assert error.mend
+    assert error.fix
     assert sorted(derived) == ["G.get", "G.use"]

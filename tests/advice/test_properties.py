@@ -8,7 +8,7 @@ import pytest
 
 import derive
 from derive.api.running import start
-from derive.coe.fixes.syntax_fixes import Survey
+from derive.coe.fixes.syntax_fixes import SyntaxFixer
 from derive.core.edits import Shift
 from derive.core.source import Source
 from tests.advice.support import after_mend, fixed
@@ -64,9 +64,9 @@ def outcome(text):
 def assert_mends_work(text):
     """Each is judged by a whole new check. Gives their number."""
     report = derive.check(text)
-    offered = [error for error in report.errors if error.mend]
+    offered = [error for error in report.errors if error.fix]
     for error in offered:
-        back = Shift(error.mend.edits).back
+        back = Shift(error.fix.edits).back
         after = derive.check(after_mend(report, error)).errors
         if report.main:
             others = {(e.code, e.span.start) for e in report.errors if e is not error}
@@ -91,16 +91,16 @@ def test_every_mend_removes_its_error_and_makes_no_other():
     rng = random.Random(0)
     texts = [spoilt(program(seed), rng) for seed in SEEDS for _ in range(4)]
     assert sum(map(assert_mends_work, texts)) > 20
-    assert sum(assert_fix_settles(text).mends > 0 for text in texts) > 10
+    assert sum(assert_fix_settles(text).fixes > 0 for text in texts) > 10
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_accepted_program_is_kept_and_comes_back_from_java(seed):
     text = program(seed)
     assert fixed(text).data == text.encode()
-    assert Survey(Source(text)).findings == []
+    assert SyntaxFixer(Source(text)).findings == []
     result = fixed(as_java(text))
-    assert result.mends > 10
+    assert result.fixes > 10
     assert outcome(result.source.text) == outcome(text)
 
 
@@ -108,7 +108,7 @@ def test_an_accepted_program_is_kept_and_comes_back_from_java(seed):
 def test_an_example_that_parses_has_nothing_of_java(path):
     report = derive.check_file(path)
     assert report.main is None or not [
-        x.error for x in Survey(report.source).findings if x.error.code == "syntax"
+        x.error for x in SyntaxFixer(report.source).findings if x.error.code == "syntax"
     ]
 
 

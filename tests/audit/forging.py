@@ -7,7 +7,7 @@ every side condition holds of the false judgements.
 
 import copy
 
-from derive.audit.check_nodes import ObjectJudging
+from derive.audit.check_nodes import ObjectNodeChecker
 from derive.audit.kernel import NO_TYPE, SEAL, Judgement
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal
@@ -15,7 +15,7 @@ from derive.audit.schema import Certificate
 from tests.audit.support import as_bytes, unmarked
 
 
-class Forger(ObjectJudging):
+class Forger(ObjectNodeChecker):
     """`lie` may change the context at the node with the address `at`."""
 
     def __init__(self, c, at=None):

@@ -16,14 +16,14 @@ from tui.explorer.drawing.palette import DARK
 from tui.explorer.drawing.source import Rows
 from tui.explorer.drawing.stepping import run_lines
 from tui.explorer.keys import COMMANDS
-from tui.explorer.model.document import Document
+from tui.explorer.model.document import NodeList
 from tui.explorer.model.files import File
 from tui.explorer.model.folds import Folds
 from tui.explorer.model.places import shift_between
 from tui.explorer.model.session import opened, stepped
 from tui.explorer.model.view import View
 
-TEAMS = Document(derive.check_file(example("paper/teams.coe")))
+TEAMS = NodeList(derive.check_file(example("paper/teams.coe")))
 
 
 def view_of(path):

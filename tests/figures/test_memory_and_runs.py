@@ -11,7 +11,7 @@ from export.latex.medium import medium_of
 from export.layout import placing
 from export.layout.memory import memory_layout
 from export.layout.page import page_of
-from export.layout.placing import Group, Vertex
+from export.layout.placing import GraphBox, Group
 from tests.figures.reading import lines
 from tests.figures.samples import exported, paper, store
 from tests.support import accepted
@@ -61,7 +61,7 @@ def test_an_expression_has_no_memory_before_it_runs():
 @pytest.mark.parametrize("seed", range(100))
 def test_no_arrow_crosses_a_box_or_runs_into_another(seed):
     rng = random.Random(seed)
-    vertices = [Vertex(rng.randint(30, 90), 52) for _ in range(rng.randint(1, 12))]
+    vertices = [GraphBox(rng.randint(30, 90), 52) for _ in range(rng.randint(1, 12))]
     for vertex in vertices:
         vertex.ports = [(19 + 13 * i, rng.choice(vertices)) for i in range(rng.randint(0, 3))]
     groups = [Group(vertices[i::3], 20) for i in range(3) if vertices[i::3]]
@@ -89,7 +89,7 @@ def test_no_arrow_crosses_a_box_or_runs_into_another(seed):
 
 
 def test_an_arrow_round_a_cycle_stays_in_its_sharing_class():
-    vertices = [Vertex(60, 39) for _ in range(3)]
+    vertices = [GraphBox(60, 39) for _ in range(3)]
     for vertex, target in pairwise([*vertices, vertices[0]]):
         vertex.ports = [(19, target)]
     group = Group(vertices)

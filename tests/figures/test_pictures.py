@@ -20,7 +20,7 @@ from export import pictures
 from export.latex.medium import medium_of
 from export.latex.styles import STYLES
 from export.latex.symbols import MATH
-from export.layout.figure import Layout, Text
+from export.layout.figure import Layout, TextLine
 from export.layout.page import page_of
 from export.layout.typesetter import Typesetter
 from export.paint import Paint
@@ -54,7 +54,7 @@ def compiled(source, path):
 def lines_picture(forms, path):
     """A PDF file with a line for each form."""
     medium = medium_of("paper")
-    rows = [Text(Typesetter(medium).formula(form), medium.heights.line) for form in forms]
+    rows = [TextLine(Typesetter(medium).formula(form), medium.heights.line) for form in forms]
     layout = Layout("Lines", page_of(395), rows)
     data, notes = pictures.to_picture(layout, medium, "pdf", "typst", Paint())
     path.write_bytes(data)

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from derive.audit import kernel as k
-from derive.coe.written.parser import ObjectGrammar
+from derive.coe.written.parser import ObjectJudgementParser
 from derive.core.errors import Span
 from derive.core.source import Source
 from derive.written.document import Scope, Text
@@ -71,7 +71,7 @@ def is_within(proved, claim):
     [*(("modifiers", *term) for term in TERMS), *(("recovery", *term) for term in TERMS[2:4])],
 )
 def test_every_claim_gets_the_status_that_it_deserves(system, text, result):
-    grammar, line = ObjectGrammar(False), f"⊢ {text} : {result}"
+    grammar, line = ObjectJudgementParser(False), f"⊢ {text} : {result}"
     term = grammar.statement(Text(line, Source(line), Span(0, len(line))), Scope()).term
     rules = k.Objects(system, grammar.terms, FIELDS)
     modifiers = MODIFIERS if system == "modifiers" else MODIFIERS[:3]

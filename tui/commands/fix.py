@@ -57,22 +57,22 @@ def command(
         console.result_file(fixed.data)
     elif output is not None:
         write_file(Path(output), fixed.data, made_from=None if file == "-" else file)
-    elif in_place and fixed.mends:
+    elif in_place and fixed.fixes:
         write_file(Path(file), fixed.data)
     elif diff and not as_json:
         console.result_file(diff)
     # The lines are those of the result, so the errors go by its name.
-    is_unwritten = fixed.mends and not in_place
+    is_unwritten = fixed.fixes and not in_place
     result = output if output not in (None, "-") else f"{name} (mended)" if is_unwritten else name
     source = Source(fixed.source.text, result or name)
     if as_json:
         errors = [Report(source, "", ()).error_json(error) for error in fixed.left]
-        head = {"file": name, "ok": not errors, "mends": fixed.mends}
+        head = {"file": name, "ok": not errors, "mends": fixed.fixes}
         console.result_json(head | {"diff": diff, "errors": errors})
     else:
         for error in _gathered(fixed.left):
             console.error(source, error)
-        is_shown = output is None and not in_place and bool(fixed.mends)
+        is_shown = output is None and not in_place and bool(fixed.fixes)
         console.message(
             f"{name}: {_verdict(fixed)}" + "; write it with -o or --in-place" * is_shown
         )
@@ -80,10 +80,10 @@ def command(
 
 
 def _verdict(fixed: Fixed) -> str:
-    if not fixed.mends:
+    if not fixed.fixes:
         return f"no mend for {count(len(fixed.left), 'error')}" if fixed.left else "nothing to mend"
     end = f"{count(len(fixed.left), 'error')} left for you" if fixed.left else "well typed"
-    return f"after {count(fixed.mends, 'mend')}, {end}"
+    return f"after {count(fixed.fixes, 'mend')}, {end}"
 
 
 def _diff(old: Source, new: Source) -> Iterator[str]:

@@ -5,7 +5,7 @@ import click
 from derive.pretty import LinkMode
 from derive.support.progress import advance
 from export.chosen import View, listed
-from export.text import COLUMNS, NARROWEST, WIDTH, Listing
+from export.text import COLUMNS, NARROWEST, WIDTH, TextOptions
 from tui import console, options
 
 
@@ -63,7 +63,7 @@ def command(
     if width is None and view == "tree":
         width = max(NARROWEST, console.columns() or COLUMNS)
     most = None if full else WIDTH
-    listing = Listing(view, links, width, "all" if details else "telling", most, console.spelt)
+    listing = TextOptions(view, links, width, "all" if details else "telling", most, console.spelt)
     advance("writing the tree")
     console.drawing(listing.of(chosen))
     if console.is_terminal() and (legend := list(listing.legend(chosen))):

@@ -81,7 +81,7 @@ GROUPS: dict[str, list[tuple[Command, ...]]] = {
         _one("open", "o", "Open a file or an example", files.pick),
         _pair("next_file previous_file", ("]", "["), "{Next|Previous} file", files.neighbour),
         _one("edit", "v", "Edit in $EDITOR", files.edit),
-        _one("mend", "m", "Apply an error's mend", files.mend),
+        _one("mend", "m", "Apply an error's mend", files.fix),
         _one("reload", "R", "Reload the file", checking.reload),
         _one("export", "L", "Export the subtree", exporting.export),
         _one("copy", "y", "Copy subtree as LaTeX", exporting.copy),

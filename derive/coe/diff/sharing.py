@@ -13,7 +13,7 @@ from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import methods_of
 from derive.coe.why.doubts import Doubts, failures_by_method
 from derive.coe.why.graph import Graph, Joint, Vertex, links_of
-from derive.coe.why.names import RESULT, Names, names_of
+from derive.coe.why.names import RESULT, VariableNames, names_of
 from derive.coe.why.search import Move
 from derive.coe.why.sentences import sentence
 from derive.core.report import Report
@@ -93,7 +93,7 @@ class _Classes:
 
 
 def _one_way(
-    pair: Pair, names: Names, other: Graph, twin: dict[Vertex, Vertex], *, is_new: bool
+    pair: Pair, names: VariableNames, other: Graph, twin: dict[Vertex, Vertex], *, is_new: bool
 ) -> Iterator[Change]:
     """What shares in the graph of `names`, and not in the `other`."""
     labels = {vertex: names.label(vertex) or str(vertex.name) for vertex in twin}

@@ -6,7 +6,7 @@ from derive.coe.typing.program import CheckedProgram, main_of
 from derive.coe.why.graph import links_of, signature_groups
 from derive.core.links import NO_LINK, Links
 from derive.core.report import Report
-from derive.diff.changes import Change, How, Place
+from derive.diff.changes import Change, ChangeSite, How
 from derive.diff.pair import Pair
 from derive.pretty.quoting import written
 
@@ -15,7 +15,7 @@ def method_changes(pair: Pair, sharing: Sequence[Change]) -> Iterator[Change]:
     """`sharing` has the changes in the body, which are the likely cause of one in the links."""
     roots = main_of(pair.old, pair.method), main_of(pair.new, pair.method)
     old, new = (root.signature for root in roots)
-    places: tuple[Place | None, Place | None] = pair.places(pair.alignment.new)
+    places: tuple[ChangeSite | None, ChangeSite | None] = pair.places(pair.alignment.new)
     if (old.types, old.result) == (new.types, new.result):
         if not (old.coeffects and new.coeffects) or _links(old.coeffects) == _links(new.coeffects):
             return
@@ -52,11 +52,11 @@ def _class(name: str, fields: dict[str, str]) -> str:
     return f"class {name} {{{''.join(f' {t} {field};' for field, t in fields.items())} }}"
 
 
-def _classes(report: Report | None) -> dict[str, tuple[dict[str, str], Place]]:
+def _classes(report: Report | None) -> dict[str, tuple[dict[str, str], ChangeSite]]:
     if report is None or not isinstance(report.program, CheckedProgram):
         return {}
     table = report.program.table
     return {
-        name: ({field: str(t) for field, t in table.fields[name].fields}, Place(cls.name.span))
+        name: ({field: str(t) for field, t in table.fields[name].fields}, ChangeSite(cls.name.span))
         for name, cls in table.classes.items()
     }

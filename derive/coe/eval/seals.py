@@ -17,7 +17,7 @@ from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import VOID, Type
 from derive.coe.typing.calculation import Budget
 from derive.coe.typing.coercion import Reference
-from derive.coe.typing.infer import Inference
+from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.program import CheckedProgram
 from derive.coe.typing.sharing import classes
@@ -45,7 +45,7 @@ class _Around(Struct, frozen=True, eq=False):
     waiting: frozenset[str]  # sealed within the other subterms, here or further out
 
 
-class _Remembering(Inference):
+class _Remembering(TypeChecker):
     """A term that stays in the configuration keeps its derivation."""
 
     known: dict[s.Term, Node]

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from derive.coe.fixes.adviser import Adviser
 from derive.coe.fixes.findings import HOLE, Finding
-from derive.coe.fixes.syntax_fixes import Survey
+from derive.coe.fixes.syntax_fixes import SyntaxFixer
 from derive.coe.fixes.trials import Trials, key_of
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.ast import Program
@@ -16,7 +16,7 @@ from derive.coe.syntax.types import NULL, Type
 from derive.coe.type_checker import check_program
 from derive.coe.typing.program import program_of
 from derive.core.edits import Shift
-from derive.core.errors import Diagnostic, LimitError, Mend, Span
+from derive.core.errors import Diagnostic, Fix, LimitError, Span
 from derive.core.report import Report
 from derive.core.rounds import Round, apart
 from derive.core.source import Source
@@ -38,10 +38,10 @@ def advised(report: Report) -> Report:
 
 def _typed(report: Report) -> tuple[Diagnostic, ...]:
     adviser = Adviser(Trials(report, *_IN_A_CHECK))
-    surveyed: dict[tuple[str, int], Mend] = {}
+    surveyed: dict[tuple[str, int], Fix] = {}
     if len(report.source.text) < _SMALL and any(e.code in ("name", "arity") for e in report.errors):
-        found = (x.error for x in Survey(report.source).findings)
-        surveyed = {key_of(error): error.mend for error in found if error.mend}
+        found = (x.error for x in SyntaxFixer(report.source).findings)
+        surveyed = {key_of(error): error.fix for error in found if error.fix}
     return tuple(
         adviser.advise(error, [surveyed[key]] if (key := key_of(error)) in surveyed else [])
         for error in report.errors
@@ -51,26 +51,26 @@ def _typed(report: Report) -> tuple[Diagnostic, ...]:
 def _syntactic(report: Report) -> Diagnostic:
     """The parser's error, in the words of the finding that it stopped at."""
     (error,), source = report.errors, report.source
-    survey = Survey(source, error.span.start)
+    survey = SyntaxFixer(source, error.span.start)
     finding = _cause(survey, error)
     if finding is None:
         return error
     found = finding.error
     if finding.cast:
-        whole = Survey(source) if len(source.text) < _SMALL else None
+        whole = SyntaxFixer(source) if len(source.text) < _SMALL else None
         casts = _Checked(whole, whole.program, None).casts() if whole and whole.program else ()
         found = next((e for e in casts if e.span == found.span), _stuck(found))
-    elif found.mend and not survey.tried([found]):
+    elif found.fix and not survey.tried([found]):
         found = _stuck(found)
-    if found.mend and survey.still_stops(error, found.mend):
+    if found.fix and survey.still_stops(error, found.fix):
         return error
-    if found.mend and found.message.endswith("is not closed"):
-        return replace(error, help=found.help, mend=found.mend)
+    if found.fix and found.message.endswith("is not closed"):
+        return replace(error, help=found.help, fix=found.fix)
     is_near = source.position(found.span.start)[0] == source.position(error.span.start)[0]
     return replace(found, span=error.span) if is_near and not _is_lexical(source, error) else found
 
 
-def _cause(survey: Survey, error: Diagnostic) -> Finding | None:
+def _cause(survey: SyntaxFixer, error: Diagnostic) -> Finding | None:
     at = error.span.start
     findings = [
         x for x in survey.findings if x.error.code == "syntax" and x.mask and x.error != error
@@ -80,7 +80,7 @@ def _cause(survey: Survey, error: Diagnostic) -> Finding | None:
     exact = [x for x in findings if x.error.span.start == at]
     around = [x for x in findings if x.extent.start <= at < x.extent.end + (at == error.span.end)]
     if _is_lexical(survey.source, error):
-        around = [x for x in around if not x.error.mend or x.error.message == error.message]
+        around = [x for x in around if not x.error.fix or x.error.message == error.message]
     return min(exact or around, key=lambda x: x.error.span.start, default=None)
 
 
@@ -91,23 +91,23 @@ def _is_lexical(source: Source, error: Diagnostic) -> bool:
 
 def _stuck(error: Diagnostic) -> Diagnostic:
     advice = java_hints.NO_CASTS[1] if error.message == java_hints.NO_CASTS[0] else ""
-    return replace(error, mend=None, help=advice)
+    return replace(error, fix=None, help=advice)
 
 
 def one_round(report: Report, system: str | None) -> Round:
     """What parsing needs comes first. Types are checked with what cannot be mended masked."""
     if report.ok:
         return Round(())
-    survey = Survey(report.source)
+    survey = SyntaxFixer(report.source)
     left = [x.error for x in survey.findings if not x.cast]
     while batch := apart(left):
-        if mended := survey.tried(batch):
-            return Round(tuple(mended))
+        if fixed := survey.tried(batch):
+            return Round(tuple(fixed))
         failed = set(batch)
         left = [_stuck(error) if error in failed else error for error in left]
-    guesses = [error for error in left if error.mend][:_MOST_GUESSES]
+    guesses = [error for error in left if error.fix][:_MOST_GUESSES]
     working = [error for error in guesses if survey.tried([error])]
-    left = [_stuck(e) if e.mend and e not in working else e for e in left]
+    left = [_stuck(e) if e.fix and e not in working else e for e in left]
     if survey.program is None:
         return Round((), tuple(left or report.errors))
     return _Checked(survey, survey.program, system).round(left)
@@ -122,7 +122,7 @@ def _telling(report: Report) -> list[Diagnostic]:
 class _Checked:
     """A program checked under its masks, with its errors and mends in the text that it has."""
 
-    def __init__(self, survey: Survey, program: Program, system: str | None) -> None:
+    def __init__(self, survey: SyntaxFixer, program: Program, system: str | None) -> None:
         self._survey, self._shift = survey, Shift(survey.masks)
         self._report = check_program(
             survey.masked, program, system or program.system or "modifiers"

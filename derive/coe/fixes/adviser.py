@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from derive.coe.fixes.candidates import candidates
 from derive.coe.fixes.trials import Fault, Trials, key_of
 from derive.coe.typing.diagnostics import suggestion_in
-from derive.core.errors import Diagnostic, Edit, Mend, Span
+from derive.core.errors import Diagnostic, Edit, Fix, Span
 from derive.core.rounds import apart, edits_of, touch
 
 _AT_ONCE = 300
@@ -22,7 +22,7 @@ class Adviser:
         self._trials, self._is_open = trials, is_open
         self._faults = trials.faults()
 
-    def advise(self, error: Diagnostic, others: Sequence[Mend] = ()) -> Diagnostic:
+    def advise(self, error: Diagnostic, others: Sequence[Fix] = ()) -> Diagnostic:
         """`others` are candidates from elsewhere."""
         if self._trials.allowance < 25:
             return error
@@ -32,22 +32,22 @@ class Adviser:
             others = self._objects
         # Where the meaning is known, a guess at it would mislead.
         own = (m for m in candidates(self._trials, self._fault(error)) if m.safe or not others)
-        first: tuple[Mend, Fault] | None = None
-        for mend in (*own, *others):
-            outcome = self._complete(mend, error)
-            if isinstance(outcome, Mend):
-                return replace(error, mend=outcome, help=outcome.title)
+        first: tuple[Fix, Fault] | None = None
+        for fix in (*own, *others):
+            outcome = self._complete(fix, error)
+            if isinstance(outcome, Fix):
+                return replace(error, fix=outcome, help=outcome.title)
             if outcome and first is None:
-                first = mend, outcome
+                first = fix, outcome
         return self._obstructed(error, *first) if first else error
 
     def at_once(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
         """Many errors with their likeliest mends, if one trial shows that these all work."""
         likeliest = []
         for error in errors[:_AT_ONCE]:
-            mend = next(candidates(self._trials, self._fault(error)), None)
-            if mend and all(self._is_open(edit.span) for edit in mend.edits):
-                likeliest.append(replace(error, mend=mend, help=mend.title))
+            fix = next(candidates(self._trials, self._fault(error)), None)
+            if fix and all(self._is_open(edit.span) for edit in fix.edits):
+                likeliest.append(replace(error, fix=fix, help=fix.title))
         return batch if self.work(batch := apart(likeliest)) else []
 
     def work(self, errors: Sequence[Diagnostic]) -> bool:
@@ -58,7 +58,7 @@ class Adviser:
         return self._faults.get((error.code, error.span)) or Fault(error, lambda span: span)
 
     @cached_property
-    def _objects(self) -> list[Mend] | str:
+    def _objects(self) -> list[Fix] | str:
         from derive.coe.fixes.objects import narrowed
 
         if not self._trials.afford(self._trials.size):
@@ -66,15 +66,15 @@ class Adviser:
         outcome = narrowed(self._trials)
         return outcome if isinstance(outcome, str) else [outcome]
 
-    def _complete(self, mend: Mend, error: Diagnostic) -> Mend | Fault | None:
+    def _complete(self, fix: Fix, error: Diagnostic) -> Fix | Fault | None:
         """The mend with all that it needs, or what stops it, or None if that cannot be told."""
-        edits = list(mend.edits)
+        edits = list(fix.edits)
         for _ in range(_FOLLOW_UPS):
             if not all(self._is_open(edit.span) for edit in edits):
                 return None
             faults = self._trials.left_by(edits, key_of(error))
             if not faults:
-                return None if faults is None else replace(mend, edits=tuple(edits))
+                return None if faults is None else replace(fix, edits=tuple(edits))
             more: list[Edit] = []
             for fault in faults:
                 is_alike = fault.error.code == error.code in ("modifier", "linearity")
@@ -87,9 +87,9 @@ class Adviser:
                 return faults[0]
         return None
 
-    def _obstructed(self, error: Diagnostic, mend: Mend, fault: Fault) -> Diagnostic:
+    def _obstructed(self, error: Diagnostic, fix: Fix, fault: Fault) -> Diagnostic:
         line, _ = self._trials.source.position(fault.key[1])
-        attempt = mend.title.partition(": ")[0].removesuffix(", if it is meant to")
+        attempt = fix.title.partition(": ")[0].removesuffix(", if it is meant to")
         if near := suggestion_in(error):
             attempt, error = f"write `{near}`", replace(error, help="")
         note = f"it does not help to {attempt}: then, on line {line}, {fault.error.message}"

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from derive.coe.fixes.findings import HOLE, Findings
 from derive.coe.fixes.heads import Head, type_name
 from derive.coe.fixes.tokens import Tokens
-from derive.coe.fixes.tolerant_parser import PRECEDENCE, Phrase
+from derive.coe.fixes.tolerant_parser import PRECEDENCE, LooseTerm
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit, Span
 
@@ -19,15 +19,17 @@ Place: TypeAlias = Literal["discarded", "free", "operand"]
 class Local:
     name: str
     head: Head | None
-    block: Phrase | None  # the one that declares it
+    block: LooseTerm | None  # the one that declares it
     hides_field: bool = False
-    lacks_value: Phrase | None = None  # its declaration
+    lacks_value: LooseTerm | None = None  # its declaration
     is_read_early: bool = False  # before any update
     # Each with whether it is a statement of `block`, whose value is dropped.
-    updates: list[tuple[Phrase, bool]] = field(default_factory=list)
+    updates: list[tuple[LooseTerm, bool]] = field(default_factory=list)
 
 
-def survey_update(f: Findings, p: Phrase, place: Place, *, is_path: bool, lacks_this: bool) -> None:
+def survey_update(
+    f: Findings, p: LooseTerm, place: Place, *, is_path: bool, lacks_this: bool
+) -> None:
     """Of a field. A receiver that `is_path` has no effect, and so may be written twice."""
     t, target, word = f.t, p.parts[0], f.t[p.at]
     if word[0] not in "=+-*":
@@ -36,7 +38,7 @@ def survey_update(f: Findings, p: Phrase, place: Place, *, is_path: bool, lacks_
     opening = "this." * lacks_this
     if word == "=":
         x, edit = t[target.at], t.before(p.first, opening)
-        f.mend(f"there is no variable `{x}`", t.span(p.first), f"write `this.{x}`", [edit])
+        f.fix(f"there is no variable `{x}`", t.span(p.first), f"write `this.{x}`", [edit])
         return
     again = opening + "".join(t.words[target.first : target.last])
     needs_old = p.kind == "step" and p.at > p.first and place != "discarded"
@@ -59,10 +61,10 @@ def survey_update(f: Findings, p: Phrase, place: Place, *, is_path: bool, lacks_
         opening, closing = f"({opening}", f"{closing})"
     edits += _written_out(t, p, opening, again, closing)
     title = f"write it out, as `x.f = x.f {word[0]} {1 if p.kind == 'step' else 'e'}`"
-    f.mend(message, t.span(p.at), title, edits, extent=_with_next(p))
+    f.fix(message, t.span(p.at), title, edits, extent=_with_next(p))
 
 
-def _written_out(t: Tokens, p: Phrase, opening: str, again: str, closing: str) -> list[Edit]:
+def _written_out(t: Tokens, p: LooseTerm, opening: str, again: str, closing: str) -> list[Edit]:
     """`opening`, the target, `= again + e` and `closing`."""
     operator, target = t[p.at][0], p.parts[0]
     first = t.before(p.first, opening)
@@ -85,8 +87,8 @@ def _written_out(t: Tokens, p: Phrase, opening: str, again: str, closing: str) -
     return [edit for edit in edits if edit.text or edit.span.end > edit.span.start]
 
 
-def _with_next(p: Phrase) -> Phrase:
-    return Phrase(p.first, p.last + 1, p.kind, p.at)
+def _with_next(p: LooseTerm) -> LooseTerm:
+    return LooseTerm(p.first, p.last + 1, p.kind, p.at)
 
 
 def survey_locals(f: Findings, assigned: Iterable[Local]) -> None:
@@ -99,9 +101,7 @@ def survey_locals(f: Findings, assigned: Iterable[Local]) -> None:
             for p in (*([declaration] if declaration else []), *(p for p, _ in local.updates)):
                 span = t.span(p.parts[0].at)
                 # One that hides a field is as likely a slip, for `this.x`.
-                f.mend(
-                    message, span, title, edits, extent=_with_next(p), safe=not local.hides_field
-                )
+                f.fix(message, span, title, edits, extent=_with_next(p), safe=not local.hides_field)
             continue
         if declaration:
             name = next(d.at for d in declaration.parts if t[d.at] == x)

@@ -8,8 +8,8 @@ from derive.coe.fixes.assignments import Local, Place, survey_locals, survey_upd
 from derive.coe.fixes.declarations import survey_declarators, survey_head, survey_semicolon
 from derive.coe.fixes.findings import HOLE, Findings
 from derive.coe.fixes.heads import Head, Range, read_type
-from derive.coe.fixes.outline import Class, Field, Method
-from derive.coe.fixes.tolerant_parser import Phrase
+from derive.coe.fixes.outline import ClassOutline, Field, MethodOutline
+from derive.coe.fixes.tolerant_parser import LooseTerm
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.types import PRIMITIVES
 from derive.support.trampoline import Recursion, trampoline
@@ -21,7 +21,11 @@ class Body:
     """Inner findings come before outer ones, so theirs is the first mend where two touch."""
 
     def __init__(
-        self, f: Findings, cls: Class | None, method: Method | None, constants: Collection[str]
+        self,
+        f: Findings,
+        cls: ClassOutline | None,
+        method: MethodOutline | None,
+        constants: Collection[str],
     ) -> None:
         self.f, self.t, self.outline = f, f.t, f.outline
         self._cls, self._method, self._constants = cls, method, constants
@@ -30,7 +34,7 @@ class Body:
         self._scope: Scope = {}
         self._assigned: dict[Local, None] = {}
 
-    def survey(self, block: Phrase, given: Collection[str] = ()) -> None:
+    def survey(self, block: LooseTerm, given: Collection[str] = ()) -> None:
         t, method = self.t, self._method
         self._scope = {name: Local(name, None, None) for name in given}
         for head in method.params if method else ():
@@ -41,22 +45,20 @@ class Body:
         last = block.parts[-1] if block.parts else block
         if method is None and last.kind == "return" and last.parts:
             title = "remove `return`: the last expression is the program's value"
-            self.f.mend(
-                "only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1)
-            )
+            self.f.fix("only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1))
 
-    def _declare(self, head: Head, name: int, block: Phrase | None) -> Local:
+    def _declare(self, head: Head, name: int, block: LooseTerm | None) -> Local:
         x = self.t[name]
         self._scope[x] = Local(x, head, block, hides_field=x in self._fields)
         return self._scope[x]
 
-    def _is_own_field(self, phrase: Phrase) -> bool:
+    def _is_own_field(self, phrase: LooseTerm) -> bool:
         x = self.t[phrase.at]
         return (
             phrase.kind == "name" and self._has_this and x in self._fields and x not in self._scope
         )
 
-    def _walk(self, p: Phrase, place: Place, block: Phrase | None = None) -> Recursion[None]:
+    def _walk(self, p: LooseTerm, place: Place, block: LooseTerm | None = None) -> Recursion[None]:
         """`block` is the one of which `p` is a statement."""
         f, t = self.f, self.t
         match p.kind:
@@ -95,7 +97,7 @@ class Body:
                 for arg in p.parts[1:]:
                     known = len(f.all)
                     yield self._walk(arg, "free")
-                    f.all[known:] = [x for x in f.all[known:] if x.error.mend and not x.cast]
+                    f.all[known:] = [x for x in f.all[known:] if x.error.fix and not x.cast]
             case _:
                 for index, part in enumerate(p.parts):
                     is_operand = p.kind in ("prefix", "binary", "cast") or (
@@ -108,7 +110,7 @@ class Body:
                         yield self._walk(part, "operand" if is_operand else "free")
                 self._compound(p)
 
-    def _block(self, block: Phrase, place: Place) -> Recursion[None]:
+    def _block(self, block: LooseTerm, place: Place) -> Recursion[None]:
         f, t = self.f, self.t
         hidden: list[tuple[str, Local | None]] = []
         for p in block.parts:
@@ -136,19 +138,19 @@ class Body:
             del self._scope[x]
             self._scope |= {x: outer} if outer else {}
 
-    def _name(self, p: Phrase) -> None:
+    def _name(self, p: LooseTerm) -> None:
         f, t, x = self.f, self.t, self.t[p.at]
         message = f"there is no variable `{x}`"
         if local := self._scope.get(x):
             local.is_read_early |= not local.updates
         elif self._is_own_field(p):
-            f.mend(
+            f.fix(
                 message, t.span(p.at), f"write `this.{x}`", [t.before(p.at, "this.")], code="name"
             )
         elif x in self._constants:
-            f.mend(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
+            f.fix(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
 
-    def _update(self, p: Phrase, place: Place, block: Phrase | None) -> Recursion[None]:
+    def _update(self, p: LooseTerm, place: Place, block: LooseTerm | None) -> Recursion[None]:
         t, target = self.t, p.parts[0]
         root = target
         while root.kind == "field":
@@ -186,7 +188,7 @@ class Body:
     def _is_declared(self, x: str) -> bool:
         return x in self._scope or x in self._fields or x in self.outline.named
 
-    def _compound(self, p: Phrase) -> None:
+    def _compound(self, p: LooseTerm) -> None:
         f, t, word = self.f, self.t, self.t[p.at]
         match p.kind:
             case "bare call":
@@ -208,16 +210,14 @@ class Body:
                 f.obstacle(habit, t.span(p.at), f.hide(p.first, p.last, HOLE))
             case "prefix" if word == "consume":
                 title = "remove it: using a capsule consumes it"
-                f.mend(
-                    "there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p
-                )
+                f.fix("there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p)
 
-    def _own_methods(self, name: str, *, static: bool) -> list[Method]:
+    def _own_methods(self, name: str, *, static: bool) -> list[MethodOutline]:
         members = self._cls.members if self._cls else []
-        methods = (m for m in members if isinstance(m, Method) and self.t[m.name] == name)
+        methods = (m for m in members if isinstance(m, MethodOutline) and self.t[m.name] == name)
         return [m for m in methods if self.outline.is_static(m) == static]
 
-    def _bare_call(self, p: Phrase) -> None:
+    def _bare_call(self, p: LooseTerm) -> None:
         """Java looks for the method in the class first, where we look only at static ones."""
         t, m = self.t, self.t[p.at]
         own = self._own_methods(m, static=False) if self._has_this else []
@@ -228,9 +228,9 @@ class Body:
             own = [method for method in own if len(method.params) == len(p.parts)]
         if own:
             message, edits = f"there is no static method `{m}`", [t.before(p.at, "this.")]
-            self.f.mend(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
+            self.f.fix(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
 
-    def _through_class(self, p: Phrase) -> None:
+    def _through_class(self, p: LooseTerm) -> None:
         """`C.m(…)` and `C.K`."""
         t, holder, m = self.t, p.parts[0], self.t[p.at]
         x = t[holder.at]
@@ -243,7 +243,7 @@ class Body:
             names = [d.name for s in statics if isinstance(s, Field) for d in s.declarators]
             edits.append(t.behind(p.at, "()"))
         else:
-            names = [s.name for s in statics if isinstance(s, Method)]
+            names = [s.name for s in statics if isinstance(s, MethodOutline)]
         if m not in (t[name] for name in names):
             return
         if p.kind == "field" and m not in self._constants:
@@ -256,15 +256,15 @@ class Body:
             self.f.obstacle(habit, t.span(p.first, p.at + 1), self.f.hide(p.first, p.at + 1, HOLE))
         else:
             title = f"call `{m}` by its bare name"
-            self.f.mend(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
+            self.f.fix(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
 
 
-def _is_read(p: Phrase) -> bool:
+def _is_read(p: LooseTerm) -> bool:
     parts = [part for d in p.parts for part in d.parts] if p.kind == "declaration" else [p]
     return all(part.kind != "unread" for part in parts)
 
 
-def _literal(f: Findings, p: Phrase) -> None:
+def _literal(f: Findings, p: LooseTerm) -> None:
     t, word = f.t, f.t[p.at]
     if word[0] in "\"'":
         f.obstacle(java_hints.SYMBOLS['"'], t.span(p.at), f.hide(p.at, p.last, HOLE))
@@ -285,10 +285,10 @@ def _literal(f: Findings, p: Phrase) -> None:
             f.obstacle(java_hints.ONLY_DECIMAL, t.span(p.at), f.hide(p.at, p.last, HOLE))
         else:
             edits = [t.replace(p.at, str(value))]
-            f.mend(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
+            f.fix(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
 
 
-def _choice(f: Findings, p: Phrase) -> None:
+def _choice(f: Findings, p: LooseTerm) -> None:
     t, (test, then, _) = f.t, p.parts
     opening, closing = ("if ", "") if test.kind == "brackets" else ("if (", ")")
     edits = [t.before(p.first, opening), t.spaced(then.last, " else")]
@@ -296,10 +296,10 @@ def _choice(f: Findings, p: Phrase) -> None:
         edits += (t.behind(p.at - 1, closing), *t.cut(p.at, p.at + 1))
     else:
         edits.append(t.spaced(p.at, closing))
-    f.mend(java_hints.SYMBOLS["?"][0], t.span(p.at), java_hints.SYMBOLS["?"][1], edits)
+    f.fix(java_hints.SYMBOLS["?"][0], t.span(p.at), java_hints.SYMBOLS["?"][1], edits)
 
 
-def _cast(f: Findings, p: Phrase, spare: Phrase | None) -> None:
+def _cast(f: Findings, p: LooseTerm, spare: LooseTerm | None) -> None:
     """`spare` are brackets that only the cast has needed."""
     t, operand = f.t, p.parts[0]
     written = read_type(t, p.first + 1, is_named=False)
@@ -317,4 +317,4 @@ def _cast(f: Findings, p: Phrase, spare: Phrase | None) -> None:
         operand = operand.parts[0]
     needs = None if cls == "Object" else (t.span(operand.first, operand.last), cls)
     title = "remove it: it changes nothing"
-    f.mend(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)
+    f.fix(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from derive.coe.fixes.opening import binder_of, openings
-from derive.coe.fixes.trials import Fault, Step, Trials
+from derive.coe.fixes.trials import Fault, NodePath, Trials
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN, VOID
 from derive.coe.typing.diagnostics import suggestion_in
 from derive.coe.typing.sharing import classes
-from derive.core.errors import Edit, Mend, Span
+from derive.core.errors import Edit, Fix, Span
 from derive.core.links import RES
 
 _MUT = re.compile(r"^mut\b|(?<=\^)\s*mut$")
@@ -17,7 +17,7 @@ _RECEIVER = re.compile(r"\s*\[\s*(mut\b)?")
 _LINKS = re.compile(r"\^\s*\{[^}]*\}")
 
 
-def candidates(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def candidates(trials: Trials, fault: Fault) -> Iterator[Fix]:
     """The likeliest first."""
     match fault.error.code:
         case "name":
@@ -33,7 +33,7 @@ def candidates(trials: Trials, fault: Fault) -> Iterator[Mend]:
             yield from _annotated(trials, fault)
 
 
-def _names(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def _names(trials: Trials, fault: Fault) -> Iterator[Fix]:
     table, span = trials.checked.table, fault.back(fault.error.span)
     text, node = trials.source[span], fault.step and fault.step.node
     e = node.conclusion.subject if node else None
@@ -43,22 +43,22 @@ def _names(trials: Trials, fault: Fault) -> Iterator[Mend]:
         span, text = Span(start, start + len(name)), name
     if node and is_class and text == "var" and node.premises[0].type not in (UNKNOWN, NULL, VOID):
         written = str(node.premises[0].type)
-        yield Mend(f"write `{written}`", (Edit(span, written),))
+        yield Fix(f"write `{written}`", (Edit(span, written),))
     if isinstance(e, s.Var) and text.isupper() and text in table.methods:
-        yield Mend(f"write `{text}()`", (Edit(span, f"{text}()"),))
+        yield Fix(f"write `{text}()`", (Edit(span, f"{text}()"),))
     is_static = isinstance(e, s.Call) and isinstance(e.receiver, s.Var) and text in table.methods
     if node and is_static:
         edit = Edit(Span(fault.back(node.span).start, span.start), "")
-        yield Mend(f"call `{text}` by its bare name: it is static", (edit,))
+        yield Fix(f"call `{text}` by its bare name: it is static", (edit,))
     if near := suggestion_in(fault.error):
         word = near.removesuffix("(…)")
         if word == f"this.{text}":
-            yield Mend(fault.error.help, (Edit(Span(span.start, span.start), "this."),))
+            yield Fix(fault.error.help, (Edit(Span(span.start, span.start), "this."),))
         else:
-            yield Mend(fault.error.help, (Edit(span, word),), safe=False)
+            yield Fix(fault.error.help, (Edit(span, word),), safe=False)
 
 
-def _weaker(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def _weaker(trials: Trials, fault: Fault) -> Iterator[Fix]:
     """What asks for a mut reference may need only to read it."""
     step, table = fault.step, trials.checked.table
     if not (step and step.below and step.node.rule == "t-sub" and step.node.type.modifier == "mut"):
@@ -70,17 +70,17 @@ def _weaker(trials: Trials, fault: Fault) -> Iterator[Mend]:
         param = method.params[step.index]
         if param.name.text == "this":
             title = f"declare `{method.name.text}[read]`: it does not change its receiver"
-            yield Mend(title, (_receiver(trials, method, "read"),))
+            yield Fix(title, (_receiver(trials, method, "read"),))
         else:
             title = f"declare `{param.name.text}` as read: `{method.key}` does not change it"
-            yield Mend(title, (_modified(trials, param.written.span, "read"),))
+            yield Fix(title, (_modified(trials, param.written.span, "read"),))
     elif below.rule == "t-meth" and fault.method:
         result = table.methods[fault.method].declaration.result
         edit = _modified(trials, result.span, "read")
-        yield Mend(f"declare the result of `{fault.method}` as read", (edit,), safe=False)
+        yield Fix(f"declare the result of `{fault.method}` as read", (edit,), safe=False)
     elif isinstance(e, s.Block) and e.local and step.index == 0:
         edit = _modified(trials, fault.back(e.local.written.span), "read")
-        yield Mend(f"declare `{e.local.name.text}` as read", (edit,), safe=False)
+        yield Fix(f"declare `{e.local.name.text}` as read", (edit,), safe=False)
 
 
 def _receiver(trials: Trials, method: s.Method, modifier: str) -> Edit:
@@ -97,14 +97,14 @@ def _modified(trials: Trials, written: Span, modifier: str) -> Edit:
     return Edit(Span(written.start, written.start), f"{modifier} ")
 
 
-def _unmodified(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def _unmodified(trials: Trials, fault: Fault) -> Iterator[Fix]:
     if fault.error.message.startswith("the primitive type"):
         span, name = fault.back(fault.error.span), fault.error.message.split("`")[1]
         is_promise = re.search(r"\b(imm|caps)\b", trials.source[span]) is not None
-        yield Mend(fault.error.help, (Edit(span, name),), safe=not is_promise)
+        yield Fix(fault.error.help, (Edit(span, name),), safe=not is_promise)
 
 
-def _stronger(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def _stronger(trials: Trials, fault: Fault) -> Iterator[Fix]:
     """The variable that blocks a promotion may itself be a capsule, or never change."""
     x, step = fault.error.culprit, fault.step
     if x is None or step is None or step.node.context.types[x].modifier != "mut":
@@ -112,7 +112,7 @@ def _stronger(trials: Trials, fault: Fault) -> Iterator[Mend]:
     if x == "this" and fault.method:
         method = trials.checked.table.methods[fault.method].declaration
         title = f"declare `{method.name.text}[imm]`, for receivers that never change"
-        yield Mend(title, (_receiver(trials, method, "imm"),), safe=False)
+        yield Fix(title, (_receiver(trials, method, "imm"),), safe=False)
         return
     declared, _ = binder_of(step, x)
     if declared:
@@ -124,12 +124,12 @@ def _stronger(trials: Trials, fault: Fault) -> Iterator[Mend]:
         return
     for modifier in ("caps", "imm"):
         edits = (_modified(trials, written, modifier),)
-        yield Mend(f"declare `{x}` as {modifier}", edits, safe=False)
+        yield Fix(f"declare `{x}` as {modifier}", edits, safe=False)
 
 
-def _annotated(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def _annotated(trials: Trials, fault: Fault) -> Iterator[Fix]:
     """The annotations, with the links that the body makes."""
-    step: Step | None = fault.step
+    step: NodePath | None = fault.step
     if step is None or fault.method is None:
         return
     method = trials.checked.table.methods[fault.method].declaration
@@ -150,4 +150,4 @@ def _annotated(trials: Trials, fault: Fault) -> Iterator[Mend]:
                     Edit(Span(*found.span()), f"^{{{', '.join((*(p.links or ()), common))}}}")
                 )
     if edits:
-        yield Mend("annotate what the body shares, if it is meant to", tuple(edits), safe=False)
+        yield Fix("annotate what the body shares, if it is meant to", tuple(edits), safe=False)

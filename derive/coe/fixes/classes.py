@@ -5,7 +5,7 @@ import re
 from derive.coe.fixes.declarations import survey_prefixes
 from derive.coe.fixes.findings import Findings
 from derive.coe.fixes.heads import Range, after_type_arguments
-from derive.coe.fixes.outline import Class, Method
+from derive.coe.fixes.outline import ClassOutline, MethodOutline
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit, Span
@@ -14,7 +14,7 @@ _IDLE_INTERFACES = ("Serializable", "Cloneable")
 _REST_OF_LINE = re.compile(r"[ \t]*(//[^\n]*)?")
 
 
-def survey_class(f: Findings, cls: Class) -> None:
+def survey_class(f: Findings, cls: ClassOutline) -> None:
     t, name = f.t, f.outline.name(cls)
     if t[cls.keyword] != "class":
         f.opaque.add(name)
@@ -35,7 +35,7 @@ def survey_class(f: Findings, cls: Class) -> None:
         i = end
 
 
-def _survey_open(f: Findings, cls: Class) -> None:
+def _survey_open(f: Findings, cls: ClassOutline) -> None:
     t, name, margin = f.t, f.outline.name(cls), f.t.indent(cls.keyword)
     edit = t.behind(cls.last - 1, " }")
     is_one_line = "\n" not in t.source[t.span(cls.lbrace, cls.last)]
@@ -58,14 +58,14 @@ def _survey_open(f: Findings, cls: Class) -> None:
         cls.members.pop()
         return
     title = f"close the `{{` on line {t.source.position(t.start(cls.lbrace))[0]}"
-    f.mend(f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent)
+    f.fix(f"the class `{name}` is not closed", t.span(cls.lbrace), title, [edit], extent=extent)
 
 
 def _is_class_name(t: Tokens, i: int) -> bool:
     return t.is_name(i) and not (t[i] in ("java", "lang", "io") and t[i + 1] == ".")
 
 
-def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
+def _survey_parents(f: Findings, cls: ClassOutline, clause: Range) -> None:
     t = f.t
     parents = [t[i] for i in range(clause.first + 1, clause.last) if _is_class_name(t, i)]
     own = [f.outline.named[parent] for parent in parents if parent in f.outline.named]
@@ -73,19 +73,19 @@ def _survey_parents(f: Findings, cls: Class, clause: Range) -> None:
     if is_idle and not any(parent.members for parent in own):
         text = " ".join(t.source[t.span(clause.first, clause.last)].split())
         edits = t.cut(clause.first, clause.last)
-        f.mend(java_hints.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
+        f.fix(java_hints.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
         return
     f.opaque.update((f.outline.name(cls), *parents))
     if t[clause.first] == "extends":
         f.related.update((f.outline.name(cls), *parents))
     for parent in own:
         f.opaque.update(t[d.name] for _, d in f.outline.fields(parent))
-        f.opaque.update(t[m.name] for m in parent.members if isinstance(m, Method))
+        f.opaque.update(t[m.name] for m in parent.members if isinstance(m, MethodOutline))
     span = t.span(clause.first, clause.last)
     f.obstacle(java_hints.NO_INHERITANCE, span, f.hide(clause.first, clause.last))
 
 
-def survey_nested(f: Findings, cls: Class, top: Range) -> None:
+def survey_nested(f: Findings, cls: ClassOutline, top: Range) -> None:
     """A class in a class goes before the outermost, where its names mean the same."""
     t = f.t
     if t[cls.keyword] != "class":
@@ -102,7 +102,7 @@ def survey_nested(f: Findings, cls: Class, top: Range) -> None:
     start = _above_comments(t.text, t.start(top.first))
     edits = [Edit(Span(start, start), f"{words}{text}\n\n"), removal]
     extent = Range(cls.first, cls.keyword + 1)
-    f.mend(
+    f.fix(
         java_hints.NOT_NESTED,
         t.span(cls.keyword),
         "move it to the top",

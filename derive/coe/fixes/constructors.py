@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from derive.coe.fixes.findings import Findings
 from derive.coe.fixes.heads import Range, TypeText, type_name
-from derive.coe.fixes.outline import Class, Declarator, Field, Method, Outline
+from derive.coe.fixes.outline import ClassOutline, Declarator, Field, MethodOutline, ProgramOutline
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit
@@ -22,7 +22,7 @@ def creations(t: Tokens) -> Mapping[str, list[int]]:
     return found
 
 
-def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
+def survey_construction(f: Findings, cls: ClassOutline, made: list[int]) -> None:
     """`made` is where objects of the class are made."""
     t, name = f.t, f.outline.name(cls)
     fields, constructors = f.outline.fields(cls), f.outline.constructors(cls)
@@ -47,9 +47,7 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
     for constructor in constructors:
         title = f"remove it: `new {name}(…)` takes one argument for each field, in order"
         edits = [*t.cut(constructor.first, constructor.last), *(moves if is_default else drops)]
-        f.mend(
-            java_hints.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor
-        )
+        f.fix(java_hints.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor)
     title = f"give each field its first value where the object is made: `new {name}({values})`"
     if constructors and not is_default:
         title = "remove it, with the constructor that overwrites it"
@@ -57,12 +55,14 @@ def survey_construction(f: Findings, cls: Class, made: list[int]) -> None:
         edits = moves
         for lpar in () if inits else bare:
             message = f"`new {name}` takes one argument for each field"
-            f.mend(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
+            f.fix(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
     for init in inits:
-        f.mend(java_hints.NO_INITIALISER[0], t.span(init.first - 1), title, edits)
+        f.fix(java_hints.NO_INITIALISER[0], t.span(init.first - 1), title, edits)
 
 
-def _obstacles(f: Findings, name: str, faults: Mapping[Method, str], inits: list[Range]) -> None:
+def _obstacles(
+    f: Findings, name: str, faults: Mapping[MethodOutline, str], inits: list[Range]
+) -> None:
     t = f.t
     f.opaque.add(f"new {name}")
     for constructor, fault in faults.items():
@@ -84,7 +84,7 @@ def _obstacles(f: Findings, name: str, faults: Mapping[Method, str], inits: list
         )
 
 
-def _fault(outline: Outline, cls: Class, constructor: Method) -> str:
+def _fault(outline: ProgramOutline, cls: ClassOutline, constructor: MethodOutline) -> str:
     """How a constructor differs from the canonical one, if it does."""
     t, fields = outline.t, outline.fields(cls)
     if constructor.body is None:
@@ -114,7 +114,7 @@ def _fault(outline: Outline, cls: Class, constructor: Method) -> str:
     return ""
 
 
-def _does_nothing(t: Tokens, constructor: Method) -> bool:
+def _does_nothing(t: Tokens, constructor: MethodOutline) -> bool:
     """Whether it is the one that Java gives a class that declares none."""
     if constructor.body is None or constructor.params:
         return False
@@ -136,7 +136,7 @@ def _statements(t: Tokens, lbrace: int) -> Iterator[list[str]]:
 
 
 def _is_unread(member: Range) -> bool:
-    return not isinstance(member, Field | Method | Class)
+    return not isinstance(member, Field | MethodOutline | ClassOutline)
 
 
 def is_constant(t: Tokens, value: Range) -> bool:
@@ -165,7 +165,7 @@ def _without(t: Tokens, init: Range) -> list[Edit]:
     return t.cut(init.first - 1, init.last)
 
 
-def constants(outline: Outline, members: list[Field]) -> dict[str, Field]:
+def constants(outline: ProgramOutline, members: list[Field]) -> dict[str, Field]:
     """The `static final` fields that a static method can stand for, by name."""
     t = outline.t
     found: dict[str, Field] = {}

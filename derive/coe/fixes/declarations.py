@@ -15,7 +15,7 @@ from derive.coe.fixes.heads import (
     is_index,
     is_modifier,
 )
-from derive.coe.fixes.outline import Field, Member, Method, setting_types
+from derive.coe.fixes.outline import Field, Member, MethodOutline, setting_types
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit, Span
 from derive.parsing.lexing import STANDS_FOR, bad_character
@@ -33,11 +33,11 @@ def survey_text(f: Findings) -> None:
     t = f.t
     if numbers := t.line_numbers:
         edits = (Edit(span, "") for span in numbers)
-        f.mend("the lines are numbered", numbers[0], "remove the numbers", edits)
+        f.fix("the lines are numbered", numbers[0], "remove the numbers", edits)
     for i in t.strays:
         stray = t.source[t.span(i)]
         error = bad_character(stray, t.start(i)).diagnostic
-        f.mend(error.message, error.span, error.help, [t.replace(i, STANDS_FOR[stray])])
+        f.fix(error.message, error.span, error.help, [t.replace(i, STANDS_FOR[stray])])
 
 
 def survey_line(f: Findings, line: Range) -> None:
@@ -45,13 +45,13 @@ def survey_line(f: Findings, line: Range) -> None:
     if t[line.first] in ("import", "package"):
         edits = t.cut(line.first, line.last)
         title = "remove the `package` and `import` lines"
-        f.mend(java_hints.ONE_FILE[0], t.span(line.first), title, edits, extent=line)
+        f.fix(java_hints.ONE_FILE[0], t.span(line.first), title, edits, extent=line)
     for written in setting_types(t, line):
         survey_type(f, written)
     for i in range(line.first, line.last) if t[line.first] == "memory" else ():
         if (t[i - 1], t[i]) == ("=", "new"):
             message = "an object in `memory` is written `x = C(…)`"
-            f.mend(message, t.span(i), "remove `new`", t.cut(i, i + 1))
+            f.fix(message, t.span(i), "remove `new`", t.cut(i, i + 1))
         elif t[i] in SPELLINGS and t.is_name(i + 1):
             _respell(f, i)
 
@@ -64,13 +64,13 @@ def survey_prefixes(f: Findings, prefixes: Iterable[Range], whole: Range) -> Non
         if word == "@":
             name = t[t.until(prefix.first, prefix.last, "(") - 1]
             if name in _IDLE_ANNOTATIONS:
-                f.mend(java_hints.NO_ANNOTATIONS[0], span, f"remove `@{name}`", cut)
+                f.fix(java_hints.NO_ANNOTATIONS[0], span, f"remove `@{name}`", cut)
             else:
                 f.obstacle(java_hints.NO_ANNOTATIONS, span, f.hide(prefix.first, prefix.last))
         elif word in ("abstract", "default", "native"):
             f.obstacle(java_hints.WORDS[word], span, f.hide(prefix.first, prefix.last))
         elif word != "static":
-            f.mend(java_hints.WORDS[word][0], span, java_hints.WORDS[word][1], cut, extent=extent)
+            f.fix(java_hints.WORDS[word][0], span, java_hints.WORDS[word][1], cut, extent=extent)
 
 
 def survey_type(f: Findings, written: TypeText, *, is_parameter: bool = False) -> None:
@@ -84,7 +84,7 @@ def survey_type(f: Findings, written: TypeText, *, is_parameter: bool = False) -
     if t[written.name] == "long" and "long" not in f.outline.named:
         edit = t.replace(written.name, "int")
         title = "write `int`, which has 64 bits"
-        f.mend("there is no class `long`", edit.span, title, [edit], code="name")
+        f.fix("there is no class `long`", edit.span, title, [edit], code="name")
     if (at := written.modifier) is None:
         if _survey_superscript(f, written, is_parameter=is_parameter):
             return
@@ -101,7 +101,7 @@ def _survey_links(f: Findings, i: int, extent: Range) -> None:
     t = f.t
     if t.is_name(i):
         edit = t.replace(i, f"{{{_plain(t[i])}}}")
-        f.mend(_IN_BRACES, t.span(i - 1, i + 1), f"write `^{edit.text}`", [edit], extent=extent)
+        f.fix(_IN_BRACES, t.span(i - 1, i + 1), f"write `^{edit.text}`", [edit], extent=extent)
     elif t[i - 1] != "^":
         inside = range(i + 1, t.after(i) - 1)
         edits = [t.replace(j, "res") for j in inside if t[j] != "res" == _plain(t[j])]
@@ -128,17 +128,17 @@ def _survey_superscript(f: Findings, written: TypeText, *, is_parameter: bool) -
         if is_parameter and t[links - 1] == "^":
             return False
         edit = Edit(t.span(written.first, written.last), f"{name}^{t[links + 1]}")
-        f.mend("a modifier stands in no braces", edit.span, f"write `{edit.text}`", [edit])
+        f.fix("a modifier stands in no braces", edit.span, f"write `{edit.text}`", [edit])
         return True
     for word in MODIFIERS if name not in f.outline.named else ():
         cls = name[: -len(word)]
         if cls in f.outline.named and normalize("NFKC", name[len(cls) :]) == word:
             edit, message = t.replace(written.name, f"{cls}^{word}"), f"there is no class `{name}`"
-            f.mend(message, edit.span, f"write `{edit.text}`", [edit], code="name")
+            f.fix(message, edit.span, f"write `{edit.text}`", [edit], code="name")
     may_be_glued = is_parameter and links is None and name not in f.outline.named
     if may_be_glued and (text := _glued_link(name, f.outline.named)):
         edit, message = t.replace(written.name, text), f"there is no class `{name}`"
-        f.mend(message, edit.span, f"write `{text}`", [edit], code="name")
+        f.fix(message, edit.span, f"write `{text}`", [edit], code="name")
     return False
 
 
@@ -151,7 +151,7 @@ def _respell(f: Findings, i: int, extent: Range | None = None) -> None:
     word = f.t[i]
     message = f"`{word}` is another system's name for `{SPELLINGS[word]}`"
     edit = f.t.replace(i, SPELLINGS[word])
-    f.mend(message, edit.span, f"write `{edit.text}`", [edit], extent=extent)
+    f.fix(message, edit.span, f"write `{edit.text}`", [edit], extent=extent)
 
 
 def _raise(f: Findings, i: int, word: str, extent: Range, *more: Edit) -> None:
@@ -159,7 +159,7 @@ def _raise(f: Findings, i: int, word: str, extent: Range, *more: Edit) -> None:
     t = f.t
     start = t.start(i) if t.text[t.end(i - 1) : t.start(i)].strip(" ") else t.end(i - 1)
     edit = Edit(Span(start, t.end(i) if word else t.start(i)), f"^{word}")
-    f.mend("a superscript is written after `^`", t.span(i), "add `^`", [edit, *more], extent=extent)
+    f.fix("a superscript is written after `^`", t.span(i), "add `^`", [edit, *more], extent=extent)
 
 
 def survey_field(f: Findings, field: Field) -> None:
@@ -182,17 +182,17 @@ def survey_declarators(f: Findings, written: TypeText, names: list[int]) -> None
         edits += (t.replace(name - 1, ";"), t.before(name, f"{text} "))
     if edits:
         message = "a declaration names one variable or field"
-        f.mend(message, t.span(names[1] - 1), "give each its own", edits)
+        f.fix(message, t.span(names[1] - 1), "give each its own", edits)
 
 
 def survey_semicolon(f: Findings, i: int) -> None:
     t = f.t
     edits = [t.behind(i - 1, ";")]
     title = f"add `;` after `{t[i - 1]}`"
-    f.mend("a `;` is missing", t.span(i - 1), title, edits, extent=Range(i, i + 2))
+    f.fix("a `;` is missing", t.span(i - 1), title, edits, extent=Range(i, i + 2))
 
 
-def survey_method(f: Findings, method: Method, *, is_top: bool) -> None:
+def survey_method(f: Findings, method: MethodOutline, *, is_top: bool) -> None:
     t = f.t
     assert method.result is not None
     if method.body is None:
@@ -221,7 +221,7 @@ def _survey_receiver(f: Findings, brackets: Range) -> None:
     if t[i] in SPELLINGS:
         _respell(f, i, brackets)
     if i + 1 == end and (text := _glued_link(t[i], ("", *MODIFIERS))):
-        f.mend(_IN_BRACES, t.span(i), f"write `{text}`", [t.replace(i, text)], extent=brackets)
+        f.fix(_IN_BRACES, t.span(i), f"write `{text}`", [t.replace(i, text)], extent=brackets)
         return
     i += is_modifier(t[i])
     if are_links(t, i):
@@ -230,7 +230,7 @@ def _survey_receiver(f: Findings, brackets: Range) -> None:
         _survey_links(f, i + 1, brackets)
 
 
-def _survey_stray_method(f: Findings, method: Method, result: TypeText) -> None:
+def _survey_stray_method(f: Findings, method: MethodOutline, result: TypeText) -> None:
     t = f.t
     message, extent = (
         "a method outside a class begins with `static`",
@@ -242,10 +242,10 @@ def _survey_stray_method(f: Findings, method: Method, result: TypeText) -> None:
         f.obstacle(habit, t.span(method.name), f.hide(method.first, method.last), extent=extent)
     else:
         edits = [t.before(result.first, "static ")]
-        f.mend(message, t.span(method.name), "add `static`", edits, extent=extent)
+        f.fix(message, t.span(method.name), "add `static`", edits, extent=extent)
 
 
-def _survey_main(f: Findings, method: Method) -> bool:
+def _survey_main(f: Findings, method: MethodOutline) -> bool:
     """Whether it is Java's `main`, and does not read its arguments."""
     t = f.t
     if t[method.name] != "main" or len(method.params) != 1:
@@ -259,21 +259,21 @@ def _survey_main(f: Findings, method: Method) -> bool:
         return False
     title = f"remove `{t[head.name]}`, which is not used"
     span = t.span(inside.first, inside.last)
-    f.mend(java_hints.NO_ARRAYS[0], span, title, t.cut(inside.first, inside.last))
+    f.fix(java_hints.NO_ARRAYS[0], span, title, t.cut(inside.first, inside.last))
     return True
 
 
-def _survey_trailer(f: Findings, method: Method, trailer: Range) -> None:
+def _survey_trailer(f: Findings, method: MethodOutline, trailer: Range) -> None:
     """What stands between the parameters and the body."""
     t, word = f.t, f.t[trailer.first]
     cut, span = t.cut(trailer.first, trailer.last), t.span(trailer.first)
     if word == "throws":
-        f.mend(java_hints.NO_EXCEPTIONS[0], span, "remove the `throws` clause", cut)
+        f.fix(java_hints.NO_EXCEPTIONS[0], span, "remove the `throws` clause", cut)
     elif is_modifier(word) and (trailer.last, method.lpar) == (trailer.first + 1, method.name + 1):
         receiver = f"[{SPELLINGS.get(word, word)}]"
         message = "the modifier of `this` stands after the method's name"
         edits = [t.behind(method.name, receiver), *cut]
-        f.mend(message, span, f"write `{t[method.name]}{receiver}(…)`", edits)
+        f.fix(message, span, f"write `{t[method.name]}{receiver}(…)`", edits)
 
 
 def survey_unread(f: Findings, member: Member) -> None:

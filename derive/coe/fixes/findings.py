@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from msgspec import Struct
 
 from derive.coe.fixes.heads import Range
-from derive.coe.fixes.outline import Outline
-from derive.core.errors import Code, Diagnostic, Edit, Mend, Span
+from derive.coe.fixes.outline import ProgramOutline
+from derive.core.errors import Code, Diagnostic, Edit, Fix, Span
 
 # A name that no program declares. What it stands for fails, so it fits anywhere.
 HOLE = "ǂ"
@@ -24,7 +24,7 @@ class Finding(Struct, frozen=True, eq=False):
 class Findings:
     """In the order in which their mends go first, where two of them touch."""
 
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, outline: ProgramOutline) -> None:
         self.outline, self.t = outline, outline.t
         self.all: list[Finding] = []
         self.decrements: list[Finding] = []  # each `--x.f` that we would read as `-(-x.f)`
@@ -34,7 +34,7 @@ class Findings:
         self.related: set[str] = set()  # the classes that inherit, or are inherited from
         self.opaque: set[str] = set()  # the names of which the masks leave a false picture
 
-    def mend(
+    def fix(
         self,
         message: str,
         span: Span,
@@ -47,10 +47,10 @@ class Findings:
         cast: tuple[Span, str] | None = None,
         mask: Edit | None = None,
     ) -> None:
-        mend = Mend(title, tuple(edits), safe)
-        error = Diagnostic(code, message, span, help=title, mend=mend)
+        fix = Fix(title, tuple(edits), safe)
+        error = Diagnostic(code, message, span, help=title, fix=fix)
         self.all.append(
-            Finding(error, (mask,) if mask else mend.edits, self._extent(span, extent), cast)
+            Finding(error, (mask,) if mask else fix.edits, self._extent(span, extent), cast)
         )
 
     def obstacle(

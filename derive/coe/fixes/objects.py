@@ -6,14 +6,14 @@ from derive.coe.fixes.trials import Trials
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN
 from derive.coe.typing.judgement import Node
-from derive.core.errors import Edit, Mend, Span
+from derive.core.errors import Edit, Fix, Span
 from derive.support.partition import Partition
 from derive.support.trampoline import Recursion, trampoline
 
 OBJECT = "Object"
 
 
-def narrowed(trials: Trials) -> Mend | str:
+def narrowed(trials: Trials) -> Fix | str:
     """Each `Object` as the one class that reaches it, or else why that cannot be."""
     flows = _Flows(trials)
     partition = Partition(flows.meetings)
@@ -35,7 +35,7 @@ def narrowed(trials: Trials) -> Mend | str:
         start = trials.source.text.rfind("class", 0, names[0]) if names else 0
         edits.append(Edit(Span(start, start), "class Object {}\n"))
     title = "in place of each `Object`, write the one class that it holds"
-    return Mend("declare the class" if len(edits) == needs_class else title, tuple(edits))
+    return Fix("declare the class" if len(edits) == needs_class else title, tuple(edits))
 
 
 class _Flows:

@@ -6,18 +6,18 @@ from functools import lru_cache
 
 from derive.coe.fixes.heads import Range
 from derive.coe.fixes.tokens import Tokens
-from derive.coe.fixes.tolerant_parser import Phrase, read_block
-from derive.coe.fixes.trials import Fault, Step, Trials
+from derive.coe.fixes.tolerant_parser import LooseTerm, read_block
+from derive.coe.fixes.trials import Fault, NodePath, Trials
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import PRIMITIVES
 from derive.coe.typing.judgement import Node
-from derive.core.errors import Edit, Mend, Span
+from derive.core.errors import Edit, Fix, Span
 from derive.core.source import Source
 
 _PLACES = 3  # tried, from the smallest expression that has all the uses outwards
 
 
-def binder_of(step: Step, x: str) -> tuple[s.Variable | None, Node]:
+def binder_of(step: NodePath, x: str) -> tuple[s.Variable | None, Node]:
     """The local `x` that is in scope at `step`, if there is one, and the node of its scope."""
     while step.below and step.below.node.rule not in ("t-meth", "t-conf"):
         if step.index == 1 and _declares(step.below.node, x):
@@ -41,7 +41,7 @@ def _uses(scope: Node, x: str) -> Iterator[Span]:
         todo += (premise for premise in premises if x in premise.context.types)
 
 
-def openings(trials: Trials, fault: Fault) -> Iterator[Mend]:
+def openings(trials: Trials, fault: Fault) -> Iterator[Fix]:
     x, step = trials.source[fault.back(fault.error.span)], fault.step
     held = step.node.context.types.get(x) if step else None
     if step is None or held is None or held.modifier != "caps":
@@ -58,18 +58,18 @@ def openings(trials: Trials, fault: Fault) -> Iterator[Mend]:
     opened = t.unused(x)
     for title, edits in _ways(t, around, uses, since, held.name, opened):
         by = extent.start
-        yield Mend(
+        yield Fix(
             title, tuple(Edit(Span(e.span.start + by, e.span.end + by), e.text) for e in edits)
         )
 
 
 @lru_cache(maxsize=1)  # the errors of one method come one after another
-def _read(text: str, *, is_method: bool) -> tuple[Tokens, Phrase]:
+def _read(text: str, *, is_method: bool) -> tuple[Tokens, LooseTerm]:
     t = Tokens(Source(text))
     return t, read_block(t, t.after(t.until(0, t.count, "(")) if is_method else 0, t.count)
 
 
-def _around(phrase: Phrase | None, uses: list[int]) -> list[Phrase]:
+def _around(phrase: LooseTerm | None, uses: list[int]) -> list[LooseTerm]:
     """The phrases that hold all the uses, the outermost first."""
     found = []
     while phrase and uses:
@@ -79,7 +79,7 @@ def _around(phrase: Phrase | None, uses: list[int]) -> list[Phrase]:
 
 
 def _ways(
-    t: Tokens, around: list[Phrase], uses: list[int], since: int, cls: str, opened: str
+    t: Tokens, around: list[LooseTerm], uses: list[int], since: int, cls: str, opened: str
 ) -> Iterator[tuple[str, list[Edit]]]:
     """`since` is where the capsule is declared."""
     if not around:
@@ -112,7 +112,7 @@ def _ways(
         )
 
 
-def _may_end(t: Tokens, statements: list[Phrase], rest: Range) -> bool:
+def _may_end(t: Tokens, statements: list[LooseTerm], rest: Range) -> bool:
     """Whether all that they declare are primitives, which the `rest` of their block does not use.
 
     A reference may be an alias of the capsule: the very fault that `caps` is there to show.

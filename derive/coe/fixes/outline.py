@@ -39,7 +39,7 @@ class Field(Member, frozen=True):
     declarators: tuple[Declarator, ...]
 
 
-class Method(Member, frozen=True):
+class MethodOutline(Member, frozen=True):
     """A constructor has no `result`."""
 
     generic: int | None
@@ -50,17 +50,17 @@ class Method(Member, frozen=True):
     body: int | None  # its `{`
 
 
-class Class(Member, frozen=True):
+class ClassOutline(Member, frozen=True):
     keyword: int
     lbrace: int
     members: list[Member]
 
 
-class Outline:
+class ProgramOutline:
     def __init__(self, t: Tokens) -> None:
         self.t = t
         self.items: list[Range] = []  # all that stands at the top, in order, and `main` last
-        self.classes: list[Class] = []  # nested ones too
+        self.classes: list[ClassOutline] = []  # nested ones too
         self.imports: list[Range] = []
         self.settings: list[Range] = []
         i = 0
@@ -73,32 +73,32 @@ class Outline:
             if cls.lbrace in t.partner and t[cls.keyword] == "class":
                 self._members(cls.keyword, cls.lbrace, cls.members)
 
-    def name(self, cls: Class) -> str:
+    def name(self, cls: ClassOutline) -> str:
         return self.t[cls.keyword + 1]
 
     def is_open(self, item: Range) -> bool:
-        return isinstance(item, Class) and item.lbrace not in self.t.partner
+        return isinstance(item, ClassOutline) and item.lbrace not in self.t.partner
 
     def is_static(self, member: Member) -> bool:
         return any(self.t[prefix.first] == "static" for prefix in member.prefixes)
 
-    def fields(self, cls: Class) -> list[tuple[Field, Declarator]]:
+    def fields(self, cls: ClassOutline) -> list[tuple[Field, Declarator]]:
         own = (m for m in cls.members if isinstance(m, Field) and not self.is_static(m))
         return [(field, declarator) for field in own for declarator in field.declarators]
 
-    def constructors(self, cls: Class) -> list[Method]:
-        return [m for m in cls.members if isinstance(m, Method) and m.result is None]
+    def constructors(self, cls: ClassOutline) -> list[MethodOutline]:
+        return [m for m in cls.members if isinstance(m, MethodOutline) and m.result is None]
 
     @cached_property
-    def named(self) -> dict[str, Class]:
+    def named(self) -> dict[str, ClassOutline]:
         return {self.name(cls): cls for cls in self.classes}
 
     @cached_property
     def statics(self) -> Counter[str]:
         """How many static methods and fields have each name."""
         members = [m for cls in self.classes for m in cls.members if self.is_static(m)]
-        members += (item for item in self.items if isinstance(item, Method | Field))
-        names = [m.name for m in members if isinstance(m, Method)]
+        members += (item for item in self.items if isinstance(item, MethodOutline | Field))
+        names = [m.name for m in members if isinstance(m, MethodOutline)]
         names += (d.name for m in members if isinstance(m, Field) for d in m.declarators)
         return Counter(self.t[name] for name in names)
 
@@ -174,7 +174,7 @@ class Outline:
                 return None
             members: list[Member] = []
             end = t.after(lbrace) if lbrace in t.partner else self._members(i, lbrace, members)
-            self.classes.append(Class(first, end, prefixes, i, lbrace, members))
+            self.classes.append(ClassOutline(first, end, prefixes, i, lbrace, members))
             return self.classes[-1]
         generic = i if (start := after_type_arguments(t, i)) > i else None
         if t[start] == owner and t[start + 1] == "(":
@@ -194,7 +194,7 @@ class Outline:
         if params is None or not (i in t.partner if t[i] == "{" else t[i] == ";" and owner):
             return None
         body = i if t[i] == "{" else None
-        return Method(first, t.after(i), prefixes, generic, result, name, lpar, params, body)
+        return MethodOutline(first, t.after(i), prefixes, generic, result, name, lpar, params, body)
 
     def _field(
         self, first: int, last: int, prefixes: tuple[Range, ...], written: TypeText

@@ -10,14 +10,14 @@ from derive.coe.fixes.classes import survey_class, survey_nested
 from derive.coe.fixes.constructors import constants, creations, survey_construction
 from derive.coe.fixes.findings import HOLE, Finding, Findings
 from derive.coe.fixes.heads import Range, read_head
-from derive.coe.fixes.outline import Class, Field, Member, Method, Outline
+from derive.coe.fixes.outline import ClassOutline, Field, Member, MethodOutline, ProgramOutline
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.fixes.tolerant_parser import read_block
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.ast import Program
 from derive.coe.syntax.parser import parse
 from derive.core.edits import Shift, edited
-from derive.core.errors import Diagnostic, Edit, LimitError, Mend, ParseError, Span
+from derive.core.errors import Diagnostic, Edit, Fix, LimitError, ParseError, Span
 from derive.core.rounds import edits_of
 from derive.core.source import Source
 
@@ -26,7 +26,7 @@ _WORDED = 40  # statements that cannot be read, for which the parser is asked wh
 _FOCUS = 60_000  # characters of the one class or main expression that a check looks into
 
 
-class Survey:
+class SyntaxFixer:
     """`masked` is the text with all the findings out of the way, and `program` is what it says.
 
     With a `focus`, only the class, method or main expression at that offset is looked into.
@@ -35,7 +35,7 @@ class Survey:
     def __init__(self, source: Source, focus: int | None = None) -> None:
         self.source, self._focus = source, focus
         t = Tokens(source)
-        outline = Outline(t)
+        outline = ProgramOutline(t)
         self._f = f = Findings(outline)
         items, self._window = outline.items, Span(0, len(source.text))
         if focus is not None:
@@ -73,7 +73,7 @@ class Survey:
     def _parse(self) -> None:
         """Our parser has the last word: what it stops at is a finding too, and is masked."""
         f, window, text = self._f, self._window, self.source.text
-        mendable = sorted(x.error.span.start for x in f.all if x.error.mend)
+        mendable = sorted(x.error.span.start for x in f.all if x.error.fix)
         masks = [*(edit for x in f.all for edit in x.mask), *f.silent]
         regions, last = sorted(f.regions, key=lambda r: r.span.end - r.span.start), None
         for _ in range(max(4, min(40, _PARSED // (window.end - window.start + 1)))):
@@ -103,10 +103,10 @@ class Survey:
             elif head := read_head(hidden, 0):
                 f.opaque.add(hidden[head.name])
 
-    def still_stops(self, error: Diagnostic, mend: Mend) -> bool:
+    def still_stops(self, error: Diagnostic, fix: Fix) -> bool:
         """Whether the parser, with no mask to help it, gives the same error after the mend."""
-        text = edited(self.source.text, mend.edits)
-        is_inside = all(_contains(self._window, edit.span) for edit in mend.edits)
+        text = edited(self.source.text, fix.edits)
+        is_inside = all(_contains(self._window, edit.span) for edit in fix.edits)
         end = self._window.end + len(text) - len(self.source.text)
         try:
             parse(
@@ -114,7 +114,7 @@ class Survey:
                 Span(self._window.start, end) if is_inside and len(text) > _FOCUS else None,
             )
         except ParseError as stop:
-            again = Shift(mend.edits).error(stop.diagnostic)
+            again = Shift(fix.edits).error(stop.diagnostic)
             return (again.message, again.span.start) == (error.message, error.span.start)
         return False
 
@@ -123,20 +123,20 @@ class Survey:
         edits = edits_of(errors)
         focus = None if self._focus is None else _forward(self._focus, edits, self._window)
         try:
-            after = Survey(Source(edited(self.source.text, edits), self.source.name), focus)
+            after = SyntaxFixer(Source(edited(self.source.text, edits), self.source.name), focus)
         except LimitError:
             return []
         shift = Shift(edits)
         found = {(x.error.message, shift.back(x.error.span.start)) for x in after.findings}
         # What is found anew is an error of the mend only if it has no mend of its own.
-        more = Counter(x.error.message for x in after.findings if not x.error.mend)
+        more = Counter(x.error.message for x in after.findings if not x.error.fix)
         more -= Counter(x.error.message for x in self.findings)
         new = sorted(at for message, at in found if message in more)
 
         def works(error: Diagnostic) -> bool:
-            assert error.mend is not None
-            start = min(edit.span.start for edit in error.mend.edits)
-            end = max(edit.span.end for edit in error.mend.edits)
+            assert error.fix is not None
+            start = min(edit.span.start for edit in error.fix.edits)
+            end = max(edit.span.end for edit in error.fix.edits)
             is_clean = bisect_left(new, start) == bisect_left(new, end + 1)
             return is_clean and (error.message, error.span.start) not in found
 
@@ -153,9 +153,9 @@ class _Surveyor:
     def survey(self, items: list[Range]) -> None:
         f, t, outline = self.f, self.t, self.outline
         declared.survey_text(f)
-        classes = [(item, item) for item in items if isinstance(item, Class)]
+        classes = [(item, item) for item in items if isinstance(item, ClassOutline)]
         for cls, top in classes:  # which grows
-            classes += ((m, top) for m in cls.members if isinstance(m, Class))
+            classes += ((m, top) for m in cls.members if isinstance(m, ClassOutline))
         made = creations(t) if classes else {}
         for cls, _ in classes:
             survey_class(f, cls)
@@ -170,9 +170,9 @@ class _Surveyor:
                 Body(f, None, None, self._constants).survey(
                     read_block(t, item.first, item.last), given
                 )
-            elif isinstance(item, Method | Field):
+            elif isinstance(item, MethodOutline | Field):
                 self._member(None, item)
-            elif not isinstance(item, Class):
+            elif not isinstance(item, ClassOutline):
                 declared.survey_line(f, item)
         for cls, _ in classes:
             for member in cls.members:
@@ -185,19 +185,19 @@ class _Surveyor:
         if f.all:
             f.all[:0] = f.decrements
 
-    def _member(self, cls: Class | None, member: Member) -> None:
+    def _member(self, cls: ClassOutline | None, member: Member) -> None:
         f, t = self.f, self.t
         if isinstance(member, Field) and self.outline.is_static(member):
             self._static_field(member)
         elif isinstance(member, Field):
             declared.survey_field(f, member)
-        elif isinstance(member, Method) and member.result is not None:
+        elif isinstance(member, MethodOutline) and member.result is not None:
             declared.survey_method(f, member, is_top=cls is None)
             if member.body is not None:
                 f.regions.append(f.hide(member.body, member.last, f"{{ {HOLE} }}"))
                 block = read_block(t, member.body + 1, member.last - 1)
                 Body(f, cls, member, self._constants).survey(block)
-        elif not isinstance(member, Method | Class):
+        elif not isinstance(member, MethodOutline | ClassOutline):
             declared.survey_unread(f, member)
 
     def _static_field(self, field: Field) -> None:
@@ -209,7 +209,7 @@ class _Surveyor:
                 t.replace(field.last - 1, " }"),
             ]
             title = f"make it the static method `{t[name]}()`"
-            f.mend(java_hints.NO_STATIC_FIELDS[0], t.span(name), title, edits, extent=field)
+            f.fix(java_hints.NO_STATIC_FIELDS[0], t.span(name), title, edits, extent=field)
         else:
             f.opaque.update(t[declarator.name] for declarator in field.declarators)
             mask = f.hide(field.first, field.last)

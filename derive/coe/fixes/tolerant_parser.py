@@ -19,18 +19,18 @@ _ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=")
 _LITERALS = ("this", "null", "true", "false", "{}")
 
 
-class Phrase(Range, frozen=True, eq=False):
+class LooseTerm(Range, frozen=True, eq=False):
     """`at` is the token that tells: the operator, the keyword, or the member's name."""
 
     kind: Kind
     at: int
-    parts: "tuple[Phrase, ...]" = ()
+    parts: "tuple[LooseTerm, ...]" = ()
     head: Head | None = None  # of a declaration
 
 
-def read_block(t: Tokens, first: int, last: int) -> Phrase:
+def read_block(t: Tokens, first: int, last: int) -> LooseTerm:
     """The statements among these tokens, as a block."""
-    return Phrase(first, last, "block", first, trampoline(_Reader(t).statements(first, last)))
+    return LooseTerm(first, last, "block", first, trampoline(_Reader(t).statements(first, last)))
 
 
 class _Reader:
@@ -40,7 +40,7 @@ class _Reader:
         self.t = t
         self.failed = False
 
-    def statements(self, i: int, last: int) -> Recursion[tuple[Phrase, ...]]:
+    def statements(self, i: int, last: int) -> Recursion[tuple[LooseTerm, ...]]:
         t, found, outer = self.t, [], self.failed
         while i < last:
             if t[i] == ";":
@@ -56,10 +56,10 @@ class _Reader:
         self.failed = outer
         return tuple(found)
 
-    def _whole(self, i: int, last: int, *enders: str) -> Recursion[Phrase]:
+    def _whole(self, i: int, last: int, *enders: str) -> Recursion[LooseTerm]:
         """An expression that ends a statement."""
         t, self.failed = self.t, False
-        phrase: Phrase = yield self._expression(i)
+        phrase: LooseTerm = yield self._expression(i)
         end = phrase.last
         ends = end == last or t[end] in (";", *enders) or t[end - 1] == "}" or t.begins_line(end)
         if ends and end <= last and not self.failed:
@@ -67,22 +67,22 @@ class _Reader:
         end = i
         while end < last and t[end] != ";" and (end == i or t[end - 1] != "}" or t[end] == "else"):
             end = t.after(end)
-        return Phrase(i, min(end, last), "unread", i)
+        return LooseTerm(i, min(end, last), "unread", i)
 
-    def _declaration(self, first: int, head: Head, last: int) -> Recursion[Phrase]:
+    def _declaration(self, first: int, head: Head, last: int) -> Recursion[LooseTerm]:
         t, i, parts = self.t, head.name, []
         while True:
             init = ((yield self._whole(i + 2, last, ",")),) if t[i + 1] == "=" else ()
-            parts.append(Phrase(i, init[0].last if init else i + 1, "declarator", i, init))
+            parts.append(LooseTerm(i, init[0].last if init else i + 1, "declarator", i, init))
             i = parts[-1].last + 1
             if not (t[i - 1] == "," and t.is_name(i) and i < last):
-                return Phrase(first, i - 1, "declaration", first, tuple(parts), head)
+                return LooseTerm(first, i - 1, "declaration", first, tuple(parts), head)
 
-    def _unread(self, i: int) -> Phrase:
+    def _unread(self, i: int) -> LooseTerm:
         self.failed = True
-        return Phrase(i, i, "unread", i)
+        return LooseTerm(i, i, "unread", i)
 
-    def _expression(self, i: int) -> Recursion[Phrase]:
+    def _expression(self, i: int) -> Recursion[LooseTerm]:
         t = self.t
         if t[i] in ("if", "while") and t[i + 1] == "(":
             test = yield self._brackets(i + 1)
@@ -90,31 +90,31 @@ class _Reader:
             at = parts[1].last + (t[parts[1].last] == ";")
             if t[i] == "if" and t[at] == "else":
                 parts.append((yield self._expression(at + 1)))
-            return Phrase(i, parts[-1].last, "if" if t[i] == "if" else "while", i, tuple(parts))
+            return LooseTerm(i, parts[-1].last, "if" if t[i] == "if" else "while", i, tuple(parts))
         if t[i] == "return":
             is_bare = t[i + 1] in (";", "}", ")", "else", "")
             value = () if is_bare else ((yield self._expression(i + 1)),)
-            return Phrase(i, value[0].last if value else i + 1, "return", i, value)
+            return LooseTerm(i, value[0].last if value else i + 1, "return", i, value)
         if (
             t[i] == "for"
             and t[i + 1] == "("
             and t.until(i + 2, t.after(i + 1), ";", ":") < t.after(i + 1)
         ):
             body = yield self._expression(t.after(i + 1))
-            return Phrase(i, body.last, "for", i, (body,), read_head(t, i + 2))
+            return LooseTerm(i, body.last, "for", i, (body,), read_head(t, i + 2))
         if end := self._after_foreign(i):
-            return Phrase(i, end, "foreign", i)
-        left: Phrase = yield self._operation(i, 0)
+            return LooseTerm(i, end, "foreign", i)
+        left: LooseTerm = yield self._operation(i, 0)
         at = left.last
         if t[at] in _ASSIGNMENTS:
             right = yield self._expression(at + 1)
-            return Phrase(i, right.last, "assignment", at, (left, right))
+            return LooseTerm(i, right.last, "assignment", at, (left, right))
         if t[at] == "?":
             then = yield self._expression(at + 1)
             if t[then.last] != ":":
                 return self._unread(i)
             otherwise = yield self._expression(then.last + 1)
-            return Phrase(i, otherwise.last, "choice", at, (left, then, otherwise))
+            return LooseTerm(i, otherwise.last, "choice", at, (left, then, otherwise))
         return left
 
     def _after_foreign(self, i: int) -> int | None:
@@ -132,17 +132,17 @@ class _Reader:
             at = t.after(t.until(at, t.count, "{"))
         return min(at, t.count)
 
-    def _operation(self, i: int, above: float) -> Recursion[Phrase]:
+    def _operation(self, i: int, above: float) -> Recursion[LooseTerm]:
         t = self.t
-        left: Phrase = yield self._operand(i)
+        left: LooseTerm = yield self._operand(i)
         while (level := PRECEDENCE.get(t[left.last], 0)) > above and not self.failed:
             if t[left.last] in ("-", "--") and t[left.last - 1] == "}":
                 break
             right = yield self._operation(left.last + 1, level)
-            left = Phrase(i, right.last, "binary", left.last, (left, right))
+            left = LooseTerm(i, right.last, "binary", left.last, (left, right))
         return left
 
-    def _operand(self, i: int) -> Recursion[Phrase]:
+    def _operand(self, i: int) -> Recursion[LooseTerm]:
         t = self.t
         kind: Kind | None = None
         if t[i] in ("-", "!") or (t[i] == "consume" and t.is_name(i + 1)):
@@ -154,19 +154,19 @@ class _Reader:
             kind = "cast" if written and written.last == t.partner[i] else None
         if kind:
             operand = yield self._operand(t.after(i))
-            return Phrase(i, operand.last, kind, i, (operand,))
-        phrase: Phrase = yield self._primary(i)
+            return LooseTerm(i, operand.last, kind, i, (operand,))
+        phrase: LooseTerm = yield self._primary(i)
         while not self.failed:
             at = phrase.last
             if t[at] == "." and t.is_name(at + 1) and t[at + 2] == "(":
                 args = yield self._arguments(at + 2)
-                phrase = Phrase(i, t.after(at + 2), "call", at + 1, (phrase, *args))
+                phrase = LooseTerm(i, t.after(at + 2), "call", at + 1, (phrase, *args))
             elif t[at] == "." and t.is_name(at + 1):
-                phrase = Phrase(i, at + 2, "field", at + 1, (phrase,))
+                phrase = LooseTerm(i, at + 2, "field", at + 1, (phrase,))
             elif t[at] == "[" and at in t.partner:
-                phrase = Phrase(i, t.after(at), "index", at, (phrase,))
+                phrase = LooseTerm(i, t.after(at), "index", at, (phrase,))
             elif t[at] in ("++", "--") and t[at - 1] != "}" and not self._begins_operand(at + 1):
-                phrase = Phrase(i, at + 1, "step", at, (phrase,))
+                phrase = LooseTerm(i, at + 1, "step", at, (phrase,))
             else:
                 break
         return phrase
@@ -176,35 +176,37 @@ class _Reader:
         begins = word[:1].isalnum() or word[:1] in ("_", '"', "(")
         return begins and word not in ("else", "instanceof") and not self.t.begins_line(i)
 
-    def _primary(self, i: int) -> Recursion[Phrase]:
+    def _primary(self, i: int) -> Recursion[LooseTerm]:
         t = self.t
         if t.is_name(i) and t[i + 1] == "(":
-            return Phrase(i, t.after(i + 1), "bare call", i, (yield self._arguments(i + 1)))
+            return LooseTerm(i, t.after(i + 1), "bare call", i, (yield self._arguments(i + 1)))
         if t.is_name(i):
-            return Phrase(i, i + 1, "name", i)
+            return LooseTerm(i, i + 1, "name", i)
         if t[i] in _LITERALS or t[i][:1].isdigit() or (len(t[i]) > 1 and t[i][0] in "\"'"):
-            return Phrase(i, i + 1, "literal", i)
+            return LooseTerm(i, i + 1, "literal", i)
         if t[i] == "(":
-            brackets: Phrase = yield self._brackets(i)
+            brackets: LooseTerm = yield self._brackets(i)
             return brackets
         if t[i] == "{" and i in t.partner:
-            return Phrase(i, t.after(i), "block", i, (yield self.statements(i + 1, t.partner[i])))
+            return LooseTerm(
+                i, t.after(i), "block", i, (yield self.statements(i + 1, t.partner[i]))
+            )
         if t[i] == "new" and t.is_name(i + 1):
             at = after_type_arguments(t, i + 2)
             if t[at] == "(":
-                return Phrase(i, t.after(at), "new", i + 1, (yield self._arguments(at)))
+                return LooseTerm(i, t.after(at), "new", i + 1, (yield self._arguments(at)))
             if t[at] == "[":
                 end = t.after(at)
-                return Phrase(i, t.after(end) if t[end] == "{" else end, "index", at)
+                return LooseTerm(i, t.after(end) if t[end] == "{" else end, "index", at)
         return self._unread(i)
 
-    def _brackets(self, i: int) -> Recursion[Phrase]:
+    def _brackets(self, i: int) -> Recursion[LooseTerm]:
         inner = yield self._expression(i + 1)
         if inner.last != self.t.partner.get(i):
             return self._unread(i)
-        return Phrase(i, inner.last + 1, "brackets", i, (inner,))
+        return LooseTerm(i, inner.last + 1, "brackets", i, (inner,))
 
-    def _arguments(self, lpar: int) -> Recursion[tuple[Phrase, ...]]:
+    def _arguments(self, lpar: int) -> Recursion[tuple[LooseTerm, ...]]:
         t, i, args = self.t, lpar + 1, []
         while t[i] != ")" and not self.failed:
             args.append((yield self._expression(i)))

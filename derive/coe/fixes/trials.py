@@ -24,11 +24,11 @@ from derive.core.source import Source
 Key: TypeAlias = tuple[str, int]  # an error's code and place
 
 
-class Step(Struct, frozen=True, eq=False):
+class NodePath(Struct, frozen=True, eq=False):
     """A node, with the way down to the root of its derivation."""
 
     node: Node
-    below: "Step | None" = None
+    below: "NodePath | None" = None
     index: int = 0  # among the premises of the one below
 
 
@@ -38,7 +38,7 @@ class Fault(Struct, frozen=True, eq=False):
     error: Diagnostic
     back: Callable[[Span], Span]
     method: str | None = None
-    step: Step | None = None
+    step: NodePath | None = None
 
     @property
     def key(self) -> Key:
@@ -56,12 +56,12 @@ def key_of(error: Diagnostic, back: Callable[[Span], Span] = _same) -> Key:
 def faults_in(
     method: str | None, root: Node, back: Callable[[Span], Span] = _same
 ) -> Iterator[Fault]:
-    todo = [] if root.ok else [Step(root)]
+    todo = [] if root.ok else [NodePath(root)]
     while todo:
         step = todo.pop()
         if step.node.failure:
             yield Fault(step.node.failure, back, method, step)
-        todo += (Step(p, step, i) for i, p in enumerate(step.node.premises) if not p.ok)
+        todo += (NodePath(p, step, i) for i, p in enumerate(step.node.premises) if not p.ok)
 
 
 class Trials:
@@ -88,7 +88,7 @@ class Trials:
         declaration = self.checked.table.methods[method].declaration
         return Span(declaration.head.start, declaration.end)
 
-    def left_by(self, edits: Sequence[Edit], *mended: Key) -> list[Fault] | None:
+    def left_by(self, edits: Sequence[Edit], *fixed: Key) -> list[Fault] | None:
         """The new errors, and those of `mended` that stay. None if it costs too much to tell."""
         edits = tuple(edits)
         if edits not in self._done:
@@ -99,7 +99,7 @@ class Trials:
             except ParseError as stop:
                 self._done[edits] = [Fault(stop.diagnostic, lambda _: edits[0].span)]
         faults = self._done[edits]
-        gone = set(mended)
+        gone = set(fixed)
         return faults and [f for f in faults if f.key in gone or f.key not in self._known]
 
     @cached_property

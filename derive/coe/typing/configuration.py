@@ -9,7 +9,7 @@ from derive.coe.typing.calculation import Budget, Calculation
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.coercion import Reference
 from derive.coe.typing.diagnostics import Demand
-from derive.coe.typing.infer import Inference
+from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
 from derive.core.context import EMPTY
@@ -34,7 +34,7 @@ def derive_configuration(
     scope: dict[str, Type | Reference] = {
         o.reference.text: Reference(types[o.reference.text], o.created) for o in memory.objects
     }
-    inference = Inference(table, signatures, scope, budget, shared.find)
+    inference = TypeChecker(table, signatures, scope, budget, shared.find)
     expression = inference.derive(configuration.term, expected, demand)
 
     sealed = [(x, t.seal) for x, t in expression.context.types.items() if t.modifier == "seal"]

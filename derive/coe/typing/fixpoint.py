@@ -8,7 +8,7 @@ from derive.coe.typing import rules
 from derive.coe.typing.calculation import Budget
 from derive.coe.typing.class_table import ClassTable, MethodInfo
 from derive.coe.typing.diagnostics import Demand
-from derive.coe.typing.infer import Inference
+from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature, incoherence, least_signature
 from derive.support.progress import advance
@@ -66,7 +66,7 @@ def settle(
 def _derive(
     table: ClassTable, method: MethodInfo, signatures: dict[str, Signature], budget: Budget
 ) -> tuple[Node, list[str]]:
-    inference = Inference(
+    inference = TypeChecker(
         table, signatures, dict(zip(method.names, method.types, strict=True)), budget
     )
     demand = Demand("result", owner=method.key, span=method.declaration.result.span)

@@ -22,7 +22,7 @@ _BRANCH = Demand("branch")
 _KEPT = Demand("kept")
 
 
-class Inference:
+class TypeChecker:
     """Makes one derivation. A failure becomes a node, and the inference goes on past it."""
 
     def __init__(

@@ -7,10 +7,10 @@ from derive.coe.syntax import ast as s
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
-from derive.core.report import Program, Report
+from derive.core.report import Checked, Report
 
 
-class CheckedProgram(Program, frozen=True):
+class CheckedProgram(Checked, frozen=True):
     """`Report.program` for this calculus."""
 
     syntax: s.Program

@@ -7,10 +7,10 @@ from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram, methods_of, program_of
 from derive.coe.why.doubts import Doubts, failures_by_method
 from derive.coe.why.graph import Graph, Vertex, signature_groups
-from derive.coe.why.names import RESULT, Names, either, names_of
+from derive.coe.why.names import RESULT, VariableNames, either, names_of
 from derive.coe.why.search import Move, cheapest
 from derive.coe.why.steps import Explainer, broken_path
-from derive.core.answer import Answer, Hop
+from derive.core.answer import Answer, ChainStep
 from derive.core.errors import DeriveError, count, nearest
 from derive.core.report import Report, Selection
 from derive.core.source import Source
@@ -93,7 +93,9 @@ def _explainer(report: Report, method: str | None) -> Explainer:
     return Explainer(report.source, methods_of(report), program_of(report).table)
 
 
-def _scope(report: Report, explainer: Explainer, written: list[str], method: str | None) -> Names:
+def _scope(
+    report: Report, explainer: Explainer, written: list[str], method: str | None
+) -> VariableNames:
     """The names of the derivation that has both variables."""
     first = explainer.names(method) if method else names_of(report)
     missing = [name for name in written if not first.knows(name)]
@@ -117,9 +119,9 @@ def _scope(report: Report, explainer: Explainer, written: list[str], method: str
     raise DeriveError(f"{head}; did you mean `{near}`?" if near else f"{head}: write {choices}")
 
 
-def _names_in(report: Report, selection: Selection, written: list[str]) -> Names:
+def _names_in(report: Report, selection: Selection, written: list[str]) -> VariableNames:
     address = selection.address
-    names = Names(
+    names = VariableNames(
         Graph(cast(Node, selection.node), address.method, address.number), report.source, {}
     )
     for name in written:
@@ -139,7 +141,7 @@ def _blocked_promotions(report: Report, method: str | None, x: str | None) -> tu
     return ()
 
 
-def _ambiguities(names: Names, written: list[str]) -> tuple[str, ...]:
+def _ambiguities(names: VariableNames, written: list[str]) -> tuple[str, ...]:
     bare = (name for name in dict.fromkeys(written) if name == RESULT or name in names.graph.free)
     return tuple(
         f"`{name}` means the {'result' if name == RESULT else 'outermost one'}; "
@@ -163,7 +165,9 @@ def _linked(a: str, b: str, verb: str) -> str:
     return f"`{b if a == RESULT else a}` {verb} linked to the result"
 
 
-def _reason(report: Report, names: Names, cut: Hop | None, ends: tuple[Vertex, Vertex]) -> str:
+def _reason(
+    report: Report, names: VariableNames, cut: ChainStep | None, ends: tuple[Vertex, Vertex]
+) -> str:
     if cut:
         return f"{cut.rule} cuts the link, on line {report.source.position(cut.span.start)[0]}"
     for end in ends:

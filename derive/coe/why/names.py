@@ -14,7 +14,7 @@ RESULT = "res"
 _MOST_LISTED = 8
 
 
-class Names:
+class VariableNames:
     """Of one graph. A bare name means the free variable, if there is one, and `res` the result."""
 
     def __init__(self, graph: Graph, source: Source, declared: Mapping[str, Span]) -> None:
@@ -79,7 +79,7 @@ class Names:
         return either([self._labels[vertex] for vertex in vertices])
 
 
-def names_of(report: Report, method: str | None = None) -> Names:
+def names_of(report: Report, method: str | None = None) -> VariableNames:
     """With a new graph of a whole derivation, which has its unused free variables too."""
     graph, program = Graph(main_of(report, method), method), program_of(report)
     free = program.table.methods[method].declaration.params if method else program.syntax.given
@@ -90,7 +90,7 @@ def names_of(report: Report, method: str | None = None) -> Names:
         ]
     for name in declared:
         graph.variable(name.text)
-    return Names(graph, report.source, {name.text: name.span for name in declared})
+    return VariableNames(graph, report.source, {name.text: name.span for name in declared})
 
 
 def either(choices: list[str]) -> str:

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.why.graph import Graph
-from derive.coe.why.names import Names
+from derive.coe.why.names import VariableNames
 from derive.coe.why.search import cheapest
 from derive.coe.why.steps import Explainer
-from derive.core.answer import Hop
+from derive.core.answer import ChainStep
 from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, count
 from derive.core.source import Source
@@ -45,7 +45,7 @@ def errors_with_chains(
 
 def _chain(source: Source, explainer: Explainer, graph: Graph, culprit: str) -> str:
     path = cheapest(graph.variable(culprit), graph.result) or []
-    names, half = Names(graph, source, {}), _MOST_HOPS // 2
+    names, half = VariableNames(graph, source, {}), _MOST_HOPS // 2
     left_out = len(path) - _MOST_HOPS
     shown = path[:half] + path[-half:] if left_out > 1 else path
     lines = [_line(source, hop) for hop in explainer.hops(names, shown, _MOST_HOPS - len(shown))]
@@ -54,6 +54,6 @@ def _chain(source: Source, explainer: Explainer, graph: Graph, culprit: str) -> 
     return "\n".join([f"the chain from `{culprit}` to the result:", *lines])
 
 
-def _line(source: Source, hop: Hop) -> str:
+def _line(source: Source, hop: ChainStep) -> str:
     line, _ = source.position(hop.span.start)
     return f"{'  ' * (hop.depth + 1)}line {line}, {hop.rule}: {hop.text}"

@@ -8,10 +8,10 @@ from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.why.bodies import Bodies
 from derive.coe.why.graph import Graph, Vertex
-from derive.coe.why.names import RESULT, Names
+from derive.coe.why.names import RESULT, VariableNames
 from derive.coe.why.search import Move, cheapest
 from derive.coe.why.sentences import sentence
-from derive.core.answer import Hop
+from derive.core.answer import ChainStep
 from derive.core.errors import Span
 from derive.core.report import Address
 from derive.core.source import Source
@@ -25,17 +25,19 @@ class Explainer:
         self.bodies = Bodies(methods, table)
         self.work = 0
         self._source, self._table = source, table
-        self._names: dict[str, Names] = {}
+        self._names: dict[str, VariableNames] = {}
         self._grounds: dict[tuple[str, int, int], list[Move]] = {}
 
-    def names(self, key: str) -> Names:
+    def names(self, key: str) -> VariableNames:
         if key not in self._names:
             params = self._table.methods[key].declaration.params
             declared = {param.name.text: param.name.span for param in params}
-            self._names[key] = Names(self.bodies.graph(key), self._source, declared)
+            self._names[key] = VariableNames(self.bodies.graph(key), self._source, declared)
         return self._names[key]
 
-    def hops(self, names: Names, path: list[Move], room: float = float("inf")) -> Iterator[Hop]:
+    def hops(
+        self, names: VariableNames, path: list[Move], room: float = float("inf")
+    ) -> Iterator[ChainStep]:
         """Each link of a signature is explained once, while there is `room` for hops in bodies."""
         explained: set[tuple[str, int, int]] = set()
         todo = [(names, move, 0) for move in reversed(path)]
@@ -80,7 +82,7 @@ def broken_path(graph: Graph, start: Vertex, goal: Vertex) -> list[Move]:
     return path[: cuts[0] + 1]
 
 
-def _hop(names: Names, move: Move, depth: int, text: str, system: str) -> Hop:
+def _hop(names: VariableNames, move: Move, depth: int, text: str, system: str) -> ChainStep:
     joint = move.joint
     node, span = joint.node, (joint.about or joint.node).span
     if joint.kind == "bind" and (local := node.subject(s.Block).local):
@@ -91,10 +93,10 @@ def _hop(names: Names, move: Move, depth: int, text: str, system: str) -> Hop:
         rule = "t-imm" if has_modifiers(system) else "t-prim"
     start, stop = (_label(names, joint.ends[place]) for place in (move.start, move.stop))
     address = Address(names.graph.method, joint.number)
-    return Hop(address, rule, span, depth, text, start, stop, move.is_cut)
+    return ChainStep(address, rule, span, depth, text, start, stop, move.is_cut)
 
 
-def _label(names: Names, vertex: Vertex) -> str:
+def _label(names: VariableNames, vertex: Vertex) -> str:
     label, node = names.label(vertex), vertex.node
     if label or node is None:
         return label or RESULT

@@ -6,9 +6,17 @@ from collections.abc import Iterator, Mapping
 from msgspec.structs import replace
 
 from derive.audit import kernel as k
-from derive.coe.written.classes import Piece, reach
+from derive.coe.written.classes import Declaration, reach
 from derive.core.errors import count, nearest
-from derive.written.statements import UNSTATED, Entry, Gamma, Place, Statement, Typed, Unusable
+from derive.written.statements import (
+    UNSTATED,
+    Entry,
+    Gamma,
+    Statement,
+    TextPosition,
+    Typed,
+    Unusable,
+)
 
 # What authors call a type that could be any type.
 _ANY_TYPE = re.compile(r"[TPUτσαβ][0-9ijkn]?[0-9']*|[A-Z][ijkn']'*|[CD][0-9]'*")
@@ -52,7 +60,11 @@ def types_in(statement: Statement[k.Type]) -> Iterator[Typed[k.Type]]:
 
 class Admission:
     def __init__(
-        self, rules: k.Objects, shelf: Mapping[str, Piece], mentions: Mentions, is_manuscript: bool
+        self,
+        rules: k.Objects,
+        shelf: Mapping[str, Declaration],
+        mentions: Mentions,
+        is_manuscript: bool,
     ) -> None:
         self._rules, self._shelf, self._mentions = rules, shelf, mentions
         self._is_manuscript = is_manuscript
@@ -100,7 +112,7 @@ class Admission:
             return f"no listing before this has {_described(missing[0])}", give
         return None
 
-    def _context(self, context: Gamma[k.Type], place: Place) -> Gamma[k.Type]:
+    def _context(self, context: Gamma[k.Type], place: TextPosition) -> Gamma[k.Type]:
         if context not in self._contexts:
             entries = {x: self._entry(x, entry, place) for x, entry in context.entries.items()}
             is_same = all(entry is context.entries[x] for x, entry in entries.items())
@@ -109,7 +121,7 @@ class Admission:
             )
         return self._contexts[context]
 
-    def _entry(self, x: str, entry: Entry[k.Type], place: Place) -> Entry[k.Type]:
+    def _entry(self, x: str, entry: Entry[k.Type], place: TextPosition) -> Entry[k.Type]:
         is_standard, place = self._rules.system == "standard", entry.place or place
         if entry.scalar is UNSTATED and not is_standard:
             hint = f"write `{x} :{{res}} …`, or use the system `standard`, which has none"
@@ -119,7 +131,7 @@ class Admission:
         is_same = typed is entry.typed and scalar is entry.scalar
         return entry if is_same else Entry(scalar, typed, entry.place)
 
-    def _type(self, typed: Typed[k.Type], place: Place) -> Typed[k.Type]:
+    def _type(self, typed: Typed[k.Type], place: TextPosition) -> Typed[k.Type]:
         name, modifier = typed.type
         if name not in _NO_CLASSES and name not in self._rules.fields:
             near = nearest(name, [*k.PRIMITIVES, *list(self._rules.fields)[:200]])
@@ -171,7 +183,7 @@ def _described(name: str) -> str:
     return f"the static method `{name[:-2]}`" if name.endswith("()") else f"the class `{name}`"
 
 
-def _mention(statement: Statement[k.Type], name: str) -> Place:
+def _mention(statement: Statement[k.Type], name: str) -> TextPosition:
     place = statement.places["term"]
     found = re.search(rf"\b{re.escape(name.removesuffix('()'))}\b", place.text.text)
-    return Place(place.text, *found.span()) if found else place
+    return TextPosition(place.text, *found.span()) if found else place

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from derive.audit import kernel as k
 from derive.audit.conditions import worded
 from derive.coe.typing.judgement import Node
-from derive.coe.written.search import Goal, Options, Proof, Search
+from derive.coe.written.search import Goal, Options, Proof, ProofSearch
 from derive.core.derivation import failures
 from derive.written import logic as generic
 from derive.written.lexer import link_text
@@ -16,7 +16,7 @@ from derive.written.logic import Cause
 from derive.written.statements import Typed
 
 Logic: TypeAlias = generic.Logic[k.Type, int]
-Slip: TypeAlias = generic.Slip[k.Type, int]
+Slip: TypeAlias = generic.Mistake[k.Type, int]
 
 _HAVE_FRESH_LINKS = (
     "t-block", "t-invk", "t-static", "t-prim", "t-imm", "t-imm-ref", "t-mem", "t-eq", "t-if-void",
@@ -268,7 +268,7 @@ def _fitting(
     with suppress(k.Unmet):
         has_receiver = rule in ("t-invk", "t-field-assign")
         receiver = options[0][0].judgement.type.name if has_receiver else ""
-        wanted = Search(logic, rules).wanted(rule, goal, receiver)
+        wanted = ProofSearch(logic, rules).wanted(rule, goal, receiver)
 
     def misfit(index: int, proof: Proof) -> tuple[bool, bool]:
         j, scope = proof.judgement, parts[index].scope
@@ -280,7 +280,7 @@ def _fitting(
 
 def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
     """What the kernel says of the innermost part that has no derivation."""
-    with suppress(generic.Exhausted, k.Unmet):
+    with suppress(generic.SearchExhausted, k.Unmet):
         while True:
             named = [r for r, kinds in rules.subjects.items() if goal.term.kind in kinds]
             rule = next((r for r in named if (r in k.STORED) == goal.stored), named[0])

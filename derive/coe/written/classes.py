@@ -15,24 +15,24 @@ from derive.core.source import Source
 from derive.written.document import Listing, Setting, Text
 from derive.written.drv import without_comments
 from derive.written.lexer import NAME, flattened
-from derive.written.statements import Place
+from derive.written.statements import TextPosition
 
 _MARK = re.compile(rf"\bclass\s+({NAME})|\bstatic\b|\^\s*\{{[^{{}}]*\}}|[{{}}]")
 _STATIC = re.compile(rf"\bstatic\b[^(){{}};]{{0,200}}?\b({NAME})\s*\(")
 _SYSTEM = re.compile(r"(?:\A|[;}])\s*system\s+(\w+)\s*;")
 
 
-class Piece(Struct, eq=False):
+class Declaration(Struct, eq=False):
     """A class or a static method. It gives the classes and, as `m()`, the static methods."""
 
-    place: Place
+    place: TextPosition
     text: str
     gives: list[str]
     needs: list[str] = []
     fault: Diagnostic | None = None
     is_parsed: bool = False
 
-    def parsed(self) -> "Piece":
+    def parsed(self) -> "Declaration":
         if not self.is_parsed:
             self.is_parsed = True
             try:
@@ -48,7 +48,7 @@ class Piece(Struct, eq=False):
 class Assembly:
     """Pieces, put together as one program."""
 
-    def __init__(self, pieces: Iterable[Piece]) -> None:
+    def __init__(self, pieces: Iterable[Declaration]) -> None:
         self.pieces, self._starts = list(pieces), [0]
         for piece in self.pieces:
             self._starts.append(self._starts[-1] + len(piece.text) + 1)
@@ -57,11 +57,11 @@ class Assembly:
     def program(self) -> s.Program:
         return parse(Source(self.text))
 
-    def _place(self, span: Span) -> Place:
+    def _place(self, span: Span) -> TextPosition:
         index = min(bisect_right(self._starts, span.start), len(self.pieces)) - 1
         place, start = self.pieces[index].place, span.start - self._starts[index]
         start = min(place.start + start, place.end - 1)
-        return Place(place.text, start, min(start + span.end - span.start, place.end))
+        return TextPosition(place.text, start, min(start + span.end - span.start, place.end))
 
     def located(self, error: Diagnostic) -> Diagnostic:
         """An error in the program, at its place in the author's file."""
@@ -69,17 +69,17 @@ class Assembly:
         source = place.text.source
         labels = ((self._place(label.span), label.text) for label in error.related)
         related = tuple(Label(at.span, text) for at, text in labels if at.text.source is source)
-        return replace(error, span=place.span, related=related, file=source.name, mend=None)
+        return replace(error, span=place.span, related=related, file=source.name, fix=None)
 
 
 class Library:
     """Splits each listing once."""
 
     def __init__(self) -> None:
-        self._shelves: dict[Listing | Source | None, Mapping[str, Piece]] = {None: {}}
-        self._pieces: dict[Listing | Source, list[Piece]] = {}
+        self._shelves: dict[Listing | Source | None, Mapping[str, Declaration]] = {None: {}}
+        self._pieces: dict[Listing | Source, list[Declaration]] = {}
 
-    def pieces(self, setting: Setting) -> list[Piece]:
+    def pieces(self, setting: Setting) -> list[Declaration]:
         """All of them, in their order."""
         origins: list[Listing | Source] = [setting.program] if setting.program else []
         listing = None if origins else setting.listing
@@ -88,7 +88,7 @@ class Library:
             listing = listing.before
         return [piece for origin in reversed(origins) for piece in self._split(origin)]
 
-    def shelf(self, setting: Setting) -> Mapping[str, Piece]:
+    def shelf(self, setting: Setting) -> Mapping[str, Declaration]:
         """For each name, the last piece that gives it."""
         origin = setting.program or setting.listing
         waiting: list[Listing | Source] = []
@@ -102,7 +102,7 @@ class Library:
             self._shelves[waiting[0]] = shelf
         return shelf
 
-    def _split(self, origin: Listing | Source) -> list[Piece]:
+    def _split(self, origin: Listing | Source) -> list[Declaration]:
         if origin not in self._pieces:
             if isinstance(origin, Source):
                 text = Text(origin.text, origin, Span(0, len(origin.text)))
@@ -112,9 +112,11 @@ class Library:
         return self._pieces[origin]
 
 
-def reach(shelf: Mapping[str, Piece], names: Iterable[str]) -> tuple[list[Piece], list[str]]:
+def reach(
+    shelf: Mapping[str, Declaration], names: Iterable[str]
+) -> tuple[list[Declaration], list[str]]:
     """The pieces that these names need, and the names that nothing gives."""
-    found: dict[Piece, None] = {}
+    found: dict[Declaration, None] = {}
     missing: dict[str, None] = {}
     todo = sorted(names, reverse=True)
     while todo:
@@ -132,17 +134,17 @@ def system_of(program: Source) -> str | None:
     return found[1] if found else None
 
 
-def _split(text: Text) -> Iterator[Piece]:
+def _split(text: Text) -> Iterator[Declaration]:
     """A class that lacks its last brace ends where the next one begins."""
     code = flattened(without_comments(text.text))
     start: int | None = None
     name, depth = "", 0
 
-    def piece(start: int, end: int) -> Piece:
+    def piece(start: int, end: int) -> Declaration:
         part = code[start:end].rstrip()
         gives: list[str] = [name] if name else []
         gives += (f"{found[1]}()" for found in _STATIC.finditer(part))
-        return Piece(Place(text, start, start + len(part)), part, gives)
+        return Declaration(TextPosition(text, start, start + len(part)), part, gives)
 
     for mark in _MARK.finditer(code):
         if mark[1] or (mark[0] == "static" and start is None):

@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from derive.audit import kernel as k
 from derive.coe.syntax.types import SYSTEMS
 from derive.coe.written.admitting import Admission, Mentions, types_in
-from derive.coe.written.classes import Assembly, Library, Piece, reach, system_of
+from derive.coe.written.classes import Assembly, Declaration, Library, reach, system_of
 from derive.coe.written.logic import ObjectLogic
-from derive.coe.written.parser import ObjectGrammar
+from derive.coe.written.parser import ObjectJudgementParser
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects
 from derive.core.errors import Diagnostic
@@ -24,7 +24,7 @@ _SHOWN_BY = {
 
 class ObjectDialect:
     def __init__(self, is_manuscript: bool, effort: Effort) -> None:
-        self.grammar = ObjectGrammar(is_manuscript)
+        self.grammar = ObjectJudgementParser(is_manuscript)
         self.rules = {rule for rules in k.SYSTEMS.values() for rule in rules}
         self._is_manuscript, self._effort = is_manuscript, effort
         self._library, self._subjects, self._mentions = Library(), Subjects(), Mentions()
@@ -53,7 +53,7 @@ class ObjectDialect:
             )
         return self._logics[key]
 
-    def _table(self, pieces: Iterable[Piece], system: str) -> Table:
+    def _table(self, pieces: Iterable[Declaration], system: str) -> Table:
         sound = tuple(piece for piece in pieces if not piece.parsed().fault)
         if (sound, system) not in self._tables:
             table = Table(Assembly(sound), system, self.grammar.terms, self._subjects)

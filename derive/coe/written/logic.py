@@ -10,15 +10,23 @@ from derive.coe.syntax.types import UNKNOWN
 from derive.coe.typing.judgement import Node
 from derive.coe.written import causes
 from derive.coe.written.admitting import Admission
-from derive.coe.written.parser import ObjectGrammar, closed
-from derive.coe.written.search import Goal, Options, Proof, Search, within
+from derive.coe.written.parser import ObjectJudgementParser, closed
+from derive.coe.written.search import Goal, Options, Proof, ProofSearch, within
 from derive.coe.written.table import Table, without
 from derive.coe.written.terms import Subjects, own_type
 from derive.core.derivation import Mark, MethodType, failures
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import trampoline
 from derive.written.lexer import link_text
-from derive.written.logic import Cause, Display, Effort, Exhausted, Logic, Slip, subject_text
+from derive.written.logic import (
+    Cause,
+    Display,
+    Effort,
+    Logic,
+    Mistake,
+    SearchExhausted,
+    subject_text,
+)
 from derive.written.statements import UNSTATED, Entry, Gamma, Scalar, Statement, Typed
 
 _RESULT = Scalar(("res",))
@@ -27,7 +35,7 @@ _RESULT = Scalar(("res",))
 class ObjectLogic(Logic[k.Type, int]):
     def __init__(
         self,
-        grammar: ObjectGrammar,
+        grammar: ObjectJudgementParser,
         table: Table,
         admission: Admission,
         subjects: Subjects,
@@ -36,7 +44,7 @@ class ObjectLogic(Logic[k.Type, int]):
         super().__init__(grammar, table.rules, table.rules.system, k.NO_TYPE, effort)
         self._table, self._rules, self._subjects = table, table.rules, subjects
         self._admission = admission
-        self._search = Search(self, table.rules)
+        self._search = ProofSearch(self, table.rules)
         self._called: dict[str, None] = {}
         self._has_links = self.system != "standard"
 
@@ -193,7 +201,7 @@ class ObjectLogic(Logic[k.Type, int]):
         try:
             replayed = trampoline(self._table.replay(self._table.methods[key], {}, self.step))
             return bool(replayed or self.prove(goal, thoroughly=True))
-        except Exhausted:
+        except SearchExhausted:
             return False
 
     def _unconfirmed(self, key: str) -> Diagnostic:
@@ -211,7 +219,7 @@ class ObjectLogic(Logic[k.Type, int]):
         checked = self._check(part) if can_check else None
         return causes.why_not(self, self._rules, goal, proofs, checked)
 
-    def cause(self, slip: Slip[k.Type, int]) -> Cause | None:
+    def cause(self, slip: Mistake[k.Type, int]) -> Cause | None:
         return causes.of_slip(self, self._rules, slip)
 
     def spelled(self, judgement: k.J, like: Sequence[Statement[k.Type]]) -> Statement[k.Type]:

@@ -13,15 +13,15 @@ from derive.core.source import Source
 from derive.support.trampoline import Recursion
 from derive.written.document import Text
 from derive.written.lexer import Cursor, canonical, is_name
-from derive.written.parser import Grammar
+from derive.written.parser import JudgementParser
 from derive.written.statements import (
     UNSTATED,
     Entry,
     Gamma,
     Part,
-    Place,
     Scalar,
     Statement,
+    TextPosition,
     Typed,
     Unusable,
 )
@@ -36,7 +36,7 @@ _OPERATORS = str.maketrans(
 _NOT_TYPES = ("new", "return", "else")
 
 
-class ObjectGrammar(Grammar[k.Type]):
+class ObjectJudgementParser(JudgementParser[k.Type]):
     def __init__(self, is_manuscript: bool) -> None:
         super().__init__(is_manuscript, WrittenTerms())
 
@@ -80,10 +80,10 @@ class ObjectGrammar(Grammar[k.Type]):
         scalar: Scalar = yield self.scalar(cursor)
         return Scalar(scalar.members, name)
 
-    def add(self, one: Scalar, other: Scalar, sign: Place) -> Scalar:
+    def add(self, one: Scalar, other: Scalar, sign: TextPosition) -> Scalar:
         return one if one is other else _union(one, other)
 
-    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: Place) -> Scalar:
+    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: TextPosition) -> Scalar:
         if not scalar.members:
             return scalar
         if "res" not in coeffect.members:
@@ -91,7 +91,7 @@ class ObjectGrammar(Grammar[k.Type]):
         return _union(Scalar(tuple(link for link in coeffect.members if link != "res")), scalar)
 
     def sealed(
-        self, context: Gamma[k.Type], seal: str, place: Place
+        self, context: Gamma[k.Type], seal: str, place: TextPosition
     ) -> Mapping[str, Entry[k.Type]]:
         entries = dict(context.entries)
         for x, (t, link) in closed(context).items():
@@ -189,7 +189,7 @@ class ObjectGrammar(Grammar[k.Type]):
         start, end, colons = cursor.at, cursor.end, cursor.outermost(":")
         if not colons:
             memory = yield from self._memory_alone(cursor, context)
-            places: dict[Part, Place] = {"term": cursor.place(start)}
+            places: dict[Part, TextPosition] = {"term": cursor.place(start)}
             return Statement(context, memory, Typed(k.NO_TYPE), places=places)
         cursor.at = colons[0] + 1
         is_named = cursor.at + 1 == end and self._names_signature(cursor)

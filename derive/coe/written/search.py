@@ -35,7 +35,7 @@ def within(context: k.Context, bound: k.Context) -> bool:
     return all(bound[x][0] == t for x, (t, _) in context.items())
 
 
-class Search:
+class ProofSearch:
     def __init__(self, logic: generic.Logic[k.Type, int], rules: k.Objects) -> None:
         self._logic, self._rules, self._step = logic, rules, logic.step
         self._done: dict[Hashable, tuple[Options, bool]] = {}

@@ -13,7 +13,7 @@ from derive.coe.typing.coercion import Reference
 from derive.coe.typing.conditions import MethodName
 from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.fixpoint import derive_methods
-from derive.coe.typing.infer import Inference
+from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.written.classes import Assembly
 from derive.coe.written.search import Goal, Proof
@@ -55,7 +55,7 @@ class Table:
         term = self._subjects(goal.term)
         assert isinstance(term, s.Term)
         classes = {x: link for x, (_, link) in goal.memory.items()}
-        inference = Inference(
+        inference = TypeChecker(
             self.classes, self._signatures, scope, Budget(), lambda x: classes.get(x, x)
         )
         return inference.derive(term, goal.type and own_type(goal.type), Demand("kept"))

@@ -6,7 +6,7 @@ from derive.audit.kernel import Term
 from derive.core.errors import Diagnostic
 from derive.lam.grades import Grading
 from derive.lam.written.logic import LambdaLogic
-from derive.lam.written.parser import LambdaGrammar
+from derive.lam.written.parser import LambdaJudgementParser
 from derive.written.document import Setting
 from derive.written.logic import Effort
 from derive.written.statements import Statement
@@ -16,7 +16,7 @@ class LambdaDialect:
     rules = ("t-const", "t-var", "t-sub", "t-abs", "t-app")
 
     def __init__(self, is_manuscript: bool, effort: Effort, semiring: str) -> None:
-        self.grammar = LambdaGrammar(is_manuscript, Grading(semiring))
+        self.grammar = LambdaJudgementParser(is_manuscript, Grading(semiring))
         self._is_manuscript, self._effort, self._semiring = is_manuscript, effort, semiring
         self._logics: dict[str, LambdaLogic] = {}
 

@@ -12,21 +12,21 @@ from derive.audit import kernel as k
 from derive.audit.conditions import worded
 from derive.lam.grades import Grading
 from derive.lam.types import UNKNOWN, Grade
-from derive.lam.written.parser import LambdaGrammar
+from derive.lam.written.parser import LambdaJudgementParser
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
 from derive.written import logic as generic
-from derive.written.logic import Cause, Display, Effort, Exhausted, subject_text
+from derive.written.logic import Cause, Display, Effort, SearchExhausted, subject_text
 from derive.written.statements import Entry, Gamma, Scalar, Statement, Typed, Unusable
 
 Proof: TypeAlias = generic.Proof[k.Term, str]
 Goal: TypeAlias = generic.Goal[k.Term, str]
 Options: TypeAlias = Sequence[Proof]
-Slip: TypeAlias = generic.Slip[k.Term, str]
+Slip: TypeAlias = generic.Mistake[k.Term, str]
 
 
 class LambdaLogic(generic.Logic[k.Term, str]):
-    def __init__(self, grammar: LambdaGrammar, grading: Grading, effort: Effort) -> None:
+    def __init__(self, grammar: LambdaJudgementParser, grading: Grading, effort: Effort) -> None:
         rules = k.Lambda(grammar.terms, grading.semiring.name, grading.by_value)
         super().__init__(grammar, rules, grading.system, grammar.terms.make("int"), effort)
         self._own, self._grading = grammar.own, grading
@@ -100,7 +100,7 @@ class LambdaLogic(generic.Logic[k.Term, str]):
         proof = self.step(rule, Goal(term, {}), premises, t)
         grades = (grade for _, grade in proof.judgement.context.values()) if proof else ()
         if max(map(len, grades), default=0) > limits.TOKEN_LENGTH:  # products grow exponentially
-            raise Exhausted
+            raise SearchExhausted
         return proof
 
     def _with_grade(self, body: Proof, term: k.Term, wanted: k.Term | None) -> Proof:
@@ -158,7 +158,7 @@ class LambdaLogic(generic.Logic[k.Term, str]):
     def _ill_typed(self, goal: Goal) -> Cause:
         self._stuck = None
         self.effort.begin()
-        with suppress(Exhausted):
+        with suppress(SearchExhausted):
             self.prove(goal, True)
         if self._stuck is None:
             return Cause("no derivation gives this")

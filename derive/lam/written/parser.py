@@ -15,13 +15,22 @@ from derive.pretty.plain import plain
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.lexer import Cursor, is_name
-from derive.written.parser import Grammar
-from derive.written.statements import Entry, Gamma, Part, Place, Scalar, Statement, Typed, Unusable
+from derive.written.parser import JudgementParser
+from derive.written.statements import (
+    Entry,
+    Gamma,
+    Part,
+    Scalar,
+    Statement,
+    TextPosition,
+    Typed,
+    Unusable,
+)
 
 _NOWHERE = Span(0, 0)
 
 
-class LambdaGrammar(Grammar[Term]):
+class LambdaJudgementParser(JudgementParser[Term]):
     def __init__(self, is_manuscript: bool, grading: Grading) -> None:
         super().__init__(is_manuscript)
         self.grading = grading
@@ -55,14 +64,14 @@ class LambdaGrammar(Grammar[Term]):
             hint = f"give `--semiring {other}`, or in a .drv file write `semiring {other};`"
             raise Unusable("invalid", message, place, hint) from None
 
-    def add(self, one: Scalar, other: Scalar, sign: Place) -> Scalar:
+    def add(self, one: Scalar, other: Scalar, sign: TextPosition) -> Scalar:
         return self._combined(self.grading.semiring.plus, one, other, sign)
 
-    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: Place) -> Scalar:
+    def multiply(self, scalar: Scalar, coeffect: Scalar, sign: TextPosition) -> Scalar:
         return self._combined(self.grading.semiring.times, scalar, coeffect, sign)
 
     def _combined(
-        self, operation: Callable[[Any, Any], Any], one: Scalar, other: Scalar, sign: Place
+        self, operation: Callable[[Any, Any], Any], one: Scalar, other: Scalar, sign: TextPosition
     ) -> Scalar:
         r, t = (self.grading.read(scalar.members[0]).value for scalar in (one, other))
         try:
@@ -70,7 +79,9 @@ class LambdaGrammar(Grammar[Term]):
         except LimitError as error:
             raise Unusable("unread", str(error), sign) from None
 
-    def sealed(self, context: Gamma[Term], seal: str, place: Place) -> Mapping[str, Entry[Term]]:
+    def sealed(
+        self, context: Gamma[Term], seal: str, place: TextPosition
+    ) -> Mapping[str, Entry[Term]]:
         raise Unusable("unread", "the λ-calculus has no seals", place)
 
     def classes(self, context: Gamma[Term]) -> object:
@@ -172,7 +183,7 @@ class LambdaGrammar(Grammar[Term]):
         cursor.at, cursor.end = colons[-1] + 1, end
         typed = yield from self.type_or_hole(cursor)
         cursor.finish("`by` and a rule, or the end of the line")
-        places: dict[Part, Place] = {
+        places: dict[Part, TextPosition] = {
             "term": cursor.place(start, colons[-1]),
             "type": cursor.place(colons[-1] + 1),
         }

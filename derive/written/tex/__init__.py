@@ -10,8 +10,8 @@ from derive.core.source import Source
 from derive.support.collector import collector_paused
 from derive.written.document import Document
 from derive.written.tex import fonts, inferences, listings, structure
-from derive.written.tex.directives import Steering
-from derive.written.tex.interpreter import Printer
+from derive.written.tex.directives import Directives
+from derive.written.tex.interpreter import Interpreter
 from derive.written.tex.trees import Gatherer
 
 _COMMANDS = fonts.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure.COMMANDS
@@ -20,9 +20,9 @@ _COMMANDS = fonts.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure
 def read(source: Source, folder: Path | None) -> Document:
     """No file outside `folder` is read, and with no folder, none at all."""
     with collector_paused():
-        printer = Printer(source, folder, _COMMANDS)
+        printer = Interpreter(source, folder, _COMMANDS)
         printer.run()
-        files, steering = printer.files, Steering(printer)
+        files, steering = printer.files, Directives(printer)
         gatherer = Gatherer(files, steering)
         gatherer.gather(printer.page.row)
         printer.page.row.clear()  # the printer has cycles, so only the collector would free these

@@ -13,8 +13,8 @@ from derive.written.tex.tokens import (
     END,
     GROUP,
     LITERAL,
-    Fault,
     Runaway,
+    TexError,
     Token,
     flat,
     group,
@@ -87,7 +87,7 @@ def _ifcase(tex: Expander, at: int) -> None:
 def _unless(tex: Expander, at: int) -> None:
     meaning = tex.meanings.get(tex.input.take()[0])
     if not isinstance(meaning, Conditional):
-        raise Fault("no conditional follows it")
+        raise TexError("no conditional follows it")
     Conditional(lambda tex: not meaning.test(tex))(tex, at)
 
 

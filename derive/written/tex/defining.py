@@ -17,7 +17,7 @@ from derive.written.tex.macros import (
     parameter_text,
     signature,
 )
-from derive.written.tex.tokens import BARRIERS, GROUP, Fault, Token, each, options, spelt
+from derive.written.tex.tokens import BARRIERS, GROUP, TexError, Token, each, options, spelt
 
 Definer: TypeAlias = Callable[[Expander], None]
 
@@ -39,7 +39,7 @@ def _def(tex: Expander, is_global: bool = False, expands: bool = False) -> None:
     name, at, _ = _target(tex)
     while (text := input.peek()[0]) not in ("{", GROUP):
         if text in BARRIERS or len(texts) > 200:
-            raise Fault("this definition has no body")
+            raise TexError("this definition has no body")
         texts.append(input.single()[0])
     tokens = input.argument()
     if expands:
@@ -51,7 +51,7 @@ def _def(tex: Expander, is_global: bool = False, expands: bool = False) -> None:
 
 def _target(tex: Expander) -> Token:
     if tex.input.skip_spaces() in BARRIERS:
-        raise Fault("this definition has no name")
+        raise TexError("this definition has no name")
     return tex.input.single()
 
 
@@ -106,24 +106,26 @@ def _keyed(tex: Expander) -> tuple[Parameter, ...]:
     )
 
 
-def _specified(tex: Expander) -> "tuple[Parameter, ...] | Fault":
+def _specified(tex: Expander) -> "tuple[Parameter, ...] | TexError":
     try:
         return signature(tex.input.argument())
-    except Fault as fault:
-        if type(fault) is not Fault:
+    except TexError as fault:
+        if type(fault) is not TexError:
             raise
         return fault
 
 
-Parameters: TypeAlias = Callable[[Expander], "tuple[Parameter, ...] | Fault"]
+Parameters: TypeAlias = Callable[[Expander], "tuple[Parameter, ...] | TexError"]
 
 
-def _macro(parameters: "tuple[Parameter, ...] | Fault", tokens: list[Token]) -> Meaning:
-    if not isinstance(parameters, Fault):
+def _macro(parameters: "tuple[Parameter, ...] | TexError", tokens: list[Token]) -> Meaning:
+    if not isinstance(parameters, TexError):
         return Macro(parameters, body_of(tokens), any(p is not PLAIN for p in parameters))
 
     def refuse(tex: Expander, at: int) -> None:
-        raise Fault(str(parameters), "define it with the types m, o, O, s, t, d, D, r, R, e or v")
+        raise TexError(
+            str(parameters), "define it with the types m, o, O, s, t, d, D, r, R, e or v"
+        )
 
     return refuse
 

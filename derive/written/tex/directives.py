@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from derive.core.errors import nearest
 from derive.written.document import Listing, Setting
 from derive.written.tex.files import Refused
-from derive.written.tex.interpreter import Printer, Program
+from derive.written.tex.interpreter import Interpreter, ListingText
 
 _CHOICES = {
     "system": ("standard", "sharing", "modifiers", "recovery", "lambda"),
@@ -17,13 +17,13 @@ _CHOICES = {
 _WORDS = ("skip", "with", *_CHOICES)
 
 
-class Steering:
-    def __init__(self, printer: Printer) -> None:
+class Directives:
+    def __init__(self, printer: Interpreter) -> None:
         self._files = files = printer.files
         self.skips: list[int] = []  # the addresses of those comments, the first last
         self._orders = [-1]
         self._settings = [Setting()]
-        events: list[tuple[int, Program | str | bool]] = [(p.at, p) for p in printer.programs]
+        events: list[tuple[int, ListingText | str | bool]] = [(p.at, p) for p in printer.programs]
         for start, end in printer.extents if printer.input.comments else ():
             events += ((start, True), (end, False)) if files.order(start) < files.order(end) else ()
         outer: list[Setting] = []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from typing import TypeAlias
 
 from derive.written.tex.macros import Macro, filled
-from derive.written.tex.tokens import ACTION, END, GROUP, Fault, Input, Token, spelt
+from derive.written.tex.tokens import ACTION, END, GROUP, Input, TexError, Token, spelt
 
 Primitive: TypeAlias = "Callable[[Expander, int], None]"
 # A string is what a `\let` stands for: a character, or a command that does not expand.
@@ -17,11 +17,11 @@ NESTING = 40  # of \csname, \edef, \expandafter and tests, inside one another
 _PATIENCE = 5  # after so many calls that do not end, the others get a tenth of the tokens
 
 
-class Endless(Fault):
+class Endless(TexError):
     """One call has passed its limit."""
 
 
-class Exhausted(Exception):
+class ExpansionExhausted(Exception):
     """All calls together have passed theirs."""
 
 
@@ -96,7 +96,7 @@ class Expander:
             self.input.push(filled(meaning.body, arguments, at))
             return
         if self._depth > NESTING:
-            raise Fault(f"tests and expansions are nested more than {NESTING} deep")
+            raise TexError(f"tests and expansions are nested more than {NESTING} deep")
         self.spend(at, 4)
         self._depth += 1
         try:
@@ -123,7 +123,7 @@ class Expander:
         self._total += tokens
         self._allowed = TOTAL_TOKENS + GROWTH * self.input.files.size // 3
         if self._total > self._allowed:
-            raise Exhausted
+            raise ExpansionExhausted
 
     def _set_limit(self) -> None:
         base = CALL_TOKENS if len(self._endless) < _PATIENCE else CALL_TOKENS // 10

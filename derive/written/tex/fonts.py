@@ -4,43 +4,43 @@ import re
 from functools import partial
 
 from derive.written.tex import quantities
-from derive.written.tex.interpreter import Command, Printer
-from derive.written.tex.page import Frame, Kind, Style
+from derive.written.tex.interpreter import Command, Interpreter
+from derive.written.tex.page import Group, GroupState, Kind
 from derive.written.tex.tokens import GROUP, each, spelt
-from derive.written.tex.words import Font, Gap, Place
+from derive.written.tex.words import Font, Location, Spacing
 
 _BOX_SIZE = re.compile("to|spread")
 _TYPEWRITER = re.compile("tt|pcr|zi4|[Mm]ono")
 _RULE_SIZE = re.compile("width|height|depth")
 
 
-def begin_formula(p: Printer, frame: Frame, is_display: bool) -> None:
+def begin_formula(p: Interpreter, frame: Group, is_display: bool) -> None:
     page = p.page
     is_inner = page.style.in_formula or page.style.font == "code"
-    gap = Gap.NONE if is_inner else Gap.HARD if is_display else Gap.EDGE
+    gap = Spacing.NONE if is_inner else Spacing.HARD if is_display else Spacing.EDGE
     page.style = p.styled("italic", True)
     page.space(gap)
     outer = page.place
-    if gap == Gap.HARD and not (outer.is_theorem or outer.figures):
+    if gap == Spacing.HARD and not (outer.is_theorem or outer.figures):
         begin_figure(p, frame)  # a display's own definitions are the nearest to it
 
     def end() -> None:
-        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
+        page.place = Location(page.place.section, outer.is_theorem, outer.figures)
         page.space(gap)
 
     frame.then = end
 
 
-def _open(p: Printer, at: int, closer: str) -> None:
+def _open(p: Interpreter, at: int, closer: str) -> None:
     begin_formula(p, p.page.open("formula", at, closer), closer in ("$$", "\\]"))
 
 
-def _close(p: Printer, at: int) -> None:
+def _close(p: Interpreter, at: int) -> None:
     if frame := p.innermost(lambda frame: frame.kind == "formula"):
         p.close(frame)
 
 
-def _dollar(p: Printer, at: int) -> None:
+def _dollar(p: Interpreter, at: int) -> None:
     style = p.page.style
     if not style.is_math:
         is_display = not style.in_formula and p.input.peek()[0] == "$" and p.input.take()
@@ -55,112 +55,114 @@ def _dollar(p: Printer, at: int) -> None:
         p.close(frame)
 
 
-def _is_dollar(frame: Frame) -> bool:
+def _is_dollar(frame: Group) -> bool:
     return frame.kind == "formula" and frame.name in ("$", "$$")
 
 
-def _process_list(p: Printer, at: int) -> None:
+def _process_list(p: Interpreter, at: int) -> None:
     items, command = p.input.argument(), p.input.argument()
     p.tex.spend(at, len(items) * len(command))
     p.input.push([token for item in items if item[0] != " " for token in (*command, item)])
 
 
-def _paragraph(p: Printer, at: int) -> None:
+def _paragraph(p: Interpreter, at: int) -> None:
     page = p.page
     frame = page.style.is_math and p.innermost(lambda frame: frame.kind != "brace")
     if frame and frame.name == "$":
         p.unbalanced(frame.at, "a formula is never closed")
         p.close(frame)
-    page.space(Gap.WIDE if page.style.is_math else Gap.HARD)
+    page.space(Spacing.WIDE if page.style.is_math else Spacing.HARD)
 
 
-def _ensuremath(p: Printer, at: int) -> None:
+def _ensuremath(p: Interpreter, at: int) -> None:
     frame = p.within(at, p.input.argument(), p.page.style)
     if not p.page.style.is_math:
         begin_formula(p, frame, False)
 
 
-def _begingroup(p: Printer, at: int) -> None:
+def _begingroup(p: Interpreter, at: int) -> None:
     begin_figure(p, p.page.open("group", at))
 
 
-def begin_figure(p: Printer, frame: Frame) -> None:
+def begin_figure(p: Interpreter, frame: Group) -> None:
     page, outer = p.page, p.page.place
     p.figures += 1
-    page.place = Place(outer.section, outer.is_theorem, (*outer.figures[:3], p.figures))
+    page.place = Location(outer.section, outer.is_theorem, (*outer.figures[:3], p.figures))
 
     def end() -> None:
         p.extents.append((frame.at, p.tex.current[1]))
-        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
+        page.place = Location(page.place.section, outer.is_theorem, outer.figures)
 
     frame.then = end
 
 
-def _endgroup(p: Printer, at: int) -> None:
+def _endgroup(p: Interpreter, at: int) -> None:
     if p.page.frames and p.page.frames[-1].kind == "group":
         p.page.close()
 
 
-def _font(p: Printer, at: int, font: Font | None, is_math: bool) -> None:
+def _font(p: Interpreter, at: int, font: Font | None, is_math: bool) -> None:
     style = p.page.style
     if is_math and font and style.is_math:
-        style = Style(font, True, True, style.tab)
+        style = GroupState(font, True, True, style.tab)
     else:
         style = p.styled(font or ("text" if style.is_math else style.font), is_math)
     p.print(at, p.input.argument(), style)
 
 
-def _switch(p: Printer, at: int, font: Font) -> None:
+def _switch(p: Interpreter, at: int, font: Font) -> None:
     style = p.page.style
     is_prose = not style.in_formula and font != "code"
     font = "upright" if font == "text" and style.is_math else font
-    p.page.style = Style("prose" if is_prose else font, style.is_math, style.in_formula, style.tab)
+    p.page.style = GroupState(
+        "prose" if is_prose else font, style.is_math, style.in_formula, style.tab
+    )
 
 
-def _family(p: Printer, at: int) -> None:
+def _family(p: Interpreter, at: int) -> None:
     if _TYPEWRITER.search(p.tex.name()):
         _switch(p, at, "code")
 
 
-def _bold(p: Printer, at: int) -> None:
+def _bold(p: Interpreter, at: int) -> None:
     style = p.page.style
     _font(p, at, style.font if style.font in ("prose", "code") else "upright", False)
 
 
-def _box(p: Printer, at: int, is_vertical: bool) -> None:
+def _box(p: Interpreter, at: int, is_vertical: bool) -> None:
     """An `\\hbox` that begins a paragraph is a line of its own."""
     page = p.page
     if quantities.keyword(p.tex, _BOX_SIZE):
         quantities.length(p.tex)
-    is_line = page.gap == Gap.HARD and not page.style.in_formula
+    is_line = page.gap == Spacing.HARD and not page.style.in_formula
     if p.tex.upcoming() not in ("{", GROUP):
         return
     frame = p.within(at, p.input.argument(), p.styled("text", False))
     if is_vertical:
         page.box(frame)
     if is_line:
-        frame.then = partial(page.space, Gap.HARD)
+        frame.then = partial(page.space, Spacing.HARD)
 
 
-def _alignment(p: Printer, at: int) -> None:
+def _alignment(p: Interpreter, at: int) -> None:
     """Of its template, only whether the cells are formulas counts."""
     tokens = p.input.argument()
     texts = [token[0] for token in tokens]
     start = texts.index("\\cr") if "\\cr" in texts else 0
     is_math = "$" in texts[:start]
     style = p.styled("italic" if is_math else "text", is_math)
-    frame = p.within(at, tokens[start + 1 :], Style(style.font, is_math, style.in_formula))
+    frame = p.within(at, tokens[start + 1 :], GroupState(style.font, is_math, style.in_formula))
     p.page.box(frame)
     frame.then = partial(end_table, p)
 
 
-def end_table(p: Printer) -> None:
+def end_table(p: Interpreter) -> None:
     """What stands beside a table is not on a new line."""
-    if p.page.gap == Gap.LINE:
-        p.page.gap = Gap.THIN
+    if p.page.gap == Spacing.LINE:
+        p.page.gap = Spacing.THIN
 
 
-def _newline(p: Printer, at: int) -> None:
+def _newline(p: Interpreter, at: int) -> None:
     input = p.input
     if input.peek()[0] == "*":
         input.take()
@@ -169,41 +171,41 @@ def _newline(p: Printer, at: int) -> None:
         text = spelt(held)
         if quantities.points(text) is None and not text.lstrip("-.0123456789").startswith("\\"):
             input.push([opening, *held, ("]", at, None)])
-    p.page.space(Gap.LINE)
+    p.page.space(Spacing.LINE)
 
 
-def _hspace(p: Printer, at: int) -> None:
+def _hspace(p: Interpreter, at: int) -> None:
     p.input.accept("*")
     points = quantities.points(p.tex.name())
     p.page.kern(10 if points is None else points)
 
 
-def _rule(p: Printer, at: int, is_horizontal: bool) -> None:
+def _rule(p: Interpreter, at: int, is_horizontal: bool) -> None:
     while quantities.keyword(p.tex, _RULE_SIZE):
         quantities.length(p.tex)
     if is_horizontal:
         p.page.rule()
 
 
-def _vskip(p: Printer, at: int) -> None:
+def _vskip(p: Interpreter, at: int) -> None:
     quantities.length(p.tex)
-    p.page.space(Gap.LINE if p.page.style.in_formula else Gap.HARD)
+    p.page.space(Spacing.LINE if p.page.style.in_formula else Spacing.HARD)
 
 
-def _delimiter(p: Printer, at: int) -> None:
+def _delimiter(p: Interpreter, at: int) -> None:
     p.input.accept(".")
 
 
-def _char(p: Printer, at: int) -> None:
+def _char(p: Interpreter, at: int) -> None:
     code = quantities.number(p.tex)
     p.literal(chr(code) if 32 <= code < 0xD800 else "?", at)
 
 
-def _symbol(p: Printer, at: int) -> None:
+def _symbol(p: Interpreter, at: int) -> None:
     p.input.push([("\\char", at, None), *p.input.argument(), (" ", at, None)])
 
 
-def _save_box(p: Printer, at: int) -> None:
+def _save_box(p: Interpreter, at: int) -> None:
     """A box that is only measured prints nothing. Others are read where they are made."""
     is_scratch = spelt(p.input.argument()).isdigit()
     p.input.optional()
@@ -213,28 +215,28 @@ def _save_box(p: Printer, at: int) -> None:
         p.within(at, tokens, p.styled("text", False))
 
 
-def _set_box(p: Printer, at: int) -> None:
+def _set_box(p: Interpreter, at: int) -> None:
     quantities.number(p.tex)
     p.input.accept("=")
 
 
-def _nothing(p: Printer, at: int) -> None:
+def _nothing(p: Interpreter, at: int) -> None:
     pass
 
 
-def _length(p: Printer, at: int) -> None:
+def _length(p: Interpreter, at: int) -> None:
     quantities.length(p.tex)
 
 
-def _count(p: Printer, at: int) -> None:
+def _count(p: Interpreter, at: int) -> None:
     quantities.number(p.tex)
 
 
-def _brace(p: Printer, at: int, kind: Kind = "brace") -> None:
+def _brace(p: Interpreter, at: int, kind: Kind = "brace") -> None:
     p.page.open(kind, at)
 
 
-def _negation(p: Printer, at: int) -> None:
+def _negation(p: Interpreter, at: int) -> None:
     p.page.add("̸", at)
 
 
@@ -254,14 +256,14 @@ _SIZES = [size + side for size in ("big", "Big", "bigg", "Bigg") for side in (""
 
 COMMANDS: dict[str, Command] = {
     "{": _brace,
-    "}": Printer.close_brace,
+    "}": Interpreter.close_brace,
     "$": _dollar,
-    "^": partial(Printer.script, is_raised=True),
-    "_": partial(Printer.script, is_raised=False),
+    "^": partial(Interpreter.script, is_raised=True),
+    "_": partial(Interpreter.script, is_raised=False),
     "&": lambda p, _: p.page.space(p.page.style.tab),
-    "~": lambda p, _: p.page.space(Gap.THIN),
-    "\\sp": partial(Printer.script, is_raised=True),
-    "\\sb": partial(Printer.script, is_raised=False),
+    "~": lambda p, _: p.page.space(Spacing.THIN),
+    "\\sp": partial(Interpreter.script, is_raised=True),
+    "\\sb": partial(Interpreter.script, is_raised=False),
     "\\(": partial(_open, closer="\\)"),
     "\\[": partial(_open, closer="\\]"),
     **each(") ]", _close),
@@ -278,9 +280,9 @@ COMMANDS: dict[str, Command] = {
     **each("vbox vtop vcenter", partial(_box, is_vertical=True)),
     **each("halign ialign", _alignment),
     "\\\\": _newline,
-    "\\newline": lambda p, _: p.page.space(Gap.LINE),
-    **dict.fromkeys(("\\,", "\\ "), lambda p, _: p.page.space(Gap.THIN)),
-    "\\quad": lambda p, _: p.page.space(Gap.WIDE),
+    "\\newline": lambda p, _: p.page.space(Spacing.LINE),
+    **dict.fromkeys(("\\,", "\\ "), lambda p, _: p.page.space(Spacing.THIN)),
+    "\\quad": lambda p, _: p.page.space(Spacing.WIDE),
     **each("kern hskip mkern mskip", lambda p, _: p.page.kern(quantities.length(p.tex))),
     **each("hspace mspace", _hspace),
     "\\vskip": _vskip,

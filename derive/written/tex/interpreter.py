@@ -10,28 +10,28 @@ from msgspec import Struct
 from derive.core.source import Source
 from derive.written.tex import conditionals, quantities, scripts, standard
 from derive.written.tex.defining import DEFINERS
-from derive.written.tex.expander import Endless, Exhausted, Expander
+from derive.written.tex.expander import Endless, Expander, ExpansionExhausted
 from derive.written.tex.files import Files
 from derive.written.tex.macros import Macro
-from derive.written.tex.page import Frame, Page, Style
+from derive.written.tex.page import Group, GroupState, PageBuilder
 from derive.written.tex.symbols import ACCENTS, SYMBOLS
-from derive.written.tex.tokens import ACTION, END, GROUP, LITERAL, Fault, Input, Runaway, Token
-from derive.written.tex.words import TURNSTILES, Font, Gap, Row
+from derive.written.tex.tokens import ACTION, END, GROUP, LITERAL, Input, Runaway, TexError, Token
+from derive.written.tex.words import TURNSTILES, Font, Row, Spacing
 
-Command: TypeAlias = "Callable[[Printer, int], None]"
+Command: TypeAlias = "Callable[[Interpreter, int], None]"
 
-FORMULA, TEXT = Style("italic", True, True), Style("text", False, True)
+FORMULA, TEXT = GroupState("italic", True, True), GroupState("text", False, True)
 
 _PIECE = re.compile(r"([A-Za-z0-9]+)|(\s+)|(.)")
 _BALANCE = "balance the braces here"
-_IN_TEXT = Fault(
+_IN_TEXT = TexError(
     "this turnstile is in no formula that we know of",
     "define the command or the environment around it in the manuscript, or put it between `$`",
 )
 _FORMULA_ENDS = re.compile(r"(?<!\\)\$+(?![}\w\\])|\\[\])]|(?=\\end\b)|\n[ \t]*\n")
 
 
-class Program(Struct, frozen=True):
+class ListingText(Struct, frozen=True):
     """A listing: its text, the addresses of that, and where the manuscript shows it."""
 
     text: str
@@ -48,19 +48,19 @@ class Stack(Struct):
     line: str = ""
     always: str = ""
     is_open: bool = False  # inside `prooftree`
-    fault: Fault | None = None  # after which we cannot tell what the premises are
+    fault: TexError | None = None  # after which we cannot tell what the premises are
 
 
-class Printer:
+class Interpreter:
     def __init__(self, main: Source, folder: Path | None, commands: Mapping[str, Command]) -> None:
         self.files = Files(main, folder)
         self.input = Input(self.files, main)
         self.commands = dict(commands)
         known = {*commands, *DEFINERS, *SYMBOLS, *ACCENTS}
         self.tex = Expander(self.input, standard.MACROS | conditionals.PRIMITIVES, known)
-        self.page = Page(self.tex)
+        self.page = PageBuilder(self.tex)
         self.tex.in_math = lambda: self.page.style.is_math
-        self.programs: list[Program] = []
+        self.programs: list[ListingText] = []
         self.stack = Stack()
         self.environments: dict[str, Command] = {}  # that the author has declared
         self.escapes: dict[str, str] = {"$": "$"}  # from a listing into LaTeX, and back
@@ -76,12 +76,12 @@ class Printer:
                 self.input.wasted = 0
                 self._print()
                 return
-            except Fault as fault:
+            except TexError as fault:
                 self._recover(fault)
-            except Exhausted:
+            except ExpansionExhausted:
                 self._abandon()
-                self.page.space(Gap.HARD)
-                limit = Fault(
+                self.page.space(Spacing.HARD)
+                limit = TexError(
                     "macros grow past the limit for a manuscript, so the rest is not read"
                 )
                 self.page.fault(limit, "the rest", self.tex.current[1], is_loud=True)
@@ -117,14 +117,14 @@ class Printer:
         if self.page.style.is_math and not text[1:]:
             self.page.is_apart = True
         else:
-            self.page.space(Gap.THIN)
+            self.page.space(Spacing.THIN)
         if text[1:]:
             self.page.text(text[1:], at)
 
     def literal(self, text: str, at: int) -> None:
         for letters, space, char in _PIECE.findall(text):
             if space:
-                self.page.space(Gap.THIN)
+                self.page.space(Spacing.THIN)
             else:
                 self.page.text(letters, at) if letters else self.page.symbol(char, at)
 
@@ -159,7 +159,7 @@ class Printer:
         if not page.style.in_formula:
             page.add(name, at).font = "prose"
             return
-        fault = Fault(
+        fault = TexError(
             f"`{name}` is not defined in the files that we could read",
             "put the file that defines it beside the manuscript, or define it there",
         )
@@ -171,14 +171,14 @@ class Printer:
             # With so many arguments, it may well be a judgement.
             page.fault(fault, name, at, is_loud=len(rows) > 2)
             for row in filter(None, rows):
-                row[0].gap = Gap.THIN
+                row[0].gap = Spacing.THIN
                 for word in row:
                     word.fault = word.fault or fault
                 page.row += row
 
         self.rows(at, [(tokens, page.style) for tokens in arguments], done)
 
-    def within(self, at: int, tokens: list[Token], style: Style) -> Frame:
+    def within(self, at: int, tokens: list[Token], style: GroupState) -> Group:
         """Prints an argument, in a group."""
         self.tex.spend(at, 1 + len(tokens) // 8)
         frame = self.page.open("argument", at)
@@ -186,7 +186,7 @@ class Printer:
         self.input.push([*tokens, ("}", at, None)])
         return frame
 
-    def print(self, at: int, tokens: list[Token], style: Style) -> None:
+    def print(self, at: int, tokens: list[Token], style: GroupState) -> None:
         """As `within`. Most arguments are a plain word, which needs no group."""
         if _is_plain(tokens):
             page = self.page
@@ -198,7 +198,10 @@ class Printer:
             self.within(at, tokens, style)
 
     def rows(
-        self, at: int, parts: list[tuple[list[Token], Style]], then: Callable[[list[Row]], None]
+        self,
+        at: int,
+        parts: list[tuple[list[Token], GroupState]],
+        then: Callable[[list[Row]], None],
     ) -> None:
         """Prints each argument in a row of its own, and `then` is given those."""
         page = self.page
@@ -207,7 +210,7 @@ class Printer:
 
         def step() -> None:
             while len(rows) < len(parts) and _is_plain(parts[len(rows)][0]):
-                page.row, page.gap = [], Gap.NONE
+                page.row, page.gap = [], Spacing.NONE
                 self.print(at, *parts[len(rows)])
                 rows.append(page.row)
             page.row, page.gap = row, gap
@@ -216,18 +219,20 @@ class Printer:
                 then(rows)
                 return
             self.within(at, *parts[len(rows)]).then = step
-            page.row, page.gap = [], Gap.NONE
+            page.row, page.gap = [], Spacing.NONE
             rows.append(page.row)
 
         step()
 
-    def styled(self, font: Font, is_math: bool) -> Style:
+    def styled(self, font: Font, is_math: bool) -> GroupState:
         """For an argument. What stands inside program text is program text."""
         style = self.page.style
         is_kept = style.font == "code" and font in ("text", "italic")
         if not (style.in_formula or is_math) and font in ("text", "italic"):
             font = "prose"
-        return Style("code" if is_kept else font, is_math, style.in_formula or is_math, style.tab)
+        return GroupState(
+            "code" if is_kept else font, is_math, style.in_formula or is_math, style.tab
+        )
 
     def script(self, at: int, is_raised: bool) -> None:
         input = self.input
@@ -248,7 +253,7 @@ class Printer:
         else:
             self.unbalanced(at, "a `}` closes nothing")
 
-    def innermost(self, test: Callable[[Frame], bool]) -> Frame | None:
+    def innermost(self, test: Callable[[Group], bool]) -> Group | None:
         """Among the frames of the argument that is being printed, and that argument's own."""
         for frame in self.page.frames[:-200:-1]:
             if test(frame):
@@ -257,7 +262,7 @@ class Printer:
                 break
         return None
 
-    def close(self, frame: Frame) -> None:
+    def close(self, frame: Group) -> None:
         """With all that is still open inside it."""
         page = self.page
         while page.frames[-1] is not frame:
@@ -272,7 +277,7 @@ class Printer:
         self.files.note(at, message)
         for frame in self.page.frames[:-200:-1]:
             if not frame.style.in_formula and self.page.style.in_formula:
-                frame.fault = Fault(message, _BALANCE)
+                frame.fault = TexError(message, _BALANCE)
                 break
 
     def _finish(self) -> bool:
@@ -291,14 +296,14 @@ class Printer:
         """Prints the trees that bussproofs or ebproof has made."""
         for row in filter(None, self.stack.rows):
             if len(self.stack.rows) > 1:
-                row[0].gap = Gap.HARD
+                row[0].gap = Spacing.HARD
             else:
-                row[0].gap, self.page.gap = self.page.gap, Gap.NONE
+                row[0].gap, self.page.gap = self.page.gap, Spacing.NONE
             self.page.row += row
         self.stack.rows, self.stack.fault = [], None
-        self.page.space(Gap.THIN)
+        self.page.space(Spacing.THIN)
 
-    def _recover(self, fault: Fault) -> None:
+    def _recover(self, fault: TexError) -> None:
         name, at, _ = self.tex.current
         is_formula = self.page.style.in_formula
         is_authors = name not in standard.MACROS and isinstance(self.tex.meanings.get(name), Macro)
@@ -306,14 +311,14 @@ class Printer:
         if isinstance(fault, Runaway):
             self._abandon()
             if self.stack.is_open or self.stack.rows:
-                self.stack.fault = Fault("a line above it in its tree is cut short", _BALANCE)
+                self.stack.fault = TexError("a line above it in its tree is cut short", _BALANCE)
             self._resume(max(at, fault.at), is_formula)
         elif isinstance(fault, Endless):
             stack = self.input.stack
             while stack and stack[-1][1] == at and stack[-1][0] not in ("}", ACTION):
                 stack.pop()
         name = name if name[:1] == "\\" else self.files.spelling(at)
-        fault = Fault(f"at `{name}`: {fault}", fault.help)
+        fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
         if self.preamble is not None or name in DEFINERS or not is_loud:
             self.files.note(at, str(fault))
@@ -323,7 +328,7 @@ class Printer:
     def _abandon(self) -> None:
         """Gives up the arguments that are being printed, and the formula that they are in."""
         page = self.page
-        lost = Fault("the formula that it stands in is cut short", _BALANCE)
+        lost = TexError("the formula that it stands in is cut short", _BALANCE)
         while page.frames and (page.style.in_formula or page.frames[-1].kind == "argument"):
             frame = page.frames[-1]
             if frame.kind == "environment" and not frame.style.in_formula:

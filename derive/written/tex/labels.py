@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from derive.audit.kernel import SYSTEMS
-from derive.written.tex.words import TURNSTILES, Bar, Gap, Row, Word
+from derive.written.tex.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 
 _HYPHENS = ("-", "--", "_")
 _BRACKETS = {"(": ")", "[": "]", "⟨": "⟩", "{": "}"}
@@ -21,7 +21,7 @@ def _known(row: Row, start: int, end: int) -> tuple[int, bool] | None:
     letters, found = "", None
     for at in range(start, min(end, start + _PARTS)):
         word = row[at]
-        if at > start and word.gap >= Gap.WIDE:
+        if at > start and word.gap >= Spacing.WIDE:
             break
         if word.is_name:
             letters += word.text.casefold().replace("_", "").replace(" ", "")
@@ -91,7 +91,7 @@ def names_several(labels: list[Row]) -> bool:
 
 
 def _left(row: Row, start: int, bar: int) -> Found | None:
-    if row[bar].gap == Gap.HARD:
+    if row[bar].gap == Spacing.HARD:
         return None
     for at in range(max(start, bar - 12), bar):
         found = _name_at(row, at, bar, False)
@@ -103,14 +103,14 @@ def _left(row: Row, start: int, bar: int) -> Found | None:
 
 
 def _right(row: Row, start: int, end: int) -> Found | None:
-    if start == end or row[start].gap == Gap.HARD:
+    if start == end or row[start].gap == Spacing.HARD:
         return None
-    if row[start].gap == Gap.LINE:  # only a name that has that line to itself
+    if row[start].gap == Spacing.LINE:  # only a name that has that line to itself
         found = _name_at(row, start, end, True)
-        is_alone = found and (found[1] == len(row) or row[found[1]].gap >= Gap.LINE)
+        is_alone = found and (found[1] == len(row) or row[found[1]].gap >= Spacing.LINE)
         return found if is_alone else None
     stop = start + 1
-    while stop < min(end, start + _REACH) and row[stop].gap != Gap.HARD:
+    while stop < min(end, start + _REACH) and row[stop].gap != Spacing.HARD:
         if row[stop].text in TURNSTILES or (row[stop].font == "prose" and " " in row[stop].text):
             break
         stop += 1
@@ -136,7 +136,7 @@ def labelled(row: Row) -> Row:
     names = _shared_out(row, wanted)
     taken = {at for found in names.values() for at in range(*found)}
     kept: Row = []
-    gap = Gap.NONE
+    gap = Spacing.NONE
     for at, word in enumerate(row):
         gap = word.gap if word.gap > gap else gap
         if at in taken:
@@ -144,7 +144,7 @@ def labelled(row: Row) -> Row:
         if word.bar and at in wanted:
             label = row[slice(*names[at])] if at in names else []
             word = replace(word, bar=_with_label(word.bar, label))
-        word.gap, gap = gap, Gap.NONE
+        word.gap, gap = gap, Spacing.NONE
         kept.append(word)
     return kept
 
@@ -177,7 +177,7 @@ def _is_ours(row: Row, found: Found) -> bool:
     return _name_at(row, *found, True) is not None
 
 
-def _with_label(bar: Bar, label: Row) -> Bar:
+def _with_label(bar: InferenceBar, label: Row) -> InferenceBar:
     """A ruled box may have its name inside, at the end of a line."""
     rows = [bar.above, bar.below]
     for index, row in enumerate(rows if bar.kind == "box" and not label else ()):
@@ -186,7 +186,7 @@ def _with_label(bar: Bar, label: Row) -> Bar:
             label, rows[index] = row[slice(*found)], row[: found[0]] + row[found[1] :]
             break
     kind = bar.kind if bar.kind != "box" else "rule" if label else "steps"
-    return Bar(rows[0], rows[1], [label], kind)
+    return InferenceBar(rows[0], rows[1], [label], kind)
 
 
 def _is_part(word: Word) -> bool:

@@ -5,11 +5,11 @@ from functools import partial
 
 from derive.core.source import Source
 from derive.written.tex.files import Refused
-from derive.written.tex.interpreter import FORMULA, TEXT, Command, Printer, Program
+from derive.written.tex.interpreter import FORMULA, TEXT, Command, Interpreter, ListingText
 from derive.written.tex.macros import Macro, verbatim
-from derive.written.tex.page import Style
-from derive.written.tex.tokens import LITERAL, Fault, Token, each, options, spelt, tokenised
-from derive.written.tex.words import TURNSTILES, Gap, Row, printed
+from derive.written.tex.page import GroupState
+from derive.written.tex.tokens import LITERAL, TexError, Token, each, options, spelt, tokenised
+from derive.written.tex.words import TURNSTILES, Row, Spacing, printed
 
 _OPTIONS = re.compile(r"[ \t]*(?:\[(?:[^\[\]{}]|\{(?:[^{}]|\{[^{}]*\})*+\}|\[[^\]]*\])*+\])?")
 _ARGUMENTS = re.compile(r"(?:[ \t]*\{(?:[^{}\n]|\{[^{}\n]*\})*+\})*+")
@@ -20,15 +20,15 @@ _FORMULA = re.compile(r"(\$[^$]*\$)")
 _FILE_NAME = re.compile(r"\{([^{}]*)\}")
 
 
-def _passed_over(p: Printer, at: int) -> tuple[str, int]:
+def _passed_over(p: Interpreter, at: int) -> tuple[str, int]:
     """The text of an environment that TeX does not read, and its address. It is then closed."""
     input, name = p.input, p.page.frames[-1].name
     p.page.close()
-    p.page.space(Gap.HARD)
+    p.page.space(Spacing.HARD)
     raw = input.raw()
     if raw is None:
         if any(token[0] == "\\end" for token in input.stack[-2_000:]):
-            raise Fault(f"`{name}` cannot be read inside a macro's argument")
+            raise TexError(f"`{name}` cannot be read inside a macro's argument")
         input.stack[:] = input.stack[: input.fresh]
         raw = input.raw() or ("", 0)
     text, start = raw
@@ -46,7 +46,7 @@ def _passed_over(p: Printer, at: int) -> tuple[str, int]:
     return text[start : end.start() if end else None], input.readings[-1].base + start
 
 
-def listing(p: Printer, at: int, has_escapes: bool = True) -> None:
+def listing(p: Interpreter, at: int, has_escapes: bool = True) -> None:
     text, base = _passed_over(p, at)
     head = _OPTIONS.match(text)
     start = head.end() if head else 0
@@ -63,7 +63,7 @@ def _escapes(given: str) -> dict[str, str]:
     return {found[1]: found[2]} if found[1] else {found[3]: found[4] or found[3]}
 
 
-def _program(p: Printer, at: int, text: str, base: int, escapes: dict[str, str]) -> None:
+def _program(p: Interpreter, at: int, text: str, base: int, escapes: dict[str, str]) -> None:
     """What is escaped to LaTeX is replaced by what it prints."""
     pattern = "|".join(f"{re.escape(a)}(.{{0,999}}?){re.escape(b)}" for a, b in escapes.items())
     found = list(re.finditer(pattern, text)) if escapes else []
@@ -83,31 +83,31 @@ def _program(p: Printer, at: int, text: str, base: int, escapes: dict[str, str])
             pieces.append(" " if row and row[-1].text[0] == "^" else "")
             start = match.end()
             if any(word.text in TURNSTILES for word in row):
-                row[0].gap = Gap.HARD
+                row[0].gap = Spacing.HARD
                 p.page.row += row
-        p.programs.append(Program("".join(pieces) + text[start:], base, base + len(text), at))
+        p.programs.append(ListingText("".join(pieces) + text[start:], base, base + len(text), at))
 
     p.rows(at, parts, done)
 
 
-def alltt(p: Printer, at: int) -> None:
+def alltt(p: Interpreter, at: int) -> None:
     text, base = _passed_over(p, at)
     text = re.sub(r"\\([{}])|\\[a-zA-Z]+|[{}]", lambda found: found[1] or "", text)
-    p.programs.append(Program(text, base, base, at))
+    p.programs.append(ListingText(text, base, base, at))
 
 
-def comment(p: Printer, at: int) -> None:
+def comment(p: Interpreter, at: int) -> None:
     _passed_over(p, at)
 
 
-def file_contents(p: Printer, at: int) -> None:
+def file_contents(p: Interpreter, at: int) -> None:
     text, _ = _passed_over(p, at)
     head, _, rest = text.partition("\n")
     if found := _FILE_NAME.search(head):
         p.files.written[found[1]] = Source(rest, found[1])
 
 
-def _input_listing(p: Printer, at: int, has_language: bool = False) -> None:
+def _input_listing(p: Interpreter, at: int, has_language: bool = False) -> None:
     p.input.optional()
     if has_language:
         p.input.argument()
@@ -118,10 +118,10 @@ def _input_listing(p: Printer, at: int, has_language: bool = False) -> None:
         p.files.note(at, f"the listing `{name}` {reason}")
     else:
         base = p.files.admit(source)
-        p.programs.append(Program(source.text, base, base + len(source.text), at))
+        p.programs.append(ListingText(source.text, base, base + len(source.text), at))
 
 
-def _inline(p: Printer, at: int, has_options: bool = True, has_language: bool = False) -> None:
+def _inline(p: Interpreter, at: int, has_options: bool = True, has_language: bool = False) -> None:
     input = p.input
     if input.peek()[0] == "*":
         input.take()
@@ -132,17 +132,17 @@ def _inline(p: Printer, at: int, has_options: bool = True, has_language: bool = 
     _print(p, at, verbatim(input), has_options)
 
 
-def _print(p: Printer, at: int, tokens: list[Token], has_escapes: bool = True) -> None:
+def _print(p: Interpreter, at: int, tokens: list[Token], has_escapes: bool = True) -> None:
     text, start, _ = tokens[0] if tokens else ("", at, None)
     if has_escapes and text.startswith(LITERAL) and "$" in text:
         tokens = []
         for index, part in enumerate(_FORMULA.split(text.removeprefix(LITERAL))):
             texts = tokenised(part) if index % 2 else [LITERAL + part]
             tokens += [(text, start, None) for text in texts]
-    p.within(at, tokens, Style("code", False, p.page.style.in_formula))
+    p.within(at, tokens, GroupState("code", False, p.page.style.in_formula))
 
 
-def _short(p: Printer, at: int, char: str) -> None:
+def _short(p: Interpreter, at: int, char: str) -> None:
     """`|x.f|`, after `\\lstMakeShortInline|`."""
     input = p.input
     raw = input.raw()
@@ -157,7 +157,7 @@ def _short(p: Printer, at: int, char: str) -> None:
         p.page.symbol(char, at)
 
 
-def _make_short(p: Printer, at: int, is_made: bool = True) -> None:
+def _make_short(p: Interpreter, at: int, is_made: bool = True) -> None:
     p.input.optional()
     char = spelt(p.input.argument())[-1:]
     if char and not char.isalnum() and char not in "{}$\\":
@@ -165,14 +165,14 @@ def _make_short(p: Printer, at: int, is_made: bool = True) -> None:
         p.tex.define(char, f"\\verb{char}" if is_made else char, is_global=True)
 
 
-def _set(p: Printer, at: int) -> None:
+def _set(p: Interpreter, at: int) -> None:
     given = options(p.input.argument())
     for key in ("escapechar", "escapeinside"):
         if key in given:
             p.escapes = {"$": "$"} | _escapes(f"{key}={spelt(given[key])}")
 
 
-def _new_environment(p: Printer, at: int, more: int) -> None:
+def _new_environment(p: Interpreter, at: int, more: int) -> None:
     name = p.tex.name()
     p.input.optional()
     p.input.optional()
@@ -180,7 +180,7 @@ def _new_environment(p: Printer, at: int, more: int) -> None:
     p.environments[name] = listing
 
 
-def _new_minted(p: Printer, at: int, is_inline: bool) -> None:
+def _new_minted(p: Interpreter, at: int, is_inline: bool) -> None:
     given, language = spelt(p.input.optional() or []), p.tex.name()
     p.input.argument()
     if is_inline:
@@ -190,7 +190,7 @@ def _new_minted(p: Printer, at: int, is_inline: bool) -> None:
             p.environments[name] = listing
 
 
-def _url(p: Printer, at: int) -> None:
+def _url(p: Interpreter, at: int) -> None:
     verbatim(p.input)
     p.page.add("url", at).font = "prose"
 

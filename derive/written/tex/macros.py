@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.written.tex.tokens import GROUP, LITERAL, Fault, Input, Token, flat, group, tokenised
+from derive.written.tex.tokens import GROUP, LITERAL, Input, TexError, Token, flat, group, tokenised
 
 Body: TypeAlias = tuple[str | int, ...]  # a number stands for an argument, from 0
 
@@ -112,7 +112,7 @@ def signature(tokens: list[Token]) -> tuple[Parameter, ...]:
         while todo:
             found += _specified(str(todo.pop()[0]), todo)
     except (IndexError, ValueError):
-        raise Fault("its list of arguments is cut short") from None
+        raise TexError("its list of arguments is cut short") from None
     return tuple(found)
 
 
@@ -142,7 +142,7 @@ def _specified(letter: str, todo: list[Body]) -> list[Parameter]:
     if letter in ("o", "O", "g", "G", "d", "D", "r", "R"):
         pair = {"o": ("[", "]"), "g": ("{", "}")}.get(letter.lower()) or (marks()[0], marks()[0])
         return [Parameter("optional", pair, todo.pop() if letter.isupper() else (NO_VALUE,))]
-    raise Fault(f"we do not read xparse's argument type `{letter}`")
+    raise TexError(f"we do not read xparse's argument type `{letter}`")
 
 
 def builtin(letters: str, body: str) -> Macro:
@@ -162,7 +162,7 @@ def builtin(letters: str, body: str) -> Macro:
 def _expect(input: Input, marks: tuple[str, ...]) -> None:
     for mark in marks:
         if not (mark == " " or input.accept(mark)):
-            raise Fault(f"its definition wants `{mark}` after it")
+            raise TexError(f"its definition wants `{mark}` after it")
 
 
 def _argument(parameter: Parameter, input: Input, at: int) -> list[Token] | None:
@@ -249,5 +249,5 @@ def _closing(text: str, start: int) -> int:
             depth += 1 if char == "{" else -1
             first = index if first is None and char == "}" else first
     if first is None:
-        raise Fault(f"its text has no closing `{closing}`", "close it on the same line")
+        raise TexError(f"its text has no closing `{closing}`", "close it on the same line")
     return first

@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from derive.written.tex import symbols
 from derive.written.tex.expander import Expander
-from derive.written.tex.tokens import Fault
-from derive.written.tex.words import TURNSTILES, Bar, Font, Gap, Place, Row, Word
+from derive.written.tex.tokens import TexError
+from derive.written.tex.words import TURNSTILES, Font, InferenceBar, Location, Row, Spacing, Word
 
 Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
 
@@ -19,44 +19,44 @@ _LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦"
 _LONGEST_WORD = 1_000
 
 
-class Style(Struct, frozen=True):
+class GroupState(Struct, frozen=True):
     """What a group restores at its end."""
 
     font: Font = "prose"
     is_math: bool = False
     in_formula: bool = False  # at any level
-    tab: Gap = Gap.WIDE  # what `&` makes
+    tab: Spacing = Spacing.WIDE  # what `&` makes
 
 
-class Frame(Struct):
+class Group(Struct):
     kind: Kind
     name: str  # of an environment, or what closes a formula
     at: int
-    style: Style
+    style: GroupState
     row: Row
     start: int  # in `row`
     then: Callable[[], None] | None = None
     rules: list[int] | None = None  # in a box, the places in `row` of its horizontal lines
     over: int | None = None
-    fault: Fault | None = None
+    fault: TexError | None = None
 
 
-class Page:
+class PageBuilder:
     def __init__(self, tex: Expander) -> None:
         self.row: Row = []
-        self.frames: list[Frame] = []
-        self.boxes: list[Frame] = []
-        self.style = Style()
-        self.place = Place()
-        self.gap = Gap.HARD
+        self.frames: list[Group] = []
+        self.boxes: list[Group] = []
+        self.style = GroupState()
+        self.place = Location()
+        self.gap = Spacing.HARD
         self.is_apart = False  # the source has a space here, which a formula does not print
         self.accent = ""
         self.cut: dict[Word, tuple[str, Row]] = {}  # scripts that the next line goes on with
         self._tex = tex
         self._indent = self._hang = 0.0
 
-    def open(self, kind: Kind, at: int, name: str = "") -> Frame:
-        frame = Frame(kind, name, at, self.style, self.row, len(self.row))
+    def open(self, kind: Kind, at: int, name: str = "") -> Group:
+        frame = Group(kind, name, at, self.style, self.row, len(self.row))
         self.frames.append(frame)
         self._tex.begin_group()
         return frame
@@ -79,53 +79,53 @@ class Page:
         if frame.rules:
             self._tex.spend(frame.at, max(0, len(frame.row) - frame.start) // 4)
 
-    def box(self, frame: Frame) -> None:
+    def box(self, frame: Group) -> None:
         """A line across it may be the bar of an inference."""
         frame.rules = []
         self.boxes.append(frame)
 
     def rule(self) -> None:
-        self.space(Gap.LINE)
+        self.space(Spacing.LINE)
         if self.boxes and self.boxes[-1].row is self.row and self.boxes[-1].rules is not None:
             self.boxes[-1].rules.append(len(self.row))
 
-    def _divide(self, frame: Frame, middle: int, kind: Literal["rule", "box"]) -> None:
+    def _divide(self, frame: Group, middle: int, kind: Literal["rule", "box"]) -> None:
         row, start = self.row, frame.start if self.row is frame.row else 0
         above, below = row[start:middle], row[middle:]
         if below and (kind == "rule" or sum(w.text in TURNSTILES for w in below) == 1):
-            self.gap = row[start].gap if above else Gap.THIN
+            self.gap = row[start].gap if above else Spacing.THIN
             del row[start:]
-            self.bar(Bar(above, below, None, kind), frame.at)
+            self.bar(InferenceBar(above, below, None, kind), frame.at)
 
-    def space(self, gap: Gap) -> None:
+    def space(self, gap: Spacing) -> None:
         if gap > self.gap:
             self.gap = gap
 
     def kern(self, points: float) -> None:
         """A line that is indented further than the one that began its formula goes on with it."""
-        if self.gap == Gap.HARD and self.style.is_math and not self._hang:
+        if self.gap == Spacing.HARD and self.style.is_math and not self._hang:
             self._hang = points
             if 0 < self._indent < points:
-                self.gap = Gap.THIN
+                self.gap = Spacing.THIN
             else:
                 self._indent = points
         elif points > 0:
-            self.space(Gap.WIDE if points >= 7 else Gap.THIN)
+            self.space(Spacing.WIDE if points >= 7 else Spacing.THIN)
 
     def add(self, text: str, at: int) -> Word:
         gap = self.gap
-        if gap == Gap.HARD and not self._hang:
+        if gap == Spacing.HARD and not self._hang:
             self._indent = 0
         word = Word(text, at, at, gap, self.style.font, self.place)
         self.row.append(word)
-        self.gap, self.is_apart, self._hang = Gap.NONE, False, 0
+        self.gap, self.is_apart, self._hang = Spacing.NONE, False, 0
         return word
 
-    def bar(self, bar: Bar, at: int) -> None:
+    def bar(self, bar: InferenceBar, at: int) -> None:
         word = self.add("▭", at)
         word.bar, word.font = bar, "upright"
 
-    def fault(self, fault: Fault, text: str, at: int, is_loud: bool = False) -> None:
+    def fault(self, fault: TexError, text: str, at: int, is_loud: bool = False) -> None:
         word = self.add(text, at)
         word.fault, word.is_loud = fault, is_loud
 
@@ -136,7 +136,7 @@ class Page:
             self.add(text, at)
         elif " " in text:
             for index, part in enumerate(text.split(" ")):
-                self.space(Gap.THIN if index else Gap.NONE)
+                self.space(Spacing.THIN if index else Spacing.NONE)
                 if part:
                     self._letters(part, at)
         else:
@@ -166,7 +166,7 @@ class Page:
         if len(word.text) < _LONGEST_WORD:
             word.text += text
         else:
-            word.fault = Fault(f"a word has more than {_LONGEST_WORD:,} characters")
+            word.fault = TexError(f"a word has more than {_LONGEST_WORD:,} characters")
         if at > word.last:
             word.last = at
         elif at < word.first:
@@ -178,7 +178,7 @@ class Page:
         if char.isalnum() or (char == "_" and self.style.font != "capitals"):
             self.text(char, at)
             return
-        last = self.row[-1] if self.row and self.gap <= Gap.THIN else None
+        last = self.row[-1] if self.row and self.gap <= Spacing.THIN else None
         if last is None or (self.style.font == "prose" and char not in TURNSTILES):
             word = self.add(char, at)
             if char in TURNSTILES:
@@ -186,7 +186,7 @@ class Page:
         elif char == "'" or unicodedata.category(char[0]) in ("Mn", "Mc"):
             self.grow(last, char, at)
         elif (both := last.text + char) in _PAIRS or (both in _LIGATURES and not self.gap):
-            last.text, last.last, self.gap = _LIGATURES.get(both, both), at, Gap.NONE
+            last.text, last.last, self.gap = _LIGATURES.get(both, both), at, Spacing.NONE
         elif last.text == "̸":
             last.text = symbols.NEGATED.get(char, "≠")
         else:

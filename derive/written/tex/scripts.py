@@ -2,9 +2,9 @@
 
 import re
 
-from derive.written.tex.page import Page
-from derive.written.tex.tokens import Fault
-from derive.written.tex.words import MODIFIERS, TURNSTILES, Gap, Row, Word, printed
+from derive.written.tex.page import PageBuilder
+from derive.written.tex.tokens import TexError
+from derive.written.tex.words import MODIFIERS, TURNSTILES, Row, Spacing, Word, printed
 
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
@@ -13,8 +13,8 @@ _PROOF = re.compile(r"⋮|𝒟[\w']*")
 _LONGEST = 100_000
 
 
-def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
-    base = page.row[-1] if page.row and page.gap < Gap.WIDE else None
+def attach(page: PageBuilder, script: Row, is_raised: bool, at: int) -> None:
+    base = page.row[-1] if page.row and page.gap < Spacing.WIDE else None
     if page.row and page.row[-1] in page.cut:
         base = page.row[-1]
         before = page.cut[base][1]
@@ -32,7 +32,7 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
         return  # set over a judgement, for the proof that is left out
     if base is None:
         base = page.add("", at)
-    page.gap, page.is_apart = Gap.NONE, False
+    page.gap, page.is_apart = Spacing.NONE, False
     base_text = base.text
     if not text.strip("'"):
         page.grow(base, text, at)
@@ -41,7 +41,7 @@ def attach(page: Page, script: Row, is_raised: bool, at: int) -> None:
     elif base.text == "→":
         base.text = f"-{{{text.strip('{}')}}}->"
     elif base.text in TURNSTILES:
-        base.fault = Fault(
+        base.fault = TexError(
             f"its turnstile is marked `{text}`, so it may be of another system",
             "if it is of this one, leave the mark out",
         )
@@ -73,7 +73,7 @@ def _coeffect(text: str, script: Row) -> str:
     return text if len(script) == 1 else f"({text})"
 
 
-def _subscribe(base: Word, text: str, page: Page, at: int) -> None:
+def _subscribe(base: Word, text: str, page: PageBuilder, at: int) -> None:
     """`ℓ′₁` and `ℓ₁′` are one name."""
     name = base.text.rstrip("'")
     primes, base.text = base.text[len(name) :], name

@@ -18,8 +18,8 @@ from derive.written.tex.words import (
     MODIFIERS,
     OPENING,
     TURNSTILES,
-    Gap,
     Row,
+    Spacing,
     Word,
 )
 
@@ -45,7 +45,7 @@ _TREE = re.compile(r"[\U0001d49c-\U0001d4b5ℬℰℱℋℐℒℳℛΠπδ∇D]\u
 _CODE_NAME = re.compile(r"[^\x00-\x7f].*|(?:e|t|mu|D)_?\d*'*")
 
 
-class Phrase(Struct, frozen=True):
+class Segment(Struct, frozen=True):
     """`name` is what a definition defines, or what a tree or a judgement is called."""
 
     kind: Literal["judgement", "tree", "definition", "other"]
@@ -87,21 +87,21 @@ def goes_on(upper: Row, lower: Row) -> bool:
     return lower[0].text in _INFIX and (is_name or any(word.is_colon for word in upper))
 
 
-def phrases(row: Row, is_page: bool = False) -> list[Phrase]:
+def phrases(row: Row, is_page: bool = False) -> list[Segment]:
     """All of a row, in order, but for its running text, and on a page its other formulas."""
-    found: list[Phrase] = []
+    found: list[Segment] = []
     for start, end in _stretches(row):
         if row[start].bar:
             name = _tree_name(row, start)
             if name and found and (name is found[-1].name or _mentions(found[-1], name)):
                 found.pop()
-            found.append(Phrase("tree", row[start:end], name))
+            found.append(Segment("tree", row[start:end], name))
         elif not is_page or any(w.text in _TELLING or w.is_loud for w in row[start:end]):
             found += _Stretch(row[start:end]).phrases()
     return found
 
 
-def _mentions(phrase: Phrase, name: Word) -> bool:
+def _mentions(phrase: Segment, name: Word) -> bool:
     return phrase.kind == "other" and name in phrase.words
 
 
@@ -110,7 +110,7 @@ def _stretches(row: Row) -> Iterator[tuple[int, int]]:
     start = 0
     for index, word in enumerate(row):
         is_prose = word.font == "prose" and not _is_formal(row, start, index)
-        if is_prose or word.bar or word.gap == Gap.HARD:
+        if is_prose or word.bar or word.gap == Spacing.HARD:
             if start < index:
                 yield start, index
             start = index + bool(is_prose or word.bar)
@@ -125,7 +125,7 @@ def _is_formal(row: Row, start: int, index: int) -> bool:
     word = row[index]
     if word.fault:
         return True
-    if start == index or word.gap == Gap.HARD:
+    if start == index or word.gap == Spacing.HARD:
         return False
     before = row[index - 1]
     if before.is_colon or before.text in TURNSTILES:
@@ -170,7 +170,7 @@ class _Stretch:
     def __init__(self, words: Row) -> None:
         self.words = words
 
-    def phrases(self) -> Iterator[Phrase]:
+    def phrases(self) -> Iterator[Segment]:
         words, done, least = self.words, 0, 0
         for at, word in enumerate(words):
             if at < done or not self._is_turnstile(at):
@@ -185,16 +185,16 @@ class _Stretch:
             yield from self._between(done, start - 2 * bool(name))
             if word.text == "|-":
                 word.text = "⊢"
-            yield Phrase("judgement", words[start:end], name)
+            yield Segment("judgement", words[start:end], name)
             done = end
         yield from self._between(done, len(words))
 
     def _before_next(self, turnstile: int, end: int) -> int:
         """A judgement that is cut short must not take the context of the next."""
         words = self.words
-        if end == len(words) or words[end].text not in TURNSTILES or words[end].gap >= Gap.EDGE:
+        if end == len(words) or words[end].text not in TURNSTILES or words[end].gap >= Spacing.EDGE:
             return end
-        cuts = (at for at in range(end - 1, turnstile + 1, -1) if words[at].gap >= Gap.EDGE)
+        cuts = (at for at in range(end - 1, turnstile + 1, -1) if words[at].gap >= Spacing.EDGE)
         colons = [at for at in range(turnstile, end) if words[at].is_colon]
         between = range(colons[0], colons[-1]) if colons else ()
         arrow = next((at for at in between if words[at].text == "→"), end)  # as an implication
@@ -209,7 +209,7 @@ class _Stretch:
     def _is_beside(self, at: int) -> bool:
         """Whether the word there merely stands beside the one before it."""
         before, word = self.words[at - 1], self.words[at]
-        if word.text in TURNSTILES and word.gap >= Gap.WIDE:
+        if word.text in TURNSTILES and word.gap >= Spacing.WIDE:
             return before.text in DOTS or (is_tree_name(before) and before.text[0] != "D")
         return not (
             before.text in _WANTS_MORE
@@ -229,7 +229,7 @@ class _Stretch:
         if _is_prose(before) and (before.font == "text" or self._is_beside(at)):
             return True
         is_list = is_tree_name(before) and is_tree_name(word)
-        return word.gap >= Gap.EDGE and self._is_beside(at) and not is_list
+        return word.gap >= Spacing.EDGE and self._is_beside(at) and not is_list
 
     def _outermost(self, start: int, end: int) -> Iterator[int]:
         """The words outside all brackets, with a bracket's first. The last is where they end."""
@@ -286,7 +286,7 @@ class _Stretch:
 
     def _ends_entry(self, at: int, least: int) -> bool:
         """A line of a context that lacks its comma still belongs to the judgement."""
-        if self.words[at].gap < Gap.WIDE or _is_prose(self.words[at - 1]):
+        if self.words[at].gap < Spacing.WIDE or _is_prose(self.words[at - 1]):
             return False
         has_colon = False
         for index in range(at - 1, max(least, at - 200) - 1, -1):
@@ -312,7 +312,7 @@ class _Stretch:
         )
         if words[first].text == ",":
             return first + 1
-        cuts = [at for at in places[1:] if words[at].gap >= Gap.EDGE and not words[at].is_colon]
+        cuts = [at for at in places[1:] if words[at].gap >= Spacing.EDGE and not words[at].is_colon]
         uses = [at for at in places if name and words[at].text == name.text]
         beside = [at for at in places[1:] if at < first and words[at].gap and self._is_beside(at)]
         return min(uses, default=max(cuts or beside, default=start))
@@ -372,7 +372,7 @@ class _Stretch:
             end -= 1
         return end
 
-    def _between(self, start: int, end: int) -> Iterator[Phrase]:
+    def _between(self, start: int, end: int) -> Iterator[Segment]:
         """What is no judgement, cut at its breaks and before each `, name =`."""
         words, depth, first = self.words, 0, start
         for at in range(start, end):
@@ -396,7 +396,7 @@ class _Stretch:
 
     def _begins_phrase(self, at: int, end: int) -> bool:
         before, word = self.words[at - 1], self.words[at]
-        if before.text[0].isupper() and before.text.isascii() and word.gap == Gap.THIN:
+        if before.text[0].isupper() and before.text.isascii() and word.gap == Spacing.THIN:
             return False  # a type, and the variable that it declares
         if word.font == "text" and word.is_name and word.gap and self._is_beside(at):
             return before.font != "text" or self._defines(at, end)
@@ -408,18 +408,18 @@ class _Stretch:
         return is_greek and bool(word.gap) and (before.text == "." or self._is_beside(at))
 
 
-def _classified(words: Row) -> Iterator[Phrase]:
+def _classified(words: Row) -> Iterator[Segment]:
     texts = [word.text for word in words[:4]]
     if len(words) > 2 and texts[1] in EQUALS and _is_equation(words):
-        yield Phrase("other", words)
+        yield Segment("other", words)
     elif len(words) > 2 and texts[1] in EQUALS and _may_be_defined(words[0], words[1]):
-        yield Phrase("definition", words[2:], words[0])
+        yield Segment("definition", words[2:], words[0])
         if len(words) > 4 and texts[3] in EQUALS and _may_be_defined(words[2], words[3]):
-            yield Phrase("definition", words[4:], words[2])
+            yield Segment("definition", words[4:], words[2])
     elif "|" in texts[1:] and any(word.text in EQUALS for word in words):
         yield from _configuration(words)
     elif words:
-        yield Phrase("other", words)
+        yield Segment("other", words)
 
 
 def _is_equation(words: Row) -> bool:
@@ -434,7 +434,7 @@ def _may_be_defined(name: Word, sign: Word) -> bool:
     return name.is_name and (not is_code or bool(_CODE_NAME.fullmatch(name.text)))
 
 
-def _configuration(words: Row) -> Iterator[Phrase]:
+def _configuration(words: Row) -> Iterator[Segment]:
     """`e₁ | μ₁ = … | …` defines both names, also as a step of a run."""
     arrows = [at for at, word in enumerate(words) if word.text == "→"]
     for start, end in zip([-1, *arrows], [*arrows, len(words)], strict=True):
@@ -446,7 +446,7 @@ def _configuration(words: Row) -> Iterator[Phrase]:
             and step[3].text in EQUALS
             and 4 < bars[1] < len(step) - 1
         ):
-            yield Phrase("definition", step[4 : bars[1]], step[0])
-            yield Phrase("definition", step[bars[1] + 1 :], step[2])
+            yield Segment("definition", step[4 : bars[1]], step[0])
+            yield Segment("definition", step[bars[1] + 1 :], step[2])
         elif step:
-            yield Phrase("other", step)
+            yield Segment("other", step)

@@ -6,12 +6,12 @@ from functools import partial
 from derive.written.tex import inferences, listings
 from derive.written.tex.files import Refused
 from derive.written.tex.fonts import begin_figure, begin_formula, end_table
-from derive.written.tex.interpreter import Command, Printer
+from derive.written.tex.interpreter import Command, Interpreter
 from derive.written.tex.macros import Macro, builtin
-from derive.written.tex.page import Style
+from derive.written.tex.page import GroupState
 from derive.written.tex.standard import PACKAGES
 from derive.written.tex.tokens import GROUP, Token, each, flat, named, options, spelt
-from derive.written.tex.words import Gap, Place
+from derive.written.tex.words import Location, Spacing
 
 MOST_DEPTH = 30  # of files that input one another
 
@@ -26,7 +26,7 @@ _MATH_COLUMNS = re.compile(r"(?:\||@\{\}|>\{\$[\\\w]*\}[lcr]<\{\$\})+")
 _FILE_NAME = re.compile(r"[^\s{}\\%]*")
 
 
-def _read(p: Printer, at: int, name: str, what: str, suffixes: tuple[str, ...]) -> None:
+def _read(p: Interpreter, at: int, name: str, what: str, suffixes: tuple[str, ...]) -> None:
     input = p.input
     try:
         source = p.files.find(name.strip('"'), suffixes, input.readings[-1].source)
@@ -40,7 +40,7 @@ def _read(p: Printer, at: int, name: str, what: str, suffixes: tuple[str, ...]) 
         input.enter(source, at)
 
 
-def _input(p: Printer, at: int) -> None:
+def _input(p: Interpreter, at: int) -> None:
     input = p.input
     if input.skip_spaces() not in ("{", GROUP) and (raw := input.raw()):
         found = _FILE_NAME.match(*raw)
@@ -51,12 +51,12 @@ def _input(p: Printer, at: int) -> None:
     _read(p, at, name, "file", (".tex", ""))
 
 
-def _import(p: Printer, at: int) -> None:
+def _import(p: Interpreter, at: int) -> None:
     p.input.accept("*")
     _read(p, at, f"{p.tex.name().rstrip('/')}/{p.tex.name()}", "file", (".tex", ""))
 
 
-def _if_exists(p: Printer, at: int, inputs: bool) -> None:
+def _if_exists(p: Interpreter, at: int, inputs: bool) -> None:
     name, yes, no = p.tex.name(), p.input.argument(), p.input.argument()
     try:
         p.files.find(name, (".tex", ""), p.input.readings[-1].source)
@@ -66,7 +66,7 @@ def _if_exists(p: Printer, at: int, inputs: bool) -> None:
         p.input.push(yes + named("\\input", name, at) * inputs)
 
 
-def _endinput(p: Printer, at: int) -> None:
+def _endinput(p: Interpreter, at: int) -> None:
     input = p.input
     kept = input.stack[input.fresh :]
     del input.stack[input.fresh :]
@@ -74,7 +74,7 @@ def _endinput(p: Printer, at: int) -> None:
     input.push(kept[::-1])
 
 
-def _usepackage(p: Printer, at: int) -> None:
+def _usepackage(p: Interpreter, at: int) -> None:
     p.options |= set(options(p.input.optional()))
     name, _, others = p.tex.name().partition(",")
     name = name.strip()
@@ -88,35 +88,35 @@ def _usepackage(p: Printer, at: int) -> None:
             _read(p, at, name, "package", (".sty",))
 
 
-def _declare_option(p: Printer, at: int) -> None:
+def _declare_option(p: Interpreter, at: int) -> None:
     name = "*" if p.input.accept("*") else p.tex.name()
     code = p.input.argument()
     p.input.push(code if name in p.options else [])
 
 
-def _documentclass(p: Printer, at: int) -> None:
+def _documentclass(p: Interpreter, at: int) -> None:
     p.input.optional()
     p.tex.define(f"\\ver@{p.tex.name()}.cls", Macro((), ()), is_global=True)
     p.preamble = len(p.page.row)
 
 
-def _document(p: Printer, at: int) -> None:
+def _document(p: Interpreter, at: int) -> None:
     """Nothing that a preamble seems to print is printed, but for a tree that it saves."""
     page = p.page
     page.close()
     if p.preamble is not None:
         page.row[p.preamble :] = [word for word in page.row[p.preamble :] if word.bar]
-        page.style, p.preamble = Style(), None
-    p.page.space(Gap.HARD)
+        page.style, p.preamble = GroupState(), None
+    p.page.space(Spacing.HARD)
 
 
-def _section(p: Printer, at: int) -> None:
+def _section(p: Interpreter, at: int) -> None:
     page = p.page
-    page.place = Place(page.place.section + 1, page.place.is_theorem, page.place.figures)
+    page.place = Location(page.place.section + 1, page.place.is_theorem, page.place.figures)
     p.input.push([("\\@heading", at, None)])
 
 
-def _begin(p: Printer, at: int) -> None:
+def _begin(p: Interpreter, at: int) -> None:
     name = p.tex.name()
     p.page.open("environment", at, name)
     if name not in p.environments and _is_authors(p, name):
@@ -129,11 +129,11 @@ def _begin(p: Printer, at: int) -> None:
         _theorem(p, at) if _GENERAL.search(name) else _block(p, at)
 
 
-def _is_authors(p: Printer, name: str) -> bool:
+def _is_authors(p: Interpreter, name: str) -> bool:
     return f"\\end{name}" in p.tex.meanings and f"\\{name}" in p.tex.meanings
 
 
-def _end(p: Printer, at: int) -> None:
+def _end(p: Interpreter, at: int) -> None:
     name = p.tex.name()
     if name == "document":
         _endinput(p, at)
@@ -143,39 +143,39 @@ def _end(p: Printer, at: int) -> None:
     p.input.push([(f"\\end{name}", at, None), *closing] if has_code else closing)
 
 
-def _close(p: Printer, at: int) -> None:
+def _close(p: Interpreter, at: int) -> None:
     name = spelt(p.input.argument())
     if frame := p.innermost(lambda frame: frame.kind == "environment" and frame.name == name):
         p.close(frame)
 
 
-def _arguments(p: Printer, at: int, letters: str) -> None:
+def _arguments(p: Interpreter, at: int, letters: str) -> None:
     builtin(letters, "").arguments(p.input, at)
 
 
-def _block(p: Printer, at: int, letters: str = "") -> None:
-    p.page.space(Gap.HARD)
-    p.page.frames[-1].then = partial(p.page.space, Gap.HARD)
+def _block(p: Interpreter, at: int, letters: str = "") -> None:
+    p.page.space(Spacing.HARD)
+    p.page.frames[-1].then = partial(p.page.space, Spacing.HARD)
     _arguments(p, at, letters)
 
 
-def _minipage(p: Printer, at: int, letters: str = "ooom") -> None:
+def _minipage(p: Interpreter, at: int, letters: str = "ooom") -> None:
     _block(p, at, letters)
-    p.page.style = Style()
+    p.page.style = GroupState()
 
 
-def _boxed(p: Printer, at: int) -> None:
+def _boxed(p: Interpreter, at: int) -> None:
     p.input.argument()
     p.page.style = p.styled("text", False)
 
 
-def _float(p: Printer, at: int) -> None:
-    p.page.space(Gap.HARD)
+def _float(p: Interpreter, at: int) -> None:
+    p.page.space(Spacing.HARD)
     begin_figure(p, p.page.frames[-1])
     p.input.optional()
 
 
-def _formula(p: Printer, at: int, letters: str = "", is_display: bool = True) -> None:
+def _formula(p: Interpreter, at: int, letters: str = "", is_display: bool = True) -> None:
     begin_formula(p, p.page.frames[-1], is_display)
     _arguments(p, at, letters)
 
@@ -184,13 +184,13 @@ def _texts(tokens: list[Token]) -> str:
     return "".join(token[0] for token in flat(tokens)).replace(" ", "")
 
 
-def _table(p: Printer, at: int, letters: str, is_math: bool) -> None:
+def _table(p: Interpreter, at: int, letters: str, is_math: bool) -> None:
     page = p.page
     if not is_math:
         columns = builtin(letters, "").arguments(p.input, at)[-1]
         is_math, letters = bool(_MATH_COLUMNS.fullmatch(_texts(columns))), ""
     style = p.styled("italic" if is_math else "text", is_math)
-    page.style = Style(style.font, is_math, style.in_formula)
+    page.style = GroupState(style.font, is_math, style.in_formula)
     page.box(page.frames[-1])
     page.frames[-1].then = partial(end_table, p)
     if letters == "o" and p.input.skip_spaces() == "[":
@@ -201,19 +201,19 @@ def _table(p: Printer, at: int, letters: str, is_math: bool) -> None:
         _arguments(p, at, letters)
 
 
-def _theorem(p: Printer, at: int) -> None:
+def _theorem(p: Interpreter, at: int) -> None:
     page, outer = p.page, p.page.place
-    page.place = Place(outer.section, True)
+    page.place = Location(outer.section, True)
 
     def end() -> None:
-        page.place = Place(page.place.section, outer.is_theorem, outer.figures)
-        page.space(Gap.HARD)
+        page.place = Location(page.place.section, outer.is_theorem, outer.figures)
+        page.space(Spacing.HARD)
 
-    page.space(Gap.HARD)
+    page.space(Spacing.HARD)
     page.frames[-1].then = end
 
 
-def _new_theorem(p: Printer, at: int, fonts: int = 0) -> None:
+def _new_theorem(p: Interpreter, at: int, fonts: int = 0) -> None:
     _, name, _, title, *_ = builtin("smomo" + "m" * fonts, "").arguments(p.input, at)
     p.environments[spelt(name)] = _kind(f"{spelt(name)} {spelt(p.tex.expanded(title, at))}")
 
@@ -222,30 +222,30 @@ def _kind(title: str) -> Command:
     return _block if _CONCRETE.search(title) and not _GENERAL.search(title) else _theorem
 
 
-def _restatable(p: Printer, at: int) -> None:
+def _restatable(p: Interpreter, at: int) -> None:
     name = spelt(builtin("omm", "").arguments(p.input, at)[1])
     p.environments.get(name, _kind(name))(p, at)
 
 
-def _declare_theorem(p: Printer, at: int) -> None:
+def _declare_theorem(p: Interpreter, at: int) -> None:
     p.input.optional()
     name = p.tex.name()
     p.environments[name] = _kind(name)
 
 
-def _comment(p: Printer, at: int, is_excluded: bool) -> None:
+def _comment(p: Interpreter, at: int, is_excluded: bool) -> None:
     name = p.tex.name()
     p.environments[name] = listings.comment if is_excluded else _block
 
 
-def _expl(p: Printer, at: int) -> None:
+def _expl(p: Interpreter, at: int) -> None:
     if raw := p.input.raw():
         end = raw[0].find("\\ExplSyntaxOff", raw[1])
         p.input.seek(len(raw[0]) if end < 0 else end)
         p.files.note(at, "what stands between `\\ExplSyntaxOn` and `\\ExplSyntaxOff` is not read")
 
 
-def _half(p: Printer, at: int, command: str, name: str) -> None:
+def _half(p: Interpreter, at: int, command: str, name: str) -> None:
     p.input.push(named(command, name, at))
 
 

@@ -10,7 +10,7 @@ from derive.written.tex.words import (
     CLOSING,
     OPENING,
     TURNSTILES,
-    Place,
+    Location,
     Row,
     Word,
     all_words,
@@ -51,7 +51,7 @@ def respelt(words: Row) -> str:
 
 def keep_apart(row: Row) -> None:
     """Where a figure has a variable `e0` in typewriter type, its italic `e₀` gets a prime."""
-    figures: dict[Place, Row] = {}
+    figures: dict[Location, Row] = {}
     for word in all_words([word for word in row if word.place.figures]):
         figures.setdefault(word.place, []).append(word)
     for words in figures.values():

@@ -36,7 +36,7 @@ _STEERING = re.compile(r"[%\s]*derive\s*:(.*)", re.IGNORECASE)
 _CHUNK = 100
 
 
-class Fault(Exception):
+class TexError(Exception):
     """What TeX too would stop at."""
 
     def __init__(self, message: str, help: str = "") -> None:
@@ -44,7 +44,7 @@ class Fault(Exception):
         self.help = help
 
 
-class Runaway(Fault):
+class Runaway(TexError):
     """An argument does not end in its file. `at` is where it began."""
 
     def __init__(self, message: str, at: int) -> None:
@@ -155,7 +155,7 @@ class Input:
         if text == "{":
             return self.until("}", self.stack.pop()[1])
         if text in BARRIERS:
-            raise Fault("an argument is missing", "give the command all of its arguments")
+            raise TexError("an argument is missing", "give the command all of its arguments")
         return [self.single()]
 
     def optional(self, opening: str = "[", closing: str = "]") -> list[Token] | None:
@@ -191,7 +191,7 @@ class Input:
                 break
             else:
                 self.push([*tokens, token])
-                raise Fault(f"a `{closing}` is missing", "balance the braces and brackets here")
+                raise TexError(f"a `{closing}` is missing", "balance the braces and brackets here")
         unclosed.update((start, *(at for _, at in outer)))
         what = "a `{` is never closed" if closing == "}" else f"a `{closing}` never comes"
         raise Runaway(what, start)
@@ -263,7 +263,7 @@ def flat(tokens: list[Token], most: int = 1_000_000) -> Iterator[Token]:
             todo += (("}", at, None), *held[::-1])
             token = "{", at, None
         yield token
-    raise Fault(f"an argument has more than {most:,} tokens")
+    raise TexError(f"an argument has more than {most:,} tokens")
 
 
 def spelt(tokens: list[Token]) -> str:

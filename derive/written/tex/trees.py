@@ -7,32 +7,41 @@ from msgspec.structs import replace
 
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Definition, Item, Scope, Side, Text, Tree
-from derive.written.tex.directives import Steering
+from derive.written.tex.directives import Directives
 from derive.written.tex.files import Files
 from derive.written.tex.labels import labelled, names_several, rule_in
-from derive.written.tex.metavariables import Looks, variables
-from derive.written.tex.segments import EQUALS, RELATIONS, Phrase, is_tree_name, phrases, sides
+from derive.written.tex.metavariables import Metavariables, variables
+from derive.written.tex.segments import EQUALS, RELATIONS, Segment, is_tree_name, phrases, sides
 from derive.written.tex.synonyms import keep_apart, respelt
-from derive.written.tex.tokens import Fault
-from derive.written.tex.words import DOTS, TURNSTILES, Bar, Gap, Place, Row, Word, all_words
+from derive.written.tex.tokens import TexError
+from derive.written.tex.words import (
+    DOTS,
+    TURNSTILES,
+    InferenceBar,
+    Location,
+    Row,
+    Spacing,
+    Word,
+    all_words,
+)
 
-_DENIED = Fault(
+_DENIED = TexError(
     "it says that a judgement does not hold, and we audit only those that do",
     "put `% derive: skip` before it",
 )
-_NO_TURNSTILE = Fault("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
-_SEVERAL = Fault("more than one judgement stands under its bar")
+_NO_TURNSTILE = TexError("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
+_SEVERAL = TexError("more than one judgement stands under its bar")
 
 
 class Gatherer:
-    def __init__(self, files: Files, steering: Steering) -> None:
+    def __init__(self, files: Files, steering: Directives) -> None:
         self.items: list[Item] = []
         self.skipped = 0
         self._files, self._steering = files, steering
-        self._scopes: dict[Place, Scope] = {}
-        self._named: dict[tuple[Place, str], Row] = {}  # with the names that a list of trees has
+        self._scopes: dict[Location, Scope] = {}
+        self._named: dict[tuple[Location, str], Row] = {}  # with the names that a list of trees has
         self._words: Row = []  # of the judgements of the tree in hand
-        self._found: list[tuple[Tree, Place, Row, Word | None]] = []  # the last is its name
+        self._found: list[tuple[Tree, Location, Row, Word | None]] = []  # the last is its name
         self._sides: dict[Word, Side] = {}
         self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
 
@@ -53,7 +62,7 @@ class Gatherer:
                 self._named |= {(place, name.text): members for place in _reach(name)}
         for phrase in found:
             trampoline(self._alone(phrase))
-        looks = Looks((tree, place, words) for tree, place, words, _ in self._found)
+        looks = Metavariables((tree, place, words) for tree, place, words, _ in self._found)
         for tree, place, words, name in sorted(self._found, key=lambda entry: entry[0].text.order):
             setting = self._steering.at(tree.text.order)
             is_schematic = looks.is_schematic(tree, place, words)
@@ -61,7 +70,7 @@ class Gatherer:
             scope, known = self._scope(place), variables(place, words)
             self.items.append(Item(tree, scope, setting, is_schematic, below, known))
 
-    def _is_skipped(self, phrase: Phrase) -> bool:
+    def _is_skipped(self, phrase: Segment) -> bool:
         skips, order = self._steering.skips, self._files.order
         is_claim = phrase.kind == "judgement" or any(word.is_loud for word in phrase.words)
         if not skips or not (is_claim or (phrase.kind == "tree" and _has_judgement(phrase.words))):
@@ -74,7 +83,7 @@ class Gatherer:
         self.skipped += 1
         return True
 
-    def _scope(self, place: Place) -> Scope:
+    def _scope(self, place: Location) -> Scope:
         if place not in self._scopes:
             outer = self._scope(place.around()[1]) if place.figures else None
             self._scopes[place] = Scope(outer=outer)
@@ -85,7 +94,7 @@ class Gatherer:
         for place in _reach(name):
             self._scope(place).definitions.append(definition)
 
-    def _define_by(self, phrase: Phrase) -> None:
+    def _define_by(self, phrase: Segment) -> None:
         if phrase.kind == "definition" and phrase.name:
             self._define(phrase.name, self._text(phrase.words))
 
@@ -97,7 +106,7 @@ class Gatherer:
         first, last = min(word.first for word in words), max(word.last for word in words)
         return self._files.text(respelt(words) if text is None else text, first, last)
 
-    def _alone(self, phrase: Phrase, below: Tree | None = None) -> Recursion[None]:
+    def _alone(self, phrase: Segment, below: Tree | None = None) -> Recursion[None]:
         """What is no premise of anything."""
         tree: Tree | None = None
         outer, self._words = self._words, []
@@ -117,7 +126,7 @@ class Gatherer:
             self._below |= {own: below for name in names for own in self._members(name) or ()}
         self._words = outer
 
-    def _judgement(self, words: Row, fault: Fault | None = None) -> Tree:
+    def _judgement(self, words: Row, fault: TexError | None = None) -> Tree:
         self._words += words
         faults = [word.fault for word in sorted(words, key=lambda w: not w.is_loud) if word.fault]
         if any(word.text == "⊬" for word in words):
@@ -156,10 +165,10 @@ class Gatherer:
             yield self._alone(phrase, conclusion)
         return conclusion
 
-    def _conclusion(self, bar: Bar, label: Row, fault: Fault | None) -> Tree | None:
+    def _conclusion(self, bar: InferenceBar, label: Row, fault: TexError | None) -> Tree | None:
         if any(word.bar for word in bar.below):
             return None
-        below = [replace(w, gap=min(w.gap, Gap.LINE)) for w in bar.below]
+        below = [replace(w, gap=min(w.gap, Spacing.LINE)) for w in bar.below]
         parts = phrases(below)
         found = [phrase.words for phrase in parts if phrase.kind == "judgement"]
         if len(found) == 1:
@@ -171,7 +180,7 @@ class Gatherer:
             return self._judgement(below, _SEVERAL if found else _NO_TURNSTILE)
         return None
 
-    def _premises(self, phrase: Phrase) -> Recursion[list[Tree]]:
+    def _premises(self, phrase: Segment) -> Recursion[list[Tree]]:
         words = phrase.words
         if phrase.kind == "tree":
             tree = yield self._inference(words[0])
@@ -203,12 +212,12 @@ class Gatherer:
                 yield Tree(self._text([name], "…"))
 
 
-def _reach(name: Word) -> list[Place]:
+def _reach(name: Word) -> list[Location]:
     """A figure's names are its section's too. In a theorem, only a figure has any."""
     return [place for place in name.place.around() if place.figures or not place.is_theorem]
 
 
-def _name(phrase: Phrase) -> Word | None:
+def _name(phrase: Segment) -> Word | None:
     """bussproofs has no place for `𝒟 =` but a label."""
     bar = phrase.words[0].bar
     for label in (bar.labels or ()) if bar and not phrase.name else ():
@@ -217,10 +226,10 @@ def _name(phrase: Phrase) -> Word | None:
     return phrase.name
 
 
-def _is_over(phrase: Phrase, after: Phrase) -> bool:
+def _is_over(phrase: Segment, after: Segment) -> bool:
     """A name on the line over a judgement may be its proof or another premise. Dots do for both."""
     is_name = phrase.kind == "other" and len(phrase.words) == 1 and is_tree_name(phrase.words[0])
-    return is_name and after.kind == "judgement" and after.words[0].gap == Gap.LINE
+    return is_name and after.kind == "judgement" and after.words[0].gap == Spacing.LINE
 
 
 def _is_list(words: Row) -> bool:
@@ -247,7 +256,7 @@ def _unstacked(row: Row) -> Row:
         bar = word.bar
         if bar and bar.kind == "stack" and _is_claim(bar.above) and _is_claim(bar.below):
             for part in (bar.below, bar.above):
-                todo += (*part[:0:-1], replace(part[0], gap=Gap.HARD))
+                todo += (*part[:0:-1], replace(part[0], gap=Spacing.HARD))
         else:
             found.append(word)
     return found

@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.written.tex.tokens import Fault
+from derive.written.tex.tokens import TexError
 
 
-class Gap(IntEnum):
+class Spacing(IntEnum):
     NONE = 0
     THIN = 1
     EDGE = 2  # a formula in running text begins or ends
@@ -27,17 +27,17 @@ MODIFIERS = frozenset(("mut", "read", "imm", "caps"))
 DOTS = frozenset(("…", "⋯", "⋮", "..."))
 
 
-class Place(Struct, frozen=True):
+class Location(Struct, frozen=True):
     """Where names are looked up. A figure is a float, a display or a `\\begingroup`."""
 
     section: int = 0
     is_theorem: bool = False
     figures: tuple[int, ...] = ()  # the outermost first
 
-    def around(self) -> "list[Place]":
+    def around(self) -> "list[Location]":
         """This one, then each that it is inside."""
         counts = range(len(self.figures), -1, -1)
-        return [Place(self.section, self.is_theorem, self.figures[:n]) for n in counts]
+        return [Location(self.section, self.is_theorem, self.figures[:n]) for n in counts]
 
 
 class Word(Struct, eq=False):
@@ -46,12 +46,12 @@ class Word(Struct, eq=False):
     text: str
     first: int
     last: int
-    gap: Gap  # before it
+    gap: Spacing  # before it
     font: Font
-    place: Place
-    fault: Fault | None = None  # why what it is a part of cannot be read
+    place: Location
+    fault: TexError | None = None  # why what it is a part of cannot be read
     is_loud: bool = False  # its fault is reported even outside a judgement
-    bar: "Bar | None" = None
+    bar: "InferenceBar | None" = None
 
     @property
     def is_name(self) -> bool:
@@ -65,7 +65,7 @@ class Word(Struct, eq=False):
 Row: TypeAlias = list[Word]
 
 
-class Bar(Struct, frozen=True, eq=False):
+class InferenceBar(Struct, frozen=True, eq=False):
     """One row over another. With `labels` None, the rule's name is to be looked for beside it.
 
     A `box` is a ruled table, and an inference only if it has a name. A `stack` has no line, and

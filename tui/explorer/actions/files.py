@@ -13,7 +13,7 @@ from export.files import write_file
 from tui.explorer.actions import checking
 from tui.explorer.drawing import errors
 from tui.explorer.main import Main
-from tui.explorer.model.files import Entry, stamp_of
+from tui.explorer.model.files import FileEntry, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import View
@@ -22,7 +22,7 @@ from tui.explorer.model.view import View
 def pick(main: Main) -> None:
     from tui.explorer.dialogs.chooser import Choice, Chooser
 
-    def choose(entries: list[Entry]) -> None:
+    def choose(entries: list[FileEntry]) -> None:
         choices = [Choice(entry, entry.name, entry.description) for entry in entries]
         chooser = Chooser("Open a file or an example", choices, _index(main, entries) or 0, _typed)
         main.ask(chooser, partial(_open, main))
@@ -30,27 +30,27 @@ def pick(main: Main) -> None:
     main.work("list", Job("listing files", main.opening.entries, checks=False), choose)
 
 
-def _typed(text: str) -> "Entry | None":
+def _typed(text: str) -> "FileEntry | None":
     """A path that was typed in place of a filter."""
     path = Path(os.path.expanduser(text))  # noqa: PTH111  (pathlib raises for an unknown user)
-    return Entry(path, text) if os.path.isfile(path) else None  # noqa: PTH113
+    return FileEntry(path, text) if os.path.isfile(path) else None  # noqa: PTH113
 
 
 def neighbour(main: Main, direction: int) -> None:
-    def go(entries: list[Entry]) -> None:
+    def go(entries: list[FileEntry]) -> None:
         index = _index(main, entries)
         _open(main, entries[0 if index is None else (index + direction) % len(entries)])
 
     main.work("list", Job("listing files", main.opening.entries, checks=False), go)
 
 
-def _index(main: Main, entries: list[Entry]) -> int | None:
+def _index(main: Main, entries: list[FileEntry]) -> int | None:
     path = main.picked or main.view.session.file.path
     paths = [entry.path.absolute() for entry in entries]
     return paths.index(path.absolute()) if path and path.absolute() in paths else None
 
 
-def _open(main: Main, entry: Entry) -> None:
+def _open(main: Main, entry: FileEntry) -> None:
     links, shown, main.picked = main.view.links, main.view.shown, entry.path
 
     def view_of() -> View:
@@ -82,7 +82,7 @@ def edit(main: Main) -> None:
         raise DeriveError(failure)
 
 
-def mend(main: Main) -> None:
+def fix(main: Main) -> None:
     """Applies the selected error's mend, or else the next one that there is, after asking."""
     from derive.core.saved import apply_edits
     from tui.explorer.dialogs.confirm import Confirm
@@ -91,7 +91,7 @@ def mend(main: Main) -> None:
     if not broken:
         main.select(_next_mended(view))
     error = broken.errors[0] if broken else document.failure(view.cursor)
-    if error is None or error.mend is None:
+    if error is None or error.fix is None:
         raise DeriveError("there is no mend to apply: `v` opens the editor")
     source = (broken or document.report).source_of(error)
     path = view.session.editable(source)
@@ -99,16 +99,16 @@ def mend(main: Main) -> None:
     changed = DeriveError(f"{path} has changed meanwhile, and is left as it is")
     if Source.from_bytes(data, source.name).text != source.text:
         raise changed
-    mended = apply_edits(data, error.mend.edits, source.name)
+    fixed = apply_edits(data, error.fix.edits, source.name)
 
     def write(_: bool) -> None:
         if read_bytes(path, limits.FILE_BYTES) != data:
             raise changed
-        write_file(path, mended)
+        write_file(path, fixed)
         checking.reload(main)
 
-    draw = partial(errors.mend, source, error.mend, palette=main.palette)
-    guess = "" if error.mend.safe else " It may not be what you meant."
+    draw = partial(errors.fix, source, error.fix, palette=main.palette)
+    guess = "" if error.fix.safe else " It may not be what you meant."
     question = f"Apply this mend to {path.name}?{guess}"
     main.ask(Confirm(question, "Apply", "Leave it", draw), write)
 
@@ -116,4 +116,4 @@ def mend(main: Main) -> None:
 def _next_mended(view: View) -> int | None:
     document = view.document
     items = sorted(document.marked["failure"], key=lambda item: item < view.cursor)
-    return next((item for item in items if (e := document.failure(item)) and e.mend), None)
+    return next((item for item in items if (e := document.failure(item)) and e.fix), None)

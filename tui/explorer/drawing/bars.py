@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from derive.core.audit import Audit
+from derive.core.audit import WrittenAudit
 from derive.core.errors import count
 from export.marks import MARKS
 from export.safe import printable
@@ -74,7 +74,7 @@ def _verdict(view: View, palette: Palette, room: int) -> Text:
     return Text.assemble(("✓ accepted", palette.good), (" : ", palette.faint), type_)
 
 
-def _of_audit(audit: Audit, palette: Palette, room: int) -> Text:
+def _of_audit(audit: WrittenAudit, palette: Palette, room: int) -> Text:
     """With all the counts, or with those of the findings, or with none."""
     looks = {"valid": ("✓", palette.good), "invalid": (MARKS["failure"], palette.bad)}
     sign, style = looks.get(audit.verdict, (errors.DOUBT, palette.doubt))
@@ -91,10 +91,10 @@ def hint(view: View, width: int, palette: Palette) -> Text:
     if broken:
         line, column = broken.source_of(broken.errors[0]).position(broken.errors[0].span.start)
         message = f"{line}:{column} {broken.errors[0].message}; this is the last good tree"
-        mend = keys([_MEND] if broken.errors[0].mend else [], palette, width)
-        return mend + prose(f"{MARKS['failure']} {message}", palette.bad)
+        fix = keys([_MEND] if broken.errors[0].fix else [], palette, width)
+        return fix + prose(f"{MARKS['failure']} {message}", palette.bad)
     node, failure = document.node(view.cursor), document.failure(view.cursor)
-    offers = [_MEND] if failure and failure.mend else []
+    offers = [_MEND] if failure and failure.fix else []
     is_written = document.report.audit is not None
     if failure and failure.culprit and not is_written:
         offers.append(("w", f"ask why, about {failure.culprit}", "why"))

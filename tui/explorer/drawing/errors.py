@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 
-from derive.core.errors import Diagnostic, Label, Mend
+from derive.core.errors import Diagnostic, Fix, Label
 from derive.core.source import Source
 from export.diagnostics import mend_lines
 from export.marks import MARKS
@@ -35,11 +35,11 @@ def headline(error: Diagnostic, palette: Palette) -> Text:
     return prose(f"{mark} {error.message}", style)
 
 
-def mend(source: Source, mend: Mend, width: int, palette: Palette) -> Iterator[Text]:
+def fix(source: Source, fix: Fix, width: int, palette: Palette) -> Iterator[Text]:
     """What it does, and the lines that it changes."""
-    yield from labelled("mend", prose(mend.title), width, palette)
+    yield from labelled("mend", prose(fix.title), width, palette)
     styles = {"-": palette.bad, "+": palette.good, "…": palette.faint}
-    for number, mark, line in mend_lines(source, mend):
+    for number, mark, line in mend_lines(source, fix):
         margin = Text.assemble(
             (f"{number or '':>{LABEL - 3}} ", palette.faint), (f"{mark} ", styles[mark])
         )
@@ -48,9 +48,9 @@ def mend(source: Source, mend: Mend, width: int, palette: Palette) -> Iterator[T
 
 def advice(source: Source, error: Diagnostic, width: int, palette: Palette) -> Iterator[Text]:
     """A note may be a list, a line for each point."""
-    if error.mend:
-        yield from mend(source, error.mend, width, palette)
-    helps = [error.help] if error.help and not error.mend else []
+    if error.fix:
+        yield from fix(source, error.fix, width, palette)
+    helps = [error.help] if error.help and not error.fix else []
     for name, remarks in (("note", error.notes), ("help", helps)):
         for first, *points in (remark.split("\n") for remark in remarks):
             yield from labelled(name, prose(first), width, palette)

@@ -10,7 +10,7 @@ from tui.explorer.drawing import errors
 from tui.explorer.drawing.palette import Palette
 from tui.explorer.drawing.pen import Pen
 from tui.explorer.model.document import has_between
-from tui.explorer.model.tree import GUIDES, Tree
+from tui.explorer.model.tree import GUIDES, IndexedTree
 from tui.explorer.model.view import View
 
 _FOR_CONTEXTS = 62  # columns that the outline needs to show contexts too
@@ -65,7 +65,7 @@ def worst_within(view: View, item: int, first: int, palette: Palette) -> Text:
     )
 
 
-def _guides(tree: Tree, at: int, shift: int, width: int) -> str:
+def _guides(tree: IndexedTree, at: int, shift: int, width: int) -> str:
     level, bits = tree.levels[at] - shift, tree.guides[at]
     shown = max(0, min(level, levels_shown(width) + 1))
     cells = ["│ " if bits >> k & 1 else "  " for k in reversed(range(shown))]

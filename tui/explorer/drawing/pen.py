@@ -14,7 +14,7 @@ from derive.pretty.plain import pieces
 from export.marks import SIGNS, signs_of
 from export.safe import printable
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.model.tree import Tree
+from tui.explorer.model.tree import IndexedTree
 
 _LEAST_TERM = 16
 _NEXT_BINDING = re.compile(", ")
@@ -40,7 +40,7 @@ class Pen:
     """Writes the parts of one derivation."""
 
     def __init__(
-        self, tree: Tree, links: LinkMode, palette: Palette, in_full: bool = False
+        self, tree: IndexedTree, links: LinkMode, palette: Palette, in_full: bool = False
     ) -> None:
         self.tree = tree
         self.n = tree.notation(links, in_full=in_full)

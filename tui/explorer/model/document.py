@@ -9,7 +9,7 @@ from derive.core.errors import Diagnostic, Span
 from derive.core.report import Address, Report
 from derive.core.source import Source
 from tui.explorer.model.cover import Cover
-from tui.explorer.model.tree import Tree, finding_of
+from tui.explorer.model.tree import IndexedTree, finding_of
 
 DOUBTS = ("unproved", "unread", "hole")  # findings that do not say that anything is wrong
 
@@ -22,18 +22,20 @@ def has_between(items: Sequence[int], first: int, end: int) -> bool:
     return bisect_left(items, first) < bisect_left(items, end)
 
 
-class Document:
+class NodeList:
     """An item is an index into the list. Making one reads everything, so do it off the UI thread.
 
     Derivations that an `earlier` document has too, as in the steps of a run, are not read again.
     """
 
-    def __init__(self, report: Report, earlier: "Document | None" = None) -> None:
+    def __init__(self, report: Report, earlier: "NodeList | None" = None) -> None:
         self.report = report
         self.file = next(iter(report.audit.sources)) if report.audit else report.source.name
         known = {tree.root: tree for tree in earlier.trees} if earlier else {}
         found = [(part, *each) for part in report.parts() for each in part.derivations()]
-        self.trees: list[Tree] = [known.get(root) or Tree(name, root) for _, name, root in found]
+        self.trees: list[IndexedTree] = [
+            known.get(root) or IndexedTree(name, root) for _, name, root in found
+        ]
         self._parts = [part for part, _, _ in found]
         # The report's copy of a node's failure may have more notes.
         self._errors = {_identity(error): error for error in report.errors}
@@ -58,7 +60,7 @@ class Document:
             found.append(Diagnostic("unread", report.audit.summary, Span(0, 0)))
         return [*found, *(report.audit.notes if report.audit else ())]
 
-    def _add(self, tree: Tree) -> None:
+    def _add(self, tree: IndexedTree) -> None:
         self.firsts.append(self.size)
         self.roots.setdefault(tree.method, self.size)
         for item, marks in enumerate(tree.marks, self.size):
@@ -107,7 +109,7 @@ class Document:
     def name_of(self, mark: Mark) -> str:
         return mark.replace("failure", "finding" if self.report.audit else "error")
 
-    def locate(self, item: int) -> tuple[Tree, int] | None:
+    def locate(self, item: int) -> tuple[IndexedTree, int] | None:
         """The tree of an item and its position there, unless it is an error with no node."""
         if item < len(self.problems):
             return None

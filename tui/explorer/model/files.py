@@ -69,24 +69,24 @@ def stamp_of(path: Path) -> Stamp | None:
     return (status.st_mtime_ns, status.st_size, status.st_ino) if is_regular else None
 
 
-class Entry(Struct, frozen=True):
+class FileEntry(Struct, frozen=True):
     path: Path
     name: str
     description: str = ""
 
 
-def _entry(path: Path, name: str) -> Entry:
+def _entry(path: Path, name: str) -> FileEntry:
     """It is described by its first line, if that is a comment."""
     line = _head(path).decode("utf-8-sig", "replace").partition("\n")[0]
     is_comment = line.startswith(("//", "%"))
-    return Entry(path, name, line.lstrip("/%").strip() if is_comment else "")
+    return FileEntry(path, name, line.lstrip("/%").strip() if is_comment else "")
 
 
 def _packaged() -> list[Path]:
     return [*corpus.programs(), *corpus.exercises()]
 
 
-def examples(prefix: str = "") -> list[Entry]:
+def examples(prefix: str = "") -> list[FileEntry]:
     paths = _packaged()
     return [_entry(path, f"{prefix}{path.relative_to(corpus.FOLDER).as_posix()}") for path in paths]
 
@@ -96,7 +96,7 @@ def example_name(path: Path) -> str:
     return f"{path.absolute().parent.name}/{path.name}"
 
 
-def examples_besides(entries: list[Entry]) -> list[Entry]:
+def examples_besides(entries: list[FileEntry]) -> list[FileEntry]:
     """The examples of which there is no unchanged copy among the entries."""
     copies = {example_name(entry.path): entry.path for entry in entries}
     found = examples("example: ")
@@ -110,15 +110,15 @@ def _is_copy(path: Path | None, original: Path) -> bool:
         return False
 
 
-def entries_in(folder: Path) -> list[Entry]:
+def entries_in(folder: Path) -> list[FileEntry]:
     """The user's own files, and then copies of the examples, in the examples' order."""
     rank = {example_name(path): i for i, path in enumerate(_packaged())}
     return sorted(_found_in(folder), key=lambda entry: rank.get(example_name(entry.path), -1))
 
 
-def _found_in(folder: Path) -> list[Entry]:
+def _found_in(folder: Path) -> list[FileEntry]:
     """The files that can be opened in and under a folder, the nearest first."""
-    found: list[Entry] = []
+    found: list[FileEntry] = []
     folders, left = [folder], _MOST_ENTRIES
     for current in folders:
         for entry in _listed(current)[:left]:

@@ -3,13 +3,13 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from tui.explorer.model.document import Document
+from tui.explorer.model.document import NodeList
 
 
 class Folds:
     """The visible items are kept as runs, so a change costs the folds and not the nodes."""
 
-    def __init__(self, document: Document, folded: Iterable[int] = ()) -> None:
+    def __init__(self, document: NodeList, folded: Iterable[int] = ()) -> None:
         self._document = document
         self._ends: dict[int, int] = {}
         self.changes = 0

@@ -8,7 +8,7 @@ from msgspec import Struct
 from derive.core.errors import DeriveError
 from derive.pretty import LinkMode
 from tui.explorer.model import files
-from tui.explorer.model.files import Entry, File
+from tui.explorer.model.files import File, FileEntry
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import Shown, View
 
@@ -33,7 +33,7 @@ class Opening(Struct, frozen=True):
     def is_welcome(self) -> bool:
         return self.file is None and self.folder is None
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[FileEntry]:
         """What the user may open next: the folder's files, and then the examples."""
         file, folder = self.file, self.folder
         if file and file.path and not file.is_packaged:
@@ -43,7 +43,7 @@ class Opening(Struct, frozen=True):
         entries = files.entries_in(folder)
         return [*entries, *files.examples_besides(entries)]
 
-    def read(self, entry: Entry) -> File:
+    def read(self, entry: FileEntry) -> File:
         return File.read(entry.path, entry.name, self.calculus)
 
     def view(self) -> View:

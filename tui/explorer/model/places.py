@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from derive.core.derivation import PROMOTIONS
 from derive.core.errors import Span
-from tui.explorer.model.document import Document
+from tui.explorer.model.document import NodeList
 
 _LARGE = 2_000  # lines or characters, beyond which a change is compared more roughly
 _WORD = re.compile(r"\w+|\W")
@@ -35,7 +35,7 @@ class Place(Struct, frozen=True):
         return replace(self, span=Span(start, max(start, shift(self.span.end - 1) + 1)))
 
 
-def place_of(document: Document, item: int) -> Place:
+def place_of(document: NodeList, item: int) -> Place:
     found, file = document.locate(item), document.source(item).name
     if found is None:
         return Place(None, file, document.span(item), None, False, item)
@@ -44,7 +44,7 @@ def place_of(document: Document, item: int) -> Place:
     return Place(tree.method, file, tree.nodes[at].span, tree.nodes[at].rule, is_root, item)
 
 
-def mover(old: Document, new: Document) -> Callable[[Place], Place]:
+def mover(old: NodeList, new: NodeList) -> Callable[[Place], Place]:
     """Takes a place in the old document's files to the matching place in the new one's."""
     before, after = old.sources, new.sources
 
@@ -55,7 +55,7 @@ def mover(old: Document, new: Document) -> Callable[[Place], Place]:
     return lambda p: p.shifted(shift(p.file)) if p.file in before and p.file in after else p
 
 
-def find(document: Document, place: Place) -> int | None:
+def find(document: NodeList, place: Place) -> int | None:
     """The node that begins at the place and is most like the one that was there."""
     if place.rule is None:
         errors = enumerate(document.problems)
@@ -73,7 +73,7 @@ def find(document: Document, place: Place) -> int | None:
     return max(document.starting(place.file, place.span.start), key=likeness, default=None)
 
 
-def nearest(document: Document, place: Place) -> int:
+def nearest(document: NodeList, place: Place) -> int:
     """Failing that, what is around the place, or the root of its derivation."""
     for item in (find(document, place), document.at_offset(place.file, place.span.start)):
         if item is not None:

@@ -9,15 +9,15 @@ from derive.pretty import LinkMode
 from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.marks import signs_of
-from tui.explorer.model.document import Document
-from tui.explorer.model.tree import Tree, finding_of
+from tui.explorer.model.document import NodeList
+from tui.explorer.model.tree import IndexedTree, finding_of
 
 _MOST = 60  # characters of a term or a context; the source has the rest
 
-_texts: WeakKeyDictionary[Tree, dict[LinkMode, list[tuple[str, str]]]] = WeakKeyDictionary()
+_texts: WeakKeyDictionary[IndexedTree, dict[LinkMode, list[tuple[str, str]]]] = WeakKeyDictionary()
 
 
-def search(document: Document, query: str, links: LinkMode) -> list[int]:
+def search(document: NodeList, query: str, links: LinkMode) -> list[int]:
     """The items that match, in order. Case counts only if the query has a capital letter.
 
     A node matches by its rule, marks, status, context, type or error. Text in a term matches the
@@ -33,7 +33,7 @@ def search(document: Document, query: str, links: LinkMode) -> list[int]:
     return sorted(hits)
 
 
-def _in_tree(tree: Tree, pattern: re.Pattern[str], links: LinkMode) -> Iterator[int]:
+def _in_tree(tree: IndexedTree, pattern: re.Pattern[str], links: LinkMode) -> Iterator[int]:
     texts = _texts.setdefault(tree, {})
     if links not in texts:
         texts[links] = [_written(tree, at, links) for at in range(len(tree.nodes))]
@@ -46,7 +46,7 @@ def _in_tree(tree: Tree, pattern: re.Pattern[str], links: LinkMode) -> Iterator[
             yield at
 
 
-def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
+def _written(tree: IndexedTree, at: int, links: LinkMode) -> tuple[str, str]:
     if at % 512 == 511:
         advance("searching", at, len(tree.nodes))
     node, n = tree.nodes[at], tree.notation(links)
@@ -59,7 +59,7 @@ def _written(tree: Tree, at: int, links: LinkMode) -> tuple[str, str]:
     return "\n".join(head), plain(n.subject(node), _MOST)
 
 
-def _in_source(document: Document, source: Source, pattern: re.Pattern[str]) -> Iterator[int]:
+def _in_source(document: NodeList, source: Source, pattern: re.Pattern[str]) -> Iterator[int]:
     for found in pattern.finditer(source.text):
         item = document.at_offset(source.name, found.start())
         while item is not None and document.span(item).end < found.end():

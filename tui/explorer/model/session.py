@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.core.source import Source
-from tui.explorer.model.document import Document
+from tui.explorer.model.document import NodeList
 from tui.explorer.model.files import File, Stamp, stamp_of
 
 if TYPE_CHECKING:
@@ -27,8 +27,8 @@ class Session(Struct, frozen=True, eq=False):
     """After an edit that does not parse, `broken` reports on it and the rest is as it was."""
 
     file: File
-    document: Document
-    program: Document  # of the file itself, whatever the step
+    document: NodeList
+    program: NodeList  # of the file itself, whatever the step
     run: "Run | None" = None
     broken: Report | None = None
     stamps: Stamps = {}  # of each file that was read, as it was then
@@ -65,7 +65,7 @@ def _checked(file: File) -> tuple[Report, Stamps]:
 
 def opened(file: File, step: int | None = None, *, filled: bool = True) -> Session:
     report, stamps = _checked(file)
-    document = Document(report.with_filled(filled))
+    document = NodeList(report.with_filled(filled))
     session = Session(file, document, document, stamps=stamps)
     if step is None or not report.ok or (file.is_certificate and step == session.step):
         return session
@@ -80,7 +80,7 @@ def rechecked(session: Session, file: File) -> Session:
     report, stamps = _checked(file)
     if report.main is None and report.errors and session.program.trees:
         return replace(session, broken=report, stamps=stamps)
-    document = Document(report.with_filled(not session.program.report.hides_filled))
+    document = NodeList(report.with_filled(not session.program.report.hides_filled))
     fresh = Session(file, document, document, stamps=stamps)
     try:
         return stepped(fresh, session.step) if session.run else fresh
@@ -89,7 +89,7 @@ def rechecked(session: Session, file: File) -> Session:
 
 
 def with_filled(session: Session, shown: bool) -> Session:
-    document = Document(session.document.report.with_filled(shown), session.document)
+    document = NodeList(session.document.report.with_filled(shown), session.document)
     return replace(session, document=document, program=document)
 
 
@@ -99,7 +99,7 @@ def stepped(session: Session, step: int) -> Session:
 
     run = session.run or start(session.program.report)
     run.reach(step)
-    document = Document(run.report(min(step, len(run.steps))), session.document)
+    document = NodeList(run.report(min(step, len(run.steps))), session.document)
     return replace(session, document=document, run=run)
 
 

@@ -35,7 +35,7 @@ def finding_of(node: Node) -> Diagnostic | None:
     return (node.claim and node.claim.finding) or node.failure
 
 
-class Tree:
+class IndexedTree:
     """The lists are by position: a node's number less one."""
 
     def __init__(self, method: str | None, root: Node) -> None:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from derive.api.calculus import SYSTEMS
 from derive.pretty import LinkMode
 from tui.explorer.model import places
-from tui.explorer.model.document import Document
+from tui.explorer.model.document import NodeList
 from tui.explorer.model.folds import Folds
 from tui.explorer.model.session import Session, redex_item
 
 if TYPE_CHECKING:
-    from derive.core.answer import Answer, Hop
+    from derive.core.answer import Answer, ChainStep
 
 Shown: TypeAlias = Literal["outline", "tree"]
 
@@ -32,7 +32,7 @@ class View:
         self.query = ""
         self.hits: list[int] | None = None  # of the query, once it has been looked for
         self.answer: Answer | None = None
-        self.hops: Sequence[Hop] = ()  # the answer's nodes
+        self.hops: Sequence[ChainStep] = ()  # the answer's nodes
         self.hop = 0
         # What has been asked for, though it may still be being checked.
         self.wanted_file = session.file
@@ -44,7 +44,7 @@ class View:
         self.open_at(start if first_error is None else first_error)
 
     @property
-    def document(self) -> Document:
+    def document(self) -> NodeList:
         return self.session.document
 
     @property

@@ -9,7 +9,7 @@ from tui.explorer.model.view import View
 from tui.explorer.panes.pane import Pane
 
 
-class Outline(Pane):
+class OutlinePane(Pane):
     BORDER_TITLE = "Derivation"
 
     def __init__(self) -> None:

@@ -6,10 +6,10 @@ from derive.core.errors import count
 from export.safe import printable
 from tui.explorer.drawing.inference import BRIEF, detail_lines
 from tui.explorer.model.view import View
-from tui.explorer.panes.pane import Page
+from tui.explorer.panes.pane import StaticPane
 
 
-class Detail(Page):
+class Detail(StaticPane):
     extent = BRIEF
 
     def subject(self, view: View) -> object:
@@ -33,7 +33,7 @@ class Detail(Page):
         self.border_subtitle = more
 
 
-class RunPane(Page):
+class RunPane(StaticPane):
     def subject(self, view: View) -> object:
         return view.session
 

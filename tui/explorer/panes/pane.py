@@ -104,7 +104,7 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
                     self.post_message(Chosen(item))
 
 
-class Page(Pane):
+class StaticPane(Pane):
     """A pane whose few lines are all made at once, and again only when its `subject` changes."""
 
     _lines: list[Text]
