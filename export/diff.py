@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from derive.core.errors import count
 from derive.core.report import Report
-from derive.diff import Change, Difference, Place
+from derive.diff import Change, ChangeSite, Difference
 from export.fitting import ReportItem, Section, fitted
 from export.markdown_text import code, prose
 from export.why import excerpt
@@ -78,6 +78,6 @@ def _sides(difference: Difference, change: Change) -> Iterator[tuple[str, str]]:
             yield f"{side} {_place(report, place)}", excerpt(report.source, place.span)
 
 
-def _place(report: Report, place: Place) -> str:
+def _place(report: Report, place: ChangeSite) -> str:
     line, _ = report.source.position(place.span.start)
     return f"line {line}" + f", node {place.address} ({place.rule})" * bool(place.address)

@@ -126,8 +126,7 @@ def main() -> NoReturn:
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `derive show … | head` ends in silence
     # Being told to stop unwinds like Ctrl-C, so that no temporary file is left.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    gc.disable()  # derivations have no cycles, and only the explorer lives long
+    # Derivations are large and have no cycles, so frequent scans would find nothing.
+    gc.set_threshold(1_000_000, 20, 100)
     console.prepare()
-    status = run()
-    gc.freeze()  # or Python would scan all that is left, only to free it
-    sys.exit(status)
+    sys.exit(run())

@@ -9,7 +9,6 @@ from derive.api.calculus import calculus_of
 from derive.core.errors import AuditError, DeriveError, LimitError, ParseError
 from derive.core.report import Report
 from derive.core.tables import layout
-from derive.support.collector import collector_paused
 from derive.support.progress import advance
 
 
@@ -20,8 +19,7 @@ def to_certificate(report: Report) -> str:
     report.require_program("a certificate")
     report.select()  # a syntax error leaves nothing to certify
     advance("writing the certificate")
-    with collector_paused():
-        return calculus_of(report.system).write_certificate(report)
+    return calculus_of(report.system).write_certificate(report)
 
 
 def limit_passed(report: Report, certificate: str) -> str | None:
@@ -49,14 +47,12 @@ def read_certificate(data: bytes, name: str, system: str | None = None) -> Repor
 
     advance("auditing")
     try:
-        with collector_paused():
-            certificate = auditor.audit(data).certificate
+        certificate = auditor.audit(data).certificate
     except auditor.Refusal as refusal:
         raise (AuditError if refusal.status == 1 else LimitError)(f"{name}: {refusal}") from refusal
     advance("reading the certificate")
     try:
-        with collector_paused():
-            report = calculus_of(certificate["system"]).read_certificate(certificate, name, system)
-            return replace(report, certificate=layout(certificate))
+        report = calculus_of(certificate["system"]).read_certificate(certificate, name, system)
+        return replace(report, certificate=layout(certificate))
     except ParseError as error:  # the auditor has its own idea of the syntax, on purpose
         raise DeriveError(f"{name} passes the audit, but cannot be printed: {error}") from error

@@ -11,7 +11,6 @@ from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.source import Source, read_bytes
 from derive.support import limits
-from derive.support.collector import collector_paused
 from derive.support.shadows import warn_of_shadow
 
 if TYPE_CHECKING:
@@ -106,5 +105,4 @@ def is_certificate(data: bytes, name: str) -> bool:
 
 
 def _check(source: Source, options: Options) -> Report:
-    with collector_paused():
-        return calculus_for(source.name, options).check(source, options)
+    return calculus_for(source.name, options).check(source, options)

@@ -9,7 +9,6 @@ from derive.core.report import Report
 from derive.core.rounds import edits_of
 from derive.core.saved import apply_edits
 from derive.core.source import Source
-from derive.support.collector import collector_paused
 from derive.support.progress import advance
 
 _ROUNDS = 60  # each makes all the mends that do not touch, so only deep nesting needs many
@@ -28,15 +27,14 @@ class Fixed(Struct, frozen=True):
 
 def fix_bytes(data: bytes, name: str, options: Options, most_rounds: int = _ROUNDS) -> Fixed:
     calculus, fixes = calculus_for(name, options), 0
-    with collector_paused():
-        for rounds in range(most_rounds + 1):
-            advance("mending", fixes)
-            source = Source.from_bytes(data, name)
-            errors = calculus.fixes(source, options)
-            if not errors.fixed or rounds == most_rounds:
-                break
-            data = apply_edits(data, edits_of(errors.fixed), name)
-            fixes += len({error.fix for error in errors.fixed})
+    for rounds in range(most_rounds + 1):
+        advance("mending", fixes)
+        source = Source.from_bytes(data, name)
+        errors = calculus.fixes(source, options)
+        if not errors.fixed or rounds == most_rounds:
+            break
+        data = apply_edits(data, edits_of(errors.fixed), name)
+        fixes += len({error.fix for error in errors.fixed})
     left = sorted(errors.fixed or errors.left, key=lambda error: error.span.start)
     return Fixed(data, source, fixes, tuple(left))
 

@@ -11,7 +11,6 @@ from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.source import Source, read_bytes
 from derive.support import limits
-from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.written import drv
 from derive.written.document import Document, Note, Setting
@@ -36,13 +35,12 @@ def audit_source(
         data = read_bytes(with_program, limits.FILE_BYTES)
         chosen["program"] = Source.from_bytes(data, with_program)
     advance("reading")
-    with collector_paused():
-        document = _manuscript(source) if is_manuscript else drv.read(source)
-        settings = dict.fromkeys(item.setting for item in document.items)
-        settled = {s: _settled(replace(s, **chosen), document) for s in settings}
-        effort = Effort(sum(len(file.text) for file in (source, *document.files)))
-        readers = [r for calculus in CALCULI for r in calculus.readers(is_manuscript, effort)]
-        return audit(document, readers, settled.__getitem__)
+    document = _manuscript(source) if is_manuscript else drv.read(source)
+    settings = dict.fromkeys(item.setting for item in document.items)
+    settled = {s: _settled(replace(s, **chosen), document) for s in settings}
+    effort = Effort(sum(len(file.text) for file in (source, *document.files)))
+    readers = [r for calculus in CALCULI for r in calculus.readers(is_manuscript, effort)]
+    return audit(document, readers, settled.__getitem__)
 
 
 def _manuscript(source: Source) -> Document:

@@ -1,9 +1,5 @@
 """An audit of a certificate, from its bytes to its report."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from derive.audit.check_nodes import LambdaNodeChecker, ObjectNodeChecker
 from derive.audit.initial_typing import InitialLambdaTyping, InitialObjectTyping
 from derive.audit.parser import confirm_source
@@ -15,19 +11,6 @@ from derive.audit.report import Audit, judgements
 from derive.audit.schema import Certificate, CertificateNode
 
 
-@contextmanager
-def no_collections() -> Iterator[None]:
-    """An audit makes many objects and little garbage, so looking for some doubles its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@no_collections()
 def audit(data: bytes, source: bytes | None = None) -> Audit:
     """Checks a certificate, and that it is about `source` if that is given. Raises `Refusal`."""
     with blaming("the certificate is malformed"):

@@ -13,7 +13,6 @@ from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.pretty import LinkMode, Notation
 from derive.support import limits
-from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from derive.support.trampoline import Recursion, trampoline
 from export import review
@@ -59,12 +58,11 @@ def to_drv(
     report.select()  # a syntax error leaves nothing to write
     chosen = entries(report, method, node, depth=depth, folded=folded, focus=focus)
     head = _head(report, chosen)
-    with collector_paused():
-        file = _File()
-        for entry in chosen:
-            file.add(entry, links)
-        origin = _comment(f"From {report.source.name} ({review.setting(report)})")
-        blocks = [f"{origin}\n{head}", *file.blocks(head)]
+    file = _File()
+    for entry in chosen:
+        file.add(entry, links)
+    origin = _comment(f"From {report.source.name} ({review.setting(report)})")
+    blocks = [f"{origin}\n{head}", *file.blocks(head)]
     return "\n\n".join(blocks) + "\n"
 
 

@@ -8,7 +8,6 @@ from derive.core.run import Run, Step
 from derive.pretty import Notation
 from derive.pretty import doc as f
 from derive.pretty.doc import Form, Script
-from derive.support.collector import collector_paused
 from derive.support.progress import advance
 from export.layout.breaking import paragraph
 from export.layout.figure import Layout, TextLine, height_of, text_of
@@ -32,12 +31,11 @@ def chain_layout(run: Run, medium: Medium, page: Page, *, focus: bool = False) -
     With `focus` there are only the last and those that seal or freeze a reference. Those are also
     the last to go if the page has too little height.
     """
-    with collector_paused():
-        chain = _Chain(run, medium, page.width)
-        last = [step.number for step in run.steps[-1:]]
-        steps = [*last, *chain.telling, *(() if focus else range(1, len(run.steps)))]
-        steps = list(dict.fromkeys(steps))
-        rows = list(chain.rows(steps)) if page.height is None else _abridged(chain, steps, page)
+    chain = _Chain(run, medium, page.width)
+    last = [step.number for step in run.steps[-1:]]
+    steps = [*last, *chain.telling, *(() if focus else range(1, len(run.steps)))]
+    steps = list(dict.fromkeys(steps))
+    rows = list(chain.rows(steps)) if page.height is None else _abridged(chain, steps, page)
     return Layout("The chain of configurations", page, rows)
 
 

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from derive.core.errors import DeriveError
 from derive.core.report import Report, Selection
 from derive.pretty import LinkMode, Notation
-from derive.support.collector import collector_paused
 from export.layout import shown
 from export.layout.abridging import abridged
 from export.layout.figure import Layout
@@ -39,8 +38,7 @@ def derivation_layout(
     numbers.update(shown.numbers_of(selection, (x for x in folded if isinstance(x, str))))
     extract = shown.extract(selection, depth=depth, folded=numbers, focus=focus)
     fitter = Fitter(selection, medium, page, links, calculations)
-    with collector_paused():
-        rows = fitter.fit(extract).rows if page.height is None else abridged(fitter, extract)
+    rows = fitter.fit(extract).rows if page.height is None else abridged(fitter, extract)
     step = f", after step {report.step}" if report.step else ""
     # A run under recovery goes on under modifiers.
     others = ("standard", "sharing") if report.step else ("standard", "sharing", "recovery")
@@ -61,8 +59,7 @@ def lay_out(
     """For a view that has its own names for links. Equal subtrees are drawn once if they `merge`.
     If not, each node has its own inference."""
     fitter = Fitter(selection, medium, page, notation.links, calculations, notation, merge)
-    with collector_paused():
-        rows = fitter.fit(Extract(folds), effort=HASTY).rows
+    rows = fitter.fit(Extract(folds), effort=HASTY).rows
     return Layout(f"The derivation at node {selection.address}", page, rows)
 
 

@@ -11,7 +11,7 @@ C = "class C { int n; }\n"
 
 
 @pytest.mark.parametrize(
-    ("text", "mended", "safe"),
+    ("text", "fixed", "safe"),
     [
         ("public class A { }", "class A { }", True),
         ("class A { private int a; private int b; }", "class A { int a; private int b; }", True),
@@ -82,7 +82,7 @@ def test_an_obstacle_is_named_and_no_mend_offered(text, obstacle, misleading):
 
 
 @pytest.mark.parametrize(
-    ("text", "mended"),
+    ("text", "fixed"),
     [
         ("lambda x:int. x", "\\ x:int. x"),
         ("given total : int; totl", "given total : int; total"),

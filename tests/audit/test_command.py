@@ -96,9 +96,9 @@ def test_check_and_show_say_which_step_a_certificate_is_of(cli, program):
         ("refusal.CERTIFICATE_BYTES", 0, "bytes in a certificate"),
         ("refusal.JSON_OBJECTS", 0, "objects in a certificate"),
         ("refusal.JSON_ITEMS", 0, "items in a certificate"),
-        ("refusal.LIST_LENGTH form.LIST_LENGTH", 0, "items in one list"),
+        ("refusal.LIST_LENGTH schema.LIST_LENGTH", 0, "items in one list"),
         ("replay.REDUCTION_WORK", 2, "moves in replaying a run"),
-        ("first.TYPING_WORK", 2, "moves in typing"),
+        ("initial_typing.TYPING_WORK", 2, "moves in typing"),
     ],
 )
 def test_export_says_when_an_audit_would_stop(cli, program, monkeypatch, name, step, what):

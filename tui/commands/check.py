@@ -5,7 +5,6 @@ import click
 from derive.core.errors import DeriveError
 from derive.core.options import Options
 from derive.core.report import Report
-from derive.support.collector import leave_to_collector
 from tui import console, options
 
 
@@ -46,8 +45,6 @@ def command(
             if not quiet:
                 _print_verdict(report)
         status = max(status, 0 if report.ok else 1)
-        if len(files) == 1:
-            leave_to_collector(report)
     return status
 
 

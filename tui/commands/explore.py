@@ -1,4 +1,3 @@
-import gc
 import os
 import shlex
 import sys
@@ -69,12 +68,8 @@ def command(
         from tui.explorer.fallback import keeping_columns
 
     app = Explorer(opening, first)
-    gc.set_threshold(200_000, 20, 100)  # seldom, since each scan of a large derivation is a pause
-    gc.freeze()  # what the imports made is here to stay
-    gc.enable()
     with keeping_columns():
         error = app.run()
-    gc.freeze()  # or quitting would take seconds, to collect a large derivation
     if error:
         raise error
     if app.return_code == INTERRUPTED:

@@ -7,7 +7,6 @@
 from pathlib import Path
 
 from derive.core.source import Source
-from derive.support.collector import collector_paused
 from derive.written.document import Document
 from derive.written.tex import fonts, inferences, listings, structure
 from derive.written.tex.directives import Directives
@@ -19,13 +18,11 @@ _COMMANDS = fonts.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure
 
 def read(source: Source, folder: Path | None) -> Document:
     """No file outside `folder` is read, and with no folder, none at all."""
-    with collector_paused():
-        printer = Interpreter(source, folder, _COMMANDS)
-        printer.run()
-        files, steering = printer.files, Directives(printer)
-        gatherer = Gatherer(files, steering)
-        gatherer.gather(printer.page.row)
-        printer.page.row.clear()  # the printer has cycles, so only the collector would free these
+    printer = Interpreter(source, folder, _COMMANDS)
+    printer.run()
+    files, steering = printer.files, Directives(printer)
+    gatherer = Gatherer(files, steering)
+    gatherer.gather(printer.page.row)
     for at in steering.skips:
         files.note(at, "no judgement comes after this `% derive: skip`")
     return Document(
