@@ -9,34 +9,41 @@ from contextlib import suppress
 from pathlib import Path
 
 from derive.core.errors import DeriveError
+from derive.core.inputs import is_input
 
 _DESCRIPTORS = re.compile(r"/dev/fd|/proc/(\d+)(/task/\d+)?/fd")
 _MOST_LINKS = 40  # as the kernel has it
 
 
-def write_file(path: Path, data: bytes | str, *, made_from: str | Path | None = None) -> None:
-    """Gives `path` new content, unless it is the input that `data` was `made_from`."""
-    if made_from is not None:
-        refuse_to_overwrite(path, Path(made_from))
+def write_file(path: Path, data: bytes | str, *, expected: bytes | None = None) -> None:
+    """Gives `path` new content, unless it is a file that the command has read.
+
+    To rewrite such a file on purpose, pass what was read from it as `expected`. If the file holds
+    anything else by now, someone has saved it meanwhile, and it is left alone.
+    """
+    if expected is None:
+        refuse_to_overwrite(path)
     content = data.encode("utf-8", "replace") if isinstance(data, str) else data
     try:
         if descriptor := _descriptor(path):
             _write_through(descriptor, content)
         elif path.exists() and not path.is_file():
             path.write_bytes(content)  # a pipe or a device, which must not be replaced
-        elif not _replace(real := Path(os.path.realpath(path)), content):
+        elif not _replace(real := Path(os.path.realpath(path)), content, expected):
+            _require_unchanged(real, expected)
             _overwrite(real, content)
     except OSError as error:
         raise DeriveError(f"cannot write {path}: {error.strerror}") from error
 
 
-def refuse_to_overwrite(path: Path, source: Path) -> None:
-    try:
-        same = path.samefile(source) and source.is_file()  # a terminal may well be both
-    except OSError:
-        return
-    if same:
+def refuse_to_overwrite(path: Path) -> None:
+    if is_input(path):
         raise DeriveError(f"{path} is the input: choose another name for the output")
+
+
+def _require_unchanged(path: Path, expected: bytes | None) -> None:
+    if expected is not None and not (path.is_file() and path.read_bytes() == expected):
+        raise DeriveError(f"{path} has changed meanwhile, and is left as it is")
 
 
 def _descriptor(path: Path) -> Path | None:
@@ -61,7 +68,7 @@ def _write_through(name: Path, content: bytes) -> None:
         file.write(content)
 
 
-def _replace(path: Path, content: bytes) -> bool:
+def _replace(path: Path, content: bytes, expected: bytes | None) -> bool:
     """In one step, by a rename. False if a new file could not be all that the old one is."""
     old = None
     if path.exists():
@@ -79,6 +86,7 @@ def _replace(path: Path, content: bytes) -> bool:
             file.flush()
             os.fsync(descriptor)
         temporary.chmod(stat.S_IMODE(old.st_mode) if old else _default_mode())
+        _require_unchanged(path, expected)  # as late as can be: the write may have been slow
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from derive.core.inputs import tracking_inputs
 from tui.cli import run
 
 settings.register_profile(
@@ -20,6 +21,13 @@ class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(autouse=True)
+def inputs_tracked():
+    """As in the command, which the explorer's tests bypass."""
+    with tracking_inputs():
+        yield
 
 
 @pytest.fixture

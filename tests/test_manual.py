@@ -18,10 +18,15 @@ from tui.cli import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
-    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    path: path.read_text("utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
 BIN = Path(os.environ.get("DERIVE_VENV", sys.prefix)) / "bin"
 ENV = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "PYTHONUTF8": "1"}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 def blocks(page, *languages):
@@ -33,7 +38,7 @@ def pages_with(*languages):
     return pytest.mark.parametrize(
         "page",
         [
-            pytest.param(page, id=page.name, marks=marks.get(page.name, ()))
+            pytest.param(page, id=name_of(page), marks=marks.get(page.name, ()))
             for page in PAGES
             if blocks(page, *languages)
         ],
@@ -98,7 +103,7 @@ def anchors(text):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", re.sub(r"`[^`]*`", "", PAGES[page]))
     targets = [((page.parent / name).resolve() if name else page, anchor) for name, anchor in links]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from derive.core.errors import DeriveError, nearest
+from derive.core.inputs import tracking_inputs
 from tui import console
 from tui.meter import METER
 
@@ -96,7 +97,8 @@ def cli(ctx: click.Context) -> None:
 def run(args: list[str] | None = None) -> int:
     """The exit status of one call."""
     try:
-        status: int | None = cli.main(args, prog_name="derive", standalone_mode=False)
+        with tracking_inputs():
+            status: int | None = cli.main(args, prog_name="derive", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
         usage = error.ctx if isinstance(error, click.UsageError) else None
@@ -125,7 +127,9 @@ def main() -> NoReturn:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `derive show … | head` ends in silence
     # Being told to stop unwinds like Ctrl-C, so that no temporary file is left.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     # Derivations are large and have no cycles, so frequent scans would find nothing.
     gc.set_threshold(1_000_000, 20, 100)
     console.prepare()

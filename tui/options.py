@@ -2,13 +2,15 @@
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypedDict, TypeVar, Unpack
 
 import click
 
-from derive import after_steps
 from derive.api.calculus import SYSTEMS
 from derive.api.checking import check_bytes
+from derive.api.running import after_steps
+from derive.core.inputs import note_input
 from derive.core.report import Report
 from derive.core.source import read_bytes
 from derive.support import limits
@@ -130,6 +132,7 @@ def written(command: F) -> F:
 def read_argument(file: str, most: int) -> tuple[bytes, str]:
     """The content and the name of a file, or of standard input for `-`."""
     if file == "-":
+        note_input(Path("/dev/stdin"))  # the shell may have opened a file there
         return sys.stdin.buffer.read(most + 1), "<stdin>"
     return read_bytes(file, most), file
 

@@ -17,7 +17,7 @@ def start(report: Report) -> Run:
 
 
 def after_steps(report: Report, steps: int) -> Report:
-    """The report on the configuration after so many steps."""
+    """The report on the configuration after so many steps of a well-typed program's run."""
     run = start(report)
     run.require(steps)
     return run.report(steps)

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from derive.core.errors import DeriveError, LimitError, Span
+from derive.core.inputs import note_input
 from derive.support import limits
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -84,6 +85,7 @@ def read_bytes(path: str | PathLike[str], most: int) -> bytes:
         raise DeriveError("the file's name is empty")
     try:
         with Path(path).open("rb") as file:
+            note_input(Path(path))
             return file.read(most + 1)
     except OSError as error:
         raise DeriveError(f"cannot read {path}: {error.strerror}") from error

@@ -125,9 +125,27 @@ def test_a_write_keeps_the_mode_and_follows_a_link(tmp_path):
     )
 
 
-def test_the_input_is_not_overwritten_under_another_name(program, tmp_path):
+def test_the_input_is_not_overwritten_under_another_name(cli, program, tmp_path):
     source = program("1")
     (tmp_path / "alias.txt").symlink_to(source)
-    with pytest.raises(derive.DeriveError, match="is the input"):
-        write_file(tmp_path / "alias.txt", "new", made_from=source)
-    assert source.read_text() == "1"
+    status, _, err = cli("export", source, "-o", tmp_path / "alias.txt")
+    assert (status, "is the input" in err, source.read_text()) == (2, True, "1")
+
+
+def test_a_chapter_that_a_manuscript_inputs_is_not_overwritten(cli, program):
+    chapter = program(r"$\vdash 1 : int$", "body.tex")
+    main = program(r"\begin{document}\input{body}\end{document}", "main.tex")
+    status, _, err = cli("export", main, "-o", chapter)
+    assert (status, "is the input" in err, chapter.read_text()) == (2, True, r"$\vdash 1 : int$")
+
+
+@pytest.mark.parametrize("has_hard_link", [False, True])
+def test_a_save_made_since_the_reading_is_kept(program, tmp_path, has_hard_link):
+    path = program("saved meanwhile")
+    if has_hard_link:
+        (tmp_path / "twin").hardlink_to(path)
+    with pytest.raises(derive.DeriveError, match="has changed meanwhile"):
+        write_file(path, "new", expected=b"as it was read")
+    assert path.read_text() == "saved meanwhile"
+    write_file(path, "new", expected=b"saved meanwhile")
+    assert path.read_text() == "new"

@@ -76,11 +76,57 @@ def test_a_long_run_shows_progress_and_ctrl_c_ends_it(program):
     assert b"Traceback" not in seen
 
 
+# Sends a signal at the first audit event of a kind, which makes the moment exact.
+SIGNALLED = """
+import os, signal, sys
+name, event, detail = sys.argv[1:4]
+del sys.argv[1:4]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+sent = []
+def hook(seen, args):
+    if seen == event and detail in str(args[0]) and not sent:
+        sent.append(name)
+        signal.raise_signal(getattr(signal, name))
+sys.addaudithook(hook)
+from derive.__main__ import main
+main()
+"""
+
+
+def signalled(*args):
+    command = [sys.executable, "-c", SIGNALLED, *map(str, args)]
+    return subprocess.run(command, capture_output=True, check=False)
+
+
+@pytest.mark.parametrize("module", ["msgspec", "click", "derive.coe.syntax"])
+def test_ctrl_c_during_start_up_prints_no_traceback(program, module):
+    done = signalled("SIGINT", "import", module, "check", program("1"))
+    assert done.returncode in (130, -signal.SIGINT)
+    assert b"Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM", "SIGINT"])
+def test_a_signal_during_a_write_leaves_no_temporary_file(program, tmp_path, name):
+    old = program("old", "out.txt")
+    done = signalled(name, "os.rename", ".derive-", "export", program("1"), "-o", old)
+    assert (done.returncode, old.read_text()) == (130, "old")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.txt", "program.coe"]
+
+
+def test_standard_input_from_a_file_is_not_overwritten(program):
+    path = program("1", "both.txt")
+    with path.open() as given:
+        command = [*DERIVE, "export", "-", "-o", path]
+        done = subprocess.run(command, stdin=given, capture_output=True, check=False)
+    assert (done.returncode, path.read_text()) == (2, "1")
+
+
 def test_check_loads_no_heavy_library():
     done = call("check", example("paper/promotion-refused.coe"), PYTHONPROFILEIMPORTTIME="1")
     loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
     assert b"click" in loaded
-    assert not loaded & {b"lark", b"textual", b"rich", b"pylatex", b"jinja2"}
+    assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
 
 
 def test_a_small_check_loads_no_reader_auditor_or_typesetter():

@@ -57,9 +57,6 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
         option = "--run" if request.run else "--memory"
         raise click.UsageError(f"{option} makes a figure: write {output.listed(FIGURES)}.")
     output.note_idle(exporting.kind_of(format, request), format)
-    for source in (file, request.with_program):
-        if source and "-" not in (source, out):
-            refuse_to_overwrite(Path(out), Path(source))
     report = options.load(
         file,
         None if request.run else request.step,
@@ -70,6 +67,8 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
         line=request.line,
         filled=request.filled,
     )
+    if out != "-":
+        refuse_to_overwrite(Path(out))
     console.errors(report)
     is_audit_report = report.audit and format in ("md", "html")  # which may have no derivation
     if (report.main is None and not is_audit_report) or (request.run and not report.ok):

@@ -56,9 +56,9 @@ def command(
     if output == "-":
         console.result_file(fixed.data)
     elif output is not None:
-        write_file(Path(output), fixed.data, made_from=None if file == "-" else file)
+        write_file(Path(output), fixed.data)
     elif in_place and fixed.fixes:
-        write_file(Path(file), fixed.data)
+        write_file(Path(file), fixed.data, expected=data)
     elif diff and not as_json:
         console.result_file(diff)
     # The lines are those of the result, so the errors go by its name.

@@ -53,8 +53,7 @@ def export(main: Main) -> None:
         elif order.what == "copy":
             _copy(main, subject, order.choices)
         else:
-            for source in main.view.seen:
-                refuse_to_overwrite(order.path, source)
+            refuse_to_overwrite(order.path)
             job = Job("typesetting", partial(subject.make, order.choices), checks=False)
             main.work("export", job, partial(_save, main, order.path))
 

@@ -102,9 +102,7 @@ def fix(main: Main) -> None:
     fixed = apply_edits(data, error.fix.edits, source.name)
 
     def write(_: bool) -> None:
-        if read_bytes(path, limits.FILE_BYTES) != data:
-            raise changed
-        write_file(path, fixed)
+        write_file(path, fixed, expected=data)
         checking.reload(main)
 
     draw = partial(errors.fix, source, error.fix, palette=main.palette)
