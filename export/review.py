@@ -44,7 +44,7 @@ def setting(report: Report) -> str:
     if report.audit:
         derivations = [report.picked] if report.picked else report.audit.derivations
         systems = "; ".join(dict.fromkeys(derivation.system for derivation in derivations))
-        judged = count(len((report.picked or report.audit).claims), "judgement")
+        judged = count(len((report.picked or report.audit).judgements), "judgement")
         within = count(len(derivations), "derivation")
         if report.picked:
             within = f"the derivation at line {report.picked.claim.line}"
@@ -62,13 +62,13 @@ def counts(report: Report) -> Iterator[tuple[str, int, str]]:
     """Each status that occurs in what a person wrote, how often, and what it means."""
     assert report.audit is not None
     picked = report.picked
-    found = Counter[str](x.status for x in picked.claims) if picked else report.audit.counts
+    found = Counter[str](x.status for x in picked.judgements) if picked else report.audit.counts
     return ((status, found[status], text) for status, text in _STATUSES.items() if found[status])
 
 
 def extent(entry: ShownDerivation) -> str:
     if picked := entry.report.picked:
-        return f"{picked.verdict}, {count(len(picked.claims), 'judgement')}"
+        return f"{picked.verdict}, {count(len(picked.judgements), 'judgement')}"
     return count(entry.selection.node.size, "node")
 
 

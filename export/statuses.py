@@ -7,7 +7,7 @@ from derive.core.report import Report
 
 def audit_lines(report: Report, each: bool = False) -> Iterator[str]:
     assert report.audit
-    for claim in report.audit.claims if each else ():
+    for claim in report.audit.judgements if each else ():
         line, column = claim.source.position(claim.span.start)
         yield f"{claim.source.name}:{line}:{column}: {claim.status}: {claim.message}"
     yield f"{report.source.name}: {report.audit.summary}"

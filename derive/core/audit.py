@@ -1,17 +1,52 @@
-"""The outcome of auditing what a person wrote: a `.drv` file or a manuscript."""
+"""The outcome of auditing what a person wrote: a `.drv` file, a manuscript or changed rules."""
 
-from collections.abc import Mapping
-from typing import Literal, TypeAlias
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Final, Literal, TypeAlias, get_args
 
 from msgspec import Struct
 
 from derive.core.authored import STATUSES, Authored
 from derive.core.derivation import Node
-from derive.core.errors import DeriveError, Diagnostic, count
+from derive.core.errors import DeriveError, Diagnostic, Span, count
 from derive.core.json import Json
 from derive.core.source import Source
 
 Verdict: TypeAlias = Literal["valid", "invalid", "incomplete"]
+ClaimKind: TypeAlias = Literal["equation", "reduction", "listing", "reference", "rule"]
+ClaimStatus: TypeAlias = Literal[
+    "valid", "same", "different", "invalid", "unsound", "unread", "refused", "foreign"
+]
+
+# What each status, of a judgement or of a claim, makes of the verdict. None leaves it alone.
+_VERDICTS: Final[Mapping[str, Verdict | None]] = {
+    "valid": "valid", "derived": "valid", "same": "valid", "different": "valid",
+    "invalid": "invalid", "unsound": "invalid",
+    "unread": "incomplete", "unproved": "incomplete",
+    "refused": None, "foreign": None,
+}  # fmt: skip
+
+
+class Claim(Struct, frozen=True, eq=False):
+    """A formal statement other than a typing judgement, and what the audit says of it."""
+
+    kind: ClaimKind
+    status: ClaimStatus
+    source: Source
+    span: Span  # the claim's line is that of its start
+    message: str  # one sentence, whatever the status
+    text: str = ""  # the claim as we read it; of a rule or a reference, the rule's name
+    finding: Diagnostic | None = None  # what is printed. It is a note if the verdict is unharmed
+    details: Mapping[str, object] = {}  # further keys of its JSON
+
+    @property
+    def line(self) -> int:
+        return self.source.position(self.span.start)[0]
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether it keeps the verdict from being `valid`."""
+        return _VERDICTS[self.status] in ("invalid", "incomplete")
 
 
 class Derivation(Struct, frozen=True, eq=False):
@@ -25,11 +60,12 @@ class Derivation(Struct, frozen=True, eq=False):
 
     @property
     def claim(self) -> Authored:
+        """The judgement at its root."""
         assert self.root.claim is not None
         return self.root.claim
 
     @property
-    def claims(self) -> list[Authored]:
+    def judgements(self) -> list[Authored]:
         """Each once, in pre-order."""
         found: dict[Node, None] = {}
         todo = [self.as_written]
@@ -40,51 +76,86 @@ class Derivation(Struct, frozen=True, eq=False):
         return list(dict.fromkeys(node.claim for node in found if node.claim))
 
     @property
+    def claims(self) -> list[Authored]:
+        return self.judgements
+
+    @property
     def findings(self) -> tuple[Diagnostic, ...]:
-        return tuple(claim.finding for claim in self.claims if claim.finding)
+        return tuple(judgement.finding for judgement in self.judgements if judgement.finding)
 
     @property
     def verdict(self) -> Verdict:
-        return verdict_of(self.claims)
+        return _verdict_of(judgement.status for judgement in self.judgements)
 
 
 class WrittenAudit(Struct, frozen=True, eq=False):
+    """All that an audit found in one file, and in those that it inputs."""
+
     derivations: tuple[Derivation, ...]
-    claims: tuple[Authored, ...]  # every judgement once, in the order of the document
-    findings: tuple[Diagnostic, ...]  # theirs, and those about the file; none if it is valid
+    judgements: tuple[Authored, ...]  # each once, in the order of the document
+    findings: tuple[Diagnostic, ...]  # what is invalid comes first; none if the verdict is valid
     sources: Mapping[str, Source]  # by `Diagnostic.file`
     notes: tuple[Diagnostic, ...] = ()  # these do not bear on the verdict
     schematic: int = 0
     skipped: int = 0
+    other_claims: tuple[Claim, ...] = ()
+
+    @property
+    def claims(self) -> tuple[Authored, ...]:
+        return self.judgements
 
     @property
     def verdict(self) -> Verdict:
-        verdict = verdict_of(self.claims)
+        # That a rule's name exists is too little to call a manuscript valid.
+        claims = (c for c in self.other_claims if c.is_fault or c.kind != "reference")
+        verdict = _verdict_of([*(j.status for j in self.judgements), *(c.status for c in claims)])
         return "incomplete" if verdict == "valid" and self.findings else verdict
 
     @property
     def counts(self) -> dict[str, int]:
         """The judgements of each status, then the schematic and the skipped."""
         found: dict[str, int] = dict.fromkeys(STATUSES, 0)
-        for claim in self.claims:
-            found[claim.status] += 1
+        for judgement in self.judgements:
+            found[judgement.status] += 1
         return found | {"schematic": self.schematic, "skipped": self.skipped}
 
     @property
+    def claim_counts(self) -> dict[str, dict[str, int]]:
+        """For each kind of claim that occurs, how many have each status that occurs."""
+        found = Counter((claim.kind, claim.status) for claim in self.other_claims)
+        counts = {
+            kind: {s: found[kind, s] for s in get_args(ClaimStatus) if found[kind, s]}
+            for kind in get_args(ClaimKind)
+        }
+        return {kind: statuses for kind, statuses in counts.items() if statuses}
+
+    @property
     def summary(self) -> str:
-        """`invalid: 7 judgements (5 valid, 2 invalid), 3 schematic`."""
+        """`invalid: 7 judgements (5 valid, 2 invalid), 1 listing (1 valid), 3 schematic`."""
         counts = self.counts
-        judged = ", ".join(f"{counts[s]:,} {s}" for s in STATUSES if counts[s])
-        rest = "".join(f", {counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s])
-        total = f"{count(len(self.claims), 'judgement')} ({judged})" if judged else "no judgement"
-        return f"{self.verdict}: {total}{rest}"
+        judged: dict[str, int] = {s: counts[s] for s in STATUSES if counts[s]}
+        kinds = {"judgement": judged, **self.claim_counts}
+        parts = [_tally(kind, statuses) for kind, statuses in kinds.items() if statuses]
+        rest = [f"{counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s]]
+        return f"{self.verdict}: {', '.join([*(parts or ['no judgement']), *rest])}"
+
+    def to_json(self, picked: Derivation | None = None) -> Json:
+        """Its keys of `derive audit --json`, for the whole file or for one derivation."""
+        return {
+            "verdict": (picked or self).verdict,
+            "counts": self.counts,
+            "judgements": [claim_json(j) for j in (picked or self).judgements],
+            "claims": [] if picked else [_claim_json(claim) for claim in self.other_claims],
+        }
 
     def at(self, line: int, file: str) -> Derivation:
         """The derivation that has a judgement on that line, or else that spreads over it."""
         here = [d for d in self.derivations if d.source.name == file]
         ranges = {
             d: [
-                (c.line, c.source.position(c.span.end)[0]) for c in d.claims if c.source is d.source
+                (j.line, j.source.position(j.span.end)[0])
+                for j in d.judgements
+                if j.source is d.source
             ]
             for d in here
         }
@@ -100,17 +171,35 @@ class WrittenAudit(Struct, frozen=True, eq=False):
         raise DeriveError(f"{file} has no derivation at line {line}{hint}")
 
 
-def verdict_of(claims: "list[Authored] | tuple[Authored, ...]") -> Verdict:
-    statuses = {claim.status for claim in claims}
-    if "invalid" in statuses:
-        return "invalid"
-    return "valid" if statuses and statuses <= {"valid", "derived"} else "incomplete"
+def _verdict_of(statuses: Iterable[str]) -> Verdict:
+    verdicts = {_VERDICTS[status] for status in statuses} - {None}
+    return (
+        "invalid" if "invalid" in verdicts else "valid" if verdicts == {"valid"} else "incomplete"
+    )
 
 
-def claim_json(claim: Authored) -> Json:
-    line, column = claim.source.position(claim.span.start)
-    head = {"line": line, "column": column, "file": claim.source.name, "rule": claim.rule or None}
-    said = {"status": claim.status, "message": claim.message, "judgement": claim.text}
-    if claim.finding is None:
-        return head | said
-    return head | said | {"notes": list(claim.finding.notes), "help": claim.finding.help}
+def _tally(kind: str, statuses: Mapping[str, int]) -> str:
+    each = ", ".join(f"{number:,} {status}" for status, number in statuses.items())
+    return f"{count(sum(statuses.values()), kind)} ({each})"
+
+
+def _place_json(stated: Authored | Claim) -> Json:
+    line, column = stated.source.position(stated.span.start)
+    return {"line": line, "column": column, "file": stated.source.name}
+
+
+def _verdict_json(stated: Authored | Claim) -> Json:
+    said: Json = {"status": stated.status, "message": stated.message}
+    if stated.finding is None:
+        return said
+    return said | {"notes": list(stated.finding.notes), "help": stated.finding.help}
+
+
+def claim_json(judgement: Authored) -> Json:
+    what = {"rule": judgement.rule or None, "judgement": judgement.text}
+    return _place_json(judgement) | what | _verdict_json(judgement)
+
+
+def _claim_json(claim: Claim) -> Json:
+    what = {"text": claim.text, **claim.details}
+    return {"kind": claim.kind} | _place_json(claim) | what | _verdict_json(claim)

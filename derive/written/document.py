@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from derive.core.audit import Claim
 from derive.core.errors import Span
 from derive.core.source import Source
 
@@ -101,6 +102,17 @@ class Item(Struct, frozen=True, eq=False):
     variables: frozenset[str] = frozenset()  # names whose look shows that they are no metavariables
 
 
+class StatedRule(Struct, frozen=True, eq=False):
+    """A rule as a manuscript states it. Each text is a line in the notation of a `.rules` file."""
+
+    name: Text  # as printed: case and brackets do not count
+    premises: tuple[Text, ...]  # the judgements above the bar, with `…` where there are dots
+    conclusion: Text
+    conditions: tuple[Text, ...]  # all else that stands above the bar or beside it
+    setting: Setting
+    problem: str = ""  # why we cannot be sure what it prints, which makes it `unread`
+
+
 class Note(Struct, frozen=True, eq=False):
     """Something that the author should know, such as a file that is missing."""
 
@@ -117,3 +129,6 @@ class Document(Struct, frozen=True, eq=False):
     is_manuscript: bool = False  # a name that nothing defines is then a metavariable
     files: list[Source] = []  # all the others that were read
     faults: list[Note] = []  # in what is no judgement: with one, the verdict is not `valid`
+    listings: list[tuple[Listing, Setting]] = []  # of a manuscript, but for the skipped ones
+    claims: list[Claim] = []  # those that the reader can check by itself, such as references
+    rules: list[StatedRule] = []

@@ -7,22 +7,24 @@ from typing import Generic, Protocol
 from msgspec.structs import replace
 
 from derive.audit.kernel import Term
-from derive.core.audit import Derivation, WrittenAudit
+from derive.core.audit import Claim, Derivation, WrittenAudit
 from derive.core.authored import Authored
 from derive.core.errors import Code, Diagnostic, Span
 from derive.core.report import Report
 from derive.core.source import Source
 from derive.support.progress import advance
 from derive.written.check_steps import StepChecker
-from derive.written.document import Document, Item, Note, Scope, Setting, Text
+from derive.written.dialect import Dialect
+from derive.written.document import Document, Item, Listing, Note, Scope, Setting, Text
 from derive.written.findings import Wording
-from derive.written.logic import Dialect, Goal, Logic
+from derive.written.logic import Goal, Logic
 from derive.written.nodes import Builder
 from derive.written.outcomes import HOLE, Outcome, Read
 from derive.written.outline import PendingJudgement, roots
 from derive.written.statements import C, Statement, T, Unusable, whole
 
 _WORST_FIRST = ("invalid", "unread", "unproved", "derived", "valid")
+_UNCHECKED = ("foreign", "refused")
 
 
 class CalculusReader(Protocol):
@@ -45,6 +47,8 @@ class CalculusReader(Protocol):
 
     def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
         """About the declarations. `setting` is that of a `.drv` file."""
+
+    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]: ...
 
 
 class RuleNames:
@@ -85,6 +89,9 @@ class DialectReader(Generic[T, C]):
         if is_schematic and isinstance(found, Unusable):
             self._undefined[line] = found
         return line.fault if line.fault and not is_schematic else found
+
+    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]:
+        return self._dialect.listings(listings)
 
     def undefined_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
         return [self._undefined[line] for line in lines if line in self._undefined]
@@ -151,9 +158,12 @@ class DialectReader(Generic[T, C]):
 
 
 def audit(
-    document: Document, readers: Sequence[CalculusReader], settle: Callable[[Setting], Setting]
+    document: Document,
+    readers: Sequence[CalculusReader],
+    settle: Callable[[Setting], Setting],
+    checked: Iterable[Claim] = (),
 ) -> Report:
-    """`settle` lays the user's options over a setting."""
+    """`settle` lays the user's options over a setting. The caller has `checked` some claims."""
     rules = RuleNames(rule for reader in readers for rule in reader.dialect_rules)
     derivations: list[Derivation] = []
     claims: dict[PendingJudgement, Authored] = {}
@@ -174,19 +184,23 @@ def audit(
             _keep_worst(claims, line, claim)
     ordered = tuple(claims[line] for line in sorted(claims, key=lambda line: line.text.order))
     setting_of_file = None if document.is_manuscript or not trees else settle(trees[0][0].setting)
+    listings = [(listing, settle(setting)) for listing, setting in document.listings]
+    others = (*document.claims, *checked, *(c for r in readers for c in r.listings(listings)))
     findings = [
         *(_remark("syntax", fault) for fault in document.faults),
         *(finding for reader in readers for finding in reader.findings(setting_of_file)),
         *(claim.finding for claim in ordered if claim.finding),
+        *(claim.finding for claim in others if claim.finding and claim.is_fault),
     ]
     count = len(schematic - claims.keys())
-    if not ordered:
+    if not ordered and all(c.kind == "reference" or c.status in _UNCHECKED for c in others):
         findings.append(_nothing_to_judge(document, count))
     notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
+    notes += tuple(claim.finding for claim in others if claim.finding and not claim.is_fault)
     sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
     found = tuple(dict.fromkeys(findings))
     whole_file = WrittenAudit(
-        tuple(derivations), ordered, found, sources, notes, count, document.skipped
+        tuple(derivations), ordered, found, sources, notes, count, document.skipped, others
     )
     first = min(derivations, key=_urgency, default=None)
     system = first.system if first else "modifiers"

@@ -70,7 +70,7 @@ def _head(report: Report, chosen: list[ShownDerivation]) -> str:
     if not report.audit:
         return calculus_of(report.system).declarations(report)
     written = [entry.report.picked for entry in chosen if entry.report.picked]
-    read = [d for d in written if any(claim.status != "unread" for claim in d.claims)]
+    read = [d for d in written if any(claim.status != "unread" for claim in d.judgements)]
     heads = {d.declarations.strip() + "\n" for d in read or written[:1]}
     head = max(heads, key=len)
     if not all(map(head.startswith, heads)):

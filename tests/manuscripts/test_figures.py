@@ -37,7 +37,9 @@ def faults(audit, options):
     """Only what is left out may be `derived`."""
     is_elided = any(elision.split()[0] in options for elision in ELISIONS)
     allowed = ("valid", "derived") if is_elided else ("valid",)
-    found = [f"{c.line}: {c.status}: {c.message}" for c in audit.claims if c.status not in allowed]
+    found = [
+        f"{c.line}: {c.status}: {c.message}" for c in audit.judgements if c.status not in allowed
+    ]
     found += (remark.message for remark in (*audit.findings, *audit.notes))
     return found + ["schematic"] * bool(audit.schematic)
 

@@ -18,7 +18,7 @@ def audited(text):
 
 def statuses(text):
     report = audited(text)
-    return report.audit.verdict, {claim.status for claim in report.audit.claims}
+    return report.audit.verdict, {claim.status for claim in report.audit.judgements}
 
 
 def failing_lines(text):
@@ -45,7 +45,9 @@ def test_a_derivation_comes_back_valid_or_invalid_at_its_failure(path, links):
         assert statuses(text) == ("valid", {"valid"}), text
     elif any(report.failures()):
         assert audit.verdict == "invalid", text
-        assert {c.line for c in audit.claims if c.status == "invalid"} == failing_lines(text), text
+        assert {c.line for c in audit.judgements if c.status == "invalid"} == failing_lines(text), (
+            text
+        )
     else:
         assert audit.verdict != "valid", text
 
@@ -120,9 +122,12 @@ def manuscript(body):
 )
 def test_what_was_unread_stays_unread(unread):
     report = manuscript(rf"{unread} and $\vdash 2 : int$ and $x :_{{\{{res\}}}} C \vdash x : C$")
-    assert [claim.status for claim in report.audit.claims] == ["unread", "derived", "derived"]
+    assert [claim.status for claim in report.audit.judgements] == ["unread", "derived", "derived"]
     made = exporting.make(report, "drv", exporting.Request())
-    assert [claim.status for claim in audited(made.data).audit.claims] == ["unread", *["valid"] * 2]
+    assert [claim.status for claim in audited(made.data).audit.judgements] == [
+        "unread",
+        *["valid"] * 2,
+    ]
     assert not made.notes
 
 

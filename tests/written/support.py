@@ -19,7 +19,7 @@ def audited(text, head=CLASSES, **options):
 
 
 def statuses(report):
-    return [claim.status for claim in report.audit.claims]
+    return [claim.status for claim in report.audit.judgements]
 
 
 def only_finding(report):

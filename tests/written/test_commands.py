@@ -82,7 +82,7 @@ def test_the_nodes_keep_the_authors_names():
 
 def test_a_named_derivation_is_judged_once():
     report = audited("⊢ 1 + 1 : int by t-op\n  D\n  D\nlet D = ⊢ 1 : int by t-var")
-    assert (len(report.audit.claims), len(report.errors), report.main.size) == (2, 1, 3)
+    assert (len(report.audit.judgements), len(report.errors), report.main.size) == (2, 1, 3)
 
 
 @pytest.mark.parametrize("path", corpus.exercises(), ids=lambda path: path.name)

@@ -61,7 +61,9 @@ def test_a_line_goes_on_after_a_comma_and_inside_brackets():
             by t-block
           ...
     """)
-    assert [(c.line, c.rule, c.status) for c in report.audit.claims] == [(1, "t-block", "derived")]
+    assert [(c.line, c.rule, c.status) for c in report.audit.judgements] == [
+        (1, "t-block", "derived")
+    ]
 
 
 @pytest.mark.parametrize(

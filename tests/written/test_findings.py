@@ -87,7 +87,7 @@ def test_a_line_that_only_echoes_a_slip_has_no_finding_of_its_own():
     """)
     assert statuses(report) == ["invalid", "invalid"]
     assert report.source.position(only_finding(report).span.start)[0] == 2
-    assert "line 2" in report.audit.claims[0].message
+    assert "line 2" in report.audit.judgements[0].message
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def test_each_example_is_valid_or_invalid_at_its_failure(path):
     back = again(report)
     assert back.ok == report.ok, [error.message for error in back.errors]
     failed = {node.rule for _, node in report.failures()}
-    invalid = {claim.rule for claim in back.audit.claims if claim.status == "invalid"}
+    invalid = {claim.rule for claim in back.audit.judgements if claim.status == "invalid"}
     # The checker blames a field's value, where the rules fail at its object.
     assert {"t-obj" if rule == "t-ref" else rule for rule in failed} <= invalid
     assert (back.audit.verdict == "invalid") == bool(failed)

@@ -10,9 +10,10 @@ from derive.coe.written.logic import ObjectLogic
 from derive.coe.written.parser import ObjectJudgementParser
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects
+from derive.core.audit import Claim
 from derive.core.errors import Diagnostic
 from derive.core.source import Source
-from derive.written.document import Setting
+from derive.written.document import Listing, Setting
 from derive.written.logic import Effort
 from derive.written.statements import UNSTATED, Statement
 
@@ -89,3 +90,6 @@ class ObjectDialect:
         if not broken and self.fondness(setting, ""):
             table = self._table(pieces, setting.system or self._system(setting, (), set()))
             yield from map(table.assembly.located, table.classes.errors)
+
+    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]:
+        return ()

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from derive.audit.kernel import Term
+from derive.core.audit import Claim
 from derive.core.errors import Diagnostic
 from derive.lam.grades import Grading
 from derive.lam.written.logic import LambdaLogic
 from derive.lam.written.parser import LambdaJudgementParser
-from derive.written.document import Setting
+from derive.written.document import Listing, Setting
 from derive.written.logic import Effort
 from derive.written.statements import Statement
 
@@ -38,4 +39,7 @@ class LambdaDialect:
         return self._logics[strategy]
 
     def faults(self, setting: Setting) -> Iterable[Diagnostic]:
+        return ()
+
+    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]:
         return ()
