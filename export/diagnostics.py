@@ -1,7 +1,9 @@
 """An error as text: the source line, a mark under the place, the cause, and what to try."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Literal, TypeAlias
+
+from msgspec import Struct
 
 from derive.core.edits import changed_lines
 from derive.core.errors import Diagnostic, Fix, Label
@@ -14,21 +16,45 @@ Sign: TypeAlias = Literal["-", "+", "…"]
 
 _SIGNS: dict[Sign, Tone] = {"-": "error", "+": "new", "…": "margin"}
 _WINDOW = 120  # characters shown of a very long line
-_MOST_CHANGED = 24  # lines shown of a mend
+_MOST_CHANGED = 24  # lines shown of a fix
 
 
 def _unpainted(text: str, tone: Tone) -> str:
     return text
 
 
+class Quotation(Struct, frozen=True):
+    """A line of source that an error points into, as printable text: around and at the place."""
+
+    line: int
+    before: str
+    marked: str
+    after: str
+    label: str
+    is_primary: bool  # the place of the error itself, and not a related one
+
+
+def quotations(source: Source, error: Diagnostic) -> list[Quotation]:
+    """In the order of the source. A very long line is shortened."""
+    primary = Label(error.span, error.label)
+    labels = sorted((primary, *error.related), key=lambda label: label.span.start)
+    return [_quotation(source, label, label is primary) for label in labels]
+
+
+def remarks(source: Source, error: Diagnostic) -> list[tuple[str, str]]:
+    """Each note and the help, after the word that introduces it."""
+    found = [("note", note) for note in error.notes]
+    line = source.position(error.span.start)[0]
+    if source.encoding_is_guessed and not source.line(line).isascii():
+        found.append(("note", "the file is not UTF-8, and was read as Windows-1252"))
+    return [*found, ("help", error.help)] if error.help else found
+
+
 def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -> str:
     line, column = source.position(error.span.start)
-    primary = Label(error.span, error.label)
-    by_line: dict[int, list[Label]] = {}
-    for label in sorted((primary, *error.related), key=lambda label: label.span.start):
-        by_line.setdefault(source.position(label.span.start)[0], []).append(label)
-    changes = mend_lines(source, error.fix) if error.fix else []
-    pad = " " * len(str(max(*by_line, *(number or 0 for number, _, _ in changes), 1)))
+    quoted = quotations(source, error)
+    changes = fix_lines(source, error.fix) if error.fix else []
+    pad = " " * len(str(max(quoted[-1].line, *(number or 0 for number, _, _ in changes), 1)))
     bar = paint(f"{pad} |", "margin")
     out = [
         paint(f"error[{error.code}]", "error") + paint(f": {printable(error.message)}", "strong"),
@@ -39,29 +65,20 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
         kind = paint(error.code, "error")
         said = paint(f": {printable(error.message)}", "strong")
         out[:2] = [f"{printable(source.name)}:{line}:{column}: {kind}{said}"]
-    previous = min(by_line) - 1
-    for number, labels in by_line.items():
-        if number > previous + 1:
+    previous, shown = quoted[0].line, None
+    for quote in quoted:
+        if quote.line > previous + 1:
             out.append(paint("...", "margin"))
-        previous, shown = number, None
-        for label, (text, indent, width) in zip(
-            labels, _marks(source, number, labels), strict=True
-        ):
-            if text != shown:
-                out.append(f"{paint(f'{number:>{len(pad)}} |', 'margin')} {text}".rstrip())
-                shown = text
-            mark = f"{('^' if label is primary else '-') * width} {printable(label.text)}".rstrip()
-            out.append(
-                f"{bar} {' ' * indent}{paint(mark, 'error' if label is primary else 'margin')}"
-            )
-    remarks = [("note", note) for note in error.notes]
-    if source.encoding_is_guessed and not source.line(line).isascii():
-        remarks.append(("note", "the file is not UTF-8, and was read as Windows-1252"))
-    if error.help:
-        remarks.append(("help", error.help))
-    if remarks:
+        text = quote.before + quote.marked + quote.after
+        if (quote.line, text) != (previous, shown):
+            out.append(f"{paint(f'{quote.line:>{len(pad)}} |', 'margin')} {text}".rstrip())
+        previous, shown = quote.line, text
+        carets = ("^" if quote.is_primary else "-") * max(1, cells(quote.marked))
+        mark = paint(f"{carets} {quote.label}".rstrip(), "error" if quote.is_primary else "margin")
+        out.append(f"{bar} {' ' * cells(quote.before)}{mark}")
+    if said := remarks(source, error):
         out.append(bar)
-    for kind, remark in remarks:
+    for kind, remark in said:
         text = printable(remark).replace("\n", f"\n{pad}         ")
         out.append(f"{paint(f'{pad} =', 'margin')} {paint(kind, 'strong')}: {text}")
     for place, sign, text in changes:
@@ -70,7 +87,7 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
     return "\n".join(out)
 
 
-def mend_lines(source: Source, fix: Fix) -> list[tuple[int | None, Sign, str]]:
+def fix_lines(source: Source, fix: Fix) -> list[tuple[int | None, Sign, str]]:
     """The lines that go, with their numbers, and those that come. Long ones are cut."""
     rows: list[tuple[int | None, Sign, str]] = []
     for hunk in changed_lines(source, fix.edits):
@@ -96,12 +113,15 @@ def _around(line: str, start: int) -> str:
     return printable("…" * bool(first) + line[first:last] + "…" * (last < len(line)))
 
 
-def _marks(source: Source, number: int, labels: list[Label]) -> Iterator[tuple[str, int, int]]:
-    """For each label, the line as it is shown, and the indent and the width of its mark."""
-    line, offset = source.line(number), source.offset(number)
-    for label in labels:
-        start, end = label.span.start - offset, label.span.end - offset
-        first, last = _window(line, start)
-        before = printable(("…" if first else "") + line[first:start])
-        text = before + printable(line[start:last]) + ("…" if last < len(line) else "")
-        yield text, cells(before), max(1, cells(printable(line[start : min(end, last)].rstrip())))
+def _quotation(source: Source, label: Label, is_primary: bool) -> Quotation:
+    number, column = source.position(label.span.start)
+    line, start = source.line(number), column - 1
+    first, last = _window(line, start)
+    marked = line[start : min(start + label.span.end - label.span.start, last)].rstrip()
+    before = "…" * bool(first) + line[first:start]
+    after = line[start + len(marked) : last] + "…" * (last < len(line))
+    before, marked, after, text = map(printable, (before, marked, after, label.text))
+    return Quotation(number, before, marked, after, text, is_primary)
+
+
+mend_lines = fix_lines

@@ -41,6 +41,7 @@ _SCRIPTS = {
     "arrow": ('–<sup style="line-height:0">', "</sup>→"),
 }
 _BOX = "display:inline-block;vertical-align:bottom;text-align:center"
+_PRE = "font-family:monospace;white-space:pre;overflow-x:auto"  # a host may set others
 _BAD = "color:#d63a2f"
 
 
@@ -59,7 +60,7 @@ def _report(report: Report) -> Iterator[str]:
     yield f"<p>{review.sign(report)} {name}: <b>{verdict(report)}</b> ({setting})</p>"
     for error in report.errors[:_MOST]:
         text = _text(format_error(report.source_of(error), error))
-        yield f'<pre style="overflow-x:auto">{text}</pre>'
+        yield f'<pre style="{_PRE}">{text}</pre>'
     chosen = entries(report)
     chosen.sort(key=lambda entry: entry.ok and entry.selection.root is not report.main)
     for entry in chosen[:_MOST]:

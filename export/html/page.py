@@ -1,6 +1,5 @@
 """Gathers what the page shows, and fills in the template."""
 
-import re
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -18,7 +17,7 @@ from derive.pretty import LinkMode, Notation
 from derive.pretty.doc import Role
 from export import review
 from export.chosen import VIEWS, ShownDerivation, View, entries
-from export.diagnostics import format_error, mend_lines
+from export.diagnostics import fix_lines, quotations, remarks
 from export.html.notation import markup
 from export.html.rows import HtmlRow, add_rows
 from export.html.sources import SourceText
@@ -31,6 +30,7 @@ from export.summary import verdict
 _ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 400}
 _TIGHT_ROOM: Mapping[Role, int] = {"context": 80, "term": 40, "memory": 60, "type": 80}
 _LARGE = 3000  # nodes: beyond these, rooms are tight, and rows become elements only when seen
+_SCRIPTS = ("rows", "outline", "proof", "source", "address", "page")
 _CHUNK = 100  # rows that become elements together
 
 
@@ -64,12 +64,12 @@ def to_html(
             signatures.append((entry.selection, _signature(entry.selection, n)))
             promotions += _promotions(entry, n, room)
     pane = SourceText([*dict.fromkeys((report.source, *(entry.report.source for entry in chosen)))])
-    script = _asset("proof.js") + _asset("page.js")
+    script = Markup("\n").join(_asset(f"{name}.js") for name in _SCRIPTS)
     template = _environment().get_template("page.html")
-    return template.render(
+    page = template.render(
         report=report,
         verdict=verdict(report),
-        errors=[(error.code, _error(report, error), at) for error, at in _errors(report, rows)],
+        errors=list(_errors(report, rows)),
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
@@ -82,6 +82,8 @@ def to_html(
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
+    # Once, for the whole page, so that no text can slip past. The source's offsets stay right.
+    return "\t".join(map(printable, page.split("\t")))
 
 
 def _keys(chosen: Sequence[ShownDerivation]) -> Iterator[str | None]:
@@ -100,22 +102,6 @@ def _errors(report: Report, rows: Sequence[HtmlRow]) -> Iterator[tuple[Diagnosti
     found += ((row.node.claim.finding, row.address) for row in rows[::-1] if row.node.claim)
     places = {(x.file, x.span, x.message): address for x, address in found if x}
     return ((x, places.get((x.file, x.span, x.message))) for x in report.errors)
-
-
-def _error(report: Report, error: Diagnostic) -> Iterator[tuple[str, int, str]]:
-    """Each line, the indent under which it wraps (0 for quoted source, which cannot), and its
-    sign if it is a line of the mend."""
-    source = report.source_of(error)
-    message, *lines = format_error(source, error).split("\n")
-    signs = [sign for _, sign, _ in mend_lines(source, error.fix)] if error.fix else []
-    fix = len(lines) - len(signs)
-    yield message, 2, ""
-    in_notes = False
-    for line in lines[:fix]:
-        label = re.match(r" *= \w+: ", line)
-        in_notes = in_notes or bool(label)
-        yield line, in_notes * (label.end() if label else len(line) - len(line.lstrip()) + 2), ""
-    yield from ((line, 0, sign) for line, sign in zip(lines[fix:], signs, strict=True))
 
 
 def _signature(selection: Selection, n: Notation) -> Markup:
@@ -151,7 +137,7 @@ def _outline(
 
 
 def _prose(text: str) -> Markup:
-    parts = quoted_parts(printable(text))
+    parts = quoted_parts(text)
     return Markup().join(Markup("<code>%s</code>") % x if quoted else x for x, quoted in parts)
 
 
@@ -174,7 +160,8 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"prose": _prose, "anchor": _anchor, "printable": printable}
+    environment.filters |= {"prose": _prose, "anchor": _anchor}
     environment.globals |= {"review": review, "count": count, "Address": Address}
     environment.globals |= {"SIGNS": SIGNS, "MEANINGS": MEANINGS}
+    environment.globals |= {f.__name__: f for f in (quotations, remarks, fix_lines)}
     return environment

@@ -10,6 +10,7 @@ from derive.core.report import Address
 from derive.pretty import Notation, calculation
 from derive.pretty.doc import Role
 from export.chosen import ShownDerivation
+from export.diagnostics import remarks
 from export.html.notation import markup
 from export.marks import Sign, signs_of
 
@@ -26,7 +27,13 @@ class HtmlRow(Struct, frozen=True):
     is_cut: bool = False  # its premises are left out
     signs: tuple[Sign, ...] = ()
     judgement: Markup = Markup()
-    remarks: tuple[tuple[str, Markup], ...] = ()
+    details: tuple[tuple[str, Markup], ...] = ()  # its side conditions and calculations
+
+    @property
+    def explanation(self) -> list[tuple[str, str]]:
+        """The notes and the help of the node's finding, such as what its rule does give."""
+        error = self.node.claim.finding if self.node.claim else self.node.failure
+        return remarks(self.entry.report.source, error) if error else []
 
     @property
     def sign(self) -> Sign:
@@ -53,11 +60,11 @@ def add_rows(
             beside = node.continues and pair is premises[-1]
             todo.append((*pair, len(rows), indent + (not beside), beside))
         place = (Address(key, number), node, parent, indent, continues, is_cut)
-        judgement, remarks = markup(n.judgement(node), n, room), tuple(_remarks(n, node, room))
-        rows.append(HtmlRow(entry, *place, signs_of(node), judgement, remarks))
+        judgement, details = markup(n.judgement(node), n, room), tuple(_details(n, node, room))
+        rows.append(HtmlRow(entry, *place, signs_of(node), judgement, details))
 
 
-def _remarks(n: Notation, node: Node, room: Mapping[Role, int]) -> Iterator[tuple[str, Markup]]:
+def _details(n: Notation, node: Node, room: Mapping[Role, int]) -> Iterator[tuple[str, Markup]]:
     for remark in n.conditions(node):
         yield "where", markup(remark.form, n, room)
     if node.steps and (n.links == "exact" or calculation.is_telling(node)):

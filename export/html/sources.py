@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from derive.core.source import Source
-from export.safe import printable
 
 _COMMENT = re.compile(r"(//[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
 _TEX_COMMENT = re.compile(r"((?<!\\)%[^\n]*)")
@@ -21,8 +20,8 @@ class SourceText:
         marked: list[str] = []
         length = 0
         for source in sources:
-            title = f"{printable(source.name)}\n" if len(sources) > 1 else ""
-            text = "\t".join(map(printable, source.text.split("\t")))  # every offset stays
+            title = f"{source.name}\n" if len(sources) > 1 else ""
+            text = source.text
             text += "\n" * bool(title and not text.endswith("\n"))
             self._starts[source] = length + len(title)
             length += len(title) + len(text)

@@ -1,249 +1,209 @@
+// Joins the parts: which node is selected, which view is shown, and what keys and clicks do.
 (() => {
-  // Rows are in pre-order, so a parent comes before its premises. A heading has no id.
-  const outline = JSON.parse(document.getElementById("outline").textContent);
-  const { id, parent, beside, start, end, chunk: CHUNK } = outline;
-  const ROW_HEIGHT = 28, MOST_PREMISES = 8, NEARBY_TREES = 20;
-  const tree = document.getElementById("tree");
-  const source = document.getElementById("source");
-  const text = source.textContent;
-  const chunks = [...tree.children];
-  const indexOf = new Map(id.map((address, i) => [address, i]));
-  const folded = new Uint8Array(id.length), hidden = new Uint8Array(id.length);
-  const main = document.querySelector("main");
-  const proofs = proofTrees({ id, parent, folded, row, make });
-  let chosen = -1, asTree = false;
+  const data = JSON.parse(document.getElementById("outline").textContent);
+  const scroller = document.querySelector("main");
+  const rows = rowList(data, scroller), address = pageAddress(data, scroller);
+  const source = sourcePane(data, (i) => go(i));
+  const views = { outline: outlineView(rows), tree: treeView(rows, scroller) };
+  let view = views[data.view], chosen = -1;
+  let resumeAt = -1; // where the arrow keys go on, after a fold has hidden the selected node
+  let place = null; // a node in sight, and how far down the pane it stands, from 0 to 1
 
-  const isPacked = (c) => chunks[c].firstElementChild.tagName === "SCRIPT";
-
-  function unpack(c) {
-    if (!isPacked(c)) return;
-    chunks[c].innerHTML = chunks[c].firstElementChild.textContent;
-    chunks[c].style.height = "";
-    nearby.unobserve(chunks[c]);
-    paint(c);
+  function depthOf(element) {
+    const pane = scroller.getBoundingClientRect();
+    return (element.getBoundingClientRect().top - pane.top) / pane.height;
   }
 
-  function row(i) {
-    const c = Math.floor(i / CHUNK);
-    unpack(c);
-    return chunks[c].children[i % CHUNK];
+  const isInSight = (link) => link?.offsetParent && depthOf(link) >= 0 && depthOf(link) < 1;
+
+  function firstInSight() {
+    const top = scroller.getBoundingClientRect().top;
+    const chunks = rows.chunks.filter((chunk) => chunk.getBoundingClientRect().bottom > top);
+    const links = chunks.slice(0, 2).flatMap((chunk) => [...chunk.querySelectorAll(view.selector)]);
+    const link = links.find(isInSight);
+    return link ? view.indexOf(link) : -1;
   }
 
-  function indexOfRow(element) {
-    const chunk = element.parentElement;
-    return chunks.indexOf(chunk) * CHUNK + [...chunk.children].indexOf(element);
+  const placeOf = (i) => ({ node: i, depth: depthOf(view.linkOf(i)) });
+
+  function notePlace() {
+    const i = chosen >= 0 && isInSight(view.linkOf(chosen)) ? chosen : firstInSight();
+    place = i < 0 ? null : placeOf(i);
   }
 
-  function paint(c) {
-    const first = c * CHUNK;
-    const shown = hidden.subarray(first, first + CHUNK).filter((h) => !h).length;
-    chunks[c].hidden = shown === 0;
-    if (isPacked(c)) {
-      chunks[c].style.height = `${shown * ROW_HEIGHT}px`;
-      return;
-    }
-    [...chunks[c].children].forEach((element, k) => {
-      element.hidden = hidden[first + k] === 1;
-      element.querySelector(":scope > button")?.setAttribute("aria-expanded", !folded[first + k]);
-      if (asTree && id[first + k] === null && !folded[first + k]) undrawn.observe(element);
-    });
+  function returnTo({ node, depth }) {
+    if (!view.linkOf(node)?.offsetParent) view.reveal(node);
+    const link = view.linkOf(node), lowest = 1 - link.offsetHeight / scroller.clientHeight;
+    const wanted = Math.max(0, Math.min(depth, lowest));
+    scroller.scrollTop += (depthOf(link) - wanted) * scroller.clientHeight;
   }
 
-  function refresh() {
-    parent.forEach((p, i) => (hidden[i] = p >= 0 && (asTree || hidden[p] || (folded[p] && !beside[i]))));
-    chunks.forEach((_, c) => paint(c));
-  }
+  const focusChosen = () => chosen >= 0 && view.linkOf(chosen)?.focus({ preventScroll: true });
+  const writeAddress = (method) => address.write(chosen < 0 ? "#" : rows.href(chosen), view.name, method);
 
-  function make(tag, className, ...children) {
-    const element = document.createElement(tag);
-    if (className) element.className = className;
-    element.append(...children);
-    return element;
-  }
-
-  // The step as the paper draws it: the premises over the conclusion.
-  function inference(i) {
-    const copy = (k, part) => row(k).querySelector(part)?.cloneNode(true) ?? "";
-    const premises = [];
-    for (let k = parent.indexOf(i, i); k >= 0; k = parent.indexOf(i, k + 1)) {
-      if (premises.length === MOST_PREMISES) {
-        premises.push("⋯");
-        break;
-      }
-      premises.push(make("a", "", copy(k, ".j")));
-      premises.at(-1).href = row(k).querySelector(".at").getAttribute("href");
-    }
-    if (row(i).querySelector(".cut")) premises.push("⋮");
-    const step = make("div", "", make("div", "premises", ...premises), copy(i, ".j"));
-    return make("div", "inference", copy(i, ".rule"), step);
-  }
-
-  function markSource(i) {
-    const mark = make("mark", "", text.slice(start[i], end[i]));
-    const rest = text.slice(end[i]).split("\n", 1)[0]; // so that the line wraps as the source's does
-    document.getElementById("marked").replaceChildren(text.slice(0, start[i]), mark, rest);
-    const pane = document.querySelector("aside");
-    const view = pane.getBoundingClientRect(), at = mark.getClientRects()[0];
-    if (!at) return;
-    if (at.top < view.top || at.bottom > view.bottom) pane.scrollTop += at.top - view.top - view.height / 3;
-  }
-
-  function headingsBefore(i) {
-    const found = [];
-    for (let h = proofs.heading[i]; h > 0 && found.length < NEARBY_TREES; ) {
-      h = proofs.heading[h - 1];
-      found.push(h);
-    }
-    return found.filter((h) => !folded[h] && !row(h).querySelector(".proof"));
-  }
-
-  function choose(i, block) {
-    if (chosen >= 0) {
-      row(chosen).classList.remove("chosen");
-      row(chosen).querySelector(".inference").remove();
-      const h = proofs.heading[chosen];
-      if (asTree && h !== proofs.heading[i] && !folded[h]) proofs.draw(h, i);
-    }
+  // Selects a node, or none for -1, and does not scroll.
+  function select(i) {
+    view.select(i, chosen);
     chosen = i;
-    for (let k = i; parent[k] >= 0; k = parent[k]) if (asTree || !beside[k]) folded[parent[k]] = 0;
-    refresh();
-    // The rows around it take their true heights first, so that it stays where it is scrolled to.
-    for (const k of [i - CHUNK, i + CHUNK]) if (k >= 0 && k < id.length) row(k);
-    row(i).classList.add("chosen");
-    row(i).querySelector("p").after(inference(i));
-    // The trees before it are drawn first, for the same reason.
-    if (asTree) for (const h of headingsBefore(i)) proofs.draw(h, i);
-    (asTree ? proofs.show(i) : row(i)).scrollIntoView({ block });
-    markSource(i);
+    source.mark(i);
+    if (i >= 0) view.reveal(i);
+    focusChosen();
+  }
+
+  function scrollToChosen(block) {
+    const link = view.linkOf(chosen);
+    (link.closest("div.row") ?? link).scrollIntoView({ block });
+    notePlace();
   }
 
   function go(i) {
-    history.replaceState(null, "", row(i).querySelector(".at").getAttribute("href"));
-    choose(i, "nearest");
+    const before = isInSight(view.linkOf(i)) && placeOf(i);
+    select(i);
+    if (before) returnTo(before);
+    scrollToChosen("nearest");
+    writeAddress();
   }
 
-  function followAnchor() {
-    let address = location.hash.slice(1);
-    try {
-      address = decodeURIComponent(address);
-    } catch {
-      return; // not an address
+  // A fold that hides the selected node takes the selection, unless it is a whole derivation's.
+  function keepSelectionInSight() {
+    const around = chosen < 0 ? -1 : rows.foldAround(chosen);
+    if (around < 0) return;
+    resumeAt = chosen;
+    select(rows.id[around] === null ? -1 : around);
+    writeAddress();
+  }
+
+  function fold(i, value = !rows.folded[i]) {
+    const before = isInSight(rows.id[i] === null ? null : view.linkOf(i)) && placeOf(i);
+    const hadLabelFocus = document.activeElement.matches("button.label");
+    rows.folded[i] = value;
+    keepSelectionInSight();
+    view.redraw(i);
+    if (before) returnTo(before);
+    if (hadLabelFocus) view.linkOf(i).previousSibling.firstChild.focus({ preventScroll: true });
+    else if (i === chosen || document.activeElement === document.body) focusChosen();
+    notePlace();
+  }
+
+  function foldAll(value) {
+    const before = place;
+    rows.folded.fill(value);
+    keepSelectionInSight();
+    views.tree.forget();
+    rows.refresh();
+    select(chosen);
+    if (before && !value) returnTo(before);
+    notePlace();
+  }
+
+  function setView(name) {
+    const before = place, selected = chosen;
+    select(-1);
+    view = views[name];
+    rows.onlyHeadings = view === views.tree;
+    document.documentElement.classList.toggle("as-tree", rows.onlyHeadings);
+    for (const other in views) document.getElementById(`as-${other}`).setAttribute("aria-pressed", other === name);
+    views.tree.forget();
+    rows.refresh();
+    select(selected);
+    if (before) returnTo(before);
+    focusChosen();
+    notePlace();
+  }
+
+  function switchView(name) {
+    setView(name);
+    writeAddress();
+  }
+
+  function followAddress() {
+    const { node, view: name } = address.read(location.hash);
+    if (name !== view.name) setView(name);
+    select(node);
+    if (history.state) scroller.scrollTop = history.state.scrollTop;
+    else if (node >= 0) scrollToChosen("center");
+  }
+
+  function followLink(link) {
+    address.saveScroll();
+    select(address.read(link.hash).node);
+    scrollToChosen("center");
+    writeAddress("pushState");
+  }
+
+  function onArrow(key) {
+    if (chosen < 0) {
+      const i = resumeAt >= 0 ? resumeAt : firstInSight();
+      resumeAt = -1;
+      if (i >= 0) go(i);
+      return i >= 0;
     }
-    if (indexOf.has(address)) choose(indexOf.get(address), "center");
+    const action = view.arrow(chosen, key);
+    if ("fold" in action) fold(chosen, action.fold);
+    else go(action.go);
+    return true;
   }
 
-  function fold(i, value) {
-    folded[i] = value;
-    refresh();
-    if (asTree && !folded[proofs.heading[i]]) proofs.draw(proofs.heading[i], chosen);
+  // Whether the key was ours.
+  function onKey({ key, target }) {
+    if (key === "v") {
+      switchView(view === views.tree ? "outline" : "tree");
+      return true;
+    }
+    if (key === "Enter" && chosen >= 0 && [document.body, view.linkOf(chosen)].includes(target)) {
+      fold(chosen);
+      return true;
+    }
+    return key.startsWith("Arrow") && !target.closest("aside") && onArrow(key);
   }
 
-  // Each is drawn again when it comes into view.
-  function forgetTrees() {
-    tree.querySelectorAll(".proof").forEach((proof) => proof.remove());
-    undrawn.disconnect();
-    refresh();
+  function onClick(event) {
+    const { target } = event, link = target.closest("a"), row = target.closest(".row");
+    if (link) {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return; // for another tab or window
+      event.preventDefault();
+      if (link.matches(view.selector)) go(view.indexOf(link));
+      else followLink(link);
+    } else if (target.closest("button.label")) {
+      fold(+target.closest(".step").dataset.row);
+    } else if (row && !target.closest("dl, .inference, .proof")) {
+      const i = rows.indexOf(row);
+      if (target.closest("button") || rows.id[i] === null) fold(i);
+      else if (getSelection().isCollapsed) go(i);
+    }
   }
 
-  function setView(view) {
-    asTree = view === "tree";
-    document.documentElement.classList.toggle("as-tree", asTree);
-    document.getElementById("as-tree").setAttribute("aria-pressed", asTree);
-    document.getElementById("as-outline").setAttribute("aria-pressed", !asTree);
-    forgetTrees();
-    if (chosen >= 0) choose(chosen, "center");
+  let width = 0;
+  function onResize() {
+    if (view === views.tree && width !== scroller.clientWidth) {
+      const hadFocus = document.activeElement.matches(view.selector);
+      view.refit();
+      if (hadFocus) focusChosen();
+    }
+    width = scroller.clientWidth;
+    if (place) returnTo(place);
   }
 
-  function move(by) {
-    let i = chosen + by;
-    while (i >= 0 && i < id.length && (hidden[i] || id[i] === null)) i += by;
-    if (i >= 0 && i < id.length) go(i);
-  }
-
-  const keys = {
-    ArrowDown: () => move(1),
-    ArrowUp: () => move(-1),
-    ArrowLeft: () => fold(chosen, 1),
-    ArrowRight: () => fold(chosen, 0),
+  document.documentElement.classList.add("scripted");
+  if (rows.id.length === 0) return;
+  const buttons = {
+    "as-outline": () => switchView("outline"),
+    "as-tree": () => switchView("tree"),
+    fold: () => foldAll(true),
+    unfold: () => foldAll(false),
   };
-
-  tree.addEventListener("click", ({ target }) => {
-    const element = target.closest(".row"), step = target.closest("button.label")?.closest(".step");
-    if (step) fold(+step.dataset.row, !folded[step.dataset.row]);
-    if (!element || step || target.closest("a, dl, .inference, .proof")) return;
-    const i = indexOfRow(element);
-    if (target.closest("button") || id[i] === null) fold(i, !folded[i]);
-    else if (getSelection().isCollapsed) go(i);
-  });
-
-  // A click in the source goes to the smallest node around it.
-  source.addEventListener("click", () => {
-    const selection = getSelection();
-    if (!selection.isCollapsed || !source.contains(selection.anchorNode)) return;
-    const before = new Range();
-    before.setStart(source, 0);
-    before.setEnd(selection.anchorNode, selection.anchorOffset);
-    const at = before.toString().length;
-    let best = -1;
-    id.forEach((address, i) => {
-      const isSmaller = best < 0 || end[i] - start[i] < end[best] - start[best];
-      if (address !== null && start[i] <= at && at <= end[i] && isSmaller) best = i;
-    });
-    if (best >= 0) go(best);
-  });
-
-  document.addEventListener("click", (event) => {
-    const link = event.target.closest("a");
-    if (link?.matches(".conclusion")) {
-      event.preventDefault(); // it is in view, and should stay where it is
-      go(+link.parentElement.dataset.row);
-    } else if (link?.hash === location.hash) followAnchor(); // no hashchange will come
-  });
+  for (const name in buttons) document.getElementById(name).addEventListener("click", buttons[name]);
+  scroller.addEventListener("click", onClick);
+  scroller.addEventListener("scroll", notePlace);
   document.addEventListener("keydown", (event) => {
     const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey);
-    if (chosen < 0 || !isPlain) return;
-    if (asTree && event.key === "Enter" && event.target === document.body) fold(chosen, !folded[chosen]);
-    if (!Object.hasOwn(keys, event.key)) return;
-    event.preventDefault();
-    if (asTree) go(proofs.neighbour(chosen, event.key) ?? chosen);
-    else keys[event.key]();
+    if (isPlain && onKey(event)) event.preventDefault();
   });
-  addEventListener("hashchange", followAnchor);
-
-  const nearby = new IntersectionObserver(
-    (entries) => entries.forEach((e) => e.isIntersecting && unpack(chunks.indexOf(e.target))),
-    { root: main, rootMargin: "1000px" },
-  );
-  const undrawn = new IntersectionObserver(
-    (entries) => entries.forEach(({ isIntersecting, target }) => {
-      if (!isIntersecting) return;
-      undrawn.unobserve(target);
-      if (asTree && !target.querySelector(".proof")) drawIfOpen(indexOfRow(target));
-    }),
-    { root: main, rootMargin: "300px" },
-  );
-  const drawIfOpen = (h) => folded[h] || proofs.draw(h, chosen);
-  const drawAll = (selector) => tree.querySelectorAll(selector).forEach((e) => drawIfOpen(indexOfRow(e)));
-  if (id.length === 0) return;
-  chunks.forEach((chunk, c) => isPacked(c) && nearby.observe(chunk));
-  for (const [name, value] of [["fold", 1], ["unfold", 0]]) {
-    document.getElementById(name).addEventListener("click", () => {
-      folded.fill(value);
-      forgetTrees();
-    });
-  }
-  for (const view of ["outline", "tree"]) {
-    document.getElementById(`as-${view}`).addEventListener("click", () => setView(view));
-  }
-  let width = tree.clientWidth;
-  addEventListener("resize", () => {
-    if (asTree && width !== tree.clientWidth) drawAll("section:has(.proof)");
-    width = tree.clientWidth;
-  });
-  addEventListener("beforeprint", () => asTree && drawAll("section"));
-  document.getElementById("tools").hidden = false;
-  document.documentElement.classList.add("scripted");
-  outline.folded.forEach((i) => (folded[i] = 1));
-  setView(outline.view);
-  followAnchor();
+  addEventListener("popstate", followAddress);
+  addEventListener("resize", onResize);
+  addEventListener("beforeprint", () => view === views.tree && view.drawEveryTree());
+  data.folded.forEach((i) => (rows.folded[i] = 1));
+  setView(data.view);
+  width = scroller.clientWidth;
+  followAddress();
 })();

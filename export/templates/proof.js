@@ -1,15 +1,11 @@
-"use strict";
 // Draws a derivation as a proof tree, from its rows. Only the browser knows the widths, so it is
 // here that what does not fit is named and drawn below. A deep derivation is drawn a part at a time.
-function proofTrees({ id, parent, folded, row, make }) {
-  const MOST_NODES = 300, MOST_LEVELS = 14, MOST_PREMISES = 60;
+function treeView(rows, scroller) {
+  const { id, parent, premises, heading, folded, element: row } = rows;
+  const MOST_NODES = 300, MOST_LEVELS = 14, MOST_PREMISES = 60, NEARBY_TREES = 20;
   const CONTEXT = 4; // levels that are drawn under a node that is far from the root
   const GAP = 20, NAME = 64, STAND_IN = 44, ROOMY = 560; // pixels
-  const premises = id.map(() => []), heading = [];
-  parent.forEach((p, i) => {
-    heading[i] = p < 0 ? i : heading[p];
-    if (p >= 0) premises[p].push(i);
-  });
+  let chosen = -1;
   const tops = new Map(); // for a heading, the node that its drawing stands on, if not the root
 
   const above = (i) => (folded[i] ? [] : premises[i].slice(0, MOST_PREMISES));
@@ -23,15 +19,20 @@ function proofTrees({ id, parent, folded, row, make }) {
 
   function link(i, className, ...children) {
     const element = make("a", className, ...children);
-    element.href = row(i).querySelector(".at").getAttribute("href");
+    element.href = rows.href(i);
     return element;
   }
 
   const nameOf = (i) => [make("var", "", "𝒟"), make("sub", "", number(i))];
 
+  // A step with a message under the tree and that message carry the same number.
+  const hasMessage = (i) => row(i).querySelector(".fault:not(.said)") !== null;
+  const tag = (i) => make("span", "tag", number(i));
+
   function inference(i) {
     const copies = (selector) => [...row(i).querySelectorAll(selector)].map((e) => e.cloneNode(true));
     const label = make(premises[i].length ? "button" : "span", "label", ...copies("p > .rule, p > i"));
+    if (hasMessage(i)) label.append(tag(i));
     if (premises[i].length) label.setAttribute("aria-expanded", !folded[i]);
     const judgement = link(i, "conclusion", ...copies("p > .j"));
     judgement.title = `node ${id[i]}`;
@@ -98,13 +99,17 @@ function proofTrees({ id, parent, folded, row, make }) {
     }
   }
 
-  function remarks(inline, chosen) {
-    const wanted = (i) => (i === chosen ? ".fault, dl" : ".fault:not(.said)");
-    const found = [...inline.keys()].flatMap((i) => [...row(i).querySelectorAll(wanted(i))]);
-    return found.map((element) => element.cloneNode(true));
+  function remarks(inline) {
+    return [...inline.keys()].sort((a, b) => a - b).flatMap((i) => {
+      const wanted = i === chosen ? ".fault, dl" : ".fault:not(.said)";
+      const copies = [...row(i).querySelectorAll(wanted)].map((e) => e.cloneNode(true));
+      if (hasMessage(i)) copies[0].prepend(link(i, "", tag(i)), " ");
+      return copies;
+    });
   }
 
-  function draw(h, chosen) {
+  function draw(h) {
+    if (folded[h]) return;
     const first = tops.get(h) ?? h + 1, proof = make("div", "proof");
     row(h).querySelector(".proof")?.remove();
     row(h).append(proof);
@@ -128,26 +133,71 @@ function proofTrees({ id, parent, folded, row, make }) {
       const inline = fit(top, steps, room - (name.length && !isNarrow ? NAME : 0));
       assemble(inline, steps, named);
       steps.get(top).element.style.marginRight = `${steps.get(top).beyond}px`;
-      proof.append(make("div", "piece", ...name, steps.get(top).element), ...remarks(inline, chosen));
+      proof.append(make("div", "piece", ...name, steps.get(top).element), ...remarks(inline));
     }
     steps.get(chosen)?.element.classList.add("chosen");
-    return steps.get(chosen)?.judgement;
   }
 
-  // Draws the part that has the node, and gives its judgement's element.
-  function show(i) {
+  // Draws the part that has the node. The trees before it are drawn first, so that it stays where
+  // it is scrolled to.
+  function reveal(i) {
+    rows.reveal(i);
     const h = heading[i], below = [i];
+    for (let k = h, left = NEARBY_TREES; k > 0 && left > 0; left--) {
+      k = heading[k - 1];
+      if (!row(k).querySelector(".proof")) draw(k);
+    }
     while (below.length <= CONTEXT && parent[below[0]] !== h) below.unshift(parent[below[0]]);
     tops.set(h, [h + 1, tops.get(h) ?? h + 1, ...below].find((top) => nearest(top).has(i)));
-    return draw(h, i);
+    draw(h);
   }
 
-  // Where an arrow key leads, as the picture suggests.
-  function neighbour(i, key) {
-    const beside = premises[parent[i]], at = beside.indexOf(i);
-    const down = id[parent[i]] === null ? undefined : parent[i];
-    return { ArrowUp: premises[i][0], ArrowDown: down, ArrowLeft: beside[at - 1], ArrowRight: beside[at + 1] }[key];
-  }
+  const undrawn = new IntersectionObserver(
+    (entries) => entries.forEach(({ isIntersecting, target }) => {
+      if (!isIntersecting) return;
+      undrawn.unobserve(target);
+      if (rows.onlyHeadings && !target.querySelector(".proof")) draw(rows.indexOf(target));
+    }),
+    { root: scroller, rootMargin: "300px" },
+  );
+  rows.onOpenHeading = (element) => rows.onlyHeadings && undrawn.observe(element);
+  const drawAll = (selector) => scroller.querySelectorAll(selector).forEach((e) => draw(rows.indexOf(e)));
 
-  return { heading, draw, show, neighbour };
+  return {
+    name: "tree",
+    selector: ".conclusion",
+    linkOf: (i) => row(heading[i]).querySelector(`.step[data-row="${i}"] > .conclusion`),
+    indexOf: (conclusion) => +conclusion.parentElement.dataset.row,
+    reveal,
+    refit: () => drawAll("section:has(.proof)"),
+    drawEveryTree: () => drawAll("section"),
+
+    // Each is drawn again when it comes into view.
+    forget() {
+      scroller.querySelectorAll(".proof").forEach((proof) => proof.remove());
+      undrawn.disconnect();
+    },
+
+    redraw(i) {
+      rows.refresh();
+      draw(heading[i]);
+    },
+
+    select(i, previous) {
+      chosen = i;
+      if (previous >= 0 && heading[previous] !== heading[i]) draw(heading[previous]);
+    },
+
+    // An arrow key leads where the picture suggests.
+    arrow(i, key) {
+      const siblings = premises[parent[i]], at = siblings.indexOf(i);
+      const targets = {
+        ArrowUp: premises[i][0],
+        ArrowDown: id[parent[i]] === null ? i : parent[i],
+        ArrowLeft: siblings[at - 1],
+        ArrowRight: siblings[at + 1],
+      };
+      return { go: targets[key] ?? i };
+    },
+  };
 }

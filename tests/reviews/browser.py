@@ -99,7 +99,9 @@ class Browser:
         self.settle()
 
     def press(self, key):
-        self.call("Input.dispatchKeyEvent", type="keyDown", key=key)
+        text = {"Enter": "\r"}.get(key, key if len(key) == 1 else "")
+        self.call("Input.dispatchKeyEvent", type="keyDown", key=key, text=text)
+        self.settle()
 
     def prefer(self, scheme):
         features = [{"name": "prefers-color-scheme", "value": scheme}]
