@@ -7,7 +7,8 @@ import re
 import pytest
 
 from derive.core.source import Source
-from derive.written.tex import files, read
+from derive.written.tex import read
+from derive.written.tex.engine import files
 from tests.manuscripts.support import FINE, SAMPLES, document, notes, outline, outlines
 
 ONE = "∅ ⊢ 1 : int"

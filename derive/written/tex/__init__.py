@@ -8,12 +8,12 @@ from pathlib import Path
 
 from derive.core.source import Source
 from derive.written.document import Document
-from derive.written.tex import fonts, inferences, listings, structure
 from derive.written.tex.directives import Directives
-from derive.written.tex.interpreter import Interpreter
+from derive.written.tex.engine import inferences, listings, structure, typesetting
+from derive.written.tex.engine.interpreter import Interpreter
 from derive.written.tex.trees import Gatherer
 
-_COMMANDS = fonts.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure.COMMANDS
+_COMMANDS = typesetting.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure.COMMANDS
 
 
 def read(source: Source, folder: Path | None) -> Document:

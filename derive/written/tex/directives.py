@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from derive.core.errors import nearest
 from derive.written.document import Listing, Setting
-from derive.written.tex.files import Refused
-from derive.written.tex.interpreter import Interpreter, ListingText
+from derive.written.tex.engine.files import Refused
+from derive.written.tex.engine.interpreter import Interpreter, ListingText
 
 _CHOICES = {
     "system": ("standard", "sharing", "modifiers", "recovery", "lambda"),

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from derive.written.document import Tree
-from derive.written.tex.symbols import KEYWORDS
+from derive.written.tex.engine.symbols import KEYWORDS
 from derive.written.tex.words import Location, Row
 
 _ANY_CONSTANT = re.compile(r"(?:∅ )?⊢ [bci] : \w+")

@@ -96,7 +96,7 @@ def phrases(row: Row, is_page: bool = False) -> list[Segment]:
             if name and found and (name is found[-1].name or _mentions(found[-1], name)):
                 found.pop()
             found.append(Segment("tree", row[start:end], name))
-        elif not is_page or any(w.text in _TELLING or w.is_loud for w in row[start:end]):
+        elif not is_page or any(w.text in _TELLING or w.must_report for w in row[start:end]):
             found += _Stretch(row[start:end]).phrases()
     return found
 

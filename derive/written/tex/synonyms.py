@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from derive.written.tex.symbols import KEYWORDS
+from derive.written.tex.engine.symbols import KEYWORDS
 from derive.written.tex.words import (
     CLOSING,
     OPENING,

@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Definition, Item, Scope, Side, Text, Tree
 from derive.written.tex.directives import Directives
-from derive.written.tex.files import Files
+from derive.written.tex.engine.files import Files
+from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.labels import labelled, names_several, rule_in
 from derive.written.tex.metavariables import Metavariables, variables
 from derive.written.tex.segments import EQUALS, RELATIONS, Segment, is_tree_name, phrases, sides
 from derive.written.tex.synonyms import keep_apart, respelt
-from derive.written.tex.tokens import TexError
 from derive.written.tex.words import (
     DOTS,
     TURNSTILES,
@@ -72,7 +72,7 @@ class Gatherer:
 
     def _is_skipped(self, phrase: Segment) -> bool:
         skips, order = self._steering.skips, self._files.order
-        is_claim = phrase.kind == "judgement" or any(word.is_loud for word in phrase.words)
+        is_claim = phrase.kind == "judgement" or any(word.must_report for word in phrase.words)
         if not skips or not (is_claim or (phrase.kind == "tree" and _has_judgement(phrase.words))):
             return False
         last = max(order(word.last) for word in all_words(phrase.words))
@@ -112,7 +112,7 @@ class Gatherer:
         outer, self._words = self._words, []
         if phrase.kind == "tree":
             tree = yield self._inference(phrase.words[0])
-        elif phrase.kind == "judgement" or any(word.is_loud for word in phrase.words):
+        elif phrase.kind == "judgement" or any(word.must_report for word in phrase.words):
             tree = self._judgement(phrase.words)
         self._define_by(phrase)
         if tree and (name := _name(phrase)):
@@ -128,7 +128,9 @@ class Gatherer:
 
     def _judgement(self, words: Row, fault: TexError | None = None) -> Tree:
         self._words += words
-        faults = [word.fault for word in sorted(words, key=lambda w: not w.is_loud) if word.fault]
+        faults = [
+            word.fault for word in sorted(words, key=lambda w: not w.must_report) if word.fault
+        ]
         if any(word.text == "⊬" for word in words):
             faults.append(_DENIED)
         fault = faults[0] if faults else fault
@@ -190,7 +192,7 @@ class Gatherer:
             below = words[0].bar.below if words[0].bar else []
             return [tree] if tree else [Tree(self._text(words, "…"))] * _is_elision(below)
         is_unknown = words[0].fault is not None and words[0].text[0] == "\\"
-        if phrase.kind == "judgement" or is_unknown or any(word.is_loud for word in words):
+        if phrase.kind == "judgement" or is_unknown or any(word.must_report for word in words):
             return [self._judgement(words)]
         if phrase.kind == "definition" and phrase.name:
             self._define(phrase.name, self._text(words))

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.written.tex.tokens import TexError
+from derive.written.tex.engine.tokens import TexError
 
 
 class Spacing(IntEnum):
@@ -50,7 +50,7 @@ class Word(Struct, eq=False):
     font: Font
     place: Location
     fault: TexError | None = None  # why what it is a part of cannot be read
-    is_loud: bool = False  # its fault is reported even outside a judgement
+    must_report: bool = False  # its fault is reported even outside a judgement
     bar: "InferenceBar | None" = None
 
     @property

@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.written.tex import symbols
-from derive.written.tex.expander import Expander
-from derive.written.tex.tokens import TexError
+from derive.written.tex.engine import symbols
+from derive.written.tex.engine.expander import Expander
+from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.words import TURNSTILES, Font, InferenceBar, Location, Row, Spacing, Word
 
 Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
@@ -125,9 +125,9 @@ class PageBuilder:
         word = self.add("▭", at)
         word.bar, word.font = bar, "upright"
 
-    def fault(self, fault: TexError, text: str, at: int, is_loud: bool = False) -> None:
+    def fault(self, fault: TexError, text: str, at: int, must_report: bool = False) -> None:
         word = self.add(text, at)
-        word.fault, word.is_loud = fault, is_loud
+        word.fault, word.must_report = fault, must_report
 
     def text(self, text: str, at: int) -> None:
         """Letters and digits, with single spaces."""

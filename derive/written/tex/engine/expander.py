@@ -3,8 +3,8 @@
 from collections.abc import Callable, Container, Mapping
 from typing import TypeAlias
 
-from derive.written.tex.macros import Macro, filled
-from derive.written.tex.tokens import ACTION, END, GROUP, Input, TexError, Token, spelt
+from derive.written.tex.engine.macros import Macro, filled
+from derive.written.tex.engine.tokens import ACTION, END, GROUP, Input, TexError, Token, spelt
 
 Primitive: TypeAlias = "Callable[[Expander, int], None]"
 # A string is what a `\let` stands for: a character, or a command that does not expand.

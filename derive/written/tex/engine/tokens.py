@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 from msgspec import Struct
 
 from derive.core.source import Source
-from derive.written.tex.files import Files
+from derive.written.tex.engine.files import Files
 
 # A token's text, the address of what the author wrote for it, and what a GROUP or an ACTION holds.
 # A run of letters, digits and single spaces is one token, until a macro wants a part of it.

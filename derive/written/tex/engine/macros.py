@@ -6,7 +6,16 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.written.tex.tokens import GROUP, LITERAL, Input, TexError, Token, flat, group, tokenised
+from derive.written.tex.engine.tokens import (
+    GROUP,
+    LITERAL,
+    Input,
+    TexError,
+    Token,
+    flat,
+    group,
+    tokenised,
+)
 
 Body: TypeAlias = tuple[str | int, ...]  # a number stands for an argument, from 0
 

@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from derive.written.tex.expander import Expander
-from derive.written.tex.tokens import LITERAL
+from derive.written.tex.engine.expander import Expander
+from derive.written.tex.engine.tokens import LITERAL
 
 _POINTS = {
     "pt": 1, "bp": 1, "px": 1, "dd": 1, "sp": 0, "mu": 0.55, "ex": 4.3, "em": 10, "mm": 2.85,

@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
-from derive.written.tex import quantities
-from derive.written.tex.interpreter import Command, Interpreter
-from derive.written.tex.page import Group, GroupState, Kind
-from derive.written.tex.tokens import GROUP, each, spelt
+from derive.written.tex.engine import quantities
+from derive.written.tex.engine.interpreter import Command, Interpreter
+from derive.written.tex.engine.page import Group, GroupState, Kind
+from derive.written.tex.engine.tokens import GROUP, each, spelt
 from derive.written.tex.words import Font, Location, Spacing
 
 _BOX_SIZE = re.compile("to|spread")

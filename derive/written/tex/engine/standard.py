@@ -3,7 +3,7 @@
 Each line has their arguments (see `macros.builtin`), what they come down to, and their names.
 """
 
-from derive.written.tex.macros import Macro, builtin
+from derive.written.tex.engine.macros import Macro, builtin
 
 _TABLE = r"""
     | | protect long outer makeatletter makeatother displaystyle textstyle scriptstyle

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from derive.written.tex import quantities
-from derive.written.tex.conditionals import IF_FALSE, IF_TRUE
-from derive.written.tex.expander import Expander, Meaning
-from derive.written.tex.macros import (
+from derive.written.tex.engine import quantities
+from derive.written.tex.engine.conditionals import IF_FALSE, IF_TRUE
+from derive.written.tex.engine.expander import Expander, Meaning
+from derive.written.tex.engine.macros import (
     PLAIN,
     Macro,
     Parameter,
@@ -17,7 +17,7 @@ from derive.written.tex.macros import (
     parameter_text,
     signature,
 )
-from derive.written.tex.tokens import BARRIERS, GROUP, TexError, Token, each, options, spelt
+from derive.written.tex.engine.tokens import BARRIERS, GROUP, TexError, Token, each, options, spelt
 
 Definer: TypeAlias = Callable[[Expander], None]
 

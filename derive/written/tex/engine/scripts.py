@@ -2,8 +2,8 @@
 
 import re
 
-from derive.written.tex.page import PageBuilder
-from derive.written.tex.tokens import TexError
+from derive.written.tex.engine.page import PageBuilder
+from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.words import MODIFIERS, TURNSTILES, Row, Spacing, Word, printed
 
 _NO_NAME = re.compile(r"[^\w']+")

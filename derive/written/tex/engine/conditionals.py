@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.written.tex import quantities
-from derive.written.tex.expander import Expander, Primitive
-from derive.written.tex.macros import NO_VALUE, TRUE, Macro, filled
-from derive.written.tex.tokens import (
+from derive.written.tex.engine import quantities
+from derive.written.tex.engine.expander import Expander, Primitive
+from derive.written.tex.engine.macros import NO_VALUE, TRUE, Macro, filled
+from derive.written.tex.engine.tokens import (
     ACTION,
     END,
     GROUP,

@@ -3,14 +3,14 @@
 import re
 from functools import partial
 
-from derive.written.tex import inferences, listings
-from derive.written.tex.files import Refused
-from derive.written.tex.fonts import begin_figure, begin_formula, end_table
-from derive.written.tex.interpreter import Command, Interpreter
-from derive.written.tex.macros import Macro, builtin
-from derive.written.tex.page import GroupState
-from derive.written.tex.standard import PACKAGES
-from derive.written.tex.tokens import GROUP, Token, each, flat, named, options, spelt
+from derive.written.tex.engine import inferences, listings
+from derive.written.tex.engine.files import Refused
+from derive.written.tex.engine.interpreter import Command, Interpreter
+from derive.written.tex.engine.macros import Macro, builtin
+from derive.written.tex.engine.page import GroupState
+from derive.written.tex.engine.standard import PACKAGES
+from derive.written.tex.engine.tokens import GROUP, Token, each, flat, named, options, spelt
+from derive.written.tex.engine.typesetting import begin_figure, begin_formula, end_table
 from derive.written.tex.words import Location, Spacing
 
 MOST_DEPTH = 30  # of files that input one another

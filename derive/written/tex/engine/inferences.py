@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Literal
 
-from derive.written.tex import quantities
-from derive.written.tex.expander import Meaning
-from derive.written.tex.interpreter import FORMULA, TEXT, Command, Interpreter, Stack
-from derive.written.tex.macros import builtin
-from derive.written.tex.page import GroupState
+from derive.written.tex.engine import quantities
+from derive.written.tex.engine.expander import Meaning
+from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter, Stack
+from derive.written.tex.engine.macros import builtin
+from derive.written.tex.engine.page import GroupState
+from derive.written.tex.engine.standard import MACROS
+from derive.written.tex.engine.tokens import TexError, Token, each, group, options, spelt
 from derive.written.tex.segments import goes_on
-from derive.written.tex.standard import MACROS
-from derive.written.tex.tokens import TexError, Token, each, group, options, spelt
 from derive.written.tex.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 
 Kind = Literal["rule", "box", "stack", "steps"]

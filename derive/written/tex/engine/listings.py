@@ -4,11 +4,19 @@ import re
 from functools import partial
 
 from derive.core.source import Source
-from derive.written.tex.files import Refused
-from derive.written.tex.interpreter import FORMULA, TEXT, Command, Interpreter, ListingText
-from derive.written.tex.macros import Macro, verbatim
-from derive.written.tex.page import GroupState
-from derive.written.tex.tokens import LITERAL, TexError, Token, each, options, spelt, tokenised
+from derive.written.tex.engine.files import Refused
+from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter, ListingText
+from derive.written.tex.engine.macros import Macro, verbatim
+from derive.written.tex.engine.page import GroupState
+from derive.written.tex.engine.tokens import (
+    LITERAL,
+    TexError,
+    Token,
+    each,
+    options,
+    spelt,
+    tokenised,
+)
 from derive.written.tex.words import TURNSTILES, Row, Spacing, printed
 
 _OPTIONS = re.compile(r"[ \t]*(?:\[(?:[^\[\]{}]|\{(?:[^{}]|\{[^{}]*\})*+\}|\[[^\]]*\])*+\])?")

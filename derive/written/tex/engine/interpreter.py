@@ -8,14 +8,23 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from derive.core.source import Source
-from derive.written.tex import conditionals, quantities, scripts, standard
-from derive.written.tex.defining import DEFINERS
-from derive.written.tex.expander import Endless, Expander, ExpansionExhausted
-from derive.written.tex.files import Files
-from derive.written.tex.macros import Macro
-from derive.written.tex.page import Group, GroupState, PageBuilder
-from derive.written.tex.symbols import ACCENTS, SYMBOLS
-from derive.written.tex.tokens import ACTION, END, GROUP, LITERAL, Input, Runaway, TexError, Token
+from derive.written.tex.engine import conditionals, quantities, scripts, standard
+from derive.written.tex.engine.definitions import DEFINERS
+from derive.written.tex.engine.expander import Endless, Expander, ExpansionExhausted
+from derive.written.tex.engine.files import Files
+from derive.written.tex.engine.macros import Macro
+from derive.written.tex.engine.page import Group, GroupState, PageBuilder
+from derive.written.tex.engine.symbols import ACCENTS, SYMBOLS
+from derive.written.tex.engine.tokens import (
+    ACTION,
+    END,
+    GROUP,
+    LITERAL,
+    Input,
+    Runaway,
+    TexError,
+    Token,
+)
 from derive.written.tex.words import TURNSTILES, Font, Row, Spacing
 
 Command: TypeAlias = "Callable[[Interpreter, int], None]"
@@ -84,7 +93,7 @@ class Interpreter:
                 limit = TexError(
                     "macros grow past the limit for a manuscript, so the rest is not read"
                 )
-                self.page.fault(limit, "the rest", self.tex.current[1], is_loud=True)
+                self.page.fault(limit, "the rest", self.tex.current[1], must_report=True)
                 return
 
     def _print(self) -> None:
@@ -130,7 +139,7 @@ class Interpreter:
 
     def _other(self, name: str, at: int) -> None:
         if SYMBOLS.get(name) in TURNSTILES and self.page.style.font == "prose":
-            self.page.fault(_IN_TEXT, name, at, is_loud=True)
+            self.page.fault(_IN_TEXT, name, at, must_report=True)
         elif name in SYMBOLS:
             self.page.symbol(SYMBOLS[name], at)
         elif name in DEFINERS:
@@ -169,7 +178,7 @@ class Interpreter:
 
         def done(rows: list[Row]) -> None:
             # With so many arguments, it may well be a judgement.
-            page.fault(fault, name, at, is_loud=len(rows) > 2)
+            page.fault(fault, name, at, must_report=len(rows) > 2)
             for row in filter(None, rows):
                 row[0].gap = Spacing.THIN
                 for word in row:
@@ -307,7 +316,7 @@ class Interpreter:
         name, at, _ = self.tex.current
         is_formula = self.page.style.in_formula
         is_authors = name not in standard.MACROS and isinstance(self.tex.meanings.get(name), Macro)
-        is_loud = is_formula or is_authors or isinstance(fault, Runaway | Endless)
+        must_report = is_formula or is_authors or isinstance(fault, Runaway | Endless)
         if isinstance(fault, Runaway):
             self._abandon()
             if self.stack.is_open or self.stack.rows:
@@ -320,9 +329,9 @@ class Interpreter:
         name = name if name[:1] == "\\" else self.files.spelling(at)
         fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
-        if self.preamble is not None or name in DEFINERS or not is_loud:
+        if self.preamble is not None or name in DEFINERS or not must_report:
             self.files.note(at, str(fault))
-        elif not (last and last.is_loud and last.first == at):
+        elif not (last and last.must_report and last.first == at):
             self.page.fault(fault, name, at, True)
 
     def _abandon(self) -> None:
