@@ -13,8 +13,11 @@ def programs() -> list[Path]:
 
 
 def exercises() -> list[Path]:
-    """Derivations with holes, or with a slip to find."""
-    return sorted(path for path in FOLDER.glob("exercises/*") if path.suffix in (".drv", ".tex"))
+    """Derivations to build, easiest first, and then those with a mistake to find."""
+    found = (
+        path for folder in ("prove", "exercises") for path in sorted(FOLDER.glob(f"{folder}/*"))
+    )
+    return [path for path in found if path.suffix in (".drv", ".tex")]
 
 
 def description(program: Path) -> str:

@@ -43,11 +43,17 @@ def quotations(source: Source, error: Diagnostic) -> list[Quotation]:
 
 def remarks(source: Source, error: Diagnostic) -> list[tuple[str, str]]:
     """Each note and the help, after the word that introduces it."""
-    found = [("note", note) for note in error.notes]
+    found = [("in", error.where)] if error.where else []
+    found += [("note", note) for note in error.notes]
     line = source.position(error.span.start)[0]
     if source.encoding_is_guessed and not source.line(line).isascii():
         found.append(("note", "the file is not UTF-8, and was read as Windows-1252"))
     return [*found, ("help", error.help)] if error.help else found
+
+
+def heading(error: Diagnostic) -> str:
+    """The word before the message: `error[type]`, `warning`, or the status of a finding."""
+    return error.code if error.file or error.code == "warning" else f"error[{error.code}]"
 
 
 def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -> str:
@@ -57,7 +63,7 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
     pad = " " * len(str(max(quoted[-1].line, *(number or 0 for number, _, _ in changes), 1)))
     bar = paint(f"{pad} |", "margin")
     out = [
-        paint(f"error[{error.code}]", "error") + paint(f": {printable(error.message)}", "strong"),
+        paint(heading(error), "error") + paint(f": {printable(error.message)}", "strong"),
         f"{paint(f'{pad}-->', 'margin')} {printable(source.name)}:{line}:{column}",
         bar,
     ]

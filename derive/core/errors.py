@@ -8,7 +8,7 @@ from msgspec import Struct
 Code: TypeAlias = Literal[
     "syntax", "name", "type", "arity", "modifier",
     "promotion", "linearity", "annotation", "memory", "usage", "null",
-    "invalid", "unproved", "unread", "hole", "note",
+    "invalid", "unproved", "unread", "hole", "note", "warning",
 ]  # fmt: skip
 
 
@@ -55,6 +55,7 @@ class Diagnostic(Struct, frozen=True):
     culprit: str | None = None  # the variable that blocks a promotion
     fix: Fix | None = None  # it has been tried; `help` is then its title
     file: str = ""  # in an audit, which may read several: see `Report.source_of`
+    where: str = ""  # in a manuscript, the section or the figure
 
 
 class DeriveError(Exception):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from msgspec import Struct
 from msgspec.structs import replace
 
-from derive.core.audit import Derivation, WrittenAudit, claim_json
+from derive.core.audit import Derivation, WrittenAudit
 from derive.core.derivation import Node, failures
 from derive.core.display import as_html
 from derive.core.errors import DeriveError, Diagnostic, Fix, count, nearest
@@ -66,6 +66,7 @@ class Report(Struct, frozen=True, eq=False):
     audit: WrittenAudit | None = None  # of the whole file, if a person wrote the derivations
     picked: Derivation | None = None  # the one that this report is narrowed to
     hides_filled: bool = False
+    warnings: tuple[Diagnostic, ...] = ()  # they leave the verdict alone
 
     @property
     def ok(self) -> bool:
@@ -156,18 +157,15 @@ class Report(Struct, frozen=True, eq=False):
 
     def to_json(self) -> Json:
         """The object that `derive check --json` prints."""
-        head = {"file": self.source.name, "ok": self.ok, "system": self.system}
+        head: Json = {"file": self.source.name, "ok": self.ok, "system": self.system}
         if self.step:
             head["step"] = self.step
         if self.audit:
-            claims = self.picked.claims if self.picked else self.audit.claims
-            return head | {
-                "verdict": (self.picked or self.audit).verdict,
-                "counts": self.audit.counts,
-                "judgements": [claim_json(claim) for claim in claims],
-                "errors": [self.error_json(error) for error in self.errors],
-                "notes": [self.error_json(note) for note in self.audit.notes],
-            }
+            errors = [self.error_json(error) for error in self.errors]
+            notes = [self.error_json(note) for note in self.audit.notes]
+            return head | self.audit.to_json(self.picked) | {"errors": errors, "notes": notes}
+        if self.warnings:
+            head["warnings"] = [self.error_json(warning) for warning in self.warnings]
         if self.ok:
             return head | dict(self.summary)
         return head | {"errors": [self.error_json(error) for error in self.errors]}
@@ -177,6 +175,8 @@ class Report(Struct, frozen=True, eq=False):
         place: Json = {"code": error.code, "line": line, "column": column}
         if error.file:
             place["file"] = error.file
+        if error.where:
+            place["where"] = error.where
         words = {"message": error.message, "notes": list(error.notes), "help": error.help}
         return place | words | {"mend": error.fix and self._fix_json(error.fix)}
 

@@ -17,7 +17,7 @@ from derive.pretty import LinkMode, Notation
 from derive.pretty.doc import Role
 from export import review
 from export.chosen import VIEWS, ShownDerivation, View, entries
-from export.diagnostics import fix_lines, quotations, remarks
+from export.diagnostics import fix_lines, heading, quotations, remarks
 from export.html.notation import markup
 from export.html.rows import HtmlRow, add_rows
 from export.html.sources import SourceText
@@ -163,5 +163,5 @@ def _environment() -> Environment:
     environment.filters |= {"prose": _prose, "anchor": _anchor}
     environment.globals |= {"review": review, "count": count, "Address": Address}
     environment.globals |= {"SIGNS": SIGNS, "MEANINGS": MEANINGS}
-    environment.globals |= {f.__name__: f for f in (quotations, remarks, fix_lines)}
+    environment.globals |= {f.__name__: f for f in (heading, quotations, remarks, fix_lines)}
     return environment

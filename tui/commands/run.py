@@ -51,6 +51,7 @@ def command(
         else:
             console.errors(report)
         return 1
+    console.errors(report)  # its warnings
     run = start(report)
     verifier = verifier_of(run) if verify else None
     writer = StepWriter(run, details=details, most=_FULL if full else WIDTH)
