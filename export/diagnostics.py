@@ -82,9 +82,9 @@ def format_error(source: Source, error: Diagnostic, paint: Paint = _unpainted) -
         carets = ("^" if quote.is_primary else "-") * max(1, cells(quote.marked))
         mark = paint(f"{carets} {quote.label}".rstrip(), "error" if quote.is_primary else "margin")
         out.append(f"{bar} {' ' * cells(quote.before)}{mark}")
-    if said := remarks(source, error):
+    if remarked := remarks(source, error):
         out.append(bar)
-    for kind, remark in said:
+    for kind, remark in remarked:
         text = printable(remark).replace("\n", f"\n{pad}         ")
         out.append(f"{paint(f'{pad} =', 'margin')} {paint(kind, 'strong')}: {text}")
     for place, sign, text in changes:
