@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from derive.audit.kernel import SYSTEMS
-from derive.written.tex.words import TURNSTILES, InferenceBar, Row, Spacing, Word
+from derive.written.tex.engine.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 
 _HYPHENS = ("-", "--", "_")
 _BRACKETS = {"(": ")", "[": "]", "⟨": "⟩", "{": "}"}

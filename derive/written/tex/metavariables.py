@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from derive.written.document import Tree
 from derive.written.tex.engine.symbols import KEYWORDS
-from derive.written.tex.words import Location, Row
+from derive.written.tex.engine.words import Location, Row
 
 _ANY_CONSTANT = re.compile(r"(?:∅ )?⊢ [bci] : \w+")
 _TERM_NAME = re.compile(r"e[\dijkn']*")

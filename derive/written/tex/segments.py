@@ -12,7 +12,7 @@ from typing import Literal
 from msgspec import Struct
 
 from derive.written.document import Side
-from derive.written.tex.words import (
+from derive.written.tex.engine.words import (
     CLOSING,
     DOTS,
     MODIFIERS,

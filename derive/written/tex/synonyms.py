@@ -6,7 +6,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from derive.written.tex.engine.symbols import KEYWORDS
-from derive.written.tex.words import (
+from derive.written.tex.engine.words import (
     CLOSING,
     OPENING,
     TURNSTILES,

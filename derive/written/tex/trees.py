@@ -10,11 +10,7 @@ from derive.written.document import Definition, Item, Scope, Side, Text, Tree
 from derive.written.tex.directives import Directives
 from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.tokens import TexError
-from derive.written.tex.labels import labelled, names_several, rule_in
-from derive.written.tex.metavariables import Metavariables, variables
-from derive.written.tex.segments import EQUALS, RELATIONS, Segment, is_tree_name, phrases, sides
-from derive.written.tex.synonyms import keep_apart, respelt
-from derive.written.tex.words import (
+from derive.written.tex.engine.words import (
     DOTS,
     TURNSTILES,
     InferenceBar,
@@ -24,6 +20,10 @@ from derive.written.tex.words import (
     Word,
     all_words,
 )
+from derive.written.tex.labels import labelled, names_several, rule_in
+from derive.written.tex.metavariables import Metavariables, variables
+from derive.written.tex.segments import EQUALS, RELATIONS, Segment, is_tree_name, phrases, sides
+from derive.written.tex.synonyms import keep_apart, respelt
 
 _DENIED = TexError(
     "it says that a judgement does not hold, and we audit only those that do",

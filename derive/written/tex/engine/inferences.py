@@ -10,8 +10,8 @@ from derive.written.tex.engine.macros import builtin
 from derive.written.tex.engine.page import GroupState
 from derive.written.tex.engine.standard import MACROS
 from derive.written.tex.engine.tokens import TexError, Token, each, group, options, spelt
+from derive.written.tex.engine.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 from derive.written.tex.segments import goes_on
-from derive.written.tex.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 
 Kind = Literal["rule", "box", "stack", "steps"]
 

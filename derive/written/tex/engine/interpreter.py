@@ -25,7 +25,7 @@ from derive.written.tex.engine.tokens import (
     TexError,
     Token,
 )
-from derive.written.tex.words import TURNSTILES, Font, Row, Spacing
+from derive.written.tex.engine.words import TURNSTILES, Font, Row, Spacing
 
 Command: TypeAlias = "Callable[[Interpreter, int], None]"
 

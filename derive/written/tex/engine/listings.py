@@ -17,7 +17,7 @@ from derive.written.tex.engine.tokens import (
     spelt,
     tokenised,
 )
-from derive.written.tex.words import TURNSTILES, Row, Spacing, printed
+from derive.written.tex.engine.words import TURNSTILES, Row, Spacing, printed
 
 _OPTIONS = re.compile(r"[ \t]*(?:\[(?:[^\[\]{}]|\{(?:[^{}]|\{[^{}]*\})*+\}|\[[^\]]*\])*+\])?")
 _ARGUMENTS = re.compile(r"(?:[ \t]*\{(?:[^{}\n]|\{[^{}\n]*\})*+\})*+")

@@ -9,7 +9,15 @@ from msgspec import Struct
 from derive.written.tex.engine import symbols
 from derive.written.tex.engine.expander import Expander
 from derive.written.tex.engine.tokens import TexError
-from derive.written.tex.words import TURNSTILES, Font, InferenceBar, Location, Row, Spacing, Word
+from derive.written.tex.engine.words import (
+    TURNSTILES,
+    Font,
+    InferenceBar,
+    Location,
+    Row,
+    Spacing,
+    Word,
+)
 
 Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
 

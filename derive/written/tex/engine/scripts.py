@@ -4,7 +4,7 @@ import re
 
 from derive.written.tex.engine.page import PageBuilder
 from derive.written.tex.engine.tokens import TexError
-from derive.written.tex.words import MODIFIERS, TURNSTILES, Row, Spacing, Word, printed
+from derive.written.tex.engine.words import MODIFIERS, TURNSTILES, Row, Spacing, Word, printed
 
 _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")

@@ -11,7 +11,7 @@ from derive.written.tex.engine.page import GroupState
 from derive.written.tex.engine.standard import PACKAGES
 from derive.written.tex.engine.tokens import GROUP, Token, each, flat, named, options, spelt
 from derive.written.tex.engine.typesetting import begin_figure, begin_formula, end_table
-from derive.written.tex.words import Location, Spacing
+from derive.written.tex.engine.words import Location, Spacing
 
 MOST_DEPTH = 30  # of files that input one another
 

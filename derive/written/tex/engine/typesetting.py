@@ -7,7 +7,7 @@ from derive.written.tex.engine import quantities
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.page import Group, GroupState, Kind
 from derive.written.tex.engine.tokens import GROUP, each, spelt
-from derive.written.tex.words import Font, Location, Spacing
+from derive.written.tex.engine.words import Font, Location, Spacing
 
 _BOX_SIZE = re.compile("to|spread")
 _TYPEWRITER = re.compile("tt|pcr|zi4|[Mm]ono")
