@@ -9,6 +9,14 @@ from derive.support.trampoline import Recursion, trampoline
 from derive.written.document import Definition, Item, Scope, Side, Text, Tree
 from derive.written.tex.directives import Directives
 from derive.written.tex.engine.files import Files
+from derive.written.tex.engine.segments import (
+    EQUALS,
+    RELATIONS,
+    Segment,
+    is_tree_name,
+    phrases,
+    sides,
+)
 from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.engine.words import (
     DOTS,
@@ -22,7 +30,6 @@ from derive.written.tex.engine.words import (
 )
 from derive.written.tex.labels import labelled, names_several, rule_in
 from derive.written.tex.metavariables import Metavariables, variables
-from derive.written.tex.segments import EQUALS, RELATIONS, Segment, is_tree_name, phrases, sides
 from derive.written.tex.synonyms import keep_apart, respelt
 
 _DENIED = TexError(

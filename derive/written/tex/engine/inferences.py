@@ -8,10 +8,10 @@ from derive.written.tex.engine.expander import Meaning
 from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter, Stack
 from derive.written.tex.engine.macros import builtin
 from derive.written.tex.engine.page import GroupState
+from derive.written.tex.engine.segments import goes_on
 from derive.written.tex.engine.standard import MACROS
 from derive.written.tex.engine.tokens import TexError, Token, each, group, options, spelt
 from derive.written.tex.engine.words import TURNSTILES, InferenceBar, Row, Spacing, Word
-from derive.written.tex.segments import goes_on
 
 Kind = Literal["rule", "box", "stack", "steps"]
 
