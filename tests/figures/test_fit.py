@@ -28,6 +28,10 @@ each_style = pytest.mark.parametrize("style", STYLES)
 each_width = pytest.mark.parametrize("width", [395, 240])
 
 
+def sweep(value):
+    return pytest.param(value, marks=pytest.mark.sweep)
+
+
 def packages(style):
     return [] if style == "paper" else [style]
 
@@ -41,12 +45,21 @@ def chain(report, width):
 
 
 @each_style
+def test_a_sample_fits_a_narrow_column(tmp_path, style):
+    reports = [after_steps(samples.paper("seals.coe"), 1), *samples.random_reports(1)]
+    figures = fragments([(report, {}) for report in reports], style=style, width=240)
+    assert_fit(tmp_path, [*figures, rules("sharing", style=style, width=240)], 240, packages(style))
+
+
+@pytest.mark.sweep
+@each_style
 @each_width
 def test_the_corpus_and_random_programs_fit(tmp_path, style, width):
     cases = [(report, {}) for report in samples.examples() + samples.random_reports()]
     assert_fit(tmp_path, fragments(cases, style=style, width=width), width, packages(style))
 
 
+@pytest.mark.sweep
 @each_width
 def test_the_methods_of_the_corpus_fit(tmp_path, width):
     methods = {
@@ -57,6 +70,7 @@ def test_the_methods_of_the_corpus_fit(tmp_path, width):
     assert_fit(tmp_path, fragments(methods.values(), width=width), width)
 
 
+@pytest.mark.sweep
 @each_style
 @pytest.mark.parametrize("width", [140, 1500])
 def test_awkward_derivations_and_the_rules_fit(tmp_path, style, width):
@@ -65,7 +79,7 @@ def test_awkward_derivations_and_the_rules_fit(tmp_path, style, width):
     assert_fit(tmp_path, figures, width, packages(style))
 
 
-@pytest.mark.parametrize("width", [395, 240, 140])
+@pytest.mark.parametrize("width", [sweep(395), 240, sweep(140)])
 def test_runs_and_memories_fit(tmp_path, width):
     runnable = [samples.store(30), samples.call(120), *samples.random_reports(4)]
     if width > 140:
@@ -97,6 +111,7 @@ def test_a_fragment_stands_apart_from_the_text_around_it(tmp_path):
 _COLUMNS = {"article": 345, "acmart": "acmsmall", "llncs": "llncs", "IEEEtran": "ieee"}
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("host", [pytest.param(h, marks=needs_tex(f"{h}.cls")) for h in CLASSES])
 @pytest.mark.parametrize("engine", [pytest.param(e, marks=needs_tex(engine=e)) for e in ENGINES])
 @pytest.mark.parametrize(

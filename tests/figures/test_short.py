@@ -233,4 +233,4 @@ def test_a_figure_that_leaves_things_out_passes_the_audit(tmp_path, text, step, 
     figure.write_text(to_latex(report, fragment=True, **options), encoding="utf-8")
     audit = derive.audit_file(figure, with_program=program).audit
     assert audit.verdict == "valid"
-    assert "derived" in {claim.status for claim in audit.claims}
+    assert "derived" in {claim.status for claim in audit.judgements}
