@@ -95,7 +95,7 @@ def visible_merges(n: Notation, step: Sum) -> list[Merge]:
 
 
 def merge_form(n: Notation, merge: Merge) -> Form:
-    cause = f.code(merge.cause) if isinstance(merge.cause, str) else n.names.link(merge.cause)
+    cause = f.variable(merge.cause) if isinstance(merge.cause, str) else n.names.link(merge.cause)
     gap = f.BREAKABLE_SPACE
     both = (n.coeffect(merge.left), gap, f.words("and"), gap, n.coeffect(merge.right))
     union = (gap, f.words("into"), gap, n.coeffect(merge.result)) if n.links == "exact" else ()
@@ -113,7 +113,9 @@ def sealing_form(n: Notation, step: Sealing) -> Form:
         "through sharing in memory": step.by_memory,
     }
     groups = (
-        (*f.joined(map(f.code, xs)), gap, f.words(f"({why})")) for why, xs in causes.items() if xs
+        (*f.joined(map(f.variable, xs)), gap, f.words(f"({why})"))
+        for why, xs in causes.items()
+        if xs
     )
     return (*seals, f.joined(groups))
 

@@ -15,6 +15,8 @@ Kind: TypeAlias = Literal[
     "text",  # words
 ]
 Role: TypeAlias = Literal["context", "binding", "links", "term", "memory", "type"]
+# What an atom is in the calculus, where its kind does not say. LaTeX has a macro for each.
+Sort: TypeAlias = Literal["variable", "class", "field", "method", "operator", "modifier"]
 
 
 class Atom(Struct, frozen=True):
@@ -22,6 +24,7 @@ class Atom(Struct, frozen=True):
 
     kind: Kind
     text: str
+    sort: Sort | None = None
 
 
 class Gap(Struct, frozen=True):
@@ -69,6 +72,32 @@ Form: TypeAlias = Atom | Gap | Script | Arrow | Phrase | tuple["Form", ...]
 
 def code(text: str) -> Atom:
     return Atom("code", text)
+
+
+def variable(name: str) -> Atom:
+    """A variable, `this`, or a reference."""
+    return Atom("code", name, "variable")
+
+
+def class_name(name: str) -> Atom:
+    return Atom("code", name, "class")
+
+
+def field_name(name: str) -> Atom:
+    return Atom("code", name, "field")
+
+
+def method_name(name: str) -> Atom:
+    return Atom("code", name, "method")
+
+
+def program_operator(text: str) -> Atom:
+    """An operator of the program, such as `+` or `==`."""
+    return Atom("code", text, "operator")
+
+
+def modifier(name: str) -> Atom:
+    return Atom("sans", name, "modifier")
 
 
 def keyword(text: str) -> Atom:

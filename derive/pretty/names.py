@@ -5,7 +5,7 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 
 from derive.core.derivation import PROMOTIONS, Fresh, Node, Product, Sealing, Sum
 from derive.core.links import RES, Link, Links
-from derive.pretty.doc import Atom, Form, Script, code, meta, number, sans, symbol
+from derive.pretty.doc import Atom, Form, Script, code, meta, number, sans, symbol, variable
 
 _PRIMES = ("", "′", "″")
 _WRITTEN = re.compile(r"(.+?)([′″']*)(?:_?([0-9]{1,9})|_(.+?))?([′″']*)")
@@ -65,7 +65,7 @@ class Names:
         if self._naming and link in self._naming.links:
             return as_written(self._naming.links[link])
         if link in self._owners:
-            return Script(meta("ℓ"), sub=code(self._owners[link]))
+            return Script(meta("ℓ"), sub=variable(self._owners[link]))
         return self._links.name(link)
 
     def rank(self, link: Link) -> tuple[int, int]:

@@ -115,7 +115,8 @@ class Notation:
         colon: Form = f.symbol(":")
         if own is not None:
             colon = Script(colon, sub=coeffect or self.coeffect(own))
-        parts = (f.code(x), Gap("relation"), colon, Gap("relation"), self.type(context.types[x]))
+        gap = Gap("relation")
+        parts = (f.variable(x), gap, colon, gap, self.type(context.types[x]))
         return Phrase("binding", parts, lambda: parts, own.name if isinstance(own, Links) else None)
 
     def coeffect(self, x: object) -> Form:

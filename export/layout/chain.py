@@ -151,7 +151,7 @@ class _Chain:
         return (_BEFORE_BAR, f.symbol("|"), memory)
 
     def _entry(self, step: Step) -> tuple[Form, ...]:
-        return (f.code(str(step.reference)), f.relation("↦", None), self._n.write(step.written))
+        return (f.variable(str(step.reference)), f.relation("↦", None), self._n.write(step.written))
 
 
 def _memory_in(configuration: Form) -> Form | None:
@@ -171,5 +171,5 @@ def _remarks(changes: Mapping[str, Set[str]]) -> Form:
 
 
 def _listed(references: Set[str]) -> Form:
-    names = [f.code(x) for x in sorted(references, key=lambda x: (len(x), x))]
+    names = [f.variable(x) for x in sorted(references, key=lambda x: (len(x), x))]
     return f.joined(names if len(names) <= _LISTED else (*names[:_LISTED], f.symbol("…")))

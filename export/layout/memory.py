@@ -110,8 +110,10 @@ class _Drawing:
         is_result = is_first and cell.reference == self._store.result
         lead = _width(self._res) + _POINTER if is_result else 0
         typed = (f.relation(":"), self._n.type(cell.type))
-        head = (f.code(cell.reference), typed if is_first else (f.COMMA, f.words("continued")))
-        slots = ((f.code(s.field), f.relation("="), self._n.write(s.value)) for s in cell.slots)
+        head = (f.variable(cell.reference), typed if is_first else (f.COMMA, f.words("continued")))
+        slots = (
+            (f.field_name(s.field), f.relation("="), self._n.write(s.value)) for s in cell.slots
+        )
         texts = [self._text(form, lead) for form in (head, *slots)]
         dot = _DOT if any(slot.target for slot in cell.slots) else 0
         width = max(map(_width, texts)) + 2 * _INSET + dot

@@ -1,14 +1,13 @@
 """Turns the neutral notation into formulas. A phrase is set once, however often it occurs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
-from typing import TypeAlias
 
 from derive.core.errors import LimitError
 from derive.pretty import doc as f
 from derive.pretty.doc import Arrow, Atom, Form, Gap, Phrase, Script
 from derive.pretty.names import as_written
-from derive.pretty.plain import flat
+from derive.pretty.walk import Leaf, flattened
 from derive.support.trampoline import Recursion, trampoline
 from export.layout.formula import Item, Items, Part, Word, spelt, width_of
 from export.layout.glyphs import NUCLEUS, Close, Formula, Ink, Open, Space
@@ -20,8 +19,6 @@ MOST_LINKS = 200_000  # in sets of several: exact sets can grow with the square 
 _LETTERS = {"context": "Γ", "links": "X", "term": "e", "memory": "μ", "type": "T", "binding": ""}
 _SHORT = 34  # points: a phrase that is shorter is neither named nor broken
 _DEPOSIT = 15  # points: about the least that a term adds to those inside it
-
-_Simple: TypeAlias = Atom | Gap | Script | Arrow | Phrase
 
 
 class Typesetter:
@@ -81,7 +78,7 @@ class Typesetter:
     def _form(
         self, form: Form, level: int, sharing: int | None, may_cut: bool = False
     ) -> Recursion[Items]:
-        forms = list(self._flattened(form))
+        forms = list(flattened(form, inline=not self.medium.has_scripts))
         self._count(len(forms))
         spaced = self._spaced(forms)
         commas, room = _commas(forms) if may_cut else (), self._left
@@ -163,7 +160,7 @@ class Typesetter:
             self._left += deposit - sum(map(_own_width, items))
         return items
 
-    def _ending(self, rest: list[_Simple], level: int) -> Items:
+    def _ending(self, rest: list[Leaf], level: int) -> Items:
         """The rest of a list is left out, but for its closing bracket."""
         last = rest[-1]
         is_closed = isinstance(last, Atom) and last.text in (")", "}")
@@ -223,18 +220,7 @@ class Typesetter:
             self._spaces[key] = Space(gap.size, width, gap.rank, leads, is_implied)
         return self._spaces[key]
 
-    def _flattened(self, form: Form) -> Iterator[_Simple]:
-        todo, has_scripts = [form], self.medium.has_scripts
-        while todo:
-            part = todo.pop()
-            if isinstance(part, tuple):
-                todo.extend(reversed(part))
-            elif not has_scripts and isinstance(part, Script | Arrow):
-                todo.append(flat(part))
-            else:
-                yield part
-
-    def _spaced(self, forms: list[_Simple]) -> set[int]:
+    def _spaced(self, forms: list[Leaf]) -> set[int]:
         """The places of the symbols that have just the gaps that they imply, and of those gaps."""
         places: set[int] = set()
         for index in range(1, len(forms)):
@@ -266,7 +252,7 @@ class Typesetter:
             )
 
 
-def _commas(forms: list[_Simple]) -> set[int]:
+def _commas(forms: list[Leaf]) -> set[int]:
     """The places where a list goes on after a comma, but not a list inside it, nor near its end."""
     ranks = {
         index: gap.rank or 0
