@@ -3,7 +3,7 @@
 import re
 
 from derive.coe.syntax import ast as s
-from derive.core.errors import ParseError, Span
+from derive.core.errors import Diagnostic, ParseError, Span
 from derive.core.source import Source
 from derive.parsing.lexing import Token, span_of
 
@@ -102,7 +102,8 @@ _SHAPES = (
     (r"\0<\w*>|<\w*\0>|<\w+> *\w+ *\0=", *NO_GENERICS),
     (r"\bstatic [\w ]+\0[;=]", *NO_STATIC_FIELDS),
     (r"\b\d+\0(x[\da-fA-F]|[Ll]\b|_\d)", *ONLY_DECIMAL),
-    (r"\(\w+\) *\0\w", *NO_CASTS),
+    # Brackets after a name hold arguments.
+    (r"(?:^|[^\w\s]|\breturn|\belse)\s*\([^\W\d]\w*\) *\0\w", *NO_CASTS),
     (r"\b\d+\.\0\d", *NO_FRACTIONS),
     (r"-\0>", "there are no lambdas in this language", "write a method, or use a `.lam` file"),
 )
@@ -146,6 +147,23 @@ def _constructor(tokens: list[Token], at: int) -> ParseError | None:
 
 def decrement(span: Span) -> ParseError:
     return ParseError(NO_INCREMENT[0], span, NO_INCREMENT[1])
+
+
+def decrement_warnings(source: Source, program: s.Program) -> tuple[Diagnostic, ...]:
+    """A warning for each `--`, which is two minus signs here and a decrement in Java."""
+    text, places = source.text, []
+    todo = [program.main, *(method.body for method in program.methods)] if "--" in text else []
+    while todo:
+        term = todo.pop()
+        todo += s.subterms(term)
+        is_negation = isinstance(term, s.Op) and term.operator == "-" and len(term.args) == 1
+        if is_negation and text.endswith("-", 0, term.span.start):
+            places.append(term.span.start - 1)
+    message = "`--` is two minus signs, and decrements nothing"
+    advice = "write `k = k - 1` to decrement `k`, or `-(-k)` to negate it twice"
+    return tuple(
+        Diagnostic("warning", message, Span(at, at + 2), help=advice) for at in sorted(places)
+    )
 
 
 def assigned_variable(x: str) -> str:
