@@ -1,4 +1,4 @@
-"""What a mend's edits do to a text."""
+"""What a fix's edits do to a text."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Mends that can be made at one time."""
+"""Fixes that can be made at one time."""
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable
@@ -11,14 +11,14 @@ from derive.core.errors import Diagnostic, Edit
 
 
 class Round(Struct, frozen=True):
-    """The errors to mend next, whose mends do not touch; or, with none, all that is left."""
+    """The errors to fix next, whose fixes do not touch; or, with none, all that is left."""
 
     fixed: tuple[Diagnostic, ...]
     left: tuple[Diagnostic, ...] = ()
 
 
 def edits_of(errors: Iterable[Diagnostic]) -> list[Edit]:
-    """Several errors may have one mend, which is made once."""
+    """Several errors may have one fix, which is made once."""
     fixes = dict.fromkeys(error.fix.edits for error in errors if error.fix)
     return [edit for edits in fixes for edit in edits]
 
@@ -28,7 +28,7 @@ def touch(edits: Iterable[Edit]) -> bool:
 
 
 def apart(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Those that have a safe mend, but for any whose mend touches an earlier one."""
+    """Those that have a safe fix, but for any whose fix touches an earlier one."""
     taken: list[tuple[int, int]] = []
     verdicts: dict[tuple[Edit, ...], bool] = {}
 

@@ -34,7 +34,7 @@ def apply_edits(data: bytes, edits: Iterable[Edit], name: str = "<text>") -> byt
             return result
     except UnicodeEncodeError:
         pass
-    raise DeriveError(f"the mend cannot be written in the encoding of {name}: save it as UTF-8")
+    raise DeriveError(f"the fix cannot be written in the encoding of {name}: save it as UTF-8")
 
 
 class _Saved:

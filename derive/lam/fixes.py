@@ -1,4 +1,4 @@
-"""Mends for λ-terms. A term is one derivation, so a trial checks all of it again."""
+"""Fixes for λ-terms. A term is one derivation, so a trial checks all of it again."""
 
 import re
 from collections.abc import Iterator

@@ -22,5 +22,5 @@ def said(error):
     return " ".join([error.message, *error.notes, error.help])
 
 
-def after_mend(report, error):
+def after_fix(report, error):
     return edited(report.source.text, error.fix.edits)

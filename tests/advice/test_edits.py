@@ -66,7 +66,7 @@ def test_an_offset_goes_back_to_where_it_was():
     assert [shift.back(offset) for offset in range(5)] == [0, 1, 1, 1, 4]
 
 
-def test_a_mend_is_shown_as_changed_lines_and_carried_by_json():
+def test_a_fix_is_shown_as_changed_lines_and_carried_by_json():
     source = Source("one\ntwo\nthree\nfour\n")
     edits = (Edit(Span(0, 4), ""), Edit(Span(14, 14), "new\n"), Edit(Span(17, 18), "R"))
     assert list(changed_lines(source, edits)) == [

@@ -200,7 +200,7 @@ def test_the_meaning_is_kept(text, expected):
         ("int total = 1; totl", "did you mean"),
     ],
 )  # fmt: skip
-def test_what_has_no_safe_mend_is_left_as_it_is(text, says):
+def test_what_has_no_safe_fix_is_left_as_it_is(text, says):
     result = fixed(text)
     assert result.source.text == text
     assert any(says in said(error) for error in result.left), list(map(said, result.left))
@@ -228,7 +228,7 @@ class A { /* private */ int n;
     )
 
 
-def test_no_mend_rests_on_a_part_that_could_not_be_checked():
+def test_no_fix_rests_on_a_part_that_could_not_be_checked():
     text = "class C { int n; void m() { for (;;) this.n = 1; } } imm C c = new C(1); c.m()"
     assert fixed(text).source.text == text
 

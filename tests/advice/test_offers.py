@@ -3,9 +3,9 @@
 import pytest
 
 import derive
-from derive.coe.fixes import trials
+from derive.coe.fixes import incremental
 from tests import workloads
-from tests.advice.support import after_mend, said
+from tests.advice.support import after_fix, said
 
 C = "class C { int n; }\n"
 
@@ -47,10 +47,10 @@ C = "class C { int n; }\n"
         ("imm int x = 1", "int x = 1", False),
     ],
 )  # fmt: skip
-def test_a_mend(text, fixed, safe):
+def test_a_fix(text, fixed, safe):
     report = derive.check(C + text)
     error = report.errors[0]
-    assert (after_mend(report, error), error.fix.safe) == (C + fixed, safe)
+    assert (after_fix(report, error), error.fix.safe) == (C + fixed, safe)
     assert error.help == error.fix.title
 
 
@@ -74,7 +74,7 @@ def test_a_mend(text, fixed, safe):
         ),
     ],
 )
-def test_an_obstacle_is_named_and_no_mend_offered(text, obstacle, misleading):
+def test_an_obstacle_is_named_and_no_fix_offered(text, obstacle, misleading):
     (error,) = derive.check(C + text).errors
     assert error.fix is None
     assert obstacle in said(error)
@@ -93,9 +93,9 @@ def test_an_obstacle_is_named_and_no_mend_offered(text, obstacle, misleading):
         ),
     ],
 )
-def test_a_mend_of_a_lambda_term(text, fixed):
+def test_a_fix_of_a_lambda_term(text, fixed):
     report = derive.check(text, name="t.lam")
-    assert after_mend(report, report.errors[0]) == fixed
+    assert after_fix(report, report.errors[0]) == fixed
 
 
 def test_a_grade_is_not_offered_where_it_only_moves_the_error():
@@ -106,13 +106,13 @@ def test_a_grade_is_not_offered_where_it_only_moves_the_error():
 
 
 def test_a_trial_derives_only_what_the_edit_can_touch(monkeypatch):
-    derived, settle = [], trials.settle
+    derived, settle = [], incremental.settle
 
     def counting(*args):
         derived.extend(roots := settle(*args))
         return roots
 
-    monkeypatch.setattr(trials, "settle", counting)
+    monkeypatch.setattr(incremental, "settle", counting)
     extra = "class G { int n; int get() { this.n } int use[read]() { this.get() } }\n"
     (error,) = derive.check(extra + workloads.classes(30)).errors
     assert error.fix

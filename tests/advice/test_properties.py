@@ -11,7 +11,7 @@ from derive.api.running import start
 from derive.coe.fixes.syntax_fixes import SyntaxFixer
 from derive.core.edits import Shift
 from derive.core.source import Source
-from tests.advice.support import after_mend, fixed
+from tests.advice.support import after_fix, fixed
 from tests.advice.test_fix import HERE
 from tests.generator import FIELDS, random_program
 from tests.support import each_example
@@ -61,13 +61,13 @@ def outcome(text):
     return run.to_json()
 
 
-def assert_mends_work(text):
+def assert_fixes_work(text):
     """Each is judged by a whole new check. Gives their number."""
     report = derive.check(text)
     offered = [error for error in report.errors if error.fix]
     for error in offered:
         back = Shift(error.fix.edits).back
-        after = derive.check(after_mend(report, error)).errors
+        after = derive.check(after_fix(report, error)).errors
         if report.main:
             others = {(e.code, e.span.start) for e in report.errors if e is not error}
             assert {(e.code, back(e.span.start)) for e in after} <= others, (text, error)
@@ -87,10 +87,10 @@ def assert_fix_settles(text):
     return result
 
 
-def test_every_mend_removes_its_error_and_makes_no_other():
+def test_every_fix_removes_its_error_and_makes_no_other():
     rng = random.Random(0)
     texts = [spoilt(program(seed), rng) for seed in SEEDS for _ in range(4)]
-    assert sum(map(assert_mends_work, texts)) > 20
+    assert sum(map(assert_fixes_work, texts)) > 20
     assert sum(assert_fix_settles(text).fixes > 0 for text in texts) > 10
 
 
@@ -98,7 +98,7 @@ def test_every_mend_removes_its_error_and_makes_no_other():
 def test_an_accepted_program_is_kept_and_comes_back_from_java(seed):
     text = program(seed)
     assert fixed(text).data == text.encode()
-    assert SyntaxFixer(Source(text)).findings == []
+    assert SyntaxFixer(Source(text)).problems == []
     result = fixed(as_java(text))
     assert result.fixes > 10
     assert outcome(result.source.text) == outcome(text)
@@ -108,7 +108,7 @@ def test_an_accepted_program_is_kept_and_comes_back_from_java(seed):
 def test_an_example_that_parses_has_nothing_of_java(path):
     report = derive.check_file(path)
     assert report.main is None or not [
-        x.error for x in SyntaxFixer(report.source).findings if x.error.code == "syntax"
+        x.error for x in SyntaxFixer(report.source).problems if x.error.code == "syntax"
     ]
 
 
@@ -125,5 +125,5 @@ def test_java_that_is_cut_about():
     rng = random.Random(0)
     for path in sorted(HERE.glob("textbook/*")) * 4:
         text = cut_about(path.read_text(), rng)
-        assert_mends_work(text)
+        assert_fixes_work(text)
         assert_fix_settles(text)

@@ -1,4 +1,4 @@
-"""What it costs to try mends."""
+"""What it costs to try fixes."""
 
 from tests import workloads
 from tests.benchmarks.processes import DERIVE, costs

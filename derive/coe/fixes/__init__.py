@@ -1,1 +1,1 @@
-"""Mends: finds edits that remove errors, and tries them. An accepted program never loads it."""
+"""Fixes: finds edits that remove errors, and tries them. An accepted program never loads it."""

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from derive.coe.fixes.findings import HOLE, Findings
-from derive.coe.fixes.heads import Head, type_name
+from derive.coe.fixes.expression_parser import PRECEDENCE, LooseTerm
+from derive.coe.fixes.heads import TypedName, type_name
+from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.fixes.tokens import Tokens
-from derive.coe.fixes.tolerant_parser import PRECEDENCE, LooseTerm
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit, Span
 
@@ -18,7 +18,7 @@ Place: TypeAlias = Literal["discarded", "free", "operand"]
 @dataclass(eq=False)
 class Local:
     name: str
-    head: Head | None
+    head: TypedName | None
     block: LooseTerm | None  # the one that declares it
     hides_field: bool = False
     lacks_value: LooseTerm | None = None  # its declaration
@@ -27,18 +27,20 @@ class Local:
     updates: list[tuple[LooseTerm, bool]] = field(default_factory=list)
 
 
-def survey_update(
-    f: Findings, p: LooseTerm, place: Place, *, is_path: bool, lacks_this: bool
+def rewrite_update(
+    log: ProblemLog, p: LooseTerm, place: Place, *, is_path: bool, lacks_this: bool
 ) -> None:
     """Of a field. A receiver that `is_path` has no effect, and so may be written twice."""
-    t, target, word = f.t, p.parts[0], f.t[p.at]
+    t, target, word = log.t, p.parts[0], log.t[p.at]
     if word[0] not in "=+-*":
-        f.obstacle(java_hints.SYMBOLS[word[0]], t.span(p.at), f.hide(p.first, p.last, HOLE))
+        log.refuse(
+            java_hints.SYMBOLS[word[0]], t.span(p.at), log.stub(p.first, p.last, PLACEHOLDER)
+        )
         return
     opening = "this." * lacks_this
     if word == "=":
         x, edit = t[target.at], t.before(p.first, opening)
-        f.fix(f"there is no variable `{x}`", t.span(p.first), f"write `this.{x}`", [edit])
+        log.fix(f"there is no variable `{x}`", t.span(p.first), f"write `this.{x}`", [edit])
         return
     again = opening + "".join(t.words[target.first : target.last])
     needs_old = p.kind == "step" and p.at > p.first and place != "discarded"
@@ -48,10 +50,10 @@ def survey_update(
     if is_path:
         opening = inner + opening
     else:
-        owners = f.outline.owners.get(t[target.at], set())
+        owners = log.outline.owners.get(t[target.at], set())
         if len(owners) != 1:
             advice = "the receiver must be evaluated once: declare a variable for it first"
-            f.obstacle((message, advice), t.span(p.at), f.hide(p.first, p.last, HOLE))
+            log.refuse((message, advice), t.span(p.at), log.stub(p.first, p.last, PLACEHOLDER))
             return
         r = t.unused(min(owners)[0].lower())
         opening, closing = f"{{ {min(owners)} {r} = ", f"{closing} }}"
@@ -61,7 +63,7 @@ def survey_update(
         opening, closing = f"({opening}", f"{closing})"
     edits += _written_out(t, p, opening, again, closing)
     title = f"write it out, as `x.f = x.f {word[0]} {1 if p.kind == 'step' else 'e'}`"
-    f.fix(message, t.span(p.at), title, edits, extent=_with_next(p))
+    log.fix(message, t.span(p.at), title, edits, extent=_with_next(p))
 
 
 def _written_out(t: Tokens, p: LooseTerm, opening: str, again: str, closing: str) -> list[Edit]:
@@ -91,8 +93,8 @@ def _with_next(p: LooseTerm) -> LooseTerm:
     return LooseTerm(p.first, p.last + 1, p.kind, p.at)
 
 
-def survey_locals(f: Findings, assigned: Iterable[Local]) -> None:
-    t = f.t
+def rewrite_locals(log: ProblemLog, assigned: Iterable[Local]) -> None:
+    t = log.t
     for local in assigned:
         x, declaration = local.name, local.lacks_value
         message = java_hints.assigned_variable(x)
@@ -101,19 +103,23 @@ def survey_locals(f: Findings, assigned: Iterable[Local]) -> None:
             for p in (*([declaration] if declaration else []), *(p for p, _ in local.updates)):
                 span = t.span(p.parts[0].at)
                 # One that hides a field is as likely a slip, for `this.x`.
-                f.fix(message, span, title, edits, extent=_with_next(p), safe=not local.hides_field)
+                log.fix(
+                    message, span, title, edits, extent=_with_next(p), safe=not local.hides_field
+                )
             continue
         if declaration:
             name = next(d.at for d in declaration.parts if t[d.at] == x)
-            mask = Edit(Span(t.end(name), t.end(name)), f" = {HOLE}")
-            f.obstacle(java_hints.NO_VALUE, t.span(name), mask, extent=_with_next(declaration))
+            stub = Edit(Span(t.end(name), t.end(name)), f" = {PLACEHOLDER}")
+            log.refuse(java_hints.NO_VALUE, t.span(name), stub, extent=_with_next(declaration))
         advice = java_hints.KEEP_IN_A_FIELD
         if local.hides_field:
             advice = f"it hides the field `this.{x}`; if the variable is meant, {advice}"
         for p, _ in local.updates:
             is_step = p.kind == "step"
-            mask = f.hide(p.first, p.last, HOLE) if is_step else f.hide(p.first, p.at + 1)
-            f.obstacle((message, advice), t.span(p.parts[0].at), mask, extent=_with_next(p))
+            stub = (
+                log.stub(p.first, p.last, PLACEHOLDER) if is_step else log.stub(p.first, p.at + 1)
+            )
+            log.refuse((message, advice), t.span(p.parts[0].at), stub, extent=_with_next(p))
 
 
 def _declared_again(t: Tokens, local: Local) -> list[Edit]:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from derive.coe.fixes.opening import binder_of, openings
-from derive.coe.fixes.trials import Fault, NodePath, Trials
+from derive.coe.fixes.capsules import binder_of, capsule_fixes
+from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker, NodePath
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN, VOID
 from derive.coe.typing.diagnostics import suggestion_in
@@ -17,28 +17,28 @@ _RECEIVER = re.compile(r"\s*\[\s*(mut\b)?")
 _LINKS = re.compile(r"\^\s*\{[^}]*\}")
 
 
-def candidates(trials: Trials, fault: Fault) -> Iterator[Fix]:
+def candidates(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
     """The likeliest first."""
-    match fault.error.code:
+    match site.error.code:
         case "name":
-            yield from _names(trials, fault)
+            yield from _names(checker, site)
         case "modifier":
-            yield from _weaker(trials, fault) if fault.step else ()
-            yield from _unmodified(trials, fault)
+            yield from _weaker(checker, site) if site.step else ()
+            yield from _unmodified(checker, site)
         case "linearity":
-            yield from openings(trials, fault)
+            yield from capsule_fixes(checker, site)
         case "promotion":
-            yield from _stronger(trials, fault)
+            yield from _stronger(checker, site)
         case "annotation":
-            yield from _annotated(trials, fault)
+            yield from _annotated(checker, site)
 
 
-def _names(trials: Trials, fault: Fault) -> Iterator[Fix]:
-    table, span = trials.checked.table, fault.back(fault.error.span)
-    text, node = trials.source[span], fault.step and fault.step.node
+def _names(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
+    table, span = checker.checked.table, site.back(site.error.span)
+    text, node = checker.source[span], site.step and site.step.node
     e = node.conclusion.subject if node else None
-    if is_class := fault.error.message.startswith("there is no class"):
-        name = fault.error.message.split("`")[1]
+    if is_class := site.error.message.startswith("there is no class"):
+        name = site.error.message.split("`")[1]
         start = span.start + (0 if "^" in text else len(text) - len(name))
         span, text = Span(start, start + len(name)), name
     if node and is_class and text == "var" and node.premises[0].type not in (UNKNOWN, NULL, VOID):
@@ -48,19 +48,19 @@ def _names(trials: Trials, fault: Fault) -> Iterator[Fix]:
         yield Fix(f"write `{text}()`", (Edit(span, f"{text}()"),))
     is_static = isinstance(e, s.Call) and isinstance(e.receiver, s.Var) and text in table.methods
     if node and is_static:
-        edit = Edit(Span(fault.back(node.span).start, span.start), "")
+        edit = Edit(Span(site.back(node.span).start, span.start), "")
         yield Fix(f"call `{text}` by its bare name: it is static", (edit,))
-    if near := suggestion_in(fault.error):
+    if near := suggestion_in(site.error):
         word = near.removesuffix("(…)")
         if word == f"this.{text}":
-            yield Fix(fault.error.help, (Edit(Span(span.start, span.start), "this."),))
+            yield Fix(site.error.help, (Edit(Span(span.start, span.start), "this."),))
         else:
-            yield Fix(fault.error.help, (Edit(span, word),), safe=False)
+            yield Fix(site.error.help, (Edit(span, word),), safe=False)
 
 
-def _weaker(trials: Trials, fault: Fault) -> Iterator[Fix]:
+def _weaker(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
     """What asks for a mut reference may need only to read it."""
-    step, table = fault.step, trials.checked.table
+    step, table = site.step, checker.checked.table
     if not (step and step.below and step.node.rule == "t-sub" and step.node.type.modifier == "mut"):
         return
     below = step.below.node
@@ -70,69 +70,69 @@ def _weaker(trials: Trials, fault: Fault) -> Iterator[Fix]:
         param = method.params[step.index]
         if param.name.text == "this":
             title = f"declare `{method.name.text}[read]`: it does not change its receiver"
-            yield Fix(title, (_receiver(trials, method, "read"),))
+            yield Fix(title, (_receiver(checker, method, "read"),))
         else:
             title = f"declare `{param.name.text}` as read: `{method.key}` does not change it"
-            yield Fix(title, (_modified(trials, param.written.span, "read"),))
-    elif below.rule == "t-meth" and fault.method:
-        result = table.methods[fault.method].declaration.result
-        edit = _modified(trials, result.span, "read")
-        yield Fix(f"declare the result of `{fault.method}` as read", (edit,), safe=False)
+            yield Fix(title, (_modified(checker, param.written.span, "read"),))
+    elif below.rule == "t-meth" and site.method:
+        result = table.methods[site.method].declaration.result
+        edit = _modified(checker, result.span, "read")
+        yield Fix(f"declare the result of `{site.method}` as read", (edit,), safe=False)
     elif isinstance(e, s.Block) and e.local and step.index == 0:
-        edit = _modified(trials, fault.back(e.local.written.span), "read")
+        edit = _modified(checker, site.back(e.local.written.span), "read")
         yield Fix(f"declare `{e.local.name.text}` as read", (edit,), safe=False)
 
 
-def _receiver(trials: Trials, method: s.Method, modifier: str) -> Edit:
+def _receiver(checker: IncrementalChecker, method: s.Method, modifier: str) -> Edit:
     end = method.name.span.end
-    if found := _RECEIVER.match(trials.source.text, end):
+    if found := _RECEIVER.match(checker.source.text, end):
         return Edit(Span(found.start(1) if found[1] else found.end(), found.end()), modifier)
     return Edit(Span(end, end), f"[{modifier}]")
 
 
-def _modified(trials: Trials, written: Span, modifier: str) -> Edit:
+def _modified(checker: IncrementalChecker, written: Span, modifier: str) -> Edit:
     """A mut type, with `modifier`."""
-    if found := _MUT.search(trials.source[written]):
+    if found := _MUT.search(checker.source[written]):
         return Edit(Span(written.start + found.start(), written.start + found.end()), modifier)
     return Edit(Span(written.start, written.start), f"{modifier} ")
 
 
-def _unmodified(trials: Trials, fault: Fault) -> Iterator[Fix]:
-    if fault.error.message.startswith("the primitive type"):
-        span, name = fault.back(fault.error.span), fault.error.message.split("`")[1]
-        is_promise = re.search(r"\b(imm|caps)\b", trials.source[span]) is not None
-        yield Fix(fault.error.help, (Edit(span, name),), safe=not is_promise)
+def _unmodified(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
+    if site.error.message.startswith("the primitive type"):
+        span, name = site.back(site.error.span), site.error.message.split("`")[1]
+        is_promise = re.search(r"\b(imm|caps)\b", checker.source[span]) is not None
+        yield Fix(site.error.help, (Edit(span, name),), safe=not is_promise)
 
 
-def _stronger(trials: Trials, fault: Fault) -> Iterator[Fix]:
+def _stronger(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
     """The variable that blocks a promotion may itself be a capsule, or never change."""
-    x, step = fault.error.culprit, fault.step
+    x, step = site.error.culprit, site.step
     if x is None or step is None or step.node.context.types[x].modifier != "mut":
         return
-    if x == "this" and fault.method:
-        method = trials.checked.table.methods[fault.method].declaration
+    if x == "this" and site.method:
+        method = checker.checked.table.methods[site.method].declaration
         title = f"declare `{method.name.text}[imm]`, for receivers that never change"
-        yield Fix(title, (_receiver(trials, method, "imm"),), safe=False)
+        yield Fix(title, (_receiver(checker, method, "imm"),), safe=False)
         return
     declared, _ = binder_of(step, x)
     if declared:
-        written = fault.back(declared.written.span)
-    elif fault.method:
-        params = trials.checked.table.methods[fault.method].declaration.params
+        written = site.back(declared.written.span)
+    elif site.method:
+        params = checker.checked.table.methods[site.method].declaration.params
         written = next(param.written.span for param in params if param.name.text == x)
     else:
         return
     for modifier in ("caps", "imm"):
-        edits = (_modified(trials, written, modifier),)
+        edits = (_modified(checker, written, modifier),)
         yield Fix(f"declare `{x}` as {modifier}", edits, safe=False)
 
 
-def _annotated(trials: Trials, fault: Fault) -> Iterator[Fix]:
+def _annotated(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
     """The annotations, with the links that the body makes."""
-    step: NodePath | None = fault.step
-    if step is None or fault.method is None:
+    step: NodePath | None = site.step
+    if step is None or site.method is None:
         return
-    method = trials.checked.table.methods[fault.method].declaration
+    method = checker.checked.table.methods[site.method].declaration
     params = {p.name.text: p for p in method.params if p.links is not None}
     taken = {link for p in params.values() for link in p.links or ()}
     fresh = (
@@ -145,7 +145,7 @@ def _annotated(trials: Trials, fault: Fault) -> Iterator[Fix]:
         common = "res" if name == RES else links[0] if links else next(fresh) if group else ""
         for p in (p for p in group if common not in (p.links or ())):
             start = method.name.span.end if p.name.text == "this" else p.written.span.end
-            if found := _LINKS.search(trials.source.text, start):
+            if found := _LINKS.search(checker.source.text, start):
                 edits.append(
                     Edit(Span(*found.span()), f"^{{{', '.join((*(p.links or ()), common))}}}")
                 )

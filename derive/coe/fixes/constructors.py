@@ -2,9 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 
-from derive.coe.fixes.findings import Findings
+from derive.coe.fixes.declaration_parser import (
+    ClassOutline,
+    Declarator,
+    Field,
+    MethodOutline,
+    ProgramOutline,
+)
 from derive.coe.fixes.heads import Range, TypeText, type_name
-from derive.coe.fixes.outline import ClassOutline, Declarator, Field, MethodOutline, ProgramOutline
+from derive.coe.fixes.problems import ProblemLog
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
 from derive.core.errors import Edit
@@ -22,13 +28,13 @@ def creations(t: Tokens) -> Mapping[str, list[int]]:
     return found
 
 
-def survey_construction(f: Findings, cls: ClassOutline, made: list[int]) -> None:
+def rewrite_construction(log: ProblemLog, cls: ClassOutline, made: list[int]) -> None:
     """`made` is where objects of the class are made."""
-    t, name = f.t, f.outline.name(cls)
-    fields, constructors = f.outline.fields(cls), f.outline.constructors(cls)
+    t, name = log.t, log.outline.name(cls)
+    fields, constructors = log.outline.fields(cls), log.outline.constructors(cls)
     inits = [d.init for _, d in fields if d.init]
     bare = [lpar for lpar in made if (t[lpar], t[lpar + 1]) == ("(", ")")]
-    faults = {c: _fault(f.outline, cls, c) for c in constructors}
+    faults = {c: _fault(log.outline, cls, c) for c in constructors}
     is_default = bool(fields) and len(constructors) == 1 and _does_nothing(t, constructors[0])
     if bare and fields and len(constructors) == 1 and not faults[constructors[0]]:
         faults[constructors[0]] = f"takes arguments, but `new {name}()` gives it none"
@@ -36,10 +42,10 @@ def survey_construction(f: Findings, cls: ClassOutline, made: list[int]) -> None
         can_go = not any(faults.values()) and all(is_constant(t, init) for init in inits)
     else:
         can_go = bare == made and all(_can_move(t, init, name) for init in inits)
-    can_go = can_go and name not in f.related and not any(map(_is_unread, cls.members))
+    can_go = can_go and name not in log.related and not any(map(_is_unread, cls.members))
     if not can_go:
         if constructors or inits:
-            _obstacles(f, name, faults, inits)
+            _refuse_construction(log, name, faults, inits)
         return
     drops = [edit for init in inits for edit in _without(t, init)]
     values = ", ".join(_first_value(t, field.type, d) for field, d in fields)
@@ -47,28 +53,30 @@ def survey_construction(f: Findings, cls: ClassOutline, made: list[int]) -> None
     for constructor in constructors:
         title = f"remove it: `new {name}(…)` takes one argument for each field, in order"
         edits = [*t.cut(constructor.first, constructor.last), *(moves if is_default else drops)]
-        f.fix(java_hints.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor)
+        log.fix(
+            java_hints.NO_CONSTRUCTOR, t.span(constructor.name), title, edits, extent=constructor
+        )
     title = f"give each field its first value where the object is made: `new {name}({values})`"
     if constructors and not is_default:
         title = "remove it, with the constructor that overwrites it"
-    elif not constructors and (inits or (bare and fields and f.outline.is_java)):
+    elif not constructors and (inits or (bare and fields and log.outline.is_java)):
         edits = moves
         for lpar in () if inits else bare:
             message = f"`new {name}` takes one argument for each field"
-            f.fix(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
+            log.fix(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
     for init in inits:
-        f.fix(java_hints.NO_INITIALISER[0], t.span(init.first - 1), title, edits)
+        log.fix(java_hints.NO_INITIALISER[0], t.span(init.first - 1), title, edits)
 
 
-def _obstacles(
-    f: Findings, name: str, faults: Mapping[MethodOutline, str], inits: list[Range]
+def _refuse_construction(
+    log: ProblemLog, name: str, faults: Mapping[MethodOutline, str], inits: list[Range]
 ) -> None:
-    t = f.t
-    f.opaque.add(f"new {name}")
+    t = log.t
+    log.opaque.add(f"new {name}")
     for constructor, fault in faults.items():
-        mask = f.hide(constructor.first, constructor.last)
-        if not fault and (inits or name in f.related or any(faults.values())):
-            f.silent.append(mask)
+        stub = log.stub(constructor.first, constructor.last)
+        if not fault and (inits or name in log.related or any(faults.values())):
+            log.silent.append(stub)
             continue
         advice = (
             f"`new {name}(…)` only stores one argument in each field, in order: put "
@@ -77,10 +85,10 @@ def _obstacles(
         if fault == _SHUFFLED:
             advice = "put its assignments in the order of the fields, and then it can be removed"
         message = f"{java_hints.NO_CONSTRUCTOR}, and this one {fault or 'may not be all that runs'}"
-        f.obstacle((message, advice), t.span(constructor.name), mask, extent=constructor)
+        log.refuse((message, advice), t.span(constructor.name), stub, extent=constructor)
     for init in inits:
-        f.obstacle(
-            java_hints.NO_INITIALISER, t.span(init.first - 1), f.hide(init.first - 1, init.last)
+        log.refuse(
+            java_hints.NO_INITIALISER, t.span(init.first - 1), log.stub(init.first - 1, init.last)
         )
 
 

@@ -31,7 +31,7 @@ class TypeText(Range, frozen=True):
     links: int | None  # their `{`, or the one link that has no braces
 
 
-class Head(Struct, frozen=True):
+class TypedName(Struct, frozen=True):
     """Java's words and annotations, a type, and the name that they declare."""
 
     prefixes: tuple[Range, ...]
@@ -67,12 +67,12 @@ def _goes_on(t: Tokens, i: int) -> bool:
     return t[i] in ("class", "static", "@") or (t[i] == "<" and after_type_arguments(t, i) > i)
 
 
-def read_head(t: Tokens, i: int) -> Head | None:
+def read_typed_name(t: Tokens, i: int) -> TypedName | None:
     prefixes, i = read_prefixes(t, i)
     written = read_type(t, i)
     if written is None or not t.is_name(written.last):
         return None
-    return Head(prefixes, written, written.last)
+    return TypedName(prefixes, written, written.last)
 
 
 def read_type(t: Tokens, first: int, *, is_named: bool = True) -> TypeText | None:
@@ -131,10 +131,10 @@ def after_type_arguments(t: Tokens, first: int) -> int:
     return first
 
 
-def read_parameters(t: Tokens, i: int, last: int) -> tuple[Head, ...] | None:
+def read_parameters(t: Tokens, i: int, last: int) -> tuple[TypedName, ...] | None:
     heads = []
     while i < last:
-        head = read_head(t, i)
+        head = read_typed_name(t, i)
         if head is None:
             return None
         heads.append(head)

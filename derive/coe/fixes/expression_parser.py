@@ -2,7 +2,13 @@
 
 from typing import Literal, TypeAlias
 
-from derive.coe.fixes.heads import Head, Range, after_type_arguments, read_head, read_type
+from derive.coe.fixes.heads import (
+    Range,
+    TypedName,
+    after_type_arguments,
+    read_type,
+    read_typed_name,
+)
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import ast
 from derive.support.trampoline import Recursion, trampoline
@@ -25,7 +31,7 @@ class LooseTerm(Range, frozen=True, eq=False):
     kind: Kind
     at: int
     parts: "tuple[LooseTerm, ...]" = ()
-    head: Head | None = None  # of a declaration
+    head: TypedName | None = None  # of a declaration
 
 
 def read_block(t: Tokens, first: int, last: int) -> LooseTerm:
@@ -46,7 +52,7 @@ class _Reader:
             if t[i] == ";":
                 i += 1
                 continue
-            head = read_head(t, i)
+            head = read_typed_name(t, i)
             if head and t[head.name + 1] not in ("=", ";", ",") and head.name + 1 != last:
                 head = None
             if head and t[i] in ("throw", "assert", "consume") and t[head.name + 1] != "=":
@@ -69,7 +75,7 @@ class _Reader:
             end = t.after(end)
         return LooseTerm(i, min(end, last), "unread", i)
 
-    def _declaration(self, first: int, head: Head, last: int) -> Recursion[LooseTerm]:
+    def _declaration(self, first: int, head: TypedName, last: int) -> Recursion[LooseTerm]:
         t, i, parts = self.t, head.name, []
         while True:
             init = ((yield self._whole(i + 2, last, ",")),) if t[i + 1] == "=" else ()
@@ -101,7 +107,7 @@ class _Reader:
             and t.until(i + 2, t.after(i + 1), ";", ":") < t.after(i + 1)
         ):
             body = yield self._expression(t.after(i + 1))
-            return LooseTerm(i, body.last, "for", i, (body,), read_head(t, i + 2))
+            return LooseTerm(i, body.last, "for", i, (body,), read_typed_name(t, i + 2))
         if end := self._after_foreign(i):
             return LooseTerm(i, end, "foreign", i)
         left: LooseTerm = yield self._operation(i, 0)

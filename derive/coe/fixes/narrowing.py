@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 
-from derive.coe.fixes.trials import Trials
+from derive.coe.fixes.incremental import IncrementalChecker
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN
 from derive.coe.typing.judgement import Node
@@ -13,9 +13,9 @@ from derive.support.trampoline import Recursion, trampoline
 OBJECT = "Object"
 
 
-def narrowed(trials: Trials) -> Fix | str:
+def narrowed(checker: IncrementalChecker) -> Fix | str:
     """Each `Object` as the one class that reaches it, or else why that cannot be."""
-    flows = _Flows(trials)
+    flows = _Flows(checker)
     partition = Partition(flows.meetings)
     held: dict[Hashable, set[str]] = {}
     for place, cls in flows.classes:
@@ -23,16 +23,16 @@ def narrowed(trials: Trials) -> Fix | str:
     edits, needs_class = [], flows.makes_one
     for place in dict.fromkeys(flows.places):
         cls, *others = sorted(held.get(partition.find(place), {OBJECT}))
-        line, _ = trials.source.position(place.start)
+        line, _ = checker.source.position(place.start)
         if others:
             return f"the `Object` on line {line} would have to be both `{cls}` and `{others[0]}`"
-        if cls not in (OBJECT, *trials.checked.table.classes):
+        if cls not in (OBJECT, *checker.checked.table.classes):
             return f"the `Object` on line {line} would have to be `{cls}`, which is no class"
         needs_class |= cls == OBJECT
-        edits += [Edit(place, trials.source[place].replace(OBJECT, cls))] * (cls != OBJECT)
+        edits += [Edit(place, checker.source[place].replace(OBJECT, cls))] * (cls != OBJECT)
     if needs_class:
-        names = [c.name.span.start for c in trials.checked.syntax.classes]
-        start = trials.source.text.rfind("class", 0, names[0]) if names else 0
+        names = [c.name.span.start for c in checker.checked.syntax.classes]
+        start = checker.source.text.rfind("class", 0, names[0]) if names else 0
         edits.append(Edit(Span(start, start), "class Object {}\n"))
     title = "in place of each `Object`, write the one class that it holds"
     return Fix("declare the class" if len(edits) == needs_class else title, tuple(edits))
@@ -41,9 +41,9 @@ def narrowed(trials: Trials) -> Fix | str:
 class _Flows:
     """A place is the span of a type that is written `Object`."""
 
-    def __init__(self, trials: Trials) -> None:
-        self._table = table = trials.checked.table
-        syntax = trials.checked.syntax
+    def __init__(self, checker: IncrementalChecker) -> None:
+        self._table = table = checker.checked.table
+        syntax = checker.checked.syntax
         self.places: list[Span] = []
         self.meetings: list[list[Span]] = []
         self.classes: list[tuple[Span, str]] = []
@@ -51,7 +51,7 @@ class _Flows:
         self._scope: dict[str, Span | str | None] = {}
         for field in (field for cls in syntax.classes for field in cls.fields):
             self._declared(field.written)
-        for key, root in trials.roots.items():
+        for key, root in checker.roots.items():
             method = table.methods[key].declaration if key else None
             variables = method.params if method else syntax.given
             self._scope = {v.name.text: self._declared(v.written) for v in variables}

@@ -4,10 +4,10 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from functools import lru_cache
 
+from derive.coe.fixes.expression_parser import LooseTerm, read_block
 from derive.coe.fixes.heads import Range
+from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker, NodePath
 from derive.coe.fixes.tokens import Tokens
-from derive.coe.fixes.tolerant_parser import LooseTerm, read_block
-from derive.coe.fixes.trials import Fault, NodePath, Trials
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import PRIMITIVES
 from derive.coe.typing.judgement import Node
@@ -41,19 +41,19 @@ def _uses(scope: Node, x: str) -> Iterator[Span]:
         todo += (premise for premise in premises if x in premise.context.types)
 
 
-def openings(trials: Trials, fault: Fault) -> Iterator[Fix]:
-    x, step = trials.source[fault.back(fault.error.span)], fault.step
+def capsule_fixes(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
+    x, step = checker.source[site.back(site.error.span)], site.step
     held = step.node.context.types.get(x) if step else None
     if step is None or held is None or held.modifier != "caps":
         return
-    extent = trials.extent(fault.method)
-    if not trials.afford((extent.end - extent.start) // 400):
+    extent = checker.extent(site.method)
+    if not checker.afford((extent.end - extent.start) // 400):
         return
-    t, body = _read(trials.source[extent], is_method=bool(fault.method))
+    t, body = _read(checker.source[extent], is_method=bool(site.method))
     declared, scope = binder_of(step, x)
-    starts = {fault.back(span).start - extent.start for span in _uses(scope, x)}
+    starts = {site.back(span).start - extent.start for span in _uses(scope, x)}
     uses = sorted(bisect_left(t.starts, start) for start in starts)
-    since = fault.back(declared.name.span).start - extent.start if declared else -1
+    since = site.back(declared.name.span).start - extent.start if declared else -1
     around = _around(body, uses)
     opened = t.unused(x)
     for title, edits in _ways(t, around, uses, since, held.name, opened):
@@ -115,7 +115,7 @@ def _ways(
 def _may_end(t: Tokens, statements: list[LooseTerm], rest: Range) -> bool:
     """Whether all that they declare are primitives, which the `rest` of their block does not use.
 
-    A reference may be an alias of the capsule: the very fault that `caps` is there to show.
+    A reference may be an alias of the capsule: the very site that `caps` is there to show.
     """
     if any(p.head and t[p.head.type.name] not in (*PRIMITIVES, "boolean") for p in statements):
         return False

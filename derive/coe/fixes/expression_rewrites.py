@@ -4,12 +4,16 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import TypeAlias
 
-from derive.coe.fixes.assignments import Local, Place, survey_locals, survey_update
-from derive.coe.fixes.declarations import survey_declarators, survey_head, survey_semicolon
-from derive.coe.fixes.findings import HOLE, Findings
-from derive.coe.fixes.heads import Head, Range, read_type
-from derive.coe.fixes.outline import ClassOutline, Field, MethodOutline
-from derive.coe.fixes.tolerant_parser import LooseTerm
+from derive.coe.fixes.assignments import Local, Place, rewrite_locals, rewrite_update
+from derive.coe.fixes.declaration_parser import ClassOutline, Field, MethodOutline
+from derive.coe.fixes.declaration_rewrites import (
+    rewrite_declarators,
+    rewrite_semicolon,
+    rewrite_typed_name,
+)
+from derive.coe.fixes.expression_parser import LooseTerm
+from derive.coe.fixes.heads import Range, TypedName, read_type
+from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.types import PRIMITIVES
 from derive.support.trampoline import Recursion, trampoline
@@ -17,37 +21,41 @@ from derive.support.trampoline import Recursion, trampoline
 Scope: TypeAlias = dict[str, Local]
 
 
-class Body:
-    """Inner findings come before outer ones, so theirs is the first mend where two touch."""
+class BodyRewriter:
+    """Inner problems come before outer ones, so theirs is the first fix where two touch."""
 
     def __init__(
         self,
-        f: Findings,
+        log: ProblemLog,
         cls: ClassOutline | None,
         method: MethodOutline | None,
         constants: Collection[str],
     ) -> None:
-        self.f, self.t, self.outline = f, f.t, f.outline
+        self.log, self.t, self.outline = log, log.t, log.outline
         self._cls, self._method, self._constants = cls, method, constants
-        self._has_this = cls is not None and method is not None and not f.outline.is_static(method)
-        self._fields = {f.t[d.name] for _, d in f.outline.fields(cls)} if cls else set()
+        self._has_this = (
+            cls is not None and method is not None and not log.outline.is_static(method)
+        )
+        self._fields = {log.t[d.name] for _, d in log.outline.fields(cls)} if cls else set()
         self._scope: Scope = {}
         self._assigned: dict[Local, None] = {}
 
-    def survey(self, block: LooseTerm, given: Collection[str] = ()) -> None:
+    def rewrite(self, block: LooseTerm, given: Collection[str] = ()) -> None:
         t, method = self.t, self._method
         self._scope = {name: Local(name, None, None) for name in given}
         for head in method.params if method else ():
             self._declare(head, head.name, block)
         is_void = method is not None and method.result and t[method.result.name] == "void"
         trampoline(self._walk(block, "discarded" if is_void else "free"))
-        survey_locals(self.f, self._assigned)
+        rewrite_locals(self.log, self._assigned)
         last = block.parts[-1] if block.parts else block
         if method is None and last.kind == "return" and last.parts:
             title = "remove `return`: the last expression is the program's value"
-            self.f.fix("only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1))
+            self.log.fix(
+                "only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1)
+            )
 
-    def _declare(self, head: Head, name: int, block: LooseTerm | None) -> Local:
+    def _declare(self, head: TypedName, name: int, block: LooseTerm | None) -> Local:
         x = self.t[name]
         self._scope[x] = Local(x, head, block, hides_field=x in self._fields)
         return self._scope[x]
@@ -60,14 +68,14 @@ class Body:
 
     def _walk(self, p: LooseTerm, place: Place, block: LooseTerm | None = None) -> Recursion[None]:
         """`block` is the one of which `p` is a statement."""
-        f, t = self.f, self.t
+        log, t = self.log, self.t
         match p.kind:
             case "block":
                 yield from self._block(p, place)
             case "name":
                 self._name(p)
             case "literal":
-                _literal(f, p)
+                _literal(log, p)
             case "assignment" | "step":
                 yield from self._update(p, place, block)
             case "if" | "while" | "choice":
@@ -75,7 +83,7 @@ class Body:
                 for branch in p.parts[1:]:
                     yield self._walk(branch, place if len(p.parts) == 3 else "discarded")
                 if p.kind == "choice":
-                    _choice(f, p)
+                    _choice(log, p)
             case "for":
                 outer = dict(self._scope)
                 for i in range(p.head.name, p.parts[0].first) if p.head else ():
@@ -83,21 +91,26 @@ class Body:
                         self._declare(p.head, i, None)
                 yield self._walk(p.parts[0], "discarded")
                 self._scope = outer
-                mask, head = f.hide(p.first, p.last, f"{HOLE};"), Range(p.first, p.parts[0].first)
-                f.obstacle(java_hints.WORDS["for"], t.span(p.at), mask, extent=head)
+                stub, head = (
+                    log.stub(p.first, p.last, f"{PLACEHOLDER};"),
+                    Range(p.first, p.parts[0].first),
+                )
+                log.refuse(java_hints.WORDS["for"], t.span(p.at), stub, extent=head)
             case "unread" if p.last > p.first:
-                f.unread.append(f.hide(p.first, p.last, f"{HOLE};"))
+                log.unread.append(log.stub(p.first, p.last, f"{PLACEHOLDER};"))
             case "foreign":
-                mask = f.hide(p.first, p.last, f"{HOLE};")
-                f.obstacle(java_hints.WORDS[t[p.at]], t.span(p.at), mask, extent=p)
+                stub = log.stub(p.first, p.last, f"{PLACEHOLDER};")
+                log.refuse(java_hints.WORDS[t[p.at]], t.span(p.at), stub, extent=p)
             case "call" if t[p.first] == "System" and not self._is_declared("System"):
-                f.obstacle(
-                    java_hints.NO_OUTPUT, t.span(p.first, p.at + 1), f.hide(p.first, p.last, HOLE)
+                log.refuse(
+                    java_hints.NO_OUTPUT,
+                    t.span(p.first, p.at + 1),
+                    log.stub(p.first, p.last, PLACEHOLDER),
                 )
                 for arg in p.parts[1:]:
-                    known = len(f.all)
+                    known = len(log.all)
                     yield self._walk(arg, "free")
-                    f.all[known:] = [x for x in f.all[known:] if x.error.fix and not x.cast]
+                    log.all[known:] = [x for x in log.all[known:] if x.error.fix and not x.cast]
             case _:
                 for index, part in enumerate(p.parts):
                     is_operand = p.kind in ("prefix", "binary", "cast") or (
@@ -105,26 +118,26 @@ class Body:
                     )
                     if p.kind == "brackets" and part.kind == "cast":
                         yield self._walk(part.parts[0], "operand")
-                        _cast(f, part, p if place == "operand" else None)
+                        _cast(log, part, p if place == "operand" else None)
                     else:
                         yield self._walk(part, "operand" if is_operand else "free")
                 self._compound(p)
 
     def _block(self, block: LooseTerm, place: Place) -> Recursion[None]:
-        f, t = self.f, self.t
+        log, t = self.log, self.t
         hidden: list[tuple[str, Local | None]] = []
         for p in block.parts:
             is_last = p is block.parts[-1]
-            f.regions.append(f.hide(p.first, p.last, f"{HOLE};"))
+            log.regions.append(log.stub(p.first, p.last, f"{PLACEHOLDER};"))
             if p.head is None or p.kind != "declaration":
                 inner: Place = "free" if is_last and place != "discarded" else "discarded"
                 yield self._walk(p, inner, block)
             else:
-                survey_head(f, p.head)
-                survey_declarators(f, p.head.type, [part.at for part in p.parts])
+                rewrite_typed_name(log, p.head)
+                rewrite_declarators(log, p.head.type, [part.at for part in p.parts])
                 for declarator in p.parts:
                     for init in declarator.parts:
-                        f.regions.append(f.hide(init.first, init.last, HOLE))
+                        log.regions.append(log.stub(init.first, init.last, PLACEHOLDER))
                         yield self._walk(init, "free")
                     hidden.append((t[declarator.at], self._scope.get(t[declarator.at])))
                     local = self._declare(p.head, declarator.at, block)
@@ -133,22 +146,22 @@ class Body:
                         self._assigned[local] = None
         for p, following in pairwise(block.parts):
             if t[p.last] != ";" and t[p.last - 1] != "}" and _is_read(p) and _is_read(following):
-                survey_semicolon(f, p.last)
+                rewrite_semicolon(log, p.last)
         for x, outer in reversed(hidden):
             del self._scope[x]
             self._scope |= {x: outer} if outer else {}
 
     def _name(self, p: LooseTerm) -> None:
-        f, t, x = self.f, self.t, self.t[p.at]
+        log, t, x = self.log, self.t, self.t[p.at]
         message = f"there is no variable `{x}`"
         if local := self._scope.get(x):
             local.is_read_early |= not local.updates
         elif self._is_own_field(p):
-            f.fix(
+            log.fix(
                 message, t.span(p.at), f"write `this.{x}`", [t.before(p.at, "this.")], code="name"
             )
         elif x in self._constants:
-            f.fix(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
+            log.fix(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
 
     def _update(self, p: LooseTerm, place: Place, block: LooseTerm | None) -> Recursion[None]:
         t, target = self.t, p.parts[0]
@@ -166,19 +179,19 @@ class Body:
         is_double_negation = t[p.at] == "--" and p.at == p.first and place != "discarded"
         is_double_negation &= not (self.outline.is_java or self._is_own_field(root))
         if target.kind == "index":
-            self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
+            self.log.silent.append(self.log.stub(p.first, p.last, PLACEHOLDER))
         if is_plain or target.kind not in ("name", "field"):
             return
-        x, known = t[target.at], len(self.f.all)
+        x, known = t[target.at], len(self.log.all)
         if target.kind == "field" or self._is_own_field(target):
-            survey_update(self.f, p, place, is_path=is_path, lacks_this=self._is_own_field(root))
+            rewrite_update(self.log, p, place, is_path=is_path, lacks_this=self._is_own_field(root))
             if is_double_negation:
-                self.f.decrements += self.f.all[known:]
-                del self.f.all[known:]
+                self.log.decrements += self.log.all[known:]
+                del self.log.all[known:]
         elif is_double_negation:
             return
-        elif x not in self._scope and (x in self.outline.statics or x in self.f.opaque):
-            self.f.silent.append(self.f.hide(p.first, p.last, HOLE))
+        elif x not in self._scope and (x in self.outline.statics or x in self.log.opaque):
+            self.log.silent.append(self.log.stub(p.first, p.last, PLACEHOLDER))
         else:
             local = self._scope.get(x) or Local(x, None, None)
             is_in_line = block is not None and block is local.block and place == "discarded"
@@ -189,28 +202,35 @@ class Body:
         return x in self._scope or x in self._fields or x in self.outline.named
 
     def _compound(self, p: LooseTerm) -> None:
-        f, t, word = self.f, self.t, self.t[p.at]
+        log, t, word = self.log, self.t, self.t[p.at]
         match p.kind:
             case "bare call":
                 self._bare_call(p)
             case "call" | "field":
                 self._through_class(p)
             case "cast":
-                _cast(f, p, None)
+                _cast(log, p, None)
             case "index":
-                f.obstacle(
-                    java_hints.NO_ARRAYS, t.span(p.at), f.hide(p.first, p.last, HOLE), extent=p
+                log.refuse(
+                    java_hints.NO_ARRAYS,
+                    t.span(p.at),
+                    log.stub(p.first, p.last, PLACEHOLDER),
+                    extent=p,
                 )
             case "new" if t[p.at + 1] == "<":
                 span = t.span(p.at + 1)
-                f.obstacle(java_hints.NO_GENERICS, span, f.hide(p.first, p.last, HOLE), extent=p)
+                log.refuse(
+                    java_hints.NO_GENERICS, span, log.stub(p.first, p.last, PLACEHOLDER), extent=p
+                )
             case "binary" if word in ("/", "%"):
-                f.obstacle(java_hints.SYMBOLS[word], t.span(p.at), f.hide(p.at, p.at + 1, "*"))
-            case "binary" if habit := java_hints.SYMBOLS.get(word) or java_hints.WORDS.get(word):
-                f.obstacle(habit, t.span(p.at), f.hide(p.first, p.last, HOLE))
+                log.refuse(java_hints.SYMBOLS[word], t.span(p.at), log.stub(p.at, p.at + 1, "*"))
+            case "binary" if hint := java_hints.SYMBOLS.get(word) or java_hints.WORDS.get(word):
+                log.refuse(hint, t.span(p.at), log.stub(p.first, p.last, PLACEHOLDER))
             case "prefix" if word == "consume":
                 title = "remove it: using a capsule consumes it"
-                f.fix("there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p)
+                log.fix(
+                    "there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p
+                )
 
     def _own_methods(self, name: str, *, static: bool) -> list[MethodOutline]:
         members = self._cls.members if self._cls else []
@@ -228,7 +248,7 @@ class Body:
             own = [method for method in own if len(method.params) == len(p.parts)]
         if own:
             message, edits = f"there is no static method `{m}`", [t.before(p.at, "this.")]
-            self.f.fix(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
+            self.log.fix(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
 
     def _through_class(self, p: LooseTerm) -> None:
         """`C.m(…)` and `C.K`."""
@@ -247,16 +267,18 @@ class Body:
         if m not in (t[name] for name in names):
             return
         if p.kind == "field" and m not in self._constants:
-            self.f.opaque.add(x)
+            self.log.opaque.add(x)
         elif self.outline.statics[m] > 1 or self._own_methods(m, static=False):
-            habit = (
+            hint = (
                 "a static method is called by its bare name",
                 f"give `{x}.{m}` a name of its own",
             )
-            self.f.obstacle(habit, t.span(p.first, p.at + 1), self.f.hide(p.first, p.at + 1, HOLE))
+            self.log.refuse(
+                hint, t.span(p.first, p.at + 1), self.log.stub(p.first, p.at + 1, PLACEHOLDER)
+            )
         else:
             title = f"call `{m}` by its bare name"
-            self.f.fix(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
+            self.log.fix(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
 
 
 def _is_read(p: LooseTerm) -> bool:
@@ -264,51 +286,53 @@ def _is_read(p: LooseTerm) -> bool:
     return all(part.kind != "unread" for part in parts)
 
 
-def _literal(f: Findings, p: LooseTerm) -> None:
-    t, word = f.t, f.t[p.at]
+def _literal(log: ProblemLog, p: LooseTerm) -> None:
+    t, word = log.t, log.t[p.at]
     if word[0] in "\"'":
-        f.obstacle(java_hints.SYMBOLS['"'], t.span(p.at), f.hide(p.at, p.last, HOLE))
+        log.refuse(java_hints.SYMBOLS['"'], t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER))
     elif word[0].isdigit() and (not word.isdigit() or (word[0] == "0" and word.strip("0"))):
         digits = word.replace("_", "").removesuffix("L").removesuffix("l")
         is_octal = digits.isdigit() and digits[0] == "0"
-        if word.isdigit() and not f.outline.is_java:
+        if word.isdigit() and not log.outline.is_java:
             return
         try:
             value = int(digits[:100], 8 if is_octal else 0)
         except ValueError:
             if not word.isdigit() and not word.endswith("else"):
-                f.obstacle(java_hints.NO_FRACTIONS, t.span(p.at), f.hide(p.at, p.last, HOLE))
+                log.refuse(
+                    java_hints.NO_FRACTIONS, t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER)
+                )
             return
         # Java reads the top bit of 32 as the sign.
         is_signed = not digits.isdigit() and value >= 2**31 and word[-1] not in "Ll"
         if is_signed or len(digits) > 100:
-            f.obstacle(java_hints.ONLY_DECIMAL, t.span(p.at), f.hide(p.at, p.last, HOLE))
+            log.refuse(java_hints.ONLY_DECIMAL, t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER))
         else:
             edits = [t.replace(p.at, str(value))]
-            f.fix(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
+            log.fix(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
 
 
-def _choice(f: Findings, p: LooseTerm) -> None:
-    t, (test, then, _) = f.t, p.parts
+def _choice(log: ProblemLog, p: LooseTerm) -> None:
+    t, (test, then, _) = log.t, p.parts
     opening, closing = ("if ", "") if test.kind == "brackets" else ("if (", ")")
     edits = [t.before(p.first, opening), t.spaced(then.last, " else")]
     if t.begins_line(p.at):
         edits += (t.behind(p.at - 1, closing), *t.cut(p.at, p.at + 1))
     else:
         edits.append(t.spaced(p.at, closing))
-    f.fix(java_hints.SYMBOLS["?"][0], t.span(p.at), java_hints.SYMBOLS["?"][1], edits)
+    log.fix(java_hints.SYMBOLS["?"][0], t.span(p.at), java_hints.SYMBOLS["?"][1], edits)
 
 
-def _cast(f: Findings, p: LooseTerm, spare: LooseTerm | None) -> None:
+def _cast(log: ProblemLog, p: LooseTerm, spare: LooseTerm | None) -> None:
     """`spare` are brackets that only the cast has needed."""
-    t, operand = f.t, p.parts[0]
+    t, operand = log.t, p.parts[0]
     written = read_type(t, p.first + 1, is_named=False)
     assert written is not None
     cls, span = t[written.name], t.span(p.first, operand.first)
     extent = Range(p.first, operand.first + 1)
     is_number = cls in PRIMITIVES or cls in java_hints.NUMBERS
     if is_number or written.last > written.first + 1:
-        f.obstacle(java_hints.NO_CASTS, span, f.hide(p.first, p.last, HOLE), extent=extent)
+        log.refuse(java_hints.NO_CASTS, span, log.stub(p.first, p.last, PLACEHOLDER), extent=extent)
         return
     edits = t.cut(p.first, operand.first)
     if spare and operand.kind in ("name", "field", "call", "bare call", "new"):
@@ -317,4 +341,4 @@ def _cast(f: Findings, p: LooseTerm, spare: LooseTerm | None) -> None:
         operand = operand.parts[0]
     needs = None if cls == "Object" else (t.span(operand.first, operand.last), cls)
     title = "remove it: it changes nothing"
-    f.fix(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)
+    log.fix(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)

@@ -32,7 +32,7 @@ class NodePath(Struct, frozen=True, eq=False):
     index: int = 0  # among the premises of the one below
 
 
-class Fault(Struct, frozen=True, eq=False):
+class ErrorSite(Struct, frozen=True, eq=False):
     """An error, and `back`, which takes its derivation's spans to the text before any edit."""
 
     error: Diagnostic
@@ -53,18 +53,18 @@ def key_of(error: Diagnostic, back: Callable[[Span], Span] = _same) -> Key:
     return error.code, back(error.span).start
 
 
-def faults_in(
+def error_sites(
     method: str | None, root: Node, back: Callable[[Span], Span] = _same
-) -> Iterator[Fault]:
+) -> Iterator[ErrorSite]:
     todo = [] if root.ok else [NodePath(root)]
     while todo:
         step = todo.pop()
         if step.node.failure:
-            yield Fault(step.node.failure, back, method, step)
+            yield ErrorSite(step.node.failure, back, method, step)
         todo += (NodePath(p, step, i) for i, p in enumerate(step.node.premises) if not p.ok)
 
 
-class Trials:
+class IncrementalChecker:
     """Together they derive about `allowance` nodes at most."""
 
     def __init__(self, report: Report, share: float, spare: int) -> None:
@@ -74,11 +74,11 @@ class Trials:
         self.size = sum(root.size for root in self.roots.values())
         self.allowance = spare + share * self.size
         self._known = {key_of(error) for error in report.errors}
-        self._done: dict[tuple[Edit, ...], list[Fault] | None] = {}
+        self._done: dict[tuple[Edit, ...], list[ErrorSite] | None] = {}
 
-    def faults(self) -> dict[tuple[str, Span], Fault]:
-        found = (fault for item in self.roots.items() for fault in faults_in(*item))
-        return {(fault.error.code, fault.error.span): fault for fault in found}
+    def sites(self) -> dict[tuple[str, Span], ErrorSite]:
+        found = (site for item in self.roots.items() for site in error_sites(*item))
+        return {(site.error.code, site.error.span): site for site in found}
 
     def extent(self, method: str | None) -> Span:
         if method is None:
@@ -88,8 +88,8 @@ class Trials:
         declaration = self.checked.table.methods[method].declaration
         return Span(declaration.head.start, declaration.end)
 
-    def left_by(self, edits: Sequence[Edit], *fixed: Key) -> list[Fault] | None:
-        """The new errors, and those of `mended` that stay. None if it costs too much to tell."""
+    def left_by(self, edits: Sequence[Edit], *fixed: Key) -> list[ErrorSite] | None:
+        """The new errors, and those of `fixed` that stay. None if it costs too much to tell."""
         edits = tuple(edits)
         if edits not in self._done:
             try:
@@ -97,10 +97,10 @@ class Trials:
             except LimitError:
                 self._done[edits] = None
             except ParseError as stop:
-                self._done[edits] = [Fault(stop.diagnostic, lambda _: edits[0].span)]
-        faults = self._done[edits]
+                self._done[edits] = [ErrorSite(stop.diagnostic, lambda _: edits[0].span)]
+        sites = self._done[edits]
         gone = set(fixed)
-        return faults and [f for f in faults if f.key in gone or f.key not in self._known]
+        return sites and [f for f in sites if f.key in gone or f.key not in self._known]
 
     @cached_property
     def _units(self) -> list[str | None]:
@@ -112,7 +112,7 @@ class Trials:
         holds = index >= 0 and span.end <= self.extent(self._units[index]).end
         return [self._units[index]] if holds else []
 
-    def _try(self, edits: tuple[Edit, ...]) -> list[Fault] | None:
+    def _try(self, edits: tuple[Edit, ...]) -> list[ErrorSite] | None:
         by_unit: dict[str | None, list[Edit]] = {}
         for edit in edits:
             if not (units := self.unit_at(edit.span)):
@@ -130,11 +130,11 @@ class Trials:
             return None
         parsed = {unit: self._parse(unit, own) for unit, own in by_unit.items()}
         backs: Mapping[str | None, Callable[[Span], Span]] = {u: p[1] for u, p in parsed.items()}
-        faults: list[Fault] = []
+        sites: list[ErrorSite] = []
         for key in edited_methods:
             (method,) = parsed[key][0].methods
             table = table.amended(method)
-            faults += (Fault(error, backs[key]) for error in table.errors)
+            sites += (ErrorSite(error, backs[key]) for error in table.errors)
         signatures = dict(self.checked.signatures)
         budget = Budget(100_000 + 100 * self.size)
         roots: dict[str | None, Node] = {}
@@ -152,8 +152,8 @@ class Trials:
             main = derive_main(program, table.amended(), signatures, budget)
             roots[None] = main.premises[0] if main.rule == "t-conf" and not main.failure else main
         for unit, root in roots.items():
-            faults += faults_in(unit, root, backs.get(unit, _same))
-        return faults
+            sites += error_sites(unit, root, backs.get(unit, _same))
+        return sites
 
     def _parse(
         self, unit: str | None, edits: list[Edit]
@@ -165,12 +165,12 @@ class Trials:
         shift, by = Shift(edits), extent.start - len(before)
         return parse(Source(text)), lambda span: shift.span(Span(span.start + by, span.end + by))
 
-    def _try_whole(self, edits: tuple[Edit, ...]) -> list[Fault] | None:
+    def _try_whole(self, edits: tuple[Edit, ...]) -> list[ErrorSite] | None:
         if not self.afford(2 * self.size + len(self.source.text) // 20):
             return None
         after = check_source(Source(edited(self.source.text, edits)), self.report.system)
         back = Shift(edits).span
-        return [Fault(error, back) for error in after.errors]
+        return [ErrorSite(error, back) for error in after.errors]
 
     @cached_property
     def _main_words(self) -> set[str]:

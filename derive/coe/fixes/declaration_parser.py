@@ -6,14 +6,14 @@ from functools import cached_property
 from msgspec import Struct
 
 from derive.coe.fixes.heads import (
-    Head,
     Range,
+    TypedName,
     TypeText,
     after_type_arguments,
-    read_head,
     read_parameters,
     read_prefixes,
     read_type,
+    read_typed_name,
 )
 from derive.coe.fixes.tokens import Tokens
 
@@ -46,7 +46,7 @@ class MethodOutline(Member, frozen=True):
     result: TypeText | None
     name: int
     lpar: int
-    params: tuple[Head, ...]
+    params: tuple[TypedName, ...]
     body: int | None  # its `{`
 
 
@@ -179,7 +179,7 @@ class ProgramOutline:
         generic = i if (start := after_type_arguments(t, i)) > i else None
         if t[start] == owner and t[start + 1] == "(":
             result, name = None, start
-        elif head := read_head(t, start):
+        elif head := read_typed_name(t, start):
             result, name = head.type, head.name
             prefixes += head.prefixes
         else:
