@@ -20,6 +20,7 @@ _KINDS = {
 
 
 def tokenize(source: Source) -> list[Token]:
+    lexing.check_length(source, _TOKEN, Span(0, len(source.text)))
     tokens: list[Token] = []
     depth = 0
     for found in _TOKEN.finditer(source.text):
@@ -30,8 +31,6 @@ def tokenize(source: Source) -> list[Token]:
         depth += (kind == "LPAR") - (kind == "RPAR")
         if depth > limits.NESTING:
             raise lexing.too_deep(source, start)
-        if len(tokens) >= limits.TOKENS:
-            raise lexing.too_many(source, start)
         tokens.append(lexing.make_token(kind, text, start, end))
     return tokens
 
@@ -47,10 +46,10 @@ def grade_of(arrow: Token) -> tuple[str, Span]:
 
 def _classify(source: Source, text: str, span: Span) -> str:
     """A sign that the grammar has no use for is a `SIGN`: the parser knows what should be there."""
+    if text.startswith("/*"):
+        raise lexing.unclosed_comment(span.start)
     if len(text) > limits.TOKEN_LENGTH:
         raise lexing.too_long(source, span.start)
-    if text == "/*":
-        raise lexing.unclosed_comment(span.start)
     if text in ("->", "=>", "→"):
         return "SIGN"
     if text[0] == "-" and len(text) > 1:

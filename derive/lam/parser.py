@@ -4,6 +4,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from lark.exceptions import VisitError
+from lark.visitors import Transformer_NonRecursive
+
 from derive.core.errors import Diagnostic, Span
 from derive.core.source import Source
 from derive.lam import ast as s
@@ -12,18 +15,18 @@ from derive.lam.grades import Grading
 from derive.lam.lexer import grade_of, tokenize
 from derive.lam.syntax_errors import explain
 from derive.lam.types import INT, Function, Grade, Type
-from derive.parsing.lalr import Parser, Parts
 from derive.parsing.lexing import Token, span_of
-from derive.parsing.tables import Tables, tables_of
+from derive.parsing.parser import Parser, Parts
 
 _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's parentheses
 _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
 
 
-class _Builder:
+class _Builder(Transformer_NonRecursive[Token, s.Program]):
     """Makes each written type once, so that comparing two of them takes no time."""
 
     def __init__(self, calculus: Grading) -> None:
+        super().__init__(visit_tokens=False)
         self._calculus = calculus
         self._made: dict[tuple[int, Grade, int], Function] = {}
 
@@ -82,12 +85,14 @@ class _Builder:
 
 
 @cache
-def _tables() -> Tables:
-    return tables_of(Path(__file__).with_name("grammar.lark"))
+def _parser() -> Parser:
+    return Parser(Path(__file__).with_name("grammar.lark"))
 
 
 def parse(source: Source, calculus: Grading) -> s.Program:
     tokens = tokenize(source)
-    parser = Parser(_tables(), _Builder(calculus))
-    program: s.Program = parser.parse(tokens, partial(explain, source, tokens))
-    return program
+    tree = _parser().parse(tokens, partial(explain, source, tokens))
+    try:
+        return _Builder(calculus).transform(tree)
+    except VisitError as error:
+        raise error.orig_exc from None

@@ -2,32 +2,35 @@
 
 import re
 import unicodedata
+from itertools import islice
+
+import lark
 
 from derive.core.errors import LimitError, ParseError, Span
 from derive.core.source import Source
 from derive.support import limits
 
-SKIPPED = r"(?:\s+|//[^\n]*|/\*.*?\*/)*+"
-# Anything beyond ASCII passes for a letter here, so that `check_name` can say what is wrong.
-NAME = r"[^\x00-@\[-^`{-\x7f\s][^\x00-&(-/:-@\[-^`{-\x7f\s]*"
-
 STANDS_FOR = {"–": "-", "—": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "∧": "&&"}
 STANDS_FOR |= {"∨": "||", "∅": "{}", "；": ";", "，": ",", "（": "(", "）": ")", "‘": "'"}
 
+SKIPPED = r"(?:\s+|//[^\n]*|/\*.*?\*/)*+"
+# Most of what is beyond ASCII passes for a letter here, so that `check_name` can say what is wrong.
+_NO_LETTER = rf"\[-^`{{-\x7f\s{''.join(STANDS_FOR)}"
+NAME = rf"[^\x00-@{_NO_LETTER}][^\x00-&(-/:-@{_NO_LETTER}]*"
 
-class Token(str):
-    """Its text, with its kind in the grammar and its offsets in the source."""
 
-    __slots__ = ("end_pos", "start_pos", "type", "value")
-    type: str
-    value: str
+class Token(lark.Token):
+    """A token that is sure to have its offsets in the source."""
+
+    __slots__ = ()
     start_pos: int
     end_pos: int
 
 
 def make_token(kind: str, text: str, start: int, end: int) -> Token:
-    token = Token(text)
-    token.type, token.value, token.start_pos, token.end_pos = kind, text, start, end
+    token = Token(kind, text, start)
+    assert isinstance(token, Token)
+    token.end_pos = end
     return token
 
 
@@ -79,8 +82,13 @@ def too_long(source: Source, at: int) -> LimitError:
     return _limit(source, at, f"a name or a number may have {limits.TOKEN_LENGTH:,} characters")
 
 
-def too_many(source: Source, at: int) -> LimitError:
-    return _limit(source, at, f"a program may have {limits.TOKENS:,} tokens")
+def check_length(source: Source, pattern: re.Pattern[str], within: Span) -> None:
+    """Refuses too many tokens before any is made, which takes many times as long as counting."""
+    if within.end - within.start > limits.TOKENS:
+        matches = pattern.finditer(source.text, within.start, within.end)
+        extra = next(islice(matches, limits.TOKENS, None), None)
+        if extra and extra[1]:
+            raise _limit(source, extra.start(1), f"a program may have {limits.TOKENS:,} tokens")
 
 
 def too_deep(source: Source, at: int) -> LimitError:
@@ -93,5 +101,6 @@ def _limit(source: Source, at: int, what: str) -> LimitError:
 
 
 def token_pattern(symbols: str) -> re.Pattern[str]:
-    """Matches one token, as group 1, with what comes before it. The last match is empty."""
-    return re.compile(rf"{SKIPPED}({symbols}|{NAME}|[0-9]+|/\*|.|\Z)", re.DOTALL)
+    """Matches one token, as group 1, with the space before it. The last match is empty, and a
+    comment that is never closed is one token."""
+    return re.compile(rf"{SKIPPED}({symbols}|{NAME}|[0-9]+|/\*.*|.|\Z)", re.DOTALL)

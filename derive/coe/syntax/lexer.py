@@ -1,7 +1,7 @@
 """Tokens for `grammar.lark`, with the optional semicolons settled."""
 
 import re
-from itertools import islice
+from collections.abc import Iterator
 
 from derive.coe.syntax import java_hints
 from derive.core.errors import ParseError, Span
@@ -10,7 +10,9 @@ from derive.parsing import lexing
 from derive.parsing.lexing import Token, make_token
 from derive.support import limits
 
-_TOKEN = lexing.token_pattern(r"[<>=!]=|&&|\|\||\^\s*\{")
+# The language has no strings. Java's are single tokens, for the sake of `derive fix`.
+_STRING = r'""".*?"""|"(?:\\.|[^"\\\n])*+"?|' + r"'(?:\\.\w*+|[^'\\\n])'"
+_TOKEN = lexing.token_pattern(rf"[<>=!]=|&&|\|\||\^\s*\{{|{_STRING}")
 
 _DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
 
@@ -40,16 +42,21 @@ _STATEMENT_STARTS = frozenset(
 ) | {"LPAR", "LBRACE", "NOT"}
 
 
+def scan(text: str, start: int = 0, end: int | None = None) -> Iterator[re.Match[str]]:
+    """Splits any text into tokens, and refuses nothing. Each is group 1 of its match."""
+    matches = _TOKEN.finditer(text, start, len(text) if end is None else end)
+    return (found for found in matches if found[1])
+
+
 def tokenize(source: Source, within: Span | None = None) -> list[Token]:
     within = within or Span(0, len(source.text))
+    lexing.check_length(source, _TOKEN, within)
     tokens: list[Token] = []
     kinds = dict(_KINDS)
     depth, in_links, previous = 0, False, "_SEMI"
     opening = 0  # the first token of the heading or statement that we are in, at the top level
-    for found in islice(_TOKEN.finditer(source.text, within.start, within.end), limits.TOKENS + 1):
+    for found in scan(source.text, within.start, within.end):
         text, (start, end) = found[1], found.span(1)
-        if not text:
-            break
         kind = kinds.get(text) or kinds.setdefault(text, _classify(source, text, start))
         if kind == "LPAR" or kind == "LBRACE":
             depth += 1
@@ -83,22 +90,20 @@ def tokenize(source: Source, within: Span | None = None) -> list[Token]:
                 tokens[opening].type = keyword
         tokens.append(make_token(kind, text, start, end))
         previous = kind
-    else:
-        raise lexing.too_many(source, start)
     return tokens
 
 
 def _classify(source: Source, text: str, start: int) -> str:
     if text[0] == "^":
         return "_LINKS"
+    if text.startswith("/*"):
+        raise lexing.unclosed_comment(start)
+    if text[0].isascii() and not f"a{text[0]}".isidentifier():
+        raise java_hints.stray_symbol(source, start) or lexing.bad_character(text[0], start)
     if len(text) > limits.TOKEN_LENGTH:
         raise lexing.too_long(source, start)
-    if text == "/*":
-        raise lexing.unclosed_comment(start)
     if text[0] in "0123456789":
         return "INTEGER"
-    if text[0].isascii() and not text[0].isidentifier():
-        raise java_hints.stray_symbol(source, start) or lexing.bad_character(text, start)
     if not text.isascii():
         lexing.check_name(text, start)
     return "NAME"

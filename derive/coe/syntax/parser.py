@@ -11,18 +11,18 @@ from derive.coe.syntax import ast as s
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.lexer import tokenize
 from derive.coe.syntax.returns import forbid_returns, settle_returns
+from derive.coe.syntax.syntax_errors import explain
 from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Modifier, Type
 from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
-from derive.parsing.lalr import Parser, Parts
 from derive.parsing.lexing import Token, span_of
-from derive.parsing.tables import tables_of
+from derive.parsing.parser import Parser, Parts
 
 
 def parse(source: Source, within: Span | None = None) -> s.Program:
     """The program that is the text, or the part `within`. Raises `ParseError` or `LimitError`."""
     tokens = tokenize(source, within)
-    program: s.Program = _parser().parse(tokens, partial(_explain, source, tokens))
+    program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     if "return" not in source.text:
         return program
     methods = tuple(replace(m, body=settle_returns(m.body)) for m in program.methods)
@@ -36,7 +36,7 @@ def parse(source: Source, within: Span | None = None) -> s.Program:
 def parse_term(source: Source) -> s.Term:
     """An expression on its own, which may be the end of a method's body."""
     tokens = tokenize(source)
-    program: s.Program = _parser().parse(tokens, partial(_explain, source, tokens))
+    program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     if tokens and tokens[0].type in ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY"):
         raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
     return settle_returns(program.main) if "return" in source.text else program.main
@@ -44,13 +44,7 @@ def parse_term(source: Source) -> s.Term:
 
 @cache
 def _parser() -> Parser:
-    return Parser(tables_of(Path(__file__).with_name("grammar.lark")), _Builder())
-
-
-def _explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
-    from derive.coe.syntax.syntax_errors import explain
-
-    return explain(source, tokens, bad, accepted)
+    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
 
 
 class _Declaration(Struct):
