@@ -80,7 +80,7 @@ def _of_audit(audit: WrittenAudit, palette: Palette, room: int) -> Text:
     sign, style = looks.get(audit.verdict, (errors.DOUBT, palette.doubt))
     counts = audit.counts
     found = ", ".join(f"{counts[s]:,} {s}" for s in ("invalid", "unproved", "unread") if counts[s])
-    brief = f"{audit.verdict}: {found} of {len(audit.claims):,}" if found else audit.verdict
+    brief = f"{audit.verdict}: {found} of {len(audit.judgements):,}" if found else audit.verdict
     words = next((w for w in (audit.summary, brief) if len(w) + 2 <= room), audit.verdict)
     return Text().append(f"{sign} {words}", style)
 

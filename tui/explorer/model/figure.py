@@ -94,5 +94,5 @@ def _line(report: Report, derivation: Derivation | None, file: str) -> str | Non
     """What `--line` takes to pick a derivation."""
     assert derivation
     name = derivation.source.name
-    places = (f"{'' if name == file else f'{name}:'}{claim.line}" for claim in derivation.claims)
+    places = (f"{'' if name == file else f'{name}:'}{claim.line}" for claim in derivation.judgements)
     return next((place for place in places if report.at_line(place).picked is derivation), None)
