@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tests.support import example
 from tui.explorer.app import Explorer
-from tui.explorer.model.files import File
-from tui.explorer.model.opening import Opening
+from tui.explorer.model.files import OpenFile
+from tui.explorer.model.launch import LaunchOptions
 
 NARROW, WIDE = (80, 24), (150, 44)
 
@@ -18,8 +18,10 @@ def explorer(path=None, calculus=None, **options):
     path = example(path) if isinstance(path, str) else path
     calculus = calculus or {}
     if path is None or Path(path).is_dir():
-        return Explorer(Opening(None, path, calculus, **options))
-    return Explorer(Opening(File.read(path, path.name, calculus), None, calculus, **options))
+        return Explorer(LaunchOptions(None, path, calculus, **options))
+    return Explorer(
+        LaunchOptions(OpenFile.read(path, path.name, calculus), None, calculus, **options)
+    )
 
 
 async def settle(pilot):

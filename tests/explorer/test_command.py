@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from tests import workloads
 from tests.support import example
-from tui.explorer.fallback import keeping_columns
+from tui.explorer.terminal import keeping_columns
 
 pytest.importorskip("termios", reason="needs pseudo-terminals")
 

@@ -10,10 +10,10 @@ import derive
 from export.latex import to_latex
 from tests.explorer.driving import NARROW, piloted, using
 from tests.support import example
-from tui.explorer.model.choices import Choices
-from tui.explorer.model.figure import Subject
-from tui.explorer.model.files import File
-from tui.explorer.model.opening import Opening
+from tui.explorer.model.choices import ExportChoices
+from tui.explorer.model.figure import ExportTarget
+from tui.explorer.model.files import OpenFile
+from tui.explorer.model.launch import LaunchOptions
 
 FIGURE = "paper/figure.coe"
 
@@ -84,11 +84,11 @@ async def test_the_command_on_screen_makes_the_same_picture(cli, program):
         ("paper/twice.lam", {"calculus": {"semiring": "nat", "strategy": "value"}}, [1]),
     ],
 )
-def test_the_command_has_all_that_the_view_has(cli, name, opening, folded):
-    file = File.read(example(name), name, opening.get("calculus", {}))
-    view = Opening(file, **opening).view()
+def test_the_command_has_all_that_the_view_has(cli, name, launch, folded):
+    file = OpenFile.read(example(name), name, launch.get("calculus", {}))
+    view = LaunchOptions(file, **launch).view()
     view.folds.fold(view.cursor + at for at in folded)
-    subject, choices = Subject(view), Choices(width="ieee", fragment=True)
+    subject, choices = ExportTarget(view), ExportChoices(width="ieee", fragment=True)
     command = subject.command(choices, "a.tex")
     assert made_by(cli, command).decode() == subject.make(choices).data
     assert ("--fold" in command) == bool(folded)

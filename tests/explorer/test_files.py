@@ -9,7 +9,7 @@ from derive.api.certificates import to_certificate
 from tests.explorer.driving import NARROW, User, explorer, piloted, settle, using
 from tests.support import CLASSES, example
 from tui.explorer.model import files
-from tui.explorer.model.files import File
+from tui.explorer.model.files import OpenFile
 
 FIGURE = "paper/figure.coe"
 PROGRAM = CLASSES + "given B a;\nB b = new B(1);\nnew C(a, b)\n"
@@ -109,7 +109,7 @@ async def test_a_folder_of_the_examples_copies(tmp_path):
     folder = shutil.copytree(corpus.FOLDER, tmp_path / "ex")
     async with using(folder, NARROW) as user:
         assert "paper/promotion.coe  ✓ accepted" in user.heading
-        listed = user.main.opening.entries
+        listed = user.main.launch.entries
         assert [e.name for e in listed()] == [e.name for e in files.examples()]
         (folder / "paper/call.coe").write_text("1")
         (folder / "paper/mine.coe").write_text("2")
@@ -148,21 +148,21 @@ async def test_a_certificate_opens_but_is_not_switched_or_edited(program):
 @piloted
 async def test_a_fault_in_a_job_does_not_end_the_session(monkeypatch):
     async with using(FIGURE) as user:
-        monkeypatch.setattr(File, "check", lambda file: 1 / 0)
+        monkeypatch.setattr(OpenFile, "check", lambda file: 1 / 0)
         await user.press("t")
         assert "ZeroDivisionError" in user.status and "sharing" in user.heading
 
 
 @piloted
 async def test_a_long_check_leaves_the_keys_working(monkeypatch):
-    may_finish, check = threading.Event(), File.check
+    may_finish, check = threading.Event(), OpenFile.check
 
     def slow(file):
         assert threading.current_thread() is not threading.main_thread()
         may_finish.wait(60)
         return check(file)
 
-    monkeypatch.setattr(File, "check", slow)
+    monkeypatch.setattr(OpenFile, "check", slow)
     async with explorer("paper/es1.coe").run_test() as pilot:
         user = User(pilot)
         await pilot.press("j")

@@ -11,15 +11,15 @@ from export.marks import stroke
 from tests import workloads
 from tests.support import each_example, example
 from tui.explorer.drawing import outline
-from tui.explorer.drawing.inference import BRIEF, FULL, detail_lines
+from tui.explorer.drawing.detail import BRIEF, FULL, detail_lines
 from tui.explorer.drawing.palette import DARK
-from tui.explorer.drawing.source import Rows
-from tui.explorer.drawing.stepping import run_lines
+from tui.explorer.drawing.run import run_lines
+from tui.explorer.drawing.source import SourceRows
 from tui.explorer.keys import COMMANDS
-from tui.explorer.model.document import NodeList
-from tui.explorer.model.files import File
+from tui.explorer.model.anchors import shift_between
+from tui.explorer.model.files import OpenFile
 from tui.explorer.model.folds import Folds
-from tui.explorer.model.places import shift_between
+from tui.explorer.model.node_list import NodeList
 from tui.explorer.model.session import opened, stepped
 from tui.explorer.model.view import View
 
@@ -27,7 +27,7 @@ TEAMS = NodeList(derive.check_file(example("paper/teams.coe")))
 
 
 def view_of(path):
-    return View(opened(File.read(path, path.name, {})))
+    return View(opened(OpenFile.read(path, path.name, {})))
 
 
 @given(st.sets(st.integers(0, TEAMS.size - 1), max_size=20))
@@ -95,7 +95,7 @@ def test_depth_needs_no_stack(shape, program):
 @given(st.text("ab ;\n\t漢e\u0301\x1b", max_size=80), st.integers(8, 20))
 def test_wrapping_loses_nothing(text, width):
     source = Source(text)
-    rows = Rows(source, width)
+    rows = SourceRows(source, width)
     every = range(len(rows.starts))
     assert "".join(source[rows.span(row)] for row in every) == source.text.replace("\n", "")
     assert all(rows.text(row, DARK, lambda _: None, []).cell_len <= width for row in every)

@@ -6,26 +6,26 @@ from tests import workloads
 from tests.explorer.driving import NARROW, WIDE, piloted, settle, using
 from tests.support import CLASSES, each_example
 from tui.explorer.drawing.palette import DARK
-from tui.explorer.drawing.proof import Parts, Picture
-from tui.explorer.model.files import File
-from tui.explorer.model.nearby import Nearby
-from tui.explorer.model.opening import Opening
+from tui.explorer.drawing.proof import NodeTexts, TreePicture
+from tui.explorer.model.files import OpenFile
+from tui.explorer.model.launch import LaunchOptions
+from tui.explorer.model.viewport import Viewport
 
 FIGURE, REFUSED = "paper/figure.coe", "paper/promotion-refused.coe"
 
 
 def view_of(path):
-    return Opening(File.read(path, path.name, {}), shown="tree").view()
+    return LaunchOptions(OpenFile.read(path, path.name, {}), shown="tree").view()
 
 
 def picture(view, parts, width, height):
-    return Picture(view, Nearby(view, parts, width, height), parts, DARK.cursor)
+    return TreePicture(view, Viewport(view, parts, width, height), parts, DARK.cursor)
 
 
 @each_example()
 def test_the_cursors_inference_is_whole_and_the_tree_fits(path):
     view, sizes = view_of(path), [(78, 10), (122, 17), (78, 7)]
-    parts = {width: Parts(view, width, DARK) for width, _ in sizes}
+    parts = {width: NodeTexts(view, width, DARK) for width, _ in sizes}
     document = view.document
     for item in range(len(document.problems), document.size, 2):
         view.select(item)
@@ -43,7 +43,7 @@ def test_only_what_is_near_the_cursor_is_written(shape, program):
     view = view_of(program(getattr(workloads, shape)(1500)))
     for item in (0, view.document.size // 2, view.document.size - 1):
         view.select(item)
-        parts = Parts(view, 78, DARK)
+        parts = NodeTexts(view, 78, DARK)
         drawn = picture(view, parts, 78, 10)
         assert sum(line.plain.count("─ t-") for line in drawn.lines) >= (2 if item else 3)
         assert len({slot for slot, _ in parts._texts}) < 30

@@ -9,10 +9,10 @@ from tests.explorer.driving import NARROW, piloted, using
 from tests.explorer.test_export import made_by
 from tests.support import CLASSES
 from tui.explorer.drawing.palette import DARK
-from tui.explorer.model.choices import Choices
-from tui.explorer.model.figure import Subject
-from tui.explorer.model.files import File
-from tui.explorer.model.opening import Opening
+from tui.explorer.model.choices import ExportChoices
+from tui.explorer.model.figure import ExportTarget
+from tui.explorer.model.files import OpenFile
+from tui.explorer.model.launch import LaunchOptions
 
 PROOF = """class B { int f; }
 class C { B f1; B f2; }
@@ -114,14 +114,14 @@ async def test_a_file_with_no_judgement_says_so(program, name):
 
 
 def test_the_export_command_picks_the_same_derivation(cli, paper, program):
-    proof = File.read(program(PROOF, "proof.drv"), "proof.drv", {})
-    manuscript = File.read(paper, "sub/paper.tex", {"with_program": "classes.coe"})
-    for opening, flags in (
-        (Opening(proof, line="5", filled=False), "--line 4 --filled hide --node 2"),
-        (Opening(manuscript), "--with classes.coe --line sub/more.tex:2"),
+    proof = OpenFile.read(program(PROOF, "proof.drv"), "proof.drv", {})
+    manuscript = OpenFile.read(paper, "sub/paper.tex", {"with_program": "classes.coe"})
+    for launch, flags in (
+        (LaunchOptions(proof, line="5", filled=False), "--line 4 --filled hide --node 2"),
+        (LaunchOptions(manuscript), "--with classes.coe --line sub/more.tex:2"),
     ):
-        subject = Subject(opening.view())
-        for choices in (Choices(), Choices("drv")):
+        subject = ExportTarget(launch.view())
+        for choices in (ExportChoices(), ExportChoices("drv")):
             command = subject.command(choices, f"a.{choices.format}")
             assert flags in command
             assert made_by(cli, command).decode() == subject.make(choices).data
@@ -129,4 +129,4 @@ def test_the_export_command_picks_the_same_derivation(cli, paper, program):
 
 def test_a_line_with_no_derivation_is_refused(program):
     with pytest.raises(DeriveError, match="no derivation at line 1"):
-        Opening(File.read(program(PROOF, "proof.drv"), "proof.drv", {}), line="1").view()
+        LaunchOptions(OpenFile.read(program(PROOF, "proof.drv"), "proof.drv", {}), line="1").view()

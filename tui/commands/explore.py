@@ -11,10 +11,10 @@ from derive.pretty import LinkMode
 from derive.support import limits
 from tui import options
 from tui.explorer.lean import lean_imports
-from tui.explorer.model.files import File
+from tui.explorer.model.files import OpenFile
 from tui.explorer.model.jobs import Job
-from tui.explorer.model.opening import Opening
-from tui.explorer.model.view import Shown
+from tui.explorer.model.launch import LaunchOptions
+from tui.explorer.model.view import ViewMode
 
 _PATIENCE = 0.3  # seconds for which an empty screen is held back
 
@@ -34,7 +34,7 @@ def command(
     node: str | None,
     step: int | None,
     links: LinkMode,
-    view: Shown,
+    view: ViewMode,
     line: str | None,
     filled: str,
     **calculus: str | None,
@@ -56,18 +56,18 @@ def command(
     folder = Path(path) if path and path != "-" and os.path.isdir(path) else None  # noqa: PTH112
     file = None if folder or path is None else _read(path, calculus)
     _need_terminal(path if file else None)
-    opening = Opening(
+    launch = LaunchOptions(
         file, folder, calculus, links, method, node, step, view, line, filled == "show"
     )
     with lean_imports():
-        first = Job("checking", opening.view)
+        first = Job("checking", launch.view)
         if wait([first.future], _PATIENCE).done:
             first.future.result()  # a wrong call is refused before the screen is taken
 
         from tui.explorer.app import INTERRUPTED, Explorer
-        from tui.explorer.fallback import keeping_columns
+        from tui.explorer.terminal import keeping_columns
 
-    app = Explorer(opening, first)
+    app = Explorer(launch, first)
     with keeping_columns():
         error = app.run()
     if error:
@@ -77,13 +77,13 @@ def command(
     return 2 if app.return_code else 0
 
 
-def _read(path: str, calculus: dict[str, str | None]) -> File:
+def _read(path: str, calculus: dict[str, str | None]) -> OpenFile:
     if path != "-":
-        return File.read(Path(path), path, calculus)
+        return OpenFile.read(Path(path), path, calculus)
     data, name = options.read_argument(path, limits.CERTIFICATE_BYTES)
     if sys.stdout.isatty():
         _take_keyboard()
-    return File(name, data, calculus=calculus)
+    return OpenFile(name, data, calculus=calculus)
 
 
 def _take_keyboard() -> None:

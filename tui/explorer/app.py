@@ -14,12 +14,12 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
 from derive.core.errors import DeriveError
-from tui.explorer.actions import checking, files
+from tui.explorer.actions import files, reloading
 from tui.explorer.keys import COMMANDS
-from tui.explorer.main import Main
 from tui.explorer.model.jobs import Job
-from tui.explorer.model.opening import Opening
+from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
+from tui.explorer.screen import MainScreen
 
 INTERRUPTED = 130
 _WIDE = 140  # columns
@@ -27,7 +27,7 @@ _WATCH = 0.15  # seconds between looks at the file
 _FONT_FACE = re.compile(r"\s*@font-face \{[^}]*\}")
 
 
-class Keyed(Main, inherit_bindings=False):
+class ExplorerScreen(MainScreen, inherit_bindings=False):
     """The bindings have priority, so that keys typed ahead reach the dialog that one opens."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -36,8 +36,8 @@ class Keyed(Main, inherit_bindings=False):
         for key in command.keys.split()
     ]
 
-    def __init__(self, opening: Opening, first: Job[View]) -> None:
-        super().__init__(opening)
+    def __init__(self, launch: LaunchOptions, first: Job[View]) -> None:
+        super().__init__(launch)
         self._first = first
 
     def on_mount(self) -> None:
@@ -47,18 +47,18 @@ class Keyed(Main, inherit_bindings=False):
         else:
             self.work("open", self._first, self._begin, self.app.exit)
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
-        self.set_interval(_WATCH, lambda: self.attempt(partial(checking.watch, self)))
+        self.set_interval(_WATCH, lambda: self.attempt(partial(reloading.watch, self)))
 
     def _begin(self, view: View) -> None:
         self.open(view)
-        if self.opening.is_welcome:
-            self.say("`r` tries recovery on this promotion; `o` opens the other examples")
-        elif self.opening.folder:
+        if self.launch.is_welcome:
+            self.show_message("`r` tries recovery on this promotion; `o` opens the other examples")
+        elif self.launch.folder:
             files.pick(self)
 
     async def action_do(self, name: str) -> None:
         if self.is_open or name == "quit":
-            self.hush()
+            self.clear_message()
             await self.perform(partial(COMMANDS[name].run, self))
 
     async def on_click(self, event: events.Click) -> None:
@@ -77,9 +77,9 @@ class Explorer(App[DeriveError]):
     CSS_PATH = "explorer.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (_WIDE, "-wide")]  # noqa: RUF012
 
-    def __init__(self, opening: Opening, first: Job[View] | None = None) -> None:
+    def __init__(self, launch: LaunchOptions, first: Job[View] | None = None) -> None:
         super().__init__(ansi_color=True if os.environ.get("NO_COLOR") else None)
-        self.main = Keyed(opening, first or Job("checking", opening.view))
+        self.main = ExplorerScreen(launch, first or Job("checking", launch.view))
         if os.environ.get("NO_COLOR"):
             self.theme = "ansi-dark"
         elif "TEXTUAL_THEME" not in os.environ and _has_light_background():

@@ -9,47 +9,49 @@ from msgspec.structs import replace
 
 from derive.core.errors import count
 from export.files import refuse_to_overwrite, write_file
-from tui.explorer.main import Main
-from tui.explorer.model.choices import Choices
+from tui.explorer.model.choices import ExportChoices
 from tui.explorer.model.jobs import Job
+from tui.explorer.screen import MainScreen
 
 if TYPE_CHECKING:
-    from tui.explorer.model.figure import Subject
+    from tui.explorer.model.figure import ExportTarget
     from tui.exporting import Made
 
 
-def _subject(main: Main) -> "Subject":
-    from tui.explorer.model.figure import Subject
+def _subject(main: MainScreen) -> "ExportTarget":
+    from tui.explorer.model.figure import ExportTarget
 
-    return Subject(main.view, main.panes.proof.drawn if main.view.shown == "tree" else None)
+    return ExportTarget(main.view, main.panes.proof.drawn if main.view.shown == "tree" else None)
 
 
-def copy(main: Main) -> None:
+def copy(main: MainScreen) -> None:
     """A fragment, since it is to be pasted into a document."""
     _copy(main, _subject(main), replace(main.choices, format="tex", fragment=True))
 
 
-def _copy(main: Main, subject: "Subject", choices: Choices) -> None:
+def _copy(main: MainScreen, subject: "ExportTarget", choices: ExportChoices) -> None:
     def copied(made: "Made") -> None:
         text = made.data if isinstance(made.data, str) else made.data.decode()
         main.app.copy_to_clipboard(text)
         kind = f"LaTeX ({choices.style})" if choices.format == "tex" else f".{choices.format}"
         lines = count(len(text.splitlines()), "line")
-        main.say("; ".join((f"sent {lines} of {kind} to the terminal's clipboard", *made.notes)))
+        main.show_message(
+            "; ".join((f"sent {lines} of {kind} to the terminal's clipboard", *made.notes))
+        )
 
     main.work("export", Job("typesetting", partial(subject.make, choices), checks=False), copied)
 
 
-def export(main: Main) -> None:
-    from tui.explorer.dialogs.export import ExportDialog, Order
+def export(main: MainScreen) -> None:
+    from tui.explorer.dialogs.export import ExportDialog, ExportOrder
 
     subject, file = _subject(main), main.view.session.file
 
-    def ordered(order: Order) -> None:
+    def ordered(order: ExportOrder) -> None:
         main.choices = order.choices
         if order.what == "command":
             main.app.copy_to_clipboard(subject.command(order.choices, str(order.path)))
-            main.say("sent the command to the terminal's clipboard")
+            main.show_message("sent the command to the terminal's clipboard")
         elif order.what == "copy":
             _copy(main, subject, order.choices)
         else:
@@ -63,7 +65,7 @@ def export(main: Main) -> None:
     main.ask(ExportDialog(subject, stem + rest, main.choices), ordered)
 
 
-def screenshot(main: Main) -> None:
+def screenshot(main: MainScreen) -> None:
     """Once the palette has gone from the screen."""
     from tui.exporting import Made
 
@@ -73,12 +75,12 @@ def screenshot(main: Main) -> None:
     main.call_after_refresh(main.perform, save)
 
 
-def _save(main: Main, path: Path, made: "Made") -> None:
+def _save(main: MainScreen, path: Path, made: "Made") -> None:
     from tui.explorer.dialogs.confirm import Confirm
 
     def write(_: bool = True) -> None:
         write_file(path, made.data)
-        main.say("; ".join((f"wrote {path}", *made.notes)))
+        main.show_message("; ".join((f"wrote {path}", *made.notes)))
 
     if os.path.lexists(path):
         main.ask(Confirm(f"{path} exists. Overwrite it?", "Overwrite", "Keep it"), write)

@@ -10,16 +10,16 @@ from derive.core.errors import DeriveError
 from derive.core.source import Source, read_bytes
 from derive.support import limits
 from export.files import write_file
-from tui.explorer.actions import checking
+from tui.explorer.actions import reloading
 from tui.explorer.drawing import errors
-from tui.explorer.main import Main
 from tui.explorer.model.files import FileEntry, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import View
+from tui.explorer.screen import MainScreen
 
 
-def pick(main: Main) -> None:
+def pick(main: MainScreen) -> None:
     from tui.explorer.dialogs.chooser import Choice, Chooser
 
     def choose(entries: list[FileEntry]) -> None:
@@ -27,7 +27,7 @@ def pick(main: Main) -> None:
         chooser = Chooser("Open a file or an example", choices, _index(main, entries) or 0, _typed)
         main.ask(chooser, partial(_open, main))
 
-    main.work("list", Job("listing files", main.opening.entries, checks=False), choose)
+    main.work("list", Job("listing files", main.launch.entries, checks=False), choose)
 
 
 def _typed(text: str) -> "FileEntry | None":
@@ -36,35 +36,35 @@ def _typed(text: str) -> "FileEntry | None":
     return FileEntry(path, text) if os.path.isfile(path) else None  # noqa: PTH113
 
 
-def neighbour(main: Main, direction: int) -> None:
+def neighbour(main: MainScreen, direction: int) -> None:
     def go(entries: list[FileEntry]) -> None:
         index = _index(main, entries)
         _open(main, entries[0 if index is None else (index + direction) % len(entries)])
 
-    main.work("list", Job("listing files", main.opening.entries, checks=False), go)
+    main.work("list", Job("listing files", main.launch.entries, checks=False), go)
 
 
-def _index(main: Main, entries: list[FileEntry]) -> int | None:
+def _index(main: MainScreen, entries: list[FileEntry]) -> int | None:
     path = main.picked or main.view.session.file.path
     paths = [entry.path.absolute() for entry in entries]
     return paths.index(path.absolute()) if path and path.absolute() in paths else None
 
 
-def _open(main: Main, entry: FileEntry) -> None:
+def _open(main: MainScreen, entry: FileEntry) -> None:
     links, shown, main.picked = main.view.links, main.view.shown, entry.path
 
     def view_of() -> View:
-        return View(opened(main.opening.read(entry), filled=main.opening.filled), links, shown)
+        return View(opened(main.launch.read(entry), filled=main.launch.filled), links, shown)
 
     def show(view: View) -> None:
-        main.give_up()
+        main.cancel_jobs()
         main.open(view)
-        main.say(entry.description)
+        main.show_message(entry.description)
 
     main.work("open", Job("checking", view_of), show)
 
 
-def edit(main: Main) -> None:
+def edit(main: MainScreen) -> None:
     from tui.explorer.model import editor
 
     view, broken = main.view, main.view.session.broken
@@ -77,19 +77,19 @@ def edit(main: Main) -> None:
     except SuspendNotSupported as error:
         raise DeriveError("no editor can run here: edit the file in another window") from error
     if any(stamp_of(path) != stamp for path, stamp in view.seen.items()):
-        checking.reload(main)
+        reloading.reload(main)
     if failure:
         raise DeriveError(failure)
 
 
-def fix(main: Main) -> None:
+def fix(main: MainScreen) -> None:
     """Applies the selected error's mend, or else the next one that there is, after asking."""
     from derive.core.saved import apply_edits
     from tui.explorer.dialogs.confirm import Confirm
 
     view, document, broken = main.view, main.view.document, main.view.session.broken
     if not broken:
-        main.select(_next_mended(view))
+        main.select(_next_fixable(view))
     error = broken.errors[0] if broken else document.failure(view.cursor)
     if error is None or error.fix is None:
         raise DeriveError("there is no mend to apply: `v` opens the editor")
@@ -103,7 +103,7 @@ def fix(main: Main) -> None:
 
     def write(_: bool) -> None:
         write_file(path, fixed, expected=data)
-        checking.reload(main)
+        reloading.reload(main)
 
     draw = partial(errors.fix, source, error.fix, palette=main.palette)
     guess = "" if error.fix.safe else " It may not be what you meant."
@@ -111,7 +111,7 @@ def fix(main: Main) -> None:
     main.ask(Confirm(question, "Apply", "Leave it", draw), write)
 
 
-def _next_mended(view: View) -> int | None:
+def _next_fixable(view: View) -> int | None:
     document = view.document
     items = sorted(document.marked["failure"], key=lambda item: item < view.cursor)
     return next((item for item in items if (e := document.failure(item)) and e.fix), None)

@@ -19,8 +19,8 @@ from export.layout.page import WIDTHS, page_of
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing.layout import wrap
-from tui.explorer.model.choices import Choices
-from tui.explorer.model.figure import Subject
+from tui.explorer.model.choices import ExportChoices
+from tui.explorer.model.figure import ExportTarget
 from tui.exporting import FIGURES
 
 What = Literal["save", "copy", "command"]
@@ -30,9 +30,9 @@ _BINARY = ("pdf", "png")
 _LONGEST = 400  # characters of the command that are shown
 
 
-class Order(Struct, frozen=True):
+class ExportOrder(Struct, frozen=True):
     what: What
-    choices: Choices
+    choices: ExportChoices
     path: Path
 
 
@@ -48,7 +48,7 @@ class _Option(RadioButton):
         return Content(f"({'•' if self.value else ' '}) {self.label}")
 
 
-class ExportDialog(Dialog[Order]):
+class ExportDialog(Dialog[ExportOrder]):
     AUTO_FOCUS = "#file"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "submit", priority=True),
@@ -75,7 +75,7 @@ class ExportDialog(Dialog[Order]):
     ExportDialog Button { margin-left: 2; min-width: 10; }
     """
 
-    def __init__(self, subject: Subject, stem: str, choices: Choices) -> None:
+    def __init__(self, subject: ExportTarget, stem: str, choices: ExportChoices) -> None:
         super().__init__()
         self._subject = subject
         self._file = Input(printable(f"{stem}.{choices.format}"), id="file", compact=True)
@@ -173,7 +173,7 @@ class ExportDialog(Dialog[Order]):
         except DeriveError as error:
             self._show(str(error), is_wrong=True)
 
-    def _order(self, what: What) -> Order:
+    def _order(self, what: What) -> ExportOrder:
         """Refuses a wrong choice while it can still be mended."""
         name = os.path.expanduser(self._file.value.strip())  # noqa: PTH111  (never raises)
         format, width, height = _suffix(name), self._width.value.strip(), self._height.value.strip()
@@ -184,7 +184,7 @@ class ExportDialog(Dialog[Order]):
         page_of(width, height or None)
         style = list(STYLES)[self._style.pressed_index]
         ticks = {name: tick.value for name, tick in self._ticks.items()}
-        return Order(what, Choices(format, style, width, height, **ticks), Path(name))
+        return ExportOrder(what, ExportChoices(format, style, width, height, **ticks), Path(name))
 
 
 def _one_of(names: tuple[str, ...], chosen: str) -> RadioSet:

@@ -9,20 +9,20 @@ from derive.core.errors import count
 from export.marks import MARKS
 from export.safe import printable
 from tui.explorer.drawing import errors
+from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.layout import clickable, prose
 from tui.explorer.drawing.palette import BOLD, Palette
-from tui.explorer.drawing.pen import Pen
 from tui.explorer.model.view import View
 
-Offer = tuple[str, str, str]  # a key, what it does, and the name of the command
+KeyHint = tuple[str, str, str]  # a key, what it does, and the name of the command
 
-_BASICS: list[Offer] = [
+_BASICS: list[KeyHint] = [
     ("space", "fold", "fold"),
     ("z", "in full", "in_full"),
 ]
-_MEND: Offer = ("m", "apply the mend", "mend")
+_FIX: KeyHint = ("m", "apply the mend", "mend")
 _FOR_PROGRAMS = ("why", "forward", "links")
-_USUAL: list[Offer] = [
+_USUAL: list[KeyHint] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
     ("x", "links", "links"), ("/", "search", "search"), ("L", "export", "export"),
     ("o", "open", "open"), ("v", "edit", "edit"), ("tab", "pane", "next_pane"),
@@ -69,8 +69,8 @@ def _verdict(view: View, palette: Palette, room: int) -> Text:
             f"{failure} refused: {count(len(report.errors), 'error')}", palette.bad
         )
         return clickable(text, "next_failure")
-    pen = Pen(view.document.trees[0], view.links, palette)
-    type_ = pen.fit(pen.n.type_of(report.main), 20)
+    formatter = Formatter(view.document.trees[0], view.links, palette)
+    type_ = formatter.fit(formatter.n.type_of(report.main), 20)
     return Text.assemble(("✓ accepted", palette.good), (" : ", palette.faint), type_)
 
 
@@ -91,10 +91,10 @@ def hint(view: View, width: int, palette: Palette) -> Text:
     if broken:
         line, column = broken.source_of(broken.errors[0]).position(broken.errors[0].span.start)
         message = f"{line}:{column} {broken.errors[0].message}; this is the last good tree"
-        fix = keys([_MEND] if broken.errors[0].fix else [], palette, width)
+        fix = keys([_FIX] if broken.errors[0].fix else [], palette, width)
         return fix + prose(f"{MARKS['failure']} {message}", palette.bad)
     node, failure = document.node(view.cursor), document.failure(view.cursor)
-    offers = [_MEND] if failure and failure.fix else []
+    offers = [_FIX] if failure and failure.fix else []
     is_written = document.report.audit is not None
     if failure and failure.culprit and not is_written:
         offers.append(("w", f"ask why, about {failure.culprit}", "why"))
@@ -114,7 +114,7 @@ def hint(view: View, width: int, palette: Palette) -> Text:
     return keys([*offers, *_legend(view), move, *_BASICS], palette, width)
 
 
-def _legend(view: View) -> Iterator[Offer]:
+def _legend(view: View) -> Iterator[KeyHint]:
     """The marks that this document has, each with the key that goes to the next."""
     for mark, sign in MARKS.items():
         if items := view.document.marked.get(mark):
@@ -135,7 +135,7 @@ def key_bar(view: View | None, width: int, palette: Palette) -> Text:
     return Text.assemble(" ", first, " " * (width - first.cell_len - last.cell_len), last)[:-1]
 
 
-def keys(offers: Iterable[Offer], palette: Palette, width: int) -> Text:
+def keys(offers: Iterable[KeyHint], palette: Palette, width: int) -> Text:
     """As many as fit."""
     text = Text()
     for key, label, name in offers:

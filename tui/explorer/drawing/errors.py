@@ -13,7 +13,7 @@ from export.marks import MARKS
 from export.safe import printable
 from tui.explorer.drawing.layout import LABEL, hanging, labelled, prose
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.model.document import DOUBTS
+from tui.explorer.model.node_list import DOUBTS
 
 DOUBT = "?"
 _NOT_BOLD = Style(bold=False)

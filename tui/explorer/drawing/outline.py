@@ -7,9 +7,9 @@ from rich.text import Text
 from export.marks import MARKS
 from export.safe import printable
 from tui.explorer.drawing import errors
+from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.drawing.pen import Pen
-from tui.explorer.model.document import has_between
+from tui.explorer.model.node_list import has_between
 from tui.explorer.model.tree import GUIDES, IndexedTree
 from tui.explorer.model.view import View
 
@@ -28,7 +28,7 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
         text.truncate(width, overflow="ellipsis")
         return text, -1
     tree, at = found
-    node, pen = tree.nodes[at], Pen(tree, view.links, palette)
+    node, formatter = tree.nodes[at], Formatter(tree, view.links, palette)
     digits = len(str(max(tree.root.size, view.document.usual_size)))
     text = Text().append(f"{at + 1:>{digits}} {_guides(tree, at, shift, width)}", palette.faint)
     column, is_folded = text.cell_len, item in view.folds
@@ -42,7 +42,7 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     if is_folded and not node.failure and (inside := worst_within(view, item, item + 1, palette)):
         text.append_text(inside).append(" ")
     if at or not tree.method:
-        text.append_text(pen.rule(at)).append(
+        text.append_text(formatter.rule(at)).append(
             "  " if width >= _FOR_CONTEXTS or node.naming else " "
         )
     elif node.failure:
@@ -50,7 +50,7 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     if item == view.redex:
         text.append("⟦redex⟧", palette.redex).append(" ")
     with_context = width >= _FOR_CONTEXTS
-    text.append_text(pen.row(node, width - text.cell_len, with_context=with_context))
+    text.append_text(formatter.row(node, width - text.cell_len, with_context=with_context))
     text.truncate(width, overflow="ellipsis")
     return text, column
 

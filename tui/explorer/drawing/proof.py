@@ -7,17 +7,17 @@ from rich.text import Text
 
 from export.marks import MARKS, signs_of, stroke
 from export.terminal.placing import Inference, Spot, paint, place
+from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.outline import worst_within
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.drawing.pen import Pen
-from tui.explorer.model.document import has_between
-from tui.explorer.model.nearby import Nearby, Others, Slot
+from tui.explorer.model.node_list import has_between
 from tui.explorer.model.view import View
+from tui.explorer.model.viewport import HiddenPremises, Slot, Viewport
 
 _REMEMBERED = 1024
 
 
-class Parts:
+class NodeTexts:
     """The texts of nodes, each made when it is first needed, and their widths."""
 
     def __init__(self, view: View, width: int, palette: Palette) -> None:
@@ -51,20 +51,20 @@ class Parts:
         return self._texts[slot, part]
 
     def _make(self, slot: Slot, part: int | str) -> Text:
-        if isinstance(slot, Others):
+        if isinstance(slot, HiddenPremises):
             return Text().append(f"⋯ {slot.count:,}", self.palette.faint)
         if part == "dots":
             return self._dots(slot)
         found = self._view.document.locate(slot)
         assert found
         tree, at = found
-        pen = Pen(tree, self._view.links, self.palette)
+        formatter = Formatter(tree, self._view.links, self.palette)
         if part == "label":
             redex = Text().append(" ⟦redex⟧", self.palette.redex)
-            return pen.rule(at) + redex if slot == self._view.redex else pen.rule(at)
+            return formatter.rule(at) + redex if slot == self._view.redex else formatter.rule(at)
         if isinstance(part, int) and part >= self.judgement(slot):
             return self.text(slot, "judgement")
-        return pen.within(tree.nodes[at], part if isinstance(part, int) else self._width)
+        return formatter.within(tree.nodes[at], part if isinstance(part, int) else self._width)
 
     def _dots(self, item: int) -> Text:
         """With the marks of all that they stand for."""
@@ -80,13 +80,13 @@ class Parts:
         return text
 
 
-class Picture:
+class TreePicture:
     """`spots` are those of nodes, by item. The rows are counted from the top of the tree."""
 
-    def __init__(self, view: View, nearby: Nearby, parts: Parts, selected: Style) -> None:
-        self._view, self._nearby, self._parts, self._selected = view, nearby, parts, selected
-        root = self._inference(nearby.base)
-        below = view.document.parent(nearby.base)
+    def __init__(self, view: View, viewport: Viewport, parts: NodeTexts, selected: Style) -> None:
+        self._view, self._viewport, self._parts, self._selected = view, viewport, parts, selected
+        root = self._inference(viewport.base)
+        below = view.document.parent(viewport.base)
         if below is not None:
             root = Inference([Text().append("⋮", parts.palette.faint)], None, [root], key=~below)
         self._every = place(root)
@@ -96,15 +96,15 @@ class Picture:
     def _inference(self, slot: Slot) -> Inference:
         """The key of dots is the complement of the item that they lead to."""
         view, parts, palette = self._view, self._parts, self._parts.palette
-        if isinstance(slot, Others):
+        if isinstance(slot, HiddenPremises):
             return Inference([parts.text(slot, "dots")], key=~slot.item)
-        node, room = view.document.node(slot), self._nearby.room[slot]
+        node, room = view.document.node(slot), self._viewport.room[slot]
         assert node
         text = parts.text(slot, room).copy()
         text.align("center", room)
         if slot == view.cursor:
             text.stylize(self._selected)
-        if node.premises and slot not in self._nearby.above:
+        if node.premises and slot not in self._viewport.above:
             dots = parts.text(slot, "dots").copy()
             if slot in view.folds:
                 dots = Text().append("▸", palette.key) + dots[1:]
@@ -114,7 +114,7 @@ class Picture:
         label = parts.text(slot, "label").copy()
         if view.is_hit(slot):
             (label or text).stylize(palette.found)
-        premises = [self._inference(premise) for premise in self._nearby.above.get(slot, ())]
+        premises = [self._inference(premise) for premise in self._viewport.above.get(slot, ())]
         signs = [sign for sign in signs_of(node) if sign not in ("valid", "derived", "filled")]
         bar = palette.marks[signs[-1 if node.claim else 0]] if signs else palette.faint
         return Inference([text], label or None, premises, key=slot, bar=bar, stroke=stroke(node))

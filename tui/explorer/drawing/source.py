@@ -26,7 +26,7 @@ _KEYWORDS = {
 }  # fmt: skip
 
 
-class Rows:
+class SourceRows:
     """A long line is wrapped, so that all of a span is in view."""
 
     def __init__(self, source: Source, width: int) -> None:

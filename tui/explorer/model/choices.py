@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 
-class Choices(Struct, frozen=True):
+class ExportChoices(Struct, frozen=True):
     format: str = "tex"
     style: str = "paper"
     width: str = "acmsmall"

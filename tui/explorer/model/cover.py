@@ -7,7 +7,7 @@ from derive.core.derivation import Node
 from derive.core.source import Source
 
 
-class Cover:
+class SpanIndex:
     """Cuts the source into stretches, each with the innermost node that covers it."""
 
     def __init__(self, source: Source, items: Iterable[int], node: Callable[[int], Node]) -> None:

@@ -8,19 +8,19 @@ from msgspec.structs import replace
 from derive.core.audit import Derivation
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from tui.explorer.model.choices import Choices
+from tui.explorer.model.choices import ExportChoices
 from tui.explorer.model.view import View
 from tui.exporting import Made, Request, command_line, make
 
 
-class Cut(Struct, frozen=True):
+class Excerpt(Struct, frozen=True):
     """A subderivation less the premises of some of its nodes, as addresses."""
 
     node: str
     folds: tuple[str, ...]
 
 
-class Subject:
+class ExportTarget:
     """What could be exported of the view as it is now. It outlasts a change of the view.
 
     `drawn` is the tree on screen, if there is one: its root, and the nodes that stand under dots.
@@ -30,8 +30,8 @@ class Subject:
         document, file = view.document, view.session.file
         if document.address(view.cursor) is None:
             raise DeriveError("this error has no derivation to typeset")
-        self.selected = _cut(view, view.cursor, view.folds.folded)
-        self.drawn = _cut(view, *drawn) if drawn else None
+        self.selected = _excerpt(view, view.cursor, view.folds.folded)
+        self.drawn = _excerpt(view, *drawn) if drawn else None
         self._file, part = file.argument, document.part(view.cursor)
         is_one_of_several = part.picked is not None and len(document.trees) > 1
         self._report = part if is_one_of_several else document.report
@@ -56,7 +56,7 @@ class Subject:
         node = self.selected.node.removesuffix(":1").replace(":", "-")
         return "".join(f"-{part}" for part in (line, step, node != "1" and node) if part)
 
-    def request(self, choices: Choices) -> Request:
+    def request(self, choices: ExportChoices) -> Request:
         cut = self.drawn if self.drawn and choices.as_drawn else self.selected
         return replace(
             self._request,
@@ -69,17 +69,17 @@ class Subject:
             fragment=choices.fragment,
         )
 
-    def make(self, choices: Choices) -> Made:
+    def make(self, choices: ExportChoices) -> Made:
         """This may take long."""
         return make(self._report, choices.format, self.request(choices))
 
-    def command(self, choices: Choices, out: str) -> str:
+    def command(self, choices: ExportChoices, out: str) -> str:
         if not self._has_command:
             raise DeriveError("no command picks this derivation: it has no line of its own")
         return command_line(self._file, out, choices.format, self.request(choices))
 
 
-def _cut(view: View, root: int, folded: Iterable[int]) -> Cut:
+def _excerpt(view: View, root: int, folded: Iterable[int]) -> Excerpt:
     """The root's own fold does not count, or there would be no figure; nor does one in another."""
     document, folds = view.document, []
     hidden, end = root + 1, document.end(root)
@@ -87,12 +87,14 @@ def _cut(view: View, root: int, folded: Iterable[int]) -> Cut:
         if hidden <= item < end:
             folds.append(str(document.address(item)))
             hidden = document.end(item)
-    return Cut(str(document.address(root)), tuple(folds))
+    return Excerpt(str(document.address(root)), tuple(folds))
 
 
 def _line(report: Report, derivation: Derivation | None, file: str) -> str | None:
     """What `--line` takes to pick a derivation."""
     assert derivation
     name = derivation.source.name
-    places = (f"{'' if name == file else f'{name}:'}{claim.line}" for claim in derivation.judgements)
+    places = (
+        f"{'' if name == file else f'{name}:'}{claim.line}" for claim in derivation.judgements
+    )
     return next((place for place in places if report.at_line(place).picked is derivation), None)

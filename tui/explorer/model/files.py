@@ -21,7 +21,7 @@ _HEAD = 4096
 Stamp = tuple[int, int, int]
 
 
-class File(Struct, frozen=True):
+class OpenFile(Struct, frozen=True):
     """Content with the options that it is checked under. Input from a pipe has no `path`."""
 
     name: str
@@ -31,7 +31,7 @@ class File(Struct, frozen=True):
     calculus: Mapping[str, str | None] = {}  # and `with_program`
 
     @classmethod
-    def read(cls, path: Path, name: str, calculus: Mapping[str, str | None]) -> "File":
+    def read(cls, path: Path, name: str, calculus: Mapping[str, str | None]) -> "OpenFile":
         stamp = stamp_of(path)  # first, so that a write during the reading is seen later
         data = read_bytes(path, limits.CERTIFICATE_BYTES)
         return cls(name, data, path if stamp else None, stamp, calculus)
@@ -44,7 +44,7 @@ class File(Struct, frozen=True):
     def is_packaged(self) -> bool:
         return self.path is not None and self.path.resolve().is_relative_to(corpus.FOLDER.resolve())
 
-    def under(self, **calculus: str) -> "File":
+    def under(self, **calculus: str) -> "OpenFile":
         return replace(self, calculus={**self.calculus, **calculus})
 
     def check(self) -> Report:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from tui.explorer.model.document import NodeList
+from tui.explorer.model.node_list import NodeList
 
 
 class Folds:

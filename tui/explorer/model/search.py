@@ -9,7 +9,7 @@ from derive.pretty import LinkMode
 from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.marks import signs_of
-from tui.explorer.model.document import NodeList
+from tui.explorer.model.node_list import NodeList
 from tui.explorer.model.tree import IndexedTree, finding_of
 
 _MOST = 60  # characters of a term or a context; the source has the rest

@@ -14,8 +14,8 @@ from msgspec.structs import replace
 from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.core.source import Source
-from tui.explorer.model.document import NodeList
-from tui.explorer.model.files import File, Stamp, stamp_of
+from tui.explorer.model.files import OpenFile, Stamp, stamp_of
+from tui.explorer.model.node_list import NodeList
 
 if TYPE_CHECKING:
     from derive.core.run import Run
@@ -26,7 +26,7 @@ Stamps = Mapping[Path, Stamp | None]
 class Session(Struct, frozen=True, eq=False):
     """After an edit that does not parse, `broken` reports on it and the rest is as it was."""
 
-    file: File
+    file: OpenFile
     document: NodeList
     program: NodeList  # of the file itself, whatever the step
     run: "Run | None" = None
@@ -52,7 +52,7 @@ class Session(Struct, frozen=True, eq=False):
         return path
 
 
-def _checked(file: File) -> tuple[Report, Stamps]:
+def _checked(file: OpenFile) -> tuple[Report, Stamps]:
     began = time.time_ns()
     report = file.check()
     _, *others = report.audit.sources if report.audit else [file.name]
@@ -63,7 +63,7 @@ def _checked(file: File) -> tuple[Report, Stamps]:
     return report, stamps | ({file.path: file.stamp} if file.path else {})
 
 
-def opened(file: File, step: int | None = None, *, filled: bool = True) -> Session:
+def opened(file: OpenFile, step: int | None = None, *, filled: bool = True) -> Session:
     report, stamps = _checked(file)
     document = NodeList(report.with_filled(filled))
     session = Session(file, document, document, stamps=stamps)
@@ -75,7 +75,7 @@ def opened(file: File, step: int | None = None, *, filled: bool = True) -> Sessi
     return session
 
 
-def rechecked(session: Session, file: File) -> Session:
+def rechecked(session: Session, file: OpenFile) -> Session:
     """The session on new content or under new options, at the same step where there is one."""
     report, stamps = _checked(file)
     if report.main is None and report.errors and session.program.trees:

@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from derive.api.calculus import SYSTEMS
 from derive.pretty import LinkMode
-from tui.explorer.model import places
-from tui.explorer.model.document import NodeList
+from tui.explorer.model import anchors
 from tui.explorer.model.folds import Folds
+from tui.explorer.model.node_list import NodeList
 from tui.explorer.model.session import Session, redex_item
 
 if TYPE_CHECKING:
     from derive.core.answer import Answer, ChainStep
 
-Shown: TypeAlias = Literal["outline", "tree"]
+ViewMode: TypeAlias = Literal["outline", "tree"]
 
 
 class View:
     """It opens at the first error if there is one, with the other derivations folded."""
 
     def __init__(
-        self, session: Session, links: LinkMode = "compact", shown: Shown = "outline"
+        self, session: Session, links: LinkMode = "compact", shown: ViewMode = "outline"
     ) -> None:
         self.session = session
         self.links = links
@@ -38,7 +38,7 @@ class View:
         self.wanted_file = session.file
         self.wanted_step: int | None = None
         # The states of the files on disk: the last that was acted on, and the last that was found.
-        self.seen = self.glimpsed = session.stamps
+        self.seen = self.polled = session.stamps
         first_error = self.document.first_error
         start = self.redex or self.document.roots.get(None, 0)
         self.open_at(start if first_error is None else first_error)
@@ -68,7 +68,7 @@ class View:
         if self.shown == "tree" and item in self.folds and self.document.parent(item) is None:
             self.folds.unfold([item])  # a method is folded only to keep the outline short
         # This outlasts a system in which the node does not exist.
-        self._wanted = places.place_of(self.document, item)
+        self._wanted = anchors.anchor_of(self.document, item)
 
     def change(self, session: Session) -> None:
         """Goes over to another session on the same file, keeping the place and the folds."""
@@ -77,10 +77,10 @@ class View:
         self.redex = redex_item(session)
         if new is old:
             return
-        move = places.mover(old, new)
+        move = anchors.mover(old, new)
 
         def moved(items: list[int]) -> list[int]:
-            found = (places.find(new, move(places.place_of(old, i))) for i in items)
+            found = (anchors.find(new, move(anchors.anchor_of(old, i))) for i in items)
             return [item for item in found if item is not None]
 
         added = [item for method, item in new.roots.items() if method and method not in old.roots]
@@ -88,7 +88,7 @@ class View:
         self.calls = moved(self.calls)
         self.hits = self.answer = None
         wanted = move(self._wanted)
-        self.select(places.nearest(new, wanted) if old.trees else new.first_error or 0)
+        self.select(anchors.nearest(new, wanted) if old.trees else new.first_error or 0)
         if old.trees:
             self._wanted = wanted
 

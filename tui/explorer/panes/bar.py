@@ -7,7 +7,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 
-class Bar(Widget):
+class StatusBar(Widget):
     ALLOW_SELECT = False
 
     def __init__(self, draw: Callable[[int], Text], id: str) -> None:

@@ -13,7 +13,7 @@ from tui.explorer.drawing.palette import DARK, Palette
 from tui.explorer.model.view import View
 
 
-class Chosen(Message):
+class ItemSelected(Message):
     """The user has chosen an item in a pane."""
 
     def __init__(self, item: int) -> None:
@@ -101,7 +101,7 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
                 item = self.click_at(self.view, row, offset.x)
                 if item is not None:
                     self._was_clicked = True
-                    self.post_message(Chosen(item))
+                    self.post_message(ItemSelected(item))
 
 
 class StaticPane(Pane):

@@ -7,21 +7,21 @@ from textual import events
 from derive.core.errors import count
 from export.safe import printable
 from tui.explorer.drawing import errors
-from tui.explorer.drawing.proof import Parts, Picture
-from tui.explorer.model.nearby import Nearby
+from tui.explorer.drawing.proof import NodeTexts, TreePicture
 from tui.explorer.model.view import View
-from tui.explorer.panes.pane import Chosen, Pane
+from tui.explorer.model.viewport import Viewport
+from tui.explorer.panes.pane import ItemSelected, Pane
 
 _TALLEST = 120  # rows of a tree, whatever the terminal
 
 
 class ProofPane(Pane):
-    _parts: Parts
-    _nearby: Nearby
+    _parts: NodeTexts
+    _viewport: Viewport
 
     def __init__(self) -> None:
         super().__init__()
-        self._picture: Picture | None = None
+        self._picture: TreePicture | None = None
         self._lines: list[Text] = []
         self._corner = (0, 0)  # the row and the column at which the lines begin
         self._written_for: object = None
@@ -39,7 +39,7 @@ class ProofPane(Pane):
             self._lines = errors.cause(view.document.problems[view.cursor], width, self.palette)
         else:
             self._fit(view, width, min(height, _TALLEST))
-            self._picture = Picture(view, self._nearby, self._parts, self.selected_style())
+            self._picture = TreePicture(view, self._viewport, self._parts, self.selected_style())
             self._lines = self._picture.lines
         wide = self._picture.width if self._picture else width
         spare = height - len(self._lines)
@@ -51,12 +51,15 @@ class ProofPane(Pane):
         """The picture stays still for as long as it shows enough of the cursor's surroundings."""
         written_for = (view.session, view.links, self.palette, width)
         if written_for != self._written_for:
-            self._written_for, self._parts = written_for, Parts(view, width, self.palette)
+            self._written_for, self._parts = written_for, NodeTexts(view, width, self.palette)
             self._came_from.clear()
         fitted_for = (written_for, height, view.folds, view.folds.changes)
-        if fitted_for != self._fitted_for or not self._nearby.is_round(view.cursor):
+        if fitted_for != self._fitted_for or not self._viewport.shows_around(view.cursor):
             self._parts.forget_some()
-            self._fitted_for, self._nearby = fitted_for, Nearby(view, self._parts, width, height)
+            self._fitted_for, self._viewport = (
+                fitted_for,
+                Viewport(view, self._parts, width, height),
+            )
 
     def _entitle(self, view: View) -> None:
         document = view.document
@@ -73,7 +76,7 @@ class ProofPane(Pane):
     @property
     def drawn(self) -> tuple[int, list[int]] | None:
         """The root of the tree on screen, and the nodes that stand under dots."""
-        return self._nearby.outline() if self._picture else None
+        return self._viewport.outline() if self._picture else None
 
     def line(self, view: View, row: int) -> tuple[Text, Style | None]:
         top, left = self._corner
@@ -120,7 +123,7 @@ class ProofPane(Pane):
 
     def _wheel(self, rows: int) -> None:
         if self.view:
-            self.post_message(Chosen(self.move(self.view, rows)))
+            self.post_message(ItemSelected(self.move(self.view, rows)))
 
     def watch_has_focus(self, _has_focus: bool) -> None:
         super().watch_has_focus(_has_focus)

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from derive.core.errors import Diagnostic, Span
 from export.safe import printable
-from tui.explorer.drawing.source import Rows
+from tui.explorer.drawing.source import SourceRows
 from tui.explorer.model.view import View
 from tui.explorer.panes.pane import Pane
 
@@ -17,16 +17,16 @@ _UNDERLINE = Style(underline=True)
 class SourcePane(Pane):
     def __init__(self) -> None:
         super().__init__()
-        self._rows: Rows | None = None
+        self._rows: SourceRows | None = None
         self._caret = 0
         self._caret_at: object = None  # the selection that the caret belongs to
         self._clicked: object = None  # the selection that the last click made
 
-    def rows(self, view: View) -> Rows:
+    def rows(self, view: View) -> SourceRows:
         source = view.document.source(view.cursor)
         width = max(8, self.columns - len(str(source.line_count)) - 1)
         if not self._rows or self._rows.source is not source or self._rows.width != width:
-            self._rows = Rows(source, width)
+            self._rows = SourceRows(source, width)
         return self._rows
 
     def arrange_lines(self, view: View) -> None:

@@ -15,9 +15,9 @@ from derive.pretty.template import Rule
 from export.marks import MEANINGS, stroke
 from export.rules import rule_lines
 from tui.explorer.drawing import errors, layout
+from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.layout import LABEL, prose
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.drawing.pen import Pen
 from tui.explorer.model.view import View
 
 _LEAST_INFERENCE = 50
@@ -27,7 +27,7 @@ _BETWEEN = " ┊ "
 _GAP = "    "
 
 
-class Extent(Struct, frozen=True):
+class DetailLimits(Struct, frozen=True):
     """How much is written before it is cut, so that a huge node costs no more than a small one."""
 
     characters: int
@@ -36,11 +36,11 @@ class Extent(Struct, frozen=True):
     advice: str = ""
 
 
-BRIEF = Extent(200, 8, 30, ": z shows more")
-FULL = Extent(20_000, 200, 1_000)
+BRIEF = DetailLimits(200, 8, 30, ": z shows more")
+FULL = DetailLimits(20_000, 200, 1_000)
 
 
-def detail_lines(view: View, width: int, palette: Palette, extent: Extent) -> list[Text]:
+def detail_lines(view: View, width: int, palette: Palette, extent: DetailLimits) -> list[Text]:
     document, broken = view.document, view.session.broken
     lines = (
         [
@@ -55,7 +55,9 @@ def detail_lines(view: View, width: int, palette: Palette, extent: Extent) -> li
         problem = document.problems[view.cursor]
         return lines + errors.in_full(document.source(view.cursor), problem, width, palette)
     tree, at = found
-    sheet = _Sheet(view, Pen(tree, view.links, palette, extent is FULL), at, width, extent)
+    sheet = _DetailWriter(
+        view, Formatter(tree, view.links, palette, extent is FULL), at, width, extent
+    )
     return [*lines, *sheet.lines(_rule(document.part(view.cursor).system, tree.nodes[at].rule))]
 
 
@@ -77,13 +79,15 @@ def _needs(rule: Rule, columns: int) -> int:
     return max(map(len, _drawn(rule, columns)))
 
 
-class _Sheet:
-    def __init__(self, view: View, pen: Pen, at: int, width: int, extent: Extent) -> None:
-        self.pen, self.at, self.width, self.extent = pen, at, width, extent
-        self.item, self.node = view.cursor, pen.tree.nodes[at]
+class _DetailWriter:
+    def __init__(
+        self, view: View, formatter: Formatter, at: int, width: int, extent: DetailLimits
+    ) -> None:
+        self.formatter, self.at, self.width, self.extent = formatter, at, width, extent
+        self.item, self.node = view.cursor, formatter.tree.nodes[at]
         self.failure, report = view.document.failure(self.item), view.document.report
         self.source = report.source_of(self.failure) if self.failure else report.source
-        self.palette = pen.palette
+        self.palette = formatter.palette
         self.is_under_tree = view.shown == "tree" and extent is BRIEF
 
     def lines(self, rule: Rule | None) -> Iterator[Text]:
@@ -142,7 +146,7 @@ class _Sheet:
     def _inference(self, width: int) -> list[Text]:
         if not self.node.rule and not self.node.premises:
             return self._judgement(self.at, width)
-        name = self.pen.rule(self.at)
+        name = self.formatter.rule(self.at)
         room = width - name.cell_len - 1
         # Where room is short, the name stands in the end of the bar.
         most = room if room >= _ROOMY else width
@@ -158,7 +162,7 @@ class _Sheet:
     def _premises(self, width: int) -> list[Text]:
         """In a row if they fit, and otherwise one above the other."""
         blocks = []
-        for at in islice(self.pen.tree.premises(self.at), self.extent.premises):
+        for at in islice(self.formatter.tree.premises(self.at), self.extent.premises):
             action = f"select {self.item - self.at + at}"
             blocks.append([layout.clickable(line, action) for line in self._judgement(at, width)])
         lines = [line for block in blocks for line in block]
@@ -170,8 +174,8 @@ class _Sheet:
 
     def _judgement(self, at: int, width: int) -> list[Text]:
         most = self.extent.characters
-        text = self.pen.judgement(
-            self.pen.tree.nodes[at], most if self.extent is FULL else width, most
+        text = self.formatter.judgement(
+            self.formatter.tree.nodes[at], most if self.extent is FULL else width, most
         )
         if text.cell_len <= width:
             return [text]
@@ -192,7 +196,7 @@ class _Sheet:
             yield from errors.places(self.source, self.failure, width, self.palette)
 
     def _calculation(self, width: int) -> Iterator[Text]:
-        n = self.pen.n
+        n = self.formatter.n
         conditions = [self._formula(remark.form) for remark in n.conditions(self.node)]
         in_a_row = Text(_GAP).join(conditions)
         if conditions and in_a_row.cell_len <= width - LABEL:
@@ -206,7 +210,7 @@ class _Sheet:
             yield self._more("the calculation goes on")
 
     def _formula(self, form: Form) -> Text:
-        text = self.pen.write(form, self.extent.characters)
+        text = self.formatter.write(form, self.extent.characters)
         text.truncate(4 * self.extent.characters, overflow="ellipsis")
         return text
 

@@ -1,24 +1,24 @@
 """Moving in the derivation, and folding it."""
 
 from derive.core.derivation import Mark
-from tui.explorer.main import Main
+from tui.explorer.screen import MainScreen
 
 _FAR = 10**9
 
 
-def by_rows(main: Main, rows: int) -> None:
+def by_rows(main: MainScreen, rows: int) -> None:
     main.select(main.pane.move(main.view, rows))
 
 
-def by_page(main: Main, direction: int) -> None:
+def by_page(main: MainScreen, direction: int) -> None:
     by_rows(main, direction * max(1, main.pane.size.height - 1))
 
 
-def to_end(main: Main, direction: int) -> None:
+def to_end(main: MainScreen, direction: int) -> None:
     by_rows(main, direction * _FAR)
 
 
-def left(main: Main) -> None:
+def left(main: MainScreen) -> None:
     view = main.view
     if main.pane is main.panes.source:
         main.select(main.panes.source.step(view, -1))
@@ -30,7 +30,7 @@ def left(main: Main) -> None:
         fold(main)
 
 
-def right(main: Main) -> None:
+def right(main: MainScreen) -> None:
     view = main.view
     if main.pane is main.panes.source:
         main.select(main.panes.source.step(view, 1))
@@ -42,22 +42,22 @@ def right(main: Main) -> None:
         main.select(next(view.document.premises(view.cursor), None))
 
 
-def parent(main: Main) -> None:
+def parent(main: MainScreen) -> None:
     main.select(main.view.document.parent(main.view.cursor))
 
 
-def sibling(main: Main, direction: int) -> None:
+def sibling(main: MainScreen, direction: int) -> None:
     document = main.view.document
     find = document.next_sibling if direction > 0 else document.previous_sibling
     main.select(find(main.view.cursor))
 
 
-def fold(main: Main) -> None:
+def fold(main: MainScreen) -> None:
     main.view.folds.toggle(main.view.cursor)
     main.redraw()
 
 
-def fold_premises(main: Main) -> None:
+def fold_premises(main: MainScreen) -> None:
     """In a block, the premises of every statement."""
     view = main.view
     premises: list[int] = []
@@ -70,14 +70,14 @@ def fold_premises(main: Main) -> None:
     main.redraw()
 
 
-def unfold_all(main: Main) -> None:
+def unfold_all(main: MainScreen) -> None:
     view = main.view
     end = view.document.end(view.cursor)
     view.folds.unfold(item for item in view.folds.folded if view.cursor <= item < end)
     main.redraw()
 
 
-def to_mark(main: Main, mark: Mark, direction: int) -> None:
+def to_mark(main: MainScreen, mark: Mark, direction: int) -> None:
     name, items = main.view.document.name_of(mark), main.view.document.marked.get(mark)
     if not items:
         advice = (
@@ -85,14 +85,14 @@ def to_mark(main: Main, mark: Mark, direction: int) -> None:
             if mark == "seal" and not main.view.document.report.audit
             else ""
         )
-        main.say(f"there is no {name} here{advice}")
+        main.show_message(f"there is no {name} here{advice}")
         return
     index = main.view.following(items, direction)
     main.select(items[index])
-    main.say(f"{name} {index + 1:,} of {len(items):,}")
+    main.show_message(f"{name} {index + 1:,} of {len(items):,}")
 
 
-def enter(main: Main) -> None:
+def enter(main: MainScreen) -> None:
     """From a call to the method's body. Elsewhere, it folds."""
     view = main.view
     node = view.document.node(view.cursor)
@@ -106,14 +106,14 @@ def enter(main: Main) -> None:
         main.set_focus(main.zoomed or main.derivation)
 
 
-def back(main: Main) -> None:
+def back(main: MainScreen) -> None:
     if main.view.calls:
         main.select(main.view.calls.pop())
     else:
-        main.say("there is no call to go back to")
+        main.show_message("there is no call to go back to")
 
 
-def to_address(main: Main) -> None:
+def to_address(main: MainScreen) -> None:
     from tui.explorer.dialogs.prompt import Prompt
 
     view = main.view

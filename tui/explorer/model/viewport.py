@@ -14,17 +14,17 @@ _FOR_A_PREMISE = 24
 _SEVERAL = 4  # inferences, for whose sake the other judgements are barely readable
 
 
-class Others(Struct, frozen=True):
+class HiddenPremises(Struct, frozen=True):
     """Premises for which a row has no room. `item` is the nearest."""
 
     item: int
     count: int
 
 
-Slot: TypeAlias = int | Others
+Slot: TypeAlias = int | HiddenPremises
 
 
-class Widths(Protocol):
+class NodeWidths(Protocol):
     def judgement(self, item: int) -> int: ...
 
     def label(self, item: int) -> int:
@@ -34,14 +34,14 @@ class Widths(Protocol):
         """Of what stands for a node's premises, or for other premises."""
 
 
-class Nearby:
+class Viewport:
     """The tree on `base`. A node that has premises, and no row in `above`, stands under dots.
 
     The cursor's inference is always whole. Others are added, the nearest first, while they fit
     with judgements cut short, and the judgements then get the room that is left.
     """
 
-    def __init__(self, view: View, widths: Widths, width: int, height: int) -> None:
+    def __init__(self, view: View, widths: NodeWidths, width: int, height: int) -> None:
         self._document, self._folds, self._widths = view.document, view.folds, widths
         self._width, self._height = width, height
         self.base = view.cursor
@@ -64,7 +64,7 @@ class Nearby:
         self.room.clear()
         self._measure(self.base)
 
-    def is_round(self, item: int) -> bool:
+    def shows_around(self, item: int) -> bool:
         """Whether the two inferences that a node is part of are in the picture."""
         is_open = item in self.above or not self._opens(item)
         has_parent = item != self.base or self._document.parent(item) is None
@@ -119,8 +119,8 @@ class Nearby:
             return tuple(premises)
         first = max(0, min(bisect_left(premises, premise) - most // 2, len(premises) - most))
         end = first + most
-        before = [Others(premises[first - 1], first)] if first else []
-        after = [Others(premises[end], len(premises) - end)] if end < len(premises) else []
+        before = [HiddenPremises(premises[first - 1], first)] if first else []
+        after = [HiddenPremises(premises[end], len(premises) - end)] if end < len(premises) else []
         return (*before, *premises[first:end], *after)
 
     def _widen(self, part: str, least: int, most: int) -> None:
@@ -145,7 +145,7 @@ class Nearby:
     def _measure(self, slot: Slot) -> tuple[Shape, int]:
         """The recursion is no deeper than the pane is tall."""
         widths = self._widths
-        if isinstance(slot, Others):
+        if isinstance(slot, HiddenPremises):
             return (0, widths.dots(slot), 0), 1
         if slot in self.above:
             sizes, heights = zip(*map(self._measure, self.above[slot]), strict=True)

@@ -20,7 +20,7 @@ _LEAST_TERM = 16
 _NEXT_BINDING = re.compile(", ")
 
 
-def _cut(text: Text, width: int) -> Text:
+def _truncated(text: Text, width: int) -> Text:
     text.truncate(max(width, 1), overflow="ellipsis")
     return text
 
@@ -33,10 +33,10 @@ def _first_bindings(context: Text, width: int) -> Text:
     whole = [
         end for end in ends if context.plain.count("{", 0, end) == context.plain.count("}", 0, end)
     ]
-    return _cut(context[: max(whole, default=0)].append("…"), width)
+    return _truncated(context[: max(whole, default=0)].append("…"), width)
 
 
-class Pen:
+class Formatter:
     """Writes the parts of one derivation."""
 
     def __init__(
@@ -63,7 +63,7 @@ class Pen:
         return text
 
     def fit(self, form: Form, width: int) -> Text:
-        return _cut(self.write(form, width), width)
+        return _truncated(self.write(form, width), width)
 
     def rule(self, at: int) -> Text:
         """A node's rule with its marks and its status."""
@@ -112,10 +112,10 @@ class Pen:
                 leaves = (min(term.cell_len, most) for most in (max(room * 2 // 5, 6), 6))
                 tried = [_first_bindings(context, room - each) for each in leaves]
                 context = next((text for text in tried if text.plain != "…"), tried[0])
-                _cut(term, room - context.cell_len)
+                _truncated(term, room - context.cell_len)
             turnstile = (f" {node.conclusion.turnstile} ", self.palette.faint)
             text = Text.assemble(context, turnstile, term, right)
-        return _cut(text, width)
+        return _truncated(text, width)
 
     def _typed(self, node: Node, most: int) -> Text:
         if node.type is None:

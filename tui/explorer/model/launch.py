@@ -8,24 +8,24 @@ from msgspec import Struct
 from derive.core.errors import DeriveError
 from derive.pretty import LinkMode
 from tui.explorer.model import files
-from tui.explorer.model.files import File, FileEntry
+from tui.explorer.model.files import FileEntry, OpenFile
 from tui.explorer.model.session import opened
-from tui.explorer.model.view import Shown, View
+from tui.explorer.model.view import View, ViewMode
 
 WELCOME = "paper/promotion.coe"
 
 
-class Opening(Struct, frozen=True):
+class LaunchOptions(Struct, frozen=True):
     """With neither a `file` nor a `folder`, the examples."""
 
-    file: File | None = None
+    file: OpenFile | None = None
     folder: Path | None = None
     calculus: Mapping[str, str | None] = {}
     links: LinkMode = "compact"
     method: str | None = None
     node: str | None = None
     step: int | None = None
-    shown: Shown = "outline"
+    shown: ViewMode = "outline"
     line: str | None = None
     filled: bool = True
 
@@ -43,8 +43,8 @@ class Opening(Struct, frozen=True):
         entries = files.entries_in(folder)
         return [*entries, *files.examples_besides(entries)]
 
-    def read(self, entry: FileEntry) -> File:
-        return File.read(entry.path, entry.name, self.calculus)
+    def read(self, entry: FileEntry) -> OpenFile:
+        return OpenFile.read(entry.path, entry.name, self.calculus)
 
     def view(self) -> View:
         """The first view. This may take long."""
@@ -62,10 +62,10 @@ class Opening(Struct, frozen=True):
             view.select(document.marked.get("promotion", [0])[0])
         return view
 
-    def _welcome(self) -> File:
+    def _welcome(self) -> OpenFile:
         return self.read(next(entry for entry in files.examples() if entry.name == WELCOME))
 
-    def _of(self, file: File) -> View:
+    def _of(self, file: OpenFile) -> View:
         return View(opened(file, self.step, filled=self.filled), self.links, self.shown)
 
     def _of_folder(self, folder: Path) -> View:

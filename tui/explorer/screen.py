@@ -14,16 +14,16 @@ from textual.widget import AwaitMount
 from derive.core.errors import DeriveError
 from export.marks import MARKS
 from tui.explorer.drawing import bars
-from tui.explorer.drawing.inference import BRIEF, FULL
+from tui.explorer.drawing.detail import BRIEF, FULL
 from tui.explorer.drawing.layout import prose
 from tui.explorer.drawing.palette import DARK, LIGHT, PLAIN, Palette
-from tui.explorer.model.choices import Choices
+from tui.explorer.model.choices import ExportChoices
 from tui.explorer.model.jobs import Job
-from tui.explorer.model.opening import Opening
+from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
-from tui.explorer.panes.bar import Bar
-from tui.explorer.panes.board import Board
-from tui.explorer.panes.pane import Chosen, Pane
+from tui.explorer.panes.bar import StatusBar
+from tui.explorer.panes.layout import PaneLayout
+from tui.explorer.panes.pane import ItemSelected, Pane
 
 if TYPE_CHECKING:
     from tui.explorer.dialogs.dialog import Dialog
@@ -33,28 +33,28 @@ T = TypeVar("T")
 _PATIENCE = 0.15  # seconds before a job shows its progress, and between its reports
 
 
-class Main(Screen[None], inherit_bindings=False):
+class MainScreen(Screen[None], inherit_bindings=False):
     AUTO_FOCUS = ""
 
     view: View  # once `is_open`
 
-    def __init__(self, opening: Opening) -> None:
+    def __init__(self, launch: LaunchOptions) -> None:
         super().__init__()
-        self.opening = opening
+        self.launch = launch
         self.is_open = False
-        self.choices = Choices()
+        self.choices = ExportChoices()
         self.jobs: dict[str, Job[object]] = {}
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
-        self.panes = Board()
+        self.panes = PaneLayout()
         self.message: Text | None = None
         self._has_notified = False
         self._progress = ""
         self._mounting: AwaitMount | None = None
         self._started: list[asyncio.Future[None]] = []
-        self._heading = Bar(self._draw_heading, "heading")
-        self._status = Bar(self._draw_status, "status")
-        self._keys = Bar(self._draw_keys, "keys")
+        self._heading = StatusBar(self._draw_heading, "heading")
+        self._status = StatusBar(self._draw_status, "status")
+        self._keys = StatusBar(self._draw_keys, "keys")
 
     def compose(self) -> ComposeResult:
         yield from (self._heading, self.panes.widget, self._status, self._keys)
@@ -99,8 +99,8 @@ class Main(Screen[None], inherit_bindings=False):
         for bar in (self._heading, self._status, self._keys):
             bar.refresh()
 
-    def on_chosen(self, chosen: Chosen) -> None:
-        self.hush()
+    def on_item_selected(self, chosen: ItemSelected) -> None:
+        self.clear_message()
         self.select(chosen.item)
 
     def attempt(self, action: Callable[[], None]) -> None:
@@ -110,7 +110,7 @@ class Main(Screen[None], inherit_bindings=False):
             self._refuse(error)
 
     def _refuse(self, error: DeriveError) -> None:
-        self.complain(str(error))
+        self.show_error(str(error))
 
     def ask(self, dialog: "Dialog[T]", then: Callable[[T], None]) -> None:
         """`then` is not called if the dialog is closed with no answer."""
@@ -127,12 +127,12 @@ class Main(Screen[None], inherit_bindings=False):
         if mounting:
             await mounting
 
-    def say(self, text: str) -> None:
+    def show_message(self, text: str) -> None:
         """Shown until the next key."""
         self.message = prose(text)
         self._status.refresh()
 
-    def complain(self, text: str) -> None:
+    def show_error(self, text: str) -> None:
         """The status line has no room for a long cause, so that is a notification too."""
         self.message = prose(f"{MARKS['failure']} {text}", self.palette.bad)
         self._status.refresh()
@@ -140,7 +140,7 @@ class Main(Screen[None], inherit_bindings=False):
             self.notify(prose(text).plain, severity="error", markup=False, timeout=8)
             self._has_notified = True
 
-    def hush(self) -> None:
+    def clear_message(self) -> None:
         """Takes back what was said, since it may no longer be so."""
         self.message = None
         if self._has_notified:
@@ -204,7 +204,7 @@ class Main(Screen[None], inherit_bindings=False):
         self._status.refresh()
         return True
 
-    def give_up(self) -> None:
+    def cancel_jobs(self) -> None:
         for job in self.jobs.values():
             job.cancel()
         self.jobs.clear()

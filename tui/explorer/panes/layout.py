@@ -7,8 +7,8 @@ from textual.containers import Container
 from textual.widget import Widget
 
 from tui.explorer.model.view import View
+from tui.explorer.panes.detail import DetailPane, RunPane
 from tui.explorer.panes.outline import OutlinePane
-from tui.explorer.panes.pages import Detail, RunPane
 from tui.explorer.panes.pane import Pane
 from tui.explorer.panes.source import SourcePane
 
@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 P = TypeVar("P", bound=Pane)
 
 
-class Board:
+class PaneLayout:
     """A pane that the first screen may lack is made when it is first wanted, for a quick start."""
 
     def __init__(self) -> None:
-        self.source, self.outline, self.detail = SourcePane(), OutlinePane(), Detail()
+        self.source, self.outline, self.detail = SourcePane(), OutlinePane(), DetailPane()
         self._made: list[Pane] = [self.source, self.outline, self.detail]
         self._upper = Container(self.source, self.outline, id="upper")
         self._lower = Container(self.detail, id="lower")

@@ -8,7 +8,7 @@ from derive.core.derivation import Mark, Node
 from derive.core.errors import Diagnostic, Span
 from derive.core.report import Address, Report
 from derive.core.source import Source
-from tui.explorer.model.cover import Cover
+from tui.explorer.model.cover import SpanIndex
 from tui.explorer.model.tree import IndexedTree, finding_of
 
 DOUBTS = ("unproved", "unread", "hole")  # findings that do not say that anything is wrong
@@ -49,7 +49,7 @@ class NodeList:
             self._add(tree)
         # The trees that are no larger have their numbers in one column.
         self.usual_size = max((t.root.size for t in self.trees if not t.method), default=0)
-        self._covers = self._cover()
+        self._span_indexes = self._index_spans()
         self.first_error = self._first_error()
 
     def _problems(self) -> list[Diagnostic]:
@@ -68,14 +68,14 @@ class NodeList:
                 self.marked.setdefault(mark, []).append(item)
         self.size += tree.root.size
 
-    def _cover(self) -> dict[str, Cover]:
+    def _index_spans(self) -> dict[str, SpanIndex]:
         nodes = [node for tree in self.trees for node in tree.nodes]
         items: dict[str, list[int]] = {}
         for part, tree, first in zip(self._parts, self.trees, self.firsts, strict=True):
             items.setdefault(part.source.name, []).extend(range(first, first + tree.root.size))
         sources = {part.source.name: part.source for part in self._parts}
         before = len(self.problems)
-        return {n: Cover(sources[n], items[n], lambda i: nodes[i - before]) for n in sources}
+        return {n: SpanIndex(sources[n], items[n], lambda i: nodes[i - before]) for n in sources}
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -96,7 +96,9 @@ class NodeList:
 
     def starting(self, file: str, offset: int) -> Sequence[int]:
         """The nodes that begin at a place."""
-        return self._covers[file].starting.get(offset, ()) if file in self._covers else ()
+        return (
+            self._span_indexes[file].starting.get(offset, ()) if file in self._span_indexes else ()
+        )
 
     def title(self, item: int) -> str:
         """Of the derivation that a node is in."""
@@ -152,7 +154,7 @@ class NodeList:
 
     def at_offset(self, file: str, offset: int) -> int | None:
         """The innermost node at a place in a source, or else an error that stands there."""
-        owner = self._covers[file].owner(offset) if file in self._covers else None
+        owner = self._span_indexes[file].owner(offset) if file in self._span_indexes else None
         if owner is not None:
             return owner
         here = (i for i, e in enumerate(self.problems) if e.span.start <= offset < e.span.end)

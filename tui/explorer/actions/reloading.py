@@ -7,15 +7,17 @@ from derive.api.calculus import SYSTEMS
 from derive.core.errors import DeriveError, count
 from derive.core.report import Report
 from derive.support import limits
-from tui.explorer.main import Main
 from tui.explorer.model import session as sessions
-from tui.explorer.model.files import File, stamp_of
+from tui.explorer.model.files import OpenFile, stamp_of
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import Session
+from tui.explorer.screen import MainScreen
 from tui.options import SEMIRINGS, STRATEGIES
 
 
-def _change(main: Main, task: str, work: Callable[[], Session], then: Callable[[], None]) -> None:
+def _change(
+    main: MainScreen, task: str, work: Callable[[], Session], then: Callable[[], None]
+) -> None:
     view = main.view
 
     def changed(session: Session) -> None:
@@ -25,17 +27,17 @@ def _change(main: Main, task: str, work: Callable[[], Session], then: Callable[[
 
     def failed(error: DeriveError) -> None:
         view.wanted_file, view.wanted_step = view.session.file, None
-        main.complain(str(error))
+        main.show_error(str(error))
 
     main.work("check", Job(task, work), changed, failed)
 
 
-def _recheck(main: Main, file: File, then: Callable[[], None]) -> None:
+def _recheck(main: MainScreen, file: OpenFile, then: Callable[[], None]) -> None:
     main.view.wanted_file, main.view.wanted_step = file, None
     _change(main, "checking", partial(sessions.rechecked, main.view.session, file), then)
 
 
-def next_system(main: Main, direction: int) -> None:
+def next_system(main: MainScreen, direction: int) -> None:
     """For a λ-term, the next semiring or strategy."""
     if _is_lambda(main):
         pairs = [(semiring, strategy) for semiring in SEMIRINGS for strategy in STRATEGIES]
@@ -45,13 +47,13 @@ def next_system(main: Main, direction: int) -> None:
         _switch(main, system=SYSTEMS[(SYSTEMS.index(_system(main)) + direction) % len(SYSTEMS)])
 
 
-def recovery(main: Main) -> None:
+def recovery(main: MainScreen) -> None:
     if _is_lambda(main):
         raise DeriveError("a λ-term has no recovery: `t` changes its semiring and strategy")
     _switch(main, system="modifiers" if _system(main) == "recovery" else "recovery")
 
 
-def _report(main: Main) -> Report:
+def _report(main: MainScreen) -> Report:
     """A manuscript's derivations may be in several systems."""
     view = main.view
     return (
@@ -61,20 +63,20 @@ def _report(main: Main) -> Report:
     )
 
 
-def _is_lambda(main: Main) -> bool:
+def _is_lambda(main: MainScreen) -> bool:
     return _report(main).system not in SYSTEMS
 
 
-def _system(main: Main) -> str:
+def _system(main: MainScreen) -> str:
     return main.view.wanted_file.calculus.get("system") or _report(main).system
 
 
-def _grades(main: Main) -> tuple[str, str]:
+def _grades(main: MainScreen) -> tuple[str, str]:
     calculus = main.view.wanted_file.calculus
     return calculus.get("semiring") or SEMIRINGS[0], calculus.get("strategy") or STRATEGIES[0]
 
 
-def _switch(main: Main, **calculus: str) -> None:
+def _switch(main: MainScreen, **calculus: str) -> None:
     view = main.view
     if view.session.file.is_certificate:
         raise DeriveError("a certificate is for one system: open its program to try another")
@@ -84,38 +86,40 @@ def _switch(main: Main, **calculus: str) -> None:
     def tell() -> None:
         report = view.session.program.report
         if report.audit:
-            main.say(f"under {_report(main).system}, {report.audit.summary}")
+            main.show_message(f"under {_report(main).system}, {report.audit.summary}")
         elif report.ok:
-            main.say(f"{report.system} accepts this program")
+            main.show_message(f"{report.system} accepts this program")
         elif view.document.failure(view.cursor) is None:
-            main.say(f"{report.system} refuses this, `e` shows where: {report.errors[0].message}")
+            main.show_message(
+                f"{report.system} refuses this, `e` shows where: {report.errors[0].message}"
+            )
         else:
-            main.say(f"{report.system} refuses this program")
+            main.show_message(f"{report.system} refuses this program")
 
     _recheck(main, view.wanted_file.under(**calculus), tell)
 
 
-def filled(main: Main) -> None:
+def filled(main: MainScreen) -> None:
     """Shows or hides the steps that an author left out, and we filled in."""
     session = main.view.session
     report = session.document.report
     if report.audit is None:
         raise DeriveError("only a .drv file or a manuscript has steps that we fill in")
     if all(each.root.size == each.as_written.size for each in report.audit.derivations):
-        main.say("no step had to be filled in")
+        main.show_message("no step had to be filled in")
     elif "check" not in main.jobs:
         words = f"the steps that we filled in are {'shown' if report.hides_filled else 'hidden'}"
         work = partial(sessions.with_filled, session, report.hides_filled)
-        _change(main, "indexing", work, partial(main.say, words))
+        _change(main, "indexing", work, partial(main.show_message, words))
 
 
-def step(main: Main, by: int) -> None:
+def step(main: MainScreen, by: int) -> None:
     """The first step forward shows the configuration that the run starts from."""
     view, session = main.view, main.view.session
     if view.wanted_step is None and "check" in main.jobs:
         return  # the run would be of the program that is being replaced
     if session.run is None and view.wanted_step is None and by < 0:
-        main.say("no run has begun: press `.`")
+        main.show_message("no run has begun: press `.`")
         return
     now = session.step if session.run else -1
     target = max(0, (now if view.wanted_step is None else view.wanted_step) + by)
@@ -125,34 +129,34 @@ def step(main: Main, by: int) -> None:
         view.wanted_step = None
         view.select(view.document.first_error or view.redex or 0)
         if view.session.step < target and view.session.run:
-            main.say(f"the run ends after {count(len(view.session.run.steps), 'step')}")
+            main.show_message(f"the run ends after {count(len(view.session.run.steps), 'step')}")
 
     _change(main, "running", partial(sessions.stepped, session, target), arrived)
 
 
-def run_on(main: Main, direction: int) -> None:
+def run_on(main: MainScreen, direction: int) -> None:
     """To the end, or as far as `derive run` would go; or back to the start."""
     now = main.view.wanted_step or main.view.session.step
     step(main, limits.STEPS if direction > 0 else -now - 1)
 
 
-def watch(main: Main) -> None:
+def watch(main: MainScreen) -> None:
     """Reloads once a file has changed and then stood still, since a save has several steps."""
     if not main.is_open or "open" in main.jobs:
         return
     view = main.view
-    previous, view.glimpsed = view.glimpsed, {path: stamp_of(path) for path in view.seen}
-    if view.glimpsed != previous or view.glimpsed == view.seen:
+    previous, view.polled = view.polled, {path: stamp_of(path) for path in view.seen}
+    if view.polled != previous or view.polled == view.seen:
         return
     file = view.wanted_file
-    if file.path and view.glimpsed[file.path] is None:
-        view.seen = view.glimpsed
-        main.complain(f"{file.name} is gone: this is how it last was")
+    if file.path and view.polled[file.path] is None:
+        view.seen = view.polled
+        main.show_error(f"{file.name} is gone: this is how it last was")
     else:
         reload(main)
 
 
-def reload(main: Main) -> None:
+def reload(main: MainScreen) -> None:
     view = main.view
     file, session = view.wanted_file, view.session
     view.seen = {path: stamp_of(path) for path in view.seen}
@@ -160,15 +164,17 @@ def reload(main: Main) -> None:
         raise DeriveError(f"{file.name} is not a file that can be read again")
 
     def work() -> Session:
-        fresh = File.read(file.path, file.name, file.calculus) if file.path else file
+        fresh = OpenFile.read(file.path, file.name, file.calculus) if file.path else file
         return sessions.rechecked(session, fresh)
 
     def tell() -> None:
         view.wanted_file, view.seen = view.session.file, view.session.stamps
-        main.hush()
+        main.clear_message()
         report = view.document.report
         if not view.session.broken and (report.audit or report.ok):
-            main.say(f"judged again, {report.audit.summary}" if report.audit else "reloaded")
+            main.show_message(
+                f"judged again, {report.audit.summary}" if report.audit else "reloaded"
+            )
 
     view.wanted_step = None
     _change(main, "checking", work, tell)

@@ -4,9 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from derive.core.errors import DeriveError
-from tui.explorer.main import Main
 from tui.explorer.model.jobs import Job
 from tui.explorer.model.view import View
+from tui.explorer.screen import MainScreen
 
 if TYPE_CHECKING:
     from derive.core.answer import Answer
@@ -15,7 +15,7 @@ _RESULT = "res"
 _PROMOTED = "(promoted)"  # no variable has this name
 
 
-def search(main: Main) -> None:
+def search(main: MainScreen) -> None:
     from tui.explorer.dialogs.prompt import Prompt
 
     def begin(query: str) -> None:
@@ -25,24 +25,24 @@ def search(main: Main) -> None:
     main.ask(Prompt("/", "a rule, a variable, a type or part of a term"), begin)
 
 
-def to_match(main: Main, direction: int) -> None:
+def to_match(main: MainScreen, direction: int) -> None:
     view = main.view
     if not view.query:
-        main.say("nothing has been searched for: press `/`")
+        main.show_message("nothing has been searched for: press `/`")
     elif view.hits is None:
         _look(main, direction)
     elif not view.hits:
         main.redraw()
-        main.complain(f"no node matches `{view.query}`")
+        main.show_error(f"no node matches `{view.query}`")
     else:
         index = view.following(view.hits, direction)
         main.select(view.hits[index])
-        main.say(
+        main.show_message(
             f"`{view.query}`: match {index + 1:,} of {len(view.hits):,}; `n` next, `N` previous"
         )
 
 
-def _look(main: Main, direction: int) -> None:
+def _look(main: MainScreen, direction: int) -> None:
     from tui.explorer.model.search import search
 
     view = main.view
@@ -56,7 +56,7 @@ def _look(main: Main, direction: int) -> None:
     main.work("search", Job("searching", partial(search, *question), checks=False), found)
 
 
-def why(main: Main) -> None:
+def why(main: MainScreen) -> None:
     """Asks for a variable, and then for another or the result."""
     from derive.api.why import variables, why
     from tui.explorer.dialogs.chooser import Choice, Chooser

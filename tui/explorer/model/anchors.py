@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from derive.core.derivation import PROMOTIONS
 from derive.core.errors import Span
-from tui.explorer.model.document import NodeList
+from tui.explorer.model.node_list import NodeList
 
 _LARGE = 2_000  # lines or characters, beyond which a change is compared more roughly
 _WORD = re.compile(r"\w+|\W")
@@ -20,7 +20,7 @@ _WORD = re.compile(r"\w+|\W")
 Shift = Callable[[int], int]
 
 
-class Place(Struct, frozen=True):
+class Anchor(Struct, frozen=True):
     """A node, told by what outlasts its number. An error with no node has no `rule`."""
 
     method: str | None
@@ -30,21 +30,21 @@ class Place(Struct, frozen=True):
     is_root: bool  # of a method or of the main expression
     item: int
 
-    def shifted(self, shift: Shift) -> "Place":
+    def shifted(self, shift: Shift) -> "Anchor":
         start = shift(self.span.start)
         return replace(self, span=Span(start, max(start, shift(self.span.end - 1) + 1)))
 
 
-def place_of(document: NodeList, item: int) -> Place:
+def anchor_of(document: NodeList, item: int) -> Anchor:
     found, file = document.locate(item), document.source(item).name
     if found is None:
-        return Place(None, file, document.span(item), None, False, item)
+        return Anchor(None, file, document.span(item), None, False, item)
     tree, at = found
     is_root = at == 0 and document.report.audit is None
-    return Place(tree.method, file, tree.nodes[at].span, tree.nodes[at].rule, is_root, item)
+    return Anchor(tree.method, file, tree.nodes[at].span, tree.nodes[at].rule, is_root, item)
 
 
-def mover(old: NodeList, new: NodeList) -> Callable[[Place], Place]:
+def mover(old: NodeList, new: NodeList) -> Callable[[Anchor], Anchor]:
     """Takes a place in the old document's files to the matching place in the new one's."""
     before, after = old.sources, new.sources
 
@@ -55,7 +55,7 @@ def mover(old: NodeList, new: NodeList) -> Callable[[Place], Place]:
     return lambda p: p.shifted(shift(p.file)) if p.file in before and p.file in after else p
 
 
-def find(document: NodeList, place: Place) -> int | None:
+def find(document: NodeList, place: Anchor) -> int | None:
     """The node that begins at the place and is most like the one that was there."""
     if place.rule is None:
         errors = enumerate(document.problems)
@@ -64,7 +64,7 @@ def find(document: NodeList, place: Place) -> int | None:
         return document.roots[place.method]
 
     def likeness(item: int) -> tuple[int, ...]:
-        other = place_of(document, item)
+        other = anchor_of(document, item)
         both_promote = other.rule in PROMOTIONS and place.rule in PROMOTIONS
         distance = abs(other.span.end - place.span.end)
         same = other.method == place.method, not distance, other.rule == place.rule
@@ -73,7 +73,7 @@ def find(document: NodeList, place: Place) -> int | None:
     return max(document.starting(place.file, place.span.start), key=likeness, default=None)
 
 
-def nearest(document: NodeList, place: Place) -> int:
+def nearest(document: NodeList, place: Anchor) -> int:
     """Failing that, what is around the place, or the root of its derivation."""
     for item in (find(document, place), document.at_offset(place.file, place.span.start)):
         if item is not None:

@@ -3,12 +3,12 @@
 from functools import partial
 
 from derive.core.errors import DeriveError
-from tui.explorer.main import Main
 from tui.explorer.model.session import stopped
 from tui.explorer.model.shortcuts import Groups
+from tui.explorer.screen import MainScreen
 
 
-def links(main: Main) -> None:
+def links(main: MainScreen) -> None:
     view = main.view
     if view.document.report.audit:
         raise DeriveError("a written derivation is shown with its author's links")
@@ -18,38 +18,38 @@ def links(main: Main) -> None:
     main.redraw()
 
 
-def other_view(main: Main) -> None:
+def other_view(main: MainScreen) -> None:
     view, was_zoomed = main.view, main.zoomed is main.derivation
     view.shown = "tree" if view.shown == "outline" else "outline"
     main.zoomed = main.derivation if was_zoomed else None
     main.select(view.cursor)
 
 
-def node_in_full(main: Main) -> None:
+def node_in_full(main: MainScreen) -> None:
     main.zoomed = None if main.zoomed else main.panes.detail
     main.redraw()
     main.set_focus(main.zoomed or (main.panes.answer if main.view.answer else main.derivation))
 
 
-def zoom(main: Main) -> None:
+def zoom(main: MainScreen) -> None:
     main.zoomed = None if main.zoomed else main.pane
     main.redraw()
 
 
-def next_pane(main: Main, direction: int) -> None:
+def next_pane(main: MainScreen, direction: int) -> None:
     main.zoomed = None
     main.redraw()
     (main.focus_next if direction > 0 else main.focus_previous)()
 
 
-def theme(main: Main) -> None:
+def theme(main: MainScreen) -> None:
     if main.app.no_color:
-        main.say("NO_COLOR is set, so the terminal's own colours are used")
+        main.show_message("NO_COLOR is set, so the terminal's own colours are used")
     else:
         main.app.theme = "textual-light" if main.app.current_theme.dark else "textual-dark"
 
 
-def any_theme(main: Main) -> None:
+def any_theme(main: MainScreen) -> None:
     from tui.explorer.dialogs.chooser import Choice, Chooser
 
     if main.app.no_color:
@@ -59,13 +59,13 @@ def any_theme(main: Main) -> None:
         main.ask(Chooser("Theme", choices), partial(setattr, main.app, "theme"))
 
 
-def leave(main: Main) -> None:
+def leave(main: MainScreen) -> None:
     """Undoes one thing: a long job, the zoom, an answer, the marks of a search, or a run."""
     view = main.view
     if main.jobs:
-        main.give_up()
+        main.cancel_jobs()
         view.wanted_file, view.wanted_step = view.session.file, None
-        main.say("given up")
+        main.show_message("given up")
     elif main.zoomed:
         node_in_full(main)
     elif view.answer:
@@ -77,7 +77,7 @@ def leave(main: Main) -> None:
     main.redraw()
 
 
-def help_(main: Main, groups: Groups) -> None:
+def help_(main: MainScreen, groups: Groups) -> None:
     from tui.explorer.dialogs.help import Help
 
     main.ask(Help(groups, main.palette), lambda _: None)

@@ -4,12 +4,12 @@ from rich.text import Text
 
 from derive.core.errors import count
 from export.safe import printable
-from tui.explorer.drawing.inference import BRIEF, detail_lines
+from tui.explorer.drawing.detail import BRIEF, detail_lines
 from tui.explorer.model.view import View
 from tui.explorer.panes.pane import StaticPane
 
 
-class Detail(StaticPane):
+class DetailPane(StaticPane):
     extent = BRIEF
 
     def subject(self, view: View) -> object:
@@ -38,7 +38,7 @@ class RunPane(StaticPane):
         return view.session
 
     def make_lines(self, view: View) -> list[Text]:
-        from tui.explorer.drawing.stepping import run_lines
+        from tui.explorer.drawing.run import run_lines
 
         run = view.session.run
         if run is None:
