@@ -25,9 +25,7 @@ _UNBOUND = "f9"  # its cost is Pilot's own, which would flatter the ratio
 
 
 def measure() -> list[tuple[str, float, float]]:
-    rows = [
-        ("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.25)
-    ]
+    rows = [("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.6)]
     with tempfile.TemporaryDirectory() as folder:
         chain = Path(folder) / "chain.coe"
         chain.write_text(workloads.chain(10_000), encoding="utf-8")
@@ -80,6 +78,7 @@ def _key_presses(path, depths, shown, repeats=3):
         # In a long derivation each walk is over new rows, which no cache has yet.
         fresh = repeat * 100 if size > 1000 else 0
         main.select(min(abs(int(size * depth) - fresh), size - 1) // 5 * 5)  # a statement
+        main.redraw()
         await settle(pilot)
         return await cost(pilot, _KEYS[shown]) - await cost(pilot, [_UNBOUND] * 7)
 

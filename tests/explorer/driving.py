@@ -27,7 +27,7 @@ def explorer(path=None, calculus=None, **options):
 async def settle(pilot):
     """Waits until no job is left, and the screen is drawn."""
     await pilot.pause()
-    while pilot.app.main.jobs:
+    while pilot.app.main.is_working():
         await asyncio.sleep(0.01)
     await pilot.pause()
 

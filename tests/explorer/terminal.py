@@ -39,7 +39,7 @@ class Terminal:
         os.close(self._ours)
 
     def type(self, keys):
-        os.write(self._ours, keys.encode())
+        os.write(self._ours, keys.encode() if isinstance(keys, str) else keys)
 
     def expect(self, *texts, patience=60):
         """Reads until all the texts have come, since the last call."""

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from tests import workloads
 from tests.support import example
-from tui.explorer.terminal import keeping_columns
+from tui.explorer.terminal import InputFilter, keeping_columns
 
 pytest.importorskip("termios", reason="needs pseudo-terminals")
 
@@ -113,8 +113,7 @@ def test_a_signal_gives_the_terminal_back():
         assert LEAVES_SCREEN in terminal.output and b"Traceback" not in terminal.output
 
 
-def test_what_the_start_leaves_out_is_there_when_it_is_needed(tmp_path):
-    """A long complaint needs `uuid`, and a picture whatever Typst does."""
+def test_a_picture_is_exported_from_a_real_terminal(tmp_path):
     with Terminal([*DERIVE, FIGURE, "--view", "tree"], cwd=tmp_path) as terminal:
         terminal.expect("Derivation of", "t-block", "Node 1")
         terminal.type(".")
@@ -129,3 +128,31 @@ def test_no_color_sends_no_colour():
     with Terminal([*DERIVE, FIGURE], NO_COLOR="1") as terminal:
         terminal.expect("Node 1", "quit")
         assert b"38;5;" not in terminal.output and b"38;2;" not in terminal.output
+
+
+@pytest.mark.parametrize("junk", [b"\xff", b"\xe9", b"\x1b[M \xff\xa0", b"\x1b[M q!"])
+def test_input_that_is_no_key_is_ignored(junk):
+    with Terminal([*DERIVE, FIGURE]) as terminal:
+        terminal.expect("Node 1")
+        terminal.type(junk + b"j")
+        terminal.expect("Node 2")
+        terminal.type("q")
+        assert terminal.status() == 0 and b"Traceback" not in terminal.output
+
+
+def test_the_filter_keeps_what_is_split_between_reads():
+    keys = InputFilter()
+    chunks = [b"\xe2\x84", b"\x93\x1b[M", b" \xff", b"\xc3q", b"\x1b"]
+    assert b"".join(map(keys.feed, chunks)) == "ℓq\x1b".encode()
+
+
+@pytest.mark.parametrize(
+    "victim", ["terminal._FilteringDriver.run_input_thread", "screen.MainScreen.redraw"]
+)
+def test_a_crash_does_not_exit_0(victim):
+    script = (
+        "from tui.explorer import screen, terminal; from tui.cli import main\n"
+        f"{victim} = lambda self: 1 / 0\nmain()"
+    )
+    with Terminal([sys.executable, "-c", script, FIGURE]) as terminal:
+        assert terminal.status() == 2 and b"ZeroDivisionError" in terminal.output

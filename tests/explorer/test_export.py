@@ -10,8 +10,7 @@ import derive
 from export.latex import to_latex
 from tests.explorer.driving import NARROW, piloted, using
 from tests.support import example
-from tui.explorer.model.choices import ExportChoices
-from tui.explorer.model.figure import ExportTarget
+from tui.explorer.model.figure import ExportChoices, ExportTarget
 from tui.explorer.model.files import OpenFile
 from tui.explorer.model.launch import LaunchOptions
 
@@ -76,7 +75,7 @@ async def test_the_command_on_screen_makes_the_same_picture(cli, program):
 
 
 @pytest.mark.parametrize(
-    ("name", "opening", "folded"),
+    ("name", "launch", "folded"),
     [
         ("paper/promotion.coe", {"node": "A.mix:2", "links": "exact"}, [1]),
         ("paper/es1.coe", {"calculus": {"system": "recovery"}}, [2, 3, 5]),

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.explorer.driving import NARROW, piloted, using
-from tui.explorer.actions import checking
+from tui.explorer.actions import reloading
 
 GETTER = "// é\nclass Cell { int n; int get() { this.n } }\nimm Cell c = new Cell(1);\nc.get()\n"
 MENDED = GETTER.replace("get() {", "get[read]() {")
@@ -31,7 +31,7 @@ async def test_a_mend_is_shown_and_applied_after_asking(program, encoding):
 
 @piloted
 async def test_a_file_that_changed_meanwhile_is_left_alone(program, monkeypatch):
-    monkeypatch.setattr(checking, "watch", lambda main: None)
+    monkeypatch.setattr(reloading, "watch", lambda main: None)
     path = program(GETTER)
     async with using(path) as user:
         await user.press("m")

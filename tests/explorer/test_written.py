@@ -9,8 +9,7 @@ from tests.explorer.driving import NARROW, piloted, using
 from tests.explorer.test_export import made_by
 from tests.support import CLASSES
 from tui.explorer.drawing.palette import DARK
-from tui.explorer.model.choices import ExportChoices
-from tui.explorer.model.figure import ExportTarget
+from tui.explorer.model.figure import ExportChoices, ExportTarget
 from tui.explorer.model.files import OpenFile
 from tui.explorer.model.launch import LaunchOptions
 

@@ -1,7 +1,6 @@
 import os
 import shlex
 import sys
-from concurrent.futures import wait
 from pathlib import Path
 
 import click
@@ -10,13 +9,10 @@ from derive.core.errors import DeriveError
 from derive.pretty import LinkMode
 from derive.support import limits
 from tui import options
-from tui.explorer.lean import lean_imports
+from tui.explorer.app import run_explorer
 from tui.explorer.model.files import OpenFile
-from tui.explorer.model.jobs import Job
 from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import ViewMode
-
-_PATIENCE = 0.3  # seconds for which an empty screen is held back
 
 
 @click.command("explore", short_help="Browse a derivation. `derive PATH` is short for this.")
@@ -59,22 +55,7 @@ def command(
     launch = LaunchOptions(
         file, folder, calculus, links, method, node, step, view, line, filled == "show"
     )
-    with lean_imports():
-        first = Job("checking", launch.view)
-        if wait([first.future], _PATIENCE).done:
-            first.future.result()  # a wrong call is refused before the screen is taken
-
-        from tui.explorer.app import INTERRUPTED, Explorer
-        from tui.explorer.terminal import keeping_columns
-
-    app = Explorer(launch, first)
-    with keeping_columns():
-        error = app.run()
-    if error:
-        raise error
-    if app.return_code == INTERRUPTED:
-        raise click.Abort
-    return 2 if app.return_code else 0
+    return run_explorer(launch)
 
 
 def _read(path: str, calculus: dict[str, str | None]) -> OpenFile:

@@ -8,6 +8,7 @@ import sys
 from functools import partial
 from typing import ClassVar
 
+import click
 from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
@@ -16,10 +17,10 @@ from textual.screen import Screen
 from derive.core.errors import DeriveError
 from tui.explorer.actions import files, reloading
 from tui.explorer.keys import COMMANDS
-from tui.explorer.model.jobs import Job
 from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
+from tui.explorer.terminal import DRIVER, keeping_columns
 
 INTERRUPTED = 130
 _WIDE = 140  # columns
@@ -36,16 +37,8 @@ class ExplorerScreen(MainScreen, inherit_bindings=False):
         for key in command.keys.split()
     ]
 
-    def __init__(self, launch: LaunchOptions, first: Job[View]) -> None:
-        super().__init__(launch)
-        self._first = first
-
     def on_mount(self) -> None:
-        future = self._first.future
-        if future.done() and not future.exception():
-            self._begin(future.result())
-        else:
-            self.work("open", self._first, self._begin, self.app.exit)
+        self.work("open", "checking", self.launch.view, self._begin, self.app.exit)
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
         self.set_interval(_WATCH, lambda: self.attempt(partial(reloading.watch, self)))
 
@@ -57,6 +50,8 @@ class ExplorerScreen(MainScreen, inherit_bindings=False):
             files.pick(self)
 
     async def action_do(self, name: str) -> None:
+        if not self.is_open and name != "quit":
+            await self.catch_up()
         if self.is_open or name == "quit":
             self.clear_message()
             await self.perform(partial(COMMANDS[name].run, self))
@@ -64,7 +59,7 @@ class ExplorerScreen(MainScreen, inherit_bindings=False):
     async def on_click(self, event: events.Click) -> None:
         name, _, item = event.style.meta.get("action", "").partition(" ")
         if name == "select":
-            self.select(int(item))
+            await self.perform(partial(self.select, int(item)))
         elif name:
             await self.action_do(name)
 
@@ -77,9 +72,9 @@ class Explorer(App[DeriveError]):
     CSS_PATH = "explorer.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (_WIDE, "-wide")]  # noqa: RUF012
 
-    def __init__(self, launch: LaunchOptions, first: Job[View] | None = None) -> None:
-        super().__init__(ansi_color=True if os.environ.get("NO_COLOR") else None)
-        self.main = ExplorerScreen(launch, first or Job("checking", launch.view))
+    def __init__(self, launch: LaunchOptions) -> None:
+        super().__init__(DRIVER, ansi_color=True if os.environ.get("NO_COLOR") else None)
+        self.main = ExplorerScreen(launch)
         if os.environ.get("NO_COLOR"):
             self.theme = "ansi-dark"
         elif "TEXTUAL_THEME" not in os.environ and _has_light_background():
@@ -104,3 +99,16 @@ class Explorer(App[DeriveError]):
 def _has_light_background() -> bool:
     """Some terminals say so, as "foreground;background" in the numbers of ANSI's colours."""
     return os.environ.get("COLORFGBG", "").rpartition(";")[2] in ("7", "15")
+
+
+def run_explorer(launch: LaunchOptions) -> int:
+    """Takes the terminal until the user quits, and gives the exit status."""
+    app = Explorer(launch)
+    with keeping_columns():
+        error = app.run()
+    if error:
+        raise error
+    if app.return_code == INTERRUPTED:
+        raise click.Abort
+    # After a crash in its input thread, Textual leaves the code unset.
+    return 0 if app.return_code == 0 else 2

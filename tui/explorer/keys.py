@@ -5,7 +5,8 @@ from functools import partial
 
 from derive.core.derivation import Mark
 from tui.explorer.actions import display, exporting, files, navigation, queries, reloading
-from tui.explorer.model.shortcuts import Shortcut
+from tui.explorer.dialogs.chooser import Choice, Chooser
+from tui.explorer.dialogs.help import Shortcut
 from tui.explorer.screen import MainScreen
 
 
@@ -64,12 +65,12 @@ GROUPS: dict[str, list[tuple[KeyCommand, ...]]] = {
         _mark("closure", "closure"),
         _one("enter", "enter", "From a call to its body", navigation.enter),
         _one("back", "b backspace", "Back to the call", navigation.back),
-        _one("search", "/", "Search, folded parts too", queries.search),
+        _one("search", "/", "Search, folded parts too", queries.ask_search),
         _pair("next_match previous_match", ("n", "N"), "{Next|Previous} match", queries.to_match),
         _one("address", ":", "Go to an address", navigation.to_address),
     ],
     "Ask": [
-        _one("why", "w", "Ask why variables share", queries.why),
+        _one("why", "w", "Ask why variables share", queries.ask_why),
         _one("recovery", "r", "Recovery or promotion", reloading.recovery),
         _pair(
             "next_system previous_system",
@@ -114,8 +115,6 @@ COMMANDS = {command.name: command for rows in GROUPS.values() for row in rows fo
 
 def _palette(main: MainScreen) -> None:
     """It also has the commands that have no key."""
-    from tui.explorer.dialogs.chooser import Choice, Chooser
-
     listed = (command for command in COMMANDS.values() if command.name != "palette")
     choices = [Choice(c.run, c.title, f"key: {c.keys.split()[0]}") for c in listed]
     choices += [

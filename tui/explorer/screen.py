@@ -2,31 +2,29 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from rich.text import Text
-from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
 from textual.widget import AwaitMount
+from textual.worker import get_current_worker
 
 from derive.core.errors import DeriveError
+from derive.support.progress import listening
 from export.marks import MARKS
+from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing import bars
 from tui.explorer.drawing.detail import BRIEF, FULL
 from tui.explorer.drawing.layout import prose
 from tui.explorer.drawing.palette import DARK, LIGHT, PLAIN, Palette
-from tui.explorer.model.choices import ExportChoices
-from tui.explorer.model.jobs import Job
+from tui.explorer.model.figure import ExportChoices
 from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
-from tui.explorer.panes.bar import StatusBar
-from tui.explorer.panes.layout import PaneLayout
+from tui.explorer.panes.layout import PaneLayout, StatusBar
 from tui.explorer.panes.pane import ItemSelected, Pane
-
-if TYPE_CHECKING:
-    from tui.explorer.dialogs.dialog import Dialog
 
 T = TypeVar("T")
 
@@ -43,7 +41,6 @@ class MainScreen(Screen[None], inherit_bindings=False):
         self.launch = launch
         self.is_open = False
         self.choices = ExportChoices()
-        self.jobs: dict[str, Job[object]] = {}
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
         self.panes = PaneLayout()
@@ -51,17 +48,13 @@ class MainScreen(Screen[None], inherit_bindings=False):
         self._has_notified = False
         self._progress = ""
         self._mounting: AwaitMount | None = None
-        self._started: list[asyncio.Future[None]] = []
+        self._finished: asyncio.Event | None = None  # of the job that the last key began
         self._heading = StatusBar(self._draw_heading, "heading")
         self._status = StatusBar(self._draw_status, "status")
         self._keys = StatusBar(self._draw_keys, "keys")
 
     def compose(self) -> ComposeResult:
-        yield from (self._heading, self.panes.widget, self._status, self._keys)
-
-    def on_screen_resume(self, event: events.ScreenResume) -> None:
-        if not self.stack_updates:
-            event.refresh_styles = False  # they were applied a moment ago
+        yield from (self._heading, *self.panes.widgets, self._status, self._keys)
 
     @property
     def palette(self) -> Palette:
@@ -79,12 +72,10 @@ class MainScreen(Screen[None], inherit_bindings=False):
 
     def open(self, view: View) -> None:
         self.view, self.is_open = view, True
-        self.redraw()
 
     def select(self, item: int | None) -> None:
         if item is not None:
             self.view.select(item)
-        self.redraw()
 
     def redraw(self) -> None:
         if not self.is_open:
@@ -102,6 +93,7 @@ class MainScreen(Screen[None], inherit_bindings=False):
     def on_item_selected(self, chosen: ItemSelected) -> None:
         self.clear_message()
         self.select(chosen.item)
+        self.redraw()
 
     def attempt(self, action: Callable[[], None]) -> None:
         try:
@@ -112,17 +104,26 @@ class MainScreen(Screen[None], inherit_bindings=False):
     def _refuse(self, error: DeriveError) -> None:
         self.show_error(str(error))
 
-    def ask(self, dialog: "Dialog[T]", then: Callable[[T], None]) -> None:
+    def ask(self, dialog: Dialog[T], then: Callable[[T], None]) -> None:
         """`then` is not called if the dialog is closed with no answer."""
         dialog.then = lambda answer: self.perform(lambda: then(answer))
         self._mounting = self.app.push_screen(dialog)
 
     async def perform(self, action: Callable[[], None]) -> None:
-        """The next key waits for a short job, or for a dialog, so keys may be typed ahead."""
-        self._started = []
+        """Runs an action and redraws.
+
+        The next key waits for a short job, or for a dialog, so that keys may be typed ahead.
+        """
         self.attempt(action)
-        if self._started:
-            await asyncio.wait(self._started, timeout=_PATIENCE)
+        self.redraw()
+        await self.catch_up()
+
+    async def catch_up(self) -> None:
+        """Waits briefly for the last job, and then for the dialog that is being opened."""
+        finished, self._finished = self._finished, None
+        if finished:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(finished.wait(), _PATIENCE)
         mounting, self._mounting = self._mounting, None
         if mounting:
             await mounting
@@ -154,7 +155,7 @@ class MainScreen(Screen[None], inherit_bindings=False):
         return bars.key_bar(self.view if self.is_open else None, width, self.palette)
 
     def _draw_status(self, width: int) -> Text:
-        if self._progress:
+        if self._progress and self.is_working():
             return Text(f" {self._progress}…")
         if self.message or not self.is_open:
             return Text(" ") + (self.message or "")
@@ -165,47 +166,58 @@ class MainScreen(Screen[None], inherit_bindings=False):
     def work(
         self,
         group: str,
-        job: Job[T],
+        task: str,
+        job: Callable[[], T],
         then: Callable[[T], None],
         otherwise: Callable[[DeriveError], None] | None = None,
     ) -> None:
-        """Waits for a job without blocking. It takes the place of the last job in its group."""
-        if group in self.jobs:
-            self.jobs[group].cancel()
-        self.jobs[group] = job
+        """Runs a job in a worker, which takes the place of the last one in its group."""
+        finished = self._finished = asyncio.Event()
 
-        finished = asyncio.get_running_loop().create_future()
-        self._started = [finished]
-
-        async def finish() -> None:
+        async def run() -> None:
+            progress = _Progress(task)
+            timer = self.set_interval(_PATIENCE, lambda: self._show_progress(progress.text))
             try:
-                if await self._wait(group, job):
-                    then(job.result())
+                then(await asyncio.to_thread(progress.follow, job))
             except DeriveError as error:
                 (otherwise or self._refuse)(error)
             finally:
-                finished.set_result(None)
+                timer.stop()
+                self._show_progress("")
+                finished.set()
+            self.redraw()
 
-        self.run_worker(finish(), group=group)
+        self.run_worker(run, group=group, exclusive=True)  # type: ignore[arg-type]
 
-    async def _wait(self, group: str, job: Job[object]) -> bool:
-        """Tells whether the job is still wanted."""
-        done = asyncio.wrap_future(job.future)
-        done.add_done_callback(lambda future: future.cancelled() or future.exception())
-        while not (await asyncio.wait([done], timeout=_PATIENCE))[0]:
-            if self.jobs.get(group) is not job:
-                return False
-            self._progress = job.progress
-            self._status.refresh()
-        if self.jobs.get(group) is not job:
-            return False
-        del self.jobs[group]
-        self._progress = ""
+    def _show_progress(self, text: str) -> None:
+        self._progress = text
         self._status.refresh()
-        return True
 
-    def cancel_jobs(self) -> None:
-        for job in self.jobs.values():
-            job.cancel()
-        self.jobs.clear()
-        self._progress = ""
+    def is_working(self, group: str | None = None) -> bool:
+        """Whether a job is under way, in that group if one is given."""
+        live = (w for w in self.workers if not (w.is_finished or w.is_cancelled))
+        return any(group in (None, worker.group) for worker in live)
+
+
+class _Progress:
+    """What a job is doing. A thread cannot be killed, so a job stops when it next reports."""
+
+    def __init__(self, task: str) -> None:
+        self.text = task
+
+    def follow(self, job: Callable[[], T]) -> T:
+        """A fault in the job is no reason to lose the user's place, so it is a message."""
+        try:
+            with listening(self._advance):
+                return job()
+        except DeriveError:
+            raise
+        except MemoryError as error:
+            raise DeriveError("out of memory") from error
+        except Exception as error:
+            raise DeriveError(f"internal error: {error!r:.200}") from error
+
+    def _advance(self, task: str, done: int, total: int | None) -> None:
+        if get_current_worker().is_cancelled:
+            raise asyncio.CancelledError
+        self.text = task + (f" {done:,}/{total:,}" if total else f" {done:,}" if done else "")

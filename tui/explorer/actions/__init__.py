@@ -1,1 +1,1 @@
-"""What the keys do: plain functions of the main screen."""
+"""What the keys do: plain functions of the main screen, which redraws after each."""

@@ -1,10 +1,11 @@
-"""How the view is shown."""
+"""Changes how the derivation is shown: its links, the panes and the theme."""
 
 from functools import partial
 
 from derive.core.errors import DeriveError
+from tui.explorer.dialogs.chooser import Choice, Chooser
+from tui.explorer.dialogs.help import Groups, Help
 from tui.explorer.model.session import stopped
-from tui.explorer.model.shortcuts import Groups
 from tui.explorer.screen import MainScreen
 
 
@@ -15,7 +16,6 @@ def links(main: MainScreen) -> None:
     if not view.has_links:
         raise DeriveError(f"the system `{view.document.report.system}` has no links")
     view.links, view.hits = "exact" if view.links == "compact" else "compact", None
-    main.redraw()
 
 
 def other_view(main: MainScreen) -> None:
@@ -33,7 +33,6 @@ def node_in_full(main: MainScreen) -> None:
 
 def zoom(main: MainScreen) -> None:
     main.zoomed = None if main.zoomed else main.pane
-    main.redraw()
 
 
 def next_pane(main: MainScreen, direction: int) -> None:
@@ -50,8 +49,6 @@ def theme(main: MainScreen) -> None:
 
 
 def any_theme(main: MainScreen) -> None:
-    from tui.explorer.dialogs.chooser import Choice, Chooser
-
     if main.app.no_color:
         theme(main)
     else:
@@ -62,8 +59,8 @@ def any_theme(main: MainScreen) -> None:
 def leave(main: MainScreen) -> None:
     """Undoes one thing: a long job, the zoom, an answer, the marks of a search, or a run."""
     view = main.view
-    if main.jobs:
-        main.cancel_jobs()
+    if main.is_working():
+        main.workers.cancel_all()
         view.wanted_file, view.wanted_step = view.session.file, None
         main.show_message("given up")
     elif main.zoomed:
@@ -74,10 +71,7 @@ def leave(main: MainScreen) -> None:
         view.hits = None
     elif view.session.run:
         view.change(stopped(view.session))
-    main.redraw()
 
 
 def help_(main: MainScreen, groups: Groups) -> None:
-    from tui.explorer.dialogs.help import Help
-
     main.ask(Help(groups, main.palette), lambda _: None)

@@ -7,30 +7,31 @@ from pathlib import Path
 from textual.app import SuspendNotSupported
 
 from derive.core.errors import DeriveError
+from derive.core.saved import apply_edits
 from derive.core.source import Source, read_bytes
 from derive.support import limits
 from export.files import write_file
 from tui.explorer.actions import reloading
+from tui.explorer.dialogs.chooser import Choice, Chooser
+from tui.explorer.dialogs.dialog import Confirm
 from tui.explorer.drawing import errors
+from tui.explorer.model import editor
 from tui.explorer.model.files import FileEntry, stamp_of
-from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import opened
 from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
 
 
 def pick(main: MainScreen) -> None:
-    from tui.explorer.dialogs.chooser import Choice, Chooser
-
     def choose(entries: list[FileEntry]) -> None:
         choices = [Choice(entry, entry.name, entry.description) for entry in entries]
         chooser = Chooser("Open a file or an example", choices, _index(main, entries) or 0, _typed)
         main.ask(chooser, partial(_open, main))
 
-    main.work("list", Job("listing files", main.launch.entries, checks=False), choose)
+    main.work("list", "listing files", main.launch.entries, choose)
 
 
-def _typed(text: str) -> "FileEntry | None":
+def _typed(text: str) -> FileEntry | None:
     """A path that was typed in place of a filter."""
     path = Path(os.path.expanduser(text))  # noqa: PTH111  (pathlib raises for an unknown user)
     return FileEntry(path, text) if os.path.isfile(path) else None  # noqa: PTH113
@@ -41,7 +42,7 @@ def neighbour(main: MainScreen, direction: int) -> None:
         index = _index(main, entries)
         _open(main, entries[0 if index is None else (index + direction) % len(entries)])
 
-    main.work("list", Job("listing files", main.launch.entries, checks=False), go)
+    main.work("list", "listing files", main.launch.entries, go)
 
 
 def _index(main: MainScreen, entries: list[FileEntry]) -> int | None:
@@ -57,16 +58,15 @@ def _open(main: MainScreen, entry: FileEntry) -> None:
         return View(opened(main.launch.read(entry), filled=main.launch.filled), links, shown)
 
     def show(view: View) -> None:
-        main.cancel_jobs()
+        for group in ("check", "search", "why"):  # these are about the file that is left
+            main.workers.cancel_group(main, group)
         main.open(view)
         main.show_message(entry.description)
 
-    main.work("open", Job("checking", view_of), show)
+    main.work("open", "checking", view_of, show)
 
 
 def edit(main: MainScreen) -> None:
-    from tui.explorer.model import editor
-
     view, broken = main.view, main.view.session.broken
     span = broken.errors[0].span if broken else view.document.span(view.cursor)
     source = broken.source_of(broken.errors[0]) if broken else view.document.source(view.cursor)
@@ -84,9 +84,6 @@ def edit(main: MainScreen) -> None:
 
 def fix(main: MainScreen) -> None:
     """Applies the selected error's mend, or else the next one that there is, after asking."""
-    from derive.core.saved import apply_edits
-    from tui.explorer.dialogs.confirm import Confirm
-
     view, document, broken = main.view, main.view.document, main.view.session.broken
     if not broken:
         main.select(_next_fixable(view))

@@ -1,6 +1,7 @@
 """Moving in the derivation, and folding it."""
 
 from derive.core.derivation import Mark
+from tui.explorer.dialogs.dialog import Prompt
 from tui.explorer.screen import MainScreen
 
 _FAR = 10**9
@@ -54,7 +55,6 @@ def sibling(main: MainScreen, direction: int) -> None:
 
 def fold(main: MainScreen) -> None:
     main.view.folds.toggle(main.view.cursor)
-    main.redraw()
 
 
 def fold_premises(main: MainScreen) -> None:
@@ -67,14 +67,12 @@ def fold_premises(main: MainScreen) -> None:
         item = premises.pop() if node.continues else None
     view.folds.unfold([view.cursor])
     view.folds.fold(premises)
-    main.redraw()
 
 
 def unfold_all(main: MainScreen) -> None:
     view = main.view
     end = view.document.end(view.cursor)
     view.folds.unfold(item for item in view.folds.folded if view.cursor <= item < end)
-    main.redraw()
 
 
 def to_mark(main: MainScreen, mark: Mark, direction: int) -> None:
@@ -114,8 +112,6 @@ def back(main: MainScreen) -> None:
 
 
 def to_address(main: MainScreen) -> None:
-    from tui.explorer.dialogs.prompt import Prompt
-
     view = main.view
 
     def go(text: str) -> None:

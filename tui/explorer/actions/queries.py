@@ -1,23 +1,21 @@
 """Searching, and asking why."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
+from derive.api.why import variables, why
+from derive.core.answer import Answer
 from derive.core.errors import DeriveError
-from tui.explorer.model.jobs import Job
+from tui.explorer.dialogs.chooser import Choice, Chooser
+from tui.explorer.dialogs.dialog import Prompt
+from tui.explorer.model.search import search
 from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
-
-if TYPE_CHECKING:
-    from derive.core.answer import Answer
 
 _RESULT = "res"
 _PROMOTED = "(promoted)"  # no variable has this name
 
 
-def search(main: MainScreen) -> None:
-    from tui.explorer.dialogs.prompt import Prompt
-
+def ask_search(main: MainScreen) -> None:
     def begin(query: str) -> None:
         main.view.query, main.view.hits = query, None
         to_match(main, 1)
@@ -32,7 +30,6 @@ def to_match(main: MainScreen, direction: int) -> None:
     elif view.hits is None:
         _look(main, direction)
     elif not view.hits:
-        main.redraw()
         main.show_error(f"no node matches `{view.query}`")
     else:
         index = view.following(view.hits, direction)
@@ -43,8 +40,6 @@ def to_match(main: MainScreen, direction: int) -> None:
 
 
 def _look(main: MainScreen, direction: int) -> None:
-    from tui.explorer.model.search import search
-
     view = main.view
     question = (view.document, view.query, view.links)
 
@@ -53,14 +48,11 @@ def _look(main: MainScreen, direction: int) -> None:
             view.hits = hits
             to_match(main, direction)
 
-    main.work("search", Job("searching", partial(search, *question), checks=False), found)
+    main.work("search", "searching", partial(search, *question), found)
 
 
-def why(main: MainScreen) -> None:
+def ask_why(main: MainScreen) -> None:
     """Asks for a variable, and then for another or the result."""
-    from derive.api.why import variables, why
-    from tui.explorer.dialogs.chooser import Choice, Chooser
-
     view, document = main.view, main.view.document
     address = document.address(view.cursor)
     document.report.require_program("`why`")
@@ -88,17 +80,18 @@ def why(main: MainScreen) -> None:
             work = partial(why, document.report, blocker, _RESULT, node=str(address))
         else:
             work = partial(why, document.report, a, b, method=address.method)
-        main.work("why", Job("answering", work, checks=False), show)
+        main.work("why", "answering", work, show)
 
-    def show(answer: "Answer") -> None:
+    def show(answer: Answer) -> None:
         if main.view.document is not document:
             raise DeriveError("the derivation has changed meanwhile: ask again")
         main.zoomed = None
         main.select(view.take(answer))
+        main.redraw()
         main.set_focus(main.panes.answer)
 
     work = partial(variables, document.report, address.method)
-    main.work("why", Job("listing the variables", work, checks=False), first)
+    main.work("why", "listing the variables", work, first)
 
 
 def _likeliest_first(view: View, names: list[str]) -> list[str]:

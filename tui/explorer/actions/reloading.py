@@ -1,4 +1,4 @@
-"""Whatever gives the view another session: a system, a step, or an edit."""
+"""Checks the file again: under another system, at another step of its run, or after an edit."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,6 @@ from derive.core.report import Report
 from derive.support import limits
 from tui.explorer.model import session as sessions
 from tui.explorer.model.files import OpenFile, stamp_of
-from tui.explorer.model.jobs import Job
 from tui.explorer.model.session import Session
 from tui.explorer.screen import MainScreen
 from tui.options import SEMIRINGS, STRATEGIES
@@ -23,13 +22,12 @@ def _change(
     def changed(session: Session) -> None:
         view.change(session)
         then()
-        main.redraw()
 
     def failed(error: DeriveError) -> None:
         view.wanted_file, view.wanted_step = view.session.file, None
         main.show_error(str(error))
 
-    main.work("check", Job(task, work), changed, failed)
+    main.work("check", task, work, changed, failed)
 
 
 def _recheck(main: MainScreen, file: OpenFile, then: Callable[[], None]) -> None:
@@ -107,7 +105,7 @@ def filled(main: MainScreen) -> None:
         raise DeriveError("only a .drv file or a manuscript has steps that we fill in")
     if all(each.root.size == each.as_written.size for each in report.audit.derivations):
         main.show_message("no step had to be filled in")
-    elif "check" not in main.jobs:
+    elif not main.is_working("check"):
         words = f"the steps that we filled in are {'shown' if report.hides_filled else 'hidden'}"
         work = partial(sessions.with_filled, session, report.hides_filled)
         _change(main, "indexing", work, partial(main.show_message, words))
@@ -116,7 +114,7 @@ def filled(main: MainScreen) -> None:
 def step(main: MainScreen, by: int) -> None:
     """The first step forward shows the configuration that the run starts from."""
     view, session = main.view, main.view.session
-    if view.wanted_step is None and "check" in main.jobs:
+    if view.wanted_step is None and main.is_working("check"):
         return  # the run would be of the program that is being replaced
     if session.run is None and view.wanted_step is None and by < 0:
         main.show_message("no run has begun: press `.`")
@@ -142,7 +140,7 @@ def run_on(main: MainScreen, direction: int) -> None:
 
 def watch(main: MainScreen) -> None:
     """Reloads once a file has changed and then stood still, since a save has several steps."""
-    if not main.is_open or "open" in main.jobs:
+    if not main.is_open or main.is_working("open"):
         return
     view = main.view
     previous, view.polled = view.polled, {path: stamp_of(path) for path in view.seen}

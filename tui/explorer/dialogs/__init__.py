@@ -1,1 +1,1 @@
-"""The screens that ask or tell something. Each is imported when it is first opened."""
+"""The screens that ask or tell something."""

@@ -1,13 +1,18 @@
-"""What the dialogs have in common."""
+"""The base of every dialog, and the two simplest: a prompt and a confirmation."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import ClassVar, Generic, TypeVar
 
+from rich.text import Text
 from textual import events
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.screen import ModalScreen
-from textual.widgets import Input
+from textual.widgets import Button, Input, Label, Static
+
+from export.safe import printable
 
 T = TypeVar("T")
 
@@ -66,3 +71,76 @@ class Dialog(ModalScreen[None], Generic[T]):
     async def typed(self) -> str:
         await self.catch_up()
         return self.query_one(Input).value.strip()
+
+
+class Prompt(Dialog[str]):
+    """A line of input in place of the status line."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", priority=True)]
+    DEFAULT_CSS = """
+    Prompt {
+        align: left bottom;
+        background: transparent;
+        Horizontal { height: 1; margin-bottom: 1; padding-left: 1; background: $surface; }
+        Input { width: 1fr; }
+    }
+    """
+
+    def __init__(self, sign: str, placeholder: str) -> None:
+        super().__init__()
+        self._sign, self._placeholder = sign, placeholder
+
+    def compose(self) -> ComposeResult:
+        yield Horizontal(
+            Label(Text(self._sign)), Input(placeholder=self._placeholder, compact=True)
+        )
+
+    async def action_submit(self) -> None:
+        if text := await self.typed():
+            await self.answer(text)
+        else:
+            self.action_cancel()
+
+
+class Confirm(Dialog[bool]):
+    """A question whose safe answer is no."""
+
+    AUTO_FOCUS = "#no"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "yes", priority=True),
+        Binding("n", "cancel", priority=True),
+    ]
+    DEFAULT_CSS = """
+    Confirm > Vertical.box { max-width: 60; padding: 1 2; }
+    Confirm.-wide-box > Vertical.box { max-width: 110; }
+    Confirm VerticalScroll { height: auto; max-height: 50vh; margin-top: 1; scrollbar-size: 0 1; }
+    Confirm Horizontal { height: 1; margin-top: 1; align-horizontal: right; }
+    Confirm Button { margin-left: 2; }
+    """
+
+    def __init__(
+        self, question: str, yes: str, no: str, draw: Callable[[int], Iterable[Text]] | None = None
+    ) -> None:
+        """`draw` gives what the question is about, in so many columns."""
+        super().__init__(classes="-wide-box" if draw else "")
+        self._question, self._yes, self._no, self._draw = question, yes, no, draw
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box"):
+            yield Static(Text(printable(self._question)))
+            if self._draw:
+                width = min(self.app.size.width * 9 // 10, 110) - 7
+                with VerticalScroll():
+                    yield Static(Text("\n").join(self._draw(width)))
+            with Horizontal():
+                yield Button(f"y  {self._yes}", "error", id="yes", compact=True)
+                yield Button(f"n  {self._no}", id="no", compact=True)
+
+    async def action_yes(self) -> None:
+        await self.answer(True)
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        if event.button.id == "yes":
+            await self.answer(True)
+        else:
+            self.action_cancel()

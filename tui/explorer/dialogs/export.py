@@ -19,8 +19,7 @@ from export.layout.page import WIDTHS, page_of
 from export.safe import printable
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing.layout import wrap
-from tui.explorer.model.choices import ExportChoices
-from tui.explorer.model.figure import ExportTarget
+from tui.explorer.model.figure import ExportChoices, ExportTarget
 from tui.exporting import FIGURES
 
 What = Literal["save", "copy", "command"]

@@ -1,8 +1,9 @@
 """The marks and the keys."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
+from msgspec import Struct
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
@@ -12,13 +13,24 @@ from textual.widgets import Static
 from export.marks import MARKS, MEANINGS, SIGNS, Sign
 from tui.explorer.dialogs.dialog import Dialog
 from tui.explorer.drawing.palette import Palette
-from tui.explorer.model.shortcuts import Groups, Shortcut
 
 _COLUMNS = (("Ask", "Jump", "Files"), ("Move", "Screen"))
 _SHORT = {
     "down": "↓", "up": "↑", "left": "←", "right": "→", "pagedown": "pgdn", "pageup": "pgup",
     "escape": "esc", "shift+tab": "⇧tab", "ctrl+p": "^p",
 }  # fmt: skip
+
+
+class Shortcut(Struct, frozen=True):
+    """`keys` are Textual's names, separated by spaces."""
+
+    name: str
+    keys: str
+    title: str
+
+
+# Under each heading, rows: a command, or a command and its opposite.
+Groups = Mapping[str, Sequence[Sequence[Shortcut]]]
 
 
 class Help(Dialog[None]):

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from derive.core.errors import Diagnostic, Fix, Label
 from derive.core.source import Source
-from export.diagnostics import mend_lines
+from export.diagnostics import fix_lines
 from export.marks import MARKS
 from export.safe import printable
 from tui.explorer.drawing.layout import LABEL, hanging, labelled, prose
@@ -39,7 +39,7 @@ def fix(source: Source, fix: Fix, width: int, palette: Palette) -> Iterator[Text
     """What it does, and the lines that it changes."""
     yield from labelled("mend", prose(fix.title), width, palette)
     styles = {"-": palette.bad, "+": palette.good, "…": palette.faint}
-    for number, mark, line in mend_lines(source, fix):
+    for number, mark, line in fix_lines(source, fix):
         margin = Text.assemble(
             (f"{number or '':>{LABEL - 3}} ", palette.faint), (f"{mark} ", styles[mark])
         )

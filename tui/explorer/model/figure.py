@@ -8,9 +8,21 @@ from msgspec.structs import replace
 from derive.core.audit import Derivation
 from derive.core.errors import DeriveError
 from derive.core.report import Report
-from tui.explorer.model.choices import ExportChoices
 from tui.explorer.model.view import View
 from tui.exporting import Made, Request, command_line, make
+
+
+class ExportChoices(Struct, frozen=True):
+    """The choices of the last export, which the next one begins with."""
+
+    format: str = "tex"
+    style: str = "paper"
+    width: str = "acmsmall"
+    height: str = ""
+    focus: bool = False
+    fragment: bool = False
+    omits_folded: bool = True
+    as_drawn: bool = False  # the tree that is on screen, in place of the selected one
 
 
 class Excerpt(Struct, frozen=True):

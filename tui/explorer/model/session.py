@@ -6,21 +6,22 @@ Each function makes a new session, and may take long.
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from threading import Lock
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from derive.api.running import start
 from derive.core.errors import DeriveError
 from derive.core.report import Report
+from derive.core.run import Run
 from derive.core.source import Source
 from tui.explorer.model.files import OpenFile, Stamp, stamp_of
 from tui.explorer.model.node_list import NodeList
 
-if TYPE_CHECKING:
-    from derive.core.run import Run
-
 Stamps = Mapping[Path, Stamp | None]
+
+_RUNNING = Lock()  # a cancelled worker may still be advancing the run that the next one takes
 
 
 class Session(Struct, frozen=True, eq=False):
@@ -29,7 +30,7 @@ class Session(Struct, frozen=True, eq=False):
     file: OpenFile
     document: NodeList
     program: NodeList  # of the file itself, whatever the step
-    run: "Run | None" = None
+    run: Run | None = None
     broken: Report | None = None
     stamps: Stamps = {}  # of each file that was read, as it was then
 
@@ -95,11 +96,11 @@ def with_filled(session: Session, shown: bool) -> Session:
 
 def stepped(session: Session, step: int) -> Session:
     """The configuration after so many steps, or the last one."""
-    from derive.api.running import start
-
     run = session.run or start(session.program.report)
-    run.reach(step)
-    document = NodeList(run.report(min(step, len(run.steps))), session.document)
+    with _RUNNING:
+        run.reach(step)
+        report = run.report(min(step, len(run.steps)))
+    document = NodeList(report, session.document)
     return replace(session, document=document, run=run)
 
 

@@ -2,17 +2,15 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from derive.api.calculus import SYSTEMS
+from derive.core.answer import Answer, ChainStep
 from derive.pretty import LinkMode
 from tui.explorer.model import anchors
 from tui.explorer.model.folds import Folds
 from tui.explorer.model.node_list import NodeList
 from tui.explorer.model.session import Session, redex_item
-
-if TYPE_CHECKING:
-    from derive.core.answer import Answer, ChainStep
 
 ViewMode: TypeAlias = Literal["outline", "tree"]
 
@@ -98,7 +96,7 @@ class View:
             return bisect_right(items, self.cursor) % len(items)
         return (bisect_left(items, self.cursor) - 1) % len(items)
 
-    def take(self, answer: "Answer") -> int | None:
+    def take(self, answer: Answer) -> int | None:
         """Begins to walk an answer: at its first hop, or where the chain is cut."""
         self.answer = answer
         self.hops = answer.hops or answer.broken

@@ -5,6 +5,7 @@ from rich.text import Text
 from derive.core.errors import count
 from export.safe import printable
 from tui.explorer.drawing.detail import BRIEF, detail_lines
+from tui.explorer.drawing.run import run_lines
 from tui.explorer.model.view import View
 from tui.explorer.panes.pane import StaticPane
 
@@ -38,8 +39,6 @@ class RunPane(StaticPane):
         return view.session
 
     def make_lines(self, view: View) -> list[Text]:
-        from tui.explorer.drawing.run import run_lines
-
         run = view.session.run
         if run is None:
             return []

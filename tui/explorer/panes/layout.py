@@ -1,54 +1,50 @@
 """Where the panes stand, and which of them are shown."""
 
-from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable
 
+from rich.text import Text
 from textual.containers import Container
+from textual.strip import Strip
 from textual.widget import Widget
 
 from tui.explorer.model.view import View
+from tui.explorer.panes.answer import AnswerPane
 from tui.explorer.panes.detail import DetailPane, RunPane
 from tui.explorer.panes.outline import OutlinePane
 from tui.explorer.panes.pane import Pane
+from tui.explorer.panes.proof import ProofPane
 from tui.explorer.panes.source import SourcePane
 
-if TYPE_CHECKING:
-    from tui.explorer.panes.answer import AnswerPane
-    from tui.explorer.panes.proof import ProofPane
 
-P = TypeVar("P", bound=Pane)
+class StatusBar(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, draw: Callable[[int], Text], id: str) -> None:
+        super().__init__(id=id)
+        self._draw = draw
+
+    def render_line(self, y: int) -> Strip:
+        text, width = self._draw(self.size.width), self.size.width
+        text.truncate(width, overflow="ellipsis", pad=True)
+        return Strip(text.render(self.app.console), width).apply_style(self.rich_style)
 
 
 class PaneLayout:
-    """A pane that the first screen may lack is made when it is first wanted, for a quick start."""
+    """Holds every pane, and shows those that the view needs."""
 
     def __init__(self) -> None:
-        self.source, self.outline, self.detail = SourcePane(), OutlinePane(), DetailPane()
-        self._made: list[Pane] = [self.source, self.outline, self.detail]
+        self.proof, self.source, self.outline = ProofPane(), SourcePane(), OutlinePane()
+        self.answer, self.run, self.detail = AnswerPane(), RunPane(), DetailPane()
         self._upper = Container(self.source, self.outline, id="upper")
-        self._lower = Container(self.detail, id="lower")
-        self.widget = Container(self._upper, self._lower, id="rest")
+        self._lower = Container(self.answer, self.run, self.detail, id="lower")
+        self._rest = Container(self._upper, self._lower, id="rest")
+        self._panes = (self.proof, self.source, self.outline, self.answer, self.run, self.detail)
+        for pane in self._panes:
+            pane.display = False
 
-    @cached_property
-    def proof(self) -> "ProofPane":
-        from tui.explorer.panes.proof import ProofPane
-
-        return self._put(ProofPane(), self.widget.screen, self.widget)
-
-    @cached_property
-    def answer(self) -> "AnswerPane":
-        from tui.explorer.panes.answer import AnswerPane
-
-        return self._put(AnswerPane(), self._lower, self.detail)
-
-    @cached_property
-    def run(self) -> RunPane:
-        return self._put(RunPane(), self._lower, self.detail)
-
-    def _put(self, pane: P, parent: Widget, before: Widget) -> P:
-        self._made.append(pane)
-        parent.mount(pane, before=before)
-        return pane
+    @property
+    def widgets(self) -> tuple[Widget, ...]:
+        return self.proof, self._rest
 
     def derivation(self, view: View) -> Pane:
         return self.proof if view.shown == "tree" else self.outline
@@ -59,12 +55,12 @@ class PaneLayout:
         derivation = self.derivation(view)
         panes: list[Pane] = [pane for pane in (self.source, derivation, aside, self.detail) if pane]
         panes = [zoomed] if zoomed and zoomed in panes else panes
-        for pane in self._made:
+        for pane in self._panes:
             pane.display = pane in panes
         self._upper.display = self.source in panes or self.outline in panes
         self._lower.display = self.detail in panes or aside in panes
-        self.widget.display = self._upper.display or self._lower.display
-        self.widget.set_class(view.shown == "tree", "-under-tree")
-        self.widget.set_class(aside is not None, "-shared")
+        self._rest.display = self._upper.display or self._lower.display
+        self._rest.set_class(view.shown == "tree", "-under-tree")
+        self._rest.set_class(aside is not None, "-shared")
         self._lower.set_class(len(panes) == 1, "-zoomed")
         return panes
