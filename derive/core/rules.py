@@ -1,15 +1,12 @@
-"""Typing rules that an author has stated, and what an audit says of them."""
+"""Typing rules that an author has stated, which may replace ours."""
 
-from collections.abc import Hashable, Mapping
-from typing import Literal, TypeAlias
+from collections.abc import Collection, Hashable, Mapping
+from typing import Protocol
 
 from msgspec import Struct
 
 from derive.core.errors import Span
 from derive.core.source import Source
-
-RuleStatus: TypeAlias = Literal["same", "different", "unsound", "unread", "foreign"]
-Guarantee: TypeAlias = Literal["sharing", "immutability", "capsule"]
 
 
 class Formula(Struct, frozen=True):
@@ -49,21 +46,16 @@ class ChangedRules(Struct, frozen=True, eq=False):
         return f"changed rules, from {self.origin}: {', '.join(self.stated)}"
 
 
-class Counterexample(Struct, frozen=True):
-    """A program that changed rules accept, and whose run breaks a guarantee."""
+class RulesInForce(Protocol):
+    """The stated rules that apply at one place in a manuscript."""
 
-    breaks: Guarantee
-    program: str  # a `.coe` file
-    rules: str  # a `.rules` file, under which it is accepted
+    @property
+    def system(self) -> str | None:
+        """The system of a derivation that does not show its own, if the rules suggest one."""
 
+    @property
+    def foreign(self) -> Collection[str]:
+        """The names of the stated typing rules that we have no counterpart for."""
 
-class RuleFinding(Struct, frozen=True, eq=False):
-    """How a stated rule compares with ours."""
-
-    rule: StatedRule
-    status: RuleStatus
-    message: str  # one sentence
-    span: Span  # of the rule, or of the part that could not be read
-    system: str | None = None  # that it was compared with
-    details: tuple[str, ...] = ()  # paragraphs; one with line breaks is to be shown verbatim
-    counterexample: Counterexample | None = None
+    def changes(self, system: str) -> ChangedRules | None:
+        """None if the system's rules are ours."""
