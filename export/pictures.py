@@ -11,7 +11,7 @@ from derive.core.errors import LimitError
 from export.latex.medium import Latex
 from export.layout.diagram import Diagram
 from export.layout.figure import Layout
-from export.layout.paging import MARGIN, Band, page_height
+from export.layout.page import MARGIN, Band, page_height
 from export.paint import Paint
 from export.typst import drawing
 

@@ -168,7 +168,7 @@ def _drawn(figure: "Layout | Diagram", medium: "Latex", format: str, request: Re
         return _latex(figure, medium, request.fragment)
     paint = paint_of(format, request.colour, request.background, request.dpi)
     if format == "typ":
-        from export.layout.paging import page_height
+        from export.layout.page import page_height
         from export.typst import drawing
 
         if request.fragment:

@@ -10,7 +10,7 @@ from pathlib import Path
 from derive.core.errors import DeriveError, LimitError
 from derive.support.progress import advance
 from export.latex import document
-from export.latex.figure import Figure
+from export.latex.document import Figure
 from export.latex.letters import beyond_pdflatex
 from export.paint import Paint
 

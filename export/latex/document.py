@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from msgspec import Struct
 from pylatex import Command, Document, NoEscape, Package
 
 from export.latex import macros
-from export.latex.figure import Figure, LatexLine
 from export.latex.letters import beyond_pdflatex
-from export.layout.paging import MARGIN, page_height, paginated
+from export.latex.wrapping import wrapped
+from export.layout.page import MARGIN, ROW, Page, page_height, paginated
 from export.paint import Paint
 
 _MARGIN = 54
@@ -28,6 +29,32 @@ _CROPPED = r"""\newenvironment{drvpage}{\setbox0=\vbox\bgroup\begingroup\color[H
   \global\pdfpagewidth=\wd0 \global\pdfpageheight=\dimexpr\ht0+\dp0\relax
   \global\hoffset=-1in \global\voffset=-1in
   \shipout\box0 }"""
+
+
+class LatexLine(Struct, frozen=True):
+    """`source` is math-mode LaTeX. `skip` is the space above, and `height` a guess, in points."""
+
+    source: Sequence[str]
+    height: float = ROW
+    skip: float = 0
+    is_heading: bool = False  # and so may not end a page
+
+    def dumps(self, is_first: bool = False) -> str:
+        skip = f"\\vskip{self.skip:.3g}pt\n" if self.skip and not is_first else ""
+        lines = [line for long in self.source for line in wrapped(long)]
+        if len(lines) == 1:
+            return rf"{skip}\drvline{{{lines[0]}}}" + r"\nobreak" * self.is_heading
+        return "\n  ".join((rf"{skip}\drvline{{", *lines)) + "\n}"
+
+
+class Figure(Struct, frozen=True):
+    title: str
+    page: Page
+    lines: Sequence[LatexLine]
+    size: int
+    packages: tuple[str, ...] = ()  # but for amsmath
+    settings: str = ""
+    system: str = ""  # for an audit of the figure
 
 
 def fragment(figure: Figure) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Set
 
 from pylatex import NoEscape, UnsafeCommand
 
-from export.latex import sizes
+from export.latex import metrics
 
 # Files that LuaTeX looks for in TeX's tree and among the system's fonts, in this order.
 _FONTS = (
@@ -146,7 +146,7 @@ _INVITATION = "% To change the notation, define any of these macros first."
 _USE = re.compile(r"\\(drv[A-Za-z]+)")
 
 
-def prelude(body: str, size: int = sizes.USUAL) -> list[str]:
+def prelude(body: str, size: int = metrics.USUAL) -> list[str]:
     """The definitions that `body` needs."""
     used = {"drvsettings", *_USE.findall(body)}
     for name, (_, text) in _MACROS.items():
@@ -161,7 +161,7 @@ def prelude(body: str, size: int = sizes.USUAL) -> list[str]:
         *_definitions(_MACROS, used),
         _CODE_FONT,
     )
-    return [sizes.scaled(line, size) for line in lines]
+    return [metrics.scaled(line, size) for line in lines]
 
 
 def _definitions(macros: dict[str, tuple[int, str]], used: Set[str]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec.structs import astuple
 
 from derive.pretty.doc import Atom
-from export.latex import metrics, sizes
+from export.latex import metrics
 from export.latex.formulas import set_atom
 from export.latex.styles import GAP, STYLES, Style, name_width
 from export.latex.symbols import SPACING
@@ -21,7 +21,7 @@ class Latex:
     def __init__(self, style: Style, size: int) -> None:
         self.style = style
         self.size = size
-        self._scale = sizes.scale(size)
+        self._scale = metrics.scale(size)
         dots = 16 if style.overhangs else 12  # those packages keep room for a missing bar
         usual = Heights(
             _LINE, style.row - _LINE, axiom=3, dots=dots, apart=8, close=3, tall=2.6, slack=1.5
@@ -55,6 +55,6 @@ class Latex:
         return max(metrics.growth(of, self.size, level), self._scale)
 
 
-def medium_of(style: str, size: str | float = sizes.USUAL) -> Latex:
+def medium_of(style: str, size: str | float = metrics.USUAL) -> Latex:
     require("style", style, STYLES)
-    return Latex(STYLES[style], sizes.size_of(size))
+    return Latex(STYLES[style], metrics.size_of(size))

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from export.latex.figure import Figure, LatexLine
+from export.latex.document import Figure, LatexLine
 from export.latex.formulas import stacked
-from export.latex.sizes import scale
+from export.latex.metrics import scale
 from export.layout.diagram import Diagram, Look, Mark, Rectangle, Sheet, Stroke, Writing
 from export.layout.placing import Point
 

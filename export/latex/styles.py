@@ -6,22 +6,12 @@ from functools import cache
 from msgspec import Struct
 
 from export.latex import metrics
+from export.latex.formulas import stacked
 from export.latex.letters import spell
+from export.layout.inference import Inference
 from export.layout.medium import Shape
 
 GAP = 12.0  # between premises
-
-
-class Inference(Struct, frozen=True):
-    """One use of a rule, as LaTeX. A premise is a formula, or an inference of its own.
-
-    With no `name`, ⋮ stands in place of the bar.
-    """
-
-    name: str
-    premises: "Sequence[Inference | str]"
-    conclusion: str
-    side: str = ""
 
 
 class Style(Struct, frozen=True):
@@ -34,6 +24,10 @@ class Style(Struct, frozen=True):
     levels: int = 34  # more would pass TeX's limit on groups
     premises: int | None = None
     settings: str = ""
+
+    def lines(self, tree: Inference) -> list[str]:
+        """With no bar and nothing above it, a judgement is just a formula in every style."""
+        return [_formula(tree)] if _is_formula(tree) else self.write(tree)
 
     def shape(
         self, above: Shape, conclusion: float, name: float, side: float, scale: float
@@ -52,7 +46,7 @@ def name_width(rule: str) -> float:
 
 
 def _name(inference: Inference) -> str:
-    return _label(inference.name)
+    return _label(inference.rule)
 
 
 @cache
@@ -61,11 +55,30 @@ def _label(rule: str) -> str:
 
 
 def _side(inference: Inference) -> str:
-    return inference.side and rf"\drvside{{{inference.side}}}"
+    return rf"\drvside{{{stacked(inference.side, 'drvbeside')}}}" if inference.side else ""
 
 
-def after_steps(conclusion: str) -> str:
-    return rf"\drvsteps{{}}{{{conclusion}}}"
+def _conclusion(inference: Inference) -> str:
+    return stacked(inference.conclusion)
+
+
+def _after_steps(inference: Inference) -> str:
+    return rf"\drvsteps{{}}{{{_conclusion(inference)}}}"
+
+
+def _is_formula(tree: Inference) -> bool:
+    return not (tree.rule or tree.premises)
+
+
+def _formula(tree: Inference) -> str:
+    return _after_steps(tree) if tree.is_folded else _conclusion(tree)
+
+
+def _above(inference: Inference) -> Sequence[Inference | str]:
+    """What stands above the bar: formulas, as LaTeX, and inferences."""
+    if inference.is_folded and inference.rule:
+        return [r"\drvelided"]
+    return [_formula(x) if _is_formula(x) else x for x in inference.premises]
 
 
 def _indented(lines: Sequence[str]) -> list[str]:
@@ -75,15 +88,16 @@ def _indented(lines: Sequence[str]) -> list[str]:
 def _nested(inference: Inference, head: Callable[[Inference], str], none: str) -> list[str]:
     """`head{premises}{conclusion}`. The layout keeps a tree low enough for this recursion."""
     above: list[str] = []
-    for premise in inference.premises:
+    for premise in _above(inference):
         if above:
             above.append(r"\drvand")
         above += [premise] if isinstance(premise, str) else _nested(premise, head, none)
-    if not inference.name:
-        return [r"\drvsteps{", *_indented(above), f"}}{{{inference.conclusion}}}"]
+    conclusion = _conclusion(inference)
+    if not inference.rule:
+        return [r"\drvsteps{", *_indented(above), f"}}{{{conclusion}}}"]
     if not above:
-        return [f"{head(inference)}{{{none}}}{{{inference.conclusion}}}"]
-    return [f"{head(inference)}{{", *_indented(above), f"}}{{{inference.conclusion}}}"]
+        return [f"{head(inference)}{{{none}}}{{{conclusion}}}"]
+    return [f"{head(inference)}{{", *_indented(above), f"}}{{{conclusion}}}"]
 
 
 def _paper(inference: Inference) -> list[str]:
@@ -98,35 +112,34 @@ def _mathpartir(inference: Inference) -> list[str]:
     return _nested(inference, head, " ")
 
 
-def _postfix(
-    inference: Inference, given: str, infer: Callable[[Inference], list[str]]
-) -> list[str]:
-    """The premises, indented, and then the command that concludes from them."""
+def _postfix(inference: Inference, given: str, infer: Callable[[Inference, int], str]) -> list[str]:
+    """The premises, indented, and then the command that concludes from so many."""
     above: list[str] = []
-    for premise in inference.premises:
+    premises = _above(inference)
+    for premise in premises:
         above += [given % premise] if isinstance(premise, str) else _postfix(premise, given, infer)
-    return [*_indented(above), *infer(inference)]
+    return [*_indented(above), infer(inference, len(premises))]
 
 
 def _ebproof(inference: Inference) -> list[str]:
-    def infer(i: Inference) -> list[str]:
-        if not i.name:
-            return [rf"\infer[no rule]{{{len(i.premises)}}}{{{after_steps(i.conclusion)}}}"]
+    def infer(i: Inference, count: int) -> str:
+        if not i.rule:
+            return rf"\infer[no rule]{{{count}}}{{{_after_steps(i)}}}"
         side = f"[{{{_side(i)}}}]" if i.side else ""
-        return [rf"\infer[left label={_name(i)}]{{{len(i.premises)}}}{side}{{{i.conclusion}}}"]
+        return rf"\infer[left label={_name(i)}]{{{count}}}{side}{{{_conclusion(i)}}}"
 
     lines = _indented(_postfix(inference, r"\hypo{%s}", infer))
     return [r"\begin{prooftree}", *lines, r"\end{prooftree}"]
 
 
 def _bussproofs(inference: Inference) -> list[str]:
-    def infer(i: Inference) -> list[str]:
-        arity = ("Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary")[len(i.premises)]
-        if not i.name:
-            return [rf"\noLine\{arity}InfC{{${after_steps(i.conclusion)}$}}"]
+    def infer(i: Inference, count: int) -> str:
+        arity = ("Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary")[count]
+        if not i.rule:
+            return rf"\noLine\{arity}InfC{{${_after_steps(i)}$}}"
         labels = rf"\LeftLabel{{{_name(i)}}}" + (rf"\RightLabel{{{_side(i)}}}" if i.side else "")
-        axiom = "" if i.premises else r"\AxiomC{}"
-        return [rf"{axiom}{labels}\{arity}InfC{{${i.conclusion}$}}"]
+        axiom = "" if count else r"\AxiomC{}"
+        return rf"{axiom}{labels}\{arity}InfC{{${_conclusion(i)}$}}"
 
     return [*_postfix(inference, r"\AxiomC{$%s$}", infer), r"\bottomAlignProof\DisplayProof"]
 

@@ -11,9 +11,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from derive.core.derivation import PROMOTIONS, Node
-from export.layout.figure import Row, TextLine, height_of
+from export.layout.figure import Row, TextLine
 from export.layout.fitting import EFFORT, HASTY, Fitted, Fitter
-from export.layout.height import fits, largest, too_tall
+from export.layout.page import fits, height_of, largest, too_tall
 from export.layout.shown import Extract, Numbered, matters, on_paths
 
 _SHARE = 0.12  # of the figure, at first, for the text of one phrase

@@ -10,12 +10,11 @@ from derive.pretty import doc as f
 from derive.pretty.doc import Form, Script
 from derive.support.progress import advance
 from export.layout.breaking import paragraph
-from export.layout.figure import Layout, TextLine, height_of, text_of
+from export.layout.figure import Layout, TextLine, text_of
 from export.layout.formula import Items, kern, spelt, width_of
 from export.layout.glyphs import RuleLabel
-from export.layout.height import fits, largest, too_tall
 from export.layout.medium import Medium
-from export.layout.page import Page
+from export.layout.page import Page, fits, height_of, largest, too_tall
 from export.layout.typesetter import Typesetter
 
 _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadratic room

@@ -4,27 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
-from export.layout.glyphs import Close, Formula, Lines, Open
+from export.layout.glyphs import Close, Formula, Open
+from export.layout.inference import Inference
 from export.layout.medium import Heights, Medium
-from export.layout.page import Page
-from export.layout.paging import Band
+from export.layout.page import Page, height_of
 
-
-class Inference(Struct, frozen=True, eq=False):
-    """One use of a rule. A premise is an inference of its own, or just a formula, such as a name.
-
-    If it `is_folded`, ⋮ stands above the bar for its premises. With no `rule` it has no bar: then
-    ⋮ stands for the steps that are left out, and any `premises` are from further up.
-    `number` is that of its node. No more than `Medium.most_levels` stand on one another.
-    """
-
-    rule: str
-    premises: "tuple[Inference | Lines, ...]"
-    conclusion: Lines
-    side: Lines = ()
-    is_folded: bool = False
-    marks: tuple[str, ...] = ()
-    number: int = 0
+__all__ = ["Inference", "Layout", "Piece", "Row", "TextLine"]  # until the notebook has moved
 
 
 class Piece(Struct, frozen=True, eq=False):
@@ -64,10 +49,6 @@ class Layout(Struct, frozen=True, eq=False):
         return height_of(self.rows)
 
 
-def height_of(rows: Sequence[Band]) -> float:
-    return sum(row.skip + row.height for row in rows) - rows[0].skip if rows else 0
-
-
 def in_rows(pieces: Iterable[Piece], medium: Medium, width: float) -> Iterator[Row]:
     """As many to a row as fit."""
     gap, used = 2 * medium.gap("em", 0), 0.0
@@ -104,13 +85,17 @@ def height_of_line(line: Formula, heights: Heights) -> float:
     return heights.line + extra
 
 
-def height_of_tree(tree: Inference | Lines, heights: Heights) -> float:
-    if isinstance(tree, tuple):
-        return sum(height_of_line(line, heights) for line in tree)
+def height_of_lines(lines: Iterable[Formula], heights: Heights) -> float:
+    return sum(height_of_line(line, heights) for line in lines)
+
+
+def height_of_tree(tree: Inference, heights: Heights) -> float:
     above = max((height_of_tree(premise, heights) for premise in tree.premises), default=0)
     above = height_above(above, bool(tree.rule), tree.is_folded, heights)
-    below = height_of_tree(tree.conclusion, heights)
-    side = height_of_tree(tree.side, heights) / 2 if len(tree.side) > 1 else 0  # centred on the bar
+    below = height_of_lines(tree.conclusion, heights)
+    side = (
+        height_of_lines(tree.side, heights) / 2 if len(tree.side) > 1 else 0
+    )  # centred on the bar
     return max(above, side) + max(below, side)
 
 

@@ -1,6 +1,6 @@
 """What a medium draws a line from. Glyphs recur as one object, so a medium may cache by them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
@@ -60,4 +60,4 @@ class RuleLabel(Struct, frozen=True, eq=False):
 
 Glyph: TypeAlias = Ink | Space | Open | Close | RuleLabel
 Formula: TypeAlias = tuple[Glyph, ...]
-Lines: TypeAlias = tuple[Formula, ...]  # flush left, one under the other
+Lines: TypeAlias = Sequence[Formula]  # flush left, one under the other

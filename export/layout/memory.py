@@ -15,12 +15,10 @@ from derive.pretty.doc import Form
 from export.layout import placing
 from export.layout.breaking import paragraph
 from export.layout.diagram import Diagram, Look, Mark, Rectangle, Sheet, Stroke, Writing
-from export.layout.figure import height_of
 from export.layout.formula import width_of
 from export.layout.glyphs import Lines
-from export.layout.height import fits, largest, require_fit, too_tall
 from export.layout.medium import Medium
-from export.layout.page import ROW, Page
+from export.layout.page import ROW, Page, fits, height_of, largest, require_fit, too_tall
 from export.layout.placing import PADDING, GraphBox, Group, Point, Row
 from export.layout.typesetter import Typesetter
 

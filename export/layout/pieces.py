@@ -11,17 +11,10 @@ from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph
 from export.layout.cutting import Room
-from export.layout.figure import (
-    Inference,
-    Piece,
-    Row,
-    TextLine,
-    height_of_tree,
-    row_of,
-    text_of,
-)
+from export.layout.figure import Piece, Row, TextLine, height_of_tree, row_of, text_of
 from export.layout.formula import Items, Part, Word, joined, spelt
-from export.layout.glyphs import TREE, TREES, Formula, Lines
+from export.layout.glyphs import TREE, TREES, Formula
+from export.layout.inference import Inference
 from export.layout.legend import Legend, LegendEntry, lines_of, names
 from export.layout.trees import FigureTree
 from export.layout.typesetter import Typesetter
@@ -146,18 +139,20 @@ class Pieces:
         lines = paragraph(tree.judgement, medium, room, hang=medium.points(6))
         side = (spelt(tree.side),) if tree.side else ()
         premises = self._premises(tree)
-        return Inference(tree.rule, premises, lines, side, tree.is_folded, tree.marks, tree.number)
+        return Inference(lines, tree.rule, premises, side, tree.is_folded, tree.marks, tree.number)
 
-    def _premises(self, tree: FigureTree) -> tuple[Inference | Lines, ...]:
+    def _premises(self, tree: FigureTree) -> tuple[Inference, ...]:
         if tree in self._lists:
-            return ((self._lists[tree],),)
-        premises: list[Inference | Lines] = [
-            (self._names[p].name,) if p in self._named else self._inference(p)
+            return (Inference((self._lists[tree],), ""),)
+        premises = [
+            Inference((self._names[p].name,), "") if p in self._named else self._inference(p)
             for p in tree.premises
         ]
         most = self._room.medium.most_premises
         if most and len(premises) > most:
-            premises[most - 1 :] = [(spelt(self._listed(tree.premises[most - 1 :])),)]
+            premises[most - 1 :] = [
+                Inference((spelt(self._listed(tree.premises[most - 1 :])),), "")
+            ]
         return tuple(premises)
 
     def _listed(self, trees: Sequence[FigureTree]) -> Items:

@@ -5,21 +5,12 @@ from collections.abc import Iterator, Sequence
 from derive.pretty import doc as f
 from derive.pretty.template import Rule, operators_of
 from export.layout.breaking import paragraph
-from export.layout.figure import (
-    Inference,
-    Layout,
-    Piece,
-    Row,
-    TextLine,
-    height_of_tree,
-    in_rows,
-    text_of,
-)
+from export.layout.figure import Layout, Piece, Row, TextLine, height_of_tree, in_rows, text_of
 from export.layout.formula import joined, kern, spelt, width_of
 from export.layout.glyphs import Lines
-from export.layout.height import require_fit
+from export.layout.inference import Inference
 from export.layout.medium import Medium, margin
-from export.layout.page import Page
+from export.layout.page import Page, require_fit
 from export.layout.typesetter import Typesetter
 
 
@@ -78,7 +69,7 @@ def _drawn(rule: Rule, typeset: Typesetter, width: float) -> tuple[Piece, Lines]
     if bar + margin(medium, label, _widest(side)) > width:
         indent = min(label, medium.points(24))
         side, under = (), paragraph(joined(conditions, typeset.wide(-4)), medium, width, indent)
-    inference = Inference(rule.name, (above,) if rule.premises else (), below, side)
+    inference = Inference(below, rule.name, (Inference(above, ""),) if rule.premises else (), side)
     height = height_of_tree(inference, medium.heights)
     return Piece((), inference, bar + margin(medium, label, _widest(side)), height), under
 

@@ -9,13 +9,13 @@ from export.layout.glyphs import TREE, TREES
 from export.layout.medium import Heights, Shape
 from export.marks import beside_failure
 from export.safe import cells, printable
-from export.terminal import placing
+from export.terminal import grid
 
 BESIDE = 2  # columns between a rule's name and a side condition
 
 _COLUMN = 4.7  # points: a letter of 9pt type
 _ROOMY = 60  # columns; in fewer, a rule's name stands in the end of its bar
-_GAPS = {"em": 2, "premises": placing.GAP}
+_GAPS = {"em": 2, "premises": grid.GAP}
 _LETTERS = {TREE: "D", TREES: "Ds"}  # few terminals have a script 𝒟
 
 
@@ -65,4 +65,4 @@ class Terminal:
         beside = round(label + (side and BESIDE + side))
         if self.insets and not conclusion:
             beside = 0  # it takes no room from the conclusion
-        return placing.shape((left, span, right), round(conclusion), beside, self.insets)
+        return grid.shape((left, span, right), round(conclusion), beside, self.insets)

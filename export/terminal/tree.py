@@ -13,12 +13,13 @@ from derive.core.report import Selection
 from derive.pretty import LinkMode, Notation
 from export.layout import figure
 from export.layout.derivation import lay_out
-from export.layout.glyphs import FAILS, Formula, Glyph, Ink, Lines
+from export.layout.glyphs import FAILS, Formula, Glyph, Ink
+from export.layout.inference import Inference
 from export.layout.page import Page
 from export.layout.trees import Calculations
 from export.marks import signs_of, stroke
+from export.terminal.grid import Bar, TextTree, paint, place
 from export.terminal.medium import BESIDE, Terminal
-from export.terminal.placing import Inference, paint, place
 
 _ROWS = 24  # of judgements in one piece, so that it fits a tall window
 # The terminal's own colours, which suit its background. The first is that of res.
@@ -85,27 +86,28 @@ class _Pen:
 
     def _piece(self, piece: figure.Piece) -> list[Text]:
         tree = self._inference(piece.tree)
-        lines = paint(place(tree))
+        spots = place(tree)
+        lines = paint(spots)
         if not piece.name:
             return lines
         name = self.formula(piece.name).append(" = ")
         name.stylize("bold")
-        if name.cell_len + tree.width > self._medium.columns:
+        if name.cell_len + sum(spots[0].shape) > self._medium.columns:
             return [name, *lines]
         at, margin = len(lines) - len(tree.conclusion), Text(" " * name.cell_len)
         return [(name if index == at else margin) + line for index, line in enumerate(lines)]
 
-    def _inference(self, step: figure.Inference | Lines) -> Inference:
+    def _inference(self, step: Inference) -> TextTree:
         """The layout keeps a piece low enough for this recursion."""
-        if not isinstance(step, figure.Inference):
-            return Inference([self.formula(line) for line in step])
-        node, spell = self._nodes[step.number], self._medium.spell
         conclusion = [self.formula(line) for line in step.conclusion]
+        if step.number is None:
+            return Inference(conclusion, None)
+        node, spell = self._nodes[step.number], self._medium.spell
         premises = [self._inference(premise) for premise in step.premises]
         if step.is_folded:
-            premises.append(Inference([Text(spell("⋮"))]))
+            premises.append(Inference([Text(spell("⋮"))], None))
         if isinstance(node.conclusion.subject, Verbatim) and not (node.claim or premises):
-            return Inference(conclusion)
+            return Inference(conclusion, None)
         tone = next((_TONES[x] for x in signs_of(node) if x in _TONES), "")
         name, signs = self._medium.name(step.rule, step.marks)
         parts = (Text(name, "bold" if node.marks else ""), Text(signs, tone or "bold"))
@@ -113,9 +115,8 @@ class _Pen:
         for side in step.side:
             label.append(" " * BESIDE).append_text(self.formula(side))
         line = stroke(node) if step.rule or node.claim else "┈"
-        bar = tone if line != "─" else ""
-        inset = self._medium.insets
-        return Inference(conclusion, label, premises, bar=bar, stroke=spell(line), inset=inset)
+        bar = Bar(label, tone if line != "─" else "", spell(line), self._medium.insets)
+        return Inference(conclusion, bar, premises)
 
     def _colour(self, sharing: Link | None) -> str:
         if sharing is None:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from derive.support.progress import advance
 from export.layout.diagram import Diagram, Mark, Rectangle, Sheet, Stroke, Writing
-from export.layout.figure import Inference, Layout, Piece, Row, TextLine
-from export.layout.glyphs import Lines
+from export.layout.figure import Layout, Piece, Row, TextLine
+from export.layout.inference import Inference
 from export.layout.medium import Medium
-from export.layout.paging import MARGIN, paginated
+from export.layout.page import MARGIN, paginated
 from export.layout.placing import Point
 from export.paint import Paint
 from export.safe import printable
@@ -81,10 +81,10 @@ def _piece(piece: Piece) -> list[str]:
     return [f"named({source(piece.name)},", *_indented(tree), "),"] if piece.name else tree
 
 
-def _tree(tree: Inference | Lines) -> list[str]:
+def _tree(tree: Inference) -> list[str]:
     """The layout keeps a tree low enough for this recursion."""
-    if isinstance(tree, tuple):
-        return [f"{lines(tree)},"]
+    if tree.number is None and not tree.rule:
+        return [f"{lines(tree.conclusion)},"]
     head = f"infer({string(tree.rule)}, {lines(tree.conclusion)}"
     head += (f", side: {lines(tree.side)}" if tree.side else "") + ", folded: true" * tree.is_folded
     above = [line for premise in tree.premises for line in _tree(premise)]

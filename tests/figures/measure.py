@@ -9,7 +9,7 @@ from pathlib import Path
 
 from export.latex import macros, metrics
 from export.latex.letters import spell
-from export.latex.sizes import SIZES
+from export.latex.metrics import SIZES
 from export.latex.symbols import MATH
 from tests.figures.hosts import CLASSES, ENGINES, compile_in, document
 

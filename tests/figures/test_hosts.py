@@ -12,7 +12,7 @@ from derive.pretty.doc import code
 from export.latex import macros
 from export.latex.formulas import source
 from export.latex.medium import medium_of
-from export.latex.sizes import SIZES
+from export.latex.metrics import SIZES
 from export.layout.typesetter import Typesetter
 from tests import workloads
 from tests.figures import samples

@@ -64,7 +64,7 @@ def printed(report, width=20_000, **options):
     judgements, legend = [], []
 
     def read(tree):
-        if isinstance(tree, tuple):
+        if tree.number is None:
             return
         judgements.append(" ".join(map(text_of, (*tree.conclusion, *tree.side))))
         for premise in tree.premises:

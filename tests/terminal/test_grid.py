@@ -6,13 +6,18 @@ import pytest
 from rich.cells import cell_len
 from rich.text import Text
 
+from export.layout.inference import Inference
 from export.safe import cells
-from export.terminal.placing import Inference, paint, place
+from export.terminal.grid import Bar, paint, place
 
 
 def step(conclusion, label=None, *premises):
     lines = [Text(line) for line in conclusion.split("\n")]
-    return Inference(lines, label and Text(label), premises)
+    return Inference(lines, label and Bar(Text(label)), premises)
+
+
+def height(tree):
+    return max(map(height, tree.premises), default=0) + 1 + len(tree.conclusion)
 
 
 def drawn(root):
@@ -52,9 +57,9 @@ def test_random_trees_have_the_size_that_they_claim_and_nothing_overlaps():
     for _ in range(100):
         root = tree(3)
         lines = drawn(root)
-        assert (max(map(len, lines)), len(lines)) == (root.width, root.height)
+        assert (max(map(len, lines)), len(lines)) == (sum(place(root)[0].shape), height(root))
         for spot in place(root):
-            first, label = spot.inference.conclusion[0].plain, spot.inference.label.plain
+            first, label = spot.inference.conclusion[0].plain, spot.inference.rule.label.plain
             assert lines[spot.row][spot.column :].split(" ")[0] == first
             assert lines[spot.row - 1][spot.bar_column :].startswith(
                 f"{'─' * spot.bar_width} {label}"
