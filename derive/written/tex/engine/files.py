@@ -1,14 +1,18 @@
 """The files of a manuscript: which may be read, and where a token came from."""
 
-import os
+import posixpath
 import re
 from bisect import bisect_right
 from pathlib import Path
 
+from msgspec import Struct
+
 from derive.core.errors import DeriveError, Span
-from derive.core.source import Source, read_bytes
+from derive.core.source import Source
 from derive.support import limits
 from derive.written.document import Note, Text
+from derive.written.tex.engine.folders import Folder
+from derive.written.tex.engine.folders import Refused as Refused
 
 MOST_CHARACTERS = 4 * limits.FILE_BYTES  # a file counts each time that it is input
 MOST_INPUTS = 10_000
@@ -20,60 +24,86 @@ _OPENER = re.compile(r"(?:\\[a-zA-Z]+ *)?\{(?:\\[a-zA-Z]+ *)? *$")
 _TO_CLOSER = re.compile(r"(?:\\[a-zA-Z]+|\\.|[^{}\n\\])*+\}")
 
 
-class Refused(Exception):
-    """A file is not read. The message says why."""
+class Missing(Refused):
+    """There is no such file."""
+
+
+class Part(Struct):
+    """A section or a float. Its name is known only once its heading or caption is printed."""
+
+    name: str = ""
+    outer: "Part | None" = None
 
 
 class Files:
     """Each reading of a file has a range of addresses, so one number places a token."""
 
-    def __init__(self, main: Source, folder: Path | None) -> None:
+    def __init__(self, main: Source, folder: Folder | None) -> None:
         self.notes: dict[tuple[int, str], Note] = {}
         self.written: dict[str, Source] = {}  # by `filecontents`
-        self.sources = {(folder or Path()).resolve() / Path(main.name).name: main}
+        self.sources = {_key(folder, Path(main.name).name): main}
+        self.size = 0
         self._folder = folder
-        self._folders: dict[int, str] = {}
+        self._folders: dict[int, str] = {}  # of each source
         self._found: dict[object, Source] = {}
         self._bases: list[int] = []
         self._readings: list[Source] = []
-        self.size = 0
         self._stretches: list[list[tuple[int, int]]] = []  # of a reading: address, and order there
         self._order = 0
+        self._parts = [(-1, Part())]  # with the order at which each begins
 
     def find(self, name: str, suffixes: tuple[str, ...], beside: Source) -> Source:
-        """In the manuscript's folder, or else in that of the file that asks for it."""
-        within = ("", self._folders.get(id(beside), ""))
+        """For a `% derive:` comment: beside the file that has it, or else beside the main file."""
+        return self.search(name, suffixes, (self._folders.get(id(beside), ""), ""))
+
+    def search(self, name: str, suffixes: tuple[str, ...], within: tuple[str, ...]) -> Source:
+        """In those folders, and then in the root."""
         if len(self._readings) > MOST_INPUTS or self.size > MOST_CHARACTERS:
             raise Refused(
                 f"is past the limit of {MOST_INPUTS:,} inputs and {MOST_CHARACTERS >> 20} MiB"
             )
         key = (name, suffixes, within)
         if key not in self._found:
-            self._found[key] = self._find(name, suffixes, within)
+            self._found[key] = self._search(name, suffixes, within)
         return self._found[key]
 
-    def _find(self, name: str, suffixes: tuple[str, ...], within: tuple[str, ...]) -> Source:
-        names = [os.path.normpath(Path(f, name + s)) for f in within for s in suffixes]
-        for candidate in names:
-            if candidate in self.written:
-                return self.written[candidate]
-        if self._folder is None:
-            raise Refused("is not read, since standard input has no folder")
-        root = self._folder.resolve()
-        for candidate in names:
+    def _search(self, name: str, suffixes: tuple[str, ...], within: tuple[str, ...]) -> Source:
+        folder = self._folder
+        within = (*within, folder.root) if folder and not name.startswith("..") else within
+        paths = [posixpath.normpath(posixpath.join(f, name + s)) for s in suffixes for f in within]
+        refusal: Refused = Missing("is missing")
+        for path in paths:
             try:
-                path = (root / candidate).resolve()
-                if not path.is_relative_to(root):
-                    raise Refused("is outside the manuscript's folder, and is not read")
-                if path not in self.sources and path.is_file():
-                    data = read_bytes(path, limits.FILE_BYTES)
-                    self.sources[path] = Source.from_bytes(data, str(self._folder / candidate))
-                    self._folders[id(self.sources[path])] = str(Path(candidate).parent)
+                if source := self._read(path) or self.written.get(path):
+                    return source
+            except Refused as reason:
+                refusal = reason
             except (DeriveError, OSError, RuntimeError, ValueError) as error:
                 raise Refused(f"cannot be read: {error}") from error
-            if path in self.sources:
-                return self.sources[path]
-        raise Refused("is missing")
+        raise refusal if folder else Missing("is not read, since standard input has no folder")
+
+    def _read(self, path: str) -> Source | None:
+        if self._folder is None:
+            return None
+        key = self._folder.key(path)
+        if key not in self.sources and (source := self._folder.read(path)):
+            self.sources[key] = source
+            self._folders[id(source)] = posixpath.dirname(path)
+        return self.sources.get(key)
+
+    def begin_part(self, at: int, part: Part) -> None:
+        self._parts.append((max(self.order(at), self._parts[-1][0]), part))
+
+    @property
+    def current_part(self) -> Part:
+        return self._parts[-1][1]
+
+    def part(self, order: int) -> str:
+        """The figure or section that has that place, as in `section 3.2 (Sharing)`."""
+        part = self._parts[bisect_right(self._parts, order, key=lambda p: p[0]) - 1][1]
+        while not part.name and part.outer:
+            part = part.outer
+        return part.name
 
     def admit(self, source: Source) -> int:
         """The address of the first character of a new reading."""
@@ -119,6 +149,13 @@ class Files:
             message = f"there are more notes than these {MOST_NOTES}"
         place = self.text("", at, at)
         self.notes.setdefault((place.span.start, message), Note(place.source, place.span, message))
+
+
+def _key(folder: Folder | None, name: str) -> str:
+    try:
+        return folder.key(name) if folder else name
+    except Refused:  # the main file is a link to one elsewhere
+        return name
 
 
 def _balanced(text: str, start: int, end: int) -> Span:

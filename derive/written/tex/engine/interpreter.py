@@ -7,11 +7,13 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
+from derive.core.errors import Span
 from derive.core.source import Source
 from derive.written.tex.engine import conditionals, quantities, scripts, standard
 from derive.written.tex.engine.definitions import DEFINERS
 from derive.written.tex.engine.expander import Endless, Expander, ExpansionExhausted
 from derive.written.tex.engine.files import Files
+from derive.written.tex.engine.folders import DiskFolder, Folder
 from derive.written.tex.engine.macros import Macro
 from derive.written.tex.engine.page import Group, GroupState, PageBuilder
 from derive.written.tex.engine.symbols import ACCENTS, SYMBOLS
@@ -47,6 +49,9 @@ class ListingText(Struct, frozen=True):
     first: int
     last: int
     at: int
+    fault: TexError | None = None  # why we are not sure that it is printed so
+    language: str = ""  # as its options name it, in lower case
+    runs: tuple[tuple[int, Span], ...] = ()  # as in `Text`
 
 
 class Stack(Struct):
@@ -61,8 +66,10 @@ class Stack(Struct):
 
 
 class Interpreter:
-    def __init__(self, main: Source, folder: Path | None, commands: Mapping[str, Command]) -> None:
-        self.files = Files(main, folder)
+    def __init__(
+        self, main: Source, folder: Folder | Path | None, commands: Mapping[str, Command]
+    ) -> None:
+        self.files = Files(main, DiskFolder(folder) if isinstance(folder, Path) else folder)
         self.input = Input(self.files, main)
         self.commands = dict(commands)
         known = {*commands, *DEFINERS, *SYMBOLS, *ACCENTS}
