@@ -1,4 +1,4 @@
-"""The recipes for git of docs/reviews.md, run as they are written."""
+"""The recipes for git in the manual, run as they are written."""
 
 import os
 import re
@@ -11,8 +11,11 @@ import pytest
 
 from tests.support import example, needs
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "reviews.md").read_text("utf-8")
-CI_JOB, DIFFTOOL = re.findall(r"```sh\n(git .*?)```", MANUAL, re.DOTALL)
+DOCS = Path(__file__).parents[2] / "docs"
+CI_JOB, DIFFTOOL = (
+    re.search(r"```sh\n(git .*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)[1]
+    for page in ("reviews.md", "why.md")
+)
 COMMIT = "git add -A; git -c user.name=t -c user.email=t@example.org commit -qm t"
 
 
@@ -28,8 +31,8 @@ def shell(tmp_path):
     env |= {"PATH": f"{tools}{os.pathsep}{env['PATH']}", "BASE": "HEAD~1", "REPORT": "../out.md"}
     env |= {"GIT_CONFIG_GLOBAL": os.devnull, "PYTHONUTF8": "1"}
 
-    def run(script, flags="-c"):
-        command = ["sh", flags, script]
+    def run(script, flags="-c", program="sh"):
+        command = [program, *flags.split(), script]
         return subprocess.run(command, cwd=repository, env=env, capture_output=True, text=True)
 
     paper = shlex.quote(str(example("paper")))
@@ -53,7 +56,7 @@ def test_the_difftool_recipe(shell):
     ]
 
 
-MEND = f"git show 'HEAD~1:a b.coe' > 'a b.coe'; {COMMIT} --amend"
+REPAIR = f"git show 'HEAD~1:a b.coe' > 'a b.coe'; {COMMIT} --amend"
 needs_tools = needs("git", "sh", "xargs")
 
 
@@ -63,7 +66,7 @@ def test_the_ci_recipe_reports_and_fails_on_a_refused_program(shell, tmp_path):
     assert done.returncode == 1
     assert "error[promotion]" in done.stderr
     assert (tmp_path / "out.md").read_text("utf-8").count("### `") == 3
-    assert shell(f"{MEND}\n{CI_JOB}", "-ec").returncode == 0
+    assert shell(f"{REPAIR}\n{CI_JOB}", "-ec").returncode == 0
     assert shell(CI_JOB.replace("-le 1", "-eq 0")).returncode != 0
 
 
@@ -72,7 +75,7 @@ def test_the_ci_recipe_reports_and_fails_on_a_refused_program(shell, tmp_path):
     "checkout", ["BASE=origin/main", "BASE=", "git clone -q --depth 1 file://$PWD ../c; cd ../c"]
 )
 def test_the_ci_recipe_fails_if_the_checkout_lacks_its_base(shell, checkout):
-    done = shell(f"{MEND}; {checkout}\n{CI_JOB}")
+    done = shell(f"{REPAIR}; {checkout}\n{CI_JOB}")
     assert done.returncode == 2
     assert "fetch the history" in done.stderr
 
@@ -84,15 +87,18 @@ def test_the_ci_recipe_fails_if_derive_does(shell, tmp_path, failure):
     assert shell(CI_JOB).returncode == 2
 
 
-SLIP = {"a b.drv": "|- 1 : TYPE", "a b.tex": r"\documentclass{article} $\vdash 1 : \texttt{TYPE}$"}
+WRITTEN = {
+    "a b.drv": "|- 1 : TYPE",
+    "a b.tex": r"\documentclass{article} $\vdash 1 : \texttt{TYPE}$",
+}
 
 
 @needs_tools
-@pytest.mark.parametrize("name", SLIP)
+@pytest.mark.parametrize("name", WRITTEN)
 def test_the_ci_recipe_audits_what_people_wrote(shell, tmp_path, name):
     (tmp_path / "repository" / "part.tex").write_text("No manuscript of its own.")
     for written, status, verdict in (("bool", 1, "**Invalid**"), ("int", 0, "**Valid**")):
-        (tmp_path / "repository" / name).write_text(SLIP[name].replace("TYPE", written))
+        (tmp_path / "repository" / name).write_text(WRITTEN[name].replace("TYPE", written))
         assert shell(f"rm -f $REPORT; {COMMIT}\n{CI_JOB}").returncode == status
         assert f"`{name}`\n\n{verdict}" in (tmp_path / "out.md").read_text("utf-8")
 
@@ -104,3 +110,21 @@ def test_the_ci_recipe_passes_over_a_document_with_no_judgement_unless_it_is_nam
     assert shell(f"{COMMIT}\n{CI_JOB}").returncode == 0
     assert "letter" not in (tmp_path / "out.md").read_text("utf-8")
     assert shell(f"MANUSCRIPTS='cover*'\n{CI_JOB}").returncode == 1
+
+
+@needs_tools
+@needs("bash")
+def test_the_ci_recipe_under_pipefail_with_no_manuscript(shell, tmp_path):
+    change = f"git reset -q --hard HEAD~1; echo '; 1' >> 'a b.coe'; {COMMIT}"
+    done = shell(f"{change}\n{CI_JOB}", "--noprofile --norc -eo pipefail -c", "bash")
+    assert done.returncode == 0, done.stderr
+    assert "a b.coe" in (tmp_path / "out.md").read_text("utf-8")
+
+
+@needs_tools
+def test_the_ci_recipe_keeps_the_summary_within_a_mebibyte(shell, tmp_path):
+    (tmp_path / "bin" / "derive").write_text('#!/bin/sh\n[ "$1" != diff ] || seq 100000\n')
+    done, report = shell(CI_JOB), (tmp_path / "out.md").read_text("utf-8")
+    assert (done.returncode, done.stdout.count("\n100000\n")) == (0, 3)
+    assert 2**19 < len(report) < 2**20
+    assert "shortened" in report[:100]
