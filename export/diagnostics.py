@@ -128,6 +128,3 @@ def _quotation(source: Source, label: Label, is_primary: bool) -> Quotation:
     after = line[start + len(marked) : last] + "…" * (last < len(line))
     before, marked, after, text = map(printable, (before, marked, after, label.text))
     return Quotation(number, before, marked, after, text, is_primary)
-
-
-mend_lines = fix_lines

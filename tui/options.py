@@ -38,6 +38,11 @@ method = click.option(
     "--method", metavar="A.mix", help="This method's derivation, not the main expression's."
 )
 node = click.option("--node", metavar="ADDRESS", help="The subderivation at 7, or at A.mix:7.")
+at = click.option(
+    "--at",
+    metavar="SELECTOR",
+    help="The subderivation of a rule (t-prom), at a line (line:12), or about some source text.",
+)
 step = click.option(
     "--step", type=click.IntRange(0), metavar="N", help="The configuration after N steps."
 )

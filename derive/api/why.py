@@ -6,11 +6,11 @@ from derive.core.report import Report
 
 
 def why(
-    report: Report, a: str, b: str, *, method: str | None = None, node: str | None = None
+    report: Report, a: str, b: str, *, method: str | None = None, node: str | int | None = None
 ) -> Answer:
     """Whether `a` and `b` share, and why. Each is `res`, `x`, or `x@LINE` for one of several."""
     report.require_program("`why`")
-    return calculus_of(report.system).why(report, a, b, method, node)
+    return calculus_of(report.system).why(report, a, b, method, None if node is None else str(node))
 
 
 def variables(report: Report, method: str | None = None) -> list[str]:

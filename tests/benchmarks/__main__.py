@@ -21,8 +21,19 @@ GROUPS = (
     "manuscripts",
     "pictures",
     "layout",
+    "build",
+    "rules",
     "explorer",
 )
+
+
+def measure(group, folder, baseline):
+    """The rows of a group. All but the first three are modules with a function `measure`."""
+    if group == "parsing":
+        return processes.against_parsing(folder, baseline)
+    if group in ("scaling", "running"):
+        return getattr(processes, group)(folder)
+    return import_module(f"tests.benchmarks.{group}").measure(folder)
 
 
 @click.command(help=__doc__)
@@ -40,19 +51,7 @@ def main(groups, baseline):
     missed = False
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        measure = {
-            "parsing": lambda: processes.against_parsing(folder, baseline),
-            "scaling": lambda: processes.scaling(folder),
-            "running": lambda: processes.running(folder),
-            "advice": lambda: import_module("tests.benchmarks.advice").measure(folder),
-            "views": lambda: import_module("tests.benchmarks.views").measure(folder),
-            "written": lambda: import_module("tests.benchmarks.written").measure(folder),
-            "pictures": lambda: import_module("tests.benchmarks.pictures").measure(folder),
-            "layout": lambda: import_module("tests.benchmarks.layout").measure(folder),
-            "manuscripts": lambda: import_module("tests.benchmarks.manuscripts").measure(folder),
-            "explorer": lambda: import_module("tests.benchmarks.explorer").measure(),
-        }
-        chosen = (measure[group]() for group in GROUPS if group in groups or not groups)
+        chosen = (measure(group, folder, baseline) for group in groups or GROUPS)
         for label, ratio, target in chain.from_iterable(chosen):
             misses = target is not None and ratio > target
             missed |= misses

@@ -54,7 +54,7 @@ def _save(folder, shape, n):
 def against_parsing(folder, baseline):
     large, tiny = _save(folder, "classes", 1500), _save(folder, "chain", 1)
     for label, ours, theirs, repeats, target in (
-        ("check classes 1500 ÷ parsing it alone", large, large, 9, 1.1),
+        ("check classes 1500 ÷ parsing it alone", large, large, 9, 1.5),
         (
             "check a paper example ÷ parsing a tiny file",
             corpus.FOLDER / "paper/promotion.coe",

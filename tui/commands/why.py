@@ -4,6 +4,7 @@ import click
 
 from derive.api.why import why
 from derive.core.errors import count
+from derive.core.selectors import resolve
 from derive.support.progress import advance
 from export.why import why_lines
 from tui import console, options
@@ -16,6 +17,7 @@ from tui import console, options
 @options.system
 @options.method
 @options.node
+@options.at
 @options.step
 @options.as_json
 @click.option("--full", is_flag=True, help="Do not leave out the middle of a long chain.")
@@ -25,11 +27,12 @@ def command(
     b: str,
     method: str | None,
     node: str | None,
+    at: str | None,
     as_json: bool,
     full: bool,
     **loading: Unpack[options.Loading],
 ) -> int:
-    """Print the shortest chain that links A and B, or else the step that cuts it.
+    """Print the shortest chain that links A and B, or else the step at which it breaks.
 
     Each is a variable, a reference, or `res` for the result. Where several variables have one
     name, x@7 is the one declared on line 7. With --node, `res` is the result of that node. The exit
@@ -49,7 +52,7 @@ def command(
             console.result_json(report.to_json())
         return 1
     advance("following the links")
-    answer = why(report, a, b, method=method, node=node)
+    answer = why(report, a, b, method=method, node=resolve(report, at, method, node))
     if as_json:
         console.result_json(answer.to_json(report.source) | {"ok": report.ok})
     else:
