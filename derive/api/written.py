@@ -1,7 +1,10 @@
 """Audits a `.drv` file or a manuscript, with every calculus's readers."""
 
 import re
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -14,8 +17,10 @@ from derive.support import limits
 from derive.support.progress import advance
 from derive.written import drv
 from derive.written.document import Document, Note, Setting
+from derive.written.findings import Wording
 from derive.written.logic import Effort
-from derive.written.pipeline import audit
+from derive.written.outcomes import Outcome
+from derive.written.pipeline import CalculusReader, audit
 
 _CHOICES = {
     "system": (*SYSTEMS, "lambda"),
@@ -25,29 +30,63 @@ _CHOICES = {
 
 
 def audit_source(
-    source: Source, is_manuscript: bool, options: Options, with_program: str | None
+    source: Source,
+    is_manuscript: bool,
+    options: Options,
+    with_programs: Sequence[str] | str | None = (),
 ) -> Report:
+    """The files that a manuscript inputs are looked for beside it."""
+    advance("reading")
+    if is_manuscript:
+        from derive.written.tex import read  # a .drv file has no use for the TeX engine
+
+        document = read(source, None if source.name.startswith("<") else Path(source.name).parent)
+    else:
+        document = drv.read(source)
+    if isinstance(with_programs, str):
+        with_programs = [with_programs]
+    return _audit(document, options, with_programs or ())[0]
+
+
+def audit_manuscript(
+    path: str, options: Options, with_programs: Sequence[str] = (), root: str | None = None
+) -> Report:
+    """`path` is a LaTeX file, a folder or an archive. No file outside `root` is input."""
+    from derive.written.tex import read
+    from derive.written.tex.engine.folders import open_manuscript
+
+    advance("reading")
+    return _audit(read(*open_manuscript(path, root)), options, with_programs)[0]
+
+
+def judge_drv(
+    source: Source, options: Options
+) -> tuple[Report, list[tuple[Wording[Any, Any], Outcome[Any, Any]]]]:
+    """The audit of a `.drv` file, and how each of its derivations was judged."""
+    report, readers = _audit(drv.read(source), options, ())
+    outcomes = {d: outcome for reader in readers for d, outcome in reader.outcomes.items()}
+    assert report.audit
+    return report, [outcomes[derivation] for derivation in report.audit.derivations]
+
+
+def _audit(
+    document: Document, options: Options, with_programs: Sequence[str]
+) -> tuple[Report, list[CalculusReader]]:
     chosen = {what: getattr(options, what) for what in _CHOICES if getattr(options, what)}
     for what, name in chosen.items():
         if name not in _CHOICES[what]:
             raise DeriveError(f"{_no_such(what, name)}, for what a person wrote")
-    if with_program is not None:
-        data = read_bytes(with_program, limits.FILE_BYTES)
-        chosen["program"] = Source.from_bytes(data, with_program)
-    advance("reading")
-    document = _manuscript(source) if is_manuscript else drv.read(source)
-    settings = dict.fromkeys(item.setting for item in document.items)
-    settled = {s: _settled(replace(s, **chosen), document) for s in settings}
-    effort = Effort(sum(len(file.text) for file in (source, *document.files)))
-    readers = [r for calculus in CALCULI for r in calculus.readers(is_manuscript, effort)]
-    return audit(document, readers, settled.__getitem__)
+    programs = tuple(
+        Source.from_bytes(read_bytes(path, limits.FILE_BYTES), path) for path in with_programs
+    )
 
+    @cache
+    def settle(setting: Setting) -> Setting:
+        return _settled(replace(setting, programs=setting.programs + programs, **chosen), document)
 
-def _manuscript(source: Source) -> Document:
-    from derive.written.tex import read
-
-    path = Path(source.name)
-    return read(source, None if source.name.startswith("<") else path.parent)
+    effort = Effort(sum(len(file.text) for file in (document.source, *document.files)))
+    readers = [r for calculus in CALCULI for r in calculus.readers(document.is_manuscript, effort)]
+    return audit(document, readers, settle), readers
 
 
 def _settled(setting: Setting, document: Document) -> Setting:

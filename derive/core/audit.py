@@ -10,6 +10,7 @@ from derive.core.authored import STATUSES, Authored
 from derive.core.derivation import Node
 from derive.core.errors import DeriveError, Diagnostic, Span, count
 from derive.core.json import Json
+from derive.core.rules import ChangedRules
 from derive.core.source import Source
 
 Verdict: TypeAlias = Literal["valid", "invalid", "incomplete"]
@@ -57,6 +58,7 @@ class Derivation(Struct, frozen=True, eq=False):
     root: Node  # with the steps that we filled in
     as_written: Node  # without them
     declarations: str = ""  # the head of a `.drv` file for it: the system and the classes
+    rules: ChangedRules | None = None  # those that it was judged by, if they are not ours
 
     @property
     def claim(self) -> Authored:
@@ -74,10 +76,6 @@ class Derivation(Struct, frozen=True, eq=False):
                 found[node] = None
                 todo += reversed(node.premises)
         return list(dict.fromkeys(node.claim for node in found if node.claim))
-
-    @property
-    def claims(self) -> list[Authored]:
-        return self.judgements
 
     @property
     def findings(self) -> tuple[Diagnostic, ...]:
@@ -98,16 +96,17 @@ class WrittenAudit(Struct, frozen=True, eq=False):
     notes: tuple[Diagnostic, ...] = ()  # these do not bear on the verdict
     schematic: int = 0
     skipped: int = 0
-    other_claims: tuple[Claim, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    is_empty: bool = False  # there was nothing to judge, and nothing that we failed to read
 
     @property
-    def claims(self) -> tuple[Authored, ...]:
-        return self.judgements
+    def has_holes(self) -> bool:
+        return any(j.has_holes for j in self.judgements)
 
     @property
     def verdict(self) -> Verdict:
         # That a rule's name exists is too little to call a manuscript valid.
-        claims = (c for c in self.other_claims if c.is_fault or c.kind != "reference")
+        claims = (c for c in self.claims if c.is_fault or c.kind != "reference")
         verdict = _verdict_of([*(j.status for j in self.judgements), *(c.status for c in claims)])
         return "incomplete" if verdict == "valid" and self.findings else verdict
 
@@ -122,7 +121,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
     @property
     def claim_counts(self) -> dict[str, dict[str, int]]:
         """For each kind of claim that occurs, how many have each status that occurs."""
-        found = Counter((claim.kind, claim.status) for claim in self.other_claims)
+        found = Counter((claim.kind, claim.status) for claim in self.claims)
         counts = {
             kind: {s: found[kind, s] for s in get_args(ClaimStatus) if found[kind, s]}
             for kind in get_args(ClaimKind)
@@ -141,12 +140,13 @@ class WrittenAudit(Struct, frozen=True, eq=False):
 
     def to_json(self, picked: Derivation | None = None) -> Json:
         """Its keys of `derive audit --json`, for the whole file or for one derivation."""
-        return {
+        keys: Json = {
             "verdict": (picked or self).verdict,
             "counts": self.counts,
-            "judgements": [claim_json(j) for j in (picked or self).judgements],
-            "claims": [] if picked else [_claim_json(claim) for claim in self.other_claims],
+            "judgements": [_judgement_json(j) for j in (picked or self).judgements],
+            "claims": [] if picked else [_claim_json(claim) for claim in self.claims],
         }
+        return keys | {"empty": True} if self.is_empty else keys
 
     def at(self, line: int, file: str) -> Derivation:
         """The derivation that has a judgement on that line, or else that spreads over it."""
@@ -195,7 +195,7 @@ def _verdict_json(stated: Authored | Claim) -> Json:
     return said | {"notes": list(stated.finding.notes), "help": stated.finding.help}
 
 
-def claim_json(judgement: Authored) -> Json:
+def _judgement_json(judgement: Authored) -> Json:
     what = {"rule": judgement.rule or None, "judgement": judgement.text}
     return _place_json(judgement) | what | _verdict_json(judgement)
 

@@ -25,6 +25,7 @@ class Authored(Struct, frozen=True, eq=False):
     message: str  # one sentence, whatever the status
     finding: Diagnostic | None = None  # unless it is valid or derived
     name: str = ""  # the author's, for the subderivation that ends here
+    has_holes: bool = False  # whether a `?` stands in it, or for it
 
     @property
     def line(self) -> int:

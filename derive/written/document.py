@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from derive.core.audit import Claim
 from derive.core.errors import Span
+from derive.core.rules import RulesInForce, StatedRule
 from derive.core.source import Source
 
 # A `where` defines a name for what stands before it, and a `let` for what comes after.
@@ -79,16 +80,19 @@ class Listing(Struct, frozen=True, eq=False):
 
     text: Text
     before: "Listing | None" = None
+    language: str = ""  # as its options name it, in lower case
+    problem: str = ""  # why we cannot be sure that TeX prints it so
 
 
 class Setting(Struct, frozen=True, eq=False):
     """What is in force at a derivation. The command's options override it."""
 
     listing: Listing | None = None  # the last one so far
-    program: Source | None = None  # has the classes, in place of the listings
+    programs: tuple[Source, ...] = ()  # their classes replace those of the same names
     system: str | None = None  # None if the derivation is to show it
     semiring: str | None = None
     strategy: str | None = None
+    rules: RulesInForce | None = None  # None if they are ours
 
 
 class Item(Struct, frozen=True, eq=False):
@@ -100,17 +104,6 @@ class Item(Struct, frozen=True, eq=False):
     is_schematic: bool = False  # if its look shows that; undefined names show it anyway
     below: Tree | None = None  # what it stands above, with steps left out: it has that one's memory
     variables: frozenset[str] = frozenset()  # names whose look shows that they are no metavariables
-
-
-class StatedRule(Struct, frozen=True, eq=False):
-    """A rule as a manuscript states it. Each text is a line in the notation of a `.rules` file."""
-
-    name: Text  # as printed: case and brackets do not count
-    premises: tuple[Text, ...]  # the judgements above the bar, with `…` where there are dots
-    conclusion: Text
-    conditions: tuple[Text, ...]  # all else that stands above the bar or beside it
-    setting: Setting
-    problem: str = ""  # why we cannot be sure what it prints, which makes it `unread`
 
 
 class Note(Struct, frozen=True, eq=False):

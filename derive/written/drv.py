@@ -69,7 +69,7 @@ class _Reader:
                 self._fault(comment.start(), comment.start() + 2, "this comment is never closed")
         for indent, start, end in _logical_lines(self.text):
             self._line(indent, start, end)
-        setting = Setting(self.listing, None, **self.settings)
+        setting = replace(Setting(self.listing), **self.settings)
         trees = [tree for block in self.blocks for tree in self._trees(block)]
         self._find_idle_circle()
         items = [Item(tree, self.scope, setting) for tree in trees]

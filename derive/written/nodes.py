@@ -79,17 +79,16 @@ class Builder(Generic[T, C]):
         if judged.outcome == "repeats" and not judged.line.name:
             return above[0]
         statement = judged.read.statement
-        conclusion: Judgement[object, object]
+        conclusion: Judgement[object, object] = Judgement(None, Verbatim(claim.text), None)
         if isinstance(statement, Statement):
-            if proof and statement.has_holes:
-                statement = self._wording.spelled(proof.judgement, judged)
             conclusion = yield self._judgement(statement)
-        else:
-            conclusion = Judgement(None, Verbatim(claim.text), None)
         rule = claim.rule or (HOLE if above else "")
-        if proof and proof.rule and rule == HOLE:
+        if proof and proof.rule and rule == HOLE and not claim.rule:
             rule = self._wording.main_rule(judged, proof)[0]
         short = self._node(rule, conclusion, [node for _, node in above], span, claim, proof)
+        if proof and isinstance(statement, Statement) and statement.has_holes:
+            statement = self._wording.spelled(proof.judgement, judged)
+            conclusion = yield self._judgement(statement)
         premises = [node for node, _ in above]
         if proof and proof.rule and isinstance(statement, Statement):
             like = [statement, *(statement for _, statement in written.values())]
@@ -99,7 +98,7 @@ class Builder(Generic[T, C]):
             # A premise that could not be used keeps its place, after those that stand in for it.
             pairs = zip(judged.premises, above, strict=True)
             premises += (node for premise, (node, _) in pairs if premise and not premise.offers)
-        is_same = rule == short.rule and tuple(premises) == short.premises
+        is_same = not claim.has_holes and (rule, tuple(premises)) == (short.rule, short.premises)
         full = short if is_same else self._node(rule, conclusion, premises, span, claim, proof)
         self._built[judged, offer] = (full, short)
         return full, short
@@ -143,7 +142,7 @@ class Builder(Generic[T, C]):
             text, rule = line.text, judged.read.rule
             self._claims[judged] = Authored(
                 judged.status, rule, one_line(text.text), text.source, text.span, message, finding,
-                line.name,
+                line.name, judged.has_holes,
             )  # fmt: skip
         return self._claims[judged]
 

@@ -279,6 +279,8 @@ class JudgementParser(ABC, Generic[T]):
         scalar: Scalar | None = UNSTATED
         if cursor.peek() == "?" and (is_name(cursor.peek(1)) or cursor.peek(1) in ("?", "(")):
             cursor.at, scalar = cursor.at + 1, None
+        elif [cursor.peek(ahead) for ahead in range(3)] == ["{", "?", "}"]:
+            cursor.at, scalar = cursor.at + 3, None
         elif self.has_scalar(cursor):
             scalar = yield self.scalar(cursor)
         typed = yield from self.type_or_hole(cursor)

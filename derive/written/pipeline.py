@@ -1,8 +1,8 @@
 """From a document to a report: the one path for `.drv` files and for manuscripts."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Generic, Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Generic, Protocol
 
 from msgspec.structs import replace
 
@@ -50,6 +50,10 @@ class CalculusReader(Protocol):
 
     def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]: ...
 
+    @property
+    def outcomes(self) -> Mapping[Derivation, tuple[Wording[Any, Any], Outcome[Any, Any]]]:
+        """How each derivation so far was judged."""
+
 
 class RuleNames:
     """Case, brackets, hyphens and the `t-` do not count."""
@@ -73,6 +77,7 @@ class DialectReader(Generic[T, C]):
         self._statements: dict[PendingJudgement, Statement[T] | Unusable] = {}
         self._undefined: dict[PendingJudgement, Unusable] = {}
         self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
+        self.outcomes: dict[Derivation, tuple[Wording[T, C], Outcome[T, C]]] = {}
         self._claims: dict[Outcome[T, C], Authored] = {}
         self._goals: dict[PendingJudgement | None, Goal[T, C] | None] = {}
 
@@ -124,7 +129,9 @@ class DialectReader(Generic[T, C]):
         for each in _walk(judged):
             self._goals[each.line] = each.goal
             _keep_worst(claims, each.line, self._claims[each])
-        return Derivation(root.text.source, logic.system, full, short, logic.declarations), claims
+        derivation = Derivation(root.text.source, logic.system, full, short, logic.declarations)
+        self.outcomes[derivation] = wording, judged
+        return derivation, claims
 
     def _read(
         self, line: PendingJudgement, logic: Logic[T, C], rules: RuleNames, known: set[str]
@@ -193,14 +200,24 @@ def audit(
         *(claim.finding for claim in others if claim.finding and claim.is_fault),
     ]
     count = len(schematic - claims.keys())
-    if not ordered and all(c.kind == "reference" or c.status in _UNCHECKED for c in others):
+    is_idle = not ordered and all(c.kind == "reference" or c.status in _UNCHECKED for c in others)
+    is_empty = is_idle and not findings
+    if is_idle:
         findings.append(_nothing_to_judge(document, count))
     notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
     notes += tuple(claim.finding for claim in others if claim.finding and not claim.is_fault)
     sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
     found = tuple(dict.fromkeys(findings))
     whole_file = WrittenAudit(
-        tuple(derivations), ordered, found, sources, notes, count, document.skipped, others
+        tuple(derivations),
+        ordered,
+        found,
+        sources,
+        notes,
+        count,
+        document.skipped,
+        others,
+        is_empty,
     )
     first = min(derivations, key=_urgency, default=None)
     system = first.system if first else "modifiers"
@@ -281,5 +298,5 @@ def _sources(
 ) -> dict[str, Source]:
     sources = [document.source, *document.files, *(claim.source for claim in claims)]
     sources += (note.source for note in document.notes)
-    sources += (setting.program for setting in settings if setting.program)
+    sources += (program for setting in settings for program in setting.programs)
     return {source.name: source for source in sources}

@@ -7,7 +7,7 @@ from unicodedata import normalize
 from derive.core.errors import LimitError
 from derive.pretty import Notation
 from derive.pretty.doc import Atom, Form, Gap, Phrase, symbol
-from derive.pretty.plain import flat
+from derive.pretty.walk import flattened
 from derive.support.trampoline import Recursion, trampoline
 
 MOST_SYMBOLS = 12_000_000
@@ -89,9 +89,7 @@ class Phrases:
     def _items(self, forms: Iterable[Form]) -> Recursion[Items]:
         items: list[str | SharedPhrase | Rest] = []
         run: list[str] = []
-        todo = list(forms)[::-1]
-        while todo:
-            form = todo.pop()
+        for form in flattened(tuple(forms), inline=True):
             self._count()
             if isinstance(form, Atom):
                 run.append(_typed(form))
@@ -103,8 +101,6 @@ class Phrases:
                 known = self._by_key.get((id(form.key), form.role, form.opened))
                 items += ("".join(run), known[0] if known else (yield self._phrase(form)))
                 run.clear()
-            else:
-                todo += reversed(flat(form))
         return tuple(item for item in (*items, "".join(run)) if item)
 
     def _phrase(self, phrase: Phrase) -> Recursion[SharedPhrase | Rest]:

@@ -1,7 +1,11 @@
+from pathlib import Path
+from typing import Any
+
 import click
 
 from derive.api.checking import check_bytes, is_certificate, written_kind
 from derive.core.errors import DeriveError
+from derive.core.options import Options
 from derive.core.report import Report
 from derive.support import limits
 from derive.support.progress import advance
@@ -18,6 +22,12 @@ from tui import console, options
     help="Also confirm that the certificate is about this program.",
 )
 @options.with_program
+@click.option(
+    "--root",
+    type=options.FILE,
+    metavar="FOLDER",
+    help="Let a manuscript input any file inside this folder, such as ../macros.tex.",
+)
 @options.calculus
 @options.as_json
 @click.option("-v", "--verbose", is_flag=True, help="List every judgement, with its status.")
@@ -30,10 +40,12 @@ from tui import console, options
 def command(
     file: str | None,
     source: str | None,
+    root: str | None,
+    with_program: Any,
     as_json: bool,
     verbose: bool,
     standalone: str | None,
-    **reading: str | None,
+    **calculus: str | None,
 ) -> int:
     """Judge every step in FILE by its rule, with code that the checker does not share.
 
@@ -59,9 +71,16 @@ def command(
     if file == source == "-":
         raise click.UsageError("The certificate and the source cannot both be standard input.")
     try:
-        data, name = options.read_argument(file, limits.CERTIFICATE_BYTES)
-        program = None if source is None else options.read_argument(source, limits.FILE_BYTES)[0]
-        report = _audit_written(data, name, source, reading)
+        report: Report | None = None
+        if not source and (root or _is_bundle(file)):
+            from derive.api.written import audit_manuscript
+
+            programs = [with_program] if isinstance(with_program, str) else with_program
+            report = audit_manuscript(file, Options(**calculus), programs or (), root)
+        else:
+            data, name = options.read_argument(file, limits.CERTIFICATE_BYTES)
+            program = options.read_argument(source, limits.FILE_BYTES)[0] if source else None
+            report = _audit_written(data, name, source, {**calculus, "with_program": with_program})
     except DeriveError as error:
         if as_json:
             console.result_json(
@@ -84,8 +103,17 @@ def command(
     return 0 if report.ok else 1
 
 
+def _is_bundle(file: str) -> bool:
+    """A folder or an archive. Asking loads the TeX engine, so a known kind of file is not asked."""
+    if file == "-" or Path(file).suffix in (".json", ".drv", ".rules"):
+        return False
+    from derive.written.tex.engine.folders import is_bundle
+
+    return is_bundle(file)
+
+
 def _audit_written(
-    data: bytes, name: str, source: str | None, reading: dict[str, str | None]
+    data: bytes, name: str, source: str | None, reading: dict[str, Any]
 ) -> Report | None:
     """None for a certificate."""
     if not written_kind(data, name):

@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -28,21 +29,39 @@ class Declaration(Struct, eq=False):
     place: TextPosition
     text: str
     gives: list[str]
+    unclosed: int = 0  # the closing braces that it lacks in a listing, and that `text` has
+    problem: str = ""  # why we cannot be sure that its listing is printed so
     needs: list[str] = []
     fault: Diagnostic | None = None
     is_parsed: bool = False
 
+    @property
+    def line(self) -> int:
+        return self.place.text.source.position(self.place.span.start)[0]
+
     def parsed(self) -> "Declaration":
+        """With its `needs`, or its `fault`. Added braces stay only if they make it parse."""
         if not self.is_parsed:
             self.is_parsed = True
-            try:
-                self.needs = list(_needs(parse(Source(self.text))))
-            except ParseError as error:
-                message = error.diagnostic.message.replace("the end of the file", "its end")
-                self.fault = Assembly([self]).located(replace(error.diagnostic, message=message))
-            except LimitError as error:
-                self.fault = Assembly([self]).located(Diagnostic("syntax", str(error), Span(0, 1)))
+            error = self._parse(self.text + "}" * self.unclosed)
+            if error and self.unclosed:
+                self.unclosed, error = 0, self._parse(self.text)
+            self.text += "}" * self.unclosed
+            self.fault = error and Assembly([self]).located(error)
         return self
+
+    def _parse(self, text: str) -> Diagnostic | None:
+        try:
+            self.needs = list(_needs(parse(Source(text))))
+        except ParseError as error:
+            message = error.diagnostic.message.replace("the end of the file", "its end")
+            return replace(error.diagnostic, message=message)
+        except LimitError as error:
+            return Diagnostic("syntax", str(error), Span(0, 1))
+        return None
+
+
+Shelf: TypeAlias = Mapping[str, Declaration]
 
 
 class Assembly:
@@ -73,48 +92,67 @@ class Assembly:
 
 
 class Library:
-    """Splits each listing once."""
+    """The declarations of a file's listings and programs, each of which is split only once."""
 
-    def __init__(self) -> None:
-        self._shelves: dict[Listing | Source | None, Mapping[str, Declaration]] = {None: {}}
+    def __init__(self, is_manuscript: bool) -> None:
+        self._is_manuscript = is_manuscript
+        self._shelves: dict[Listing | None, Shelf] = {None: {}}
+        self._overlaid: dict[tuple[Listing | None, tuple[Source, ...]], Shelf] = {}
         self._pieces: dict[Listing | Source, list[Declaration]] = {}
 
     def pieces(self, setting: Setting) -> list[Declaration]:
-        """All of them, in their order."""
-        origins: list[Listing | Source] = [setting.program] if setting.program else []
-        listing = None if origins else setting.listing
+        """All of them, in their order, but for those that a program replaces."""
+        listings, listing = [], setting.listing
         while listing:
-            origins.append(listing)
+            listings.append(listing)
             listing = listing.before
-        return [piece for origin in reversed(origins) for piece in self._split(origin)]
+        pieces = [piece for listing in reversed(listings) for piece in self.split(listing)]
+        for own in map(self.split, setting.programs):
+            given = {piece.gives[0] for piece in own if piece.gives}
+            pieces = [piece for piece in pieces if given.isdisjoint(piece.gives[:1])] + own
+        return pieces
 
-    def shelf(self, setting: Setting) -> Mapping[str, Declaration]:
-        """For each name, the last piece that gives it."""
-        origin = setting.program or setting.listing
-        waiting: list[Listing | Source] = []
-        while origin and origin not in self._shelves:
-            waiting.append(origin)
-            origin = origin.before if isinstance(origin, Listing) else None
-        shelf = self._shelves[origin]
-        if waiting:
-            pieces = (piece for each in reversed(waiting) for piece in self._split(each))
-            shelf = {**shelf, **{name: piece for piece in pieces for name in piece.gives}}
-            self._shelves[waiting[0]] = shelf
-        return shelf
+    def shelf(self, setting: Setting) -> Shelf:
+        """For each name, the last piece that gives it. The programs come after the listings."""
+        key = (setting.listing, setting.programs)
+        if key not in self._overlaid:
+            self._overlaid[key] = self._extended(self._listed(setting.listing), setting.programs)
+        return self._overlaid[key]
 
-    def _split(self, origin: Listing | Source) -> list[Declaration]:
+    def _listed(self, last: Listing | None) -> Shelf:
+        waiting, listing = [], last
+        while listing and listing not in self._shelves:
+            waiting.append(listing)
+            listing = listing.before
+        self._shelves[last] = self._extended(self._shelves[listing], waiting[::-1])
+        return self._shelves[last]
+
+    def _extended(self, shelf: Shelf, origins: Sequence[Listing | Source]) -> Shelf:
+        if not origins:
+            return shelf
+        extended = dict(shelf)
+        for piece in (piece for origin in origins for piece in self.split(origin)):
+            # A class that is replaced takes its static methods with it.
+            replaced = extended.get(piece.gives[0]) if piece.gives else None
+            if replaced and replaced.gives[0] == piece.gives[0]:
+                for name in replaced.gives:
+                    if extended.get(name) is replaced:
+                        del extended[name]
+            extended |= dict.fromkeys(piece.gives, piece)
+        return extended
+
+    def split(self, origin: Listing | Source) -> list[Declaration]:
+        """Its classes and static methods. Whatever else it has is passed over."""
         if origin not in self._pieces:
             if isinstance(origin, Source):
-                text = Text(origin.text, origin, Span(0, len(origin.text)))
+                pieces = _split(Text(origin.text, origin, Span(0, len(origin.text))), False, "")
             else:
-                text = origin.text
-            self._pieces[origin] = list(_split(text))
+                pieces = _split(origin.text, self._is_manuscript, origin.problem)
+            self._pieces[origin] = list(pieces)
         return self._pieces[origin]
 
 
-def reach(
-    shelf: Mapping[str, Declaration], names: Iterable[str]
-) -> tuple[list[Declaration], list[str]]:
+def reach(shelf: Shelf, names: Iterable[str]) -> tuple[list[Declaration], list[str]]:
     """The pieces that these names need, and the names that nothing gives."""
     found: dict[Declaration, None] = {}
     missing: dict[str, None] = {}
@@ -134,7 +172,7 @@ def system_of(program: Source) -> str | None:
     return found[1] if found else None
 
 
-def _split(text: Text) -> Iterator[Declaration]:
+def _split(text: Text, closes: bool, problem: str) -> Iterator[Declaration]:
     """A class that lacks its last brace ends where the next one begins."""
     code = flattened(without_comments(text.text))
     start: int | None = None
@@ -144,7 +182,8 @@ def _split(text: Text) -> Iterator[Declaration]:
         part = code[start:end].rstrip()
         gives: list[str] = [name] if name else []
         gives += (f"{found[1]}()" for found in _STATIC.finditer(part))
-        return Declaration(TextPosition(text, start, start + len(part)), part, gives)
+        place = TextPosition(text, start, start + len(part))
+        return Declaration(place, part, gives, max(depth, 0) * closes, problem)
 
     for mark in _MARK.finditer(code):
         if mark[1] or (mark[0] == "static" and start is None):

@@ -28,7 +28,11 @@ class ObjectDialect:
         self.grammar = ObjectJudgementParser(is_manuscript)
         self.rules = {rule for rules in k.SYSTEMS.values() for rule in rules}
         self._is_manuscript, self._effort = is_manuscript, effort
-        self._library, self._subjects, self._mentions = Library(), Subjects(), Mentions()
+        self._library, self._subjects, self._mentions = (
+            Library(is_manuscript),
+            Subjects(),
+            Mentions(),
+        )
         self._tables: dict[Hashable, Table] = {}
         self._logics: dict[Hashable, ObjectLogic] = {}
         self._declared: dict[Source, str | None] = {}
@@ -45,7 +49,7 @@ class ObjectDialect:
         if self._is_manuscript:  # whose listings need not make one program
             names = {name for statement in statements for name in self._mentions(statement)}
             pieces = tuple(reach(shelf, names)[0])
-        key = (system, setting.program or setting.listing, pieces)
+        key = (system, setting.programs, setting.listing, pieces)
         if key not in self._logics:
             table = self._table(self._library.pieces(setting) if pieces is None else pieces, system)
             admission = Admission(table.rules, shelf, self._mentions, self._is_manuscript)
@@ -65,9 +69,9 @@ class ObjectDialect:
         self, setting: Setting, statements: Sequence[Statement[k.Type]], rules: set[str]
     ) -> str:
         """The one that a manuscript's derivation shows, or else its program's."""
-        if setting.program and setting.program not in self._declared:
-            self._declared[setting.program] = system_of(setting.program)
-        declared = self._declared[setting.program] if setting.program else None
+        for program in set(setting.programs) - self._declared.keys():
+            self._declared[program] = system_of(program)
+        declared = next(filter(None, map(self._declared.get, reversed(setting.programs))), None)
         default = declared if declared in SYSTEMS else "modifiers"
         if not self._is_manuscript:
             return default

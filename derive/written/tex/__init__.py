@@ -9,20 +9,17 @@ from pathlib import Path
 from derive.core.source import Source
 from derive.written.document import Document
 from derive.written.tex.directives import Directives
-from derive.written.tex.engine import inferences, listings, structure, typesetting
-from derive.written.tex.engine.interpreter import Interpreter
+from derive.written.tex.engine import typeset
+from derive.written.tex.engine.folders import Folder
 from derive.written.tex.trees import Gatherer
 
-_COMMANDS = typesetting.COMMANDS | inferences.COMMANDS | listings.COMMANDS | structure.COMMANDS
 
-
-def read(source: Source, folder: Path | None) -> Document:
+def read(source: Source, folder: Folder | Path | None) -> Document:
     """No file outside `folder` is read, and with no folder, none at all."""
-    printer = Interpreter(source, folder, _COMMANDS)
-    printer.run()
-    files, steering = printer.files, Directives(printer)
+    printout = typeset(source, folder)
+    files, steering = printout.files, Directives(printout)
     gatherer = Gatherer(files, steering)
-    gatherer.gather(printer.page.row)
+    gatherer.gather(printout.row)
     for at in steering.skips:
         files.note(at, "no judgement comes after this `% derive: skip`")
     return Document(
@@ -32,4 +29,5 @@ def read(source: Source, folder: Path | None) -> Document:
         gatherer.skipped,
         is_manuscript=True,
         files=[other for other in files.sources.values() if other is not source],
+        listings=steering.listings,
     )

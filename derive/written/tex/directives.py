@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from derive.core.errors import nearest
 from derive.written.document import Listing, Setting
+from derive.written.tex.engine import Printout
 from derive.written.tex.engine.files import Refused
-from derive.written.tex.engine.interpreter import Interpreter, ListingText
+from derive.written.tex.engine.interpreter import ListingText
 
 _CHOICES = {
     "system": ("standard", "sharing", "modifiers", "recovery", "lambda"),
@@ -18,16 +19,17 @@ _WORDS = ("skip", "with", *_CHOICES)
 
 
 class Directives:
-    def __init__(self, printer: Interpreter) -> None:
-        self._files = files = printer.files
+    def __init__(self, printout: Printout) -> None:
+        self._files = files = printout.files
         self.skips: list[int] = []  # the addresses of those comments, the first last
+        self.listings: list[tuple[Listing, Setting]] = []
         self._orders = [-1]
         self._settings = [Setting()]
-        events: list[tuple[int, ListingText | str | bool]] = [(p.at, p) for p in printer.programs]
-        for start, end in printer.extents if printer.input.comments else ():
+        events: list[tuple[int, ListingText | str | bool]] = [(p.at, p) for p in printout.listings]
+        for start, end in printout.extents if printout.comments else ():
             events += ((start, True), (end, False)) if files.order(start) < files.order(end) else ()
         outer: list[Setting] = []
-        events += printer.input.comments.items()
+        events += printout.comments.items()
         for at, event in sorted(events, key=lambda event: files.order(event[0])):
             setting, order = self._settings[-1], files.order(at)
             if event is True:
@@ -37,8 +39,11 @@ class Directives:
             elif isinstance(event, str):
                 setting = self._steered(setting, at, *event.replace("\t", " ").partition(" ")[::2])
             else:
-                text = replace(files.text(event.text, event.first, event.last), order=order)
-                setting = replace(setting, listing=Listing(text, setting.listing))
+                text = files.text(event.text, event.first, event.last)
+                text = replace(text, order=order, runs=event.runs)
+                listing = Listing(text, setting.listing, event.language, str(event.fault or ""))
+                setting = replace(setting, listing=listing)
+                self.listings.append((listing, setting))
             self._orders.append(order)
             self._settings.append(setting)
         self.skips.reverse()
@@ -51,10 +56,10 @@ class Directives:
         if word == "skip":
             self.skips.append(at)
         elif word == "with" and value == "listings":
-            return replace(setting, program=None)
+            return replace(setting, programs=())
         elif word == "with":
             try:
-                return replace(setting, program=files.find(value, ("",), files.locate(at)[0]))
+                return replace(setting, programs=(files.find(value, ("",), files.locate(at)[0]),))
             except Refused as reason:
                 files.note(at, f"the program `{value}` {reason}")
         elif word in _CHOICES:
