@@ -4,7 +4,6 @@ import asyncio
 import os
 import signal
 import sys
-import tempfile
 import time
 from pathlib import Path
 from statistics import median
@@ -24,22 +23,21 @@ _KEYS = {
 _UNBOUND = "f9"  # its cost is Pilot's own, which would flatter the ratio
 
 
-def measure() -> list[tuple[str, float, float]]:
+def measure(folder: Path) -> list[tuple[str, float, float]]:
     rows = [("first paint of a paper example ÷ that of an empty Textual app", _first_paints(), 1.6)]
-    with tempfile.TemporaryDirectory() as folder:
-        chain = Path(folder) / "chain.coe"
-        chain.write_text(workloads.chain(10_000), encoding="utf-8")
-        for shown in ("outline", "tree"):
-            before = _key_presses(PAPER, [0], shown)
-            depths = _key_presses(chain, [0, 0.5, 0.999], shown)
-            paper = min(*before, *_key_presses(PAPER, [0], shown))
-            for place, cost in zip(("top", "middle", "end"), depths, strict=True):
-                label = f"{shown}: a key at the {place} of chain 10000 ÷ on a paper example"
-                rows.append((label, cost / paper, 2))
-        tree, outline = (_opening(chain, "--view", shown) for shown in ("tree", "outline"))
-        rows.append(
-            ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 7), 1.2)
-        )
+    chain = folder / "chain.coe"
+    chain.write_text(workloads.chain(10_000), encoding="utf-8")
+    for shown in ("outline", "tree"):
+        before = _key_presses(PAPER, [0], shown)
+        depths = _key_presses(chain, [0, 0.5, 0.999], shown)
+        paper = min(*before, *_key_presses(PAPER, [0], shown))
+        for place, cost in zip(("top", "middle", "end"), depths, strict=True):
+            label = f"{shown}: a key at the {place} of chain 10000 ÷ on a paper example"
+            rows.append((label, cost / paper, 2))
+    tree, outline = (_opening(chain, "--view", shown) for shown in ("tree", "outline"))
+    rows.append(
+        ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 7), 1.2)
+    )
     return rows
 
 

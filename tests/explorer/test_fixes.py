@@ -1,4 +1,4 @@
-"""Applying an error's mend on a key."""
+"""Applying an error's fix on a key."""
 
 import pytest
 
@@ -15,7 +15,7 @@ def saved(text, encoding):
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
 @piloted
-async def test_a_mend_is_shown_and_applied_after_asking(program, encoding):
+async def test_a_fix_is_shown_and_applied_after_asking(program, encoding):
     path = program(saved(GETTER, encoding))
     async with using(path, NARROW) as user:
         assert "2 - class Cell { int n; int get() {" in user.screen("detail")
@@ -25,7 +25,7 @@ async def test_a_mend_is_shown_and_applied_after_asking(program, encoding):
         await user.press("g", "m", "y")
         assert "✓ accepted" in user.heading
         await user.press("m")
-        assert "no mend" in user.status
+        assert "no fix" in user.status
     assert path.read_bytes() == saved(MENDED, encoding)
 
 
@@ -43,11 +43,11 @@ async def test_a_file_that_changed_meanwhile_is_left_alone(program, monkeypatch)
 
 
 @piloted
-async def test_the_mend_of_a_syntax_error_above_the_last_good_tree(program):
+async def test_the_fix_of_a_syntax_error_above_the_last_good_tree(program):
     path = program(MENDED)
     async with using(path, NARROW) as user:
         path.write_text(MENDED.replace("Cell {", "Cell extends Object {"))
-        await user.until("apply the mend")
+        await user.until("apply the fix")
         await user.press("m", "y")
         assert "✓ accepted" in user.heading
     assert path.read_text() == MENDED

@@ -45,7 +45,7 @@ def paper(program, tmp_path):
 
 
 @piloted
-async def test_it_opens_at_the_first_slip_and_marks_each_status(program):
+async def test_it_opens_at_the_first_mistake_and_marks_each_status(program):
     async with using(program(PROOF, "proof.drv")) as user:
         assert "✗ invalid: 7 judgements" in user.heading and user.text.startswith("y :{ℓ} B")
         assert "t-new does not give this" in user.screen("detail")
@@ -53,7 +53,9 @@ async def test_it_opens_at_the_first_slip_and_marks_each_status(program):
         for shown in ("line 3 unproved", "line 7 t-new ✗ invalid", "t-var ✓", "derived", "filled"):
             assert shown in outline
         await user.press("e")
-        assert "finding 1 of 2" in user.status and "? " in user.screen("detail")
+        assert "finding 1 of 2" in user.status and "✗ t-new" in user.screen("detail")
+        await user.press("e")
+        assert "finding 2 of 2" in user.status and "? " in user.screen("detail")
         await user.press("colon")
         await user.type("line 6")
         assert user.rule == "t-var" and "of line 4" in user.screen("detail")

@@ -20,6 +20,7 @@ from tui.explorer.model.view import ViewMode
 @options.calculus
 @options.method
 @options.node
+@options.at
 @options.step
 @options.links
 @options.view
@@ -28,6 +29,7 @@ def command(
     path: str | None,
     method: str | None,
     node: str | None,
+    at: str | None,
     step: int | None,
     links: LinkMode,
     view: ViewMode,
@@ -37,7 +39,7 @@ def command(
 ) -> int:
     """Browse the derivation of PATH: a program, a λ-term, a certificate, or a folder of them.
 
-    A .drv file or a LaTeX manuscript is audited, and opens at its first slip.
+    A .drv file or a LaTeX manuscript is audited, and opens at its first mistake.
     With no PATH, browse the packaged examples. Press ? for the keys, and q to quit.
 
     \b
@@ -53,7 +55,7 @@ def command(
     file = None if folder or path is None else _read(path, calculus)
     _need_terminal(path if file else None)
     launch = LaunchOptions(
-        file, folder, calculus, links, method, node, step, view, line, filled == "show"
+        file, folder, calculus, links, method, node, step, view, line, filled == "show", at
     )
     return run_explorer(launch)
 

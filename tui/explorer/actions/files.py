@@ -1,4 +1,4 @@
-"""Opening, editing and mending files."""
+"""Opening, editing and fixing files."""
 
 import os
 from functools import partial
@@ -83,13 +83,13 @@ def edit(main: MainScreen) -> None:
 
 
 def fix(main: MainScreen) -> None:
-    """Applies the selected error's mend, or else the next one that there is, after asking."""
+    """Applies the selected error's fix, or else the next one that there is, after asking."""
     view, document, broken = main.view, main.view.document, main.view.session.broken
     if not broken:
         main.select(_next_fixable(view))
     error = broken.errors[0] if broken else document.failure(view.cursor)
     if error is None or error.fix is None:
-        raise DeriveError("there is no mend to apply: `v` opens the editor")
+        raise DeriveError("there is no fix to apply: `v` opens the editor")
     source = (broken or document.report).source_of(error)
     path = view.session.editable(source)
     data = read_bytes(path, limits.FILE_BYTES)
@@ -104,7 +104,7 @@ def fix(main: MainScreen) -> None:
 
     draw = partial(errors.fix, source, error.fix, palette=main.palette)
     guess = "" if error.fix.safe else " It may not be what you meant."
-    question = f"Apply this mend to {path.name}?{guess}"
+    question = f"Apply this fix to {path.name}?{guess}"
     main.ask(Confirm(question, "Apply", "Leave it", draw), write)
 
 

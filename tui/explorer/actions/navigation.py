@@ -75,14 +75,31 @@ def unfold_all(main: MainScreen) -> None:
     view.folds.unfold(item for item in view.folds.folded if view.cursor <= item < end)
 
 
+def to_error(main: MainScreen, direction: int) -> None:
+    """In the order in which they are reported, from the selected one or the last one visited."""
+    view, errors = main.view, main.view.document.errors
+    name = view.document.name_of("failure")
+    if not errors:
+        main.show_message(f"there is no {name} here")
+        return
+    if view.error is None:
+        view.error = 0 if direction > 0 else len(errors) - 1
+    elif view.cursor in errors:
+        view.error = (errors.index(view.cursor) + direction) % len(errors)
+    else:
+        view.error = (view.error + direction) % len(errors)
+    main.select(errors[view.error])
+    main.show_message(f"{name} {view.error + 1:,} of {len(errors):,}")
+
+
 def to_mark(main: MainScreen, mark: Mark, direction: int) -> None:
-    name, items = main.view.document.name_of(mark), main.view.document.marked.get(mark)
+    view = main.view
+    name, items = view.document.name_of(mark), view.document.marked.get(mark)
     if not items:
-        advice = (
-            ": seals fall on what a run creates, so step it with `.`"
-            if mark == "seal" and not main.view.document.report.audit
-            else ""
+        can_run = view.document.report.ok and not (
+            view.document.report.audit or view.session.has_ended
         )
+        advice = ": `)` runs to the next step that seals" if mark == "seal" and can_run else ""
         main.show_message(f"there is no {name} here{advice}")
         return
     index = main.view.following(items, direction)

@@ -79,7 +79,7 @@ def _switch(main: MainScreen, **calculus: str) -> None:
     if view.session.file.is_certificate:
         raise DeriveError("a certificate is for one system: open its program to try another")
     if view.session.broken:
-        raise DeriveError("mend the syntax error first")
+        raise DeriveError("fix the syntax error first")
 
     def tell() -> None:
         report = view.session.program.report
@@ -136,6 +136,23 @@ def run_on(main: MainScreen, direction: int) -> None:
     """To the end, or as far as `derive run` would go; or back to the start."""
     now = main.view.wanted_step or main.view.session.step
     step(main, limits.STEPS if direction > 0 else -now - 1)
+
+
+def to_seal(main: MainScreen, direction: int) -> None:
+    """Steps to where a reference has just been sealed, or has become imm."""
+    view = main.view
+    if main.is_working("check"):
+        return
+
+    def arrived() -> None:
+        assert view.session.run
+        step = view.session.run.steps[view.session.step - 1]
+        view.select(view.document.first_error or view.redex or 0)
+        effects = (("seals", step.newly_sealed), ("freezes", step.frozen))
+        said = " and ".join(f"{verb} {', '.join(names)}" for verb, names in effects if names)
+        main.show_message(f"step {step.number:,} {said}")
+
+    _change(main, "running", partial(sessions.at_seal, view.session, direction), arrived)
 
 
 def watch(main: MainScreen) -> None:

@@ -20,7 +20,7 @@ _BASICS: list[KeyHint] = [
     ("space", "fold", "fold"),
     ("z", "in full", "in_full"),
 ]
-_FIX: KeyHint = ("m", "apply the mend", "mend")
+_FIX: KeyHint = ("m", "apply the fix", "fix")
 _FOR_PROGRAMS = ("why", "forward", "links")
 _USUAL: list[KeyHint] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
@@ -126,6 +126,8 @@ def key_bar(view: View | None, width: int, palette: Palette) -> Text:
     last = keys([("?", "help", "help"), ("q", "quit", "quit")], palette, width)
     other = "outline" if view and view.shown == "tree" else "tree"
     offers = _USUAL
+    if view and view.session.has_ended:
+        offers = [(",", "step back", "backward") if o[2] == "forward" else o for o in offers]
     if view and view.document.report.audit:
         offers = [
             ("f", "filled steps", "filled"),

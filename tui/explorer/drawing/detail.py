@@ -53,6 +53,9 @@ def detail_lines(view: View, width: int, palette: Palette, extent: DetailLimits)
     found = document.locate(view.cursor)
     if found is None:
         problem = document.problems[view.cursor]
+        if claim := document.claims.get(view.cursor):
+            status = errors.claim_status(claim, palette).append("  ")
+            lines += layout.hanging(status, prose(claim.text[: extent.characters]), width)
         return lines + errors.in_full(document.source(view.cursor), problem, width, palette)
     tree, at = found
     sheet = _DetailWriter(

@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 
+from derive.core.audit import Claim
 from derive.core.errors import Diagnostic, Fix, Label
 from derive.core.source import Source
 from export.diagnostics import fix_lines
@@ -35,9 +36,21 @@ def headline(error: Diagnostic, palette: Palette) -> Text:
     return prose(f"{mark} {error.message}", style)
 
 
+def claim_status(claim: Claim, palette: Palette) -> Text:
+    """As in `✓ equation`, or `unread listing`."""
+    signs = {"valid": ("✓", palette.good), "invalid": (f"{MARKS['failure']} invalid", palette.bad)}
+    other = (claim.status, palette.doubt if claim.is_fault else palette.faint)
+    return Text.assemble(signs.get(claim.status, other), " ", (claim.kind, palette.rule))
+
+
+def claim_row(claim: Claim, palette: Palette) -> Text:
+    line = (f" l.{claim.line} ", palette.keyword)
+    return Text.assemble(claim_status(claim, palette), line, prose(claim.text or claim.message))
+
+
 def fix(source: Source, fix: Fix, width: int, palette: Palette) -> Iterator[Text]:
     """What it does, and the lines that it changes."""
-    yield from labelled("mend", prose(fix.title), width, palette)
+    yield from labelled("fix", prose(fix.title), width, palette)
     styles = {"-": palette.bad, "+": palette.good, "…": palette.faint}
     for number, mark, line in fix_lines(source, fix):
         margin = Text.assemble(

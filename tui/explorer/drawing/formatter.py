@@ -1,6 +1,7 @@
 """Notation as styled text, in which each sharing class has its colour."""
 
-import re
+from collections.abc import Iterable
+from itertools import chain
 
 from rich.style import Style
 from rich.text import Text
@@ -17,23 +18,13 @@ from tui.explorer.drawing.palette import Palette
 from tui.explorer.model.tree import IndexedTree
 
 _LEAST_TERM = 16
-_NEXT_BINDING = re.compile(", ")
+_SHORTEST_TERM = 6  # where a context competes with it for a line
+_ELIDED = ", …"
 
 
 def _truncated(text: Text, width: int) -> Text:
     text.truncate(max(width, 1), overflow="ellipsis")
     return text
-
-
-def _first_bindings(context: Text, width: int) -> Text:
-    """Half a binding would say nothing."""
-    if context.cell_len <= width:
-        return context
-    ends = [found.end() for found in _NEXT_BINDING.finditer(context.plain, 0, max(width - 1, 0))]
-    whole = [
-        end for end in ends if context.plain.count("{", 0, end) == context.plain.count("}", 0, end)
-    ]
-    return _truncated(context[: max(whole, default=0)].append("…"), width)
 
 
 class Formatter:
@@ -72,11 +63,42 @@ class Formatter:
         words = [Text().append(SIGNS[sign], palette.marks[sign]) for sign in signs_of(node)]
         return Text(" ").join(filter(None, [Text().append(printable(node.rule), style), *words]))
 
+    def context(self, node: Node, width: int) -> Text:
+        """The context, or in too little room the entries that the step is about, and `…`."""
+        whole = self.write(self.n.context(node.context), width)
+        if whole.cell_len <= width and not whole.plain.endswith("…"):
+            return whole
+        salient = self.tree.salient(node)
+        typed = self._entries(node, dict.fromkeys(chain(salient, node.context.types)), width, True)
+        bare = self._entries(node, salient, width, False)
+        return self._elided(node, bare if len(bare) > len(typed) else typed, width)
+
+    def _entries(
+        self, node: Node, names: Iterable[str], width: int, typed: bool
+    ) -> dict[str, Text]:
+        """The entries of the first `names`, as many as fit. Half of one would say nothing."""
+        entries: dict[str, Text] = {}
+        others = len(node.context.types)
+        for x in names:
+            entry = self.write(self.n.binding(node.context, x), width)
+            if not typed and x in node.context.coeffects:
+                entry = entry[: -len(self.write(self.n.type(node.context.types[x]), width)) - 1]
+            width, others = width - entry.cell_len, others - 1
+            if width < (len(_ELIDED) if others else 0):
+                break
+            entries[x], width = entry, width - len(", ")
+        return entries
+
+    def _elided(self, node: Node, entries: dict[str, Text], width: int) -> Text:
+        kept = [entries[x] for x in node.context.types if x in entries] if entries else []
+        rest = [Text("…")] * (len(kept) < len(node.context.types))
+        return _truncated(Text(", ").join([*kept, *rest]), width)
+
     def judgement(self, node: Node, width: int, most: int) -> Text:
         """The term is cut to fit `width`, and the context only at `most`, since it tells more."""
         if isinstance(node.conclusion.subject, Verbatim):
             return self.fit(self.n.subject(node), most)
-        left = self.write(self.n.context(node.context), most) if node.conclusion.context else Text()
+        left = self.context(node, most) if node.conclusion.context else Text()
         left.append(f"{' ' if left else ''}{node.conclusion.turnstile} ", self.palette.faint)
         right = self._typed(node, most)
         room = width - left.cell_len - right.cell_len
@@ -85,37 +107,53 @@ class Formatter:
         return left + self.fit(self.n.subject(node), room) + right
 
     def row(self, node: Node, width: int, *, with_context: bool) -> Text:
-        """A judgement on one line, whatever has to be cut. A method keeps its signature."""
+        """A judgement in the outline. Without its context, it keeps the salient entries."""
         if node.conclusion.context is None:
             return self.write(self.n.subject(node), width) + self._typed(node, width)
-        left, right = Text(), self._typed(node, width)
-        if right.cell_len > width // 2:
-            right = Text().append(" : …", self.palette.faint)
-        width -= right.cell_len
         if with_context:
-            term = self.fit(self.n.subject(node), width * 2 // 5)
-            left = self.fit(self.n.context(node.context), width - term.cell_len - 3)
-            left.append(f" {node.conclusion.turnstile} ", self.palette.faint)
-        return left + self.fit(self.n.subject(node), width - left.cell_len) + right
+            return self.within(node, width)
+        right = self._typed(node, width)
+        right = right if right.cell_len <= width // 2 else self._no_type()
+        salient = self.tree.salient(node) if node.premises else []
+        room = width - right.cell_len - 3 - _SHORTEST_TERM
+        if not (entries := self._entries(node, salient, room, False)):
+            plain = self.fit(self.n.subject(node), width - right.cell_len) + right
+            return self._without_type(node, salient, width) or plain
+        left = self._elided(node, entries, room) + self._turnstile(node)
+        return left + self.fit(self.n.subject(node), width - left.cell_len - right.cell_len) + right
+
+    def _without_type(self, node: Node, salient: list[str], width: int) -> Text:
+        """Where room is short, a salient entry tells more than the type. Empty if none fits."""
+        room = width - 3 - (1 if node.failure else _SHORTEST_TERM)
+        if not (entries := self._entries(node, salient, room, False)):
+            return Text()
+        left = self._elided(node, entries, room) + self._turnstile(node)
+        return left + self.fit(self.n.subject(node), width - left.cell_len)
 
     def within(self, node: Node, width: int) -> Text:
         """A judgement in at most `width` columns. The context and the term share what is left."""
         right, term = self._typed(node, width), self.fit(self.n.subject(node), width)
         if node.conclusion.context is None:
-            text = term + right
-        else:
-            context = self.fit(self.n.context(node.context), width)
-            room = width - right.cell_len - 3
-            if context.cell_len + term.cell_len > room:
-                if right.cell_len > width // 2:
-                    right, room = Text().append(" : …", self.palette.faint), width - 7
-                leaves = (min(term.cell_len, most) for most in (max(room * 2 // 5, 6), 6))
-                tried = [_first_bindings(context, room - each) for each in leaves]
-                context = next((text for text in tried if text.plain != "…"), tried[0])
-                _truncated(term, room - context.cell_len)
-            turnstile = (f" {node.conclusion.turnstile} ", self.palette.faint)
-            text = Text.assemble(context, turnstile, term, right)
-        return _truncated(text, width)
+            return _truncated(term + right, width)
+        context, room = self.context(node, width), width - right.cell_len - 3
+        if context.cell_len + term.cell_len > room:
+            if right.cell_len > width // 2:
+                right, room = self._no_type(), width - 7
+            for most in (max(room * 2 // 5, _SHORTEST_TERM), _SHORTEST_TERM):
+                context = self.context(node, room - min(term.cell_len, most))
+                if context.plain != "…":
+                    break
+            salient = self.tree.salient(node) if context.plain == "…" else []
+            if short := self._without_type(node, salient, width):
+                return short
+            _truncated(term, room - context.cell_len)
+        return _truncated(Text.assemble(context, self._turnstile(node), term, right), width)
+
+    def _turnstile(self, node: Node) -> Text:
+        return Text().append(f" {node.conclusion.turnstile} ", self.palette.faint)
+
+    def _no_type(self) -> Text:
+        return Text().append(" : …", self.palette.faint)
 
     def _typed(self, node: Node, most: int) -> Text:
         if node.type is None:

@@ -24,7 +24,8 @@ def row(view: View, item: int, width: int, shift: int, palette: Palette) -> tupl
     """With `shift` levels of indentation left out. Also gives the column of the fold's handle."""
     found = view.document.locate(item)
     if found is None:
-        text = errors.headline(view.document.problems[item], palette)
+        error, claim = view.document.problems[item], view.document.claims.get(item)
+        text = errors.claim_row(claim, palette) if claim else errors.headline(error, palette)
         text.truncate(width, overflow="ellipsis")
         return text, -1
     tree, at = found

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from rich.style import Style
 from rich.text import Text
 
+from export.layout.inference import Inference
 from export.marks import MARKS, signs_of, stroke
-from export.terminal.placing import Inference, Spot, paint, place
+from export.terminal.grid import Bar, Spot, TextTree, paint, place
 from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.outline import worst_within
 from tui.explorer.drawing.palette import Palette
@@ -88,16 +89,16 @@ class TreePicture:
         root = self._inference(viewport.base)
         below = view.document.parent(viewport.base)
         if below is not None:
-            root = Inference([Text().append("⋮", parts.palette.faint)], None, [root], key=~below)
+            root = Inference([Text().append("⋮", parts.palette.faint)], None, [root], number=~below)
         self._every = place(root)
-        self.spots = {s.inference.key: s for s in self._every if _is_node(s.inference.key)}
-        self.lines, self.width = paint(self._every), root.width
+        self.spots = {s.inference.number: s for s in self._every if _is_node(s.inference.number)}
+        self.lines, self.width = paint(self._every), sum(self._every[0].shape)
 
-    def _inference(self, slot: Slot) -> Inference:
-        """The key of dots is the complement of the item that they lead to."""
+    def _inference(self, slot: Slot) -> TextTree:
+        """The number of dots is the complement of the item that they lead to."""
         view, parts, palette = self._view, self._parts, self._parts.palette
         if isinstance(slot, HiddenPremises):
-            return Inference([parts.text(slot, "dots")], key=~slot.item)
+            return Inference([parts.text(slot, "dots")], None, number=~slot.item)
         node, room = view.document.node(slot), self._viewport.room[slot]
         assert node
         text = parts.text(slot, room).copy()
@@ -110,19 +111,21 @@ class TreePicture:
                 dots = Text().append("▸", palette.key) + dots[1:]
             if has_between(view.hits or (), slot, view.document.end(slot)):
                 dots.stylize(palette.found, 0, 1)
-            return Inference([text], None, [Inference([dots], key=~slot)], key=slot)
+            return Inference([text], None, [Inference([dots], None, number=~slot)], number=slot)
         label = parts.text(slot, "label").copy()
         if view.is_hit(slot):
             (label or text).stylize(palette.found)
         premises = [self._inference(premise) for premise in self._viewport.above.get(slot, ())]
         signs = [sign for sign in signs_of(node) if sign not in ("valid", "derived", "filled")]
         bar = palette.marks[signs[-1 if node.claim else 0]] if signs else palette.faint
-        return Inference([text], label or None, premises, key=slot, bar=bar, stroke=stroke(node))
+        return Inference(
+            [text], Bar(label, bar, stroke(node)) if label else None, premises, number=slot
+        )
 
     def at(self, row: int, column: int) -> tuple[int, bool] | None:
         """The item at a place, and whether it is dots that stand there."""
         for spot in self._every:
-            key = spot.inference.key
+            key = spot.inference.number
             if key is not None and any(
                 row == at and start <= column < end for at, start, end in _stretches(spot)
             ):
@@ -151,7 +154,7 @@ def _is_node(key: int | None) -> bool:
 def _stretches(spot: Spot) -> Iterator[tuple[int, int, int]]:
     """The rows and columns of a conclusion and its bar, with a little to spare."""
     inference = spot.inference
-    yield spot.row, spot.column - 1, spot.column + inference.shape[1] + 1
-    if inference.label is not None:
-        end = spot.bar_column + spot.bar_width + 1 + inference.label.cell_len
+    yield spot.row, spot.column - 1, spot.column + spot.shape[1] + 1
+    if inference.rule is not None:
+        end = spot.bar_column + spot.bar_width + 1 + inference.rule.label.cell_len
         yield spot.row - 1, spot.bar_column, end

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
+from derive.core import selectors
 from derive.core.errors import DeriveError
 from derive.pretty import LinkMode
 from tui.explorer.model import files
@@ -28,6 +29,7 @@ class LaunchOptions(Struct, frozen=True):
     shown: ViewMode = "outline"
     line: str | None = None
     filled: bool = True
+    at: str | None = None
 
     @property
     def is_welcome(self) -> bool:
@@ -55,8 +57,10 @@ class LaunchOptions(Struct, frozen=True):
         if self.line is not None:
             view.folds.fold(document.firsts)
             view.open_at(document.at_line(self.line))
-        if document.trees and (self.method or self.node):
-            address = document.part(view.cursor).select(self.method, self.node).address
+        if document.trees and (self.method or self.node or self.at):
+            report = document.part(view.cursor)
+            node = selectors.resolve(report, self.at, self.method, self.node)
+            address = report.select(self.method, node).address
             view.open_at(document.item(address, view.cursor))
         elif self.is_welcome and view.cursor == 0 and self.step is None:
             view.select(document.marked.get("promotion", [0])[0])

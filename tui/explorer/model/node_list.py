@@ -1,9 +1,10 @@
-"""A report as one list of items: the errors that have no node, then every node in pre-order."""
+"""A report as one list: the errors and claims that have no node, then each node in pre-order."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from derive.core.audit import Claim
 from derive.core.derivation import Mark, Node
 from derive.core.errors import Diagnostic, Span
 from derive.core.report import Address, Report
@@ -15,6 +16,11 @@ DOUBTS = ("unproved", "unread", "hole")  # findings that do not say that anythin
 
 def _identity(error: Diagnostic) -> tuple[str, Span, str]:
     return error.file, error.span, error.message
+
+
+def _finding_of(claim: Claim) -> Diagnostic:
+    """A claim that holds has no finding, so it gets a note for its row."""
+    return claim.finding or Diagnostic("note", claim.message, claim.span, file=claim.source.name)
 
 
 def has_between(items: Sequence[int], first: int, end: int) -> bool:
@@ -65,7 +71,11 @@ class NodeList:
         self._parts = [part for part, _, _ in found]
         # The report's copy of a node's failure may have more notes.
         self._errors = {_identity(error): error for error in report.errors}
-        self.problems = self._problems()
+        claims = (
+            {_finding_of(claim): claim for claim in report.audit.claims} if report.audit else {}
+        )
+        self.problems = self._problems(claims)
+        self.claims = {i: claims[e] for i, e in enumerate(self.problems) if e in claims}
         self.firsts: list[int] = []  # the item of each tree's root
         self.roots: dict[str | None, int] = {}  # the same by method, in a program
         self.size = len(self.problems)
@@ -76,15 +86,20 @@ class NodeList:
         # The trees that are no larger have their numbers in one column.
         self.usual_size = max((t.root.size for t in self.trees if not t.method), default=0)
         self._span_indexes = self._index_spans()
-        self.first_error = self._first_error()
+        self.errors = self._ranked_errors()
+        self.first_error = next(iter(self.errors), None)
 
-    def _problems(self) -> list[Diagnostic]:
+    def _problems(self, of_claims: Iterable[Diagnostic]) -> list[Diagnostic]:
+        """What has no node: errors, then doubts, notes, and last the claims that hold."""
         report = self.report
         placed = {_identity(error) for tree in self.trees for error in tree.findings}
         found = [error for error in report.errors if _identity(error) not in placed]
         if report.audit and not found and not self.trees:
             found.append(Diagnostic("unread", report.audit.summary, Span(0, 0)))
-        return [*found, *(report.audit.notes if report.audit else ())]
+        found.sort(key=lambda error: error.code in DOUBTS)
+        return list(
+            dict.fromkeys([*found, *(report.audit.notes if report.audit else ()), *of_claims])
+        )
 
     def _add(self, tree: IndexedTree) -> None:
         self.firsts.append(self.size)
@@ -193,14 +208,14 @@ class NodeList:
         items = (item for at in offsets for item in self.starting(source.name, at))
         return next((item for item in items if (node := self.node(item)) and node.claim), None)
 
-    def _first_error(self) -> int | None:
-        """The one that `derive check` prints first. In an audit, a slip comes before a doubt."""
+    def _ranked_errors(self) -> list[int]:
+        """In the order in which `derive check` prints them. In an audit, invalid comes first."""
         errors = [(e, item) for item in self.marked["failure"] if (e := self.failure(item))]
         if self.report.audit is None:
-            return min(((e.span.start, item) for e, item in errors), default=(0, None))[1]
+            return [item for _, item in sorted((e.span.start, item) for e, item in errors)]
         order = {identity: index for index, identity in enumerate(self._errors)}
         ranked = ((e.code in DOUBTS, order.get(_identity(e), 0), item) for e, item in errors)
-        return min(ranked, default=(0, 0, None))[2]
+        return [item for *_, item in sorted(ranked)]
 
     def parent(self, item: int) -> int | None:
         tree, at = self.locate(item) or (None, 0)

@@ -5,6 +5,7 @@ Each function makes a new session, and may take long.
 
 import time
 from collections.abc import Mapping
+from itertools import takewhile
 from pathlib import Path
 from threading import Lock
 
@@ -16,6 +17,7 @@ from derive.core.errors import DeriveError
 from derive.core.report import Report
 from derive.core.run import Run
 from derive.core.source import Source
+from derive.support import limits
 from tui.explorer.model.files import OpenFile, Stamp, stamp_of
 from tui.explorer.model.node_list import NodeList
 
@@ -37,6 +39,11 @@ class Session(Struct, frozen=True, eq=False):
     @property
     def step(self) -> int:
         return self.document.report.step
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether this is the last configuration of a run."""
+        return self.run is not None and self.run.redex(self.step) is None
 
     def editable(self, source: Source) -> Path:
         """The file that one of the sources was read from."""
@@ -102,6 +109,20 @@ def stepped(session: Session, step: int) -> Session:
         report = run.report(min(step, len(run.steps)))
     document = NodeList(report, session.document)
     return replace(session, document=document, run=run)
+
+
+def at_seal(session: Session, direction: int) -> Session:
+    """The configuration after the next step, or the previous, that seals or freezes a reference."""
+    run, now = session.run or start(session.program.report), session.step
+    ahead = range(now + 1, now + 1 + limits.STEPS) if direction > 0 else range(now - 1, 0, -1)
+    with _RUNNING:
+        steps = (run.steps[n - 1] for n in takewhile(run.reach, ahead))
+        found = next((step for step in steps if step.newly_sealed or step.frozen), None)
+    if found is None:
+        where = "later" if direction > 0 else "earlier"
+        within = f" of the next {limits.STEPS:,}" * (direction > 0 and run.outcome == "limit")
+        raise DeriveError(f"no {where} step{within} seals or freezes a reference")
+    return stepped(replace(session, run=run), found.number)
 
 
 def stopped(session: Session) -> Session:

@@ -5,6 +5,7 @@ from copy import copy
 from functools import lru_cache
 from heapq import nsmallest
 
+from derive.core.context import Context
 from derive.core.derivation import Mark, Node
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import RES, Link, Links
@@ -31,6 +32,12 @@ def _first_links(names: Names, x: Links) -> list[Link]:
     return nsmallest(_MOST_LINKS, x.exact(), key=names.rank)
 
 
+def _entry(context: Context, x: str) -> tuple[object, object]:
+    """A variable's type and coeffect, with a link set reduced to its sharing class."""
+    coeffect = context.coeffects.get(x)
+    return context.types[x], coeffect.name if isinstance(coeffect, Links) else coeffect
+
+
 def finding_of(node: Node) -> Diagnostic | None:
     return (node.claim and node.claim.finding) or node.failure
 
@@ -51,6 +58,7 @@ class IndexedTree:
         self._uses: dict[Span, tuple[int, int]] = {}  # of variables: the node, and its binder
         self._lay_out()
         self._read_contexts()
+        self._culprits = {error.culprit for error in self.findings if error.culprit}
         self._compact = Notation(root)
         self._exact = copy(self._compact)
         self._exact.links = "exact"
@@ -105,6 +113,24 @@ class IndexedTree:
         for x in dict.fromkeys(coeffects):
             if isinstance(x, Links) and x.name > RES:
                 self.classes.setdefault(x.name, len(self.classes))
+
+    def salient(self, node: Node) -> list[str]:
+        """The variables that a step is about, the most important first.
+
+        Those are the cause of an error, then those that are linked to the result, and then those
+        whose entry differs from a premise's.
+        """
+        context, own = node.context, node.failure.culprit if node.failure else None
+        changed: set[str] = set()
+        for above in (premise.conclusion.context for premise in node.premises):
+            if above and above is not context:
+                common = above.types.keys() & context.types.keys()
+                changed.update(x for x in common if _entry(above, x) != _entry(context, x))
+        ranks = {
+            x: (x == own, x in self._culprits, _entry(context, x)[1] == RES, x in changed)
+            for x in context.types
+        }
+        return sorted((x for x in ranks if any(ranks[x])), key=ranks.__getitem__, reverse=True)
 
     def premises(self, at: int) -> Iterator[int]:
         return (number - 1 for number, _ in self.nodes[at].numbered_premises(at + 1))

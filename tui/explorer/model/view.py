@@ -27,6 +27,7 @@ class View:
         self.folds = Folds(self.document, self._closed())
         self.redex = redex_item(session)
         self.calls: list[int] = []  # the way back
+        self.error: int | None = None  # the index of the last error that was jumped to
         self.query = ""
         self.hits: list[int] | None = None  # of the query, once it has been looked for
         self.answer: Answer | None = None
@@ -84,7 +85,7 @@ class View:
         added = [item for method, item in new.roots.items() if method and method not in old.roots]
         self.folds = Folds(new, moved(self.folds.folded) + added)
         self.calls = moved(self.calls)
-        self.hits = self.answer = None
+        self.hits = self.answer = self.error = None
         wanted = move(self._wanted)
         self.select(anchors.nearest(new, wanted) if old.trees else new.first_error or 0)
         if old.trees:

@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 
 from msgspec import Struct
 
-from export.terminal.placing import Shape, in_a_row, shape
+from export.terminal.grid import Shape, in_a_row, shape
 from tui.explorer.model.view import View
 
 _LEAST, _READABLE = 8, 16  # columns for a judgement: at worst, and for the sake of the parent

@@ -22,6 +22,8 @@ class DetailPane(StaticPane):
             title = (
                 f"Node {address}{f' of {document.title(item)}' if document.report.audit else ''}"
             )
+        elif item in document.claims:
+            title = "Claim"
         else:
             title = "Note" if document.problems[item].code == "note" else "Error"
         self.border_title = Text(printable(title))
@@ -44,5 +46,6 @@ class RunPane(StaticPane):
             return []
         of = "" if run.outcome == "limit" else f" of {len(run.steps):,}"
         self.border_title = f"Run: step {view.session.step:,}{of}"
-        self.border_subtitle = ", back  . forward  esc leave"
+        forward = "" if view.session.has_ended else "  . forward  ) next seal"
+        self.border_subtitle = f", back{forward}  esc leave"
         return run_lines(view, run, self.columns, self.palette)
