@@ -31,6 +31,7 @@ def test_expected_result(cli, path, args, expected):
     got = json.loads(out)
     if "code" in expected:
         error = {key: value for key, value in expected.items() if key != "ok"}
+        assert "message" in error, "the expected result of a refusal must hold its message"
         assert error in [named_parts(found, error) for found in got["errors"]]
     else:
         # As text, since Python takes True for 1.

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import TYPE_CHECKING
 
+from derive.coe.rulebook import BOOKS
 from derive.core.books import Book
+from derive.core.derivation import RuleFacts
 from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.options import Options
@@ -24,21 +25,23 @@ if TYPE_CHECKING:
     from derive.written.logic import Effort
     from derive.written.pipeline import CalculusReader
 
-_RULES = Path(__file__).parent / "pretty" / "rulebook"
-_BOOKS = {
-    "standard": Book(_RULES, ("standard",), ("reduction",)),
-    "sharing": Book(_RULES, ("sharing",), ("reduction",)),
-    "modifiers": Book(_RULES, ("modifiers",), ("reduction",)),
-    "recovery": Book(_RULES, ("modifiers", "recovery"), ("reduction",), ("t-prom", "t-share")),
-}
-
 
 class Coe:
     suffix = ".coe"
-    books: Mapping[str, Book] = _BOOKS
+    books: Mapping[str, Book] = BOOKS
+
+    def keywords(self) -> Set[str]:
+        from derive.coe.syntax.lexer import KEYWORDS
+
+        return KEYWORDS
+
+    def rule_facts(self) -> Mapping[str, RuleFacts]:
+        from derive.coe.typing.rules import RULES
+
+        return RULES
 
     def book_of(self, system: str) -> str | None:
-        return system if system in _BOOKS else None
+        return system if system in BOOKS else None
 
     def check(self, source: Source, options: Options) -> Report:
         report = self._check(source, options)
@@ -56,8 +59,8 @@ class Coe:
     def _check(self, source: Source, options: Options) -> Report:
         from derive.coe.type_checker import check_source
 
-        if options.system is not None and options.system not in _BOOKS:
-            choices = ", ".join(_BOOKS)
+        if options.system is not None and options.system not in BOOKS:
+            choices = ", ".join(BOOKS)
             raise DeriveError(f"there is no system `{options.system}`: choose from {choices}")
         return check_source(source, options.system)
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
+from msgspec.structs import replace
+
 import derive.coe.pretty.judgements  # noqa: F401  (so that any view can write the nodes made here)
 from derive.coe.syntax import ast as s
+from derive.coe.syntax.java_hints import decrement_warnings
 from derive.coe.syntax.parser import parse
 from derive.coe.syntax.types import Type, has_links
 from derive.coe.typing import diagnostics
@@ -17,26 +20,44 @@ from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram
 from derive.coe.typing.signatures import Signature
+from derive.coe.why.notes import errors_with_chains
 from derive.core.derivation import failures
-from derive.core.errors import Diagnostic, ParseError
+from derive.core.errors import DeriveError, Diagnostic, ParseError
 from derive.core.json import Json
 from derive.core.links import RES, Link, Links
 from derive.core.report import Report
+from derive.core.rules import ChangedRules
 from derive.core.source import Source
 from derive.support.progress import advance
 
 
-def check_source(source: Source, system: str | None = None) -> Report:
+def check_source(
+    source: Source, system: str | None = None, changes: ChangedRules | None = None
+) -> Report:
     advance("parsing")
     try:
         program = parse(source)
     except ParseError as error:
         return Report(source, system or "modifiers", (error.diagnostic,))
-    return check_program(source, program, system or program.system or "modifiers")
+    if changes:
+        _same_system(changes, system, "--system")
+        _same_system(changes, program.system, source.name)
+        system = changes.system
+    report = check_program(source, program, system or program.system or "modifiers", changes)
+    return replace(report, warnings=decrement_warnings(source, program))
 
 
-def check_program(source: Source, program: s.Program, system: str) -> Report:
-    table = ClassTable(program, system)
+def _same_system(changes: ChangedRules, system: str | None, who: str) -> None:
+    if system not in (None, changes.system):
+        raise DeriveError(
+            f"{who} asks for the system {system}, but {changes.origin} changes {changes.system}"
+        )
+
+
+def check_program(
+    source: Source, program: s.Program, system: str, changes: ChangedRules | None = None
+) -> Report:
+    table = ClassTable(program, system, changes)
     budget = Budget()
     methods, signatures, callers = derive_methods(table, budget)
     advance("checking the main expression")
@@ -50,8 +71,6 @@ def make_report(
     roots = (main, *methods.values())
     failed = [node.failure for root in roots for _, node in failures(root) if node.failure]
     if any(error.culprit for error in failed):
-        from derive.coe.why.notes import errors_with_chains  # most checks never need it
-
         failed = list(errors_with_chains(source, checked.table, main, methods))
     errors: list[Diagnostic] = [*checked.table.errors, *failed]
     errors.sort(key=lambda error: error.span.start)

@@ -18,9 +18,18 @@ from derive.core.errors import Diagnostic, Span
 from derive.core.links import Link, Links
 
 S = TypeVar("S")
-Mark: TypeAlias = Literal["failure", "promotion", "seal", "closure"]
+Mark: TypeAlias = Literal["failure", "changed", "promotion", "seal", "closure"]
 
 PROMOTIONS = frozenset({"t-prom", "t-recov-iso", "t-recov-imm"})
+
+
+class RuleFacts(Struct, frozen=True):
+    """What a view may ask about a typing rule."""
+
+    name: str
+    origin: Literal["paper", "ours"]
+    kinds: tuple[str, ...] = ()  # of the subjects that it types; none if it keeps its premise's
+    fresh: bool = False  # whether it makes fresh links
 
 
 class MethodType(Struct, Generic[T, C], frozen=True, eq=False):
@@ -136,6 +145,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
     naming: Naming | None = None  # of every node of a derivation that a person wrote
     claim: Authored | None = None  # of those that they did write
     noted: tuple[Mark, ...] = ()  # there, in place of the marks that `steps` would show
+    changed: bool = False  # made by an author's rule, in place of ours
 
     @property
     def status(self) -> Status | None:
@@ -176,6 +186,7 @@ class Node(Struct, Generic[T, C], frozen=True, eq=False):
         """What a reader should notice here, the most important first."""
         found: dict[Mark, bool] = {
             "failure": self.failure is not None,
+            "changed": self.changed,
             "promotion": self.rule in PROMOTIONS,
             "seal": any(isinstance(s, Sealing) and s.sealed for s in self.steps),
             "closure": any(isinstance(s, Sum) and s.closes for s in self.steps),

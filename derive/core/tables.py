@@ -10,8 +10,6 @@ from derive.core.derivation import Node
 from derive.core.json import Json
 from derive.support.trampoline import Recursion, trampoline
 
-VERSION = 1
-
 # A term's kind and labels, and then its parts.
 Shape: TypeAlias = tuple[tuple[str, ...], Sequence[Any]]
 
@@ -55,9 +53,13 @@ class Tables(Generic[T, C]):
             self._nodes.append(entry | {"failed": True} if node.failure else entry)
         return waiting[0]
 
-    def certificate(self, head: Json) -> str:
+    def kinds(self) -> set[str]:
+        """The kinds of all the terms so far."""
+        return {str(entry[0]) for entry in self._terms}
+
+    def certificate(self, head: Json, version: int = 1) -> str:
         tables = {"terms": list(self._terms), "nodes": self._nodes}
-        return layout({"format": "derive-certificate", "version": VERSION} | head | tables)
+        return layout({"format": "derive-certificate", "version": version} | head | tables)
 
 
 def layout(certificate: Json) -> str:

@@ -17,6 +17,7 @@ _KINDS = {
     "given": "_GIVEN", "int": "_INT", "\\": "LAMBDA", "λ": "LAMBDA", "(": "LPAR", ")": "RPAR",
     ":": "_COLON", ",": "_COMMA", ";": "_SEMI", ".": "_DOT",
 }  # fmt: skip
+KEYWORDS = frozenset(word for word in _KINDS if word.isascii() and word.isalpha())
 
 
 def tokenize(source: Source) -> list[Token]:

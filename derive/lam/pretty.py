@@ -23,14 +23,14 @@ def term(e: s.AnyTerm) -> Form:
         case s.Const():
             return f.number(e.value)
         case s.Var():
-            return f.code(e.name)
+            return f.variable(e.name)
         case s.Abs():
             return Phrase("term", e, partial(_abstraction, e), letter="t")
     return Phrase("term", e, partial(_application, e), letter="t")
 
 
 def _abstraction(e: s.Abs) -> Iterable[Form]:
-    binder = (f.meta("λ"), f.code(e.binder.name), f.symbol(":"), graded_type(e.binder.type))
+    binder = (f.meta("λ"), f.variable(e.binder.name), f.symbol(":"), graded_type(e.binder.type))
     return (*binder, f.symbol("."), Gap("thin", 2), term(e.body))
 
 

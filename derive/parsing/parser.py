@@ -12,9 +12,12 @@ from platformdirs import user_cache_path
 
 from derive.core.errors import ParseError
 from derive.parsing.lexing import Token
+from derive.support.progress import advance
 
 # What a transformer's method is given. Only the grammar says which types those have.
 Parts: TypeAlias = list[Any]
+
+_REPORT_EVERY = 4096  # tokens
 
 
 class Parser:
@@ -36,6 +39,8 @@ class Parser:
             for token in tokens:
                 parser.feed_token(token)
                 fed += 1
+                if not fed % _REPORT_EVERY:
+                    advance("parsing", fed, len(tokens))
             return parser.feed_token(lark.Token("$END", ""))
         except lark.UnexpectedToken:
             raise explain(fed, self._acceptable_after(tokens[:fed])) from None

@@ -11,6 +11,7 @@ from derive.coe.certificate.source import program_text
 from derive.coe.certificate.terms import read_type
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.parser import parse
+from derive.coe.syntax.types import VOID
 from derive.coe.type_checker import make_report
 from derive.coe.typing import memory_rules, rules
 from derive.coe.typing.calculation import Budget, Calculation
@@ -29,19 +30,10 @@ from derive.support.trampoline import Recursion, trampoline
 # Spreading its numbers makes room for those, and keeps the order that links are named by.
 _ROOM = 2**32
 
-_SAME_SUBJECT = {
-    "t-prim": rules.t_imm,
-    "t-imm": rules.t_imm,
-    "t-prom": rules.t_prom,
-    "t-recov-iso": rules.t_recov_iso,
-    "t-recov-imm": rules.t_recov_imm,
-    "t-discard": rules.t_discard,
-}
-
 
 def read(certificate: Json, name: str) -> Report:
     source = Source(program_text(certificate), name)
-    program = parse(source)
+    program = parse(source, run_time=True)
     table = ClassTable(program, certificate["system"])
     replay = _Replay(certificate, table)
     methods = {key: replay.method(method) for key, method in table.methods.items()}
@@ -95,34 +87,31 @@ class _Replay:
     def _node(self, index: int, e: Any) -> Recursion[Node]:
         """`e` is the node's subject as parsed from the printed source, which gives it a span."""
         entry = self._nodes[index]
-        rule, indices = entry["rule"], entry["premises"]
-        keeps_subject = rule in _SAME_SUBJECT or rule in ("t-sub", "t-share")
+        rule, indices = rules.RULES[entry["rule"]], entry["premises"]
         premises = []
-        for premise, part in zip(indices, (e,) if keeps_subject else _parts(e), strict=False):
+        for premise, part in zip(indices, _parts(e) if rule.kinds else (e,), strict=False):
             premises.append((yield self._node(premise, part)))
         c = self._c
         c.listed, c.next_seal = iter(entry.get("fresh", ())), entry.get("seal", 0)
-        if rule in _SAME_SUBJECT:
-            return _SAME_SUBJECT[rule](c, premises[0])
-        if rule == "t-sub":
+        if rule.name == "t-sub":
             return rules.t_sub(c, premises[0], read_type(entry["type"]))
-        if rule == "t-share":
+        if rule.name == "t-share":
             return rules.t_share(c, premises[0], entry["groups"])
-        if rule == "t-const" and isinstance(e, s.Op):  # a negative number, which has no literal
+        if rule.apply and not rule.kinds:
+            return rule.apply(c, premises[0])
+        if rule.name == "t-const" and isinstance(
+            e, s.Op
+        ):  # a negative number, which has no literal
             e = s.Const(e.span, int(self._terms[entry["term"]][1]))
         elif isinstance(e, s.Term):
             e = s.with_subterms(e, tuple(premise.conclusion.subject for premise in premises))
-        return self._apply(entry, e, tuple(premises))
+        return rule.apply(c, e, *premises) if rule.apply else self._apply(entry, e, tuple(premises))
 
     def _apply(self, entry: Json, e: Any, premises: tuple[Node, ...]) -> Node:
         c, fields = self._c, self._table.fields
         match entry["rule"]:
             case "t-var":
                 return rules.t_var(c, e, read_type(entry["type"]))
-            case "t-const":
-                return rules.t_const(c, e)
-            case "t-null":
-                return rules.t_null(c, e)
             case "t-field-access":
                 return rules.t_field_access(c, e, premises[0], fields[premises[0].type.name])
             case "t-field-assign":
@@ -132,18 +121,18 @@ class _Replay:
                 return rules.t_new(c, e, premises, fields[e.cls.text])
             case "t-invk" | "t-static":
                 return self._call(entry, e, premises)
-            case "t-block":
-                return rules.t_block(c, e, *premises)
             case "t-op":
                 return rules.t_op(c, e, premises)
             case "t-eq":
                 return rules.t_eq(c, e, premises)
-            case "t-if":
-                return rules.t_if(c, e, *premises)
             case "t-if-void":
                 return rules.t_if_void(c, e, premises[0], premises[1:])
-            case "t-while":
-                return rules.t_while(c, e, *premises)
+            case "t-var-assign":
+                return rules.t_var_assign(c, e, premises[0], premises[0].type)
+            case "t-jump":
+                return rules.t_jump(c, e, premises, premises[0].type if premises else VOID)
+            case "t-frame":
+                return rules.t_frame(c, e, premises[0], premises[0].type)
             case "t-return":
                 return rules.t_return(c, e, premises[0] if premises else None)
             case "t-conf":

@@ -24,7 +24,8 @@ def _lines(certificate: Json) -> Iterator[str]:
 
     def declared(owner: str, indent: str) -> Iterator[str]:
         for method in methods.get(owner, ()):
-            *body, last = _statements(terms[nodes[method["root"]]["term"]])
+            e = terms[nodes[method["root"]]["term"]]
+            *body, last = _statements(e.body if isinstance(e, s.ReturnFrame) else e)
             if body:
                 yield f"{indent}{_head(method)} {{"
                 yield from (f"{indent}  {statement}" for statement in (*body, last))
@@ -79,7 +80,7 @@ def _memory(memory: s.Memory, types: list[str]) -> Iterator[str]:
 
 def _statements(e: Any) -> list[str]:
     statements = []
-    while isinstance(e, s.Block):
+    while type(e) is s.Block:
         declared = f"{e.local.written.type} {e.local.name.text} = " if e.local else ""
         init = _text(e.init)
         is_sequence = isinstance(e.init, s.Block) and not e.init.local

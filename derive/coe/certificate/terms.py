@@ -1,13 +1,15 @@
 """The Java-like calculus's terms and types, to and from a certificate's spelling."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from derive.coe.syntax import ast as s
-from derive.coe.syntax.types import NULL, PRIMITIVES, Type
+from derive.coe.syntax.types import NOTHING, NULL, PRIMITIVES, Type
 from derive.core.errors import Span
 from derive.core.tables import Shape
 
 _CONSTANTS = {"true": True, "false": False, "{}": None}
+_BUILT_IN = PRIMITIVES | {t.name: t for t in (NULL, NOTHING)}
 _NOWHERE = Span(0, 0)
 
 
@@ -20,7 +22,7 @@ def read_type(text: str) -> Type:
     modifier, _, name = text.rpartition(" ")
     if modifier.startswith("σ"):
         return Type(name, "seal", int(modifier[1:]))
-    return NULL if name == "null" else PRIMITIVES.get(name) or Type(name, modifier or "mut")
+    return _BUILT_IN.get(name) or Type(name, modifier or "mut")
 
 
 def shape(e: Any) -> Shape:
@@ -31,32 +33,41 @@ def shape(e: Any) -> Shape:
             return ("memory", *(entry.reference.text for entry in e.objects)), e.objects
         case s.Configuration():
             return ("conf",), (e.term, e.memory)
-    return _labels(e), s.subterms(e)
+    construct = s.construct_of(e)
+    labels = (text for label in construct.labels for text in _spell(getattr(e, label)))
+    return (construct.kind, *labels), s.subterms(e)
 
 
-def _labels(e: s.Term) -> tuple[str, ...]:
-    match e:
-        case s.Var():
-            return ("var", e.name)
-        case s.FieldAccess():
-            return ("field", e.field.text)
-        case s.FieldAssign():
-            return ("assign", e.field.text)
-        case s.Const():
-            return ("const", "{}" if e.value is None else str(e.value).lower())
-        case s.New():
-            return ("new", e.cls.text)
-        case s.Call():
-            return ("call" if e.receiver else "static", e.method.text)
-        case s.Block():
-            return (
-                ("let", spell_type(e.local.written.type), e.local.name.text)
-                if e.local
-                else ("seq",)
-            )
-        case s.Op():
-            return ("op", e.operator)
-    return ({s.Null: "null", s.If: "if", s.While: "while", s.Return: "return"}[type(e)],)
+def _spell(label: object) -> tuple[str, ...]:
+    match label:
+        case str(text) | s.Name(text=text) | s.Var(name=text):
+            return (text,)
+        case s.Written():
+            return (spell_type(label.type),)
+        case s.Variable():
+            return (spell_type(label.written.type), label.name.text)
+        case None | bool() | int():
+            return ("{}" if label is None else str(label).lower(),)
+    raise TypeError(label)
+
+
+def _read(field: str, texts: Iterator[str]) -> object:
+    """The label of that `field` of a term. It takes its spelling from `texts`."""
+    text = next(texts)
+    match field:
+        case "name" | "operator":
+            return text
+        case "field" | "cls" | "method":
+            return s.Name(text, _NOWHERE)
+        case "target":
+            return s.Var(_NOWHERE, text)
+        case "result":
+            return s.Written(read_type(text), _NOWHERE)
+        case "local":
+            return s.Variable(s.Written(read_type(text), _NOWHERE), s.Name(next(texts), _NOWHERE))
+        case "value":
+            return _CONSTANTS[text] if text in _CONSTANTS else int(text)
+    raise KeyError(field)
 
 
 def read_terms(table: list[list[Any]]) -> list[Any]:
@@ -72,37 +83,12 @@ def read_term(kind: str, labels: list[str], parts: tuple[Any, ...]) -> Any:
     at = _NOWHERE
     names = [s.Name(label, at) for label in labels]
     match kind:
-        case "var":
-            return s.Var(at, labels[0])
-        case "const":
-            return s.Const(at, _CONSTANTS[labels[0]] if labels[0] in _CONSTANTS else int(labels[0]))
-        case "null":
-            return s.Null(at)
-        case "field":
-            return s.FieldAccess(at, parts[0], names[0])
-        case "assign":
-            return s.FieldAssign(at, parts[0], names[0], parts[1])
-        case "new":
-            return s.New(at, names[0], parts)
-        case "call":
-            return s.Call(at, parts[0], names[0], parts[1:])
-        case "static":
-            return s.Call(at, None, names[0], parts)
-        case "let":
-            return s.Block(at, s.Variable(s.Written(read_type(labels[0]), at), names[1]), *parts)
-        case "seq":
-            return s.Block(at, None, *parts)
-        case "op":
-            return s.Op(at, labels[0], parts)
-        case "if":
-            return s.If(at, parts[0], parts[1], parts[2] if len(parts) > 2 else None)
-        case "while":
-            return s.While(at, *parts)
-        case "return":
-            return s.Return(at, parts[0] if parts else None)
         case "object":
             return s.Object(names[0], s.Written(read_type(labels[0]), at), parts, at)
         case "memory":
             pairs = zip(names, parts, strict=True)
             return s.Memory(tuple(s.Object(x, o.written, o.values, at) for x, o in pairs), at)
-    return s.Configuration(*parts)
+        case "conf":
+            return s.Configuration(*parts)
+    construct, texts = s.KINDS[kind], iter(labels)
+    return s.make(construct, at, parts, [_read(field, texts) for field in construct.labels])

@@ -40,7 +40,8 @@ class _Writer:
             ],
             "methods": [self._method(method, roots[method.key]) for method in syntax.methods],
         }
-        return tables.certificate(head)
+        versions = (s.KINDS[kind].version for kind in tables.kinds() if kind in s.KINDS)
+        return tables.certificate(head, max(versions))
 
     def _entry(self, entry: s.Object) -> list[object]:
         return [entry.reference.text, entry.written.type.modifier, self._tables.term(entry)]

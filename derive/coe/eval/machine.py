@@ -116,7 +116,12 @@ class Machine(Run):
         if n == 0:
             configuration = s.Configuration(program.syntax.main, configuration.memory)
         main = derive_configuration(
-            program.table, program.signatures, configuration, self._type, Demand("main")
+            program.table,
+            program.signatures,
+            configuration,
+            self._type,
+            Demand("main"),
+            stable_links=True,
         )
         return make_report(base.source, program, main, methods_of(base), n)
 

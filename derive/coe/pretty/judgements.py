@@ -21,7 +21,11 @@ def _term(e: s.Term, n: Notation) -> Form:
 @write_subject.register
 def _object(entry: s.Object, n: Notation) -> Form:
     values = f.joined(map(terms.term, entry.values))
-    return (f.symbol("["), *values, Script(f.symbol("]"), sup=code(entry.written.type.name)))
+    return (
+        f.symbol("["),
+        *values,
+        Script(f.symbol("]"), sup=f.class_name(entry.written.type.name)),
+    )
 
 
 @write_subject.register
@@ -30,7 +34,7 @@ def _memory(memory: s.Memory, n: Notation) -> Form:
         yield f.symbol("{")
         yield from f.interleaved(
             (
-                (code(o.reference.text), f.relation("↦", None), _object(o, n))
+                (f.variable(o.reference.text), f.relation("↦", None), _object(o, n))
                 for o in memory.objects
             ),
             (f.symbol(","), Gap("thin", 1)),
@@ -48,13 +52,18 @@ def _configuration(configuration: s.Configuration, n: Notation) -> Form:
 
 @write_subject.register
 def _method_name(name: side.MethodName, n: Notation) -> Form:
-    return code(name.key)
+    return f.joined(_owner_and_name(name.key), code("."))
+
+
+def _owner_and_name(key: str) -> list[Form]:
+    *owner, name = key.split(".")
+    return [*map(f.class_name, owner), f.method_name(name)]
 
 
 @write_type.register
 def _type(t: Type, n: Notation, in_full: bool) -> Form:
     if t.modifier == "seal":
-        return Script(code(t.name), sup=n.names.seal(t.seal))
+        return Script(f.class_name(t.name), sup=n.names.seal(t.seal))
     return terms.plain_type(t, in_full)
 
 
@@ -64,7 +73,7 @@ def _method_type(mtype: MethodType, n: Notation, in_full: bool = False) -> Form:
     params: list[Form] = [n.type(t) for t in mtype.types]
     modifier = mtype.types[0].modifier if mtype.has_receiver else None
     if modifier:
-        params[0] = terms.modifier(modifier)
+        params[0] = f.modifier(modifier)
     if mtype.coeffects:
         pairs = zip(params, mtype.coeffects, strict=True)
         params = [Script(_base(param), sup=n.coeffect(x)) for param, x in pairs]
@@ -81,14 +90,15 @@ def _base(t: Form) -> Form:
 
 @write_condition.register
 def _fields(condition: side.Fields, n: Notation) -> Remark:
-    fields = ((n.type(t), f.SPACE, code(name), code(";")) for name, t in condition.fields)
+    fields = ((n.type(t), f.SPACE, f.field_name(name), code(";")) for name, t in condition.fields)
     listed = f.joined(fields, Gap("word", 2)) or f.meta("ε")
-    return Remark("lookup", (f.applied("fields", code(condition.cls)), f.relation("="), listed))
+    looked_up = f.applied("fields", f.class_name(condition.cls))
+    return Remark("lookup", (looked_up, f.relation("="), listed))
 
 
 @write_condition.register
 def _mtype(condition: side.MType, n: Notation) -> Remark:
-    looked_up = f.applied("mtype", *map(code, condition.key.split(".")))
+    looked_up = f.applied("mtype", *_owner_and_name(condition.key))
     renamed = Script(f.symbol("≡"), sup=f.sans("fr")) if condition.type.coeffects else f.symbol("=")
     is_ = (Gap("relation", 0), renamed, Gap("relation"))
     return Remark("lookup", (looked_up, *is_, _method_type(condition.type, n)))
@@ -107,7 +117,8 @@ def _subtype(condition: side.Subtype, n: Notation) -> Remark | None:
 def _promotable(condition: side.Promotable, n: Notation) -> Remark | None:
     if condition.type.modifier == "mut":
         return None
-    return Remark("check", (f.sans("mut"), f.relation("≤"), f.sans(str(condition.type.modifier))))
+    found = f.modifier(str(condition.type.modifier))
+    return Remark("check", (f.modifier("mut"), f.relation("≤"), found))
 
 
 @write_condition.register
@@ -124,13 +135,15 @@ def _iso_or_imm(condition: side.IsoOrImm, n: Notation) -> Remark | None:
 
 @write_condition.register
 def _no_capsules(condition: side.NoCapsules, n: Notation) -> Remark:
-    return Remark("check", (f.words("no"), f.SPACE, f.sans("caps"), f.SPACE, f.words("variable")))
+    return Remark(
+        "check", (f.words("no"), f.SPACE, f.modifier("caps"), f.SPACE, f.words("variable"))
+    )
 
 
 @write_condition.register
 def _shared(condition: side.SharedInMemory, n: Notation) -> Remark:
     shares = (Gap("relation", 3), Script(f.symbol("⋈"), sub=f.meta("μ")), Gap("relation"))
-    return Remark("check", f.joined(f.joined(map(code, g), shares) for g in condition.groups))
+    return Remark("check", f.joined(f.joined(map(f.variable, g), shares) for g in condition.groups))
 
 
 @write_condition.register

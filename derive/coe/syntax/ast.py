@@ -1,15 +1,18 @@
-"""The syntax tree. Terms are compared by identity, so nothing recurses by accident."""
+"""The abstract syntax tree, and the table of constructs that every walk over it reads.
 
-from collections.abc import Hashable
-from typing import TypeAlias
+Terms are compared by identity, so nothing recurses by accident.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, Final, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.coe.syntax.types import Type
 from derive.core.errors import Span
 
-PRECEDENCE = {"||": 1, "&&": 2, "==": 3, "!=": 3, "<": 4, "<=": 4, ">": 4, ">=": 4}
-PRECEDENCE |= {"+": 5, "-": 5, "*": 6}
+RETURN: Final = "return"  # the variable that a frame declares
 
 
 class Name(Struct, frozen=True):
@@ -39,6 +42,7 @@ class Var(Term, frozen=True):
     """A variable or a reference: the paper has one set of names for both."""
 
     name: str
+    held: Type | None = None  # in a run, the type of a variable that is not substituted
 
 
 class Const(Term, frozen=True):
@@ -83,6 +87,19 @@ class Block(Term, frozen=True):
     body: Term
 
 
+class For(Block, frozen=True):
+    """`for (T x = a; c; s) e`, as the block `{T x = a; while (c) {e; s}}` that it means."""
+
+
+class Held(Block, frozen=True):
+    """`{T x := init; body}`. In a run, `init` is the current value of the assigned variable."""
+
+
+class Assign(Term, frozen=True):
+    target: Var
+    value: Term
+
+
 class Op(Term, frozen=True):
     """An operator with one or two operands."""
 
@@ -101,8 +118,28 @@ class While(Term, frozen=True):
     body: Term
 
 
+class Loop(While, frozen=True):
+    """`while (true) body` in a method that returns early, where it yields nothing."""
+
+
 class Return(Term, frozen=True):
+    """In a method whose every `return` is in tail position."""
+
     value: Term | None
+
+
+class Jump(Term, frozen=True):
+    """A `return` in a method that returns early. It leaves the nearest frame."""
+
+    value: Term | None
+    target: Var = Var(Span(0, 0), RETURN)
+
+
+class ReturnFrame(Term, frozen=True):
+    """`{R return; body}`: the body of a method that returns early."""
+
+    result: Written
+    body: Term
 
 
 class Checked(Term, frozen=True):
@@ -174,71 +211,159 @@ class Program(Struct, frozen=True, eq=False):
     memory: Memory | None = None
 
 
+# How tightly a term binds. The binary operators come between EXPRESSION and PREFIX.
+STATEMENT, EXPRESSION, PREFIX, POSTFIX = -1, 0, 7, 8
+PRECEDENCE: Final = {
+    "||": 1, "&&": 2, "==": 3, "!=": 3, "<": 4, "<=": 4, ">": 4, ">=": 4, "+": 5, "-": 5, "*": 6,
+}  # fmt: skip
+PREFIX_OPERATORS: Final = ("-", "!")
+
+SLOT: Final = "e"  # in a shape, the place of a subterm
+
+
+class Construct(Struct, frozen=True):
+    """One kind of term."""
+
+    kind: str  # its name in certificates
+    node: type[Term]
+    # The fields of `node` that are subterms, in the order of evaluation and of the premises. The
+    # last may be a tuple, marked `*`, or optional, marked `?`.
+    parts: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()  # its other fields, but for the one that this kind `lacks`
+    lacks: str = ""  # a field that is None, where two kinds have one `node`
+    shape: tuple[str, ...] = ()  # its tokens, if it is just keywords, brackets and subterms
+    precedence: int = POSTFIX
+    evaluated: int | None = None  # how many subterms run before it takes a step; None for all
+    version: int = 1  # of the first certificates that may have it
+
+
+def _shape(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_BLOCK, _LOOP = ("init", "body"), ("test", "body")
+_WHILE, _RETURN = _shape("while ( e ) e"), _shape("return e")
+
+CONSTRUCTS: Final = (
+    Construct("var", Var, labels=("name",)),
+    Construct("const", Const, labels=("value",)),
+    Construct("null", Null, shape=_shape("null")),
+    Construct("field", FieldAccess, ("receiver",), ("field",)),
+    Construct("assign", FieldAssign, ("receiver", "value"), ("field",), precedence=EXPRESSION),
+    Construct("set", Assign, ("value",), ("target",), precedence=EXPRESSION, version=2),
+    Construct("new", New, ("args*",), ("cls",)),
+    Construct("call", Call, ("receiver", "args*"), ("method",)),
+    Construct("static", Call, ("args*",), ("method",), lacks="receiver"),
+    Construct("let", Block, _BLOCK, ("local",), evaluated=1),
+    Construct("seq", Block, _BLOCK, lacks="local", evaluated=1),
+    Construct("for", For, _BLOCK, ("local",), precedence=STATEMENT, evaluated=1, version=2),
+    Construct("held", Held, _BLOCK, ("local",), version=2),
+    Construct("op", Op, ("args*",), ("operator",), precedence=PREFIX),
+    Construct(
+        "if",
+        If,
+        ("test", "then", "otherwise?"),
+        shape=_shape("if ( e ) e else e"),
+        precedence=EXPRESSION,
+        evaluated=1,
+    ),
+    Construct("while", While, _LOOP, shape=_WHILE, precedence=STATEMENT, evaluated=0),
+    Construct("while", Loop, _LOOP, shape=_WHILE, precedence=STATEMENT, evaluated=0),
+    Construct("return", Return, ("value?",), shape=_RETURN, precedence=EXPRESSION),
+    Construct("jump", Jump, ("value?",), shape=_RETURN, precedence=EXPRESSION, version=2),
+    Construct("frame", ReturnFrame, ("body",), ("result",), version=2),
+    Construct("checked", Checked, ("term",), ("type",)),
+)
+
+# Where two rows have one kind or one keyword, the first is the one that is read.
+KINDS: Final = {c.kind: c for c in reversed(CONSTRUCTS)}
+BY_KEYWORD: Final = {c.shape[0]: c for c in reversed(CONSTRUCTS) if c.shape}
+KEYWORDS: Final = frozenset(
+    word for c in CONSTRUCTS for word in c.shape if word.isalpha() and word != SLOT
+)
+_USUAL: Final = {c.node: c for c in CONSTRUCTS if not c.lacks}
+_LACKING: Final = {c.node: c for c in CONSTRUCTS if c.lacks}
+
+
+def construct_of(term: Term) -> Construct:
+    other = _LACKING.get(type(term))
+    return other if other and getattr(term, other.lacks) is None else _USUAL[type(term)]
+
+
 def subterms(term: Term) -> tuple[Term, ...]:
     """The immediate subterms, in the order of evaluation and of the premises."""
-    match term:
-        case FieldAccess():
-            return (term.receiver,)
-        case FieldAssign():
-            return (term.receiver, term.value)
-        case New() | Op():
-            return term.args
-        case Call():
-            return term.args if term.receiver is None else (term.receiver, *term.args)
-        case Block():
-            return (term.init, term.body)
-        case If():
-            return (term.test, term.then, *([term.otherwise] if term.otherwise else []))
-        case While():
-            return (term.test, term.body)
-        case Return():
-            return (term.value,) if term.value else ()
-        case Checked():
-            return (term.term,)
-    return ()
+    found: tuple[Term, ...] = ()
+    for part in construct_of(term).parts:
+        if part[-1] == "*":
+            found += getattr(term, part[:-1])
+        elif (subterm := getattr(term, part.removesuffix("?"))) is not None:
+            found += (subterm,)
+    return found
 
 
-def with_subterms(term: Term, parts: tuple[Term, ...]) -> Term:
+def with_subterms(term: Term, parts: Sequence[Term]) -> Term:
     """`term` with `parts` in place of its `subterms`."""
-    span = term.span
-    match term:
-        case FieldAccess():
-            return FieldAccess(span, parts[0], term.field)
-        case FieldAssign():
-            return FieldAssign(span, parts[0], term.field, parts[1])
-        case New():
-            return New(span, term.cls, parts)
-        case Op():
-            return Op(span, term.operator, parts)
-        case Call(receiver=None):
-            return Call(span, None, term.method, parts)
-        case Call():
-            return Call(span, parts[0], term.method, parts[1:])
-        case Block():
-            return Block(span, term.local, *parts)
-        case If():
-            return If(span, parts[0], parts[1], parts[2] if len(parts) > 2 else None)
-        case While():
-            return While(span, *parts)
-        case Return() if parts:
-            return Return(span, parts[0])
-        case Checked():
-            return Checked(span, parts[0], term.type)
-    return term
+    return replace(term, **_fields(construct_of(term), parts)) if parts else term
+
+
+def make(construct: Construct, span: Span, parts: Sequence[Term], labels: Iterable[Any]) -> Term:
+    fields = _fields(construct, parts) | dict(zip(construct.labels, labels, strict=True))
+    if construct.lacks:
+        fields[construct.lacks] = None
+    return construct.node(span, **fields)
+
+
+def _fields(construct: Construct, parts: Sequence[Term]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for at, part in enumerate(construct.parts):
+        if part[-1] == "*":
+            fields[part[:-1]] = tuple(parts[at:])
+        elif part[-1] == "?":
+            fields[part[:-1]] = parts[at] if at < len(parts) else None
+        else:
+            fields[part] = parts[at]
+    return fields
+
+
+def walk(term: Term) -> Iterator[Term]:
+    """`term` and all the terms in it, in pre-order."""
+    todo = [term]
+    while todo:
+        term = todo.pop()
+        yield term
+        todo.extend(reversed(subterms(term)))
+
+
+def declared(term: Term) -> str | None:
+    """The variable that `term` declares. Its scope is the last subterm."""
+    if isinstance(term, Block):
+        return term.local.name.text if term.local else None
+    return RETURN if isinstance(term, ReturnFrame) else None
+
+
+def mentioned(term: Term) -> Var | None:
+    """The variable that `term` itself reads or assigns, apart from its subterms."""
+    if isinstance(term, Var):
+        return term
+    return term.target if isinstance(term, Assign | Jump) else None
 
 
 def describe(subject: object) -> tuple[Hashable, str | None]:
     """What a subject has besides its subterms, and the name that it declares."""
-    match subject:
-        case Var(name=text) | Op(operator=text):
+    if isinstance(subject, Object):
+        return subject.written.type, subject.reference.text
+    labels = construct_of(subject).labels if isinstance(subject, Term) else ()
+    match getattr(subject, labels[0]) if labels else ():
+        case ():
+            return None, None
+        case Variable(written=written, name=name):
+            return written.type, name.text
+        case Name(text=text) | Var(name=text) | str(text):
             return text, None
-        case Const(value=value):
-            return repr(value), None
-        case FieldAccess(field=x) | FieldAssign(field=x) | New(cls=x) | Call(method=x):
-            return x.text, None
-        case Block(local=Variable(written=t, name=x)) | Object(written=t, reference=x):
-            return t.type, x.text
-    return None, None
+        case Written(type=t):
+            return t, None
+        case constant:
+            return repr(constant), None
 
 
 def unchecked(term: Term) -> Term:

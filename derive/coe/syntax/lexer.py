@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from derive.coe.syntax import java_hints
+from derive.coe.syntax import ast, java_hints
+from derive.coe.syntax.types import MODIFIERS, PRIMITIVES
 from derive.core.errors import ParseError, Span
 from derive.core.source import Source
 from derive.parsing import lexing
@@ -12,17 +14,23 @@ from derive.support import limits
 
 # The language has no strings. Java's are single tokens, for the sake of `derive fix`.
 _STRING = r'""".*?"""|"(?:\\.|[^"\\\n])*+"?|' + r"'(?:\\.\w*+|[^'\\\n])'"
-_TOKEN = lexing.token_pattern(rf"[<>=!]=|&&|\|\||\^\s*\{{|{_STRING}")
+_TOKEN = lexing.token_pattern(rf"[<>=!:]=|&&|\|\||\^\s*\{{|{_STRING}")
 
 _DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
 
-_KINDS = {
-    **dict.fromkeys(("mut", "read", "imm", "caps"), "MODIFIER"),
-    **dict.fromkeys(("int", "bool", "boolean", "void"), "PRIMITIVE"),
+_WORDS = {
+    **{word: word.upper() for word in (*ast.KEYWORDS, "this", "new")},
+    **{word: f"_{word.upper()}" for word in ("class", "static")},
     **dict.fromkeys(("true", "false"), "BOOLEAN"),
-    **dict.fromkeys(("+", "*", "<", "<=", ">", ">=", "==", "!=", "&&", "||"), "OPERATOR"),
-    **{word: word.upper() for word in ("null", "this", "new", "if", "while", "return")},
-    **{word: f"_{word.upper()}" for word in ("else", "class", "static")},
+}
+RESERVED = frozenset(_WORDS)  # no name may be one of these, or of the TYPE_WORDS
+TYPE_WORDS = frozenset((*PRIMITIVES, "boolean"))
+
+_KINDS = {
+    **_WORDS,
+    **dict.fromkeys(MODIFIERS, "MODIFIER"),
+    **dict.fromkeys(TYPE_WORDS, "PRIMITIVE"),
+    **dict.fromkeys(ast.PRECEDENCE, "OPERATOR"),
     "-": "MINUS", "!": "NOT", "=": "_ASSIGN", ".": "_DOT", ",": "_COMMA", ";": "_SEMI",
     "(": "LPAR", ")": "RPAR", "{": "LBRACE", "}": "RBRACE", "[": "_LSQB", "]": "_RSQB",
     "^": "_CARET",
@@ -37,9 +45,15 @@ HEADINGS = {
     "memory": ("MEMORY", ("LBRACE",)),
 }
 
+HEADING_KINDS = ("_CLASS", "_STATIC", *(kind for kind, _ in HEADINGS.values()))
+
+# Every word that is a keyword somewhere.
+KEYWORDS = RESERVED | {*TYPE_WORDS, *MODIFIERS, *HEADINGS, "for"}
+RUN_TIME_KINDS = frozenset(("_HOLDS", "_FRAME"))
+
 _STATEMENT_STARTS = frozenset(
-    (*_TYPE_STARTS, "INTEGER", "BOOLEAN", "NULL", "THIS", "NEW", "IF", "WHILE", "RETURN")
-) | {"LPAR", "LBRACE", "NOT"}
+    (*_TYPE_STARTS, "INTEGER", "BOOLEAN", "THIS", "NEW", "LPAR", "LBRACE", "NOT")
+) | {word.upper() for word in ast.BY_KEYWORD}
 
 
 def scan(text: str, start: int = 0, end: int | None = None) -> Iterator[re.Match[str]]:
@@ -48,11 +62,12 @@ def scan(text: str, start: int = 0, end: int | None = None) -> Iterator[re.Match
     return (found for found in matches if found[1])
 
 
-def tokenize(source: Source, within: Span | None = None) -> list[Token]:
+def tokenize(source: Source, within: Span | None = None, *, run_time: bool = False) -> list[Token]:
+    """With `run_time`, the text may have the forms that only a run makes."""
     within = within or Span(0, len(source.text))
     lexing.check_length(source, _TOKEN, within)
     tokens: list[Token] = []
-    kinds = dict(_KINDS)
+    kinds = _KINDS | ({":=": "_HOLDS"} if run_time else {})
     depth, in_links, previous = 0, False, "_SEMI"
     opening = 0  # the first token of the heading or statement that we are in, at the top level
     for found in scan(source.text, within.start, within.end):
@@ -72,7 +87,7 @@ def tokenize(source: Source, within: Span | None = None) -> list[Token]:
             # As a statement, `--x.f` would parse, and do nothing.
             if _DECREMENT.match(source.text, start):
                 raise java_hints.decrement(Span(start, start + 2))
-        elif kind == "_ELSE" and previous == "_SEMI" and tokens:
+        elif kind == "ELSE" and previous == "_SEMI" and tokens:
             tokens.pop()
         outside = depth == (kind == "LPAR" or kind == "LBRACE") and kind != "RBRACE"
         if previous == "RBRACE":
@@ -82,7 +97,7 @@ def tokenize(source: Source, within: Span | None = None) -> list[Token]:
             if ends_heading or kind in _STATEMENT_STARTS:
                 tokens.append(make_token("_SEMI", "", start, start))
                 previous = "_SEMI"
-        if outside and previous == "_SEMI" and kind != "_ELSE":
+        if outside and previous == "_SEMI" and kind != "ELSE":
             opening = len(tokens)
         elif outside and len(tokens) == opening + 1 and tokens[opening] in HEADINGS:
             keyword, before = HEADINGS[tokens[opening]]
@@ -90,7 +105,30 @@ def tokenize(source: Source, within: Span | None = None) -> list[Token]:
                 tokens[opening].type = keyword
         tokens.append(make_token(kind, text, start, end))
         previous = kind
+    if "for" in kinds:
+        _find_for_loops(tokens)
+    if run_time:
+        _find_frames(tokens)
     return tokens
+
+
+def _find_for_loops(tokens: list[Token]) -> None:
+    """`for` is a name, but before a parenthesis that directly holds a `;`, as no call does."""
+    opened: list[int] = []
+    for at, token in enumerate(tokens):
+        if token.type in ("LPAR", "LBRACE"):
+            opened.append(at)
+        elif token.type in ("RPAR", "RBRACE"):
+            del opened[-1:]
+        elif token == ";" and opened and tokens[opened[-1] - 1 : opened[-1] + 1] == ["for", "("]:
+            tokens[opened[-1] - 1].type = "FOR"
+
+
+def _find_frames(tokens: list[Token]) -> None:
+    """The `return` of `{R return; e}` is the only one that follows a type."""
+    for before, token in pairwise(tokens):
+        if token.type == "RETURN" and before.type in _TYPE_STARTS:
+            token.type = "_FRAME"
 
 
 def _classify(source: Source, text: str, start: int) -> str:

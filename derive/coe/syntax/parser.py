@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from derive.coe.syntax import ast as s
 from derive.coe.syntax import java_hints
-from derive.coe.syntax.lexer import tokenize
-from derive.coe.syntax.returns import forbid_returns, settle_returns
+from derive.coe.syntax.lexer import HEADING_KINDS, tokenize
+from derive.coe.syntax.returns import forbid_returns, settle_method, settle_term, with_jumps
 from derive.coe.syntax.syntax_errors import explain
 from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Modifier, Type
 from derive.core.errors import ParseError, Span, nearest
@@ -19,27 +19,33 @@ from derive.parsing.lexing import Token, span_of
 from derive.parsing.parser import Parser, Parts
 
 
-def parse(source: Source, within: Span | None = None) -> s.Program:
-    """The program that is the text, or the part `within`. Raises `ParseError` or `LimitError`."""
-    tokens = tokenize(source, within)
+def parse(source: Source, within: Span | None = None, *, run_time: bool = False) -> s.Program:
+    """The program that is the text, or the part `within`. Raises `ParseError` or `LimitError`.
+
+    With `run_time`, its main expression may have the forms that only a run makes.
+    """
+    tokens = tokenize(source, within, run_time=run_time)
     program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     if "return" not in source.text:
         return program
-    methods = tuple(replace(m, body=settle_returns(m.body)) for m in program.methods)
-    forbid_returns(
-        program.main,
-        "the main expression has the value of its last part: choose with `if (c) a else b`",
-    )
-    return replace(program, methods=methods)
+    main = with_jumps(program.main) if run_time else program.main
+    forbid_returns(main)
+    return replace(program, methods=tuple(map(settle_method, program.methods)), main=main)
 
 
-def parse_term(source: Source) -> s.Term:
-    """An expression on its own, which may be the end of a method's body."""
-    tokens = tokenize(source)
+def parse_expression(source: Source) -> s.Term:
+    """An expression on its own, run-time forms included, with each `return` as it is written."""
+    tokens = tokenize(source, run_time=True)
     program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
-    if tokens and tokens[0].type in ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY"):
+    if tokens and tokens[0].type in HEADING_KINDS:
         raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
-    return settle_returns(program.main) if "return" in source.text else program.main
+    return program.main
+
+
+def parse_term(source: Source, jumps: bool = False) -> s.Term:
+    """The subject of a written judgement. `jumps` says that its context has `return`."""
+    term = parse_expression(source)
+    return settle_term(term, jumps) if jumps or "return" in source.text else term
 
 
 @cache
@@ -48,9 +54,17 @@ def _parser() -> Parser:
 
 
 class _Declaration(Struct):
+    """What begins a block: `T x = init`, `T x := init`, or `R return` with no `init`."""
+
     local: s.Variable
-    init: s.Term
+    init: s.Term | None
     span: Span
+    block: type[s.Block] = s.Block
+
+    def around(self, body: s.Term, span: Span) -> s.Term:
+        if self.init is None:
+            return s.ReturnFrame(span, self.local.written, body)
+        return self.block(span, self.local, self.init, body)
 
 
 class _Setting(Struct):
@@ -85,7 +99,7 @@ def _block(statements: list[s.Term | _Declaration], last: s.Term) -> s.Term:
     for statement in reversed(statements):
         span = Span(_extent(statement).start, end)
         if isinstance(statement, _Declaration):
-            last = s.Block(span, statement.local, statement.init, last)
+            last = statement.around(last, span)
         else:
             last = s.Block(span, None, statement, last)
     return last
@@ -222,26 +236,35 @@ class _Builder:
         span = Span(written.span.start, _extent(init).end)
         return _Declaration(s.Variable(written, _name(name)), init, span)
 
-    def conditional(self, parts: Parts) -> s.Term:
-        keyword, _, test, _, then, otherwise = parts
-        return s.If(Span(keyword.start_pos, _extent(otherwise or then).end), test, then, otherwise)
+    def holding(self, parts: Parts) -> _Declaration:
+        return replace(self.declaration(parts), block=s.Held)
 
-    def loop(self, parts: Parts) -> s.Term:
-        keyword, _, test, _, body = parts
-        return s.While(Span(keyword.start_pos, _extent(body).end), test, body)
+    def frame(self, parts: Parts) -> _Declaration:
+        written: s.Written = parts[0]
+        return _Declaration(s.Variable(written, s.Name(s.RETURN, written.span)), None, written.span)
 
-    def returning(self, parts: Parts) -> s.Term:
-        keyword, value = parts
-        return s.Return(
-            Span(keyword.start_pos, _extent(value).end if value else keyword.end_pos), value
-        )
+    def construct(self, parts: Parts) -> s.Term:
+        keyword, *_ = present = [part for part in parts if part is not None]
+        last = present[-1]
+        end = _extent(last).end if isinstance(last, s.Term) else last.end_pos
+        subterms = [part for part in present if isinstance(part, s.Term)]
+        return s.make(s.BY_KEYWORD[keyword.value], Span(keyword.start_pos, end), subterms, ())
+
+    def for_loop(self, parts: Parts) -> s.Term:
+        keyword, _, declaration, test, update, _, body = parts
+        end = _extent(body).end
+        round_ = s.Block(Span(_extent(update).start, end), None, body, update)
+        loop = s.While(Span(_extent(test).start, end), test, round_)
+        return s.For(Span(keyword.start_pos, end), declaration.local, declaration.init, loop)
 
     def assignment(self, parts: Parts) -> s.Term:
         target, value = parts
-        if not isinstance(target, s.FieldAccess):
-            raise java_hints.not_assignable(target)
         span = Span(_extent(target).start, _extent(value).end)
-        return s.FieldAssign(span, target.receiver, target.field, value)
+        if isinstance(target, s.Var):
+            return s.Assign(span, target, value)
+        if isinstance(target, s.FieldAccess):
+            return s.FieldAssign(span, target.receiver, target.field, value)
+        raise java_hints.not_assignable(target)
 
     def operation(self, parts: Parts) -> s.Term:
         operands: list[s.Term] = [parts[0]]
@@ -289,9 +312,6 @@ class _Builder:
 
     def boolean(self, parts: Parts) -> s.Term:
         return s.Const(span_of(parts[0]), parts[0] == "true")
-
-    def null(self, parts: Parts) -> s.Term:
-        return s.Null(span_of(parts[0]))
 
     def parenthesised(self, parts: Parts) -> s.Term:
         term: s.Term = parts[1]

@@ -1,74 +1,104 @@
-"""Puts every `return` in tail position, or refuses it."""
+"""Decides what each `return` is: the value of a tail position, or a jump to a frame."""
 
-from derive.coe.syntax.ast import Block, If, Return, Term, subterms
+from msgspec.structs import replace
+
+from derive.coe.syntax import ast as s
 from derive.core.errors import ParseError, Span
 from derive.support.trampoline import Recursion, trampoline
 
 
-def settle_returns(body: Term) -> Term:
-    """A method's body, in which each guard clause has taken the rest of its block as `else`."""
-    return trampoline(_tail(body))
+def settle_method(method: s.Method) -> s.Method:
+    """`method` with its guard clauses moved, and in a frame if it still returns early."""
+    body = trampoline(_move_guards(method.body))
+    if returns_early(body):
+        t = method.result.type
+        t = t.at("mut") if t.modifier == "caps" else t.at("read") if t.modifier == "imm" else t
+        frame = s.ReturnFrame(body.brackets or body.span, replace(method.result, type=t), body)
+        body = with_jumps(frame)
+    return replace(method, body=body)
 
 
-def forbid_returns(term: Term, advice: str = "") -> None:
-    todo = [term]
+def settle_term(term: s.Term, jumps: bool) -> s.Term:
+    """For a part of a method's body, whose returns are known to be `jumps`, or may be."""
+    term = with_jumps(term, everywhere=jumps)
+    settled = trampoline(_move_guards(term))
+    return with_jumps(term, everywhere=True) if returns_early(settled) else settled
+
+
+def forbid_returns(main: s.Term) -> None:
+    for term in s.walk(main):
+        if isinstance(term, s.Return):
+            advice = "the main expression has the value of its last part: "
+            advice += "choose with `if (c) a else b`"
+            raise ParseError("`return` may stand only in a method", term.span, advice)
+
+
+def returns_early(body: s.Term) -> bool:
+    """Whether some `return` is not in tail position."""
+    todo = [body]
     while todo:
         term = todo.pop()
-        if isinstance(term, Return):
-            raise _misplaced(term, advice)
-        todo.extend(reversed(subterms(term)))
+        parts, first = s.subterms(term), _first_tail(term)
+        if any(isinstance(e, s.Return) for part in parts[:first] for e in s.walk(part)):
+            return True
+        todo += parts[first:] if first is not None else ()
+    return False
 
 
-def _tail(term: Term) -> Recursion[Term]:
-    if isinstance(term, Block) and term.local is None and (ladder := _guards(term.init)):
-        rest, end = term.body, (term.body.brackets or term.body.span).end
-        for guard in reversed(ladder):
-            span = term.span if guard is ladder[0] else Span(guard.span.start, end)
-            rest = If(span, guard.test, guard.then, rest)
-        term = rest
-    match term:
-        case Return():
-            return Return(term.span, term.value and (yield _tail(term.value)))
-        case If():
-            forbid_returns(term.test)
-            then = yield _tail(term.then)
-            return If(term.span, term.test, then, term.otherwise and (yield _tail(term.otherwise)))
-        case Block():
-            forbid_returns(term.init)
-            return Block(term.span, term.local, term.init, (yield _tail(term.body)))
-    forbid_returns(term)
+def with_jumps(term: s.Term, *, everywhere: bool = False) -> s.Term:
+    """Inside frames, or `everywhere`, `return` becomes a jump and `while (true)` endless."""
+    return trampoline(_with_jumps(term, everywhere))
+
+
+def _with_jumps(term: s.Term, in_frame: bool) -> Recursion[s.Term]:
+    parts = []
+    for part in s.subterms(term):
+        parts.append((yield _with_jumps(part, in_frame or isinstance(term, s.ReturnFrame))))
+    match term := s.with_subterms(term, parts):
+        case s.Return() if in_frame:
+            return s.Jump(term.span, term.value, brackets=term.brackets)
+        case s.While(test=s.Const(value=True)) if in_frame:
+            return s.Loop(term.span, term.test, term.body, brackets=term.brackets)
     return term
 
 
-def _guards(statement: Term) -> list[If]:
+def _first_tail(term: s.Term) -> int | None:
+    """If `term` is in tail position, so are its subterms from this index on."""
+    return 0 if isinstance(term, s.Return) else 1 if isinstance(term, s.If | s.Block) else None
+
+
+def _move_guards(term: s.Term) -> Recursion[s.Term]:
+    """Gives each guard clause in tail position the rest of its block as `else`."""
+    if isinstance(term, s.Block) and term.local is None and (ladder := _guards(term.init)):
+        rest, end = term.body, (term.body.brackets or term.body.span).end
+        for guard in reversed(ladder):
+            span = term.span if guard is ladder[0] else Span(guard.span.start, end)
+            rest = s.If(span, guard.test, guard.then, rest)
+        term = rest
+    parts, first = list(s.subterms(term)), _first_tail(term)
+    for at in range(first, len(parts)) if first is not None else ():
+        parts[at] = yield _move_guards(parts[at])
+    return s.with_subterms(term, parts)
+
+
+def _guards(statement: s.Term) -> list[s.If]:
     """The `if`s of a guard clause, or of an `else if` ladder of them that has no last `else`."""
     ladder = []
-    term: Term | None = statement
-    while isinstance(term, If) and term.brackets is None and _always_returns(term.then):
+    term: s.Term | None = statement
+    while isinstance(term, s.If) and _always_returns(term.then):
         ladder.append(term)
         term = term.otherwise
     return ladder if term is None else []
 
 
-def _always_returns(term: Term) -> bool:
+def _always_returns(term: s.Term) -> bool:
     todo = [term]
     while todo:
         term = todo.pop()
-        if isinstance(term, Block):
+        if isinstance(term, s.Block):
             todo.append(term.body)
-        elif isinstance(term, If) and term.otherwise:
+        elif isinstance(term, s.If) and term.otherwise:
             todo += (term.then, term.otherwise)
-        elif not isinstance(term, Return):
+        elif not isinstance(term, s.Return):
             return False
     return True
-
-
-def _misplaced(term: Return, advice: str) -> ParseError:
-    return ParseError(
-        "`return` may stand only at the end of a method, or end a guard clause",
-        term.span,
-        advice
-        or "write `if (c) return e;` with no `else` before the rest of the method's body, "
-        "join nested tests with `&&`, and use recursion in place of a loop that returns",
-        "not in tail position",
-    )

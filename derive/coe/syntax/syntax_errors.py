@@ -1,6 +1,8 @@
 """Words a syntax error in the user's terms, not in the grammar's."""
 
-from derive.coe.syntax import java_hints
+from itertools import pairwise
+
+from derive.coe.syntax import ast, java_hints, lexer
 from derive.core.errors import ParseError, Span, nearest
 from derive.core.source import Source
 from derive.parsing.lexing import Token, span_of, unclosed
@@ -10,13 +12,15 @@ _WORDS = {
     "_ASSIGN": "`=`", "_SEMI": "`;`", "_COMMA": "`,`", "LPAR": "`(`", "RPAR": "`)`",
     "LBRACE": "`{`", "RBRACE": "`}`", "_RSQB": "`]`", "_END_LINKS": "`}`",
 }  # fmt: skip
-_HEADINGS = ("_CLASS", "_STATIC", "SYSTEM", "_GIVEN", "EXPECT", "MEMORY")
 _BEFORE_A_TYPE = ("_SEMI", "LBRACE", "RBRACE", "LPAR", "_COMMA", "_STATIC", "_GIVEN")
-_KEYWORDS = ("class", "static", "system", "given", "expect", "memory", "while", "return", "else")
+# Those that may begin a line, and are long enough for a near miss to be told from a name.
+_KEYWORDS = sorted({"class", "static", *lexer.HEADINGS, *ast.KEYWORDS} - {"if", "null"})
+_FOR = "write `for (T x = a; c; s) e` with all three parts, or else use `while`"
 
 
 def explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -> ParseError:
     """The error for the token with the index `bad`, where only `accepted` kinds could stand."""
+    accepted = accepted - lexer.RUN_TIME_KINDS
     while bad < len(tokens) and not tokens[bad]:  # a `;` that the lexer supplied
         bad += 1
     token = tokens[bad] if bad < len(tokens) else None
@@ -25,7 +29,7 @@ def explain(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
     known = java_hints.diagnose(source, tokens, bad, span)
     if known:
         return known
-    if token and token.type in _HEADINGS and ("$END" in accepted or "NEW" in accepted):
+    if token and token.type in lexer.HEADING_KINDS and ("$END" in accepted or "NEW" in accepted):
         advice = (
             "close the open `{`" if "RBRACE" in accepted else "move it above the main expression"
         )
@@ -63,7 +67,7 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
     kind = tokens[bad].type if bad < len(tokens) else "$END"
     before = [token.type for token in tokens[max(0, bad - 3) : bad]]
     opened = unclosed(tokens[:bad])
-    if opened and kind in ("$END", *_HEADINGS):
+    if opened and kind in ("$END", *lexer.HEADING_KINDS):
         return f"close the `{opened}` on line {source.position(span_of(opened).start)[0]}"
     if kind in ("RPAR", "RBRACE") and not opened:
         return "remove it: it closes nothing"
@@ -71,8 +75,10 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
         return misspelt
     if foreign := _foreign_word(source, tokens, bad):
         return foreign
-    if kind in ("IF", "WHILE") and "NEW" in accepted:
+    if kind in ("IF", "WHILE", "FOR") and "NEW" in accepted:
         return f"put the whole `{tokens[bad]}` in parentheses"
+    if opened and any(a.type == "FOR" and b is opened for a, b in pairwise(tokens[:bad])):
+        return _FOR
     if kind == "NEW" and before[-1:] == ["_ASSIGN"]:
         return "remove `new`: an object in `memory` is written `x = C(…)`"
     if kind == "_ASSIGN" and {"_SEMI", "_LSQB"} <= accepted:
@@ -96,7 +102,7 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
         return "`this` is not listed: its modifier follows the method's name, as in `m[read]()`"
     if "NAME" in accepted and "NEW" not in accepted and kind != "$END" and tokens[bad].isalpha():
         return f"`{tokens[bad]}` is a keyword: choose another name"
-    if "_SEMI" in accepted and "NEW" not in accepted and before and kind not in ("$END", "_ELSE"):
+    if "_SEMI" in accepted and "NEW" not in accepted and before and kind not in ("$END", "ELSE"):
         return f"add `;` after `{tokens[bad - 1]}`, if the statement ends there"
     return ""
 

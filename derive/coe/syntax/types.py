@@ -6,6 +6,7 @@ from msgspec import Struct
 
 Modifier: TypeAlias = Literal["mut", "read", "imm", "caps", "seal"]
 
+MODIFIERS: Final = ("mut", "read", "imm", "caps")  # those that a program may write
 SYSTEMS: Final = ("standard", "sharing", "modifiers", "recovery")
 
 _ABOVE: Final[dict[Modifier, tuple[Modifier, ...]]] = {
@@ -50,9 +51,9 @@ INT: Final = Type("int")
 BOOL: Final = Type("bool")
 VOID: Final = Type("void")
 NULL: Final = Type("null")
-UNKNOWN: Final = Type(
-    "?"
-)  # of an expression that failed: it fits anywhere, so errors do not spread
+NOTHING: Final = Type("⊥")  # of an expression that never yields a value
+# Of an expression that failed: it fits anywhere, so errors do not spread.
+UNKNOWN: Final = Type("?")
 
 PRIMITIVES: Final = {"int": INT, "bool": BOOL, "void": VOID}
 
@@ -68,7 +69,7 @@ def has_modifiers(system: str) -> bool:
 def is_subtype(t: Type, u: Type) -> bool:
     """t ≤ u."""
     if t.modifier is None or u.modifier is None:
-        return t == u or (t == NULL and u.modifier is not None)
+        return t in (u, NOTHING) or (t == NULL and u.modifier is not None)
     return t.name == u.name and u.modifier in _ABOVE[t.modifier]
 
 

@@ -53,9 +53,9 @@ class Calculation:
 
     fresh_link = link  # a certificate dictates the two kinds from separate lists
 
-    def fresh(self) -> Links:
-        """{ℓ}, with ℓ fresh."""
-        link = self.fresh_link()
+    def fresh(self, reserved: Link | None = None) -> Links:
+        """{ℓ}, with ℓ fresh. It may have been `reserved` earlier, with `fresh_link`."""
+        link = reserved or self.fresh_link()
         if self.has_links:
             self._fresh.append(link)
         return Links(link)

@@ -6,11 +6,12 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from derive.coe.syntax.ast import Method, Name, Program, Variable, Written
+from derive.coe.syntax.ast import Call, Method, Name, Program, Variable, Written
 from derive.coe.syntax.types import PRIMITIVES, UNKNOWN, Type, has_modifiers
 from derive.coe.typing import diagnostics
 from derive.coe.typing.conditions import Fields
 from derive.core.errors import Diagnostic, declared_twice
+from derive.core.rules import ChangedRules
 
 
 class MethodInfo(Struct, frozen=True, eq=False):
@@ -26,8 +27,9 @@ class MethodInfo(Struct, frozen=True, eq=False):
 class ClassTable:
     """Faults in the declarations go to `errors`; of two with one name, the first counts."""
 
-    def __init__(self, program: Program, system: str) -> None:
+    def __init__(self, program: Program, system: str, changes: ChangedRules | None = None) -> None:
         self.system = system
+        self.changes = changes
         self.errors: list[Diagnostic] = []
         self.suggest = diagnostics.Suggester()
         self.classes = {c.name.text: c for c in reversed(program.classes)}
@@ -71,8 +73,9 @@ class ClassTable:
     def unknown_class(self, name: Name) -> Diagnostic:
         return diagnostics.unknown_class(name, self.suggest(name.text, PRIMITIVES, self.classes))
 
-    def unknown_method(self, owner: str | None, name: Name, here: str | None) -> Diagnostic:
+    def unknown_method(self, owner: str | None, call: Call, here: str | None) -> Diagnostic:
         """For a call on the class `owner`, or a static call, in a method of the class `here`."""
+        name = call.method
         if owner is None and f"{here}.{name.text}" in self.methods:
             return diagnostics.unknown_static(
                 name, diagnostics.did_you_mean(f"this.{name.text}(…)")
@@ -84,7 +87,7 @@ class ClassTable:
         if owner is None:
             return diagnostics.unknown_static(name, diagnostics.did_you_mean(near))
         if name.text in self.methods:
-            return diagnostics.static_on_object(owner, name)
+            return diagnostics.static_on_object(owner, call)
         return diagnostics.unknown_member("method", owner, name, near, known)
 
     @cached_property

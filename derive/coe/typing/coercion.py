@@ -7,10 +7,12 @@ from msgspec import Struct
 from derive.coe.syntax.types import UNKNOWN, Type, is_subtype, promoted
 from derive.coe.typing import diagnostics, rules
 from derive.coe.typing.calculation import Calculation
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.sharing import classes, linked_to_result, result_class
 from derive.core.links import RES
+from derive.core.rules import ChangedRules
 from derive.support.partition import Partition
 
 
@@ -42,6 +44,13 @@ class Coercion:
             return rules.t_imm(self._c, node)
         return node
 
+    def finish(self, node: Node) -> Node:
+        """What follows each rule that is directed by syntax."""
+        return self.cut(node)
+
+    def discard(self, node: Node) -> Node:
+        return rules.t_discard(self._c, node)
+
     def check(self, node: Node, expected: Type, demand: Demand) -> Node:
         """t-sub if that is enough, else promotion, else a failure."""
         found = node.type
@@ -65,13 +74,13 @@ class Coercion:
             blockers = self._blockers(node.context, demand)
         if not blockers:
             return rules.t_prom(self._c, node)
-        in_memory = isinstance(self._scope[blockers[0]], Reference)
+        in_memory = isinstance(self._scope.get(blockers[0]), Reference)
         failure = diagnostics.promotion_blocked(node, expected, demand, blockers, in_memory)
         return rules.t_prom(self._c, node, refused=True).failed(failure)
 
     def _blockers(self, gamma: Gamma, demand: Demand) -> list[str]:
         def sealable(x: str) -> bool:
-            entry = self._scope[x]
+            entry = self._scope.get(x)
             return isinstance(entry, Reference) and (entry.created or demand.place == "main")
 
         linked = linked_to_result(gamma)
@@ -81,7 +90,7 @@ class Coercion:
         """The groups of references that, by sharing in memory, link more of Γ to the result."""
         groups: dict[Hashable, list[str]] = {}
         for x, t in gamma.types.items():
-            if isinstance(self._scope[x], Reference) and t.modifier != "imm":
+            if isinstance(self._scope.get(x), Reference) and t.modifier != "imm":
                 groups.setdefault(self._class_in_memory(x), []).append(x)
         news = [g for g in groups.values() if len({gamma.coeffects[x].name for x in g}) > 1]
         if not news or not (linked := classes(gamma).get(RES)):
@@ -96,3 +105,16 @@ class Coercion:
         if blockers:
             return recovered.failed(diagnostics.recovery_blocked(node, expected, demand, blockers))
         return recovered
+
+
+class Changes(ChangedRules, frozen=True):
+    """Changed rules that the type checker can apply: their `Coercion` sees every node it makes."""
+
+    def coercion(
+        self,
+        c: Calculation,
+        table: ClassTable,
+        scope: Mapping[str, Type | Reference],
+        class_in_memory: Callable[[str], Hashable],
+    ) -> Coercion:
+        raise NotImplementedError

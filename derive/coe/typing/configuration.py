@@ -26,8 +26,12 @@ def derive_configuration(
     expected: Type | None,
     demand: Demand,
     budget: Budget | None = None,
+    stable_links: bool = False,
 ) -> Node:
-    """The expression first, since its promotions decide which references are sealed."""
+    """The expression first, since its promotions decide which references are sealed.
+
+    With `stable_links`, a reference's link has the same name in each configuration of a run.
+    """
     memory = configuration.memory
     types = {o.reference.text: _declared(table, o) for o in reversed(memory.objects)}
     shared = _sharing(memory, types)
@@ -35,6 +39,9 @@ def derive_configuration(
         o.reference.text: Reference(types[o.reference.text], o.created) for o in memory.objects
     }
     inference = TypeChecker(table, signatures, scope, budget, shared.find)
+    c = inference.c
+    # The oldest link names a sharing class, so the memory's links are stable if they come first.
+    links = [c.fresh_link() for _ in memory.objects] if stable_links else None
     expression = inference.derive(configuration.term, expected, demand)
 
     sealed = [(x, t.seal) for x, t in expression.context.types.items() if t.modifier == "seal"]
@@ -43,9 +50,8 @@ def derive_configuration(
         if shared.find(x) in seals:
             types[x] = t.at("seal", seals[shared.find(x)])
 
-    c = inference.c
     objects = tuple(_object(c, table, entry, types) for entry in memory.objects)
-    return memory_rules.t_conf(c, expression, memory_rules.t_mem(c, memory, objects))
+    return memory_rules.t_conf(c, expression, memory_rules.t_mem(c, memory, objects, links))
 
 
 def _declared(table: ClassTable, entry: s.Object) -> Type:

@@ -25,6 +25,7 @@ _PLACES = {
     "operand": "this operand",
     "branch": "this branch",
     "kept": "what this replaced",
+    "returned": "what the method returns",
 }
 _ONE_USE = (
     "a capsule that is opened into a mut variable may be used again, but is no capsule any more: "
@@ -37,7 +38,7 @@ class Demand(Struct, frozen=True, gc=False):
 
     place: Literal[
         "variable", "field", "parameter", "result", "main",
-        "assigned", "test", "operand", "branch", "kept",
+        "assigned", "test", "operand", "branch", "kept", "returned",
     ]  # fmt: skip
     name: str = ""
     owner: str = ""
@@ -106,8 +107,11 @@ def unknown_static(name: s.Name, advice: str) -> Diagnostic:
     return Diagnostic("name", message, name.span, "not declared", help=advice)
 
 
-def static_on_object(cls: str, name: s.Name) -> Diagnostic:
+def static_on_object(cls: str, call: s.Call) -> Diagnostic:
+    name = call.method
     advice = f"`{name.text}` is static: call it as `{name.text}(…)`, with no receiver"
+    if not isinstance(call.receiver, s.Var):  # dropping the receiver might drop an effect
+        advice = f"`{name.text}` is static: make the receiver a statement, and then call it"
     message = f"class `{cls}` has no method `{name.text}`"
     return Diagnostic("name", message, name.span, "unknown method", help=advice)
 
@@ -166,6 +170,30 @@ def mismatch(node: Node, expected: Type, demand: Demand) -> Diagnostic:
     return Diagnostic("modifier", message, node.span, label, related, (rule,), advice)
 
 
+def not_assignable(x: s.Var, t: Type, is_reference: bool) -> Diagnostic | None:
+    copy = f"declare another variable, as in `{t} x = {x.name};`, and assign that"
+    if is_reference:
+        what, why, advice = f"the reference `{x.name}`", "it names one object of the memory", copy
+    elif x.name == "this":
+        what, why, advice = "`this`", "it is the receiver for the whole call", copy
+    elif t.is_linear:
+        what, why = f"the capsule `{x.name}`", "a caps variable is used once, and never assigned"
+        advice = f"declare a new variable for the new value, or make `{x.name}` mut"
+    else:
+        return None
+    return Diagnostic("modifier", f"cannot assign {what}", x.span, notes=(why,), help=advice)
+
+
+def no_value(e: s.Jump, result: Type) -> Diagnostic:
+    message = f"expected `{result}`, but this `return` has no value"
+    return Diagnostic("type", message, e.span, help="only a void method may have a bare `return`")
+
+
+def no_frame(e: s.Jump) -> Diagnostic:
+    advice = "an early `return` needs the variable `return` in its context, with the result's type"
+    return Diagnostic("name", "there is no method for this `return` to leave", e.span, help=advice)
+
+
 def field_modifier(field: s.Variable) -> Diagnostic:
     modifier = field.written.type.modifier
     return Diagnostic(
@@ -197,6 +225,8 @@ def promotion_blocked(
 ) -> Diagnostic:
     x = blockers[0]
     t = node.context.types[x]
+    if x == s.RETURN:
+        return _returned_too(node, expected, demand)
     noun = "reference" if in_memory else "variable"
     kind = "a reference written in `memory`" if in_memory else "a declared variable"
     notes = [
@@ -215,6 +245,20 @@ def promotion_blocked(
         tuple(notes),
         _copy_from(x),
         culprit=x,
+    )
+
+
+def _returned_too(node: Node, expected: Type, demand: Demand) -> Diagnostic:
+    return Diagnostic(
+        "promotion",
+        f"cannot promote `{node.type}` to `{expected}`: "
+        "it is linked to a value that the method returns early",
+        node.span,
+        "the result may share with what is returned",
+        demand.labels(expected),
+        (f"{demand} must be `{expected}`; but `return e` assigns `e` to a variable, `return`",),
+        "return a copy, or move the `return` out of this expression",
+        culprit=s.RETURN,
     )
 
 
@@ -258,12 +302,15 @@ def used_twice(x: str, premises: Sequence[Node]) -> Diagnostic:
 
 
 def used_in_loop(x: str, loop: Node) -> Diagnostic:
+    head = loop.premises[0].span  # the loop that a `for` means begins with its test
+    if head.start > loop.span.start + len("while"):
+        head = Span(loop.span.start, loop.span.start + len("while"))
     return Diagnostic(
         "linearity",
         f"the capsule `{x}` is used in a loop",
         use_of(x, loop),
         "used again in each round",
-        (Label(Span(loop.span.start, loop.span.start + len("while")), "this may repeat"),),
+        (Label(head, "this may repeat"),),
         ("a capsule is used once, so one from outside may occur in neither the test nor the body",),
         _ONE_USE,
     )

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable, Mapping
 
 from derive.coe.syntax import ast as s
-from derive.coe.syntax.types import BOOL, INT, UNKNOWN, VOID, Type, join
+from derive.coe.syntax.types import BOOL, INT, NOTHING, UNKNOWN, VOID, Type, join
 from derive.coe.typing import diagnostics, rules
 from derive.coe.typing.calculation import Budget, Calculation
 from derive.coe.typing.class_table import ClassTable, MethodInfo
-from derive.coe.typing.coercion import Coercion, Reference
+from derive.coe.typing.coercion import Changes, Coercion, Reference
 from derive.coe.typing.conditions import Fields
 from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.judgement import Node
@@ -20,6 +20,7 @@ _TEST = Demand("test")
 _OPERAND = Demand("operand")
 _BRANCH = Demand("branch")
 _KEPT = Demand("kept")
+_RETURNED = Demand("returned")
 
 
 class TypeChecker:
@@ -38,8 +39,11 @@ class TypeChecker:
         self._table = table
         self._signatures = signatures
         self._scope = scope
-        coercion = Coercion(self.c, table.system, scope, class_in_memory)
-        self._check, self._cut = coercion.check, coercion.cut
+        if isinstance(table.changes, Changes):
+            self._coercion = table.changes.coercion(self.c, table, scope, class_in_memory)
+        else:
+            self._coercion = Coercion(self.c, table.system, scope, class_in_memory)
+        self._check = self._coercion.check
 
     def derive(self, e: s.Term, expected: Type | None, demand: Demand) -> Node:
         """The derivation of `e`, checked against `expected` where there is one."""
@@ -50,8 +54,8 @@ class TypeChecker:
     def _against(self, e: s.Term, expected: Type, demand: Demand) -> Recursion[Node]:
         discarded = expected == VOID and demand.place != "main"
         node: Node = yield self.infer(e, discarded)
-        if discarded and node.type != VOID:
-            return rules.t_discard(self.c, node)
+        if discarded and node.type not in (VOID, NOTHING):
+            return self._coercion.discard(node)
         return self._check(node, expected, demand)
 
     def infer(self, e: s.Term, discarded: bool = False) -> Recursion[Node]:
@@ -62,30 +66,43 @@ class TypeChecker:
                 node = self._variable(e)
             case s.FieldAccess():
                 node = self._field_access(e, (yield self.infer(e.receiver)))
-            case s.Const():
-                node = rules.t_const(self.c, e)
-            case s.Block():
-                node = yield from self._block(e, discarded)
-            case s.If():
-                node = yield from self._conditional(e, discarded)
-            case s.While():
-                test = self._check((yield self.infer(e.test)), BOOL, _TEST)
-                node = rules.t_while(self.c, e, test, (yield self.infer(e.body, discarded=True)))
-            case s.Return():
-                value = (yield self.infer(e.value, discarded)) if e.value else None
-                node = rules.t_return(self.c, e, value)
-            case s.Null():
-                node = rules.t_null(self.c, e)
-            case s.Checked():
-                node = yield from self._against(e.term, e.type, _KEPT)
-            case _:
+            case s.New() | s.Call() | s.FieldAssign() | s.Op():
                 parts = []
                 for part in s.subterms(e):
                     parts.append((yield self.infer(part)))
                 node = self._application(e, tuple(parts))
-        return self._cut(node)
+            case s.Block():
+                node = yield from self._block(e, discarded)
+            case s.If():
+                node = yield from self._conditional(e, discarded)
+            case s.Assign():
+                node = self._assignment(e, (yield self.infer(e.value)))
+            case s.Return():
+                value = (yield self.infer(e.value, discarded)) if e.value else None
+                node = rules.t_return(self.c, e, value)
+            case s.Jump():
+                node = yield from self._jump(e)
+            case s.ReturnFrame():
+                node = yield from self._frame(e)
+            case s.Checked():
+                return self._coercion.cut((yield from self._against(e.term, e.type, _KEPT)))
+            case _:
+                node = yield from self._by_table(rules.FIXED[type(e)], e)
+        return self._coercion.finish(node)
 
-    def _application(self, e: s.Term, parts: tuple[Node, ...]) -> Node:
+    def _by_table(self, rule: rules.Rule, e: s.Term) -> Recursion[Node]:
+        assert rule.premises is not None and rule.apply
+        premises = []
+        for part, wanted in zip(s.subterms(e), rule.premises, strict=False):
+            node = yield self.infer(part, wanted == "discarded")
+            if isinstance(wanted, Type):
+                node = self._check(node, wanted, _TEST if wanted == BOOL else _OPERAND)
+            premises.append(node)
+        return rule.apply(self.c, e, *premises)
+
+    def _application(
+        self, e: s.New | s.Call | s.FieldAssign | s.Op, parts: tuple[Node, ...]
+    ) -> Node:
         match e:
             case s.New():
                 return self._new(e, parts)
@@ -95,18 +112,58 @@ class TypeChecker:
                 return self._field_assign(e, *parts)
             case s.Op():
                 return self._operation(e, parts)
-        raise TypeError(e)
+
+    def lookup(self, e: s.Var) -> Type | Reference | None:
+        """What the scope says of a name."""
+        return self._scope.get(e.name)
 
     def _variable(self, e: s.Var) -> Node:
-        entry = self._scope.get(e.name)
+        entry = self.lookup(e)
         if entry is None:
-            this = self._scope.get("this")
-            fields = self._table.fields.get(this.name) if isinstance(this, Type) else None
-            is_field = fields is not None and e.name in fields.types
-            near = f"this.{e.name}" if is_field else self._table.suggest(e.name, self._scope)
-            fault = diagnostics.unknown_variable(e, near, e.name in self._table.classes)
-            return self._stuck("t-var", e, (), fault)
+            return self._stuck("t-var", e, (), self._unknown_variable(e))
         return rules.t_var(self.c, e, entry.type if isinstance(entry, Reference) else entry)
+
+    def _unknown_variable(self, e: s.Var) -> Diagnostic:
+        this = self._scope.get("this")
+        fields = self._table.fields.get(this.name) if isinstance(this, Type) else None
+        is_field = fields is not None and e.name in fields.types
+        names = (x for x in self._scope if x != s.RETURN)
+        near = f"this.{e.name}" if is_field else self._table.suggest(e.name, names)
+        return diagnostics.unknown_variable(e, near, e.name in self._table.classes)
+
+    def _assignment(self, e: s.Assign, value: Node) -> Node:
+        x, entry = e.target, self.lookup(e.target)
+        if entry is None:
+            return self._stuck("t-var-assign", e, (value,), self._unknown_variable(x))
+        t = entry.type if isinstance(entry, Reference) else entry
+        if fault := diagnostics.not_assignable(x, t, isinstance(entry, Reference)):
+            return rules.t_var_assign(self.c, e, value, t).failed(fault)
+        return rules.t_var_assign(self.c, e, self._check(value, t, Demand("variable", x.name)), t)
+
+    def _jump(self, e: s.Jump) -> Recursion[Node]:
+        result = self.lookup(e.target)
+        if not isinstance(result, Type):
+            values = ((yield self.infer(e.value)),) if e.value else ()
+            return self._stuck("t-jump", e, values, diagnostics.no_frame(e))
+        if e.value:
+            value = yield self._against(e.value, result, _RETURNED)
+            return rules.t_jump(self.c, e, (value,), result)
+        node = rules.t_jump(self.c, e, (), result)
+        return node if result in (VOID, UNKNOWN) else node.failed(diagnostics.no_value(e, result))
+
+    def _frame(self, e: s.ReturnFrame) -> Recursion[Node]:
+        result, _ = self._table.resolve(e.result)  # a fault in it is reported with the method
+        outer = self._declare(s.RETURN, result)
+        body = yield self._against(e.body, result, _RETURNED)
+        self._declare(s.RETURN, outer)
+        return rules.t_frame(self.c, e, body, result)
+
+    def _declare(self, x: str, entry: Type | Reference | None) -> Type | Reference | None:
+        """Puts `entry` in scope, or with None takes `x` out of it, and gives what it replaces."""
+        if entry is None:
+            return self._scope.pop(x)
+        outer, self._scope[x] = self._scope.get(x), entry
+        return outer
 
     def _field_access(self, e: s.FieldAccess, receiver: Node) -> Node:
         fields = self._fields_with(receiver, e.field)
@@ -168,7 +225,7 @@ class TypeChecker:
             return diagnostics.not_an_object(args[0], e.method, "methods")
         this = self._scope.get("this")
         here = this.name if isinstance(this, Type) else None
-        return self._table.unknown_method(owner, e.method, here)
+        return self._table.unknown_method(owner, e, here)
 
     def _block(self, e: s.Block, discarded: bool) -> Recursion[Node]:
         if e.local is None:
@@ -178,12 +235,9 @@ class TypeChecker:
         t, fault = self._table.resolve(e.local.written)
         demand = Demand("variable", x, span=e.local.written.span)
         init = self._check((yield self.infer(e.init)), t, demand)
-        outer, self._scope[x] = self._scope.get(x), t
+        outer = self._declare(x, t)
         body = yield self.infer(e.body, discarded)
-        if outer is None:
-            del self._scope[x]
-        else:
-            self._scope[x] = outer
+        self._declare(x, outer)
         node = rules.t_block(self.c, e, init, body)
         return node.failed(fault) if fault else node
 

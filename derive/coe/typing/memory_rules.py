@@ -1,5 +1,7 @@
 """The typing rules for memories and configurations, in the manner of `rules.py`."""
 
+from collections.abc import Sequence
+
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Type
 from derive.coe.typing import conditions as side
@@ -8,7 +10,7 @@ from derive.coe.typing.judgement import Node
 from derive.coe.typing.rules import type_of_constant
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Judgement
-from derive.core.links import RESULT
+from derive.core.links import RESULT, Link
 
 
 def t_conf(c: Calculation, expression: Node, memory: Node) -> Node:
@@ -24,14 +26,19 @@ def t_conf(c: Calculation, expression: Node, memory: Node) -> Node:
     return c.conclude("t-conf", judgement, (expression, memory), expression.span, inside)
 
 
-def t_mem(c: Calculation, memory: s.Memory, objects: tuple[Node, ...]) -> Node:
+def t_mem(
+    c: Calculation,
+    memory: s.Memory,
+    objects: tuple[Node, ...],
+    reserved: Sequence[Link] | None = None,
+) -> Node:
     """
     Γᵢ ⊩ μ(xᵢ) : Cᵢ^mᵢ   ∀i ∈ 1..n    Γμ = x₁ :{ℓ₁} C₁^m₁, …, xₙ :{ℓₙ} Cₙ^mₙ
     ──────────────────────────────    Γ = {ℓ₁} × Γ₁ + … + {ℓₙ} × Γₙ
              Γμ + Γ ⊢ μ               ℓ₁, …, ℓₙ fresh
     """
     names = tuple(entry.reference.text for entry in memory.objects)
-    links = [c.fresh() for _ in names]
+    links = list(map(c.fresh, reserved)) if reserved else [c.fresh() for _ in names]
     types = {x: node.type for x, node in zip(names, objects, strict=True)}
     own = Context(types, dict(zip(names, links, strict=True)) if c.has_links else {})
     parts = [c.times(link, node.context) for link, node in zip(links, objects, strict=True)]

@@ -2,13 +2,15 @@
 
 A rule makes a node from premises that already have the right types; `infer.py` decides which rule
 to use. Each takes first the `Calculation` of its derivation. The docstrings draw the rules of the
-system with modifiers: the sharing system has + for ⊕, and no modifiers.
+system with modifiers: the sharing system has + for ⊕, and no modifiers. The table of all the
+rules is at the end.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Final, Literal, TypeAlias
 
 from derive.coe.syntax import ast as s
-from derive.coe.syntax.types import BOOL, INT, NULL, VOID, Type
+from derive.coe.syntax.types import BOOL, INT, NOTHING, NULL, VOID, Type
 from derive.coe.typing import conditions as side
 from derive.coe.typing import diagnostics
 from derive.coe.typing.calculation import Calculation
@@ -17,7 +19,7 @@ from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.sharing import linked_to_result
 from derive.coe.typing.signatures import Signature, method_type
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Condition, Judgement, Sealing
+from derive.core.derivation import Condition, Judgement, RuleFacts, Sealing
 from derive.core.links import NO_LINKS, RESULT, Links
 
 ARITHMETIC = ("+", "-", "*")
@@ -30,8 +32,7 @@ def t_var(c: Calculation, e: s.Var, t: Type) -> Node:
     ──────────────────
     x :{res} T ⊢ x : T
     """
-    gamma = Context({e.name: t}, {e.name: RESULT} if c.has_links else {})
-    return c.conclude("t-var", Judgement(gamma, e, t), (), e.span)
+    return c.conclude("t-var", Judgement(_result(c, e.name, t), e, t), (), e.span)
 
 
 def t_const(c: Calculation, e: s.Const) -> Node:
@@ -229,11 +230,27 @@ def t_while(c: Calculation, e: s.While, test: Node, body: Node) -> Node:
     ──────────────────────────────────  ℓ fresh;  no caps or σ in Γ or Δ
     Γ ⊕ {ℓ} × Δ ⊢ while (e) e′ : void
     """
-    gamma = c.plus((test.context, c.times(c.fresh(), body.context)))
-    conditions = (side.NoCapsules(),) if c.has_modifiers else ()
-    node = c.conclude("t-while", Judgement(gamma, e, VOID), (test, body), e.span, *conditions)
-    capsule = next((x for x, t in gamma.types.items() if t.is_linear), None)
-    return node.failed(diagnostics.used_in_loop(capsule, node)) if capsule else node
+    return _repeated(c, "t-while", e, test, body, VOID)
+
+
+def t_loop(c: Calculation, e: s.While, test: Node, body: Node) -> Node:
+    """
+      Γ ⊢ true : bool    Δ ⊢ e : T
+    ─────────────────────────────────  ℓ fresh;  no caps or σ in Γ or Δ
+    Γ ⊕ {ℓ} × Δ ⊢ while (true) e : ⊥
+    """
+    return _repeated(c, "t-loop", e, test, body, NOTHING)
+
+
+def t_var_assign(c: Calculation, e: s.Assign, value: Node, t: Type) -> Node:
+    """
+            Γ ⊢ e : T
+    ──────────────────────────  T is not caps;  x is neither this nor a reference
+    x :{res} T ⊕ Γ ⊢ x = e : T
+    """
+    # Assigning a capsule is an error of its own, which is not to be called a second use as well.
+    gamma = c.plus((_result(c, e.target.name, t), value.context), linear=not t.is_linear)
+    return c.conclude("t-var-assign", Judgement(gamma, e, t), (value,), e.span)
 
 
 def t_return(c: Calculation, e: s.Return, value: Node | None) -> Node:
@@ -244,6 +261,26 @@ def t_return(c: Calculation, e: s.Return, value: Node | None) -> Node:
     """
     judgement = Judgement(value.context, e, value.type) if value else Judgement(EMPTY, e, VOID)
     return c.conclude("t-return", judgement, (value,) if value else (), e.span)
+
+
+def t_jump(c: Calculation, e: s.Jump, values: tuple[Node, ...], result: Type) -> Node:
+    """
+                   Γ ⊢ e : R
+    ─────────────────────────────────────────  ℓ fresh;  e is optional if R is void
+    {ℓ} × (return :{res} R ⊕ Γ) ⊢ return e : ⊥
+    """
+    returned = c.plus([_result(c, s.RETURN, result), *(value.context for value in values)])
+    return c.conclude("t-jump", Judgement(c.times(c.fresh(), returned), e, NOTHING), values, e.span)
+
+
+def t_frame(c: Calculation, e: s.ReturnFrame, body: Node, result: Type) -> Node:
+    """
+    Γ ⊢ e : R    Γ′, return :X R = return :{res} R ⊕ Γ
+    ──────────────────────────────────────────────────  R is not caps or imm
+                 Γ′ ⊢ {R return; e} : R
+    """
+    gamma = c.plus((_result(c, s.RETURN, result), body.context)).without(s.RETURN)
+    return c.conclude("t-frame", Judgement(gamma, e, result), (body,), e.span)
 
 
 def t_discard(c: Calculation, premise: Node) -> Node:
@@ -284,9 +321,92 @@ def type_of_constant(e: s.Const) -> Type:
     return VOID if e.value is None else BOOL if isinstance(e.value, bool) else INT
 
 
+def _result(c: Calculation, x: str, t: Type) -> Gamma:
+    """x :{res} T"""
+    return Context({x: t}, {x: RESULT} if c.has_links else {})
+
+
+def _repeated(c: Calculation, rule: str, e: s.While, test: Node, body: Node, t: Type) -> Node:
+    gamma = c.plus((test.context, c.times(c.fresh(), body.context)))
+    conditions = (side.NoCapsules(),) if c.has_modifiers else ()
+    node = c.conclude(rule, Judgement(gamma, e, t), (test, body), e.span, *conditions)
+    capsule = next((x for x, u in gamma.types.items() if u.is_linear), None)
+    return node.failed(diagnostics.used_in_loop(capsule, node)) if capsule else node
+
+
 def _again(
     c: Calculation, rule: str, premise: Node, gamma: Gamma, t: Type, *conditions: Condition
 ) -> Node:
     """The conclusion of a rule that is not directed by syntax: its subject is its premise's."""
     judgement = Judgement(gamma, premise.conclusion.subject, t)
     return c.conclude(rule, judgement, (premise,), premise.span, *conditions)
+
+
+# What a rule asks of a premise: to be checked against a type, to be discarded, or nothing.
+Premise: TypeAlias = Type | Literal["discarded", "any"]
+
+
+class Rule(RuleFacts, frozen=True):
+    """A row of the table of rules.
+
+    A rule whose `premises` are the same at every use needs no code but its function, `apply`: the
+    type checker, the reader of certificates and `why` all work from the row. The other rules take
+    types from declarations or from their place, and `infer.py` has a method for each.
+    """
+
+    premises: tuple[Premise, ...] | None = None
+    apply: Callable[..., Node] | None = None
+    node: type[s.Term] | None = None  # the terms that the type checker uses `apply` for
+
+
+def _fixed(
+    name: str,
+    origin: Literal["paper", "ours"],
+    node: type[s.Term],
+    apply: Callable[..., Node],
+    *premises: Premise,
+    fresh: bool = False,
+) -> Rule:
+    kinds = tuple(construct.kind for construct in s.CONSTRUCTS if construct.node is node)
+    return Rule(name, origin, kinds, fresh, premises, apply, node)
+
+
+_TABLE = (
+    Rule("t-var", "paper", ("var",)),
+    _fixed("t-const", "paper", s.Const, t_const),
+    Rule("t-field-access", "paper", ("field",)),
+    Rule("t-field-assign", "paper", ("assign",)),
+    Rule("t-new", "paper", ("new",)),
+    Rule("t-invk", "paper", ("call",), fresh=True),
+    Rule("t-block", "paper", ("let", "seq", "for", "held"), fresh=True, apply=t_block),
+    Rule("t-prim", "paper", fresh=True, apply=t_imm),
+    Rule("t-imm", "paper", fresh=True, apply=t_imm),
+    Rule("t-sub", "paper"),
+    Rule("t-prom", "paper", apply=t_prom),
+    Rule("t-recov-iso", "paper", apply=t_recov_iso),
+    Rule("t-recov-imm", "paper", apply=t_recov_imm),
+    Rule("t-conf", "paper", ("conf",)),
+    Rule("t-mem", "paper", ("memory",), fresh=True),
+    Rule("t-obj", "paper", ("object",)),
+    Rule("t-ref", "paper", ("var",)),
+    Rule("t-imm-ref", "paper", ("var",), fresh=True),
+    Rule("t-mem-const", "paper", ("const",)),
+    Rule("t-mem-null", "ours", ("null",)),
+    _fixed("t-null", "ours", s.Null, t_null),
+    Rule("t-static", "ours", ("static",), fresh=True),
+    Rule("t-op", "ours", ("op",)),
+    Rule("t-eq", "ours", ("op",), fresh=True),
+    Rule("t-if", "ours", ("if",), apply=t_if),
+    Rule("t-if-void", "ours", ("if",), fresh=True),
+    _fixed("t-while", "ours", s.While, t_while, BOOL, "discarded", fresh=True),
+    _fixed("t-loop", "ours", s.Loop, t_loop, BOOL, "discarded", fresh=True),
+    Rule("t-var-assign", "ours", ("set",)),
+    Rule("t-return", "ours", ("return",)),
+    Rule("t-jump", "ours", ("jump",), fresh=True),
+    Rule("t-frame", "ours", ("frame",)),
+    Rule("t-discard", "ours", fresh=True, apply=t_discard),
+    Rule("t-share", "ours", fresh=True),
+    Rule("t-meth", "ours", ("method",)),
+)
+RULES: Final = {rule.name: rule for rule in _TABLE}
+FIXED: Final = {rule.node: rule for rule in _TABLE if rule.node}

@@ -15,6 +15,7 @@ from msgspec import Struct
 from derive.coe.syntax import ast as s
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
 from derive.coe.typing.judgement import Node
+from derive.coe.typing.rules import RULES
 from derive.coe.typing.sharing import result_class
 from derive.core.derivation import PROMOTIONS
 from derive.core.links import NO_LINK, RES, Links
@@ -22,7 +23,7 @@ from derive.support.trampoline import Recursion, trampoline
 
 Kind: TypeAlias = Literal[
     "assign", "new", "call", "bind", "branch", "operator", "field", "memory", "result",
-    "annotation", "unfrozen", "immutable", "compare", "discard", "stuck",
+    "set", "return", "annotation", "unfrozen", "immutable", "compare", "discard", "stuck",
 ]  # fmt: skip
 
 _CUTS: Final = ("immutable", "compare", "discard", "stuck")
@@ -30,8 +31,11 @@ _JOINS: Final[dict[str, Kind]] = {
     "t-field-assign": "assign", "t-new": "new", "t-if": "branch", "t-op": "operator",
     "t-eq": "compare", "t-imm": "immutable", "t-prim": "immutable", "t-discard": "discard",
 }  # fmt: skip
-_HAND_ON: Final = ("t-sub", "t-imm", "t-field-access", "t-if", "t-return")
-_MAY_STICK: Final = ("t-field-access", "t-field-assign", "t-new", "t-invk", "t-static", "t-if")
+_HAND_ON: Final = ("t-sub", "t-imm", "t-field-access", "t-if", "t-return", "t-var-assign")
+_MAY_STICK: Final = (
+    "t-field-access", "t-field-assign", "t-new", "t-invk", "t-static", "t-if", "t-var-assign",
+    "t-jump",
+)  # fmt: skip
 
 
 class Vertex(Struct, eq=False):
@@ -114,6 +118,8 @@ class Graph:
             self.failed += [(node, self.variable(x)) for x in linear]
         if node.rule == "t-block":
             return (yield from self._block(node, number))
+        if node.rule == "t-frame":
+            return self._cut(node, number, (yield from self._frame(node, number)))
         parts = []
         for at, premise in node.numbered_premises(number):
             parts.append((yield self._value(premise, at)))
@@ -158,14 +164,26 @@ class Graph:
         self.locals.append(local)
         self.join("bind", node, number, (first, local))
         self._inherit(local, init)
-        outer, self._scope[name] = self._scope.get(name), local
-        rest: Vertex = yield self._value(body, body_at)
+        rest = yield from self._in_scope(name, local, body, body_at)
+        self._inherit(node, body)
+        return rest
+
+    def _frame(self, node: Node, number: int) -> Recursion[Vertex]:
+        """The variable `return` is the frame's value."""
+        value = Vertex(None, node, number, True)
+        last = yield from self._in_scope(s.RETURN, value, node.premises[0], number + 1)
+        at, tail = _tail(node.premises[0], number + 1)
+        self.join("result", tail, at, (last, value))
+        return value
+
+    def _in_scope(self, name: str, variable: Vertex, node: Node, number: int) -> Recursion[Vertex]:
+        outer, self._scope[name] = self._scope.get(name), variable
+        value: Vertex = yield self._value(node, number)
         if outer is None:
             del self._scope[name]
         else:
             self._scope[name] = outer
-        self._inherit(node, body)
-        return rest
+        return value
 
     def _inherit(self, heir: Node | Vertex, node: Node) -> None:
         if node in self._unearned:
@@ -183,11 +201,16 @@ class Graph:
                 return self.variable(node.subject(s.Var).name)
             case "t-invk" | "t-static":
                 return self._call(node, number, parts)
-            case "t-if-void" | "t-while":
-                value = self._combine("branch", node, number, parts[:1])
-                for part, premise in zip(parts[1:], node.premises[1:], strict=True):
-                    self.join("discard", node, number, (part, value), about=premise)
-                return value
+            case "t-var-assign":
+                variable = self.variable(node.subject(s.Assign).target.name)
+                self.join("set", node, number, (parts[0], variable))
+                self._inherit(variable, node.premises[0])
+                return variable
+            case "t-jump":
+                for part in parts:
+                    self.join("return", node, number, (part, self.variable(s.RETURN)))
+            case "t-if-void":
+                return self._with_discards(node, number, parts, [False, True, True])
             case "t-obj":
                 self._object(node, number, node.subject(s.Object), parts)
             case "t-share" if self.root.rule != "t-conf":  # else the memory itself is at hand
@@ -195,9 +218,30 @@ class Graph:
                 for group in shared.groups:
                     self.join("memory", node, number, [self.variable(x) for x in group])
                 return parts[0]
-            case _ if parts and node.rule != "t-mem":
+            case "t-share" | "t-conf" | "t-field-access" | "t-return" if parts:
                 return parts[0]
+            case _:
+                rule = RULES[node.rule]
+                if rule.premises:
+                    dropped = [premise == "discarded" for premise in rule.premises]
+                    return self._with_discards(node, number, parts, dropped)
+                if not rule.kinds:
+                    return parts[0]
+                if parts and node.rule != "t-mem":
+                    raise NotImplementedError(node.rule)
         return Vertex(None, node, number, False)
+
+    def _with_discards(
+        self, node: Node, number: int, parts: list[Vertex], dropped: list[bool]
+    ) -> Vertex:
+        """A rule that sums its premises, and multiplies the `dropped` ones by fresh links."""
+        premises = list(zip(parts, node.premises, dropped, strict=False))
+        kept = [part for part, _, is_dropped in premises if not is_dropped]
+        value = self._combine("branch" if any(dropped) else "operator", node, number, kept)
+        for part, premise, is_dropped in premises:
+            if is_dropped:
+                self.join("discard", node, number, (part, value), about=premise)
+        return value
 
     def _combine(self, kind: Kind, node: Node, number: int, parts: list[Vertex]) -> Vertex:
         value = Vertex(None, node, number, kind not in _CUTS and any(p.live for p in parts))
@@ -237,7 +281,9 @@ def field_name(node: Node, index: int) -> str:
 
 def _tail(node: Node, number: int) -> tuple[int, Node]:
     """The expression that gives `node` its value."""
-    while node.premises and node.rule != "t-field-access":
+    while node.premises and (
+        node.rule in ("t-block", "t-return", "t-conf") or not RULES[node.rule].kinds
+    ):
         premises = list(node.numbered_premises(number))
         number, node = premises[-1 if node.rule == "t-block" else 0]
     return number, node

@@ -21,6 +21,10 @@ def sentence(move: Move) -> str:
             return _call(move, low, high)
         case "bind":
             return f"`{joint.ends[1].name}` is initialised with {_part(node, 0)}"
+        case "set":
+            return f"`{joint.ends[1].name}` is assigned {_part(node, 0)}"
+        case "return":
+            return f"{_part(node, 0)} is returned"
         case "branch" if low == 0:
             return f"{_part(node, 0)} is the test of {_the(node)}"
         case "branch" if high == len(node.premises):
@@ -37,7 +41,8 @@ def sentence(move: Move) -> str:
             return _in_memory(move)
         case "annotation":
             return _annotation(joint, joint.ends[move.start], joint.ends[move.stop])
-    return _cut(joint)
+        case "immutable" | "compare" | "discard" | "stuck":
+            return _cut(joint)
 
 
 def _the(node: Node) -> str:
