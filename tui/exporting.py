@@ -38,7 +38,7 @@ class Request(Struct, frozen=True, kw_only=True):
     strategy: str | None = None
     with_program: str | None = None
     line: str | None = None
-    filled: str = "show"
+    filled: str | None = None
     step: int | None = None
     method: str | None = None
     node: str | None = None

@@ -8,7 +8,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 import click
 
 from derive.api.calculus import SYSTEMS
-from derive.api.checking import check_bytes
+from derive.api.checking import audit_file, check_bytes, is_bundle
 from derive.api.running import after_steps
 from derive.core.inputs import note_input
 from derive.core.report import Report
@@ -90,7 +90,15 @@ with_program = click.option(
     "with_program",
     type=FILE,
     metavar="FILE.coe",
-    help="The classes that a manuscript or a .drv file is about, in place of its own.",
+    multiple=True,
+    callback=lambda _context, _option, files: files or None,
+    help="Classes that replace those of the same names in a manuscript or a .drv file. Repeatable.",
+)
+root = click.option(
+    "--root",
+    type=click.Path(exists=True, file_okay=False),
+    metavar="FOLDER",
+    help="The folder whose files a manuscript may input.  [default: the manuscript's own]",
 )
 line = click.option(
     "--line",
@@ -100,9 +108,8 @@ line = click.option(
 filled = click.option(
     "--filled",
     type=click.Choice(("show", "hide")),
-    default="show",
-    show_default=True,
-    help="The steps that an author left out, and we filled in.",
+    help="The steps that an author left out, and that we supplied.  "
+    "[default: show, unless the file has holes]",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, on one line.")
 
@@ -113,7 +120,7 @@ class Checking(TypedDict, total=False):
     system: str | None
     semiring: str | None
     strategy: str | None
-    with_program: str | None
+    with_program: str | tuple[str, ...] | None
 
 
 class Loading(Checking, total=False):
@@ -121,7 +128,8 @@ class Loading(Checking, total=False):
 
     step: int | None
     line: str | None
-    filled: str
+    filled: str | None
+    root: str | None
 
 
 def calculus(command: F) -> F:
@@ -146,12 +154,19 @@ def load(
     file: str,
     step: int | None = None,
     line: str | None = None,
-    filled: str = "show",
+    filled: str | None = None,
+    root: str | None = None,
     **calculus: Unpack[Checking],
 ) -> Report:
     """The report on any kind of input, after `step` steps if that is given."""
-    report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
-    report = (report if line is None else report.at_line(line)).with_filled(filled == "show")
+    if root is not None or is_bundle(file):
+        report = audit_file(file, root=root, **calculus)
+    else:
+        report = check_bytes(*read_argument(file, limits.CERTIFICATE_BYTES), **calculus)
+    # What we would put in a hole is the answer to an exercise.
+    is_exercise = report.audit is not None and report.audit.has_holes
+    shows_filled = filled == "show" if filled else not is_exercise
+    report = (report if line is None else report.at_line(line)).with_filled(shows_filled)
     if step is not None:
         report.require_program("--step")
     if step is None or not report.ok or (report.step and step == report.step):

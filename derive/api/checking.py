@@ -1,8 +1,9 @@
 """From text or a file to a report, in whichever language it is written."""
 
 import re
+from collections.abc import Sequence
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from derive.api.calculus import calculus_for
 from derive.api.certificates import read_certificate
@@ -15,6 +16,8 @@ from derive.support.shadows import warn_of_shadow
 
 if TYPE_CHECKING:
     from derive.algebra import Semiring
+
+Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
 
 def check(
@@ -54,14 +57,15 @@ def check_bytes(
     system: str | None = None,
     semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
-    with_program: str | None = None,
+    with_program: Paths = None,
 ) -> Report:
-    options = Options(system, semiring, strategy)
+    """The report on a file of any kind: a program, a certificate, or what a person wrote."""
+    options, programs = Options(system, semiring, strategy), _listed(with_program)
     if kind := written_kind(data, name):
         from derive.api.written import audit_source  # a check of a program has no use for it
 
-        return audit_source(Source.from_bytes(data, name), kind == "tex", options, with_program)
-    if with_program is not None:
+        return audit_source(Source.from_bytes(data, name), kind == "tex", options, programs)
+    if programs:
         raise DeriveError(f"--with is for a .drv file or a manuscript, and {name} is neither")
     if is_certificate(data, name):
         return read_certificate(data, name, system)
@@ -71,19 +75,38 @@ def check_bytes(
 def audit_file(
     path: str | PathLike[str],
     *,
-    with_program: str | PathLike[str] | None = None,
+    with_program: Paths = None,
+    root: str | PathLike[str] | None = None,
     system: str | None = None,
     semiring: str | None = None,
     strategy: str | None = None,
 ) -> Report:
-    """Judges the derivations in a `.drv` file or a manuscript."""
-    from derive.api.written import audit_source
+    """Judges a `.drv` file, or a manuscript: a LaTeX file, a folder or an archive."""
+    from derive.api.written import audit_manuscript, audit_source
 
     warn_of_shadow()
-    data, name = read_bytes(path, limits.FILE_BYTES), fspath(path)
-    program = None if with_program is None else fspath(with_program)
-    options, kind = Options(system, semiring, strategy), written_kind(data, name)
-    return audit_source(Source.from_bytes(data, name), kind == "tex", options, program)
+    name, programs = fspath(path), _listed(with_program)
+    options = Options(system, semiring, strategy)
+    if root is not None or is_bundle(name):
+        return audit_manuscript(name, options, programs, None if root is None else fspath(root))
+    data = read_bytes(path, limits.FILE_BYTES)
+    is_manuscript = written_kind(data, name) == "tex"
+    return audit_source(Source.from_bytes(data, name), is_manuscript, options, programs)
+
+
+def is_bundle(name: str) -> bool:
+    """Whether it names a manuscript's folder or archive."""
+    if name.lower().endswith((".coe", ".lam", ".java", ".json", ".drv")):
+        return False
+    from derive.written.tex.engine import folders  # a check of a program has no use for it
+
+    return folders.is_bundle(name)
+
+
+def _listed(paths: Paths) -> list[str]:
+    if isinstance(paths, str | PathLike):
+        return [fspath(paths)]
+    return [fspath(path) for path in paths or ()]
 
 
 def written_kind(data: bytes, name: str) -> Literal["drv", "tex"] | None:

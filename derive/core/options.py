@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
 
+from derive.core.rules import ChangedRules
+
 if TYPE_CHECKING:
     from derive.algebra import Semiring
 
@@ -12,3 +14,4 @@ class Options(Struct, frozen=True):
     system: str | None = None
     semiring: "str | Semiring[Any] | None" = None
     strategy: str | None = None
+    rules: ChangedRules | None = None

@@ -10,6 +10,7 @@ from derive.core.derivation import Node, failures
 from derive.core.display import as_html
 from derive.core.errors import DeriveError, Diagnostic, Fix, count, nearest
 from derive.core.json import Json
+from derive.core.rules import ChangedRules
 from derive.core.source import Source
 
 
@@ -48,7 +49,7 @@ class Report(Struct, frozen=True, eq=False):
     """A program's derivations and errors. After a syntax error, `main` is None.
 
     For a file that a person wrote, the errors are the findings, and `main` is the derivation that
-    is `picked`, or else the first with a slip, or else the first.
+    is `picked`, or else the first with a mistake, or else the first.
     """
 
     source: Source
@@ -66,6 +67,7 @@ class Report(Struct, frozen=True, eq=False):
     audit: WrittenAudit | None = None  # of the whole file, if a person wrote the derivations
     picked: Derivation | None = None  # the one that this report is narrowed to
     hides_filled: bool = False
+    rules: ChangedRules | None = None  # those that were used in place of ours
     warnings: tuple[Diagnostic, ...] = ()  # they leave the verdict alone
 
     @property
@@ -93,6 +95,7 @@ class Report(Struct, frozen=True, eq=False):
             errors=derivation.findings,
             main=derivation.as_written if self.hides_filled else derivation.root,
             picked=derivation,
+            rules=derivation.rules,
         )
 
     def at_line(self, place: str | int) -> "Report":
@@ -160,6 +163,8 @@ class Report(Struct, frozen=True, eq=False):
         head: Json = {"file": self.source.name, "ok": self.ok, "system": self.system}
         if self.step:
             head["step"] = self.step
+        if self.rules:
+            head["rules"] = {"file": self.rules.origin, "changed": list(self.rules.stated)}
         if self.audit:
             errors = [self.error_json(error) for error in self.errors]
             notes = [self.error_json(note) for note in self.audit.notes]

@@ -11,6 +11,7 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from derive.core.audit import Claim
 from derive.core.errors import Diagnostic, count
 from derive.core.report import Address, Report, Selection
 from derive.pretty import LinkMode, Notation
@@ -70,6 +71,7 @@ def to_html(
         report=report,
         verdict=verdict(report),
         errors=list(_errors(report, rows)),
+        claims=_claims(report),
         signatures=signatures,
         promotions=promotions,
         shown={row.address for row in rows},
@@ -102,6 +104,12 @@ def _errors(report: Report, rows: Sequence[HtmlRow]) -> Iterator[tuple[Diagnosti
     found += ((row.node.claim.finding, row.address) for row in rows[::-1] if row.node.claim)
     places = {(x.file, x.span, x.message): address for x, address in found if x}
     return ((x, places.get((x.file, x.span, x.message))) for x in report.errors)
+
+
+def _claims(report: Report) -> list[Claim]:
+    """Those that are wrong come first, then those that we could not read, then the rest."""
+    claims = report.audit.claims if report.audit and not report.picked else ()
+    return sorted(claims, key=lambda claim: (not claim.is_fault, claim.status == "unread"))
 
 
 def _signature(selection: Selection, n: Notation) -> Markup:

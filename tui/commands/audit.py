@@ -3,9 +3,8 @@ from typing import Any
 
 import click
 
-from derive.api.checking import check_bytes, is_certificate, written_kind
+from derive.api.checking import audit_file, check_bytes, is_certificate, written_kind
 from derive.core.errors import DeriveError
-from derive.core.options import Options
 from derive.core.report import Report
 from derive.support import limits
 from derive.support.progress import advance
@@ -73,10 +72,7 @@ def command(
     try:
         report: Report | None = None
         if not source and (root or _is_bundle(file)):
-            from derive.api.written import audit_manuscript
-
-            programs = [with_program] if isinstance(with_program, str) else with_program
-            report = audit_manuscript(file, Options(**calculus), programs or (), root)
+            report = audit_file(file, with_program=with_program, root=root, **calculus)
         else:
             data, name = options.read_argument(file, limits.CERTIFICATE_BYTES)
             program = options.read_argument(source, limits.FILE_BYTES)[0] if source else None

@@ -1,3 +1,5 @@
+from pathlib import Path
+from shlex import quote
 from typing import Unpack
 
 import click
@@ -27,6 +29,8 @@ def command(
     status = 0
     for file in files:
         try:
+            if Path(file).is_dir():
+                raise DeriveError(f"cannot read {file}: it is a folder, so name the files in it")
             report = options.load(file, **calculus)
         except DeriveError as error:
             console.fail(str(error))
@@ -49,8 +53,6 @@ def command(
 
 
 def _point_to_fix(report: Report, file: str, calculus: options.Checking) -> None:
-    from shlex import quote
-
     from derive.api.fixing import outlook
 
     chosen = Options(calculus["system"], calculus["semiring"], calculus["strategy"])

@@ -55,7 +55,7 @@ def command(
     file = None if folder or path is None else _read(path, calculus)
     _need_terminal(path if file else None)
     launch = LaunchOptions(
-        file, folder, calculus, links, method, node, step, view, line, filled == "show", at
+        file, folder, calculus, links, method, node, step, view, line, filled != "hide", at
     )
     return run_explorer(launch)
 
