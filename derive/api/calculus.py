@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Protocol
 
 from derive.coe.calculus import Coe
 from derive.core.books import Book
+from derive.core.derivation import RuleFacts
 from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.options import Options
@@ -31,7 +32,7 @@ class Calculus(Protocol):
 
     @property
     def suffix(self) -> str:
-        """Of its programs' files."""
+        """The extension of its programs' files, such as `.coe`."""
 
     @property
     def books(self) -> Mapping[str, Book]:
@@ -40,8 +41,14 @@ class Calculus(Protocol):
     def book_of(self, system: str) -> str | None:
         """The book of a report's system or of a book's name, if that is of this calculus."""
 
+    def keywords(self) -> Set[str]:
+        """The words that a view highlights in a program."""
+
+    def rule_facts(self) -> Mapping[str, RuleFacts]:
+        """For each typing rule, what a view may need to know about it."""
+
     def check(self, source: Source, options: Options) -> Report:
-        """Its errors have mends, where one has been tried and works."""
+        """Type-checks a program. An error comes with a fix if one has been tried and works."""
 
     def fixes(self, source: Source, options: Options) -> Round:
         """What `derive fix` does next, or else all the errors that it leaves."""
