@@ -1,4 +1,4 @@
-"""Random well-typed programs, rich in promotions, calls and aliasing.
+"""Random well-typed programs, rich in promotions, calls, aliasing, assignment and early returns.
 
 Programs are built by type, so what the checker may still refuse is only a promotion or a second use
 of a capsule. Statements are added one by one, and each is kept if the checker accepts it. A test
@@ -45,10 +45,16 @@ def _split(t):
     return modifier or "mut", name
 
 
+class _Reference(str):
+    """The type of a name in the memory, which cannot be assigned."""
+
+
 class _Writer:
-    def __init__(self, rng):
+    def __init__(self, rng, imperative):
         self.rng = rng
         self.methods = list(_METHODS)
+        self.imperative = imperative  # whether to write assignment, `for` and early `return`
+        self.result = None  # of the method that is being written, if it may return early
 
     def some_type(self):
         modifier = self.rng.choice(["", "", "", "caps ", "caps ", "imm ", "read "])
@@ -62,6 +68,9 @@ class _Writer:
         kinds = ["variable"] * 4 * bool(fitting) + ["new"]
         if depth > 0:
             kinds += ["new", "block", "block", "field", "call", "call", "assign", "if"]
+        settable = [x for x in self._assignable(scope) if x in fitting]
+        kinds += ["set"] * 2 * bool(settable and depth > 0)
+        kinds += ["escape"] * bool(self.result and depth > 0)
         kind = self.rng.choice(kinds)
         own = f"{'' if modifier in ('mut', 'caps') else self.rng.choice(['', f'{modifier} '])}{cls}"
 
@@ -72,6 +81,11 @@ class _Writer:
         calls = [method for method in self.methods if self._fits(method[3], t)]
         if kind == "variable":
             return self.rng.choice(fitting)
+        if kind == "set":
+            x = self.rng.choice(settable)
+            return f"({x} = {part(scope[x])})"
+        if kind == "escape":
+            return f"(if ({part('bool')}) {self._return(scope, depth)} else {part(own)})"
         if kind == "block":
             inner = dict(scope)
             statements = [self.statement(inner, depth - 1) for _ in range(self.rng.randint(1, 3))]
@@ -87,6 +101,14 @@ class _Writer:
             return f"{part(own.replace(cls, holder))}.{field}"
         args = ("null" if u == "N" and depth <= 0 else part(u) for u, _ in FIELDS[cls])
         return f"new {cls}({', '.join(args)})"
+
+    def _assignable(self, scope):
+        variables = (x for x, t in scope.items() if not isinstance(t, _Reference))
+        return [x for x in variables if self.imperative and "caps" not in scope[x]]
+
+    def _return(self, scope, depth):
+        value = "" if self.result == "void" else self.expression(self.result, scope, depth - 1)
+        return f"{{ return {value} }}"
 
     def _fits(self, t, wanted):
         (m, cls), (wanted_m, wanted_cls) = _split(t), _split(wanted)
@@ -117,7 +139,21 @@ class _Writer:
 
     def statement(self, scope, depth):
         """A statement, whose variable, if it declares one, is added to `scope`."""
-        kind = self.rng.choice(["declare"] * 5 + ["assign"] * 4 + ["call", "if", "while"])
+        kinds = ["declare"] * 5 + ["assign"] * 4 + ["call", "if", "while"]
+        kinds += ["set"] * 6 * bool(self._assignable(scope)) + ["for"] * 2 * self.imperative
+        kinds += ["return", "return", "endless"] * bool(self.result)
+        kind = self.rng.choice(kinds)
+        if kind == "set":
+            x = self.rng.choice(self._assignable(scope))
+            return f"{x} = {self.expression(scope[x], scope, depth)};"
+        if kind == "return":
+            return f"if ({self.expression('bool', scope, depth)}) {self._return(scope, depth)};"
+        if kind == "for" and depth > 0:
+            inner = dict(scope)
+            body = " ".join(self.statement(inner, depth - 1) for _ in range(self.rng.randint(1, 2)))
+            return f"for (int j = 0; j < 2; j = j + 1) {{ {body} }};"
+        if kind == "endless" and depth > 0:
+            return f"if ({self.expression('bool', scope, 0)}) {self._endless(scope, depth)};"
         if kind == "assign":
             holder = self.rng.choice("BBCCDN")
             t, field = self.rng.choice(FIELDS[holder])
@@ -137,25 +173,37 @@ class _Writer:
         scope[x] = t
         return f"{t} {x} = {init};"
 
+    def _endless(self, scope, depth):
+        leave, body = self._return(scope, depth), self.statement(dict(scope), depth - 1)
+        return f"{{ int j = 0; while (true) {{ if (j > 0) {leave}; j = j + 1; {body} }} }}"
+
     def method(self, name):
         params = {f"p{i}": self.some_type() for i in range(self.rng.randint(1, 3))}
         result = self.rng.choice([self.some_type()] * 4 + ["void"])
         scope = dict(params)
+        self.result = result if self.imperative and self.rng.random() < 0.6 else None
         body = [self.statement(scope, 1) for _ in range(self.rng.randint(result == "void", 2))]
         if result != "void":
             if self.rng.random() < 0.3:
                 test, early = (self.expression(t, scope, 1) for t in ("bool", result))
                 body.append(f"if ({test}) return {early};")
-            body.append(self.expression(result, scope, 2))
+            is_endless = self.result and self.rng.random() < 0.2
+            body.append(
+                self._endless(scope, 1) if is_endless else self.expression(result, scope, 2)
+            )
+        self.result = None
         links = self.rng.choice([[""], [""], ["", "^{l}", "^{l, m}", "^{res}"]])
         declared = ", ".join(f"{t}{self.rng.choice(links)} {x}" for x, t in params.items())
         text = f"static {result} {name}({declared}) {{ {' '.join(body)} }}\n"
         return text, (None, name, list(params.values()), result)
 
 
-def build_program(rng, *, runnable=True, statements=6):
-    """A program that `modifiers` accepts. If it is `runnable`, it has a memory, and it ends."""
-    writer = _Writer(rng)
+def build_program(rng, *, runnable=True, statements=6, imperative=False):
+    """A program that `modifiers` accepts. If it is `runnable`, it has a memory, and it ends.
+
+    Unless it is `imperative`, it has no assigned variable, no `for` and no early `return`.
+    """
+    writer = _Writer(rng, imperative)
     head = _CLASSES
     for index in range(rng.randint(0, 4)):
         text, method = writer.method(f"m{index}")
@@ -165,6 +213,7 @@ def build_program(rng, *, runnable=True, statements=6):
     scope = dict(_OUTSIDE)
     if runnable:
         head += f"{_MEMORY}\n"
+        scope = {x: _Reference(t) for x, t in scope.items()}
     else:
         scope |= {"k1": "caps C", "r": "read C"}
         head += f"given {', '.join(f'{t} {x}' for x, t in scope.items())};\n"

@@ -45,7 +45,7 @@ class Coe:
 
     def check(self, source: Source, options: Options) -> Report:
         report = self._check(source, options)
-        if report.ok:
+        if report.ok or options.rules:  # a fix is tried under our rules
             return report
         from derive.coe.fixes.advice import advised
 
@@ -62,7 +62,7 @@ class Coe:
         if options.system is not None and options.system not in BOOKS:
             choices = ", ".join(BOOKS)
             raise DeriveError(f"there is no system `{options.system}`: choose from {choices}")
-        return check_source(source, options.system)
+        return check_source(source, options.system, options.rules)
 
     def start(self, report: Report) -> Run:
         from derive.coe.eval.machine import Machine
@@ -83,6 +83,8 @@ class Coe:
     def write_certificate(self, report: Report) -> str:
         from derive.coe.certificate.writer import write
 
+        if report.rules and report.rules.stated:
+            raise DeriveError("no certificate is written under changed rules")
         return write(report)
 
     def read_certificate(self, certificate: Json, name: str, system: str | None) -> Report:

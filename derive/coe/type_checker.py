@@ -38,7 +38,7 @@ def check_source(
     try:
         program = parse(source)
     except ParseError as error:
-        return Report(source, system or "modifiers", (error.diagnostic,))
+        return Report(source, system or "modifiers", (error.diagnostic,), rules=changes)
     if changes:
         _same_system(changes, system, "--system")
         _same_system(changes, program.system, source.name)
@@ -76,7 +76,17 @@ def make_report(
     errors.sort(key=lambda error: error.span.start)
     system = checked.table.system
     summary = _summary(system, main, methods)
-    return Report(source, system, tuple(errors), main, methods, summary, checked, step)
+    return Report(
+        source,
+        system,
+        tuple(errors),
+        main,
+        methods,
+        summary,
+        checked,
+        step,
+        rules=checked.table.changes,
+    )
 
 
 def derive_main(

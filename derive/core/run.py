@@ -28,6 +28,7 @@ class Step(Struct, frozen=True, eq=False):
     capsules: tuple[str, ...] = ()  # the references just bound or passed at a caps type
     newly_sealed: tuple[str, ...] = ()
     reference: str | None = None  # that of `written`
+    immutables: tuple[str, ...] = ()  # the references just bound, passed or stored at an imm type
 
 
 class Placed(Protocol):

@@ -1,5 +1,7 @@
 """A run of the λ-calculus, by name or by value."""
 
+from collections.abc import Iterator
+
 from msgspec import Struct
 
 from derive.core.errors import DeriveError, LimitError, count
@@ -9,7 +11,7 @@ from derive.core.run import Run, Step
 from derive.lam import ast as s
 from derive.lam.infer import LambdaTypeChecker
 from derive.lam.pretty import graded_type, term
-from derive.lam.substitution import is_larger, runnable, substitute, with_parts
+from derive.lam.substitution import is_larger, resolved, runnable, substitute, with_parts
 from derive.lam.type_checker import checked_of, make_report
 from derive.pretty.plain import plain
 
@@ -29,6 +31,33 @@ class _Frame(Struct, frozen=True, eq=False):
         return with_parts(self.term, *parts)
 
 
+def _refocus(e: s.AnyTerm, frame: _Frame | None, by_value: bool) -> tuple[s.AnyTerm, _Frame | None]:
+    """The next redex of `frame`[e] and its context, or else the final value and None."""
+    while True:
+        if not isinstance(e, s.App):
+            if frame is None:
+                return e, None
+            e, frame = frame.fill(e), frame.outer
+        elif isinstance(e.function, s.App):  # App
+            e, frame = e.function, _Frame(e, False, frame)
+        elif isinstance(e.argument, s.App) and by_value:  # AppArg
+            e, frame = e.argument, _Frame(e, True, frame)
+        else:
+            return e, frame
+
+
+def reductions(start: s.AnyTerm, by_value: bool) -> Iterator[s.AnyTerm]:
+    """The terms that `start` reduces to, one for each step. It may be open, or ill typed."""
+    e, frame = _refocus(resolved(start), None, by_value)
+    while isinstance(e, s.App) and isinstance(e.function, s.Abs):
+        e, _ = substitute(e.function, e.argument)
+        whole, outer = e, frame
+        while outer:
+            whole, outer = outer.fill(whole), outer.outer
+        yield whole
+        e, frame = _refocus(e, frame, by_value)
+
+
 class LambdaMachine(Run):
     def __init__(self, first: Report) -> None:
         super().__init__(first)
@@ -39,21 +68,7 @@ class LambdaMachine(Run):
             raise DeriveError(f"{first.source.name} is of a run's step: run the term itself")
         self._most = main.size + GROWTH
         self._made = 0
-        self._states = [self._refocus(runnable(main), None)]
-
-    def _refocus(self, e: s.AnyTerm, frame: _Frame | None) -> tuple[s.AnyTerm, _Frame | None]:
-        """The next redex of `frame`[e] and its context, or else the final value and None."""
-        while True:
-            if not isinstance(e, s.App):
-                if frame is None:
-                    return e, None
-                e, frame = frame.fill(e), frame.outer
-            elif isinstance(e.function, s.App):  # App
-                e, frame = e.function, _Frame(e, False, frame)
-            elif isinstance(e.argument, s.App) and self._checked.calculus.by_value:  # AppArg
-                e, frame = e.argument, _Frame(e, True, frame)
-            else:
-                return e, frame
+        self._states = [_refocus(runnable(main), None, self._checked.calculus.by_value)]
 
     def _reduce(self) -> Step:
         """(λx:T.t) t′ → t[t′/x]"""
@@ -63,7 +78,7 @@ class LambdaMachine(Run):
         self._made += made
         if self._made > PARTS:
             raise LimitError(f"past a limit: a run's steps may make {PARTS:,} subterms in all")
-        self._states.append(self._refocus(contractum, frame))
+        self._states.append(_refocus(contractum, frame, self._checked.calculus.by_value))
         return Step(len(self.steps) + 1, "AppAbs", redex, contractum)
 
     def redex(self, n: int) -> s.App | None:

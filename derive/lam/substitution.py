@@ -16,27 +16,58 @@ from derive.support.trampoline import Recursion, trampoline
 
 def runnable(root: Node) -> s.AnyTerm:
     """The closed term that `root` derives, with each `reach` and each abstraction's grade."""
-    levels: dict[str, list[int]] = {}
+    return resolved(trampoline(_graded(root)))
 
-    def visit(node: Node, depth: int) -> Recursion[s.AnyTerm]:
-        while node.rule == "t-sub":
-            (node,) = node.premises
-        e = cast(s.AnyTerm, node.conclusion.subject)
+
+def _graded(node: Node) -> Recursion[s.AnyTerm]:
+    while node.rule == "t-sub":
+        (node,) = node.premises
+    e = cast(s.AnyTerm, node.conclusion.subject)
+    match e:
+        case s.Abs():
+            assert isinstance(node.type, Function)
+            return replace(e, grade=node.type.grade, body=(yield _graded(node.premises[0])))
+        case s.App():
+            function = yield _graded(node.premises[0])
+            return replace(e, function=function, argument=(yield _graded(node.premises[1])))
+    return e
+
+
+def resolved(term: s.AnyTerm) -> s.AnyTerm:
+    """`term` with each `reach`. A free variable counts as a constant, and a binder that has its
+    name gets primes, so that it can never capture it."""
+    binders: dict[str, list[tuple[int, str]]] = {}  # the depth and the new name of each in scope
+    free: set[str] = set()
+    names: set[str] = set()
+    renamed: dict[str, str] = {}
+
+    def visit(e: s.AnyTerm, depth: int) -> Recursion[s.AnyTerm]:
         match e:
+            case s.Var() if binders.get(e.name):
+                level, name = binders[e.name][-1]
+                return replace(e, name=name, reach=depth - level)
             case s.Var():
-                return replace(e, reach=depth - levels[e.name][-1])
+                free.add(e.name)
             case s.Abs():
-                levels.setdefault(e.binder.name, []).append(depth)
-                body = yield visit(node.premises[0], depth + 1)
-                levels[e.binder.name].pop()
-                assert isinstance(node.type, Function)
-                return with_body(replace(e, grade=node.type.grade), body)
+                x = e.binder.name
+                names.add(x)
+                binder = replace(e.binder, name=renamed.get(x, x))
+                binders.setdefault(x, []).append((depth, binder.name))
+                body = yield visit(e.body, depth + 1)
+                binders[x].pop()
+                return with_body(replace(e, binder=binder), body)
             case s.App():
-                function = yield visit(node.premises[0], depth)
-                return with_parts(e, function, (yield visit(node.premises[1], depth)))
+                function = yield visit(e.function, depth)
+                return with_parts(e, function, (yield visit(e.argument, depth)))
         return e
 
-    return trampoline(visit(root, 0))
+    result = trampoline(visit(term, 0))
+    for x in sorted(free & names):
+        renamed[x] = x
+        while renamed[x] in names or renamed[x] in free:
+            renamed[x] += "'"
+        names.add(renamed[x])
+    return trampoline(visit(term, 0)) if renamed else result
 
 
 def substitute(function: s.Abs, argument: s.AnyTerm) -> tuple[s.AnyTerm, int]:

@@ -22,7 +22,9 @@ from derive.support.growing import changed
 
 
 class Machine(Run):
-    def __init__(self, first: Report) -> None:
+    """Without `seals`, its steps do not say what is sealed, and nothing is typed on the way."""
+
+    def __init__(self, first: Report, *, seals: bool = True) -> None:
         super().__init__(first)
         program = program_of(first)
         syntax = program.syntax
@@ -30,9 +32,17 @@ class Machine(Run):
             raise _has_given(first, syntax.given[0])
         if first.step:
             raise DeriveError(f"{first.source.name} is of a run's step: run the program itself")
+        changes = program.table.changes
+        if changes and not check_program(first.source, syntax, "standard").ok:
+            raise DeriveError(
+                f"{first.source.name} cannot be run: the changed rules accept it, but it has an "
+                "error of plain types, which `--system standard` shows"
+            )
         # Recovery has no seals, so what follows the first configuration is typed with promotion.
         is_recovery = first.system == "recovery"
-        self._later = check_program(first.source, syntax, "modifiers") if is_recovery else first
+        self._later = (
+            check_program(first.source, syntax, "modifiers", changes) if is_recovery else first
+        )
         main = main_of(first)
         self._type = main.type
         self._span = syntax.memory.span if syntax.memory else syntax.main.span
@@ -43,7 +53,7 @@ class Machine(Run):
         self._heap = Heap(self._initial)
         self._reduction = Reduction(program.table, methods_of(first), self._heap)
         promotes = any(n.rule in PROMOTIONS for _, root in first.derivations() for n in root.walk())
-        self._seals = Seals(program_of(self._later), self._heap) if promotes else None
+        self._seals = Seals(program_of(self._later), self._heap) if seals and promotes else None
         e = runnable(main.premises[0] if main.rule == "t-conf" else main)
         self._states = [refocus(s.Checked(e.span, e, self._type), None)]
 
@@ -74,10 +84,8 @@ class Machine(Run):
         return (f"`main` was not called: {how}",)
 
     def _reduce(self) -> Step:
-        redex, frame = self._states[-1]
-        step = self._reduction.contract(len(self.steps) + 1, redex)
-        assert isinstance(step.contractum, s.Term)
-        self._states.append(refocus(step.contractum, frame))
+        step, focus = self._reduction.step(len(self.steps) + 1, *self._states[-1])
+        self._states.append(focus)
         if self._seals is None:
             return step
         self._seals.declare((*step.frozen, *([step.reference] if step.reference else ())))

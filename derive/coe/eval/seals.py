@@ -5,6 +5,7 @@ subterm is typed once, by the same rules, and only their sharing classes are com
 The tests hold the result to that of the full derivation.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import inf
 
@@ -31,7 +32,7 @@ _REMEMBERED = 200_000
 class _Group(Struct, frozen=True):
     """A sharing class of a context, which may have the hole and the result in it."""
 
-    references: tuple[str, ...]
+    references: tuple[str, ...]  # and held variables
     has_hole: bool
     has_result: bool
 
@@ -43,12 +44,17 @@ class _Around(Struct, frozen=True, eq=False):
     promotes: bool  # the term in the hole
     outer: "_Around | None"  # None if no frame further out promotes
     waiting: frozenset[str]  # sealed within the other subterms, here or further out
+    declares: str | None  # a variable of a class type, whose scope is the hole
 
 
 class _Remembering(TypeChecker):
     """A term that stays in the configuration keeps its derivation."""
 
     known: dict[s.Term, Node]
+
+    def lookup(self, e: s.Var) -> Type | Reference | None:
+        """A frame is typed apart from the blocks around it."""
+        return e.held or super().lookup(e)
 
     def infer(self, e: s.Term, discarded: bool = False) -> Recursion[Node]:
         if e not in self.known:
@@ -106,7 +112,7 @@ class Seals:
             frame, t = frame.outer, node.type
         around = self._around[frame, t] if frame else None
         for frame, t, node in reversed(new):
-            around = self._around[frame, t] = _enclose(node, around)
+            around = self._around[frame, t] = _enclose(frame, node, around)
         return around
 
     def _promoted(self, groups: Sequence[_Group], around: _Around | None) -> set[SharingClass]:
@@ -114,10 +120,14 @@ class Seals:
         promoted: set[SharingClass] = set()
         result: set[SharingClass] = set()
         apart: list[set[SharingClass]] = []
+        # A held variable links the groups that it is in, like a class of memory with no members.
+        variables: defaultdict[str, SharingClass] = defaultdict(lambda: SharingClass(set()))
+        declared = None
         while around and (around.promotes or around.outer):
             hole, result = result, set()
             for group in groups:
                 linked = self._in_memory(group.references)
+                linked.update(variables[x] for x in group.references if x not in self._heap.objects)
                 if group.has_hole:
                     hole |= linked
                     linked, hole = hole, set()
@@ -126,10 +136,12 @@ class Seals:
                 elif len(linked) > 1:
                     apart.append(linked)
             apart += [hole] if len(hole) > 1 else []
+            if declared:
+                variables.pop(declared, None)
             if around.promotes:
                 _share(result, apart)
                 promoted |= result
-            groups, around = around.groups, around.outer
+            groups, declared, around = around.groups, around.declares, around.outer
         return promoted
 
 
@@ -140,22 +152,36 @@ def _share(result: set[SharingClass], apart: list[set[SharingClass]]) -> None:
         result.update(*joining)
 
 
-def _enclose(node: Node, outer: _Around | None) -> _Around:
-    """`node` derives a frame with a variable in its hole."""
-    groups = _groups(node.context)
+def _enclose(frame: Frame, node: Node, outer: _Around | None) -> _Around:
+    """`node` derives `frame` with a variable in its hole."""
+    groups, declares = _with_variable(frame, _groups(node.context))
     promotes = _promotes_hole(node)
     waiting = outer.waiting if outer else frozenset()
     if own := _sealed_in(node.context) - {_HOLE}:
         waiting |= own
     # Like frames are fused, so that a deep recursion is not walked at every step.
-    if outer and not outer.promotes:
+    if outer and not (outer.promotes or outer.declares or declares):
         match groups, outer.groups:
             case (), ():
                 outer = outer.outer
             case (_Group(inner, True, True),), (_Group(references, has_hole=True) as group,):
                 groups, outer = (replace(group, references=references + inner),), outer.outer
     matters = outer is not None and (outer.promotes or outer.outer is not None)
-    return _Around(groups, promotes, outer if matters else None, waiting)
+    return _Around(groups, promotes, outer if matters else None, waiting, declares)
+
+
+def _with_variable(
+    frame: Frame, groups: tuple[_Group, ...]
+) -> tuple[tuple[_Group, ...], str | None]:
+    """Adds the link of the variable that `frame` declares, which only the term in its hole uses."""
+    match frame.term:
+        case s.Held(local=s.Variable(written=t, name=x), init=value) if t.type.modifier:
+            held = (value.name,) if isinstance(value, s.Var) else ()
+            return (*groups, _Group((x.text, *held), False, False)), x.text
+        case s.ReturnFrame(result=t) if t.type.modifier:
+            has_hole = any(group.has_hole and group.has_result for group in groups)
+            return (_Group((s.RETURN,), has_hole, True),), s.RETURN
+    return groups, None
 
 
 def _promotes_hole(node: Node) -> bool:
