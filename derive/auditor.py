@@ -32,8 +32,9 @@ from derive.audit.verdict import audit
 SYSTEMS = tuple(kernel.SYSTEMS)
 # Each rule, and the kinds of term that it types.
 SUBJECTS = {
-    rule: " ".join(kinds) for rules in kernel.SYSTEMS.values() for rule, kinds in rules.items()
-} | {"t-abs": "abs", "t-app": "app", "t-meth": ""}
+    name: " ".join(kind for kind in row.kinds if kind != "method")
+    for name, row in (kernel.OBJECT_RULES | kernel.LAMBDA_RULES).items()
+}
 
 __all__ = [
     "ACCENTS", "CERTIFICATE_BYTES", "IN_ASCII", "JSON_ITEMS", "JSON_OBJECTS", "KEYWORDS",

@@ -3,11 +3,12 @@ declarations, the variables in scope, and that no two nodes create the same link
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, ClassVar
 
-from derive.audit.conditions import worded
 from derive.audit.kernel import (
     NO_TYPE,
+    OBJECT_RULES,
     RES,
     SEAL,
     Closure,
@@ -16,68 +17,79 @@ from derive.audit.kernel import (
     Lambda,
     Method,
     Objects,
+    Proof,
     Rules,
     Type,
     Unmet,
     against_memory,
 )
+from derive.audit.kernel.errors import ExtraEntry, MissingEntry, NotSharedInMemory, WrongContext
 from derive.audit.pretty import show, show_context, show_link
-from derive.audit.refusal import TYPING_WORK, Wrong, blaming, counted, cut, limit, quote, require
+from derive.audit.refusal import (
+    TYPING_WORK,
+    Wrong,
+    blaming,
+    counted,
+    limit,
+    quote,
+    require,
+    shortened,
+)
 from derive.audit.schema import Certificate, CertificateNode, by_name
 from derive.audit.signatures import confirm_least, false_at, signature_for
 from derive.audit.spelling import MODIFIERS
 
-ONE_LINK = ("t-block", "t-prim", "t-imm", "t-imm-ref", "t-while", "t-discard")
-# The rules that create a link for each premise, and how many premises they leave out.
-LINK_EACH = {"t-invk": 0, "t-static": 0, "t-eq": 0, "t-mem": 0, "t-if-void": 1}
-CONTEXT_CONDITIONS = ("lacks", "adds", "entry", "class", "grade")
-
 
 class NodeChecker:
+    """What the two calculi share: the walk, the scope, and the wording of a refusal."""
+
     rules: Rules[Any, Any]
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
-        self.no_rule = f"the system {certificate.system} has no such rule"
         self.used: Counter[str] = Counter()
         self.scope: dict[str, list[Any]] = {}  # the declared types of a name, the innermost last
 
     def walk(self, root: CertificateNode, variables: Iterable[tuple[str, Any]]) -> None:
         """Judges each node after its premises. A binder is pushed and popped around its body."""
-        self.scope = scope = {x: [t] for x, t in variables}
-        todo, used = [("enter", root)], []
+        self.scope = {x: [t] for x, t in variables}
+        todo = [(self.enter, root)]
         while todo:
-            move, n = todo.pop()
-            term = n.judgement.term
+            action, n = todo.pop()
             try:
-                if move == "enter" and n.premises:
-                    todo.append(("judge", n))
-                    if term.kind in ("let", "abs") and n.rule in ("t-block", "t-abs"):
-                        todo += [("unbind", n), ("enter", n.premises[-1]), ("bind", n)]
-                        todo += [("enter", premise) for premise in n.premises[-2::-1]]
-                    else:
-                        todo += [("enter", premise) for premise in n.premises[::-1]]
-                elif move == "bind":
-                    scope.setdefault(term.labels[-1], []).append(self.bound(n))
-                elif move == "unbind":
-                    scope[term.labels[-1]].pop()
-                else:
-                    require(n.rule in self.rules.subjects, self.no_rule)
-                    is_untyped = n.rule in ("t-mem", "t-meth")
-                    require(
-                        (n.judgement.type is NO_TYPE) == is_untyped,
-                        "a type is missing, or is extra",
-                    )
-                    self.judge(n)
-                    if n.extras:
-                        require("failed" not in n.extras, "the checker marked this node as failed")
-                        raise Wrong(f"the rule has no `{min(n.extras)}` here")
-                    used.append(n.rule)
-            except Unmet as unmet:
-                raise self.certificate.blame(n, worded(unmet, show)) from None
-            except Wrong as wrong:
-                raise self.certificate.blame(n, wrong) from None
-        self.used.update(used)
+                todo += reversed(action(n))
+            except (Unmet, Wrong) as fault:
+                raise self.certificate.blame(n, fault) from None
+
+    def enter(self, n: CertificateNode) -> list[Any]:
+        """The actions that the node needs, in order, each with the node that it is for."""
+        if not n.premises:
+            return self.leave(n)
+        actions = [(self.enter, premise) for premise in n.premises]
+        row, term = self.rules.table.get(n.rule), n.judgement.term
+        if row and term.kind in row.kinds and term.bound:
+            actions[-1:] = [(self.bind, n), actions[-1], (self.unbind, n)]
+        return [*actions, (self.leave, n)]
+
+    def bind(self, n: CertificateNode) -> list[Any]:
+        self.scope.setdefault(str(n.judgement.term.bound), []).append(self.bound(n))
+        return []
+
+    def unbind(self, n: CertificateNode) -> list[Any]:
+        self.scope[str(n.judgement.term.bound)].pop()
+        return []
+
+    def leave(self, n: CertificateNode) -> list[Any]:
+        if n.rule not in self.rules.table:
+            raise Wrong(f"the system {self.certificate.system} has no such rule")
+        is_untyped = n.rule in ("t-mem", "t-meth")
+        require((n.judgement.type is NO_TYPE) == is_untyped, "a type is missing, or is extra")
+        self.judge(n)
+        if n.extras:
+            require("failed" not in n.extras, "the checker marked this node as failed")
+            raise Wrong(f"the rule has no `{min(n.extras)}` here")
+        self.used[n.rule] += 1
+        return []
 
     def bound(self, n: CertificateNode) -> object:
         """The type of the variable that `n` declares."""
@@ -86,24 +98,35 @@ class NodeChecker:
     def judge(self, n: CertificateNode) -> None:
         raise NotImplementedError
 
-    def refused(self, n: CertificateNode, gives: Judgement[Any, Any] | None, unmet: Unmet) -> Wrong:
+    def infer(self, n: CertificateNode, claim: Judgement[Any, Any]) -> Proof[Any, Any]:
+        """What the node's rule gives, from the proofs of its premises."""
+        return self.rules.infer(n.rule, claim, [p.proof for p in n.premises if p.proof])
+
+    def conclude(
+        self, n: CertificateNode, step: Proof[Any, Any], claim: Judgement[Any, Any]
+    ) -> None:
+        try:
+            n.proof = self.rules.restate(step, claim)
+        except WrongContext as unmet:
+            raise self.wrong_context(n, step.judgement, unmet) from None
+
+    def wrong_context(
+        self, n: CertificateNode, gives: Judgement[Any, Any], unmet: WrongContext
+    ) -> Wrong:
         """Says what the rule gives, with the node's own links where it can."""
-        if unmet.condition in CONTEXT_CONDITIONS and not unmet.name.isprintable():
-            unmet.name = quote(unmet.name)[1:-1]
-        why = worded(unmet, show)
-        if gives is None or unmet.condition not in CONTEXT_CONDITIONS:
-            return Wrong(why)
+        if not unmet.variable.isprintable():
+            unmet.variable = quote(unmet.variable)[1:-1]
+        why = unmet.describe(show)
         stated, due = n.judgement.context, gives.context
         if not self.certificate.is_lambda:
             due = in_links_of(stated, due)
         has_links = self.certificate.system != "standard"
-        one, other = (
-            cut(
-                show_context(((x, t, c if has_links else None) for x, (t, c) in g.items()), 40), 200
-            )
-            for g in (stated, due)
-        )
-        return Wrong(f"{why}\n  stated:         {one}\n  the rule gives: {other}")
+
+        def shown(context: Context) -> str:
+            entries = ((x, t, c if has_links else None) for x, (t, c) in context.items())
+            return shortened(show_context(entries, 40), 200)
+
+        return Wrong(f"{why}\n  stated:         {shown(stated)}\n  the rule gives: {shown(due)}")
 
     def is_declared(self, x: str, t: object) -> None:
         if not self.scope.get(x):
@@ -113,6 +136,7 @@ class NodeChecker:
 
 
 def in_links_of(stated: Context, due: Context) -> Context:
+    """`due`, with the numbers that `stated` has for its classes as far as they can be kept."""
     names, taken = {RES: RES}, {RES}
     spare = max((link for _, link in stated.values()), default=RES)
     for x, (_, link) in due.items():
@@ -137,17 +161,22 @@ class LambdaNodeChecker(NodeChecker):
         return n.judgement.term.parts[0]
 
     def judge(self, n: CertificateNode) -> None:
-        j, premises = n.judgement, [premise.judgement for premise in n.premises]
-        gives, unmet = self.rules.judge(n.rule, j, premises)
-        if gives and unmet and unmet.condition == "lacks":  # the format lets a grade 0 be left out
-            j.context = {x: e for x, e in gives.context.items() if e[1] == "0"} | dict(j.context)
-            self.left_out += len(j.context)
-            limit(self.left_out, TYPING_WORK, "moves in typing what a certificate leaves out")
-            gives, unmet = self.rules.judge(n.rule, j, premises)
-        if unmet:
-            raise self.refused(n, gives, unmet)
-        for x, (t, _) in j.context.items():
+        step = self.infer(n, n.judgement)
+        try:
+            n.proof = self.rules.restate(step, n.judgement)
+        except WrongContext as unmet:
+            if isinstance(unmet, MissingEntry):  # the format lets a grade 0 be left out
+                unused = {x: e for x, e in step.judgement.context.items() if e[1] == "0"}
+                n.judgement = replace(n.judgement, context=unused | dict(n.judgement.context))
+                self.left_out += len(n.judgement.context)
+                limit(self.left_out, TYPING_WORK, "moves in typing what a certificate leaves out")
+            self.conclude(n, step, n.judgement)
+        for x, (t, _) in n.judgement.context.items():
             self.is_declared(x, t)
+
+
+def keeps_term(n: CertificateNode) -> bool:
+    return n.rule in OBJECT_RULES and not OBJECT_RULES[n.rule].kinds
 
 
 class ObjectNodeChecker(NodeChecker):
@@ -160,7 +189,7 @@ class ObjectNodeChecker(NodeChecker):
             try:
                 self.declarations(c.json)
             except Unmet as unmet:
-                raise Wrong(worded(unmet, show)) from None
+                raise Wrong(unmet.describe(show)) from None
         self.references: dict[str, str] = {}  # the class of each, in the typed memory
         self.groups: list[tuple[CertificateNode, list[list[str]]]] = []  # what each t-share claims
         self.promoted: dict[CertificateNode, list[str]] = {}  # the references at each t-prom
@@ -176,8 +205,10 @@ class ObjectNodeChecker(NodeChecker):
             self.forbidden_by_memory()
 
     def forbidden_by_memory(self) -> None:
-        for node, unmet in against_memory(self.certificate.main):
-            raise self.certificate.blame(node, worded(unmet, show))
+        main = self.certificate.main
+        assert main.proof
+        for step, unmet in against_memory(main.proof):
+            raise self.certificate.blame(next(n for n in main.walk() if n.proof is step), unmet)
 
     def declarations(self, c: dict[str, Any]) -> None:
         classes = by_name(((k["name"], k["fields"]) for k in c["classes"]), "class")
@@ -220,7 +251,7 @@ class ObjectNodeChecker(NodeChecker):
         except Wrong as wrong:
             raise self.certificate.blame(root, wrong) from None
         n = root
-        while self.expected and n.premises and (n is root or not self.rules.subjects.get(n.rule)):
+        while self.expected and n.premises and (n is root or keeps_term(n)):
             self.may_seal_written.add(n := n.premises[0])
 
     def derivation(
@@ -243,15 +274,13 @@ class ObjectNodeChecker(NodeChecker):
             self.seals_references(n, premises[0].context)
         elif rule == "t-meth":
             j = self.method_judgement(n)
-        gives, unmet = self.rules.judge(rule, j, premises)
-        if gives and not unmet and j.context.keys() != gives.context.keys():  # under `standard`
-            unmet = Unmet("adds", min(j.context.keys() - gives.context.keys()))
-        if unmet:
-            raise self.refused(n, gives, unmet)
-        if rule in ONE_LINK:
-            self.create_links(n, 1)
-        elif rule in LINK_EACH:
-            self.create_links(n, len(premises) - LINK_EACH[rule])
+        step = self.infer(n, j)
+        self.conclude(n, step, j)
+        if idle := j.context.keys() - step.judgement.context.keys():  # under `standard`
+            raise self.wrong_context(n, step.judgement, ExtraEntry(min(idle)))
+        fresh_links = self.rules.table[rule].fresh_links
+        if fresh_links and (count := fresh_links(len(premises))):
+            self.create_links(n, count)
         if hook := self.AFTER.get(rule):
             hook(self, n)
 
@@ -346,7 +375,7 @@ class ObjectNodeChecker(NodeChecker):
         for share, groups in self.groups:
             for group in groups:
                 if len({held[x][1] for x in group}) > 1:
-                    raise self.certificate.blame(share, worded(Unmet("share", group[0]), show))
+                    raise self.certificate.blame(share, NotSharedInMemory(group[0]))
         sealed = {held[x][1] for x, (t, _) in used.items() if t.modifier == SEAL}
         for x, (t, link) in held.items():
             if t.modifier == SEAL and link not in sealed:

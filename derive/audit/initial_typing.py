@@ -7,30 +7,27 @@ replay needs the result, since a value keeps the type of what it replaces.
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from derive.audit.conditions import worded
 from derive.audit.kernel import (
     NO_TYPE,
-    RES,
     SEAL,
-    STORED,
+    USED,
     Judgement,
     Objects,
+    Place,
     Rules,
     Term,
     Type,
     Unmet,
+    places,
     through,
 )
-from derive.audit.placement import changes, demands, is_cut, is_void_if, places
+from derive.audit.placement import coercions, expected_types, rule_in_place, unlinking_rule
 from derive.audit.pretty import show, show_term
 from derive.audit.refusal import NAME_LENGTH, TYPING_WORK, Refusal, Wrong, limit, require
 from derive.audit.schema import Certificate, CertificateNode
 from derive.audit.trampoline import unwound
 
 Typing = Generator[Any, CertificateNode, CertificateNode]  # yields a Typing in place of calling it
-
-RULE_FOR = {"field": "t-field-access", "assign": "t-field-assign", "call": "t-invk"}
-RULE_FOR |= {"let": "t-block", "seq": "t-block"}
 
 
 class InitialTyping:
@@ -44,7 +41,7 @@ class InitialTyping:
         try:
             return unwound(self.program())
         except (Unmet, Wrong) as fault:
-            why = worded(fault, show) if isinstance(fault, Unmet) else fault
+            why = fault.describe(show) if isinstance(fault, Unmet) else fault
             where = f"at `{show_term(self.at, 60)}`"
             raise Refusal(f"the run starts from an ill-typed program, {where}: {why}") from None
 
@@ -61,12 +58,13 @@ class InitialTyping:
     ) -> CertificateNode:
         """Only a rule that leaves them open is given a type or a context."""
         self.at = e
-        claim = Judgement(context or {}, e, t, rule in STORED)
+        claim = Judgement(context or {}, e, t, self.rules.table[rule].stored)
         gives = self.rules.apply(rule, claim, [premise.judgement for premise in premises])
         self.work += 25 + len(gives.context)
         limit(self.work, TYPING_WORK, "moves in typing what a certificate leaves out")
         for premise in premises:
-            premise.judgement.context = {}  # which nothing needs again
+            j = premise.judgement  # whose context nothing needs again
+            premise.judgement = Judgement({}, j.term, j.type, j.stored)
         return CertificateNode(rule, gives, premises)
 
     def declared(self, e: Term) -> Any:
@@ -113,8 +111,8 @@ class InitialObjectTyping(InitialTyping):
             self.scope[x] = [rules.declared(f"{m} {o.labels[0]}")]
         for x, _, o in c.memory:
             self.object(o, self.scope[x][0])
-        n = yield self.term(c.expression, False)
-        return self.checked(n, self.expected or n.judgement.type, may_seal=True)
+        n = yield self.term(c.expression, USED)
+        return self.checked(n, self.expected or n.judgement.type, USED, may_seal=True)
 
     def object(self, o: Term, t: Type) -> None:
         has_modifiers, values = self.rules.has_modifiers, []
@@ -126,39 +124,33 @@ class InitialObjectTyping(InitialTyping):
             values.append(self.infer(stored if has_modifiers else f"t-{v.kind}", v, [], u))
         self.infer("t-obj", o, values, t)
 
-    def term(self, e: Term, discarded: bool) -> Typing:
-        rule = RULE_FOR.get(e.kind, f"t-{e.kind}")
-        if e.kind == "if" and is_void_if(e, discarded):
-            rule = "t-if-void"
-        elif e.kind == "op" and e.labels[0] in ("==", "!="):
-            rule = "t-eq"
-        self.at, parts = e, list[CertificateNode]()
-        require(rule != "t-return", "`return` is not at the end of a method")
-        for part, (is_discarded, _) in zip(e.parts, places(rule, e, discarded, False), strict=True):
-            if e.kind == "let" and parts:
-                self.at = e
-                self.scope.setdefault(e.labels[1], []).append(self.rules.declared(e.labels[0]))
-            parts.append((yield self.term(part, is_discarded)))
-        if e.kind == "let":
-            self.scope[e.labels[1]].pop()
+    def term(self, e: Term, place: Place) -> Typing:
         self.at = e
-        due = demands(self.rules, rule, e, [part.judgement.type for part in parts])
-        premises = [self.checked(part, t) for part, t in zip(parts, due, strict=True)]
-        return self.cut(
-            self.infer(rule, e, premises, self.declared(e) if rule == "t-var" else NO_TYPE)
-        )
+        rule = rule_in_place(self.rules, e, place)
+        parts: list[CertificateNode] = []
+        of_parts = places(e, place)
+        for part, its_place in zip(e.parts, of_parts, strict=True):
+            if e.bound and len(parts) == len(e.parts) - 1:
+                self.at = e
+                self.scope.setdefault(e.bound, []).append(self.rules.declared(e.labels[0]))
+            parts.append((yield self.term(part, its_place)))
+        if e.bound:
+            self.scope[e.bound].pop()
+        self.at = e
+        due = expected_types(self.rules, rule, e, [part.judgement.type for part in parts])
+        premises = [self.checked(*each) for each in zip(parts, due, of_parts, strict=True)]
+        t = self.declared(e) if e.kind == "var" else NO_TYPE
+        return self.unlinked(self.infer(rule, e, premises, t))
 
     def checked(
-        self, n: CertificateNode, expected: Type, may_seal: bool = False
+        self, n: CertificateNode, expected: Type, place: Place, may_seal: bool = False
     ) -> CertificateNode:
-        for rule, t in changes(self.rules.system, n.judgement.type, expected, False):
-            n = self.cut(self.infer(rule, n.judgement.term, [n], t))
+        for rule, t in coercions(self.rules, n.judgement.type, expected, place.value != "used"):
+            n = self.unlinked(self.infer(rule, n.judgement.term, [n], t))
             for x, (u, _) in n.judgement.context.items():
                 require(may_seal or u.modifier != SEAL, f"`{x}` is mut and linked to the result")
         return n
 
-    def cut(self, n: CertificateNode) -> CertificateNode:
-        j, system = n.judgement, self.rules.system
-        if system != "standard" and is_cut(j.type) and any(c == RES for _, c in j.context.values()):
-            return self.infer("t-prim" if system == "sharing" else "t-imm", j.term, [n])
-        return n
+    def unlinked(self, n: CertificateNode) -> CertificateNode:
+        rule = unlinking_rule(self.rules, n.judgement)
+        return self.infer(rule, n.judgement.term, [n]) if rule else n

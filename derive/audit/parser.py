@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from derive.audit.kernel import PRIMITIVES, SYSTEMS, Syntax, Term
+from derive.audit.kernel import PRECEDENCE, PRIMITIVES, SYSTEMS, Term, Terms
 from derive.audit.refusal import (
     NAME_LENGTH,
     SOURCE_BYTES,
@@ -20,7 +20,6 @@ from derive.audit.refusal import (
 from derive.audit.schema import Certificate
 from derive.audit.spelling import (
     MODIFIERS,
-    PRECEDENCE,
     is_lambda_name,
     is_name,
     is_variable,
@@ -59,7 +58,7 @@ class SourceParser:
     """Recursive descent on a stack of its own. It makes its terms in the certificate's table, so
     two terms are equal exactly if they are one object."""
 
-    def __init__(self, text: str, token: re.Pattern[str], syntax: Syntax) -> None:
+    def __init__(self, text: str, token: re.Pattern[str], syntax: Terms) -> None:
         self.text, self.pattern = text, token
         self.tokens = [*filter(None, token.findall(text)), "", "", ""]
         limit(len(self.tokens) - 3, SOURCE_TOKENS, "tokens in a program")
@@ -112,7 +111,7 @@ class SourceParser:
 
 
 class LambdaParser(SourceParser):
-    def __init__(self, text: str, syntax: Syntax) -> None:
+    def __init__(self, text: str, syntax: Terms) -> None:
         super().__init__(text, LAMBDA_TOKEN, syntax)
 
     def program(self) -> Parse:
@@ -162,7 +161,7 @@ class LambdaParser(SourceParser):
 
 
 class ObjectParser(SourceParser):
-    def __init__(self, text: str, syntax: Syntax, has_modifiers: bool) -> None:
+    def __init__(self, text: str, syntax: Terms, has_modifiers: bool) -> None:
         super().__init__(text, OBJECT_TOKEN, syntax)
         self.has_modifiers = has_modifiers
         self.returning: set[Term] = set()  # the terms that always end in `return`

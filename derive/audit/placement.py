@@ -1,100 +1,106 @@
-"""Where the algorithm puts its steps. The rules let t-sub, promotion and t-discard stand anywhere,
-and the language does not: there is one place for each, so a term has one derivation."""
+"""Where the language's algorithm puts its steps.
+
+The rules let t-sub, t-imm and promotion stand anywhere. The language has one place for each, so a
+term has one derivation, and a certificate must have that one.
+"""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from derive.audit.kernel import (
-    BOOL,
+    ANY,
+    DROPPED,
     NULL,
+    OBJECT_RULES,
     PRIMITIVES,
     RES,
+    USED,
     VOID,
     Context,
+    J,
     Objects,
+    Place,
     Term,
     Type,
+    Unmet,
+    places,
     subtype,
-    upper_bound,
 )
 from derive.audit.pretty import show
 from derive.audit.refusal import Wrong, require
 from derive.audit.schema import Certificate, CertificateNode
 
-CUTS = ("t-prim", "t-imm")
-CHANGES = ("t-sub", "t-prom", "t-recov-iso", "t-recov-imm", "t-discard")  # of a type
-ADJUSTING = frozenset((*CUTS, *CHANGES, "t-share"))
-
-Change = tuple[str, Type]  # a rule, and the type that it gives
-Kept = Mapping[
-    CertificateNode, Sequence[Type]
-]  # the checks that a run keeps on a term, the innermost first
+Coercion = tuple[str, Type]  # a rule that changes an expression's type, and the type that it gives
+# The types that a run has checked each term against, the innermost first.
+KeptChecks = Mapping[CertificateNode, Sequence[Type]]
+# The kinds of term whose rule depends on where they stand.
+PLACED_KINDS = {kind for row in OBJECT_RULES.values() if row.check_place for kind in row.kinds}
 
 
-def own(n: CertificateNode) -> CertificateNode:
+def effect(n: CertificateNode) -> str:
+    """What the node's rule does, if it keeps the expression. A λ-term's t-sub does the same."""
+    return OBJECT_RULES[n.rule].effect if n.rule in OBJECT_RULES else ""
+
+
+def uncoerced(n: CertificateNode) -> CertificateNode:
     """The node that gives an expression its own type, before it is checked against another."""
-    while n.rule in ADJUSTING:
+    while effect(n):
         n = n.premises[0]
     return n
 
 
-def is_cut(t: Type) -> bool:
-    """Whether t-prim or t-imm applies to the type."""
-    return t.name in PRIMITIVES or t.modifier == "imm"
+def unlinking_rule(rules: Objects, j: J) -> str | None:
+    """t-prim or t-imm, if the system has one and it would change the judgement."""
+    is_immutable = j.type.name in PRIMITIVES or j.type.modifier == "imm"
+    if is_immutable and any(link == RES for _, link in j.context.values()):
+        return next((name for name, row in rules.table.items() if row.effect == "unlinks"), None)
+    return None
 
 
-def changes(system: str, t: Type, expected: Type, may_discard: bool) -> list[Change]:
+def coercions(rules: Objects, t: Type, expected: Type, may_discard: bool) -> list[Coercion]:
     """Checking against a type: t-sub if that is enough, and otherwise promotion first."""
     if t == expected:
         return []
+    if subtype(t, expected):
+        return [("t-sub", expected)]
     if expected == VOID and may_discard:
         return [("t-discard", VOID)]
     promoted = Type(t.name, "caps" if t.modifier == "mut" else "imm")
-    if subtype(t, expected) or t.modifier not in ("mut", "read") or not subtype(promoted, expected):
-        return [("t-sub", expected)]
+    if t.modifier not in ("mut", "read") or not subtype(promoted, expected):
+        return [("t-sub", expected)]  # which the kernel will refuse
     recovery = "t-recov-iso" if t.modifier == "mut" else "t-recov-imm"
-    rule = recovery if system == "recovery" else "t-prom"
-    return [(rule, promoted), *changes(system, promoted, expected, False)]
+    rule = recovery if recovery in rules.table else "t-prom"
+    return [(rule, promoted), *coercions(rules, promoted, expected, False)]
 
 
-def demands(rules: Objects, rule: str, e: Term, types: Sequence[Type]) -> Sequence[Type]:
+def expected_types(rules: Objects, rule: str, e: Term, types: Sequence[Type]) -> list[Type]:
     """The types that the parts of `e` are checked against, given those that they have."""
-    if rule in ("t-invk", "t-field-assign"):
+    if e.kind in ("call", "assign"):
         require(types[0] != NULL, "`null` is no receiver")
-    if rule in ("t-invk", "t-static"):
-        name = f"{types[0].name}.{e.labels[0]}" if rule == "t-invk" else e.labels[0]
-        due = list(rules.method(name).parameters.values())
-    elif rule in ("t-new", "t-obj"):
-        due = list(rules.fields_of(Type(e.labels[0], "mut")).values())
-    elif rule == "t-field-assign":
-        due = [Type(types[0].name, "mut"), rules.field(types[0], e.labels[0])]
-    elif rule == "t-if":
-        due = [BOOL, *[upper_bound(types[1], types[2]) or types[1]] * 2]
-    else:
-        due = [rules.declared(e.labels[0])] if rule == "t-block" and e.kind == "let" else []
-    return [*due, *types[len(due) :]][: len(types)]
+    needed = rules.premise_types(rule, e, types)
+    return [own if t in (ANY, DROPPED) else t for own, t in zip(types, needed, strict=True)]
 
 
-def is_void_if(e: Term, discarded: bool) -> bool:
-    return discarded or len(e.parts) == 2
-
-
-def places(rule: str, e: Term, discarded: bool, tail: bool) -> list[tuple[bool, bool]]:
-    """For each part of `e`, whether it is discarded, and whether it may be a `return`."""
-    if rule == "t-block":
-        return [(e.kind == "seq", False), (discarded, tail)]
-    if rule in ("t-if", "t-if-void", "t-while"):
-        return [(False, False), *[(rule != "t-if", tail and rule != "t-while")] * len(e.parts[1:])]
-    return [(discarded, tail) if rule == "t-return" else (False, False)] * len(e.parts)
+def rule_in_place(rules: Objects, e: Term, place: Place) -> str:
+    """The rule that the language uses for an expression: the last that may stand there."""
+    rows = [row for row in rules.rules_for(e) if not row.stored]
+    require(rows, "no rule types this term")
+    for row in reversed(rows[1:]):
+        with suppress(Unmet):
+            rules.check_place(row.name, e, place)
+            return row.name
+    rules.check_place(rows[0].name, e, place)
+    return rows[0].name
 
 
 class Placement:
-    """For derivations that the kernel has accepted."""
+    """Confirms the algorithm's choices in derivations that the kernel has accepted."""
 
     def __init__(
         self,
         certificate: Certificate,
         rules: Objects,
-        kept: Kept,
+        kept: KeptChecks,
         promoted: Mapping[CertificateNode, Sequence[str]],
     ) -> None:
         """`promoted` has the references that are in scope and in the context of each t-prom."""
@@ -104,8 +110,8 @@ class Placement:
 
     def methods(self) -> None:
         for m, root in self.certificate.methods:
-            returns = self.rules.methods[m["name"]].returns
-            self.expression(root.premises[0], returns, in_method=True)
+            (place,) = self.rules.places(self.rules.terms.make("method", [m["name"]]), USED)
+            self.expression(root.premises[0], self.rules.methods[m["name"]].returns, place)
 
     def main(self, expected: Type | None) -> None:
         root = self.certificate.main
@@ -113,78 +119,85 @@ class Placement:
             root, memory = root.premises
             self.memory = memory.judgement.context
             for o in () if self.rules.has_modifiers else memory.premises:
-                self.expression(o, None, in_method=False)
-        self.expression(root, expected, in_method=False)
+                self.expression(o, None, USED)
+        self.expression(root, expected, USED)
 
-    def expression(self, root: CertificateNode, expected: Type | None, in_method: bool) -> None:
-        kept = self.kept
-        self.adjusted(root, expected or self.type_of(root), in_method)
-        todo = [(root, (in_method and expected == VOID, in_method))]
+    def expression(self, root: CertificateNode, expected: Type | None, place: Place) -> None:
+        self.coerced(root, expected or self.type_of(root), place)
+        todo = [(root, place)]
         while todo:
-            top, (discarded, tail) = todo.pop()
-            n = own(top) if top.rule in ADJUSTING else top
-            rule, j = n.rule, n.judgement
-            if top in kept:
-                discarded = kept[top][0] == VOID
+            top, place = todo.pop()
+            n = uncoerced(top)
+            if top in self.kept:  # a term keeps the place of what it replaced
+                place = Place("discarded", False) if self.kept[top][0] == VOID else USED
+            of_parts = places(n.judgement.term, place)
             try:
                 if n is top:
-                    self.is_cut_loose(n)
-                if j.term.kind == "if" and is_void_if(j.term, discarded) != (rule == "t-if-void"):
-                    require(discarded, "this `if` is not discarded")
-                    raise Wrong("an `if` that is discarded is typed by t-if-void")
-                require(tail or rule != "t-return", "`return` is not at the end of a method")
-                require(rule != "t-null" or j.type == NULL, "`null` has the type `null` at first")
-                if not n.premises:
-                    continue
-                # Where no premise changes its type, the kernel has seen that none had to.
-                if moved := [
-                    i for i, p in enumerate(n.premises) if p.rule in ADJUSTING or p in kept
-                ]:
-                    due = demands(self.rules, rule, j.term, list(map(self.type_of, n.premises)))
-                    for i in moved:
-                        self.adjusted(n.premises[i], due[i], False)
-            except Wrong as wrong:
-                raise self.certificate.blame(n, wrong) from None
-            todo += zip(n.premises[::-1], places(rule, j.term, discarded, tail)[::-1], strict=True)
+                    self.is_unlinked(n)
+                self.has_its_rule(n, place)
+                self.parts_are_coerced(n, of_parts)
+            except (Unmet, Wrong) as fault:
+                raise self.certificate.blame(n, fault) from None
+            todo += zip(n.premises[::-1], of_parts[::-1], strict=True)
+
+    def has_its_rule(self, n: CertificateNode, place: Place) -> None:
+        e = n.judgement.term
+        if e.kind in PLACED_KINDS:
+            self.rules.check_place(n.rule, e, place)
+            due = rule_in_place(self.rules, e, place)
+            require(n.rule == due, f"in this place the term is typed by {due}")
+        is_null = e.kind == "null"
+        require(not is_null or n.judgement.type == NULL, "`null` has the type `null` at first")
+
+    def parts_are_coerced(self, n: CertificateNode, of_parts: Sequence[Place]) -> None:
+        # Where no premise changes its type, the kernel has seen that none had to.
+        if changed := [i for i, p in enumerate(n.premises) if effect(p) or p in self.kept]:
+            types = [self.type_of(premise) for premise in n.premises]
+            due = expected_types(self.rules, n.rule, n.judgement.term, types)
+            for i in changed:
+                self.coerced(n.premises[i], due[i], of_parts[i])
 
     def type_of(self, top: CertificateNode) -> Type:
         """The type of an expression before its place checks it."""
-        t: Type = self.kept[top][-1] if top in self.kept else own(top).judgement.type
+        t: Type = self.kept[top][-1] if top in self.kept else uncoerced(top).judgement.type
         return t
 
-    def adjusted(self, top: CertificateNode, expected: Type, may_discard: bool) -> None:
+    def coerced(self, top: CertificateNode, expected: Type, place: Place) -> None:
         """The steps from the expression's own type down to `top` are those of its checks."""
-        found, n, below = [], top, ""
+        steps = self.type_changes(top)
+        own = t = uncoerced(top).judgement.type
+        due, checks = list[Coercion](), self.kept.get(top, ())
+        for u in checks:
+            due += coercions(self.rules, t, u, True)
+            t = u
+        due += coercions(self.rules, t, expected, place.value == "discarded")
+        stated = [(n.rule, n.judgement.type) for n in steps]
+        if stated != due:
+            odd = (n for i, n in enumerate(steps) if due[i : i + 1] != [stated[i]])
+            raise self.certificate.blame(next(odd, top), misplaced(own, due, checks))
+
+    def type_changes(self, top: CertificateNode) -> list[CertificateNode]:
+        """The coercions that end in `top`, the first first. It checks the steps between them."""
+        found: list[CertificateNode] = []
+        n, below = top, ""
         try:
             while True:
-                if below not in CUTS:
-                    self.is_cut_loose(n)
-                if n.rule not in ADJUSTING:
-                    break
-                require(n.rule != "t-share" or below == "t-prom", "it must add sharing for t-prom")
+                if below != "unlinks":
+                    self.is_unlinked(n)
+                if not (does := effect(n)):
+                    return found[::-1]
+                require(does != "shares" or below == "promotes", "it must add sharing for t-prom")
                 if n.rule == "t-prom" and self.memory:
                     self.seals_by_memory(n)
-                if n.rule in CHANGES:
+                if does not in ("unlinks", "shares"):
                     found.append(n)
-                n, below = n.premises[0], n.rule
+                n, below = n.premises[0], does
         except Wrong as wrong:
             raise self.certificate.blame(n, wrong) from None
-        t, due, checks = n.judgement.type, list[Change](), self.kept.get(top, ())
-        for u in checks:
-            due += changes(self.rules.system, t, u, True)
-            t = u
-        due += changes(self.rules.system, t, expected, may_discard)
-        stated = [(m.rule, m.judgement.type) for m in reversed(found)]
-        if stated != due:
-            odd = (m for i, m in enumerate(reversed(found)) if due[i : i + 1] != [stated[i]])
-            raise self.certificate.blame(next(odd, top), misplaced(n.judgement.type, due, checks))
 
-    def is_cut_loose(self, n: CertificateNode) -> None:
-        j = n.judgement
-        if is_cut(j.type) and self.rules.system != "standard":
-            for _, link in j.context.values():
-                if link == RES:
-                    raise Wrong("t-prim or t-imm must follow, for this type")
+    def is_unlinked(self, n: CertificateNode) -> None:
+        if unlinking_rule(self.rules, n.judgement):
+            raise Wrong("t-prim or t-imm must follow, for this type")
 
     def seals_by_memory(self, n: CertificateNode) -> None:
         """What shares in memory with a reference that is linked to the result is linked too."""
@@ -199,7 +212,7 @@ class Placement:
                 )
 
 
-def misplaced(t: Type, due: Sequence[Change], checks: Sequence[Type]) -> str:
+def misplaced(t: Type, due: Sequence[Coercion], checks: Sequence[Type]) -> str:
     steps = ", then ".join(f"{rule} to `{show(u)}`" for rule, u in due)
     why = f"its own type `{show(t)}` must " + (f"go by {steps}" if due else "stay as it is here")
     if not checks:
@@ -210,7 +223,7 @@ def misplaced(t: Type, due: Sequence[Change], checks: Sequence[Type]) -> str:
 def check_raises(c: Certificate) -> None:
     """In a λ-term, t-sub raises only the variable of an abstraction, and that only in an argument.
     After a step it does so wherever the abstraction went, which the replay confirms."""
-    todo = [(c.main, "", False)]
+    todo: list[tuple[CertificateNode, str | None, bool]] = [(c.main, None, False)]
     while todo:
         n, x, in_argument = todo.pop()
         if n.rule == "t-sub":
@@ -220,6 +233,6 @@ def check_raises(c: Certificate) -> None:
             for y, (_, r) in n.judgement.context.items():
                 if y != x and r != (before[y][1] if y in before else "0"):
                     raise c.blame(n, f"it raises `{y}`, which is not the abstraction's variable")
-        x = n.judgement.term.labels[0] if n.rule == "t-abs" else ""
+        x = n.judgement.term.bound if n.rule == "t-abs" else None
         for i, premise in enumerate(n.premises):
             todo.append((premise, x, i == 1 if n.rule == "t-app" else in_argument))

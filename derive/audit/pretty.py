@@ -1,61 +1,52 @@
 """Terms, types and contexts as text, for a refusal or the report."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from string import Formatter
 
-from derive.audit.kernel import RES, Term, Type
-from derive.audit.refusal import cut, quote
+from derive.audit.kernel import KINDS, LEVELS, RES, Term, Type
+from derive.audit.refusal import quote, shortened
 
-Piece = str | Term
+LISTED = 50  # the most arguments that are shown
 
 
 def show_term(term: Term, most: int = 100) -> str:
     """The start of a term as text."""
     text = ""
-    todo: list[Piece] = [term]
+    todo: list[str | Term] = [term]
     while todo and len(text) <= most:
         piece = todo.pop()
         if isinstance(piece, str):
             text += piece
         else:
-            todo += reversed(pieces(piece))
-    return cut(text, most)
+            todo += reversed(list(pieces(piece)))
+    return shortened(text, most)
 
 
-def pieces(term: Term) -> list[Piece]:
-    kind, labels, parts = term.kind, term.labels, term.parts
-    name = labels[0] if labels else ""
+def pieces(term: Term) -> Iterator[str | Term]:
+    """The notation of the term's kind, with its labels and parts filled in."""
+    kind = KINDS[term.kind]
+    has_optional_part = len(term.parts) == len(kind.slots)
+    notation = kind.notation[-1] if has_optional_part else kind.notation[0]
+    for literal, blank, level, _ in Formatter().parse(notation):
+        yield literal
+        if blank is None:
+            continue
+        if not blank.isdigit():
+            yield term.labels[kind.labels.index(blank)]
+        elif level != "list":
+            yield from bracketed(term.parts[int(blank)], level)
+        else:
+            for i, part in enumerate(term.parts[int(blank) : LISTED]):
+                yield ", " if i else ""
+                yield from bracketed(part, "operation")
 
-    def part(i: int, *bare: str) -> list[Piece]:
-        inner = parts[i].kind
-        if inner in ("let", "seq"):
-            return ["{", parts[i], "}"]
-        loose = inner in ("assign", "op", "if", "while", "return", "abs", "app", "arrow")
-        return ["(", parts[i], ")"] if loose and inner not in bare else [parts[i]]
 
-    def arguments(start: int) -> list[Piece]:
-        each = ([", ", *part(i, "op")] for i in range(start, min(len(parts), 50)))
-        return ["(", *[piece for group in each for piece in group][1:], ")"]
-
-    forms: dict[str, Callable[[], list[Piece]]] = {
-        "field": lambda: [*part(0), f".{name}"],
-        "assign": lambda: [*part(0), f".{name} = ", *part(1, "op")],
-        "new": lambda: [f"new {name}", *arguments(0)],
-        "call": lambda: [*part(0), f".{name}", *arguments(1)],
-        "static": lambda: [name, *arguments(0)],
-        "op": lambda: [*part(0), f" {name} ", *part(1)] if parts[1:] else [name, *part(0)],
-        "let": lambda: [f"{name} {labels[1]} = ", *part(0, "op"), "; ", parts[1]],
-        "seq": lambda: [*part(0, "assign", "if", "while"), "; ", parts[1]],
-        "if": lambda: ["if (", parts[0], ") ", *part(1), *(parts[2:] and [" else ", *part(2)])],
-        "while": lambda: ["while (", parts[0], ") ", *part(1)],
-        "return": lambda: ["return ", *part(0, "op")] if parts else ["return"],
-        "object": lambda: [name, *arguments(0)],
-        "memory": lambda: ["μ"],
-        "conf": lambda: [*part(0), " | ", parts[1]],
-        "abs": lambda: [f"λ{name}:", parts[0], ". ", parts[1]],
-        "app": lambda: [*part(0, "app"), " ", *part(1)],
-        "arrow": lambda: [*part(0), f" -{{{name}}}-> ", parts[1]],
-    }  # fmt: skip
-    return forms[kind]() if kind in forms else [name or kind]
+def bracketed(term: Term, needed: str | None) -> list[str | Term]:
+    """With brackets, if it binds less tightly than its position needs."""
+    level = KINDS[term.kind].level
+    if LEVELS.index(level) >= LEVELS.index(needed):
+        return [term]
+    return ["{", term, "}"] if level == "block" else ["(", term, ")"]
 
 
 def show(value: object) -> str:

@@ -54,7 +54,7 @@ def limit_size(data: bytes) -> None:
     limit(data.count(b"[") + data.count(b","), JSON_ITEMS, "items in a certificate")
 
 
-def cut(text: str, most: int = 100) -> str:
+def shortened(text: str, most: int = 100) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -64,5 +64,5 @@ def counted(number: int, noun: str) -> str:
 
 def quote(value: object) -> str:
     """Anything from a file, made short and harmless to a terminal."""
-    text = cut(str(value), 40) if isinstance(value, (str, int)) else "…"
+    text = shortened(str(value), 40) if isinstance(value, (str, int)) else "…"
     return f"`{text if text.isprintable() else ascii(text)[1:-1]}`"

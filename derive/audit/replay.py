@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from derive.audit.kernel import VOID, Objects, Term, Type, through
-from derive.audit.placement import own
+from derive.audit.placement import uncoerced
 from derive.audit.refusal import REDUCTION_WORK, limit, require
 from derive.audit.schema import Certificate, CertificateNode
 from derive.audit.spelling import wrap
@@ -35,7 +35,7 @@ class Live:
 
 
 NOTHING = Live("const", ("{}",))
-VALUES = ("ref", "const", "null", "abs")
+VALUE_KINDS = ("ref", "const", "null", "abs")
 
 
 def keeping(t: Type, part: Any) -> Any:
@@ -113,7 +113,7 @@ class Replay:
         """Takes a pending substitution one level down. A run drops each `return`, and the branch
         that replaces an `if` keeps its type."""
         while not isinstance(part, Live):
-            node, pending = own(part[0]), part[1]
+            node, pending = uncoerced(part[0]), part[1]
             e, t = node.judgement.term, node.judgement.type
             self.spend(1 + len(e.parts) / 2)
             if e.kind == "var":
@@ -144,7 +144,7 @@ class Replay:
                 if not self.is_checked(e.type):
                     frames.append(e)
                 e = self.open(e.parts[0])
-            if e.kind in VALUES:
+            if e.kind in VALUE_KINDS:
                 while frames and frames[-1].kind == "check":
                     e = Live("check", (), [e], frames.pop().type)
                 if not frames:
@@ -166,7 +166,7 @@ class Replay:
         return False
 
     def step(self) -> None:
-        require(self.focus.kind not in (*VALUES, "check"), "the run has ended")
+        require(self.focus.kind not in (*VALUE_KINDS, "check"), "the run has ended")
         self.spend(1)
         self.refocus(self.contract(self.focus))
 
@@ -251,7 +251,7 @@ class Replay:
         ]  # with the binders around the node
         while todo:
             part, top, binders = todo.pop()
-            e, n = self.open(part), own(top)
+            e, n = self.open(part), uncoerced(top)
             while e.kind == "check":
                 kept.setdefault(top, []).insert(0, e.type)
                 e = self.open(e.parts[0])

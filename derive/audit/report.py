@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from derive.audit.kernel import OBJECT_RULES
 from derive.audit.pretty import show, show_context, show_link, show_term
 from derive.audit.refusal import Refusal, counted
 from derive.audit.schema import Certificate
 
-OURS = {"t-null", "t-static", "t-op", "t-eq", "t-if", "t-if-void", "t-while", "t-return"}
-OURS |= {"t-discard", "t-meth", "t-share", "t-mem-null"}
+OURS = {name for name, row in OBJECT_RULES.items() if row.origin == "ours"}
 
 
 @dataclass(frozen=True)

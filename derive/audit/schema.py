@@ -9,17 +9,24 @@ from dataclasses import dataclass
 from typing import Any
 
 from derive.audit.kernel import (
+    LAMBDA_KINDS,
     NO_TYPE,
+    OBJECT_KINDS,
+    OBJECT_RULES,
+    PRECEDENCE,
     PRIMITIVES,
     RES,
     SEAL,
-    STORED,
     SYSTEMS,
     Judgement,
+    Proof,
     Term,
+    TermKind,
+    Terms,
     Type,
+    Unmet,
 )
-from derive.audit.pretty import show_term
+from derive.audit.pretty import show, show_term
 from derive.audit.refusal import (
     LIST_LENGTH,
     TERM_SIZE,
@@ -33,7 +40,6 @@ from derive.audit.refusal import (
 )
 from derive.audit.spelling import (
     MODIFIERS,
-    PRECEDENCE,
     is_constant,
     is_lambda_name,
     is_method_name,
@@ -42,30 +48,36 @@ from derive.audit.spelling import (
     is_variable,
     is_written_type,
 )
-from derive.audit.terms import Terms
 
 VERSION = 1
 LAMBDA_SYSTEMS = ("lambda-name", "lambda-value")
 NUMBERS = 2**63
 
-# For each kind of term: its sort, its labels, and the sorts of its parts, as patterns over
-# letters. e is an expression, o an object, m a memory, c a configuration and t a λ-term's type.
-OBJECT_TERMS = {
-    "var": ("e", "x", ""), "const": ("e", "k", ""), "null": ("e", "", ""),
-    "field": ("e", "n", "e"), "assign": ("e", "n", "ee"), "new": ("e", "n", "e*"),
-    "call": ("e", "n", "e+"), "static": ("e", "n", "e*"), "op": ("e", "o", "ee?"),
-    "let": ("e", "Tn", "ee"), "seq": ("e", "", "ee"), "if": ("e", "", "eee?"),
-    "while": ("e", "", "ee"), "return": ("e", "", "e?"),
-    "object": ("o", "n", "e*"), "memory": ("m", "n*", "o*"), "conf": ("c", "", "em"),
-}  # fmt: skip
-LAMBDA_TERMS = {
-    "var": ("e", "v", ""), "const": ("e", "N", ""), "abs": ("e", "v", "te"),
-    "app": ("e", "", "ee"), "int": ("t", "", ""), "arrow": ("t", "g", "tt"),
-}  # fmt: skip
+SUBJECT_SORTS = ("expression", "object", "memory", "configuration")
+# The test of each sort of label, but for a grade, which depends on the semiring.
+LABELS: dict[str, Callable[[str], bool]] = {
+    "variable": is_variable,
+    "name": is_name,
+    "constant": is_constant,
+    "type": is_written_type,
+    "operator": lambda text: text in PRECEDENCE or text == "!",
+    "λ-variable": is_lambda_name,
+    "numeral": is_numeral,
+}
 
 
 def is_number(value: Any) -> bool:
     return type(value) is int and 0 <= value < NUMBERS
+
+
+def fills_slots(kind: TermKind, sorts: Sequence[str]) -> bool:
+    """Whether a term of this kind may have parts of these sorts."""
+    slots = list(kind.slots)
+    if slots and slots[-1].times == "*":
+        slots[-1:] = [slots[-1]] * (len(sorts) - len(slots) + 1)
+    elif len(sorts) < len(slots) and slots[-1].times == "?":
+        slots.pop()
+    return [slot.sort for slot in slots] == sorts
 
 
 def by_name(pairs: Iterable[Sequence[Any]], what: str) -> dict[str, Any]:
@@ -187,6 +199,7 @@ class CertificateNode:
     judgement: Judgement[Any, Any]
     premises: Sequence[CertificateNode]
     extras: dict[str, Any] | None = None
+    proof: Proof[Any, Any] | None = None  # once the kernel has passed it
 
     def walk(self) -> Iterator[CertificateNode]:
         """In pre-order, which is the order of addresses."""
@@ -231,10 +244,12 @@ class Certificate:
         self.seals: set[int] = set()  # those that its types name
         self.types, self.grades = Spellings(self.read_type), Spellings(self.is_grade)
         self.read_terms(c["terms"])
-        self.expression = self.use(c["expression"], "e", "expression")
-        self.memory = [(x, m, self.use(o, "o", "memory")) for x, m, o in c.get("memory") or []]
+        self.expression = self.use(c["expression"], ("expression",), "expression")
+        self.memory = [
+            (x, m, self.use(o, ("object",), "memory")) for x, m, o in c.get("memory") or []
+        ]
         self.given = [
-            (x, self.use(t, "t", "given") if self.is_lambda else t) for x, t in c["given"]
+            (x, self.use(t, ("type",), "given") if self.is_lambda else t) for x, t in c["given"]
         ]
         self.nodes: list[CertificateNode | None] = []
         for entry in c["nodes"]:
@@ -246,49 +261,45 @@ class Certificate:
         with blaming("the declarations"):
             by_name(((m["name"], m) for m in c.get("methods", [])), "method")
             is_open = by_name(c["given"], "variable")
-            is_run = self.step or c.get("memory") is not None or "c" in self.sorts
+            is_run = self.step or c.get("memory") is not None or "configuration" in self.sorts
             require(not (is_open and is_run), "what has `given` variables has no memory and no run")
         self.methods = [(m, self.take(m["root"], m["name"])) for m in c.get("methods", [])]
         self.main = self.take(c["main"], "main")
 
     def read_terms(self, entries: list[Any]) -> None:
-        tests: dict[str, Callable[[str], object]] = {
-            "x": is_variable, "n": is_name, "k": is_constant, "T": is_written_type,
-            "o": lambda o: o in PRECEDENCE or o == "!",
-            "v": is_lambda_name, "N": is_numeral, "g": self.is_grade,
-        }  # fmt: skip
+        tests = LABELS | {"grade": self.is_grade}
         is_label = Spellings(lambda pair: tests[pair[0]](pair[1]))
-        has_sorts = Spellings(lambda pair: re.fullmatch(*pair))
-        kinds = LAMBDA_TERMS if self.is_lambda else OBJECT_TERMS
-        terms, sorts, sizes = self.terms, self.sorts, list[int]()
+        kinds = {
+            name: kind
+            for name, kind in (LAMBDA_KINDS if self.is_lambda else OBJECT_KINDS).items()
+            if kind.sort != "method"  # a t-meth node has the method's body for its term
+        }
+        sizes: list[int] = []
         for i, entry in enumerate(entries):
             if not (is_list(entry) and entry and type(entry[0]) is str and entry[0] in kinds):
                 raise Wrong(f"terms[{i}] is no kind of term")
-            sort, letters, pattern = kinds[entry[0]]
-            letters = "n" * (len(entry) // 2) if letters == "n*" else letters
-            labels, parts = entry[1 : len(letters) + 1], entry[len(letters) + 1 :]
-            fits = len(labels) == len(letters) and (sort != "m" or len(parts) == len(labels))
-            for pair in zip(letters, labels, strict=False):
-                fits = fits and type(pair[1]) is str and is_label[pair]
-            if not fits:
+            kind = kinds[entry[0]]
+            label_sorts = kind.labels * (len(entry) // 2) if kind.sort == "memory" else kind.labels
+            labels, indices = entry[1 : len(label_sorts) + 1], entry[len(label_sorts) + 1 :]
+            needed = len(indices) if kind.sort == "memory" else len(label_sorts)
+            if len(labels) != needed or not all(
+                type(label) is str and is_label[sort, label]
+                for sort, label in zip(label_sorts, labels, strict=True)
+            ):
                 raise Wrong(f"terms[{i}] has a wrong name or label")
-            size, found, held = 1, "", []
-            for p in parts:
-                if not (type(p) is int and 0 <= p < i):
-                    raise Wrong(f"terms[{i}] needs earlier parts")
-                size += sizes[p]
-                found += sorts[p]
-                held.append(terms[p])
-            if not has_sorts[pattern, found]:
+            if not all(type(p) is int and 0 <= p < i for p in indices):
+                raise Wrong(f"terms[{i}] needs earlier parts")
+            if not fills_slots(kind, [self.sorts[p] for p in indices]):
                 raise Wrong(f"terms[{i}] has the wrong parts for its kind")
-            if sort == "o" and not {v.kind for v in held} <= {"var", "const", "null"}:
+            parts = [self.terms[p] for p in indices]
+            if kind.sort == "object" and not {v.kind for v in parts} <= {"var", "const", "null"}:
                 raise Wrong(f"terms[{i}] holds more than values")
-            limit(size, TERM_SIZE, "symbols in a term")
-            sizes.append(size)
-            terms.append(self.syntax.make(entry[0], labels, held))
-            sorts.append(sort)
-            self.used.update(parts)
-        require(len(set(terms)) == len(terms), "a term is listed twice")
+            sizes.append(1 + sum(sizes[p] for p in indices))
+            limit(sizes[-1], TERM_SIZE, "symbols in a term")
+            self.terms.append(self.syntax.make(entry[0], labels, parts))
+            self.sorts.append(kind.sort)
+            self.used.update(indices)
+        require(len(set(self.terms)) == len(self.terms), "a term is listed twice")
 
     def read_node(self, entry: Any) -> CertificateNode:
         """What it raises calls the node "it"."""
@@ -307,10 +318,9 @@ class Certificate:
         require(is_list(entry["premises"]), "it.premises must be a list")
         require(t is None or type(t) is (int if self.is_lambda else str), "it.type is no type")
         context = self.read_context(entry["context"])
-        term = self.use(entry["term"], "eomc", "it")
-        judgement = Judgement(
-            context, term, NO_TYPE if t is None else self.types[t], rule in STORED
-        )
+        term = self.use(entry["term"], SUBJECT_SORTS, "it")
+        stored = rule in OBJECT_RULES and OBJECT_RULES[rule].stored
+        judgement = Judgement(context, term, NO_TYPE if t is None else self.types[t], stored)
         return CertificateNode(
             rule, judgement, [self.take(p, "it") for p in entry["premises"]], extras
         )
@@ -344,7 +354,7 @@ class Certificate:
 
     def read_type(self, spelled: Any) -> Type | Term:
         if self.is_lambda:
-            return self.use(spelled, "t", "a type of it")
+            return self.use(spelled, ("type",), "a type of it")
         found = NODE_TYPE.fullmatch(spelled)
         if not (found and (is_name(found[3]) or found[3] in (*PRIMITIVES, "null", "?"))):
             raise Wrong(f"it has {quote(spelled)}, which is no type")
@@ -357,7 +367,7 @@ class Certificate:
     def is_grade(self, text: Any) -> bool:
         return is_numeral(text) if self.json["semiring"] == "nat" else text in ("0", "1", "ω")
 
-    def use(self, index: Any, sorts: str, where: str) -> Term:
+    def use(self, index: Any, sorts: Sequence[str], where: str) -> Term:
         if not (type(index) is int and 0 <= index < len(self.terms) and self.sorts[index] in sorts):
             raise Wrong(f"{where} does not refer to a term of the right sort")
         self.used.add(index)
@@ -384,6 +394,8 @@ class Certificate:
         each = ((prefix, i, n) for prefix, root in roots for i, n in enumerate(root.walk(), 1))
         prefix, number, found = next(place for place in each if place[2] is node)
         rule = found.rule if re.fullmatch("t-[a-z-]{1,30}", found.rule) else quote(found.rule)
+        if isinstance(condition, Unmet):
+            condition = condition.describe(show)
         subject = show_term(found.judgement.term, 60)
         refusal = Refusal(f"node {prefix}{number}, {rule} on `{subject}`: {condition}")
         refusal.node, refusal.rule = f"{prefix}{number}", found.rule

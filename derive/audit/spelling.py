@@ -5,14 +5,12 @@ import unicodedata
 from functools import lru_cache
 from typing import Any
 
-from derive.audit.kernel import PRIMITIVES
+from derive.audit.kernel import OBJECT_KINDS, PRIMITIVES
 from derive.audit.refusal import ACCENTS, NAME_LENGTH, limit
 
 MODIFIERS = ("mut", "read", "imm", "caps")
-KEYWORDS = {*PRIMITIVES, "boolean", "class", "static", "new", "this", "null", "true", "false"}
-KEYWORDS |= {"if", "else", "while", "return"}
-PRECEDENCE = {"||": 1, "&&": 2, "==": 3, "!=": 3, "<": 4, "<=": 4, ">": 4, ">=": 4}
-PRECEDENCE |= {"+": 5, "-": 5, "*": 6}
+KEYWORDS = {*PRIMITIVES, "boolean", "class", "static", "this", "true", "false", "else"}
+KEYWORDS |= {kind.keyword for kind in OBJECT_KINDS.values() if kind.keyword}
 NUMERAL = re.compile("0|[1-9][0-9]*")
 PASTED = str.maketrans(
     {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}

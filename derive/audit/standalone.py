@@ -3,10 +3,14 @@
 import ast
 from importlib.resources import files
 
+KERNEL = (
+    "__init__", "constructs", "terms", "errors", "proofs", "modifiers", "contexts", "declarations",
+    "paper_rules", "added_rules", "objects", "lambda_rules",
+)  # fmt: skip
 PARTS = (
-    "kernel", "terms", "conditions", "refusal", "trampoline", "spelling", "pretty", "schema",
-    "signatures", "check_nodes", "placement", "initial_typing", "replay", "parser",
-    "report", "verdict", "command",
+    *(f"kernel/{name}" for name in KERNEL),
+    "refusal", "trampoline", "spelling", "pretty", "schema", "signatures", "check_nodes",
+    "placement", "initial_typing", "replay", "parser", "report", "verdict", "command",
 )  # fmt: skip
 
 HEAD = '''"""Checks a certificate of `derive`, sharing no code with the checker that wrote it.
@@ -38,7 +42,8 @@ def standalone() -> str:
                 names.setdefault(statement.module, set()).update(imported)
         title = f"# {number}. {part} ".ljust(100, "=")
         about = [f"# {line}".rstrip() for line in (ast.get_docstring(tree) or "").split("\n")]
-        code = "\n".join(text.split("\n")[imports[-1].end_lineno :])
+        start = imports[-1].end_lineno
+        code = "" if part.endswith("__init__") else "\n".join(text.split("\n")[start:])
         sections.append("\n".join([title, *about, code]))
     contents = "\n".join(f"    {number:2}. {part}" for number, part in enumerate(PARTS, 1))
     head = [HEAD.format(contents=contents), "from __future__ import annotations", ""]

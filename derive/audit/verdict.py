@@ -3,7 +3,7 @@
 from derive.audit.check_nodes import LambdaNodeChecker, ObjectNodeChecker
 from derive.audit.initial_typing import InitialLambdaTyping, InitialObjectTyping
 from derive.audit.parser import confirm_source
-from derive.audit.placement import Kept, Placement, check_raises
+from derive.audit.placement import KeptChecks, Placement, check_raises
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal, blaming
 from derive.audit.replay import Replay
@@ -22,29 +22,29 @@ def audit(data: bytes, source: bytes | None = None) -> Audit:
 
 
 def audit_lambda(c: Certificate) -> dict[str, int]:
-    judging = LambdaNodeChecker(c)
-    judging.check()
+    checker = LambdaNodeChecker(c)
+    checker.check()
     check_raises(c)
     if c.step:
-        run = Replay(c, InitialLambdaTyping(c, judging.rules).derive(), judging.rules)
+        run = Replay(c, InitialLambdaTyping(c, checker.rules).derive(), checker.rules)
         for n, (t,) in replayed(c, run, c.main).items():
             if n.judgement.type is not t:
                 raise c.blame(n, f"this abstraction keeps the type `{show(t)}` in the run")
     elif c.main.judgement.term is not c.expression:
         raise Refusal("node 1 is not about the program's main expression")
-    return dict(judging.used)
+    return dict(checker.used)
 
 
 def audit_objects(c: Certificate) -> dict[str, int]:
-    judging = ObjectNodeChecker(c)
-    judging.check()
-    rules, expected, main = judging.rules, judging.expected, c.main
+    checker = ObjectNodeChecker(c)
+    checker.check()
+    rules, expected, main = checker.rules, checker.expected, c.main
     e, memory = main.premises if main.rule == "t-conf" else (main, None)
-    kept: Kept = {}
+    kept: KeptChecks = {}
     if c.step:
         if c.system == "recovery":
             raise Refusal("after step 0 a certificate cannot have the system recovery")
-        Placement(c, rules, {}, judging.promoted).methods()  # the run goes by their types
+        Placement(c, rules, {}, checker.promoted).methods()  # the run goes by their types
         run = Replay(c, InitialObjectTyping(c, rules, expected).derive(), rules)
         kept, imm = replayed(c, run, e), run.memory.imm
         if memory is None or not run.has_memory(memory.judgement.term):
@@ -56,15 +56,15 @@ def audit_objects(c: Certificate) -> dict[str, int]:
             raise Refusal("node 1 is not about the program's main expression and memory")
         if expected and main.judgement.type != expected:
             raise c.blame(main, "its type is not the one that `expect` asks for")
-        Placement(c, rules, {}, judging.promoted).methods()
+        Placement(c, rules, {}, checker.promoted).methods()
         imm = {x for x, m, _ in c.memory if m == "imm" and rules.has_modifiers}
     if memory:
         confirm_modifiers(c, memory, imm)
-    Placement(c, rules, kept, judging.promoted).main(expected)
-    return dict(judging.used)
+    Placement(c, rules, kept, checker.promoted).main(expected)
+    return dict(checker.used)
 
 
-def replayed(c: Certificate, run: Replay, root: CertificateNode) -> Kept:
+def replayed(c: Certificate, run: Replay, root: CertificateNode) -> KeptChecks:
     for taken in range(c.step):
         with blaming(f"it claims step {c.step}, but after step {taken}"):
             run.step()

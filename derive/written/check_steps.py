@@ -2,19 +2,31 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Generic, TypeAlias
 
 from msgspec.structs import replace
 
-from derive.audit.kernel import Judgement, Term, Unmet
+from derive.audit.kernel import USED, Judgement, Place, Proof, Term, Unmet, assume
+from derive.audit.kernel.errors import NotDiscarded, NotSharedInMemory, WrongPremiseCount
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.holes import completed, mismatch
-from derive.written.logic import Goal, Logic, Mistake, Options, Proof, SearchExhausted, concluded
+from derive.written.logic import Goal, Logic, Mistake, Options, SearchExhausted
 from derive.written.outcomes import HOLE, Outcome, Read, Reason
 from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
 Slots: TypeAlias = Sequence[Outcome[T, C] | None]  # for each of a rule's premises, the written one
+
+
+@dataclass
+class StrayPremise(Unmet):
+    text = "a premise is about `{found}`, which is not a part of the term"
+    found: Term
+
+
+class PremisesOutOfOrder(Unmet):
+    text = "the premises are not in the order of the term's parts"
 
 
 class StepChecker(Generic[T, C]):
@@ -35,16 +47,19 @@ class StepChecker(Generic[T, C]):
                     self._known.setdefault(x, t)
         with suppress(SearchExhausted):
             below = self._parts(below)[0] if below and below.term.kind == "conf" else below
-        return trampoline(self._line(root, below))
+        return trampoline(self._line(root, below, None))
 
-    def _line(self, line: PendingJudgement, around: Goal[T, C] | None) -> Recursion[Outcome[T, C]]:
+    def _line(
+        self, line: PendingJudgement, around: Goal[T, C] | None, place: Place | None
+    ) -> Recursion[Outcome[T, C]]:
+        """Judges a line after its premises. `place` is None if no line below it tells that."""
         read = self.reads[line]
         statement = read.statement if isinstance(read.statement, Statement) else None
-        goal = self._goal(statement, around) if statement else None
+        goal = self._goal(statement, around, place) if statement else None
         memory = goal.memory if goal else around.memory if around else {}
         if goal and None in line.premises and self.logic.grammar.names.is_manuscript:
             goal = replace(goal, in_run=True)  # a figure may show just a part of a step
-        key = (line, bool(around and around.in_run), *memory.items())
+        key = (line, bool(around and around.in_run), goal and goal.place, *memory.items())
         if key in self._done:
             return self._done[key]
         judged = self._done[key] = Outcome(line, read, goal=goal)
@@ -53,14 +68,16 @@ class StepChecker(Generic[T, C]):
         except SearchExhausted:  # so the premises are judged without their memory
             parts, is_placed = [], False
         premises: list[Outcome[T, C] | None] = []
+        places = self._places(line, goal, parts) if goal else [None] * len(line.premises)
         for index, premise in enumerate(line.premises):
             if premise is None:
                 premises.append(None)
                 continue
             own = parts[index : index + 1] if len(parts) == len(line.premises) else []
             near = self._part_for(premise, own + parts[-1:] + parts[:1])
-            premises.append((yield self._line(premise, near or goal or around)))
+            premises.append((yield self._line(premise, near or goal or around, places[index])))
         judged.premises = premises
+        judged.doubted = next(filter(None, map(_doubt, premises)), None)
         if goal:
             self.logic.effort.begin()
             judged.outcome = "undecided"
@@ -69,10 +86,12 @@ class StepChecker(Generic[T, C]):
                     self._decide(judged, goal)
                     self._check_declarations(judged, goal, parts)
             if not judged.offers and goal.context is not None and goal.type is not None:
-                judged.offers = {Proof("", _claim(goal)): None}
+                judged.offers = {assume(_claim(goal)): None}
         return judged
 
-    def _goal(self, statement: Statement[T], around: Goal[T, C] | None) -> Goal[T, C]:
+    def _goal(
+        self, statement: Statement[T], around: Goal[T, C] | None, place: Place | None
+    ) -> Goal[T, C]:
         free = self.logic.rules.terms.free(statement.term)
         entries = statement.context.entries
         scope = {x: entry.typed.type for x, entry in entries.items() if entry.typed}
@@ -86,7 +105,26 @@ class StepChecker(Generic[T, C]):
         memory = {x: memory[x] for x in sorted(free) if x in memory} if memory else {}
         t = statement.typed.type if statement.typed else None
         in_run = bool(around and around.in_run)
-        return Goal(statement.term, scope, t, context, statement.stored, memory, in_run)
+        place = place or self.logic.place_of_root(statement.term)
+        return Goal(statement.term, scope, t, context, statement.stored, memory, in_run, place)
+
+    def _places(
+        self, line: PendingJudgement, goal: Goal[T, C], parts: Sequence[Goal[T, C]]
+    ) -> Sequence[Place | None]:
+        """Where the term of each written premise stands. If that is unclear, its value is used."""
+        above = [premise and self.reads[premise].statement for premise in line.premises]
+        terms = [each.term if isinstance(each, Statement) else None for each in above]
+        if len(terms) == len(parts) and all(
+            term is None or self._alike(part.term, term)
+            for term, part in zip(terms, parts, strict=True)
+        ):
+            return [part.place for part in parts]
+        candidates = [goal, *parts] if any(part.place != USED for part in parts) else [goal]
+        places: list[Place | None] = []
+        for term in terms:
+            found = {each.place for each in candidates if term and self._alike(each.term, term)}
+            places.append(found.pop() if len(found) == 1 else USED)
+        return places
 
     def _parts(self, goal: Goal[T, C]) -> list[Goal[T, C]]:
         """The surroundings of each part of the term, whichever rule is named."""
@@ -103,9 +141,11 @@ class StepChecker(Generic[T, C]):
         return next((part for part in parts if alike(part.term, above.term)), None)
 
     def rules_for(self, term: Term, structural: bool = False) -> Iterator[str]:
-        for rule, kinds in self.logic.rules.subjects.items():
-            if not kinds if structural else term.kind in kinds:
-                yield rule
+        """The rules that type the term from its parts, or if `structural` those that keep it."""
+        rules = self.logic.rules
+        if structural:
+            return (name for name, row in rules.table.items() if not row.kinds)
+        return (row.name for row in rules.rules_for(term))
 
     def _decide(self, judged: Outcome[T, C], goal: Goal[T, C]) -> None:
         rule, premises = judged.read.rule, judged.premises
@@ -114,7 +154,7 @@ class StepChecker(Generic[T, C]):
         elif not any(premises):
             self._unaided(judged, goal)
         elif len(premises) == 1 and (same := self._repeated(judged, goal)):
-            judged.outcome, judged.offers = "repeats", {Proof("", same.judgement): same}
+            judged.outcome, judged.offers = "repeats", {assume(same.judgement): same}
         else:
             own = [*self.rules_for(goal.term)]
             others = [*self.rules_for(goal.term, structural=True)]
@@ -216,19 +256,22 @@ class StepChecker(Generic[T, C]):
                 return
         rule, slots = next((pair for pair in laid if pair[1] is not None), laid[0])
         if any(premise and not premise.offers for premise in judged.premises):
-            judged.outcome, judged.slip = "unsupported", None
+            judged.outcome, judged.mistake = "unsupported", None
         elif slots is not None and (self.logic.effort.is_trimmed or not all(slots)):
-            self._fall_short(judged, goal, proofs, "slip" if judged.slip else "underivable")
-        elif self._wants_memory(judged, goal):
+            self._fall_short(judged, goal, proofs, "mistake" if judged.mistake else "underivable")
+        elif self._needs_surroundings(judged, goal):
             judged.outcome = "unplaced"
         else:
-            judged.outcome = "slip"
+            judged.outcome = "mistake"
             if slots and self._is_echo(judged, goal, rule, slots):
                 judged.outcome = "echo"
 
-    def _wants_memory(self, judged: Outcome[T, C], goal: Goal[T, C]) -> bool:
-        is_shared = judged.slip is not None and judged.slip.unmet.condition == "share"
-        return is_shared and not goal.memory and self.logic.grammar.names.is_manuscript
+    def _needs_surroundings(self, judged: Outcome[T, C], goal: Goal[T, C]) -> bool:
+        """Whether the step might hold in surroundings that the derivation does not show."""
+        unmet = judged.mistake.unmet if judged.mistake else None
+        if isinstance(unmet, NotSharedInMemory):
+            return not goal.memory and self.logic.grammar.names.is_manuscript
+        return isinstance(unmet, NotDiscarded) and goal.place.value == "unknown"
 
     def _slots(self, rule: str, goal: Goal[T, C], premises: Slots[T, C]) -> Slots[T, C] | None:
         """Puts the written premises in their places, between those that are left out."""
@@ -254,7 +297,7 @@ class StepChecker(Generic[T, C]):
     def _directly(
         self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None
     ) -> bool:
-        """With no step of ours. If not, it keeps the slip that is nearest to being right."""
+        """With no step of ours. If not, it keeps the mistake that is nearest to being right."""
         if slots is not None and not all(slots):
             return False
         written = [premise for premise in slots or judged.premises if premise and premise.offers]
@@ -262,19 +305,19 @@ class StepChecker(Generic[T, C]):
         claim = self._asked(goal)
         stated = [premise.judgement for premise in premises]
         gives, unmet = self.logic.rules.judge(rule, claim, stated)
-        if slots is None and unmet and unmet.condition == "premises" and None in judged.premises:
+        if slots is None and isinstance(unmet, WrongPremiseCount) and None in judged.premises:
             unmet = self._misplaced(rule, goal, written) or unmet
         if gives and judged.statement.has_holes:
             claim = completed(goal, gives)
             unmet = mismatch(self.logic, judged.statement, goal, gives)
         if gives and not unmet:
-            proof = concluded(rule, claim, premises)
+            proof = self.logic.rules.prove(rule, claim, premises)
             if not (unmet := self.logic.forbids(proof, goal)):
                 self._accept(judged, "follows", [proof])
                 return True
         assert unmet
-        if judged.slip is None or (gives and not judged.slip.gives):
-            judged.slip = Mistake(rule, judged.statement, claim, stated, gives, unmet)
+        if judged.mistake is None or (gives and not judged.mistake.gives):
+            judged.mistake = Mistake(rule, judged.statement, claim, stated, gives, unmet)
         return False
 
     def _misplaced(self, rule: str, goal: Goal[T, C], written: Slots[T, C]) -> Unmet | None:
@@ -282,8 +325,8 @@ class StepChecker(Generic[T, C]):
         terms = self.logic.rules.about(rule, goal.term)
         for index, premise in enumerate(written):
             if premise and premise.goal and not any(self._is_about(premise, e) for e in terms):
-                return Unmet("stray", "", premise.goal.term, None, index)
-        return Unmet("disorder") if len(written) <= len(terms) else None
+                return StrayPremise(premise.goal.term, premise=index)
+        return PremisesOutOfOrder() if len(written) <= len(terms) else None
 
     def _asked(self, goal: Goal[T, C]) -> Judgement[T, C]:
         """The goal, with something in place of each hole."""
@@ -307,7 +350,7 @@ class StepChecker(Generic[T, C]):
         return list(self.logic.bridge(rule, goal, options, freely))
 
     def with_any_steps(self, judged: Outcome[T, C]) -> Proof[T, C] | None:
-        """A proof of a slip's judgement that has steps which may not be left out."""
+        """A proof of a mistaken judgement that has steps which may not be left out."""
         goal, rule = judged.goal, judged.read.rule
         slots = self._slots(rule, goal, judged.premises) if goal else None
         with suppress(SearchExhausted):
@@ -321,29 +364,36 @@ class StepChecker(Generic[T, C]):
         self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C]
     ) -> bool:
         """Whether the judgement follows from what its wrong premises should have been."""
-        wrong = [p for p in slots if p and p.outcome in ("slip", "underivable")]
+        wrong = [p for p in slots if p and p.outcome in ("mistake", "underivable")]
         if not wrong or judged.has_holes:
             return False
         options = []
         for premise, part in zip(slots, self.logic.subgoals(rule, goal), strict=True):
             assert premise
-            gives = premise.slip and premise.slip.gives
-            fixed = [Proof("", gives)] if gives else self.logic.prove(part, thoroughly=False)
+            gives = premise.mistake and premise.mistake.gives
+            fixed = [assume(gives)] if gives else self.logic.prove(part, thoroughly=False)
             options.append(fixed if premise in wrong else list(premise.offers))
         return bool(self._matching(judged, goal, self.logic.bridge(rule, goal, options)))
 
     def _accept(self, judged: Outcome[T, C], outcome: Reason, proofs: Options[T, C]) -> None:
-        judged.outcome, judged.slip = outcome, None
+        judged.outcome, judged.mistake = outcome, None
         for proof in proofs if judged.statement.has_holes else proofs[:1]:
             assert judged.goal
             claim = completed(judged.goal, proof.judgement)
-            judged.offers[Proof("", claim)] = proof
+            judged.offers[assume(claim)] = proof
 
     def _matching(
         self, judged: Outcome[T, C], goal: Goal[T, C], proofs: Iterable[Proof[T, C]]
     ) -> Options[T, C]:
         statement = judged.statement
         return [p for p in proofs if not mismatch(self.logic, statement, goal, p.judgement)]
+
+
+def _doubt(premise: Outcome[T, C] | None) -> Outcome[T, C] | None:
+    """The highest line, from this premise up, that is relied on and is not established."""
+    if premise is None or not premise.offers:
+        return None
+    return premise.doubted or (None if any(premise.offers.values()) else premise)
 
 
 def _declares_more(term: Term, written: Term) -> bool:

@@ -1,27 +1,39 @@
 """What the audit says of each judgement: a sentence, and a finding if something is amiss."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from textwrap import shorten
 from typing import Generic, cast
 
 from msgspec.structs import replace
 
-from derive.audit.conditions import worded
-from derive.audit.kernel import Judgement, Term, Unmet
+from derive.audit.kernel import KINDS, Judgement, KernelRule, Proof, Term, Unmet, errors
 from derive.core.errors import Code, Diagnostic, Label, count, nearest
-from derive.written.check_steps import StepChecker
-from derive.written.logic import Cause, Mistake, Proof
+from derive.written.check_steps import PremisesOutOfOrder, StepChecker, StrayPremise
+from derive.written.logic import Cause, Mistake
 from derive.written.outcomes import HOLE, Outcome
 from derive.written.statements import C, Part, Statement, T, TextPosition, Typed, Unusable, whole
 
-_PARTS: dict[str, Part] = {
-    **dict.fromkeys(("subject", "term", "premises", "unknown", "arity", "stray"), "term"),
-    **dict.fromkeys(("type", "subtype", "sort"), "type"),
-    **dict.fromkeys(("disorder", "comparable"), "term"),
-    "turnstile": "turnstile",
-}
-_OPTIONAL = frozenset(("t-sub", "t-prim", "t-imm"))
+_CODES: dict[str, Code] = {
+    "invalid": "invalid", "unread": "unread", "undefined": "unread", "hole": "hole",
+}  # fmt: skip
+# What is wrong with a step whatever its premises say of their contexts and types.
+_OF_FORM = (
+    errors.UnknownRule, errors.WrongSubject, errors.WrongTurnstile, errors.WrongPremiseCount,
+    errors.WrongTerm, errors.WrongArity, errors.Misplaced, StrayPremise, PremisesOutOfOrder,
+)  # fmt: skip
+
+
+def _part_at_fault(unmet: Unmet) -> Part:
+    match unmet:
+        case errors.WrongTurnstile():
+            return "turnstile"
+        case errors.WrongType() | errors.NotSubtype() | errors.WrongSort():
+            return "type"
+        case errors.BadVariable() | errors.UnknownRule():
+            return "context"
+    return "term"
 
 
 def one_line(text: str) -> str:
@@ -39,7 +51,7 @@ def diagnostic(code: Code, message: str, place: TextPosition, help: str = "") ->
 
 def of_unusable(fault: Unusable, line: TextPosition) -> Diagnostic:
     """It stands at the judgement, even if the fault is in a definition that it uses."""
-    code: Code = "invalid" if fault.kind == "invalid" else "unread"
+    code = _CODES[fault.kind]
     if fault.place.text is line.text:
         return diagnostic(code, fault.message, fault.place, fault.help)
     found, source = diagnostic(code, fault.message, line, fault.help), fault.place.text.source
@@ -67,14 +79,21 @@ class Wording(Generic[T, C]):
             return self._excuse(judged), None
         if proof:
             finding = self._filling(judged, proof)
-        elif judged.outcome == "slip" and judged.slip:
-            finding = self._slip(judged, judged.slip)
+        elif judged.outcome == "mistake" and judged.mistake:
+            finding = self._mistake(judged, judged.mistake)
         else:
             finding = self._shortfall(judged)
+        if judged.doubted and judged.outcome != "mistake":
+            finding = self._conditional(finding, judged.doubted)
         if self.logic.grammar.names.is_manuscript:
             read_as = f"we read it as  {self.logic.text(judged.statement)}"
             finding = replace(finding, notes=(read_as, *finding.notes))
         return finding.message, finding
+
+    def _conditional(self, finding: Diagnostic, doubted: Outcome[T, C]) -> Diagnostic:
+        """A finding that was worked out from a premise that may be wrong."""
+        message = f"if line {_line(doubted)} held as written: {finding.message}"
+        return replace(finding, message=message, help=_fix_first(doubted))
 
     def _praise(self, judged: Outcome[T, C], proof: Proof[T, C]) -> str:
         if judged.outcome == "repeats":
@@ -92,9 +111,9 @@ class Wording(Generic[T, C]):
         premises = [premise for premise in judged.premises if premise]
         if judged.outcome == "echo":
             line = next(_line(p) for p in premises if p.status not in ("valid", "derived"))
-            return f"it does not follow from line {line} as written, but will once that is mended"
+            return f"it does not follow from line {line} as written, but will once that is fixed"
         line = next(_line(premise) for premise in premises if not premise.offers)
-        return f"it cannot be judged until line {line} is mended"
+        return f"it cannot be judged until line {line} is fixed"
 
     def spelled(self, judgement: Judgement[T, C], judged: Outcome[T, C]) -> Statement[T]:
         """In the names of a line and of its premises."""
@@ -125,11 +144,12 @@ class Wording(Generic[T, C]):
     def main_rule(self, judged: Outcome[T, C], proof: Proof[T, C]) -> list[str]:
         """The rule that joins the line to its written premises, and the steps after it."""
         rules = [proof.rule]
-        while not self.logic.rules.subjects[proof.rule] and proof.premises[0].rule:
+        table = self.logic.rules.table
+        while not table[proof.rule].kinds and proof.premises[0].rule:
             proof = proof.premises[0]
             rules.append(proof.rule)
         # The rule to write is one that may not be left out, if there is such a one.
-        while rules[-1] in _OPTIONAL and not _OPTIONAL.issuperset(rules):
+        while table[rules[-1]].is_optional and not all(table[r].is_optional for r in rules):
             rules.pop()
         return rules[::-1]
 
@@ -147,6 +167,10 @@ class Wording(Generic[T, C]):
             hint = "write the declaration in the premise too, to see where it fails"
             return diagnostic("invalid", message, places["term"], hint)
         if judged.outcome == "unplaced":
+            if judged.mistake and isinstance(judged.mistake.unmet, errors.NotDiscarded):
+                message = "t-discard needs a discarded expression, and nothing here discards it"
+                hint = "show the step below it too, such as the t-meth of a void method"
+                return diagnostic("unproved", message, places["term"], hint)
             message = "t-share links what shares in memory, and no t-conf below it shows one"
             return diagnostic("unproved", message, places["context"])
         if judged.outcome == "untyped":
@@ -173,106 +197,127 @@ class Wording(Generic[T, C]):
         place = _entry_place(judged.statement, cause.variable) or places.get(part, places["term"])
         return replace(diagnostic("invalid", cause.message, place, cause.help), notes=tuple(notes))
 
-    def _slip(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> Diagnostic:
-        unmet, statement, rule = slip.unmet, judged.statement, judged.line.rule
-        cause = self.logic.cause(slip) or self._cause(judged, slip)
-        notes = [cause.note] * bool(cause.note)
-        if slip.gives and unmet.condition not in ("share", "whole class"):
-            gives = self.logic.text(self.spelled(slip.gives, judged))
-            notes.insert(0, f"{slip.rule} gives  {gives}")
-        place = statement.places.get(_PARTS.get(unmet.condition, "context"))
-        place = _entry_place(statement, cause.variable) or place or statement.places["term"]
-        if unmet.premise is not None or (unmet.condition == "sort" and slip.premises):
-            place = statement.places["term"]
+    def _mistake(self, judged: Outcome[T, C], mistake: Mistake[T, C]) -> Diagnostic:
+        unmet, statement, rule = mistake.unmet, judged.statement, judged.line.rule
         named = judged.read.rule.strip(HOLE)
+        head = f"{mistake.rule} does not give this" if named else "no rule gives this"
+        if judged.doubted and not isinstance(unmet, _OF_FORM):
+            return self._from_wrong_premises(judged, mistake, head, judged.doubted)
+        cause = self.logic.cause(mistake) or self._cause(judged, mistake)
+        notes = [cause.note] if cause.note else []
+        if mistake.gives and isinstance(unmet, errors.WrongContext | errors.WrongType):
+            notes.insert(0, self._gives(judged, mistake.rule, mistake.gives))
+        place = statement.places.get(_part_at_fault(unmet))
+        place = _entry_place(statement, cause.variable) or place or statement.places["term"]
+        if unmet.premise is not None or (isinstance(unmet, errors.WrongSort) and mistake.premises):
+            place = statement.places["term"]
         hint = cause.help
-        if named and (other := self._other_rule(judged, slip)):
+        if named and (other := self._other_rule(judged, mistake)):
             hint, place = f"another rule's name would fit: write {other}", whole(rule or place.text)
         elif named and (promoted := self._lacks_promotion(judged)):
             hint = promoted.help
-        if rule and unmet.condition in ("rule", "subject"):
+        if rule and isinstance(unmet, errors.UnknownRule | errors.WrongSubject):
             place = whole(rule)
         if place.text.source is not judged.line.text.source:
             place = whole(judged.line.text)
-        head = f"{slip.rule} does not give this" if named else "no rule gives this"
-        message = cause.message if unmet.condition == "rule" else f"{head}: {cause.message}"
+        is_unknown = isinstance(unmet, errors.UnknownRule)
+        message = cause.message if is_unknown else f"{head}: {cause.message}"
         found = diagnostic("invalid", message, place, hint)
-        return replace(found, notes=tuple(notes), related=tuple(self._labels(judged, slip, cause)))
+        return replace(found, notes=tuple(notes), related=tuple(self._labels(judged, mistake)))
 
-    def _labels(self, judged: Outcome[T, C], slip: Mistake[T, C], cause: Cause) -> Iterator[Label]:
-        """The parts of the premises that the slip is about."""
+    def _from_wrong_premises(
+        self, judged: Outcome[T, C], mistake: Mistake[T, C], head: str, doubted: Outcome[T, C]
+    ) -> Diagnostic:
+        """It names no cause, since a cause that is read off a wrong premise may be false."""
+        message = f"{head} from its premises as they are written"
+        found = diagnostic("invalid", message, whole(judged.line.text), _fix_first(doubted))
+        if mistake.gives is None:
+            return found
+        return replace(
+            found, notes=(f"from them, {self._gives(judged, mistake.rule, mistake.gives)}",)
+        )
+
+    def _gives(self, judged: Outcome[T, C], rule: str, gives: Judgement[T, C]) -> str:
+        return f"{rule} gives  {self.logic.text(self.spelled(gives, judged))}"
+
+    def _labels(self, judged: Outcome[T, C], mistake: Mistake[T, C]) -> Iterator[Label]:
+        """The parts of the premises that the mistake is about."""
         premises = [premise for premise in judged.premises if premise and premise.offers]
-        unmet, source = slip.unmet, judged.line.text.source
+        unmet, source = mistake.unmet, judged.line.text.source
         places: list[tuple[TextPosition | None, str]] = []
         if unmet.premise is not None and unmet.premise < len(premises):
-            part = _PARTS.get(unmet.condition, "context")
-            place = premises[unmet.premise].statement.places.get(part)
+            place = premises[unmet.premise].statement.places.get(_part_at_fault(unmet))
             places.append((place, f"premise {unmet.premise + 1}"))
-        elif unmet.condition in ("linearity", "sum", "promotion", "recovery", "binder", "loop"):
-            places += ((_entry_place(p.statement, unmet.name), "") for p in premises[:8])
+        elif isinstance(unmet, errors.BadPremiseEntry):
+            places += ((_entry_place(p.statement, unmet.variable), "") for p in premises[:8])
         for place, text in places:
             if place and place.text.source is source:
                 yield Label(place.span, text)
 
     def _show(self, value: object) -> str:
-        if isinstance(value, str | int) or value is None:
-            return str(value)
-        if isinstance(value, Term) and value.kind not in ("int", "arrow"):
+        if isinstance(value, Term) and KINDS[value.kind].sort != "type":
             return self.logic.term_text(value)
         return self.logic.grammar.type_text(Typed(cast(T, value)))
 
-    def _cause(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> Cause:
-        unmet, rule = slip.unmet, slip.rule
-        found, needed = self._show(unmet.found), self._show(unmet.needed)
-        match unmet.condition:
-            case "rule" if rule in self._known_rules:
+    def _cause(self, judged: Outcome[T, C], mistake: Mistake[T, C]) -> Cause:
+        unmet, rule = mistake.unmet, mistake.rule
+        match unmet:
+            case errors.UnknownRule() if rule in self._known_rules:
                 return Cause(f"{rule} is not a rule of the system {self.logic.system}")
-            case "rule":
-                near = nearest(rule, self.logic.rules.subjects)
+            case errors.UnknownRule():
+                near = nearest(rule, self.logic.rules.table)
                 hint = f"did you mean {near}?" if near else "`derive rules` lists the rules"
                 return Cause(f"there is no rule `{rule}`", help=hint)
-            case "subject":
-                own = list(self.judge.rules_for(slip.claim.term))
+            case errors.WrongSubject():
+                own = list(self.judge.rules_for(mistake.claim.term))
                 hint = f"a term of this form is typed by {listed(own, 'or')}" if own else ""
                 return Cause("it is a rule for another form of term", help=hint)
-            case "premises":
-                terms = self.logic.rules.about(rule, slip.claim.term)
-                about = listed(f"`{self._show(e)}`" for e in terms[:6]) if terms else ""
-                note = f"its premises are about {about}" if 1 < len(terms) <= 6 else ""
-                note = f"its premise is about {about}" if len(terms) == 1 else note
-                is_short = len(slip.premises) < len(terms)
-                hint = "write what is missing, or `...` to have us derive it" if is_short else ""
-                return Cause(f"it has {count(len(terms), 'premise')}, and not {found}", note, hint)
-            case "term" | "disorder" if self._are_swapped(slip):
+            case errors.WrongPremiseCount():
+                return self._premise_count(mistake)
+            case errors.WrongTerm() | PremisesOutOfOrder() if self._are_swapped(mistake):
                 hint = "write them in the order of the term's parts, from left to right"
                 return Cause("the premises are swapped", help=hint)
-            case "stray":
-                return Cause(f"a premise is about `{found}`, which is not a part of the term")
-            case "type" if unmet.premise is None:
+            case errors.WrongType(premise=None):
+                needed, found = self._show(unmet.needed), self._show(unmet.found)
                 return Cause(f"the type is `{needed}`, and not `{found}`")
-        is_entry = unmet.condition in ("entry", "adds", "class", "grade", "order", "share")
-        return Cause(worded(unmet, self._show), variable=unmet.name if is_entry else "")
+            case errors.BadVariable() if not isinstance(unmet, errors.BadPremiseEntry):
+                return Cause(unmet.describe(self._show), variable=unmet.variable)
+        return Cause(unmet.describe(self._show))
 
-    def _are_swapped(self, slip: Mistake[T, C]) -> bool:
-        if slip.unmet.condition == "disorder":
-            return True
+    def _premise_count(self, mistake: Mistake[T, C]) -> Cause:
+        terms = self.logic.rules.about(mistake.rule, mistake.claim.term)
+        note = hint = ""
+        if 0 < len(terms) <= 6:
+            about = listed(f"`{self._show(e)}`" for e in terms)
+            note = f"its {'premise is' if len(terms) == 1 else 'premises are'} about {about}"
+        if len(mistake.premises) < len(terms):
+            hint = "write what is missing, or `...` to have us derive it"
+            if not mistake.premises and not self.logic.grammar.names.is_manuscript:
+                hint += ". Premises stand under their conclusion, indented"
+        message = f"it has {count(len(terms), 'premise')}, and not {len(mistake.premises)}"
+        return Cause(message, note, hint)
+
+    def _are_swapped(self, mistake: Mistake[T, C]) -> bool:
         rules = self.logic.rules
-        terms = list(rules.about(slip.rule, slip.claim.term))
-        for premise in slip.premises:
+        terms = list(rules.about(mistake.rule, mistake.claim.term))
+        for premise in mistake.premises:
             same = next((e for e in terms if rules.terms.alike(e, premise.term)), None)
             if same is None:
                 return False
             terms.remove(same)
         return True
 
-    def _other_rule(self, judged: Outcome[T, C], slip: Mistake[T, C]) -> str | None:
+    def _other_rule(self, judged: Outcome[T, C], mistake: Mistake[T, C]) -> str | None:
         if judged.statement.has_holes or not all(p and p.offers for p in judged.premises):
             return None
-        for rule in self.logic.rules.subjects:
-            # These two would fit too much, and neither is what a slip of the pen leaves out.
-            if rule not in (slip.rule, "t-share", "t-discard"):
-                unmet: Unmet | None = self.logic.rules.judge(rule, slip.claim, slip.premises)[1]
-                if unmet is None:
+        rules, goal = self.logic.rules, judged.goal
+        assert goal
+        for rule, row in rules.table.items():
+            # t-share and t-discard would fit too much, and nobody misnames them.
+            if rule != mistake.rule and row.effect not in ("shares", "discards"):
+                with suppress(Unmet):
+                    rules.confirm(mistake.claim, rules.apply(rule, mistake.claim, mistake.premises))
+                    rules.check_place(rule, goal.term, goal.place)
                     return rule
         return None
 
@@ -280,8 +325,8 @@ class Wording(Generic[T, C]):
         proof = self.judge.with_any_steps(judged) if judged.read.rule.strip(HOLE) else None
         if proof is None:
             return None
-        around = [*_run_of_steps(self.logic.rules.subjects, proof)]
-        rules = [r for r in around if r not in _OPTIONAL]
+        table = self.logic.rules.table
+        rules = [r for r in _run_of_steps(table, proof) if not table[r].is_optional]
         if judged.read.rule in rules:
             rules.remove(judged.read.rule)
         missing = listed(dict.fromkeys(rules)) if rules else "t-prom"
@@ -289,12 +334,12 @@ class Wording(Generic[T, C]):
         return Cause(f"{judged.read.rule} does not give this on its own", help=f"{hint}left out")
 
 
-def _run_of_steps(subjects: Mapping[str, Sequence[str]], proof: Proof[T, C]) -> Iterator[str]:
+def _run_of_steps(table: Mapping[str, KernelRule], proof: Proof[T, C]) -> Iterator[str]:
     """The rules that keep the term, after and before the first that does not."""
     todo = [(proof, False)]
     while todo:
         proof, is_above = todo.pop()
-        if proof.rule and not subjects[proof.rule]:
+        if proof.rule and not table[proof.rule].kinds:
             yield proof.rule
             todo.append((proof.premises[0], is_above))
         elif not is_above:
@@ -307,6 +352,11 @@ def _rules(proof: Proof[T, C]) -> Iterator[str]:
         proof = todo.pop()
         yield from [proof.rule] * bool(proof.rule)
         todo += proof.premises
+
+
+def _fix_first(doubted: Outcome[T, C]) -> str:
+    state = "is wrong" if doubted.status == "invalid" else "has no proof"
+    return f"line {_line(doubted)} {state}: fix that first"
 
 
 def _line(judged: Outcome[T, C]) -> int:

@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from derive.audit.kernel import Entries, Judgement, Unmet
+from derive.audit.kernel.errors import WrongEntryType, WrongTurnstile, WrongType
 from derive.written.logic import Goal, Logic
 from derive.written.statements import C, Gamma, Statement, T, Typed
 
@@ -16,10 +17,11 @@ def completed(goal: Goal[T, C], proved: Judgement[T, C]) -> Judgement[T, C]:
 def mismatch(
     logic: Logic[T, C], statement: Statement[T], goal: Goal[T, C], proved: Judgement[T, C]
 ) -> Unmet | None:
+    """Why `proved` is not what the statement says, outside its holes."""
     if goal.type is not None and goal.type != proved.type:
-        return Unmet("type", "", goal.type, proved.type)
+        return WrongType(goal.type, proved.type)
     if goal.stored != proved.stored:
-        return Unmet("turnstile")
+        return WrongTurnstile()
     try:
         if goal.context is None:
             logic.rules.compare(*_outside_holes(logic, statement.context, proved), goal.term)
@@ -39,6 +41,6 @@ def _outside_holes(
         if entry.typed is None:
             entries[x] = replace(entry, typed=Typed(due[x][0] if x in due else logic.nothing))
         elif x in due and entry.typed.type != due[x][0]:
-            raise Unmet("entry", x, entry.typed.type, due[x][0])
+            raise WrongEntryType(x, entry.typed.type, due[x][0])
     kept = (x for x in due if (entries[x].scalar if x in entries else not context.is_open))
     return logic.closed(Gamma(entries)), {x: due[x] for x in kept}

@@ -6,26 +6,16 @@ from typing import Generic, Protocol, TypeAlias
 
 from msgspec import Struct
 
-from derive.audit.kernel import Entries, Judgement, Rules, Term, Unmet
+from derive.audit.kernel import USED, Entries, Judgement, Place, Rules, Term, Unmet
+from derive.audit.kernel import Proof as Proof
 from derive.core import derivation
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Links
 from derive.pretty import Notation
 from derive.pretty.plain import plain
 from derive.support import limits
-from derive.written.document import Setting
 from derive.written.parser import JudgementParser
 from derive.written.statements import C, Gamma, Scalar, Statement, T, Typed
-
-
-class Proof(Struct, Generic[T, C], frozen=True, eq=False):
-    """A step that the kernel has passed. With no `rule`, it is a premise as it was written."""
-
-    rule: str
-    judgement: Judgement[T, C]
-    premises: "tuple[Proof[T, C], ...]" = ()
-    size: int = 1
-
 
 Options: TypeAlias = Sequence[Proof[T, C]]  # of one term
 
@@ -40,6 +30,7 @@ class Goal(Struct, Generic[T, C], frozen=True, eq=False):
     stored: bool = False
     memory: Entries[T, C] = {}  # the context of the memory, within a configuration
     in_run: bool = False  # whether a run may have made the term, so that it keeps earlier types
+    place: Place = USED
 
 
 class SearchExhausted(Exception):
@@ -153,11 +144,12 @@ class Logic(ABC, Generic[T, C]):
         """Why none of the proofs, which are all that there are, reaches the goal."""
 
     @abstractmethod
-    def cause(self, slip: Mistake[T, C]) -> Cause | None:
+    def cause(self, mistake: Mistake[T, C]) -> Cause | None:
         """Where there is more to say than the condition does."""
 
     @abstractmethod
-    def term_text(self, term: Term) -> str: ...
+    def term_text(self, term: Term, most: int | None = 60) -> str:
+        """Shortened to `most` characters."""
 
     @abstractmethod
     def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[T] | None) -> str: ...
@@ -196,6 +188,10 @@ class Logic(ABC, Generic[T, C]):
         """What the judgements so far take for granted and is not so, but for the `proved`."""
         return iter(())
 
+    def place_of_root(self, term: Term) -> Place:
+        """The place of a term whose surroundings are not shown."""
+        return Place("unknown", is_tail=True)
+
     def forbids(self, proof: Proof[T, C], goal: Goal[T, C]) -> Unmet | None:
         """What the surroundings have against a step that its rule allows."""
         return None
@@ -206,22 +202,21 @@ class Logic(ABC, Generic[T, C]):
         """What the rule gives, if anything. `t` is the type, where the rule leaves that open."""
         claim = Judgement(goal.context or {}, goal.term, t or self.nothing, goal.stored)
         try:
-            gives = self.rules.apply(rule, claim, [premise.judgement for premise in premises])
+            proof = self.rules.infer(rule, claim, premises)
         except Unmet:
             self.effort.spend(10)
             return None
-        self.effort.spend(10 + len(gives.context))
-        proof = concluded(rule, gives, premises)
+        self.effort.spend(10 + len(proof.judgement.context))
         return None if self.forbids(proof, goal) else proof
 
-    def text(self, statement: Statement[T]) -> str:
-        """For a message: long contexts and terms are cut short."""
+    def text(self, statement: Statement[T], in_full: bool = False) -> str:
+        """The judgement on one line. A long context or term is shortened, unless `in_full`."""
         typed = statement.typed
         t = self.grammar.type_text(typed) if typed else "?"
         turnstile = "⊩" if statement.stored else "⊢"
-        left = (
-            f"{self.context_text(statement.context)} {turnstile} {self.term_text(statement.term)}"
-        )
+        context = statement.context
+        entries = self.context_text(context, len(context.entries) if in_full else 24)
+        left = f"{entries} {turnstile} {self.term_text(statement.term, None if in_full else 60)}"
         return f"{left} : {t}" if t else left
 
     def context_text(self, context: Gamma[T], most: int = 24) -> str:
@@ -230,36 +225,9 @@ class Logic(ABC, Generic[T, C]):
         return ", ".join(texts + ["…"] * (len(entries) > most) + ["?"] * context.is_open) or "∅"
 
 
-def concluded(
-    rule: str, judgement: Judgement[T, C], premises: Sequence[Proof[T, C]]
-) -> Proof[T, C]:
-    return Proof(rule, judgement, tuple(premises), 1 + sum(premise.size for premise in premises))
-
-
-def subject_text(subject: object) -> str:
-    """Cut short, for a message."""
+def subject_text(subject: object, most: int | None) -> str:
+    """A term of the syntax tree as text, shortened to `most` characters."""
     judgement: derivation.Judgement[object, object] = derivation.Judgement(None, subject, None)
     node = derivation.conclude("", judgement, (), Span(0, 0))
-    return plain(Notation(node, whole=False).subject(node), 60)
-
-
-class Dialect(Protocol[T, C]):
-    """A way to read judgements. One serves a whole file."""
-
-    @property
-    def grammar(self) -> JudgementParser[T]: ...
-
-    @property
-    def rules(self) -> Iterable[str]:
-        """Of all its systems."""
-
-    def fondness(self, setting: Setting, text: str) -> int:
-        """How likely it is that this dialect is meant: 0 if it cannot be."""
-
-    def logic(
-        self, setting: Setting, statements: Sequence[Statement[T]], rules: Iterable[str]
-    ) -> Logic[T, C]:
-        """For a derivation that has these statements, and names these rules."""
-
-    def faults(self, setting: Setting) -> Iterable[Diagnostic]:
-        """In the declarations of a `.drv` file."""
+    form = Notation(node, whole=most is None).subject(node)
+    return plain(form) if most is None else plain(form, most)

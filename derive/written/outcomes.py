@@ -1,12 +1,13 @@
-"""What judging makes of a line."""
+"""The result of checking one written judgement."""
 
 from collections.abc import Sequence
 from typing import Generic, Literal, TypeAlias
 
 from msgspec import Struct
 
+from derive.audit.kernel import Proof
 from derive.core.authored import Status
-from derive.written.logic import Goal, Mistake, Options, Proof
+from derive.written.logic import Goal, Mistake, Options
 from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
@@ -15,19 +16,25 @@ Reason: TypeAlias = Literal[
     "filled",  # with steps of ours
     "repeats",  # it names no rule, and is its one premise
     "unusable",
-    "slip",  # its rule does not give it
-    "echo",  # nor here, but only since a premise has a slip
+    "mistake",  # its rule does not give it
+    "echo",  # nor here, but only since a premise has a mistake
     "misdeclared",  # a premise leaves out a declaration, and with that it does not hold
     "underivable",  # it has no written proof, and there is none
     "generous",  # it shows more sharing than we derive
     "undecided",  # the search gave up
     "untyped",  # a hole hides the type of a variable
     "unsupported",  # a premise cannot be used
-    "unplaced",  # it needs a memory, and a manuscript shows it apart from its configuration
+    "unplaced",  # its rule depends on its surroundings, which are not shown
 ]
 _STATUSES: dict[Reason, Status] = {
     "follows": "valid", "filled": "derived", "repeats": "derived",
-    "slip": "invalid", "echo": "invalid", "underivable": "invalid", "misdeclared": "invalid",
+    "mistake": "invalid", "echo": "invalid",
+    "underivable": "invalid", "misdeclared": "invalid",
+    "generous": "unproved", "undecided": "unproved", "untyped": "unproved",
+    "unsupported": "unproved", "unplaced": "unproved", "unusable": "unproved",
+}  # fmt: skip
+_OF_UNUSABLE: dict[str, Status] = {
+    "invalid": "invalid", "unread": "unread", "undefined": "unread", "hole": "unproved",
 }  # fmt: skip
 HOLE = "?"
 
@@ -38,7 +45,7 @@ class Read(Struct, Generic[T], frozen=True, eq=False):
 
 
 class Outcome(Struct, Generic[T, C], eq=False):
-    """A line, and what we make of it."""
+    """A written judgement, with its status and the proofs or the mistake that decided it."""
 
     line: PendingJudgement
     read: Read[T]
@@ -47,8 +54,10 @@ class Outcome(Struct, Generic[T, C], eq=False):
     premises: "Sequence[Outcome[T, C] | None]" = ()
     # What it offers to the line below, with the proof if it has one. Only holes make it several.
     offers: dict[Proof[T, C], Proof[T, C] | None] = {}
-    slip: Mistake[T, C] | None = None
+    mistake: Mistake[T, C] | None = None
     found: Options[T, C] = ()  # in place of what it claims
+    # A line above it that is wrong, or has no proof. What follows from that is not a fact.
+    doubted: "Outcome[T, C] | None" = None
 
     @property
     def statement(self) -> Statement[T]:
@@ -63,8 +72,8 @@ class Outcome(Struct, Generic[T, C], eq=False):
     @property
     def status(self) -> Status:
         if isinstance(self.read.statement, Unusable):
-            return "invalid" if self.read.statement.kind == "invalid" else "unread"
-        status = _STATUSES.get(self.outcome, "unproved")
+            return _OF_UNUSABLE[self.read.statement.kind]
+        status = _STATUSES[self.outcome]
         if status != "invalid" and self.has_holes:
             return "unproved"
         return "derived" if status == "valid" and not self.read.rule else status

@@ -6,9 +6,10 @@ every side condition holds of the false judgements.
 """
 
 import copy
+from dataclasses import replace
 
 from derive.audit.check_nodes import ObjectNodeChecker
-from derive.audit.kernel import NO_TYPE, SEAL, Judgement
+from derive.audit.kernel import NO_TYPE, SEAL, Judgement, assume
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal
 from derive.audit.schema import Certificate
@@ -34,13 +35,18 @@ class Forger(ObjectNodeChecker):
         j = n.judgement
         if n.rule != "t-meth":
             if j.term.kind == "var" and not n.premises:
-                j.context = {}
-            gives = self.rules.apply(n.rule, j, [p.judgement for p in n.premises])
-            j.type, j.context = gives.type, gives.context
+                j = replace(j, context={})
+            n.judgement = self.rules.apply(n.rule, j, [p.judgement for p in n.premises])
             if self.addresses[n] == self.at:
-                j.context = self.lie(n, j.context)
-        self.rules.judge = lambda rule, claim, premises: (claim, None)
+                n.judgement = replace(n.judgement, context=self.lie(n, n.judgement.context))
+        self.rules.confirm = lambda claim, gives: None
         super().judge(n)
+
+    def infer(self, n, claim):
+        """The kernel is not asked again, but its proofs are needed for the checks on memory."""
+        if n.rule == "t-meth":
+            return assume(claim)
+        return self.rules.restate(super().infer(n, claim), claim)
 
     def method_judgement(self, n):
         """The signature is confirmed only as the kernel does, unless the forger is `Trusting`."""

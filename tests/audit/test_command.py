@@ -124,9 +124,10 @@ def test_exit_statuses(cli, program, files, tmp_path):
 
 
 def test_the_standalone_file_is_the_kernel_and_then_the_rest():
-    text, own = standalone(), Path(kernel.__file__).read_text(encoding="utf-8")
-    assert len(own.splitlines()) <= 650
-    assert text.index(own[own.index("T = TypeVar") :]) < text.index("class Refusal")
+    text = standalone()
+    for path in Path(kernel.__file__).parent.glob("[a-z]*.py"):
+        last_definition = path.read_text(encoding="utf-8").rpartition("\n\n\n")[2]
+        assert text.index(last_definition) < text.index("class Refusal")
     tree = ast.parse(text, feature_version=(3, 10))
     modules = {a.name for n in ast.walk(tree) if isinstance(n, ast.Import) for a in n.names}
     modules |= {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom)}

@@ -1,5 +1,7 @@
 """Each forgery is consistent but for one lie, and the auditor names that lie."""
 
+from dataclasses import replace
+
 import pytest
 
 from derive.audit.kernel import RES
@@ -228,7 +230,8 @@ def test_t_share_adds_only_what_is_in_memory():
 
         def judge(self, n):
             if n.rule == "t-share":
-                n.judgement.context = {x: (t, RES) for x, (t, _) in n.judgement.context.items()}
+                linked = {x: (t, RES) for x, (t, _) in n.judgement.context.items()}
+                n.judgement = replace(n.judgement, context=linked)
             super().judge(n)
 
         def forbidden_by_memory(self):
@@ -249,7 +252,7 @@ def test_an_if_is_void_only_where_it_is_discarded():
     c = certificate("if (true) 1 else false; 0")
     c["main"] = c["nodes"][c["main"]]["premises"][0]
     c["expression"] = c["nodes"][c["main"]]["term"]
-    assert "this `if` is not discarded" in refused(tidy(c))
+    assert "is not discarded" in refused(tidy(c))
 
 
 def test_only_a_void_method_discards_its_value():

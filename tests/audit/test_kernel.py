@@ -1,23 +1,28 @@
 """What the kernel allows that no certificate shows: the rules as printed, read by classes."""
 
-from typing import NamedTuple
+from dataclasses import FrozenInstanceError, replace
 
 import pytest
 
-from derive.audit.conditions import CONDITIONS, worded
 from derive.audit.kernel import (
+    BOOL,
     INT,
+    LAMBDA_RULES,
     NO_TYPE,
+    OBJECT_RULES,
     SEAL,
     Judgement,
     Lambda,
     Objects,
+    Proof,
+    Terms,
     Type,
-    against_memory,
+    assume,
+    check_memory,
     close,
+    errors,
 )
 from derive.audit.pretty import show
-from derive.audit.terms import Terms
 
 B, C, SEALED = Type("B", "mut"), Type("C", "mut"), Type("B", SEAL)
 TERMS = Terms()
@@ -36,7 +41,7 @@ def judgement(term, t, **entries):
 
 def why(system, rule, claim, *premises):
     unmet = rules(system).judge(rule, claim, premises)[1]
-    return unmet and worded(unmet, show)
+    return unmet and unmet.describe(show)
 
 
 def test_a_context_is_closed_first_and_an_empty_coeffect_is_no_entry():
@@ -50,7 +55,7 @@ def test_links_are_a_judgements_own_and_a_refusal_has_what_the_rule_gives():
     e = make("op", ["+"], [left.term, right.term])
     assert why("sharing", "t-op", judgement(e, INT, y=(B, "a b"), x=(B, "c")), left, right) is None
     gives, unmet = rules().judge("t-op", judgement(e, INT, x=(B, "l"), y=(B, "l")), [left, right])
-    assert (unmet.condition, unmet.name) == ("class", "y")
+    assert unmet == errors.WrongLinks("y")
     assert gives.context == {"x": (B, 1), "y": (B, 2)}
 
 
@@ -80,7 +85,7 @@ def test_what_a_memory_holds_has_no_subsumption():
     assert why("sharing", "t-obj", claim, value, value) is None
     assert "premise 1 has the wrong turnstile" in why("modifiers", "t-obj", claim, value, value)
     read = judgement(o, Type("C", "read"), x=(B, "res"))
-    assert why("modifiers", "t-sub", read, claim) == CONDITIONS["subject"]
+    assert why("modifiers", "t-sub", read, claim) == errors.WrongSubject.text
 
 
 def test_only_a_variable_that_does_not_occur_is_optional():
@@ -96,46 +101,83 @@ def test_only_a_variable_that_does_not_occur_is_optional():
     )
     premises = [function, Judgement({"y": (number, "1")}, Y, number)]
     claim = Judgement({"z": (number, "0")}, make("app", [], [function.term, Y]), number)
-    assert lambdas.judge("t-app", claim, premises)[1].condition == "lacks"
-    claim.context |= {"y": (number, "0")}
+    assert lambdas.judge("t-app", claim, premises)[1] == errors.MissingEntry("y")
+    claim = replace(claim, context=claim.context | {"y": (number, "0")})
     assert lambdas.judge("t-app", claim, premises)[1] is None
 
 
-class Proof(NamedTuple):
-    rule: str
-    judgement: Judgement
-    premises: tuple = ()
+def test_only_the_kernel_makes_a_proof():
+    claim = judgement(X, B, x=(B, "res"))
+    proof = rules().prove("t-var", claim, [])
+    with pytest.raises(TypeError, match="only the kernel"):
+        Proof(object(), "t-var", claim, (), 1)
+    with pytest.raises((TypeError, ValueError)):
+        replace(proof, rule="t-prom")
+    with pytest.raises(FrozenInstanceError):
+        proof.judgement = judgement(X, C)
+    with pytest.raises(errors.WrongTerm):
+        rules().restate(proof, judgement(Y, B, x=(B, "res")))
+    with pytest.raises(errors.WrongLinks):
+        rules().restate(proof, judgement(X, B, x=(B, "l")))
 
 
-def in_memory(proof, links):
-    memory = judgement(make("memory"), NO_TYPE, x=(SEALED, "l"), y=(SEALED, links))
-    root = Proof("t-conf", memory, (proof, Proof("t-mem", memory)))
-    return [(node.rule, unmet.condition) for node, unmet in against_memory(root)]
+def test_each_rule_is_drawn_in_its_docstring():
+    rows = [*OBJECT_RULES.values(), *LAMBDA_RULES.values()]
+    assert [row.name for row in rows if "───" not in row.conclude.__doc__] == []
+
+
+def test_an_unknown_kind_of_term_raises():
+    with pytest.raises(ValueError, match="no kind of term"):
+        make("assert", [], [X])
+
+
+def test_a_changed_rule_is_marked_and_leaves_the_kernels_alone():
+    ours = rules()
+    row = replace(ours.table["t-imm"], conclude=lambda system, claim, e: ({}, e.type))
+    changed, premise = ours.with_changed([row]), judgement(X, B, x=(B, "res"))
+    assert changed.judge("t-imm", judgement(X, B), [premise])[1] is None
+    assert (changed.table["t-imm"].origin, ours.table["t-imm"].origin) == ("changed", "paper")
+    assert isinstance(rules().judge("t-imm", judgement(X, B), [premise])[1], errors.WrongSort)
+
+
+@pytest.mark.parametrize("system", ["standard", "sharing", "modifiers", "recovery"])
+def test_a_memory_has_a_cell_for_each_reference_in_it(system):
+    cell = make("object", ["C"], [Y, Y])
+    claim = judgement(make("memory", ["x"], [cell]), NO_TYPE, x=(C, "l"), y=(B, "l"))
+    assert why(system, "t-mem", claim, judgement(cell, C, y=(B, "res"))) == (
+        "`y` is not in the memory"
+    )
+
+
+def in_memory(rule, claim, premises, link_of_y):
+    """Why a memory in which x has the link l forbids the step, if it does."""
+    step = rules().infer(rule, claim, [assume(premise) for premise in premises])
+    try:
+        check_memory(step, close([("x", SEALED, "l"), ("y", SEALED, link_of_y)]))
+    except errors.Unmet as unmet:
+        return type(unmet)
+    return None
 
 
 @pytest.mark.parametrize("types", [(SEALED, SEALED), (SEALED, B), (B, SEALED)])
 def test_a_seal_is_linear_in_its_whole_class(types):
-    one, other = (
-        Proof("", judgement(e, B, **{e.labels[0]: (t, "res")}))
-        for e, t in zip((X, Y), types, strict=True)
-    )
-    both = {"x": (types[0], "res"), "y": (types[1], "res")}
-    new = Proof("t-new", judgement(make("new", ["C"], [X, Y]), C, **both), (one, other))
-    assert in_memory(new, "l") == [("t-new", "whole class")]
-    assert in_memory(new, "other") == []
-    test = Proof("t-const", judgement(ONE, INT))
-    branches = judgement(make("if", [], [ONE, X, Y]), B, **both)
-    assert in_memory(Proof("t-if", branches, (test, one, other)), "l") == []
-    assert in_memory(Proof("t-if", branches, (one, test, other)), "l") == [("t-if", "whole class")]
-    local = judgement(make("let", ["B", "y"], [X, Y]), B, **both)
-    assert in_memory(Proof("t-block", local, (one, other)), "l") == []
+    one, other = judgement(X, B, x=(types[0], "res")), judgement(Y, B, y=(types[1], "res"))
+    new = judgement(make("new", ["C"], [X, Y]), C)
+    assert in_memory("t-new", new, [one, other], "l") is errors.SealedClassUsedTwice
+    assert in_memory("t-new", new, [one, other], "m") is None
+    test, nothing = judgement(ONE, BOOL), judgement(ONE, B)
+    branches = judgement(make("if", [], [ONE, X, Y]), B)
+    assert in_memory("t-if", branches, [test, one, other], "l") is None
+    tested = judgement(make("if", [], [X, ONE, Y]), B)
+    premises = [replace(one, type=BOOL), nothing, other]
+    assert in_memory("t-if", tested, premises, "l") is errors.SealedClassUsedTwice
+    local = judgement(make("let", ["B", "y"], [X, Y]), B)
+    assert in_memory("t-block", local, [one, judgement(Y, B, y=(B, "res"))], "l") is None
 
 
 def test_t_share_needs_a_memory_that_shares():
     apart, joined = (judgement(X, B, x=(B, "res"), y=(B, links)) for links in ("l", "res"))
     assert why("modifiers", "t-share", joined, apart) is None
     assert why("modifiers", "t-share", apart, joined) == "`y` has the wrong link"
-    share = Proof("t-share", joined, (Proof("", apart),))
-    assert in_memory(share, "l") == []
-    assert in_memory(share, "other") == [("t-share", "share")]
-    assert [unmet.condition for _, unmet in against_memory(share)] == ["share"]
+    assert in_memory("t-share", joined, [apart], "l") is None
+    assert in_memory("t-share", joined, [apart], "m") is errors.NotSharedInMemory

@@ -7,10 +7,10 @@ import pytest
 
 import derive
 from derive.api.certificates import to_certificate
+from derive.audit.kernel import Terms
 from derive.audit.parser import LambdaParser, ObjectParser, confirm_source
 from derive.audit.refusal import Refusal, Wrong
 from derive.audit.schema import Certificate
-from derive.audit.terms import Terms
 from derive.audit.trampoline import unwound
 from tests.audit.support import certificate, passed, refused
 from tests.support import CLASSES

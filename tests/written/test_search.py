@@ -41,7 +41,7 @@ def everything(rules, term, scope):
     if term.kind == "let":
         scopes[1] = scope | {term.labels[1]: [rules.declared(term.labels[0])]}
     parts = [everything(rules, e, inner) for e, inner in zip(term.parts, scopes, strict=True)]
-    own = [rule for rule, kinds in rules.subjects.items() if term.kind in kinds]
+    own = [row.name for row in rules.rules_for(term)]
     asked = scope[term.labels[0]] if term.kind == "var" else [k.NO_TYPE]
     todo = list(product(own, asked, product(*parts)))
     found = {}
@@ -59,9 +59,7 @@ def written(t):
 
 
 def is_within(proved, claim):
-    try:
-        k.shares_no_more(proved, claim, "class")
-    except k.Unmet:
+    if k.oversharing(proved, claim):
         return False
     return all(claim[x][0] == t for x, (t, _) in proved.items())
 

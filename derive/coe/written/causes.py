@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeAlias
 
 from derive.audit import kernel as k
-from derive.audit.conditions import worded
+from derive.audit.kernel import errors
 from derive.coe.typing.judgement import Node
 from derive.coe.written.search import Goal, Options, Proof, ProofSearch
 from derive.core.derivation import failures
@@ -16,57 +16,71 @@ from derive.written.logic import Cause
 from derive.written.statements import Typed
 
 Logic: TypeAlias = generic.Logic[k.Type, int]
-Slip: TypeAlias = generic.Mistake[k.Type, int]
+Mistake: TypeAlias = generic.Mistake[k.Type, int]
 
-_HAVE_FRESH_LINKS = (
-    "t-block", "t-invk", "t-static", "t-prim", "t-imm", "t-imm-ref", "t-mem", "t-eq", "t-if-void",
-    "t-while", "t-discard",
-)  # fmt: skip
 _NOT_ITS_SIGNATURE = Cause(
     "this is not the method's signature",
     "a parameter has its annotation, or else the least links that the body needs",
 )
+_DISCARDED = (
+    "a value is discarded by a statement before others, a loop's body, a void method's body, "
+    "a branch of a void `if`, and the end of a discarded block"
+)
 _RESULT = ""  # in place of a variable
 
 
-def of_slip(logic: Logic, rules: k.Objects, slip: Slip) -> Cause | None:
-    unmet, x = slip.unmet, slip.unmet.name
-    match unmet.condition:
-        case "class" | "lacks" | "adds" if slip.gives and slip.rule == "t-meth":
+def of_mistake(logic: Logic, rules: k.Objects, mistake: Mistake) -> Cause | None:
+    """The cause of a refusal, where there is more to say than the kernel does."""
+    match unmet := mistake.unmet:
+        case errors.WrongContext() if mistake.rule == "t-meth":
             return _NOT_ITS_SIGNATURE
-        case "class" if slip.gives:
-            return _of_links(logic, rules, slip, slip.gives.context)
-        case "lacks":
-            return _lacking(slip, x)
-        case "adds" if slip.claim.term.kind in ("memory", "conf"):
+        case errors.ExceedsSignature() if not _is_its_signature(rules, mistake.claim):
+            return _NOT_ITS_SIGNATURE
+        case errors.WrongLinks() if mistake.gives:
+            return _of_links(logic, rules, mistake, mistake.gives.context)
+        case errors.MissingEntry(variable=x):
+            return _lacking(mistake, x)
+        case errors.NotInMemory(variable=x):
+            return _no_cell(x)
+        case errors.ExtraEntry(variable=x) if mistake.claim.term.kind in ("memory", "conf"):
             return _not_in_memory(x)
-        case "adds":
+        case errors.ExtraEntry(variable=x):
             message = f"`{x}` has links here, and the rule gives it none"
             note = "a variable that the term does not use has ∅, or no entry"
             return Cause(message, note, variable=x)
-        case "entry" if isinstance(unmet.needed, k.Type) and isinstance(unmet.found, k.Type):
-            return _of_entry(logic, slip, x, unmet.found, unmet.needed)
-        case "linearity":
-            types = (p.context[x][0] for p in slip.premises if x in p.context)
+        case errors.WrongEntryType(variable=x, found=k.Type() as found, needed=k.Type() as needed):
+            return _of_entry(logic, mistake, x, found, needed)
+        case errors.UsedTwice(variable=x):
+            types = (p.context[x][0] for p in mistake.premises if x in p.context)
             is_capsule = any(t.modifier == "caps" for t in types)
             message = f"the {'capsule' if is_capsule else 'sealed reference'} `{x}` is used twice"
             note = "⊕ is undefined where a caps or sealed variable is in both of its operands"
             hint = "put it in a mut variable first, and use that" if is_capsule else ""
             return Cause(message, note, hint, x)
-        case "promotion":
+        case errors.Unsealable(variable=x):
             message = f"`{x}` is read and is linked to the result, so it cannot be sealed"
             return Cause(message, "read[σ] is undefined", variable=x)
-        case "sort" if slip.rule in ("t-imm", "t-prim"):
+        case errors.WrongSort() if rules.table[mistake.rule].effect == "unlinks":
             message = f"`{_type(logic, unmet.found)}` is not {unmet.needed}"
             return Cause(message, "what can be changed through the result keeps its `res`")
-        case "share":
+        case errors.NotSharedInMemory(variable=x):
             note = "t-share links only references that share in the memory of a t-conf below it"
             return Cause(f"nothing lets `{x}` gain a link", note, variable=x)
-        case "rule" if slip.rule in ("t-prim", "t-imm") and rules.system != "standard":
-            other = "sharing" if slip.rule == "t-prim" else "modifiers"
-            message = f"{slip.rule} is not a rule of the system {rules.system}"
+        case errors.NotDiscarded():
+            return Cause(unmet.describe(str), _DISCARDED)
+        case errors.UnknownRule() if mistake.rule in ("t-prim", "t-imm") and rules.has_links:
+            message = f"{mistake.rule} is not a rule of the system {rules.system}"
+            other = k.OBJECT_RULES[mistake.rule].systems[0]
             return Cause(message, f"it is a rule of the system {other}")
     return None
+
+
+def _is_its_signature(rules: k.Objects, claim: k.J) -> bool:
+    try:
+        rules.compare(claim.context, rules.method(claim.term.labels[0]).signature, claim.term)
+    except k.Unmet:
+        return False
+    return True
 
 
 def _type(logic: Logic, t: object) -> str:
@@ -78,20 +92,25 @@ def _not_in_memory(x: str) -> Cause:
     return Cause(f"`{x}` is not in the memory", note, variable=x)
 
 
-def _lacking(slip: Slip, x: str) -> Cause:
-    if x not in slip.statement.context.entries:
+def _no_cell(x: str) -> Cause:
+    note = "a memory has a cell for every reference that it or the term mentions"
+    return Cause(f"`{x}` is not in the memory", note, variable=x)
+
+
+def _lacking(mistake: Mistake, x: str) -> Cause:
+    if x not in mistake.statement.context.entries:
         return Cause(f"the context lacks `{x}`", variable=x)
     note = "a variable that occurs in the term never has ∅"
-    if slip.rule in ("t-block", "t-invk", "t-static"):
+    if mistake.rule in ("t-block", "t-invk", "t-static"):
         note = "the fresh link was lost: it is what keeps the sharing of a value that is not used"
-    elif slip.rule in ("t-prim", "t-imm"):
+    elif mistake.rule in ("t-prim", "t-imm"):
         note = "the rule puts a fresh link in the place of `res`, and not nothing"
     return Cause(f"`{x}` has ∅, where it must have a link", note, variable=x)
 
 
-def _of_entry(logic: Logic, slip: Slip, x: str, found: k.Type, needed: k.Type) -> Cause:
+def _of_entry(logic: Logic, mistake: Mistake, x: str, found: k.Type, needed: k.Type) -> Cause:
     message = f"`{x}` has the type `{_type(logic, needed)}`, and not `{_type(logic, found)}`"
-    if slip.rule == "t-prom" and found.name == needed.name and needed.modifier == k.SEAL:
+    if mistake.rule == "t-prom" and found.name == needed.name and needed.modifier == k.SEAL:
         note = "Γ[σ] seals each mut variable that is linked to the result"
         return Cause(f"`{x}` is not sealed", note, variable=x)
     if found.name == needed.name and found.modifier == k.SEAL:
@@ -115,11 +134,11 @@ def _pair(x: str, other: str) -> str:
     return f"`{other}` and `{x}`" if other else f"`{x}` and the result"
 
 
-def _of_links(logic: Logic, rules: k.Objects, slip: Slip, due: k.Context) -> Cause | None:
-    stated = logic.closed(slip.statement.context)  # the claim has its holes filled
+def _of_links(logic: Logic, rules: k.Objects, mistake: Mistake, due: k.Context) -> Cause | None:
+    stated = logic.closed(mistake.statement.context)  # the claim has its holes filled
     if hidden := _split(due, stated):
         x, other = hidden
-        if through := _closure_through(rules, slip, x, other):
+        if through := _closure_through(rules, mistake, x, other):
             note = f"`{through}` is in two premises, so the sum joins what it is linked to in each"
             return Cause(f"closure was skipped: {_pair(x, other)} share", note, variable=x)
         if not other:
@@ -132,24 +151,30 @@ def _of_links(logic: Logic, rules: k.Objects, slip: Slip, due: k.Context) -> Cau
     if not (extra := _split(stated, due)):
         return None
     x, other = extra
-    entry = slip.statement.context.entries.get(x)
+    entry = mistake.statement.context.entries.get(x)
     links = (
         [link for link in entry.scalar.members if link != "res"] if entry and entry.scalar else []
     )
-    is_sum = slip.rule in _HAVE_FRESH_LINKS or len(slip.premises) > 1
-    if other and links and is_sum and not _share_above(slip, x, other):
-        theirs = slip.statement.context.entries[other].scalar
+    has_fresh_links = _creates_links(rules, mistake)
+    is_sum = has_fresh_links or len(mistake.premises) > 1
+    if other and links and is_sum and not _share_above(mistake, x, other):
+        theirs = mistake.statement.context.entries[other].scalar
         link = link_text(next((n for n in links if theirs and n in theirs.members), links[0]))
         message = f"the link {link} is not fresh: it joins {_pair(x, other)}, which do not share"
         return Cause(message, help="give each of the two a link of its own", variable=x)
-    note = "no rule adds sharing: a conclusion has exactly the classes that its rule gives"
-    if not other and slip.rule in _HAVE_FRESH_LINKS and _share_above(slip, x, other):
+    note = "no rule adds sharing: a conclusion has exactly the sharing classes that its rule gives"
+    if not other and has_fresh_links and _share_above(mistake, x, other):
         note = "the product puts its scalar in the place of that premise's `res`"
     return Cause(f"{_pair(x, other)} do not share", note, variable=x)
 
 
-def _share_above(slip: Slip, x: str, other: str) -> bool:
-    for context in (premise.context for premise in slip.premises if x in premise.context):
+def _creates_links(rules: k.Objects, mistake: Mistake) -> bool:
+    fresh_links = rules.table[mistake.rule].fresh_links
+    return bool(fresh_links and fresh_links(len(mistake.premises)))
+
+
+def _share_above(mistake: Mistake, x: str, other: str) -> bool:
+    for context in (premise.context for premise in mistake.premises if x in premise.context):
         if context[x][1] == (context.get(other, (None, -1))[1] if other else k.RES):
             return True
     return False
@@ -166,7 +191,7 @@ def _pointwise(
             *({f"{y} {i}": e for y, e in p.context.items()} for i, p in enumerate(premises))
         )
     else:
-        local = (1, claim.term.labels[1]) if claim.term.kind == "let" else None
+        local = (len(premises) - 1, claim.term.bound)
         apart = []
         for i, p in enumerate(premises):
             context = {y if (i, y) == local else f"{y} {i}": e for y, e in p.context.items()}
@@ -185,12 +210,12 @@ def closes(rules: k.Objects, rule: str, gives: k.J, premises: Sequence[k.J]) -> 
     return any(first.setdefault(gives.context[x][1], links) != links for x, links in each)
 
 
-def _closure_through(rules: k.Objects, slip: Slip, x: str, other: str) -> str | None:
+def _closure_through(rules: k.Objects, mistake: Mistake, x: str, other: str) -> str | None:
     """A variable whose uses in two premises are all that joins the two."""
-    links = _pointwise(rules, slip.rule, slip.claim, slip.premises)
-    if not links or not slip.gives or links[x] & (links[other] if other else {k.RES}):
+    links = _pointwise(rules, mistake.rule, mistake.claim, mistake.premises)
+    if not links or not mistake.gives or links[x] & (links[other] if other else {k.RES}):
         return None
-    due = slip.gives.context
+    due = mistake.gives.context
     joining = [y for y in due if due[y][1] == due[x][1] and len(links[y]) > 1]
     return min(joining, key=lambda y: not links[y] & links[x], default=None)
 
@@ -199,12 +224,15 @@ def why_not(
     logic: Logic, rules: k.Objects, goal: Goal, proofs: Options, checked: Node | None
 ) -> Cause:
     """`checked` is what our algorithm makes of the expression, if there is one."""
+    if goal.term.kind in ("memory", "conf"):
+        memory = goal.term.parts[1] if goal.term.kind == "conf" else goal.term
+        if dangling := rules.terms.free(goal.term) - set(memory.labels):
+            return _no_cell(min(dangling))
+        stated = goal.scope.keys() if goal.context is None else goal.context.keys()
+        if extra := stated - set(memory.labels):
+            return _not_in_memory(min(extra))
     if lacking := sorted(rules.terms.free(goal.term) - goal.scope.keys()):
         return Cause(f"the context lacks `{lacking[0]}`", variable=lacking[0])
-    if rules.system == "standard" and goal.term.kind in ("memory", "conf"):
-        memory = goal.term.parts[1] if goal.term.kind == "conf" else goal.term
-        for x in sorted(goal.scope.keys() - memory.labels):
-            return _not_in_memory(x)
     if goal.term.kind == "method" and proofs:
         return _NOT_ITS_SIGNATURE
     typed = [p.judgement for p in proofs if goal.type in (None, p.judgement.type)]
@@ -259,21 +287,21 @@ def _hiding(proved: Sequence[k.J], stated: k.Context) -> Cause:
     return Cause("no derivation has this context", variable=next(iter(stated), ""))
 
 
+def _has_its_seals(proof: Proof, goal: Goal) -> bool:
+    return all(goal.scope.get(x, t) == t for x, (t, _) in proof.judgement.context.items())
+
+
 def _fitting(
     logic: Logic, rules: k.Objects, rule: str, goal: Goal, parts: list[Goal], options: list[Options]
 ) -> list[Proof]:
     """For each part, a proof with the type that the rule asks for and the seals of the goal, as
     far as there is one. So what the rule then says is the real obstacle."""
-    wanted: Sequence[k.Type] = ()
-    with suppress(k.Unmet):
-        has_receiver = rule in ("t-invk", "t-field-assign")
-        receiver = options[0][0].judgement.type.name if has_receiver else ""
-        wanted = ProofSearch(logic, rules).wanted(rule, goal, receiver)
+    receiver = options[0][0].judgement.type.name if options else ""
+    wanted = ProofSearch(logic, rules).wanted(rule, goal, receiver)
 
     def misfit(index: int, proof: Proof) -> tuple[bool, bool]:
-        j, scope = proof.judgement, parts[index].scope
-        is_unsealed = any(scope.get(x, t) != t for x, (t, _) in j.context.items())
-        return j.type not in wanted[index : index + 1], is_unsealed
+        is_typed = proof.judgement.type in wanted[index : index + 1]
+        return not is_typed, not _has_its_seals(proof, parts[index])
 
     return [min(proofs, key=partial(misfit, i)) for i, proofs in enumerate(options)]
 
@@ -281,11 +309,17 @@ def _fitting(
 def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
     """What the kernel says of the innermost part that has no derivation."""
     with suppress(generic.SearchExhausted, k.Unmet):
+        needs_seals = False  # whether only a derivation with the goal's seals will do
         while True:
-            named = [r for r, kinds in rules.subjects.items() if goal.term.kind in kinds]
-            rule = next((r for r in named if (r in k.STORED) == goal.stored), named[0])
+            rows = list(rules.rules_for(goal.term))
+            rule = next((row for row in rows if row.stored == goal.stored), rows[0]).name
             parts = logic.subgoals(rule, goal)
             options = [logic.prove(part, thoroughly=True) for part in parts]
+            # No promotion stands below t-conf, so its expression must have the memory's seals.
+            needs_seals |= rule == "t-conf" and all(options)
+            if needs_seals:
+                each = zip(options, parts, strict=True)
+                options = [[p for p in ps if _has_its_seals(p, part)] for ps, part in each]
             if all(options):
                 break
             goal = parts[[*map(bool, options)].index(False)]
@@ -294,18 +328,30 @@ def _stuck(logic: Logic, rules: k.Objects, goal: Goal) -> Cause:
                 if goal.scope[x].name != entry.labels[0]:
                     message = f"`{x}` is of the class `{entry.labels[0]}` in the memory"
                     return Cause(f"{message}, and not `{goal.scope[x].name}`", variable=x)
-        t = goal.type or goal.scope.get(next(iter(goal.term.labels), ""), k.NO_TYPE)
-        claim = k.Judgement(dict[str, tuple[k.Type, int]](), goal.term, t, goal.stored)
         premises = _fitting(logic, rules, rule, goal, parts, options)
-        gives, unmet = rules.judge(rule, claim, [proof.judgement for proof in premises])
-        if gives and (forbidden := logic.forbids(generic.concluded(rule, gives, premises), goal)):
-            gives, unmet = None, forbidden
-        if unmet and not gives:
-            value = parts[unmet.premise].term if unmet.premise is not None else None
-            x = value.labels[0] if value and value.kind == "var" else ""
-            said = worded(unmet, lambda t: _type(logic, t))
-            if value and unmet.condition == "type":
-                found, needed = _type(logic, unmet.found), _type(logic, unmet.needed)
-                said = f"`{logic.term_text(value)}` has the type `{found}`, and not `{needed}`"
-            return Cause(f"`{logic.term_text(goal.term)}` is ill typed: {said}", variable=x)
+        if unmet := _refusal(logic, rule, goal, premises):
+            return _ill_typed(logic, goal.term, parts, unmet)
     return Cause("no derivation gives this")
+
+
+def _refusal(logic: Logic, rule: str, goal: Goal, premises: Sequence[Proof]) -> k.Unmet | None:
+    t = goal.type or goal.scope.get(next(iter(goal.term.labels), ""), k.NO_TYPE)
+    claim: k.J = k.Judgement({}, goal.term, t, goal.stored)
+    try:
+        return logic.forbids(logic.rules.infer(rule, claim, premises), goal)
+    except k.Unmet as unmet:
+        return unmet
+
+
+def _ill_typed(logic: Logic, term: k.Term, parts: Sequence[Goal], unmet: k.Unmet) -> Cause:
+    """A refusal of a step that we tried, so it speaks of the term's parts and not of premises."""
+    part = None if unmet.premise is None else parts[unmet.premise].term
+    x = part.labels[0] if part and part.kind == "var" else ""
+    said = unmet.describe(partial(_type, logic))
+    if part and isinstance(unmet, errors.WrongType):
+        found, needed = _type(logic, unmet.found), _type(logic, unmet.needed)
+        said = f"`{logic.term_text(part)}` has the type `{found}`, and not `{needed}`"
+    elif isinstance(unmet, errors.ConflictingTypes):
+        x, one, other = unmet.variable, _type(logic, unmet.one), _type(logic, unmet.other)
+        said = f"one part needs `{x}` as `{one}`, and another as `{other}`"
+    return Cause(f"`{logic.term_text(term)}` is ill typed: {said}", variable=x)

@@ -86,45 +86,57 @@ class ObjectLogic(Logic[k.Type, int]):
 
     def subgoals(self, rule: str, goal: Goal) -> list[Goal]:
         term, parts = goal.term, self.rules.about(rule, goal.term)
-        if not self.rules.subjects[rule]:
+        if not self.rules.table[rule].kinds:
             return [replace(goal, type=None, context=None)]
-        scope, memory = goal.scope, goal.memory
+        scope, memory, places = goal.scope, goal.memory, self._rules.places(term, goal.place)
         if term.kind == "method":
             method = self._rules.method(term.labels[0])
-            return [Goal(method.body, method.parameters, method.returns)]
+            return [Goal(method.body, method.parameters, method.returns, place=places[0])]
         if term.kind == "conf":
             store = Goal(parts[1], scope, k.NO_TYPE)
             memory = next((proof.judgement.context for proof in self._search.proofs(store)), {})
-            return [self._part(parts[0], scope, memory, goal.type, in_run=True), store]
-        stored = self._rules.has_modifiers
+            expression = self._part(parts[0], scope, memory, places[0], in_run=True)
+            return [replace(expression, type=goal.type), store]
         if term.kind in ("memory", "object"):
             types = [scope.get(x) for x in term.labels]
             if term.kind == "object":
-                known = term.labels[0] in self._rules.fields
-                types = list(self._search.wanted(rule, goal, "")) if known else []
-            padded = zip(parts, [*types, *[None] * len(parts)], strict=False)
-            return [replace(self._part(e, scope, {}, t), stored=stored) for e, t in padded]
-        goals = [self._part(part, scope, memory, in_run=goal.in_run) for part in parts]
-        if term.kind == "let":
-            modifier, _, name = term.labels[0].rpartition(" ")
-            known = name in self._rules.fields or (name in k.PRIMITIVES and not modifier)
-            t = self._rules.declared(term.labels[0]) if known else k.Type(name, "mut")
-            x = term.labels[1]
-            goals[1] = self._part(parts[1], {**scope, x: t}, without(memory, x), in_run=goal.in_run)
+                types = [*self._search.wanted(rule, goal, "")] or [None] * len(parts)
+            stored = self._rules.has_modifiers
+            goals = [self._part(part, scope, {}, k.USED, in_run=False) for part in parts]
+            return [replace(g, type=t, stored=stored) for g, t in zip(goals, types, strict=True)]
+        goals = [
+            self._part(part, scope, memory, place, goal.in_run)
+            for part, place in zip(parts, places, strict=True)
+        ]
+        if x := term.bound:
+            inner = {**scope, x: self._declared(term.labels[0])}
+            goals[-1] = self._part(parts[-1], inner, without(memory, x), places[-1], goal.in_run)
         return goals
+
+    def _declared(self, written: str) -> k.Type:
+        """The type of a declaration. If it is no type, the block's rule will say so."""
+        try:
+            return self._rules.declared(written)
+        except k.Unmet:
+            return k.Type(written.rpartition(" ")[2], "mut")
 
     def _part(
         self,
         term: k.Term,
         scope: Mapping[str, k.Type],
         memory: k.Context,
-        t: k.Type | None = None,
-        in_run: bool = False,
+        place: k.Place,
+        in_run: bool,
     ) -> Goal:
         free = sorted(self.rules.terms.free(term))
         visible = {x: memory[x] for x in free if x in memory}
         types = {x: scope[x] for x in free if x in scope}
-        return Goal(term, types, t, memory=visible, in_run=in_run)
+        return Goal(term, types, memory=visible, in_run=in_run, place=place)
+
+    def place_of_root(self, term: k.Term) -> k.Place:
+        if self._search.is_void_body(term):
+            return k.Place("discarded", is_tail=True)
+        return super().place_of_root(term)
 
     def prove(self, goal: Goal, thoroughly: bool) -> Options:
         search, is_expression = self._search, _is_expression(goal)
@@ -138,11 +150,14 @@ class ObjectLogic(Logic[k.Type, int]):
             proofs = search.proofs(goal)
         else:
             self.effort.spend(self.grammar.size(goal.term))
-            checked = trampoline(self._table.replay(self._check(goal), goal.memory, self.step))
+            checked = self._replay(self._check(goal), goal)
             proofs = search.closure([checked] if checked else [], goal, freely=True)
         if goal.type and is_expression:
             return [*search.at(proofs, goal.type, goal), *proofs]
         return proofs
+
+    def _replay(self, node: Node, goal: Goal) -> Proof | None:
+        return trampoline(self._table.replay(node, goal.memory, goal.place, self.step))
 
     def _check(self, goal: Goal) -> Node:
         """Our algorithm would drop any value to get `void`."""
@@ -178,13 +193,12 @@ class ObjectLogic(Logic[k.Type, int]):
             self._called[f"{proof.premises[0].judgement.type.name}.{term.labels[0]}"] = None
         elif proof.rule == "t-static":
             self._called[term.labels[0]] = None
-        if proof.rule != "t-share" and not (goal.memory and len(proof.premises) > 1):
-            return None
-        # The kernel takes a whole configuration, so this one step is put into one.
-        step = replace(proof, premises=tuple(Proof("", p.judgement) for p in proof.premises))
-        memory = Proof("", k.Judgement(goal.memory, term, k.NO_TYPE))
-        whole = Proof("t-conf", proof.judgement, (step, memory))
-        return next((unmet for _, unmet in k.against_memory(whole)), None)
+        try:
+            self._rules.check_place(proof.rule, term, goal.place)
+            k.check_memory(proof, goal.memory)
+        except k.Unmet as unmet:
+            return unmet.with_traceback(None)
+        return None
 
     def assumptions(self, proved: Iterable[k.Term]) -> Iterator[Diagnostic]:
         """A call takes a signature on trust, so the kernel must pass the method's body too."""
@@ -199,7 +213,7 @@ class ObjectLogic(Logic[k.Type, int]):
         goal = Goal(self.rules.terms.make("method", [key]), {})
         self.effort.begin(grant=20 * self._table.methods[key].size)
         try:
-            replayed = trampoline(self._table.replay(self._table.methods[key], {}, self.step))
+            replayed = self._replay(self._table.methods[key], goal)
             return bool(replayed or self.prove(goal, thoroughly=True))
         except SearchExhausted:
             return False
@@ -219,8 +233,8 @@ class ObjectLogic(Logic[k.Type, int]):
         checked = self._check(part) if can_check else None
         return causes.why_not(self, self._rules, goal, proofs, checked)
 
-    def cause(self, slip: Mistake[k.Type, int]) -> Cause | None:
-        return causes.of_slip(self, self._rules, slip)
+    def cause(self, mistake: Mistake[k.Type, int]) -> Cause | None:
+        return causes.of_mistake(self, self._rules, mistake)
 
     def spelled(self, judgement: k.J, like: Sequence[Statement[k.Type]]) -> Statement[k.Type]:
         context, seals = judgement.context, dict[str, str]()
@@ -253,9 +267,9 @@ class ObjectLogic(Logic[k.Type, int]):
         seal = next((seals[x] for x in context if x in seals), seal)
         return Statement(Gamma(made), judgement.term, Typed(judgement.type, seal), judgement.stored)
 
-    def text(self, statement: Statement[k.Type]) -> str:
+    def text(self, statement: Statement[k.Type], in_full: bool = False) -> str:
         if statement.term.kind != "method":
-            return super().text(statement)
+            return super().text(statement, in_full)
         parameters = []
         for x, entry in statement.context.entries.items():
             t = self.grammar.type_text(entry.typed) if entry.typed else "?"
@@ -267,8 +281,8 @@ class ObjectLogic(Logic[k.Type, int]):
         result = self.grammar.type_text(statement.typed) if statement.typed else "?"
         return f"⊢ {statement.term.labels[0]} : {', '.join(parameters) or 'ε'} → {result}"
 
-    def term_text(self, term: k.Term) -> str:
-        return subject_text(self._subjects(term))
+    def term_text(self, term: k.Term, most: int | None = 60) -> str:
+        return subject_text(self._subjects(term), most)
 
     def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[k.Type] | None) -> str:
         t = self.grammar.type_text(typed) if typed else "?"
@@ -307,7 +321,7 @@ class ObjectLogic(Logic[k.Type, int]):
 
 
 def _is_expression(goal: Goal) -> bool:
-    return not goal.stored and goal.term.kind not in k.NO_EXPRESSIONS
+    return not goal.stored and goal.term.is_expression
 
 
 def _links_text(scalar: Scalar | None) -> str:

@@ -16,21 +16,17 @@ from derive.audit import kernel as k
 from derive.support.trampoline import Recursion, trampoline
 from derive.written import logic as generic
 
-Proof: TypeAlias = generic.Proof[k.Type, int]
+Proof: TypeAlias = k.Proof[k.Type, int]
 Goal: TypeAlias = generic.Goal[k.Type, int]
 Options: TypeAlias = Sequence[Proof]
 
 _KEPT = 16  # judgements about one term at one type
 _TRIED = 256  # ways to choose the premises of one step
-_ANY, _DROPPED = k.Type("any"), k.Type("dropped")  # in place of the type that a premise must have
-_PROMOTIONS = ("t-prom", "t-recov-iso", "t-recov-imm")
 
 
 def within(context: k.Context, bound: k.Context) -> bool:
     """Whether `context` has the types of `bound`, and shares no more."""
-    try:
-        k.shares_no_more(context, bound, "class")
-    except k.Unmet:
+    if k.oversharing(context, bound):
         return False
     return all(bound[x][0] == t for x, (t, _) in context.items())
 
@@ -40,10 +36,10 @@ class ProofSearch:
         self._logic, self._rules, self._step = logic, rules, logic.step
         self._done: dict[Hashable, tuple[Options, bool]] = {}
         self._modifiers = ("caps", "mut", "imm", "read") if rules.has_modifiers else ("mut",)
-        self._by_kind: dict[str, list[str]] = {}
-        for rule, kinds in rules.subjects.items():
-            for kind in kinds:
-                self._by_kind.setdefault(kind, []).append(rule)
+        self._unlinking, self._promoting = (
+            [name for name, row in rules.table.items() if row.effect == effect]
+            for effect in ("unlinks", "promotes")
+        )
 
     def proofs(self, goal: Goal) -> Options:
         return trampoline(self._proofs(goal))
@@ -51,12 +47,12 @@ class ProofSearch:
     def _proofs(self, goal: Goal) -> Recursion[Options]:
         effort = self._logic.effort
         wanted = goal.type if goal.stored or goal.term.kind == "object" else None
-        place = (goal.stored, goal.in_run, *goal.scope.items(), *goal.memory.items())
-        key = (goal.term, wanted, *place)
+        around = (goal.stored, goal.in_run, goal.place, *goal.scope.items(), *goal.memory.items())
+        key = (goal.term, wanted, *around)
         effort.spend(len(key))
         if key not in self._done:
             was_partial, effort.is_partial = effort.is_partial, False
-            rules = self._by_kind[goal.term.kind]
+            rules = [row.name for row in self._rules.rules_for(goal.term)]
             goal = replace(goal, context=None, type=wanted)
             options = []
             for part in self._logic.subgoals(rules[0], goal):
@@ -71,7 +67,7 @@ class ProofSearch:
     def closure(self, proofs: Iterable[Proof], goal: Goal, freely: bool) -> list[Proof]:
         """With t-sub and t-imm, and if `freely` with promotions: each judgement's shortest."""
         queue = sorted(proofs, key=lambda proof: proof.size)
-        if goal.stored or goal.term.kind in k.NO_EXPRESSIONS:
+        if goal.stored or not goal.term.is_expression:
             return queue
         goal = replace(goal, context=None)
         found: dict[Hashable, Proof] = {}
@@ -82,16 +78,16 @@ class ProofSearch:
         return list(found.values())
 
     def _next(self, proof: Proof, goal: Goal, freely: bool) -> Iterator[Proof | None]:
-        t, context, subjects = proof.judgement.type, proof.judgement.context, self._rules.subjects
+        t, context = proof.judgement.type, proof.judgement.context
         is_immutable = t.modifier == "imm" or t.name in k.PRIMITIVES
         if is_immutable and any(link == k.RES for _, link in context.values()):
-            yield from (self._step(r, goal, [proof]) for r in ("t-imm", "t-prim") if r in subjects)
+            yield from (self._step(r, goal, [proof]) for r in self._unlinking)
         yield from (self._step("t-sub", goal, [proof], u) for u in self._above(t))
         if not freely or t.modifier not in ("mut", "read"):
             return
         for premise in (proof, self._shared(proof, goal)):
-            for rule in _PROMOTIONS if premise else ():
-                promoted = premise and rule in subjects and self._step(rule, goal, [premise])
+            for rule in self._promoting if premise else ():
+                promoted = premise and self._step(rule, goal, [premise])
                 # A seal never comes off, so it may fall only where the goal has one.
                 if promoted and all(
                     goal.scope.get(x, u) == u
@@ -107,7 +103,7 @@ class ProofSearch:
     def _shared(self, proof: Proof, goal: Goal) -> Proof | None:
         """t-share, for the references that share in memory with those linked to the result."""
         context = proof.judgement.context
-        if not goal.memory or "t-share" not in self._rules.subjects:
+        if not goal.memory or "t-share" not in self._rules.table:
             return None
         joined = k.joined(context, goal.memory)
         linked = {x: goal.memory[x] for x in goal.memory if x in joined and joined[x][1] == k.RES}
@@ -118,9 +114,9 @@ class ProofSearch:
 
     def at(self, proofs: Options, t: k.Type, goal: Goal, freely: bool = True) -> list[Proof]:
         """Those that have the type, or that one more step gives it."""
-        if t == _ANY:
+        if t == k.ANY:
             return list(proofs)
-        if t == _DROPPED:
+        if t == k.DROPPED:
             kinds = {(p.judgement.type.name, *p.judgement.context.items()): p for p in proofs[::-1]}
             return sorted(kinds.values(), key=lambda proof: proof.size)
         found = [proof for proof in proofs if proof.judgement.type == t]
@@ -129,14 +125,17 @@ class ProofSearch:
             nulls = [proof for proof in proofs if proof.judgement.type == k.NULL]
             found += filter(None, (self._step("t-sub", goal, [null], t) for null in nulls))
         elif t == k.VOID and freely and not found and self.may_discard(goal):
-            dropped = self.at(proofs, _DROPPED, goal)
+            dropped = self.at(proofs, k.DROPPED, goal)
             found += filter(None, (self._step("t-discard", goal, [proof]) for proof in dropped))
         return found
 
     def may_discard(self, goal: Goal) -> bool:
-        """t-discard is for the body of a void method, which a run may take anywhere."""
+        """Whether to fill in t-discard. No other place that discards needs the type void."""
+        return goal.place.value == "discarded" and (goal.in_run or self.is_void_body(goal.term))
+
+    def is_void_body(self, term: k.Term) -> bool:
         bodies = (m.body for m in self._rules.methods.values() if m.returns == k.VOID)
-        return goal.in_run or any(self._rules.terms.alike(body, goal.term) for body in bodies)
+        return any(self._rules.terms.alike(body, term) for body in bodies)
 
     def uses(
         self, rule: str, goal: Goal, options: Sequence[Options], written: Sequence[bool] = ()
@@ -178,7 +177,7 @@ class ProofSearch:
             types = dict.fromkeys(proof.judgement.type for proof in options[0])
             above = [goal.type] if goal.type else []
             above += (u for t in types for u in (*self._above(t), t))
-            yield from (([_ANY], u) for u in dict.fromkeys(above))
+            yield from (([k.ANY], u) for u in dict.fromkeys(above))
         elif rule == "t-if":
             types = dict.fromkeys(p.judgement.type for branch in options[1:] for p in branch)
             yield from (([k.BOOL, t, t], None) for t in types)
@@ -190,38 +189,21 @@ class ProofSearch:
                 if rule == "t-field-access":
                     types = {k.Type(name, m): None for name in receivers for m in self._modifiers}
                     yield from (([t], None) for t in types)
-            for name in receivers if rule in ("t-invk", "t-field-assign") else [""]:
-                try:
-                    wanted = self.wanted(rule, goal, name)
-                except k.Unmet:
-                    continue
-                yield [*wanted, *[_ANY] * len(options)], self._object_type(goal)
+            for name in receivers if goal.term.kind in ("call", "assign") else [""]:
+                if wanted := self.wanted(rule, goal, name):
+                    yield wanted, self._object_type(goal)
 
     def wanted(self, rule: str, goal: Goal, receiver: str) -> Sequence[k.Type]:
-        """The types of the first premises, as far as the rule fixes them."""
-        rules, term, label = self._rules, goal.term, next(iter(goal.term.labels), "")
-        match rule:
-            case "t-new":
-                return list(rules.fields_of(k.Type(label, "mut")).values())
-            case "t-obj":
-                fields = rules.fields_of(k.Type(label, "mut")).values()
-                return [k.through(t, goal.type.modifier if goal.type else "mut") for t in fields]
-            case "t-field-assign":
-                return [k.Type(receiver, "mut"), rules.field(k.Type(receiver, "mut"), label)]
-            case "t-invk" | "t-static":
-                name = f"{receiver}.{label}" if receiver else label
-                return list(rules.method(name).parameters.values())
-            case "t-meth":
-                return [rules.method(label).returns]
-            case "t-block":
-                return [rules.declared(label) if term.kind == "let" else _DROPPED]
-            case "t-op":
-                return [k.OPERATORS.get((label, len(term.parts)), [_ANY])[0]] * 2
-            case "t-eq":
-                return [_DROPPED, _DROPPED]
-            case "t-if-void" | "t-while":
-                return [k.BOOL, _DROPPED, _DROPPED]
-        return []
+        """The type that the rule asks of each premise, if the first is of the class `receiver`.
+
+        It is empty if the rule cannot apply.
+        """
+        found = [k.Type(receiver, "mut")] * len(self._rules.about(rule, goal.term))
+        claimed = self._object_type(goal) or k.NO_TYPE
+        try:
+            return self._rules.premise_types(rule, goal.term, found, claimed)
+        except k.Unmet:
+            return ()
 
     def _choices(self, options: Sequence[Options], goal: Goal) -> Iterable[Sequence[Proof]]:
         if prod(map(len, options)) <= _TRIED:

@@ -25,9 +25,7 @@ Step: TypeAlias = Callable[[str, Goal, Sequence[Proof], k.Type | None], Proof | 
 
 
 class Table:
-    def __init__(
-        self, assembly: Assembly, system: str, terms: k.Syntax, subjects: Subjects
-    ) -> None:
+    def __init__(self, assembly: Assembly, system: str, terms: k.Terms, subjects: Subjects) -> None:
         self.assembly, self._subjects = assembly, subjects
         self.classes = ClassTable(assembly.program(), system)
         self.methods, self._signatures, *_ = derive_methods(self.classes, Budget())
@@ -60,14 +58,20 @@ class Table:
         )
         return inference.derive(term, goal.type and own_type(goal.type), Demand("kept"))
 
-    def replay(self, node: Node, memory: k.Context, step: Step) -> Recursion[Proof | None]:
+    def replay(
+        self, node: Node, memory: k.Context, place: k.Place, step: Step
+    ) -> Recursion[Proof | None]:
         """The kernel's own proof by the checker's rules and types, if it agrees with them."""
         term = self._term(node)
+        if node.rule not in self.rules.table:
+            return None
+        keeps_term = not self.rules.table[node.rule].kinds
+        places = [place] if keeps_term else self.rules.places(term, place)
         premises = []
-        for index, premise in enumerate(node.premises):
-            is_body = index == 1 and node.rule == "t-block" and term.kind == "let"
-            inner = without(memory, term.labels[1]) if is_body else memory
-            premises.append((yield self.replay(premise, inner, step)))
+        for premise, its_place in zip(node.premises, places, strict=False):
+            is_body = not keeps_term and premise is node.premises[-1]
+            inner = without(memory, term.bound) if is_body and term.bound else memory
+            premises.append((yield self.replay(premise, inner, its_place, step)))
             if premises[-1] is None:
                 return None
         context = None
@@ -75,7 +79,8 @@ class Table:
             links = node.context.coeffects
             context = {x: (kernel_type(t), links[x].name) for x, t in node.context.types.items()}
         t = None if node.rule == "t-meth" else kernel_type(node.type)
-        return step(node.rule, Goal(term, {}, context=context, memory=memory), premises, t)
+        goal = Goal(term, {}, context=context, memory=memory, place=place)
+        return step(node.rule, goal, premises, t)
 
     def _term(self, node: Node) -> k.Term:
         subject = node.conclusion.subject

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from derive.audit import kernel as k
-from derive.audit.terms import Terms
 from derive.coe.certificate.terms import read_term, shape
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Modifier, Type
@@ -15,14 +14,11 @@ _MODIFIERS: dict[str, Modifier] = {
 }  # fmt: skip
 
 
-class WrittenTerms(Terms):
+class WrittenTerms(k.Terms):
     """A memory is a map, so its order does not count. And a run makes the constant -1, which is
     printed as the operation is."""
 
-    def alike(self, one: k.Term, other: k.Term) -> bool:
-        return one is other or super().alike(self._normal(one), self._normal(other))
-
-    def _normal(self, e: k.Term) -> k.Term:
+    def normal(self, e: k.Term) -> k.Term:
         if e.kind == "memory":
             objects = dict(zip(e.labels, e.parts, strict=True))
             return self.make("memory", sorted(objects), map(objects.__getitem__, sorted(objects)))
@@ -40,7 +36,7 @@ def own_type(t: k.Type, seal: int = 1) -> Type:
 
 
 def kernel_term(
-    terms: k.Syntax,
+    terms: k.Terms,
     e: s.Term,
     named: Mapping[str, k.Term],
     seen: dict[object, k.Term] | None = None,

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from derive.audit import kernel as k
-from derive.audit.conditions import worded
+from derive.audit.kernel import errors
 from derive.lam.grades import Grading
 from derive.lam.types import UNKNOWN, Grade
 from derive.lam.written.parser import LambdaJudgementParser
@@ -19,10 +19,10 @@ from derive.written import logic as generic
 from derive.written.logic import Cause, Display, Effort, SearchExhausted, subject_text
 from derive.written.statements import Entry, Gamma, Scalar, Statement, Typed, Unusable
 
-Proof: TypeAlias = generic.Proof[k.Term, str]
+Proof: TypeAlias = k.Proof[k.Term, str]
 Goal: TypeAlias = generic.Goal[k.Term, str]
 Options: TypeAlias = Sequence[Proof]
-Slip: TypeAlias = generic.Mistake[k.Term, str]
+LambdaMistake: TypeAlias = generic.Mistake[k.Term, str]
 
 
 class LambdaLogic(generic.Logic[k.Term, str]):
@@ -150,9 +150,9 @@ class LambdaLogic(generic.Logic[k.Term, str]):
             return Cause(f"the term has the type `{found}`, and not `{claimed}`")
         claim = k.Judgement(goal.context or {}, goal.term, least.type)
         _, unmet = self.rules.judge("t-sub", claim, [least])
-        if unmet and unmet.condition == "order":
+        if isinstance(unmet, errors.GradeNotBelow):
             return _too_little(unmet)
-        x = unmet.name if unmet else next(iter(goal.scope), "")
+        x = unmet.variable if isinstance(unmet, errors.BadVariable) else next(iter(goal.scope), "")
         return Cause("no derivation has this context", variable=x)
 
     def _ill_typed(self, goal: Goal) -> Cause:
@@ -166,8 +166,8 @@ class LambdaLogic(generic.Logic[k.Term, str]):
         stated = [premise.judgement for premise in premises]
         _, unmet = self.rules.judge(rule, k.Judgement({}, term, self.nothing), stated)
         assert unmet
-        said = worded(unmet, self._type)
-        if unmet.condition == "type":
+        said = unmet.describe(self._type)
+        if isinstance(unmet, errors.WrongType):
             found, needed = self._type(unmet.found), self._type(unmet.needed)
             said = f"its argument has the type `{found}`, and not `{needed}`"
         return Cause(f"`{self.term_text(term)}` is ill typed: {said}")
@@ -175,31 +175,31 @@ class LambdaLogic(generic.Logic[k.Term, str]):
     def _type(self, t: object) -> str:
         return self.grammar.type_text(Typed(t)) if isinstance(t, k.Term) else str(t)
 
-    def cause(self, slip: Slip) -> Cause | None:
-        unmet = slip.unmet
-        if unmet.condition == "order":
+    def cause(self, mistake: LambdaMistake) -> Cause | None:
+        unmet = mistake.unmet
+        if isinstance(unmet, errors.GradeNotBelow):
             return _too_little(unmet)
-        if unmet.condition not in ("grade", "lacks", "adds"):
+        if not isinstance(unmet, errors.WrongGrade | errors.MissingEntry | errors.ExtraEntry):
             return None
-        x = unmet.name
-        stated, due = (j.context.get(x) if j else None for j in (slip.claim, slip.gives))
+        x = unmet.variable
+        stated, due = (j.context.get(x) if j else None for j in (mistake.claim, mistake.gives))
         message = f"the context lacks `{x}`"
         if stated:
             message = f"`{x}` has the grade {due[1] if due else 0}, and not {stated[1]}"
         other = k.Lambda(self.rules.terms, self._grading.semiring.name, not self._grading.by_value)
-        if other.judge(slip.rule, slip.claim, slip.premises)[1] is None:
+        if other.judge(mistake.rule, mistake.claim, mistake.premises)[1] is None:
             strategy = "name" if self._grading.by_value else "value"
             hint = f"it holds under call by {strategy}: give `--strategy {strategy}`"
             return Cause(message, help=hint, variable=x)
         note = "the argument's context is multiplied by the arrow's grade, and then added"
-        return Cause(message, note if slip.rule == "t-app" else "", variable=x)
+        return Cause(message, note if mistake.rule == "t-app" else "", variable=x)
 
     def spelled(self, judgement: k.L, like: Sequence[Statement[k.Term]]) -> Statement[k.Term]:
         entries = {x: Entry(Scalar((r,)), Typed(t)) for x, (t, r) in judgement.context.items()}
         return Statement(Gamma(entries), judgement.term, Typed(judgement.type))
 
-    def term_text(self, term: k.Term) -> str:
-        return subject_text(self._own(term))
+    def term_text(self, term: k.Term, most: int | None = 60) -> str:
+        return subject_text(self._own(term), most)
 
     def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[k.Term] | None) -> str:
         t = self._type(typed.type) if typed else "?"
@@ -217,8 +217,8 @@ class LambdaLogic(generic.Logic[k.Term, str]):
         return [Grade(scalar.members[0], scalar.members[0]) for scalar in scalars]
 
 
-def _too_little(unmet: k.Unmet) -> Cause:
+def _too_little(unmet: errors.GradeNotBelow) -> Cause:
     message = (
-        f"`{unmet.name}` has the grade {unmet.found}, which cannot be raised to {unmet.needed}"
+        f"`{unmet.variable}` has the grade {unmet.found}, which cannot be raised to {unmet.needed}"
     )
-    return Cause(message, f"{unmet.found} ≼ {unmet.needed} does not hold", variable=unmet.name)
+    return Cause(message, f"{unmet.found} ≼ {unmet.needed} does not hold", variable=unmet.variable)
