@@ -280,11 +280,14 @@ class StepChecker(Generic[T, C]):
         except Unmet:
             return None
         usable = [premise if premise and premise.offers else None for premise in premises]
-        if len(usable) == len(terms) and all(
+        is_in_order = len(usable) == len(terms) and all(
             premise is None or self._is_about(premise, term)
             for premise, term in zip(usable, terms, strict=True)
-        ):
+        )
+        if is_in_order and goal.term.kind != "memory":
             return usable
+        if goal.term.kind == "memory":
+            return self._cells(goal, usable) or (usable if is_in_order else None)
         if all(usable):
             return None
         waiting = [premise for premise in reversed(usable) if premise]
@@ -293,6 +296,22 @@ class StepChecker(Generic[T, C]):
             for term in terms
         ]
         return None if waiting else slots
+
+    def _cells(self, goal: Goal[T, C], premises: Slots[T, C]) -> Slots[T, C] | None:
+        """A memory is a map, so the premises about its objects may come in any order."""
+        waiting: dict[Term, list[Outcome[T, C]]] = {}
+        for premise in premises:
+            if premise and premise.goal:
+                waiting.setdefault(premise.goal.term, []).append(premise)
+        slots: list[Outcome[T, C] | None] = []
+        for x, cell in zip(goal.term.labels, goal.term.parts, strict=True):
+            same = waiting.get(cell, [])
+            typed = (p for p in same if p.goal and p.goal.type == goal.scope.get(x))
+            slots.append(chosen := next(typed, same[0] if same else None))
+            if chosen:
+                same.remove(chosen)
+        has_all = all(slots) or not all(premises)
+        return slots if has_all and not any(waiting.values()) else None
 
     def _directly(
         self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None

@@ -37,8 +37,10 @@ class Table:
         for key, method in self.classes.methods.items():
             parameters = dict(zip(method.names, map(kernel_type, method.types), strict=True))
             links = [["res" if link == RES else link for link in x] for x in self._signatures[key]]
-            links = [["res"]] * len(parameters) if system == "standard" else links
-            signature = k.close(zip(parameters, parameters.values(), links, strict=True))
+            links = [["res"]] * len(links) if system == "standard" else links
+            signature = k.close(
+                (x, parameters[x], own) for x, own in zip(method.names, links, strict=True)
+            )
             body = trampoline(kernel_term(terms, method.declaration.body, {}, subjects.terms))
             self.rules.methods[key] = k.Method(
                 parameters, signature, kernel_type(method.result), body
