@@ -142,6 +142,7 @@ class _Writer:
         kinds = ["declare"] * 5 + ["assign"] * 4 + ["call", "if", "while"]
         kinds += ["set"] * 6 * bool(self._assignable(scope)) + ["for"] * 2 * self.imperative
         kinds += ["return", "return", "endless"] * bool(self.result)
+        kinds += ["result"] * 6 * (self.imperative and len(self.methods) > len(_METHODS))
         kind = self.rng.choice(kinds)
         if kind == "set":
             x = self.rng.choice(self._assignable(scope))
@@ -169,7 +170,14 @@ class _Writer:
             body = self.statement(dict(scope), depth - 1)
             return f"{{ B k = new B(0); while (k.f < 2) {{ k.f = k.f + 1; {body} }} }};"
         t, x = self.some_type(), self.rng.choice(_NAMES)
-        init = self.expression(t, scope, depth)
+        if kind == "result":
+            method = self.rng.choice(self.methods[len(_METHODS) :])
+            if method[3] == "void":
+                return f"{self._call(method, scope, depth)};"
+            t = t if self._fits(method[3], t) else method[3]
+            init = self._call(method, scope, depth)
+        else:
+            init = self.expression(t, scope, depth)
         scope[x] = t
         return f"{t} {x} = {init};"
 
@@ -183,6 +191,13 @@ class _Writer:
         scope = dict(params)
         self.result = result if self.imperative and self.rng.random() < 0.6 else None
         body = [self.statement(scope, 1) for _ in range(self.rng.randint(result == "void", 2))]
+        if self.result:
+            inner = dict(scope)
+            before, test = self.statement(inner, 1), self.expression("bool", inner, 0)
+            leave = f"if ({test} || j > 0) {self._return(inner, 2)}"
+            loop = f"for (int j = 0; j < 2; j = j + 1) {{ {before} {leave} }};"
+            once = f"{{ int j = {self.rng.randrange(2)}; {before} {leave} }};"
+            body.append(self.rng.choice([loop, once]))
         if result != "void":
             if self.rng.random() < 0.3:
                 test, early = (self.expression(t, scope, 1) for t in ("bool", result))
@@ -205,7 +220,7 @@ def build_program(rng, *, runnable=True, statements=6, imperative=False):
     """
     writer = _Writer(rng, imperative)
     head = _CLASSES
-    for index in range(rng.randint(0, 4)):
+    for index in range(rng.randint(0, 4) + 3 * imperative):
         text, method = writer.method(f"m{index}")
         if derive.check(head + text).ok:
             head += text

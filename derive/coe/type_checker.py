@@ -1,6 +1,7 @@
 """Checks a whole program: its declarations, its methods, and its main expression."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -16,6 +17,7 @@ from derive.coe.typing.coercion import Reference
 from derive.coe.typing.configuration import derive_configuration
 from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.fixpoint import derive_methods
+from derive.coe.typing.forecast import least_entries
 from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram
@@ -58,7 +60,8 @@ def check_program(
     source: Source, program: s.Program, system: str, changes: ChangedRules | None = None
 ) -> Report:
     table = ClassTable(program, system, changes)
-    budget = Budget()
+    # Changed rules may drop variables from a context, so nothing can be foretold of them.
+    budget = Budget(forecast=None if changes else partial(least_entries, program))
     methods, signatures, callers = derive_methods(table, budget)
     advance("checking the main expression")
     main = derive_main(program, table, signatures, budget)

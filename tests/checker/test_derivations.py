@@ -134,8 +134,9 @@ def test_a_derivation_is_immutable():
         ("+".join("1" * 5000), []),
         ("-(" * 3000 + "1" + ")" * 3000, []),
         ("static int m() {" + "if (true) return 1;" * 3000 + "2 } m()", []),
+        ("static int m(int n) {" + "while (true) " * 3000 + "return n = 1 } m(0)", []),
     ],
-    ids=["chain", "nested", "ring", "wide", "sum", "negation", "guards"],
+    ids=["chain", "nested", "ring", "wide", "sum", "negation", "guards", "jump"],
 )
 def test_depth_needs_no_call_stack(cli, program, text, result):
     assert accepted(text).summary["main"]["result"] == result

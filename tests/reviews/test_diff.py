@@ -210,7 +210,7 @@ def edited(text, rng):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_edits_agree_with_check_and_why(seed):
     rng = random.Random(seed)
-    text = random_program(seed, runnable=seed % 2 == 0)
+    text = random_program(seed, runnable=seed % 2 == 0, imperative=seed % 4 < 2)
     versions = [(text, edited(text, rng)) for _ in range(3)]
     versions += [(recursive_program(rng), recursive_program(rng)), (text, random_program(seed + 1))]
     for old, new in ((derive.check(a), derive.check(b)) for a, b in versions):

@@ -56,7 +56,7 @@ def recursive_program(rng):
 @cache
 def reports(seed):
     rng = random.Random(seed)
-    text = random_program(seed, runnable=seed % 2 == 0)
+    text = random_program(seed, runnable=seed % 2 == 0, imperative=seed % 4 < 2)
     found = [derive.check(text), derive.check(text, system="sharing")]
     found += [derive.check(spoiled(text, rng)), derive.check(text, system="recovery")]
     found += [derive.check(recursive_program(rng)) for _ in range(3)]

@@ -14,6 +14,10 @@ from tests.generator import programs, random_program
 from tests.support import CLASSES, accepted, each_example
 
 
+def sweep(seeds):
+    return [pytest.param(seed, marks=pytest.mark.sweep) for seed in seeds]
+
+
 def verified(report, steps=300):
     run = start(report)
     verifier = verifier_of(run)
@@ -33,14 +37,14 @@ def test_theorems_hold_on_the_corpus(path):
     assert [failed(report) for report in runnable] == [set()] * len(runnable)
 
 
-@settings(max_examples=60)
-@given(programs())
-def test_theorems_hold_on_random_programs(text):
-    assert failed(accepted(text)) == set()
+@pytest.mark.parametrize("imperative", [False, True])
+@pytest.mark.parametrize("seed", [*range(8), *sweep(range(8, 120))])
+def test_theorems_hold_on_random_programs(seed, imperative):
+    assert failed(accepted(random_program(seed, imperative=imperative))) == set()
 
 
-@settings(max_examples=15)
-@given(programs())
+@settings(max_examples=10)
+@given(programs(imperative=True))
 def test_theorems_hold_without_modifiers(text):
     report = derive.check(text, system="sharing")
     # An annotation that an imm parameter met may hide a link, once imm is ignored.
@@ -48,10 +52,9 @@ def test_theorems_hold_without_modifiers(text):
     assert not report.ok or failed(report) == set()
 
 
-@settings(max_examples=40)
-@given(programs())
-def test_a_steps_seals_are_those_of_its_full_derivation(text):
-    run = start(accepted(text))
+@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 120))])
+def test_a_steps_seals_are_those_of_its_full_derivation(seed):
+    run = start(accepted(random_program(seed, imperative=seed % 3 > 0)))
     for step in run.go(200):
         cells = store_of(run.report(step.number).main).cells
         assert step.sealed == {cell.reference for cell in cells if cell.seal}
@@ -94,6 +97,28 @@ def no_side_condition(monkeypatch):
 
 
 @pytest.fixture
+def assignment_links_nothing(monkeypatch):
+    """t-var-assign forgets to link the variable to its new value."""
+    whole = rules.t_var_assign
+
+    def t_var_assign(c, e, value, t):
+        return whole(c, e, rules.t_imm(c, value), t)
+
+    monkeypatch.setattr(rules, "t_var_assign", t_var_assign)
+
+
+@pytest.fixture
+def return_links_nothing(monkeypatch):
+    """t-jump forgets to link its operand to the method's result."""
+    whole = rules.t_jump
+
+    def t_jump(c, e, values, result):
+        return whole(c, e, tuple(rules.t_imm(c, value) for value in values), result)
+
+    monkeypatch.setattr(rules, "t_jump", t_jump)
+
+
+@pytest.fixture
 def no_linearity(monkeypatch):
     monkeypatch.setattr(Type, "is_linear", property(lambda self: False))
 
@@ -121,11 +146,21 @@ def test_a_broken_rule_is_caught(request, fault, text, theorems):
     assert failed(accepted(CLASSES + text)) >= theorems
 
 
-@pytest.mark.parametrize("fault", ["no_closure", "no_side_condition", "no_linearity"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "no_closure",
+        "no_side_condition",
+        "no_linearity",
+        "assignment_links_nothing",
+        "return_links_nothing",
+    ],
+)
 def test_random_programs_catch_a_broken_rule(request, fault):
     request.getfixturevalue(fault)
     # Without closure even t-mem goes wrong, so ask for a fault that shows in the run itself.
-    assert any(failed(accepted(random_program(seed))) - {"memory"} for seed in range(200))
+    texts = (random_program(seed, imperative="links" in fault) for seed in range(200))
+    assert any(failed(accepted(text)) - {"memory"} for text in texts)
 
 
 def test_verify_names_the_step_that_fails(cli, program, no_linearity):

@@ -68,7 +68,14 @@ def by_the_rule(node):
             return plus(times(x | ell, gamma), body)
         case "t-prim" | "t-imm" | "t-discard" | "t-eq", _, _:
             return plus(*(times(ell, g) for ell, g in zip(fresh, gammas, strict=True)))
-        case "t-if-void" | "t-while", [test, *rest], _:
+        case "t-var-assign", [gamma], []:
+            return plus({e.target.name: frozenset({"res"})}, gamma)
+        case "t-jump", _, [ell]:
+            return times(ell, plus({"return": frozenset({"res"})}, *gammas))
+        case "t-frame", [gamma], []:
+            whole = plus({"return": frozenset({"res"})}, gamma)
+            return {x: coeffect for x, coeffect in whole.items() if x != "return"}
+        case "t-if-void" | "t-while" | "t-loop", [test, *rest], _:
             return plus(test, *(times(ell, g) for ell, g in zip(fresh, rest, strict=True)))
         case "t-share", [gamma], _:
             groups = zip(condition(node, SharedInMemory).groups, fresh, strict=True)
@@ -114,7 +121,7 @@ def test_the_corpus(path, system):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_random_programs(seed):
-    text = random_program(seed, runnable=seed % 3 > 0)
+    text = random_program(seed, runnable=seed % 3 > 0, imperative=seed % 2 == 0)
     for system in ("sharing", "modifiers"):
         report = derive.check(text, system=system)
         assert report.ok or system == "sharing"

@@ -1,6 +1,6 @@
 """Calculates the context of one conclusion, and records how."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 from derive.coe.syntax.types import Type, has_links, has_modifiers
@@ -12,15 +12,29 @@ from derive.core.errors import Diagnostic, LimitError, Span
 from derive.core.links import Link, Links
 from derive.support import limits
 
+# Few programs make so many entries, so few pay for a forecast.
+_FORECAST_AFTER = 500_000
+
 
 class Budget:
-    """Counts the context entries made for one program."""
+    """Counts the context entries made for one program.
 
-    def __init__(self, entries: float | None = None) -> None:
-        self.left = limits.CONTEXT_ENTRIES if entries is None else entries
+    A `forecast` gives a lower bound on all of them, so that a program which is sure to pass the
+    limit is refused before it has taken the time and memory to get there.
+    """
+
+    def __init__(
+        self, entries: float | None = None, forecast: Callable[[], int] | None = None
+    ) -> None:
+        self.left = self._all = limits.CONTEXT_ENTRIES if entries is None else entries
+        self._forecast = forecast
 
     def spend(self, entries: int) -> None:
         self.left -= entries
+        if self._forecast and self._all - self.left > _FORECAST_AFTER:
+            forecast, self._forecast = self._forecast, None
+            if forecast() > self._all:
+                self.left = -1
         if self.left < 0:
             raise LimitError(
                 "past a limit: too many variables are in use at once, so the contexts of this "
