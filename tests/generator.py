@@ -9,7 +9,8 @@ import random
 
 from hypothesis import strategies as st
 
-import derive
+from derive.coe.type_checker import check_source
+from derive.core.source import Source
 
 FIELDS = {
     "B": [("int", "f")],
@@ -37,6 +38,10 @@ _MEMORY = "memory { b = B(1); b2 = B(2); c = C(b, b2); e = B(3); imm i = B(4); n
 _OUTSIDE = {"b": "B", "b2": "B", "c": "C", "e": "B", "i": "imm B", "n": "N"}
 _FITS = {"mut": ("mut", "caps"), "caps": ("mut", "caps"), "imm": ("imm", "caps", "mut", "read")}
 _FITS["read"] = _FITS["imm"]
+_LIST = """\
+class L { int n; L next; L self() { this } L rest() { if (this.next == null) this else this.next } }
+"""
+_ALIAS_TYPES = ["L", "L", "L", "read L", "imm L", "caps L"]
 _NAMES = ["x", "y", "z", "b", "w1", "t'", "imm", "α"]
 
 
@@ -222,7 +227,7 @@ def build_program(rng, *, runnable=True, statements=6, imperative=False):
     head = _CLASSES
     for index in range(rng.randint(0, 4) + 3 * imperative):
         text, method = writer.method(f"m{index}")
-        if derive.check(head + text).ok:
+        if _is_accepted(head + text):
             head += text
             writer.methods += [method] * 2
     scope = dict(_OUTSIDE)
@@ -236,14 +241,89 @@ def build_program(rng, *, runnable=True, statements=6, imperative=False):
     for _ in range(statements):
         after = dict(scope)
         statement = writer.statement(after, 2) + "\n"
-        if derive.check(f"{head}{body}{statement}0").ok:
+        if _is_accepted(f"{head}{body}{statement}0"):
             body, scope = body + statement, after
     for _ in range(3):
         t = writer.some_type()
         text = f"{head}expect {t};\n{body}{writer.expression(t, scope, 2)}\n"
-        if derive.check(text).ok:
+        if _is_accepted(text):
             return text
     return f"{head}{body}0\n"
+
+
+class _Aliaser:
+    """Writes short statements over a few variables of one class, so that nearly every value goes
+    through an assignment or a `return`, and is then stored, frozen or changed."""
+
+    def __init__(self, rng):
+        self.rng = rng
+        self.methods = []
+        self.result = None
+
+    def value(self, scope, depth):
+        x = self.rng.choice(list(scope))
+        forms = [x] * 5 + ["new L(0, null)"] * 2 + [f"new L(0, {x})", f"{x}.self()", f"{x}.rest()"]
+        if depth and self.rng.random() < 0.5:
+            inner = dict(scope)
+            block = f"{{ {self.block(inner, depth - 1)} {self.value(inner, depth - 1)} }}"
+            one, other = (self.value(scope, depth - 1) for _ in range(2))
+            forms = [block, block, f"({x} = {one})", f"(if ({x}.n < 1) {one} else {other})"]
+            forms += [f"{name}({one}, {other})" for name in self.methods] * 2
+        return self.rng.choice(forms)
+
+    def block(self, scope, depth):
+        return " ".join(self.statement(scope, depth) for _ in range(self.rng.randint(1, 2)))
+
+    def statement(self, scope, depth):
+        x, value = self.rng.choice(list(scope)), self.value(scope, depth)
+        kind = self.rng.randrange(12 if self.result else 10)
+        if kind < 3:
+            t, x = self.rng.choice(_ALIAS_TYPES), self.rng.choice(_NAMES)
+            scope[x] = t
+            return f"{t} {x} = {value};"
+        if kind == 9 and depth:
+            return f"for (int j = 0; j < 2; j = j + 1) {{ {self.block(dict(scope), depth - 1)} }};"
+        if kind >= 10:
+            return f"{{ if ({x}.n < {self.rng.randrange(3)}) return {value}; 0 }};"
+        return self.rng.choice(
+            [*[f"{x} = {value};"] * 3, *[f"{x}.next = {value};"] * 2, f"{x}.n = 1;"]
+        )
+
+    def extend(self, text, end, scope, statements):
+        """`text` with each of some statements that leaves it well typed, before `end`."""
+        for _ in range(statements):
+            after = dict(scope)
+            longer = f"{text}  {self.statement(after, 2)}\n"
+            if _is_accepted(longer + end):
+                text = longer
+                scope.update(after)
+        return text
+
+
+def _is_accepted(text):
+    return check_source(Source(text)).ok  # `derive.check` would go on to look for fixes
+
+
+def aliasing_program(seed):
+    """A small program that `modifiers` accepts, and that ends."""
+    rng = random.Random(seed)
+    writer, text = _Aliaser(rng), _LIST
+    for name in ("f", "g")[: rng.randrange(3)]:
+        writer.result, p, q = (rng.choice(_ALIAS_TYPES) for _ in range(3))
+        scope = {"p": p, "q": q}
+        head = f"{text}static {writer.result} {name}({p} p, {q} q) {{\n"
+        body = writer.extend(head, "null }", scope, 6)
+        endings = (f"{body}  {writer.value(scope, 1)}\n}}\n" for _ in range(3))
+        text = next(filter(_is_accepted, endings), f"{body}  new L(0, null)\n}}\n")
+        writer.methods.append(name)
+    writer.result, scope = None, {"a": "L", "b": "L", "x": "L", "y": "L"}
+    text += (
+        "memory { a = L(0, null); b = L(0, null); }\nL x = new L(0, null); L y = new L(0, null);\n"
+    )
+    text = writer.extend(text, "0", scope, 16)
+    return next(
+        filter(_is_accepted, (f"{text}{x}\n" for x in rng.sample(list(scope), 4))), f"{text}0\n"
+    )
 
 
 def random_program(seed, **options):

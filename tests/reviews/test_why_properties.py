@@ -99,7 +99,9 @@ def assert_is_chain(report, answer):
         if hop.text.startswith("the signature") and not hop.text.endswith("as above"):
             assert (after.depth, after.address.method) == (hop.depth + 1, node.callee)
     if answer.cut:
-        assert report.select(node=str(answer.cut.address)).node.type.name != "?"
+        # A block discards its first statement whatever becomes of the rest.
+        node = report.select(node=str(answer.cut.address)).node
+        assert node.type.name != "?" or node.rule == "t-block"
     assert sum(hop.is_cut and hop.depth == 0 for hop in answer.broken) == bool(answer.cut)
 
 

@@ -10,12 +10,17 @@ from derive.coe.syntax.types import SYSTEMS, Type
 from derive.coe.typing import rules, sharing
 from derive.coe.typing.coercion import Coercion
 from derive.core.context import Context
-from tests.generator import programs, random_program
+from tests.generator import aliasing_program, programs, random_program
 from tests.support import CLASSES, accepted, each_example
 
 
 def sweep(seeds):
     return [pytest.param(seed, marks=pytest.mark.sweep) for seed in seeds]
+
+
+def some_program(seed):
+    """One of each of the three kinds, in turn."""
+    return random_program(seed, imperative=seed % 3 == 1) if seed % 3 else aliasing_program(seed)
 
 
 def verified(report, steps=300):
@@ -37,10 +42,9 @@ def test_theorems_hold_on_the_corpus(path):
     assert [failed(report) for report in runnable] == [set()] * len(runnable)
 
 
-@pytest.mark.parametrize("imperative", [False, True])
-@pytest.mark.parametrize("seed", [*range(8), *sweep(range(8, 120))])
-def test_theorems_hold_on_random_programs(seed, imperative):
-    assert failed(accepted(random_program(seed, imperative=imperative))) == set()
+@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 150))])
+def test_theorems_hold_on_random_programs(seed):
+    assert failed(accepted(some_program(seed))) == set()
 
 
 @settings(max_examples=10)
@@ -54,7 +58,7 @@ def test_theorems_hold_without_modifiers(text):
 
 @pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 120))])
 def test_a_steps_seals_are_those_of_its_full_derivation(seed):
-    run = start(accepted(random_program(seed, imperative=seed % 3 > 0)))
+    run = start(accepted(some_program(seed)))
     for step in run.go(200):
         cells = store_of(run.report(step.number).main).cells
         assert step.sealed == {cell.reference for cell in cells if cell.seal}
@@ -159,7 +163,7 @@ def test_a_broken_rule_is_caught(request, fault, text, theorems):
 def test_random_programs_catch_a_broken_rule(request, fault):
     request.getfixturevalue(fault)
     # Without closure even t-mem goes wrong, so ask for a fault that shows in the run itself.
-    texts = (random_program(seed, imperative="links" in fault) for seed in range(200))
+    texts = map(aliasing_program if "links" in fault else random_program, range(200))
     assert any(failed(accepted(text)) - {"memory"} for text in texts)
 
 
