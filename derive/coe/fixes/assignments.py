@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from derive.coe.fixes.declaration_parser import TypedName, type_name
 from derive.coe.fixes.expression_parser import PRECEDENCE, LooseTerm
-from derive.coe.fixes.heads import TypedName, type_name
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from functools import lru_cache
 
+from derive.coe.fixes.declaration_parser import Range
 from derive.coe.fixes.expression_parser import LooseTerm, read_block
-from derive.coe.fixes.heads import Range
 from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker, NodePath
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import ast as s

@@ -3,10 +3,12 @@
 from collections.abc import Container, Iterable
 from unicodedata import normalize
 
-from derive.coe.fixes.declaration_parser import Field, Member, MethodOutline, setting_types
-from derive.coe.fixes.heads import (
+from derive.coe.fixes.declaration_parser import (
     MODIFIERS,
     SPELLINGS,
+    Field,
+    Member,
+    MethodOutline,
     Range,
     TypedName,
     TypeText,
@@ -14,6 +16,7 @@ from derive.coe.fixes.heads import (
     are_links,
     is_index,
     is_modifier,
+    setting_types,
 )
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.syntax import java_hints

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias
 
-from derive.coe.fixes.heads import (
+from derive.coe.fixes.declaration_parser import (
     Range,
     TypedName,
     after_type_arguments,

@@ -5,14 +5,20 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from derive.coe.fixes.assignments import Local, Place, rewrite_locals, rewrite_update
-from derive.coe.fixes.declaration_parser import ClassOutline, Field, MethodOutline
+from derive.coe.fixes.declaration_parser import (
+    ClassOutline,
+    Field,
+    MethodOutline,
+    Range,
+    TypedName,
+    read_type,
+)
 from derive.coe.fixes.declaration_rewrites import (
     rewrite_declarators,
     rewrite_semicolon,
     rewrite_typed_name,
 )
 from derive.coe.fixes.expression_parser import LooseTerm
-from derive.coe.fixes.heads import Range, TypedName, read_type
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.types import PRIMITIVES

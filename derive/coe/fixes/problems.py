@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from derive.coe.fixes.declaration_parser import ProgramOutline
-from derive.coe.fixes.heads import Range
+from derive.coe.fixes.declaration_parser import ProgramOutline, Range
 from derive.core.errors import Code, Diagnostic, Edit, Fix, Span
 
 # A name that no program declares. What it stands for fails, so it fits anywhere.

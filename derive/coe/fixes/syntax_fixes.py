@@ -5,18 +5,24 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from derive.coe.fixes import declaration_rewrites as declared
-from derive.coe.fixes.class_rewrites import rewrite_class, rewrite_nested
-from derive.coe.fixes.constructors import constants, creations, rewrite_construction
+from derive.coe.fixes.class_rewrites import (
+    constants,
+    creations,
+    rewrite_class,
+    rewrite_construction,
+    rewrite_nested,
+)
 from derive.coe.fixes.declaration_parser import (
     ClassOutline,
     Field,
     Member,
     MethodOutline,
     ProgramOutline,
+    Range,
+    read_typed_name,
 )
 from derive.coe.fixes.expression_parser import read_block
 from derive.coe.fixes.expression_rewrites import BodyRewriter
-from derive.coe.fixes.heads import Range, read_typed_name
 from derive.coe.fixes.problems import PLACEHOLDER, Problem, ProblemLog
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
