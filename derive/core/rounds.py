@@ -1,4 +1,4 @@
-"""Fixes that can be made at one time."""
+"""Chooses fixes that can be made together, in one round of `derive fix`."""
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable
@@ -11,24 +11,26 @@ from derive.core.errors import Diagnostic, Edit
 
 
 class Round(Struct, frozen=True):
-    """The errors to fix next, whose fixes do not touch; or, with none, all that is left."""
+    """The errors to fix next, whose fixes do not overlap. If there are none, what is `left`."""
 
     fixed: tuple[Diagnostic, ...]
     left: tuple[Diagnostic, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 def edits_of(errors: Iterable[Diagnostic]) -> list[Edit]:
-    """Several errors may have one fix, which is made once."""
+    """The edits of these errors' fixes. A fix that several errors share is made once."""
     fixes = dict.fromkeys(error.fix.edits for error in errors if error.fix)
     return [edit for edits in fixes for edit in edits]
 
 
 def touch(edits: Iterable[Edit]) -> bool:
+    """Whether any two of the edits overlap."""
     return any(b.span.start < a.span.end for a, b in pairwise(in_order(edits)))
 
 
 def apart(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Those that have a safe fix, but for any whose fix touches an earlier one."""
+    """The errors that have a safe fix, but for any whose fix overlaps an earlier one."""
     taken: list[tuple[int, int]] = []
     verdicts: dict[tuple[Edit, ...], bool] = {}
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from derive.api.fixing import fix_bytes
 from tests.support import example
 
 JAVA = (Path(__file__).parent / "faults/java.coe").read_text()
@@ -18,7 +19,7 @@ def test_a_diff_is_printed_and_nothing_is_written(cli, program):
     end = "\\ No newline at end of file"
     assert out.splitlines()[2:] == ["@@ -1 +1 @@", "-public class A { }", end, "+class A { }", end]
     assert (status, path.read_text()) == (0, "public class A { }")
-    assert "after 1 mend, well typed" in err
+    assert "after 1 fix, well typed" in err
 
 
 def test_in_place_keeps_the_encoding_and_the_line_ends(cli, program):
@@ -31,12 +32,47 @@ def test_in_place_keeps_the_encoding_and_the_line_ends(cli, program):
     assert path.read_bytes() == saved(head % "caps" + "C c' = c;\nc'.n + c'.n\n")
 
 
+def test_in_place_stops_if_the_file_is_saved_meanwhile(cli, program, monkeypatch):
+    path = program("public class A { }")
+
+    def save_meanwhile(*args):
+        path.write_text("public class B { }")
+        return fix_bytes(*args)
+
+    monkeypatch.setattr("tui.commands.fix.fix_bytes", save_meanwhile)
+    status, _, err = cli("fix", "--in-place", path)
+    assert (status, path.read_text()) == (2, "public class B { }")
+    assert "changed" in err
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_two_minus_signs_keep_their_meaning_in_a_coe_file_with_a_warning(cli, program):
+    path = program("int k = 5; --k; int j = --k; k * 10 + j")
+    for command in ("check", "run", "fix"):
+        status, _, err = cli(command, path)
+        assert (status, "two minus signs" in err) == (0, True)
+    assert json.loads(cli("run", "--json", path).out)["value"] == 55
+    result = json.loads(cli("fix", "--json", path).out)
+    assert (result["mends"], [w["column"] for w in result["warnings"]]) == (0, [12, 25])
+    assert cli("check", program("int k = 5; -(-k) - -k // --k")).err == ""
+
+
+def test_fix_says_when_its_rounds_run_out(cli, program):
+    status, _, err = cli("fix", program("int k = 1; " + "k += " * 70 + "1"))
+    assert (status, "run `derive fix` on the result" in err) == (1, True)
+
+
+def test_a_line_separator_that_java_keeps_in_a_comment(cli, program):
+    status, _, err = cli("fix", program("int n = 1; // one\u2028 n = 2;\nn", "A.java"))
+    assert (status, "U+2028" in err) == (2, True)
+
+
 def test_what_is_left_is_shown_in_the_result_with_like_errors_together(cli, program, tmp_path):
     path, out = program("import a.b;\nint x = 1 / 2;\nx / 3 + y"), tmp_path / "out.coe"
     status, _, err = cli("fix", path, "-o", out)
     assert (status, err.count("there is no division"), err.count("and here")) == (1, 1, 1)
     assert f"{out}:1:11" in err
-    assert "after 1 mend, 3 errors left" in err
+    assert "after 1 fix, 3 errors left" in err
     errors = json.loads(cli("fix", path, "--json").out)["errors"]
     assert [(error["code"], error["line"]) for error in errors] == [
         ("syntax", 1),
@@ -58,9 +94,9 @@ def test_a_wrong_call(cli, program, args, says):
 @pytest.mark.parametrize(
     ("text", "says"),
     [
-        (JAVA, "can mend this program"),
-        ("class A { int n; int m() { n + n } }", "can mend this program"),
-        (JAVA + " / 2", "can mend part"),
+        (JAVA, "can fix this program"),
+        ("class A { int n; int m() { n + n } }", "can fix this program"),
+        (JAVA + " / 2", "can fix part"),
         ("1 / 2 + x", "lists all"),
         ("1 / 2", None),
     ],
@@ -78,10 +114,10 @@ def test_run_says_that_main_was_not_called(cli, program):
     assert cli("run", program(text + "main()")).err == ""
 
 
-def test_a_clean_check_loads_no_mending():
+def test_a_clean_check_loads_no_fixes():
     script = (
         "import sys; from tui.cli import run; run(['check', '-q', sys.argv[1]]);"
-        "print([m for m in sys.modules if 'mending' in m or 'fixing' in m])"
+        "print([m for m in sys.modules if '.fixes' in m or 'fixing' in m])"
     )
     command = [sys.executable, "-c", script, example("paper/figure.coe")]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"

@@ -23,6 +23,13 @@ C = "class C { int n; }\n"
         ("class A { static int m() { 1 } } A.m()", "class A { static int m() { 1 } } m()", True),
         ("given iso C c;", "given caps C c;", True),
         ("(C) new C(1)", "new C(1)", True),
+        ("for (int i = 0; i < 3; i++) {}", "for (int i = 0; i < 3; i = i + 1) {}", True),
+        ("C c; c = null", "C c = null; c = null", True),
+        (
+            "static int m() { 1 } new C(1).m() - 1",
+            "static int m() { 1 } ({ new C(1); m() }) - 1",
+            True,
+        ),
         ("1 ≤ 2", "1 <= 2", True),
         ("class A { long n; }", "class A { int n; }", True),
         ("var c = new C(1)", "C c = new C(1)", True),
@@ -57,7 +64,7 @@ def test_a_fix(text, fixed, safe):
 @pytest.mark.parametrize(
     ("text", "obstacle", "misleading"),
     [
-        ("int x = 1; if (true) x = 5; x", "leave the old value", "declare"),
+        ("int x; x + 1", "write `T x = e`", "add"),
         ("class A { int n; A(int n) { this.n = 2 * n; } }", "something other", "remove"),
         ("class A { int n; void m() { this.n = 1 } } given imm A a; a.m()", "cannot assign", "ask"),
         ("bool total = true; totl + 1", "expected `int`", "did you mean"),

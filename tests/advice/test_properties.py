@@ -17,7 +17,12 @@ from tests.generator import FIELDS, random_program
 from tests.support import each_example
 
 SEEDS = range(12)
-program = cache(random_program)
+
+
+@cache
+def program(seed):
+    return random_program(seed, imperative=seed % 2 == 1)
+
 
 _SPOILERS = [
     (r"\[read\]", ""),

@@ -18,7 +18,7 @@ from tui import console, options
 _MOST_PLACES = 12  # marked for one error
 
 
-@click.command("fix", short_help="Apply the advice that works, and list what is left.")
+@click.command("fix", short_help="Apply the fixes that work, and list what is left.")
 @click.argument("file", type=options.FILE)
 @click.option("-o", "--output", type=options.FILE, metavar="OUT", help="Write the result here.")
 @click.option("--in-place", is_flag=True, help="Write the result over FILE.")
@@ -33,9 +33,9 @@ def command(
     semiring: str | None,
     strategy: str | None,
 ) -> int:
-    """Mend the program in FILE, which may be Java, and print the changes as a diff.
+    """Fix the program in FILE, which may be Java, and print the changes as a diff.
 
-    Only mends that keep the program's meaning and guarantees are made. The exit status is 0 if the
+    Only fixes that keep the program's meaning and guarantees are made. The exit status is 0 if the
     result is accepted, and 1 if something is left for you.
 
     \b
@@ -50,7 +50,7 @@ def command(
         raise click.UsageError("--json and `-o -` would both write to standard output.")
     data, name = options.read_argument(file, limits.FILE_BYTES)
     if is_certificate(data, name) or name.lower().endswith((".drv", ".tex")):
-        raise DeriveError(f"{name} is no program: `derive fix` mends .coe, .java and .lam files")
+        raise DeriveError(f"{name} is not a program: `derive fix` reads .coe, .java and .lam files")
     fixed = fix_bytes(data, name, Options(system, semiring, strategy))
     diff = "".join(_diff(Source.from_bytes(data, name), fixed.source))
     if output == "-":
@@ -63,14 +63,16 @@ def command(
         console.result_file(diff)
     # The lines are those of the result, so the errors go by its name.
     is_unwritten = fixed.fixes and not in_place
-    result = output if output not in (None, "-") else f"{name} (mended)" if is_unwritten else name
+    result = output if output not in (None, "-") else f"{name} (fixed)" if is_unwritten else name
     source = Source(fixed.source.text, result or name)
     if as_json:
-        errors = [Report(source, "", ()).error_json(error) for error in fixed.left]
+        report = Report(source, "", ())
+        errors = [report.error_json(error) for error in fixed.left]
+        warnings = [report.error_json(warning) for warning in fixed.warnings]
         head = {"file": name, "ok": not errors, "mends": fixed.fixes}
-        console.result_json(head | {"diff": diff, "errors": errors})
+        console.result_json(head | {"diff": diff, "errors": errors, "warnings": warnings})
     else:
-        for error in _gathered(fixed.left):
+        for error in _gathered((*fixed.left, *fixed.warnings)):
             console.error(source, error)
         is_shown = output is None and not in_place and bool(fixed.fixes)
         console.message(
@@ -81,9 +83,15 @@ def command(
 
 def _verdict(fixed: Fixed) -> str:
     if not fixed.fixes:
-        return f"no mend for {count(len(fixed.left), 'error')}" if fixed.left else "nothing to mend"
-    end = f"{count(len(fixed.left), 'error')} left for you" if fixed.left else "well typed"
-    return f"after {count(fixed.fixes, 'mend')}, {end}"
+        return f"no fix for {count(len(fixed.left), 'error')}" if fixed.left else "nothing to fix"
+    made = "after 1 fix" if fixed.fixes == 1 else f"after {fixed.fixes:,} fixes"
+    if fixed.is_cut_short:
+        return f"stopped {made}, with more to make: run `derive fix` on the result"
+    return (
+        f"{made}, {count(len(fixed.left), 'error')} left for you"
+        if fixed.left
+        else f"{made}, well typed"
+    )
 
 
 def _diff(old: Source, new: Source) -> Iterator[str]:

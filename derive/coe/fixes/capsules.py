@@ -1,4 +1,4 @@
-"""Opens a capsule into a variable that may be used many times."""
+"""The fix for a capsule that is used twice: it is *opened*, by binding it to a mut variable."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from derive.coe.fixes.expression_parser import LooseTerm, read_block
 from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker, NodePath
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import ast as s
-from derive.coe.syntax.types import PRIMITIVES
+from derive.coe.syntax.lexer import TYPE_WORDS
 from derive.coe.typing.judgement import Node
 from derive.core.errors import Edit, Fix, Span
 from derive.core.source import Source
@@ -42,6 +42,7 @@ def _uses(scope: Node, x: str) -> Iterator[Span]:
 
 
 def capsule_fixes(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
+    """The ways to open the capsule that a linearity error is about."""
     x, step = checker.source[site.back(site.error.span)], site.step
     held = step.node.context.types.get(x) if step else None
     if step is None or held is None or held.modifier != "caps":
@@ -69,28 +70,30 @@ def _read(text: str, *, is_method: bool) -> tuple[Tokens, LooseTerm]:
     return t, read_block(t, t.after(t.until(0, t.count, "(")) if is_method else 0, t.count)
 
 
-def _around(phrase: LooseTerm | None, uses: list[int]) -> list[LooseTerm]:
-    """The phrases that hold all the uses, the outermost first."""
+def _around(term: LooseTerm | None, uses: list[int]) -> list[LooseTerm]:
+    """The terms that hold all the uses, the outermost first."""
     found = []
-    while phrase and uses:
-        found.append(phrase)
-        phrase = next((p for p in phrase.parts if p.first <= uses[0] and uses[-1] < p.last), None)
+    while term and uses:
+        found.append(term)
+        term = next((p for p in term.parts if p.first <= uses[0] and uses[-1] < p.last), None)
     return found
 
 
 def _ways(
     t: Tokens, around: list[LooseTerm], uses: list[int], since: int, cls: str, opened: str
 ) -> Iterator[tuple[str, list[Edit]]]:
-    """`since` is where the capsule is declared."""
+    """The places at which to open it, with a title for each. `since` is where it is declared."""
     if not around:
         return
     x, renamed = t[uses[0]], [t.replace(i, opened) for i in uses]
-    loops = [i for i, p in enumerate(around) if p.kind == "while" and t.start(p.first) > since]
+    loops = [
+        i for i, p in enumerate(around) if p.kind in ("while", "for") and t.start(p.first) > since
+    ]
     around = around[: loops[0] + 1] if loops else around
     blocks = [p for p in around if p.kind == "block"]
     statements = [p for p in blocks[-1].parts if p.last > uses[0] and p.first <= uses[-1]]
     inner = around[around.index(blocks[-1]) + 2 :]
-    inner = [p for p in inner if p.kind not in ("declarator", "brackets", "return")]
+    inner = [p for p in inner if p.kind not in ("declaration", "declarator", "brackets", "return")]
     first, last = statements[0].first, statements[-1].first
     for modifier, variable in (("", "a mut"), ("imm ", "an imm")):
         title = f"open the capsule into {variable} variable first"
@@ -117,7 +120,7 @@ def _may_end(t: Tokens, statements: list[LooseTerm], rest: Range) -> bool:
 
     A reference may be an alias of the capsule: the very site that `caps` is there to show.
     """
-    if any(p.head and t[p.head.type.name] not in (*PRIMITIVES, "boolean") for p in statements):
+    if any(p.head and t[p.head.type.name] not in TYPE_WORDS for p in statements):
         return False
     declared = {t[d.at] for p in statements if p.head for d in p.parts}
     return declared.isdisjoint(t[i] for i in range(rest.first, rest.last) if t[i - 1] != ".")

@@ -15,18 +15,24 @@ from derive.coe.fixes.declaration_parser import (
     TypeText,
     after_type_arguments,
     type_name,
+    zero_value,
 )
-from derive.coe.fixes.declaration_rewrites import rewrite_prefixes
+from derive.coe.fixes.declaration_rewrites import java_number, rewrite_prefixes
 from derive.coe.fixes.problems import ProblemLog
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
+from derive.core.edits import edited
 from derive.core.errors import Edit, Span
 
-_IDLE_INTERFACES = ("Serializable", "Cloneable")
+_MARKER_INTERFACES = ("Serializable", "Cloneable")
+_MOVE = "move it to the top"
+_SHUFFLED = "assigns the fields in another order"
+_IN_CONSTANTS = frozenset(("true", "false", "null", "+", "-", "*", "(", ")"))
 _REST_OF_LINE = re.compile(r"[ \t]*(//[^\n]*)?")
 
 
 def rewrite_class(log: ProblemLog, cls: ClassOutline) -> None:
+    """Rewrites what stands before the `{` of a class, and closes one that is not closed."""
     t, name = log.t, log.outline.name(cls)
     if t[cls.keyword] != "class":
         log.opaque.add(name)
@@ -34,6 +40,8 @@ def rewrite_class(log: ProblemLog, cls: ClassOutline) -> None:
             java_hints.WORDS[t[cls.keyword]], t.span(cls.keyword), log.stub(cls.first, cls.last)
         )
         return
+    if log.outline.class_names[name] > 1:
+        log.related.add(name)  # which of them a `new` makes cannot be told
     if log.outline.is_open(cls):
         _rewrite_open(log, cls)
     rewrite_prefixes(log, cls.prefixes, Range(cls.keyword, cls.keyword + 1))
@@ -45,6 +53,22 @@ def rewrite_class(log: ProblemLog, cls: ClassOutline) -> None:
         end = t.until(i + 1, cls.lbrace, "implements")
         _rewrite_parents(log, cls, Range(i, end))
         i = end
+    if log.outline.is_java:
+        _refuse_overloading(log, cls)
+
+
+def _refuse_overloading(log: ProblemLog, cls: ClassOutline) -> None:
+    """Java may choose between a static method and another by types, where we go by the receiver.
+
+    Any other overloading is a name declared twice, which the type checker refuses.
+    """
+    t, outline = log.t, log.outline
+    kinds: dict[tuple[str, int], bool] = {}
+    for method in cls.members:
+        if isinstance(method, MethodOutline) and method.result:
+            is_static = outline.is_static(method)
+            if kinds.setdefault((t[method.name], len(method.params)), is_static) != is_static:
+                log.refuse_ambiguous(java_hints.overloaded(t[method.name]), t.span(method.name))
 
 
 def _rewrite_open(log: ProblemLog, cls: ClassOutline) -> None:
@@ -78,16 +102,18 @@ def _is_class_name(t: Tokens, i: int) -> bool:
 
 
 def _rewrite_parents(log: ProblemLog, cls: ClassOutline, clause: Range) -> None:
+    """Removes an `extends` or `implements` clause that inherits nothing, and refuses any other."""
     t = log.t
     parents = [t[i] for i in range(clause.first + 1, clause.last) if _is_class_name(t, i)]
     own = [log.outline.named[parent] for parent in parents if parent in log.outline.named]
-    is_idle = all(parent in ("Object", *_IDLE_INTERFACES) for parent in parents)
-    if is_idle and not any(parent.members for parent in own):
+    is_trivial = all(parent in ("Object", *_MARKER_INTERFACES) for parent in parents)
+    if is_trivial and not any(parent.members for parent in own):
         text = " ".join(t.source[t.span(clause.first, clause.last)].split())
         edits = t.cut(clause.first, clause.last)
         log.fix(java_hints.NO_INHERITANCE[0], t.span(clause.first), f"remove `{text}`", edits)
         return
-    log.opaque.update((log.outline.name(cls), *parents))
+    # `Object` is part of the hierarchy, and no error of its own.
+    log.opaque.update((log.outline.name(cls), *parents, "Object"))
     if t[clause.first] == "extends":
         log.related.update((log.outline.name(cls), *parents))
     for parent in own:
@@ -97,31 +123,55 @@ def _rewrite_parents(log: ProblemLog, cls: ClassOutline, clause: Range) -> None:
     log.refuse(java_hints.NO_INHERITANCE, span, log.stub(clause.first, clause.last))
 
 
-def rewrite_nested(log: ProblemLog, cls: ClassOutline, top: Range) -> None:
-    """A class in a class goes before the outermost, where its names mean the same."""
-    t = log.t
-    if t[cls.keyword] != "class":
+def rewrite_nested(log: ProblemLog, top: ClassOutline, nested: list[ClassOutline]) -> None:
+    """Moves all the classes nested in `top` before it, if their names mean them everywhere.
+
+    They move together: once one is outside, its use of another's name would seem out of scope.
+    """
+    if not nested:
         return
-    if sum(log.outline.name(other) == log.outline.name(cls) for other in log.outline.classes) > 1:
-        hint = (java_hints.NOT_NESTED, "move it to the top, with a name that no other class has")
-        log.refuse(hint, t.span(cls.keyword), log.stub(cls.first, cls.last))
-        return
-    words = "".join(
-        f"{t.source[t.span(p.first, p.last)]} " for p in cls.prefixes if t[p.first] != "static"
-    )
-    text = t.source[t.span(cls.keyword, cls.last)].replace(f"\n{t.indent(cls.first)}", "\n")
-    removal = Edit(t.with_space(t.span(cls.first, cls.last)), "")
+    t, outline = log.t, log.outline
+    clashing = {cls.keyword for cls in nested if outline.class_names[outline.name(cls)] > 1}
     start = _above_comments(t.text, t.start(top.first))
-    edits = [Edit(Span(start, start), f"{words}{text}\n\n"), removal]
-    extent = Range(cls.first, cls.keyword + 1)
-    log.fix(
-        java_hints.NOT_NESTED,
-        t.span(cls.keyword),
-        "move it to the top",
-        edits,
-        extent=extent,
-        stub=log.stub(cls.first, cls.last),
-    )
+    texts = "".join(f"{_unnested(t, cls)}\n\n" for cls in nested)
+    edits = (Edit(Span(start, start), texts), *_removals(t, top))
+    for cls in nested:
+        span, stub = t.span(cls.keyword), log.stub(cls.first, cls.last)
+        if _is_named_outside(outline, cls):
+            log.silent.append(stub)
+            log.refuse_ambiguous(java_hints.out_of_scope(outline.name(cls)), span)
+        elif clashing:
+            advice = _MOVE + ", with a name that no other class has" * (cls.keyword in clashing)
+            log.opaque.update(t.words[cls.keyword : cls.last])
+            log.refuse((java_hints.NOT_NESTED, advice), span, stub)
+        else:
+            extent = Range(cls.first, cls.keyword + 1)
+            log.fix(java_hints.NOT_NESTED, span, _MOVE, edits, extent=extent, stub=stub)
+
+
+def _removals(t: Tokens, cls: ClassOutline) -> list[Edit]:
+    """Removes the classes that are nested directly in this one."""
+    inner = (m for m in cls.members if isinstance(m, ClassOutline) and t[m.keyword] == "class")
+    spans = [t.with_space(t.span(m.first, m.last)) for m in inner]
+    ends = [0, *(span.end for span in spans)]  # two neighbours may claim the same blanks
+    return [Edit(Span(max(x.start, end), x.end), "") for x, end in zip(spans, ends, strict=False)]
+
+
+def _unnested(t: Tokens, cls: ClassOutline) -> str:
+    """The text of a nested class as it will stand at the top."""
+    prefixes = [t.source[t.span(p.first, p.last)] for p in cls.prefixes if t[p.first] != "static"]
+    whole = t.span(cls.keyword, cls.last)
+    removals = [Edit(Span(e.span.start, min(e.span.end, whole.end)), "") for e in _removals(t, cls)]
+    text = edited(t.text, removals, whole).replace(f"\n{t.indent(cls.first)}", "\n")
+    return " ".join((*prefixes, text))
+
+
+def _is_named_outside(outline: ProgramOutline, nested: ClassOutline) -> bool:
+    """Out of its scope, Java takes the name of a nested class for that of a library's."""
+    t, name, outer = outline.t, outline.name(nested), outline.enclosing(nested)[1]
+    places = t.places(name) if outline.is_java else ()
+    outside = (i for i in places if not outer.first <= i < outer.last and t[i - 1] != ".")
+    return any(isinstance(outline.item_at(i), ClassOutline) for i in outside)
 
 
 def _above_comments(text: str, at: int) -> int:
@@ -133,37 +183,31 @@ def _above_comments(text: str, at: int) -> int:
     return at
 
 
-_DEFAULTS = {"int": "0", "bool": "false"}
-_SHUFFLED = "assigns the fields in another order"
-_IN_CONSTANTS = frozenset(("true", "false", "null", "+", "-", "*", "(", ")"))
+def rewrite_construction(log: ProblemLog, cls: ClassOutline) -> None:
+    """Removes a constructor and field initialisers, where `new` alone can do all that they do.
 
-
-def creations(t: Tokens) -> Mapping[str, list[int]]:
-    """The `(` of each `new C(…)`, by class."""
-    found: dict[str, list[int]] = {}
-    for i in [i for i, word in enumerate(t.words) if word == "new"]:
-        found.setdefault(t[i + 1], []).append(i + 2)
-    return found
-
-
-def rewrite_construction(log: ProblemLog, cls: ClassOutline, made: list[int]) -> None:
-    """`made` is where objects of the class are made."""
+    That is so for a canonical constructor, and for initialisers that can move into each `new C()`.
+    """
     t, name = log.t, log.outline.name(cls)
+    made = [i + 1 for i in t.places(name) if t[i - 1] == "new"]  # the `(` of each `new C(…)`
     fields, constructors = log.outline.fields(cls), log.outline.constructors(cls)
     inits = [d.init for _, d in fields if d.init]
     bare = [lpar for lpar in made if (t[lpar], t[lpar + 1]) == ("(", ")")]
-    faults = {c: _fault(log.outline, cls, c) for c in constructors}
+    differences = {c: _difference(log.outline, cls, c) for c in constructors}
     is_default = bool(fields) and len(constructors) == 1 and _does_nothing(t, constructors[0])
-    if bare and fields and len(constructors) == 1 and not faults[constructors[0]]:
-        faults[constructors[0]] = f"takes arguments, but `new {name}()` gives it none"
+    if bare and fields and len(constructors) == 1 and not differences[constructors[0]]:
+        differences[constructors[0]] = f"takes arguments, but `new {name}()` gives it none"
     if constructors and not is_default:
-        can_go = not any(faults.values()) and all(is_constant(t, init) for init in inits)
+        can_go = not any(differences.values()) and all(_is_constant(t, init) for init in inits)
     else:
         can_go = bare == made and all(_can_move(t, init, name) for init in inits)
-    can_go = can_go and name not in log.related and not any(map(_is_unread, cls.members))
+    has_unread = any(map(_is_unread, cls.members))
+    can_go = can_go and name not in log.related and not has_unread
     if not can_go:
-        if constructors or inits:
-            _refuse_construction(log, name, faults, inits)
+        if is_default and (inits or name in log.related):
+            differences[constructors[0]] = ""  # it is not the cause
+        if constructors or inits or has_unread:
+            _refuse_construction(log, name, differences, inits)
         return
     drops = [edit for init in inits for edit in _without(t, init)]
     values = ", ".join(_first_value(t, field.type, d) for field, d in fields)
@@ -181,28 +225,30 @@ def rewrite_construction(log: ProblemLog, cls: ClassOutline, made: list[int]) ->
         edits = moves
         for lpar in () if inits else bare:
             message = f"`new {name}` takes one argument for each field"
-            log.fix(message, t.span(lpar - 2, lpar + 2), title, edits, code="arity")
+            span = t.span(lpar - 2, lpar + 2)
+            log.fix(message, span, title, edits, code="arity", is_ambiguous=True)
     for init in inits:
         log.fix(java_hints.NO_INITIALISER[0], t.span(init.first - 1), title, edits)
 
 
 def _refuse_construction(
-    log: ProblemLog, name: str, faults: Mapping[MethodOutline, str], inits: list[Range]
+    log: ProblemLog, name: str, differences: Mapping[MethodOutline, str], inits: list[Range]
 ) -> None:
     t = log.t
     log.opaque.add(f"new {name}")
-    for constructor, fault in faults.items():
+    for constructor, difference in differences.items():
         stub = log.stub(constructor.first, constructor.last)
-        if not fault and (inits or name in log.related or any(faults.values())):
+        if not difference and (inits or name in log.related or any(differences.values())):
             log.silent.append(stub)
             continue
         advice = (
             f"`new {name}(…)` only stores one argument in each field, in order: put "
             f"`static {name} make{name}(…)` in this one's place, and call it for this `new`"
         )
-        if fault == _SHUFFLED:
+        if difference == _SHUFFLED:
             advice = "put its assignments in the order of the fields, and then it can be removed"
-        message = f"{java_hints.NO_CONSTRUCTOR}, and this one {fault or 'may not be all that runs'}"
+        why = difference or "may not be all that runs"
+        message = f"{java_hints.NO_CONSTRUCTOR}, and this one {why}"
         log.refuse((message, advice), t.span(constructor.name), stub, extent=constructor)
     for init in inits:
         log.refuse(
@@ -210,8 +256,8 @@ def _refuse_construction(
         )
 
 
-def _fault(outline: ProgramOutline, cls: ClassOutline, constructor: MethodOutline) -> str:
-    """How a constructor differs from the canonical one, if it does."""
+def _difference(outline: ProgramOutline, cls: ClassOutline, constructor: MethodOutline) -> str:
+    """How a constructor differs from the canonical one, which stores a parameter in each field."""
     t, fields = outline.t, outline.fields(cls)
     if constructor.body is None:
         return "has no body"
@@ -265,9 +311,9 @@ def _is_unread(member: Range) -> bool:
     return not isinstance(member, Field | MethodOutline | ClassOutline)
 
 
-def is_constant(t: Tokens, value: Range) -> bool:
+def _is_constant(t: Tokens, value: Range) -> bool:
     words = t.words[value.first : value.last]
-    return bool(words) and all(w in _IN_CONSTANTS or w[0].isdigit() for w in words)
+    return bool(words) and all(w in _IN_CONSTANTS or java_number(w) is not None for w in words)
 
 
 def _can_move(t: Tokens, init: Range, owner: str) -> bool:
@@ -275,16 +321,19 @@ def _can_move(t: Tokens, init: Range, owner: str) -> bool:
     return init.last > init.first and all(
         t[i] != owner
         if t[i - 1] == "new"
-        else t[i] in ("new", ",") or is_constant(t, Range(i, i + 1))
+        else t[i] in ("new", ",") or _is_constant(t, Range(i, i + 1))
         for i in range(init.first, init.last)
     )
 
 
 def _first_value(t: Tokens, written: TypeText, declarator: Declarator) -> str:
     if init := declarator.init:
-        words = t.words[init.first : init.last]
-        return "".join(f"{word} " if word in ("new", ",") else word for word in words)
-    return "null" if written.foreign else _DEFAULTS.get(type_name(t, written), "null")
+        gaps = (i > init.first and t.end(i - 1) < t.start(i) for i in range(init.first, init.last))
+        words = (
+            str(java_number(w)) if w[0].isdigit() else w for w in t.words[init.first : init.last]
+        )
+        return "".join(" " * gap + word for gap, word in zip(gaps, words, strict=True))
+    return zero_value(t, written)
 
 
 def _without(t: Tokens, init: Range) -> list[Edit]:
@@ -299,7 +348,8 @@ def constants(outline: ProgramOutline, members: list[Field]) -> dict[str, Field]
         words = {t[prefix.first] for prefix in field.prefixes}
         (declarator, *others), name = field.declarators, t[field.declarators[0].name]
         is_alone = not others and outline.statics[name] == 1 and name not in outline.owners
-        is_plain = type_name(t, field.type) in _DEFAULTS and field.type.foreign is None
+        is_alone &= name not in outline.method_names
+        is_plain = type_name(t, field.type) in ("int", "bool") and field.type.foreign is None
         if {"static", "final"} <= words and is_alone and is_plain and t[field.last - 1] == ";":
-            found |= {name: field} if declarator.init and is_constant(t, declarator.init) else {}
+            found |= {name: field} if declarator.init and _is_constant(t, declarator.init) else {}
     return found

@@ -4,14 +4,16 @@ It never fails. A member that it cannot read is skipped, and bodies are left to 
 Its trees hold the indices of tokens, so that an edit can be made at any of them.
 """
 
+from bisect import bisect_right
 from collections import Counter
 from functools import cached_property
 
 from msgspec import Struct
 
 from derive.coe.fixes.tokens import Tokens
+from derive.coe.syntax.types import MODIFIERS
+from derive.core.source import Source
 
-MODIFIERS = ("mut", "read", "imm", "caps")
 SPELLINGS = {
     **dict.fromkeys(("isolated", "iso", "capsule", "unique"), "caps"),
     **dict.fromkeys(("immutable", "val"), "imm"),
@@ -32,6 +34,8 @@ class Range(Struct, frozen=True):
 
 
 class TypeText(Range, frozen=True):
+    """A type as it is written, with the tokens of its parts."""
+
     name: int
     modifier: int | None
     foreign: int | None  # the `<`, `[`, `.` or `...` that makes it a type that we lack
@@ -158,20 +162,21 @@ def type_name(t: Tokens, written: TypeText) -> str:
 
 
 _KINDS_OF_CLASS = ("interface", "enum", "record")
-_ONLY_IN_JAVA = frozenset(
-    ("public", "private", "protected", "final", "extends", "import", "package", "++", "+=", "-=")
-)
+_JAVA_SIGNS = ("public", "private", "protected", "final", "extends", "import", "package")
+_ZEROS = dict.fromkeys(("int", "short", "byte", "char", "float", "double"), "0") | {"bool": "false"}
 
 
 class Declarator(Struct, frozen=True):
+    """One of the names that a field declaration has, with its initialiser."""
+
     name: int
     init: Range | None
 
 
 class Member(Range, frozen=True):
-    """By itself, something in a class that we cannot read."""
+    """Anything that a class holds. A plain `Member` is one that could not be read."""
 
-    prefixes: tuple[Range, ...]
+    prefixes: tuple[Range, ...]  # Java's modifiers and annotations
 
 
 class Field(Member, frozen=True):
@@ -180,7 +185,7 @@ class Field(Member, frozen=True):
 
 
 class MethodOutline(Member, frozen=True):
-    """A constructor has no `result`."""
+    """A method whose body has not been read, or a constructor, which has no `result`."""
 
     generic: int | None
     result: TypeText | None
@@ -191,18 +196,22 @@ class MethodOutline(Member, frozen=True):
 
 
 class ClassOutline(Member, frozen=True):
+    """A class, an interface, an enum or a record."""
+
     keyword: int
     lbrace: int
     members: list[Member]
 
 
 class ProgramOutline:
+    """The declarations of a text that need not parse."""
+
     def __init__(self, t: Tokens) -> None:
         self.t = t
         self.items: list[Range] = []  # all that stands at the top, in order, and `main` last
         self.classes: list[ClassOutline] = []  # nested ones too
         self.imports: list[Range] = []
-        self.settings: list[Range] = []
+        self.settings: list[Range] = []  # the `system`, `given`, `expect` and `memory` lines
         i = 0
         while item := self._item(i):
             self.items.append(item)
@@ -217,6 +226,7 @@ class ProgramOutline:
         return self.t[cls.keyword + 1]
 
     def is_open(self, item: Range) -> bool:
+        """Whether it is a class that lacks its closing brace."""
         return isinstance(item, ClassOutline) and item.lbrace not in self.t.partner
 
     def is_static(self, member: Member) -> bool:
@@ -251,12 +261,56 @@ class ProgramOutline:
                 owners.setdefault(self.t[declarator.name], set()).add(self.name(cls))
         return owners
 
+    def item_at(self, i: int) -> Range:
+        """The declaration at the top, or the main expression, that has this token."""
+        return self.items[bisect_right(self.items, i, key=lambda item: item.first) - 1]
+
+    def members_named(self, cls: ClassOutline, name: str) -> list[Field | MethodOutline]:
+        return self._members_by_name.get((cls.keyword, name), [])
+
+    def methods_named(self, cls: ClassOutline, name: str) -> list[MethodOutline]:
+        return [m for m in self.members_named(cls, name) if isinstance(m, MethodOutline)]
+
+    @cached_property
+    def _members_by_name(self) -> dict[tuple[int, str], list[Field | MethodOutline]]:
+        found: dict[tuple[int, str], list[Field | MethodOutline]] = {}
+        for cls in self.classes:
+            for member in cls.members:
+                if isinstance(member, Field):
+                    for declarator in member.declarators:
+                        found.setdefault((cls.keyword, self.t[declarator.name]), []).append(member)
+                elif isinstance(member, MethodOutline) and member.result:
+                    found.setdefault((cls.keyword, self.t[member.name]), []).append(member)
+        return found
+
+    @cached_property
+    def method_names(self) -> set[str]:
+        members = (member for cls in self.classes for member in cls.members)
+        return {self.t[m.name] for m in members if isinstance(m, MethodOutline)}
+
+    @cached_property
+    def class_names(self) -> Counter[str]:
+        """How many classes have each name."""
+        return Counter(map(self.name, self.classes))
+
+    def enclosing(self, cls: ClassOutline) -> list[ClassOutline]:
+        """The class, and those that it is nested in, from the inside outwards."""
+        found = [cls]
+        while outer := self._outer.get(found[-1].keyword):
+            found.append(outer)
+        return found
+
+    @cached_property
+    def _outer(self) -> dict[int, ClassOutline]:
+        pairs = ((member, cls) for cls in self.classes for member in cls.members)
+        return {inner.keyword: cls for inner, cls in pairs if isinstance(inner, ClassOutline)}
+
     @cached_property
     def is_java(self) -> bool:
-        """Whether to give Java's meaning to what both languages have, and read differently."""
+        """Whether to give Java's meaning to text that the two languages read differently."""
         return (
-            self.t.source.name.lower().endswith(".java")
-            or not _ONLY_IN_JAVA.isdisjoint(self.t.words)
+            is_java_file(self.t.source)
+            or any(map(_is_sign_of_java, self.t.words, [*self.t.words[1:], ""]))
             or any(map(self.constructors, self.classes))
             or any(d.init for cls in self.classes for _, d in self.fields(cls))
         )
@@ -282,7 +336,7 @@ class ProgramOutline:
         return member
 
     def _members(self, keyword: int, lbrace: int, members: list[Member]) -> int:
-        """Reads them, and gives the token after the last. An open class ends by its layout."""
+        """Fills `members`, and gives the token after the last. An open class ends by its layout."""
         t = self.t
         is_closed, last = lbrace in t.partner, t.partner.get(lbrace, t.count)
         margin, i = len(t.indent(keyword)), lbrace + 1
@@ -354,7 +408,24 @@ class ProgramOutline:
         return None
 
 
+def is_java_file(source: Source) -> bool:
+    return source.name.lower().endswith(".java")
+
+
+def _is_sign_of_java(word: str, following: str) -> bool:
+    """Whether these two tokens stand together in Java, and never in a program of ours."""
+    if word in _JAVA_SIGNS:
+        return following[:1].isalpha() and following != "else"
+    return word in ("++", "+=", "-=", "*=") or (word == "--" and following in (";", ")"))
+
+
+def zero_value(t: Tokens, written: TypeText) -> str:
+    """What Java puts in a field of this type that has no initialiser."""
+    return "null" if written.foreign else _ZEROS.get(type_name(t, written), "null")
+
+
 def setting_types(t: Tokens, line: Range) -> list[TypeText]:
+    """The types in a `given` or an `expect` line."""
     if t[line.first] == "given":
         return [head.type for head in read_parameters(t, line.first + 1, line.last - 1) or ()]
     written = read_type(t, line.first + 1, is_named=False) if t[line.first] == "expect" else None

@@ -1,10 +1,12 @@
-"""Java's boilerplate and other systems' spellings, in the declarations of fields and methods."""
+"""Rewrites Java's boilerplate, other systems' spellings and a PDF's superscripts, in the
+declarations of fields and methods and in the text as a whole.
+"""
 
+import re
 from collections.abc import Container, Iterable
 from unicodedata import normalize
 
 from derive.coe.fixes.declaration_parser import (
-    MODIFIERS,
     SPELLINGS,
     Field,
     Member,
@@ -20,19 +22,23 @@ from derive.coe.fixes.declaration_parser import (
 )
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.syntax import java_hints
+from derive.coe.syntax.types import MODIFIERS
 from derive.core.errors import Edit, Span
 from derive.parsing.lexing import STANDS_FOR, bad_character
 
 # Any other annotation may be a promise, such as @Immutable, which we must not drop.
-_IDLE_ANNOTATIONS = frozenset(
+_HARMLESS_ANNOTATIONS = frozenset(
     ("Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "FunctionalInterface")
 ) | {"Nullable", "NonNull", "Nonnull", "NotNull", "Test"}
 _IN_BRACES = "links are written in braces, after `^`"
+_OCTAL = re.compile(r"0[0-9_]*[1-9][0-9_]*[Ll]?")
+# Java reads these before all else, even in a comment, which one of them may end.
+_ASCII_ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*+(\\u+00[0-7][0-9A-Fa-f])")
 _FOREIGN_TYPES = {"<": java_hints.NO_GENERICS, ".": java_hints.NO_PACKAGES}
 
 
 def rewrite_text(log: ProblemLog) -> None:
-    """What copying from a PDF leaves behind."""
+    """Rewrites what may stand anywhere: the marks of a PDF, and Java's lexical differences."""
     t = log.t
     if numbers := t.line_numbers:
         edits = (Edit(span, "") for span in numbers)
@@ -41,10 +47,59 @@ def rewrite_text(log: ProblemLog) -> None:
         stray = t.source[t.span(i)]
         error = bad_character(stray, t.start(i)).diagnostic
         log.fix(error.message, error.span, error.help, [t.replace(i, STANDS_FOR[stray])])
+    if not log.outline.is_java:
+        return
+    for found in _ASCII_ESCAPE.finditer(t.text):
+        log.refuse_ambiguous(java_hints.NO_ESCAPES, Span(*found.span(1)))
+    for i, word in enumerate(t.words):
+        if word[0] == "0" and _OCTAL.fullmatch(word):
+            _rewrite_octal(log, i)
+
+
+def _rewrite_octal(log: ProblemLog, i: int) -> None:
+    t, value = log.t, java_number(log.t[i])
+    message = "in Java a number that begins with 0 is octal, and here it is decimal"
+    if value is None:
+        log.refuse_ambiguous((message, "write it in decimal"), t.span(i))
+    else:
+        edits = [t.replace(i, str(value))]
+        log.fix(message, t.span(i), f"write `{value}`", edits, is_ambiguous=True)
+
+
+def rewrite_number(log: ProblemLog, i: int) -> None:
+    """Writes a whole number in decimal digits. `rewrite_text` has seen to the octal ones."""
+    t, word = log.t, log.t[i]
+    if word.removesuffix("else").isdigit() or (log.outline.is_java and _OCTAL.fullmatch(word)):
+        return
+    if (value := java_number(word)) is not None:
+        edits = [t.replace(i, str(value))]
+        log.fix(java_hints.ONLY_DECIMAL[0], t.span(i), f"write `{value}`", edits)
+    else:
+        is_fraction = re.fullmatch(r"[0-9_]*(\..*|[DdEeFf][0-9]*)", word)
+        hint = java_hints.NO_FRACTIONS if is_fraction else java_hints.ONLY_DECIMAL
+        log.refuse(hint, t.span(i), log.placeholder(Range(i, i + 1)))
+
+
+def java_number(word: str) -> int | None:
+    """The value of an integer literal. None if it is none, or Java takes its top bit for a sign."""
+    if not word[0].isdigit():
+        return None
+    digits = word.replace("_", "").removesuffix("L").removesuffix("l")
+    is_octal = digits.isdigit() and digits[0] == "0"
+    try:
+        value = int(digits[:100], 8 if is_octal else 0)
+    except ValueError:
+        return None
+    is_decimal = digits.isdigit() and not is_octal
+    return value if value < 2 ** (63 if is_decimal or word[-1] in "Ll" else 31) else None
 
 
 def rewrite_line(log: ProblemLog, line: Range) -> None:
+    """Rewrites the imports, or a `given`, `expect` or `memory` line."""
     t = log.t
+    for i in range(line.first, line.last):
+        if (t[i], t[i + 1]) == ("import", "static"):
+            log.refuse_ambiguous(java_hints.NO_STATIC_IMPORTS, t.span(i, i + 2))
     if t[line.first] in ("import", "package"):
         edits = t.cut(line.first, line.last)
         title = "remove the `package` and `import` lines"
@@ -60,13 +115,14 @@ def rewrite_line(log: ProblemLog, line: Range) -> None:
 
 
 def rewrite_prefixes(log: ProblemLog, prefixes: Iterable[Range], whole: Range) -> None:
+    """Removes Java's modifiers and annotations from `whole`, or refuses those that matter."""
     t = log.t
     for prefix in prefixes:
         word, span, cut = t[prefix.first], t.span(prefix.first), t.cut(prefix.first, prefix.last)
         extent = Range(prefix.first, max(whole.last, prefix.last))
         if word == "@":
             name = t[t.until(prefix.first, prefix.last, "(") - 1]
-            if name in _IDLE_ANNOTATIONS:
+            if name in _HARMLESS_ANNOTATIONS:
                 log.fix(java_hints.NO_ANNOTATIONS[0], span, f"remove `@{name}`", cut)
             else:
                 log.refuse(java_hints.NO_ANNOTATIONS, span, log.stub(prefix.first, prefix.last))
@@ -100,7 +156,7 @@ def rewrite_type(log: ProblemLog, written: TypeText, *, is_parameter: bool = Fal
 
 
 def _rewrite_links(log: ProblemLog, i: int, extent: Range) -> None:
-    """They begin at `i`, with `{` or, after `^`, as one bare link."""
+    """Rewrites the links that begin at `i`: with `{` or, after `^`, as one bare link."""
     t = log.t
     if t.is_name(i):
         edit = t.replace(i, f"{{{_plain(t[i])}}}")
@@ -118,14 +174,14 @@ def _plain(link: str) -> str:
 
 
 def _glued_link(word: str, stems: Container[str]) -> str | None:
-    """`Bres` or `readℓ` as we write it. Another letter after the stem is as likely a slip."""
+    """`Bres` or `readℓ` as we write it. Another letter after the stem is as likely a mistake."""
     at = word.find("ℓ") if "ℓ" in word else len(word) - len("res")
     stem, link = word[:at], _plain(word[at:])
     return f"{stem}^{{{link}}}" if stem in stems and (link == "res" or "ℓ" in link) else None
 
 
 def _rewrite_superscript(log: ProblemLog, written: TypeText, *, is_parameter: bool) -> bool:
-    """`Aimm` and `A^{imm}`, which on a parameter names a link. Tells whether it was the latter."""
+    """Rewrites `Aimm`, `Ares` and `A^{imm}`. Tells whether it was the last, and so has no links."""
     t, name, links = log.t, log.t[written.name], written.links
     if links is not None and t[links + 1] in MODIFIERS and t[links + 2] == "}":
         if is_parameter and t[links - 1] == "^":
@@ -191,6 +247,7 @@ def rewrite_declarators(log: ProblemLog, written: TypeText, names: list[int]) ->
 
 
 def rewrite_semicolon(log: ProblemLog, i: int) -> None:
+    """Adds the `;` that is missing before this token."""
     t = log.t
     edits = [t.behind(i - 1, ";")]
     title = f"add `;` after `{t[i - 1]}`"
@@ -253,7 +310,7 @@ def _rewrite_stray_method(log: ProblemLog, method: MethodOutline, result: TypeTe
 
 
 def _rewrite_main(log: ProblemLog, method: MethodOutline) -> bool:
-    """Whether it is Java's `main`, and does not read its arguments."""
+    """Removes the unused parameter of Java's `main`, and tells whether there was one."""
     t = log.t
     if t[method.name] != "main" or len(method.params) != 1:
         return False
@@ -271,7 +328,7 @@ def _rewrite_main(log: ProblemLog, method: MethodOutline) -> bool:
 
 
 def _rewrite_trailer(log: ProblemLog, method: MethodOutline, trailer: Range) -> None:
-    """What stands between the parameters and the body."""
+    """Rewrites what stands between the parameters and the body, such as `throws`."""
     t, word = log.t, log.t[trailer.first]
     cut, span = t.cut(trailer.first, trailer.last), t.span(trailer.first)
     if word == "throws":
@@ -284,8 +341,10 @@ def _rewrite_trailer(log: ProblemLog, method: MethodOutline, trailer: Range) -> 
 
 
 def rewrite_unread(log: ProblemLog, member: Member) -> None:
-    """A block that initialises a class or an object. For anything else, the parser has words."""
+    """Refuses an initialiser block. Our parser explains any other member that was not read."""
     t = log.t
-    if t[member.first + (t[member.first] == "static")] == "{":
+    if t[member.first + (t[member.first] == "static")] != "{":
+        log.skipped.append(t.span(member.first, member.last))
+    else:
         hint = ("a class has no initialising block", "do this where the object is made")
         log.refuse(hint, t.span(member.first), log.stub(member.first, member.last), extent=member)

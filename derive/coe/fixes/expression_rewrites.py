@@ -1,34 +1,42 @@
-"""Java's expressions and statements: what each becomes here, or why it cannot."""
+"""Says of each expression and statement what it becomes here, or why it is refused.
 
-from collections.abc import Collection
+This is a whitelist. `BodyRewriter._walk` has a case for every kind of `LooseTerm`, and lets one
+stand only where it means the same in Java and in our language. What the tolerant parser does not
+know is `unread`, which is an error.
+"""
+
+from collections.abc import Collection, Iterable
 from itertools import pairwise
-from typing import TypeAlias
+from typing import assert_never
 
-from derive.coe.fixes.assignments import Local, Place, rewrite_locals, rewrite_update
 from derive.coe.fixes.declaration_parser import (
     ClassOutline,
     Field,
     MethodOutline,
     Range,
-    TypedName,
+    TypeText,
     read_type,
+    type_name,
+    zero_value,
 )
 from derive.coe.fixes.declaration_rewrites import (
     rewrite_declarators,
+    rewrite_number,
     rewrite_semicolon,
     rewrite_typed_name,
 )
 from derive.coe.fixes.expression_parser import LooseTerm
+from derive.coe.fixes.name_resolution import OBJECT_METHODS, FieldOf, Local, Scope
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
+from derive.coe.fixes.updates import Place, rewrite_update, target_of
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.types import PRIMITIVES
+from derive.core.errors import Edit, Span
 from derive.support.trampoline import Recursion, trampoline
-
-Scope: TypeAlias = dict[str, Local]
 
 
 class BodyRewriter:
-    """Inner problems come before outer ones, so theirs is the first fix where two touch."""
+    """Rewrites one method's body, or the main expression. Inner terms are logged before outer."""
 
     def __init__(
         self,
@@ -39,51 +47,35 @@ class BodyRewriter:
     ) -> None:
         self.log, self.t, self.outline = log, log.t, log.outline
         self._cls, self._method, self._constants = cls, method, constants
-        self._has_this = (
-            cls is not None and method is not None and not log.outline.is_static(method)
-        )
-        self._fields = {log.t[d.name] for _, d in log.outline.fields(cls)} if cls else set()
-        self._scope: Scope = {}
-        self._assigned: dict[Local, None] = {}
+        self._has_this = bool(cls and method and not log.outline.is_static(method))
+        self._scope = Scope(log.outline, cls)
 
-    def rewrite(self, block: LooseTerm, given: Collection[str] = ()) -> None:
+    def rewrite(self, block: LooseTerm, variables: Iterable[str]) -> None:
+        """`variables` are the parameters, or those of the `given` and `memory` lines."""
         t, method = self.t, self._method
-        self._scope = {name: Local(name, None, None) for name in given}
-        for head in method.params if method else ():
-            self._declare(head, head.name, block)
+        for name in variables:
+            self._scope.declare(name, Local())
         is_void = method is not None and method.result and t[method.result.name] == "void"
         trampoline(self._walk(block, "discarded" if is_void else "free"))
-        rewrite_locals(self.log, self._assigned)
         last = block.parts[-1] if block.parts else block
         if method is None and last.kind == "return" and last.parts:
             title = "remove `return`: the last expression is the program's value"
-            self.log.fix(
-                "only a method returns", t.span(last.at), title, t.cut(last.at, last.at + 1)
-            )
+            edits = t.cut(last.at, last.at + 1)
+            self.log.fix("only a method returns", t.span(last.at), title, edits)
 
-    def _declare(self, head: TypedName, name: int, block: LooseTerm | None) -> Local:
-        x = self.t[name]
-        self._scope[x] = Local(x, head, block, hides_field=x in self._fields)
-        return self._scope[x]
-
-    def _is_own_field(self, phrase: LooseTerm) -> bool:
-        x = self.t[phrase.at]
-        return (
-            phrase.kind == "name" and self._has_this and x in self._fields and x not in self._scope
-        )
-
-    def _walk(self, p: LooseTerm, place: Place, block: LooseTerm | None = None) -> Recursion[None]:
-        """`block` is the one of which `p` is a statement."""
+    def _walk(self, p: LooseTerm, place: Place) -> Recursion[None]:
         log, t = self.log, self.t
         match p.kind:
             case "block":
                 yield from self._block(p, place)
+            case "declaration":
+                yield from self._declaration(p)
             case "name":
                 self._name(p)
             case "literal":
                 _literal(log, p)
             case "assignment" | "step":
-                yield from self._update(p, place, block)
+                yield from self._update(p, place)
             case "if" | "while" | "choice":
                 yield self._walk(p.parts[0], "free")
                 for branch in p.parts[1:]:
@@ -91,234 +83,234 @@ class BodyRewriter:
                 if p.kind == "choice":
                     _choice(log, p)
             case "for":
-                outer = dict(self._scope)
-                for i in range(p.head.name, p.parts[0].first) if p.head else ():
-                    if p.head and (i == p.head.name or (t[i - 1], t[i + 1]) == (",", "=")):
-                        self._declare(p.head, i, None)
-                yield self._walk(p.parts[0], "discarded")
-                self._scope = outer
-                stub, head = (
-                    log.stub(p.first, p.last, f"{PLACEHOLDER};"),
-                    Range(p.first, p.parts[0].first),
-                )
-                log.refuse(java_hints.WORDS["for"], t.span(p.at), stub, extent=head)
-            case "unread" if p.last > p.first:
-                log.unread.append(log.stub(p.first, p.last, f"{PLACEHOLDER};"))
-            case "foreign":
-                stub = log.stub(p.first, p.last, f"{PLACEHOLDER};")
-                log.refuse(java_hints.WORDS[t[p.at]], t.span(p.at), stub, extent=p)
+                start, test, step, body = p.parts
+                yield self._walk(start, "discarded")
+                yield self._walk(test, "free")
+                yield self._walk(body, "discarded")
+                yield self._walk(step, "discarded")
+                self._end_scope(start)
+            case "brackets" if p.parts[0].kind == "cast":
+                yield from self._each(p.parts[0].parts, "operand")
+                _cast(log, p.parts[0], p if place == "operand" else None)
+            case "brackets" | "return" | "new" | "declarator":
+                yield from self._each(p.parts, "free")
+            case "prefix" | "binary" | "keyword":
+                yield from self._each(p.parts, "operand")
+                _operator(log, p)
+            case "cast":
+                yield from self._each(p.parts, "operand")
+                _cast(log, p, None)
+            case "bare call":
+                yield from self._each(p.parts, "free")
+                self._bare_call(p)
             case "call" if t[p.first] == "System" and not self._is_declared("System"):
-                log.refuse(
-                    java_hints.NO_OUTPUT,
-                    t.span(p.first, p.at + 1),
-                    log.stub(p.first, p.last, PLACEHOLDER),
-                )
-                for arg in p.parts[1:]:
-                    known = len(log.all)
-                    yield self._walk(arg, "free")
-                    log.all[known:] = [x for x in log.all[known:] if x.error.fix and not x.cast]
+                yield from self._output(p)
+            case "call" | "field":
+                yield self._walk(p.parts[0], "operand")
+                yield from self._each(p.parts[1:], "free")
+                self._static_member(p)
+            case "foreign expression" | "foreign statement":
+                yield from self._foreign(p)
+            case "unread":
+                if p.last > p.first:
+                    log.unread.append(log.stub(p.first, p.last, f"{PLACEHOLDER};"))
             case _:
-                for index, part in enumerate(p.parts):
-                    is_operand = p.kind in ("prefix", "binary", "cast") or (
-                        p.kind in ("field", "call", "index") and index == 0
-                    )
-                    if p.kind == "brackets" and part.kind == "cast":
-                        yield self._walk(part.parts[0], "operand")
-                        _cast(log, part, p if place == "operand" else None)
-                    else:
-                        yield self._walk(part, "operand" if is_operand else "free")
-                self._compound(p)
+                assert_never(p.kind)
+
+    def _each(self, parts: Iterable[LooseTerm], place: Place) -> Recursion[None]:
+        for part in parts:
+            yield self._walk(part, place)
+
+    # Statements
 
     def _block(self, block: LooseTerm, place: Place) -> Recursion[None]:
         log, t = self.log, self.t
-        hidden: list[tuple[str, Local | None]] = []
         for p in block.parts:
-            is_last = p is block.parts[-1]
             log.regions.append(log.stub(p.first, p.last, f"{PLACEHOLDER};"))
-            if p.head is None or p.kind != "declaration":
-                inner: Place = "free" if is_last and place != "discarded" else "discarded"
-                yield self._walk(p, inner, block)
-            else:
-                rewrite_typed_name(log, p.head)
-                rewrite_declarators(log, p.head.type, [part.at for part in p.parts])
-                for declarator in p.parts:
-                    for init in declarator.parts:
-                        log.regions.append(log.stub(init.first, init.last, PLACEHOLDER))
-                        yield self._walk(init, "free")
-                    hidden.append((t[declarator.at], self._scope.get(t[declarator.at])))
-                    local = self._declare(p.head, declarator.at, block)
-                    if not declarator.parts:
-                        local.lacks_value = p
-                        self._assigned[local] = None
+            is_value = p is block.parts[-1] and place != "discarded"
+            yield self._walk(p, "free" if is_value else "discarded")
         for p, following in pairwise(block.parts):
             if t[p.last] != ";" and t[p.last - 1] != "}" and _is_read(p) and _is_read(following):
                 rewrite_semicolon(log, p.last)
-        for x, outer in reversed(hidden):
-            del self._scope[x]
-            self._scope |= {x: outer} if outer else {}
+        for p in reversed(block.parts):
+            self._end_scope(p)
+
+    def _declaration(self, p: LooseTerm) -> Recursion[None]:
+        log, t = self.log, self.t
+        assert p.head is not None
+        rewrite_typed_name(log, p.head)
+        rewrite_declarators(log, p.head.type, [part.at for part in p.parts])
+        for declarator in p.parts:
+            log.regions += map(log.placeholder, declarator.parts)
+            name, local = t[declarator.at], Local(has_value=bool(declarator.parts))
+            # Java forbids one local to hide another, so such a text has our scopes.
+            if self.outline.is_java and not isinstance(self._scope.variable(name), Local):
+                self._scope.declare(name, Local(is_being_declared=True))
+                yield self._walk(declarator, "free")
+                self._scope.forget(name)
+            else:
+                yield self._walk(declarator, "free")
+            self._scope.declare(name, local)
+
+    def _end_scope(self, statement: LooseTerm) -> None:
+        """Forgets the locals that a statement has declared."""
+        if statement.head is None:
+            return
+        for declarator in reversed(statement.parts):
+            local = self._scope.forget(self.t[declarator.at])
+            if not declarator.parts:
+                _first_value(self.log, statement.head.type, declarator, local)
+
+    def _foreign(self, p: LooseTerm) -> Recursion[None]:
+        log, t = self.log, self.t
+        assert p.hint is not None
+        yield from self._each(p.parts, "operand")
+        is_statement = p.kind == "foreign statement"
+        stub = log.stub(p.first, p.last, f"{PLACEHOLDER};") if is_statement else log.placeholder(p)
+        log.refuse(p.hint, t.span(p.at), stub, extent=p)
+
+    def _output(self, p: LooseTerm) -> Recursion[None]:
+        """The arguments are fixed, as the user will want them. Their other errors are noise."""
+        log = self.log
+        log.refuse(java_hints.NO_OUTPUT, self.t.span(p.first, p.at + 1), log.placeholder(p))
+        known = len(log.all)
+        yield from self._each(p.parts[1:], "free")
+        log.all[known:] = [x for x in log.all[known:] if x.is_ambiguous or x.error.fix]
+
+    def _update(self, p: LooseTerm, place: Place) -> Recursion[None]:
+        """`x = e`, `x += e`, `x++` and the like, on a variable or a field."""
+        log, t = self.log, self.t
+        target = target_of(t, p)
+        meaning = self._scope.variable(t[target.root.at]) if target.root.kind == "name" else None
+        is_variable = target.term.kind == "name"
+        is_plain, lacks_this = t[p.at] == "=", self._is_own_field(meaning)
+        if is_plain and is_variable and isinstance(meaning, Local) and not meaning.has_value:
+            yield from self._each(p.parts[1:], "free")
+            meaning.has_value = True
+            return
+        if is_plain or not (target.is_path and lacks_this):
+            yield self._walk(p.parts[0], "operand")
+        yield from self._each(p.parts[1:], "free")
+        is_hidden = is_variable and not isinstance(meaning, Local) and not lacks_this
+        is_hidden &= t[target.term.at] in log.opaque or t[target.term.at] in self.outline.statics
+        if is_hidden or target.term.kind == "foreign expression":
+            log.silent.append(log.placeholder(p))
+        elif not is_plain:
+            rewrite_update(log, p, target, place, lacks_this=lacks_this)
+
+    # Names
+
+    def _is_own_field(self, meaning: Local | FieldOf | None) -> bool:
+        is_own = isinstance(meaning, FieldOf) and meaning.owner is self._cls
+        return is_own and self._has_this and isinstance(meaning, FieldOf) and not meaning.is_static
+
+    def _is_declared(self, x: str) -> bool:
+        return self._scope.variable(x) is not None or x in self.outline.named
 
     def _name(self, p: LooseTerm) -> None:
         log, t, x = self.log, self.t, self.t[p.at]
+        meaning, span = self._scope.variable(x), t.span(p.at)
         message = f"there is no variable `{x}`"
-        if local := self._scope.get(x):
-            local.is_read_early |= not local.updates
-        elif self._is_own_field(p):
-            log.fix(
-                message, t.span(p.at), f"write `this.{x}`", [t.before(p.at, "this.")], code="name"
-            )
+        if isinstance(meaning, Local):
+            meaning.is_read_early |= not meaning.has_value
+            if meaning.is_being_declared:
+                log.refuse_ambiguous(java_hints.in_own_initialiser(x), span)
+        elif self._is_own_field(meaning):
+            log.fix(message, span, f"write `this.{x}`", [t.before(p.at, "this.")], code="name")
+        elif meaning and not meaning.is_static and meaning.owner is not self._cls:
+            log.refuse_ambiguous(java_hints.of_outer_object(x), span)
         elif x in self._constants:
-            log.fix(message, t.span(p.at), f"write `{x}()`", [t.behind(p.at, "()")], code="name")
-
-    def _update(self, p: LooseTerm, place: Place, block: LooseTerm | None) -> Recursion[None]:
-        t, target = self.t, p.parts[0]
-        root = target
-        while root.kind == "field":
-            root = root.parts[0]
-        is_path = root.kind == "name" or t[root.at] == "this"
-        is_plain = t[p.at] == "=" and target.kind != "name"
-        if is_plain or not is_path:
-            yield self._walk(target, "operand")
-        elif root.kind == "name" and t[p.at] != "=" and not self._is_own_field(root):
-            self._name(root)
-        for value in p.parts[1:]:
-            yield self._walk(value, "free")
-        is_double_negation = t[p.at] == "--" and p.at == p.first and place != "discarded"
-        is_double_negation &= not (self.outline.is_java or self._is_own_field(root))
-        if target.kind == "index":
-            self.log.silent.append(self.log.stub(p.first, p.last, PLACEHOLDER))
-        if is_plain or target.kind not in ("name", "field"):
-            return
-        x, known = t[target.at], len(self.log.all)
-        if target.kind == "field" or self._is_own_field(target):
-            rewrite_update(self.log, p, place, is_path=is_path, lacks_this=self._is_own_field(root))
-            if is_double_negation:
-                self.log.decrements += self.log.all[known:]
-                del self.log.all[known:]
-        elif is_double_negation:
-            return
-        elif x not in self._scope and (x in self.outline.statics or x in self.log.opaque):
-            self.log.silent.append(self.log.stub(p.first, p.last, PLACEHOLDER))
-        else:
-            local = self._scope.get(x) or Local(x, None, None)
-            is_in_line = block is not None and block is local.block and place == "discarded"
-            local.updates.append((p, is_in_line))
-            self._assigned[local] = None
-
-    def _is_declared(self, x: str) -> bool:
-        return x in self._scope or x in self._fields or x in self.outline.named
-
-    def _compound(self, p: LooseTerm) -> None:
-        log, t, word = self.log, self.t, self.t[p.at]
-        match p.kind:
-            case "bare call":
-                self._bare_call(p)
-            case "call" | "field":
-                self._through_class(p)
-            case "cast":
-                _cast(log, p, None)
-            case "index":
-                log.refuse(
-                    java_hints.NO_ARRAYS,
-                    t.span(p.at),
-                    log.stub(p.first, p.last, PLACEHOLDER),
-                    extent=p,
-                )
-            case "new" if t[p.at + 1] == "<":
-                span = t.span(p.at + 1)
-                log.refuse(
-                    java_hints.NO_GENERICS, span, log.stub(p.first, p.last, PLACEHOLDER), extent=p
-                )
-            case "binary" if word in ("/", "%"):
-                log.refuse(java_hints.SYMBOLS[word], t.span(p.at), log.stub(p.at, p.at + 1, "*"))
-            case "binary" if hint := java_hints.SYMBOLS.get(word) or java_hints.WORDS.get(word):
-                log.refuse(hint, t.span(p.at), log.stub(p.first, p.last, PLACEHOLDER))
-            case "prefix" if word == "consume":
-                title = "remove it: using a capsule consumes it"
-                log.fix(
-                    "there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p
-                )
-
-    def _own_methods(self, name: str, *, static: bool) -> list[MethodOutline]:
-        members = self._cls.members if self._cls else []
-        methods = (m for m in members if isinstance(m, MethodOutline) and self.t[m.name] == name)
-        return [m for m in methods if self.outline.is_static(m) == static]
+            log.fix(message, span, f"write `{x}()`", [t.behind(p.at, "()")], code="name")
+        elif meaning is None and x in ("break", "continue"):
+            log.refuse(java_hints.no_jump(x), span, log.placeholder(p))
 
     def _bare_call(self, p: LooseTerm) -> None:
-        """Java looks for the method in the class first, where we look only at static ones."""
-        t, m = self.t, self.t[p.at]
-        own = self._own_methods(m, static=False) if self._has_this else []
-        if own and m in self.outline.statics:
-            rivals = self._own_methods(m, static=True)
-            if not self.outline.is_java or any(len(r.params) == len(p.parts) for r in rivals):
-                return
-            own = [method for method in own if len(method.params) == len(p.parts)]
-        if own:
-            message, edits = f"there is no static method `{m}`", [t.before(p.at, "this.")]
-            self.log.fix(message, t.span(p.at), f"write `this.{m}(…)`", edits, code="name")
+        """`m(…)` means a static method here, and in Java a method of a class around the call."""
+        log, t, m = self.log, self.t, self.t[p.at]
+        found, has_rival = self._scope.methods(m), m in self.outline.statics
+        if found is None or (has_rival and not self.outline.is_java):
+            return
+        methods = found.methods
+        if has_rival:
+            methods = [method for method in methods if len(method.params) == len(p.parts)]
+        if not methods and has_rival and m in OBJECT_METHODS:
+            log.refuse_ambiguous(java_hints.of_object(m), t.span(p.at))
+        elif not methods or any(map(self.outline.is_static, methods)):
+            return
+        elif found.owner is not self._cls:
+            log.refuse_ambiguous(java_hints.of_outer_object(m), t.span(p.at))
+        elif self._has_this:
+            message, title = f"there is no static method `{m}`", f"write `this.{m}(…)`"
+            edits = [t.before(p.at, "this.")]
+            log.fix(message, t.span(p.at), title, edits, code="name", is_ambiguous=has_rival)
 
-    def _through_class(self, p: LooseTerm) -> None:
-        """`C.m(…)` and `C.K`."""
-        t, holder, m = self.t, p.parts[0], self.t[p.at]
+    def _static_member(self, p: LooseTerm) -> None:
+        """`C.m(…)` becomes `m(…)`, and the constant `C.K` becomes `K()`."""
+        log, t, holder, m = self.log, self.t, p.parts[0], self.t[p.at]
         x = t[holder.at]
         cls = self.outline.named.get(x)
-        if holder.kind != "name" or cls is None or x in self._scope or x in self._fields:
+        if holder.kind != "name" or cls is None or self._scope.variable(x) is not None:
             return
-        statics = [member for member in cls.members if self.outline.is_static(member)]
-        edits = t.cut(p.first, p.at)
-        if p.kind == "field":
-            names = [d.name for s in statics if isinstance(s, Field) for d in s.declarators]
-            edits.append(t.behind(p.at, "()"))
-        else:
-            names = [s.name for s in statics if isinstance(s, MethodOutline)]
-        if m not in (t[name] for name in names):
+        statics = filter(self.outline.is_static, self.outline.members_named(cls, m))
+        if not any(isinstance(member, Field) == (p.kind == "field") for member in statics):
             return
+        nearer = self._scope.methods(m)
         if p.kind == "field" and m not in self._constants:
-            self.log.opaque.add(x)
-        elif self.outline.statics[m] > 1 or self._own_methods(m, static=False):
-            hint = (
-                "a static method is called by its bare name",
-                f"give `{x}.{m}` a name of its own",
-            )
-            self.log.refuse(
-                hint, t.span(p.first, p.at + 1), self.log.stub(p.first, p.at + 1, PLACEHOLDER)
-            )
+            log.opaque.add(x)
+        elif self.outline.statics[m] > 1 or (nearer and nearer.owner is not cls):
+            advice = f"give `{x}.{m}` a name that no other method has"
+            name = Range(p.first, p.at + 1)
+            hint = ("a static method is called by its bare name", advice)
+            log.refuse(hint, t.span(name.first, name.last), log.placeholder(name))
         else:
+            edits = t.cut(p.first, p.at) + [t.behind(p.at, "()")] * (p.kind == "field")
             title = f"call `{m}` by its bare name"
-            self.log.fix(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
+            log.fix(f"there is no variable `{x}`", t.span(p.first), title, edits, code="name")
 
 
 def _is_read(p: LooseTerm) -> bool:
     parts = [part for d in p.parts for part in d.parts] if p.kind == "declaration" else [p]
-    return all(part.kind != "unread" for part in parts)
+    return all(part.kind not in ("unread", "foreign statement") for part in parts)
+
+
+def _first_value(log: ProblemLog, written: TypeText, declarator: LooseTerm, local: Local) -> None:
+    """`T x;` gets a zero, which is never seen: Java has no read before an assignment."""
+    t, name = log.t, declarator.at
+    extent, zero = Range(name, name + 2), zero_value(t, written)
+    stub = Edit(Span(t.end(name), t.end(name)), f" = {PLACEHOLDER}")
+    is_known = zero != "null" or t[written.name] in (*log.outline.named, "Object")
+    if not is_known and t[written.name] != "var":
+        log.silent.append(stub)  # the type is the error
+    elif local.is_read_early or not is_known or type_name(t, written).startswith("caps "):
+        log.refuse(java_hints.NO_VALUE, t.span(name), stub, extent=extent)
+    else:
+        title = f"add `= {zero}`: a declaration has the form `T x = e`"
+        edits = [t.behind(name, f" = {zero}")]
+        log.fix(java_hints.NO_VALUE[0], t.span(name), title, edits, extent=extent)
 
 
 def _literal(log: ProblemLog, p: LooseTerm) -> None:
-    t, word = log.t, log.t[p.at]
+    word = log.t[p.at]
     if word[0] in "\"'":
-        log.refuse(java_hints.SYMBOLS['"'], t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER))
-    elif word[0].isdigit() and (not word.isdigit() or (word[0] == "0" and word.strip("0"))):
-        digits = word.replace("_", "").removesuffix("L").removesuffix("l")
-        is_octal = digits.isdigit() and digits[0] == "0"
-        if word.isdigit() and not log.outline.is_java:
-            return
-        try:
-            value = int(digits[:100], 8 if is_octal else 0)
-        except ValueError:
-            if not word.isdigit() and not word.endswith("else"):
-                log.refuse(
-                    java_hints.NO_FRACTIONS, t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER)
-                )
-            return
-        # Java reads the top bit of 32 as the sign.
-        is_signed = not digits.isdigit() and value >= 2**31 and word[-1] not in "Ll"
-        if is_signed or len(digits) > 100:
-            log.refuse(java_hints.ONLY_DECIMAL, t.span(p.at), log.stub(p.at, p.last, PLACEHOLDER))
-        else:
-            edits = [t.replace(p.at, str(value))]
-            log.fix(java_hints.ONLY_DECIMAL[0], t.span(p.at), f"write `{value}`", edits)
+        log.refuse(java_hints.SYMBOLS['"'], log.t.span(p.at), log.placeholder(p))
+    elif word[0].isdigit():
+        rewrite_number(log, p.at)
+
+
+def _operator(log: ProblemLog, p: LooseTerm) -> None:
+    """Our own operators mean what Java's do. The others that reach here are rewritten."""
+    t, word = log.t, log.t[p.at]
+    if p.kind == "prefix" and word == "consume":
+        title = "remove it: using a capsule consumes it"
+        log.fix("there is no `consume`", t.span(p.at), title, t.cut(p.at, p.at + 1), extent=p)
+    elif p.hint:
+        # Division has the type of a product, so the rest can be checked in full.
+        stub = log.stub(p.at, p.at + 1, "*") if word in ("/", "%") else log.placeholder(p)
+        log.refuse(p.hint, t.span(p.at), stub, extent=Range(p.at, p.parts[-1].first))
 
 
 def _choice(log: ProblemLog, p: LooseTerm) -> None:
+    """`c ? a : b` becomes `if (c) a else b`."""
     t, (test, then, _) = log.t, p.parts
     opening, closing = ("if ", "") if test.kind == "brackets" else ("if (", ")")
     edits = [t.before(p.first, opening), t.spaced(then.last, " else")]
@@ -330,7 +322,7 @@ def _choice(log: ProblemLog, p: LooseTerm) -> None:
 
 
 def _cast(log: ProblemLog, p: LooseTerm, spare: LooseTerm | None) -> None:
-    """`spare` are brackets that only the cast has needed."""
+    """Removes a cast that changes nothing, with the `spare` brackets that only it has needed."""
     t, operand = log.t, p.parts[0]
     written = read_type(t, p.first + 1, is_named=False)
     assert written is not None
@@ -338,13 +330,13 @@ def _cast(log: ProblemLog, p: LooseTerm, spare: LooseTerm | None) -> None:
     extent = Range(p.first, operand.first + 1)
     is_number = cls in PRIMITIVES or cls in java_hints.NUMBERS
     if is_number or written.last > written.first + 1:
-        log.refuse(java_hints.NO_CASTS, span, log.stub(p.first, p.last, PLACEHOLDER), extent=extent)
+        log.refuse(java_hints.NO_CASTS, span, log.placeholder(p), extent=extent)
         return
     edits = t.cut(p.first, operand.first)
     if spare and operand.kind in ("name", "field", "call", "bare call", "new"):
         edits = [*t.cut(spare.first, operand.first), t.replace(p.last, "")]
     while operand.kind == "brackets":
         operand = operand.parts[0]
-    needs = None if cls == "Object" else (t.span(operand.first, operand.last), cls)
+    needs = (t.span(operand.first, operand.last), cls)
     title = "remove it: it changes nothing"
     log.fix(java_hints.NO_CASTS[0], span, title, edits, extent=extent, cast=needs)

@@ -1,4 +1,4 @@
-"""Tries edits on a program that parses, checking again only what they can touch."""
+"""Type-checks a program again after edits, deriving only the methods that they can affect."""
 
 import re
 from bisect import bisect_right
@@ -31,9 +31,16 @@ class NodePath(Struct, frozen=True, eq=False):
     below: "NodePath | None" = None
     index: int = 0  # among the premises of the one below
 
+    def user(self) -> object:
+        """The expression of which this node's expression is an immediate part."""
+        step, subject = self.below, self.node.conclusion.subject
+        while step and step.node.conclusion.subject is subject:
+            step = step.below
+        return step and step.node.conclusion.subject
+
 
 class ErrorSite(Struct, frozen=True, eq=False):
-    """An error, and `back`, which takes its derivation's spans to the text before any edit."""
+    """An error, with the node that failed. `back` takes spans to the text before any edit."""
 
     error: Diagnostic
     back: Callable[[Span], Span]
@@ -65,7 +72,10 @@ def error_sites(
 
 
 class IncrementalChecker:
-    """Together they derive about `allowance` nodes at most."""
+    """Tries edits on a checked program. A *unit* is a method, or None for the main expression.
+
+    All the trials together derive at most about `allowance` nodes.
+    """
 
     def __init__(self, report: Report, share: float, spare: int) -> None:
         self.report, self.source, self.checked = report, report.source, program_of(report)
@@ -73,6 +83,7 @@ class IncrementalChecker:
         self.roots.update(methods_of(report).items())
         self.size = sum(root.size for root in self.roots.values())
         self.allowance = spare + share * self.size
+        self.refusals = 0  # trials that cost more than was left
         self._known = {key_of(error) for error in report.errors}
         self._done: dict[tuple[Edit, ...], list[ErrorSite] | None] = {}
 
@@ -81,6 +92,7 @@ class IncrementalChecker:
         return {(site.error.code, site.error.span): site for site in found}
 
     def extent(self, method: str | None) -> Span:
+        """The text of a unit."""
         if method is None:
             main = self.checked.syntax.main
             span, end = main.brackets or main.span, len(self.source.text)
@@ -89,7 +101,7 @@ class IncrementalChecker:
         return Span(declaration.head.start, declaration.end)
 
     def left_by(self, edits: Sequence[Edit], *fixed: Key) -> list[ErrorSite] | None:
-        """The new errors, and those of `fixed` that stay. None if it costs too much to tell."""
+        """The errors that `edits` add, and those of `fixed` that stay. None if too costly."""
         edits = tuple(edits)
         if edits not in self._done:
             try:
@@ -158,6 +170,7 @@ class IncrementalChecker:
     def _parse(
         self, unit: str | None, edits: list[Edit]
     ) -> tuple[s.Program, Callable[[Span], Span]]:
+        """The edited unit as a program of its own, and the way back from its spans."""
         extent = self.extent(unit)
         owner = unit and self.checked.table.methods[unit].declaration.owner
         before, after = (f"class {owner} {{", "}") if owner else ("static " if unit else "", "")
@@ -177,8 +190,10 @@ class IncrementalChecker:
         return set(re.findall(r"[^\s.(){};,=+*<>!&|/-]+", self.source[self.extent(None)]))
 
     def afford(self, nodes: int) -> bool:
+        """Takes the cost of a trial from the allowance, if enough is left."""
         nodes += 20 + len(self.roots) // 100
         if nodes > self.allowance:
+            self.refusals += 1
             return False
         self.allowance -= nodes
         return True

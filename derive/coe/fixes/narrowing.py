@@ -1,10 +1,10 @@
-"""Java's `Object`. With no subtyping, a place of that type can hold objects of one class only."""
+"""Replaces Java's `Object`. With no subtyping, a place of that type can hold only one class."""
 
 from collections.abc import Hashable, Iterable
 
 from derive.coe.fixes.incremental import IncrementalChecker
 from derive.coe.syntax import ast as s
-from derive.coe.syntax.types import NULL, UNKNOWN
+from derive.coe.syntax.types import NOTHING, NULL, UNKNOWN, VOID
 from derive.coe.typing.judgement import Node
 from derive.core.errors import Edit, Fix, Span
 from derive.support.partition import Partition
@@ -15,6 +15,10 @@ OBJECT = "Object"
 
 def narrowed(checker: IncrementalChecker) -> Fix | str:
     """Each `Object` as the one class that reaches it, or else why that cannot be."""
+    for key, method in checker.checked.table.methods.items():
+        types = [param.written.type.name for param in method.declaration.params]
+        if key.rpartition(".")[2] == "equals" and types[-1:] != [OBJECT]:
+            return f"`{key}` overloads `equals(Object)`, so a narrower type could change a call"
     flows = _Flows(checker)
     partition = Partition(flows.meetings)
     held: dict[Hashable, set[str]] = {}
@@ -39,7 +43,10 @@ def narrowed(checker: IncrementalChecker) -> Fix | str:
 
 
 class _Flows:
-    """A place is the span of a type that is written `Object`."""
+    """Follows values through a program, to and from each *place*: a type that is written `Object`.
+
+    `meetings` are the places that exchange values, and `classes` says which class reaches which.
+    """
 
     def __init__(self, checker: IncrementalChecker) -> None:
         self._table = table = checker.checked.table
@@ -55,9 +62,10 @@ class _Flows:
             method = table.methods[key].declaration if key else None
             variables = method.params if method else syntax.given
             self._scope = {v.name.text: self._declared(v.written) for v in variables}
-            value = trampoline(self._value(root.premises[0] if key or syntax.memory else root))
             result = method.result if method else syntax.expect
-            self._meet(value, self._declared(result) if result else None)
+            self._result = self._declared(result) if result and result.type != VOID else None
+            body = root.premises[0] if key or syntax.memory else root
+            self._meet(trampoline(self._value(body)), self._result)
 
     def _declared(self, written: s.Written) -> Span | str:
         if written.type.name != OBJECT:
@@ -101,6 +109,11 @@ class _Flows:
             case s.FieldAccess() | s.FieldAssign():
                 field = self._fields(node.premises[0].type.name).get(e.field.text)
                 return self._meet(field, *values[1:])
+            case s.Assign():
+                return self._meet(self._scope.get(e.target.name), *values)
+            case s.Jump():
+                self._meet(self._result, *values)
+                return None
             case s.New():
                 self.makes_one |= e.cls.text == OBJECT
                 self._pass(values, self._fields(e.cls.text).values())
@@ -111,6 +124,6 @@ class _Flows:
                 return self._declared(method.result)
             case s.If() if node.rule == "t-if":
                 return self._meet(*values[1:])
-            case s.Block() | s.Return() if values:
+            case s.Block() | s.Return() | s.ReturnFrame() if values:
                 return values[-1]
-        return None if node.type in (NULL, UNKNOWN) else node.type.name
+        return None if node.type in (NULL, UNKNOWN, NOTHING) else node.type.name

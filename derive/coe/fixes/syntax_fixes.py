@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from derive.coe.fixes import declaration_rewrites as declared
 from derive.coe.fixes.class_rewrites import (
     constants,
-    creations,
     rewrite_class,
     rewrite_construction,
     rewrite_nested,
@@ -39,8 +38,9 @@ _FOCUS = 60_000  # characters of the one class or main expression that a check l
 
 
 class SyntaxFixer:
-    """`stubbed` is the text with all the problems out of the way, and `program` is what it says.
+    """Finds the `problems` of a text that may be Java, and tries their fixes.
 
+    `stubbed` is the text with every stub in place, and `program` is its AST, if it parses.
     With a `focus`, only the class, method or main expression at that offset is looked into.
     """
 
@@ -66,24 +66,28 @@ class SyntaxFixer:
         self.program: Program | None = None
         if items:
             self._parse()
+        if self.program and outline.is_java:
+            self._refuse_skipped()
 
     def _explain(self, stub: Edit, *, is_worded: bool) -> None:
-        """Our parser has the words for what is neither Java nor ours."""
+        """Logs why our parser refuses a statement that the tolerant parser has skipped."""
         error = Diagnostic("syntax", "this cannot be read as an expression", stub.span)
         if is_worded:
             try:
                 parse(self.source, stub.span)
+                self._log.skipped.append(stub.span)
                 return
             except ParseError as stop:
                 error = stop.diagnostic
             if error.span.start >= stub.span.end:  # it is what follows that is wrong
+                self._log.skipped.append(stub.span)
                 return
         self._log.all.append(Problem(error, (stub,), error.span))
         if "static" in (words := Tokens(Source(self.source[stub.span])).words):
             self._log.opaque.update(words)  # the stub hides a method that others may call
 
     def _parse(self) -> None:
-        """Our parser has the last word: what it stops at is a problem too, and is stubbed."""
+        """Parses the stubbed text. Wherever our parser stops is one more problem to stub."""
         log, window, text = self._log, self._window, self.source.text
         fixable = sorted(x.error.span.start for x in log.all if x.error.fix)
         stubs = [*(edit for x in log.all for edit in x.stub), *log.silent]
@@ -113,6 +117,12 @@ class SyntaxFixer:
             elif head := read_typed_name(hidden, 0):
                 log.opaque.add(hidden[head.name])
 
+    def _refuse_skipped(self) -> None:
+        """No Java passes unread, even where our parser happens to accept it."""
+        for span in self._log.skipped:
+            if not any(s.span.start < span.end and span.start < s.span.end for s in self.stubs):
+                self._log.refuse_ambiguous(java_hints.NOT_UNDERSTOOD, span)
+
     def still_stops(self, error: Diagnostic, fix: Fix) -> bool:
         """Whether the parser, with no stub to help it, gives the same error after the fix."""
         text = edited(self.source.text, fix.edits)
@@ -129,7 +139,7 @@ class SyntaxFixer:
         return False
 
     def tried(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
-        """Those whose fixes, made together, remove them and leave no new error where they are."""
+        """The errors whose fixes, made together, remove them and leave no new error there."""
         edits = edits_of(errors)
         focus = None if self._focus is None else _forward(self._focus, edits, self._window)
         try:
@@ -154,6 +164,8 @@ class SyntaxFixer:
 
 
 class _ProgramRewriter:
+    """Hands each part of a program to the rewriter for its kind."""
+
     def __init__(self, log: ProblemLog) -> None:
         self.log, self.t, self.outline = log, log.t, log.outline
         members = (member for cls in log.outline.classes for member in cls.members)
@@ -163,14 +175,12 @@ class _ProgramRewriter:
     def rewrite(self, items: list[Range]) -> None:
         log, t, outline = self.log, self.t, self.outline
         declared.rewrite_text(log)
-        classes = [(item, item) for item in items if isinstance(item, ClassOutline)]
-        for cls, top in classes:  # which grows
-            classes += ((m, top) for m in cls.members if isinstance(m, ClassOutline))
-        made = creations(t) if classes else {}
-        for cls, _ in classes:
+        families = [_with_nested(item) for item in items if isinstance(item, ClassOutline)]
+        classes = [cls for family in families for cls in family]
+        for cls in classes:
             rewrite_class(log, cls)
-        for cls, _ in classes:
-            rewrite_construction(log, cls, made.get(outline.name(cls), []))
+        for cls in classes:
+            rewrite_construction(log, cls)
         for item in items:
             log.regions.append(log.stub(item.first, item.last))
             if item is outline.main:
@@ -184,16 +194,12 @@ class _ProgramRewriter:
                 self._member(None, item)
             elif not isinstance(item, ClassOutline):
                 declared.rewrite_line(log, item)
-        for cls, _ in classes:
+        for cls in classes:
             for member in cls.members:
                 log.regions.append(log.stub(member.first, member.last))
                 self._member(cls, member)
-        for cls, top in reversed(classes):
-            if cls is not top:
-                rewrite_nested(log, cls, top)
-        # A text that needs any of this is not ours. These go first: a later round could not tell.
-        if log.all:
-            log.all[:0] = log.decrements
+        for top, *nested in families:
+            rewrite_nested(log, top, [cls for cls in nested if t[cls.keyword] == "class"])
 
     def _member(self, cls: ClassOutline | None, member: Member) -> None:
         log, t = self.log, self.t
@@ -206,7 +212,8 @@ class _ProgramRewriter:
             if member.body is not None:
                 log.regions.append(log.stub(member.body, member.last, f"{{ {PLACEHOLDER} }}"))
                 block = read_block(t, member.body + 1, member.last - 1)
-                BodyRewriter(log, cls, member, self._constants).rewrite(block)
+                params = (t[head.name] for head in member.params)
+                BodyRewriter(log, cls, member, self._constants).rewrite(block, params)
         elif not isinstance(member, MethodOutline | ClassOutline):
             declared.rewrite_unread(log, member)
 
@@ -220,10 +227,20 @@ class _ProgramRewriter:
             ]
             title = f"make it the static method `{t[name]}()`"
             log.fix(java_hints.NO_STATIC_FIELDS[0], t.span(name), title, edits, extent=field)
+            for i in range(name + 2, field.last):
+                if t[i][0].isdigit():
+                    declared.rewrite_number(log, i)
         else:
             log.opaque.update(t[declarator.name] for declarator in field.declarators)
             stub = log.stub(field.first, field.last)
             log.refuse(java_hints.NO_STATIC_FIELDS, t.span(name), stub, extent=field)
+
+
+def _with_nested(top: ClassOutline) -> list[ClassOutline]:
+    family = [top]
+    for cls in family:  # which grows
+        family += (member for member in cls.members if isinstance(member, ClassOutline))
+    return family
 
 
 def _contains(outer: Span, inner: Span) -> bool:
@@ -231,6 +248,7 @@ def _contains(outer: Span, inner: Span) -> bool:
 
 
 def _outermost(stubs: Iterable[Edit]) -> list[Edit]:
+    """The stubs, but for those that overlap an earlier or a larger one."""
     kept: list[Edit] = []
     order = sorted(dict.fromkeys(stubs), key=lambda m: (m.span.start, -m.span.end))
     for stub in order:

@@ -8,6 +8,8 @@ from msgspec.structs import replace
 
 from derive.coe.fixes.capsules import binder_of, capsule_fixes
 from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker, NodePath, key_of
+from derive.coe.fixes.name_resolution import OBJECT_METHODS
+from derive.coe.fixes.narrowing import OBJECT, narrowed
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import NULL, UNKNOWN, VOID
 from derive.coe.typing.diagnostics import suggestion_in
@@ -17,28 +19,42 @@ from derive.core.links import RES
 from derive.core.rounds import apart, edits_of, touch
 
 _AT_ONCE = 300
-_FOLLOW_UPS = 12  # one fix may need others of its kind, as a read method needs read callees
+_CUT_SHORT = "the search for a fix was cut short, as it took too long: there may be one"
+_MUT = re.compile(r"^mut\b|(?<=\^)\s*mut$")
+_RECEIVER = re.compile(r"\s*\[\s*(mut\b)?")
+_LINKS = re.compile(r"\^\s*\{[^}]*\}")
 
 
 class TypeFixer:
-    """`is_open` tells whether an edit is one that a trial can judge."""
+    """Gives each type error a fix that has been tried, or says why the obvious one fails.
+
+    `is_open` tells which edits a trial can judge. `is_whole` says that nothing of the program is
+    hidden by a stub, which a fix that follows values through all of it needs.
+    """
 
     def __init__(
-        self, checker: IncrementalChecker, is_open: Callable[[Span], bool] = lambda _: True
+        self,
+        checker: IncrementalChecker,
+        is_open: Callable[[Span], bool] = lambda _: True,
+        *,
+        is_whole: bool = True,
     ) -> None:
-        self._checker, self._is_open = checker, is_open
+        self._checker, self._is_open, self._is_whole = checker, is_open, is_whole
         self._sites = checker.sites()
 
-    def advise(self, error: Diagnostic, others: Sequence[Fix] = ()) -> Diagnostic:
-        """`others` are candidates from elsewhere."""
-        if self._checker.allowance < 25:
+    def advise(
+        self, error: Diagnostic, others: Sequence[Fix] = (), *, says_if_cut_short: bool = False
+    ) -> Diagnostic:
+        """The error, with its fix or with a note. `others` are candidates from elsewhere."""
+        if self._checker.allowance < 25 and not says_if_cut_short:
             return error
-        if error.message == "there is no class `Object`":
+        if error.message == f"there is no class `{OBJECT}`" and self._is_whole:
             if isinstance(self._objects, str):
                 return replace(error, notes=(*error.notes, self._objects))
             others = self._objects
+        refusals = self._checker.refusals
         # Where the meaning is known, a guess at it would mislead.
-        own = (m for m in candidates(self._checker, self._site(error)) if m.safe or not others)
+        own = (m for m in candidates(self._checker, self.site(error)) if m.safe or not others)
         first: tuple[Fix, ErrorSite] | None = None
         for fix in (*own, *others):
             outcome = self._complete(fix, error)
@@ -46,13 +62,15 @@ class TypeFixer:
                 return replace(error, fix=outcome, help=outcome.title)
             if outcome and first is None:
                 first = fix, outcome
+        if says_if_cut_short and self._checker.refusals > refusals:
+            return replace(error, notes=(*error.notes, _CUT_SHORT))
         return self._with_failed_attempt(error, *first) if first else error
 
     def at_once(self, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
         """Many errors with their likeliest fixes, if one trial shows that these all work."""
         likeliest = []
         for error in errors[:_AT_ONCE]:
-            fix = next(candidates(self._checker, self._site(error)), None)
+            fix = next(candidates(self._checker, self.site(error)), None)
             if fix and all(self._is_open(edit.span) for edit in fix.edits):
                 likeliest.append(replace(error, fix=fix, help=fix.title))
         return batch if self.work(batch := apart(likeliest)) else []
@@ -61,22 +79,23 @@ class TypeFixer:
         """Whether their fixes work together."""
         return bool(errors) and self._checker.left_by(edits_of(errors), *map(key_of, errors)) == []
 
-    def _site(self, error: Diagnostic) -> ErrorSite:
+    def site(self, error: Diagnostic) -> ErrorSite:
         return self._sites.get((error.code, error.span)) or ErrorSite(error, lambda span: span)
 
     @cached_property
     def _objects(self) -> list[Fix] | str:
-        from derive.coe.fixes.narrowing import narrowed
-
         if not self._checker.afford(self._checker.size):
             return []
         outcome = narrowed(self._checker)
         return outcome if isinstance(outcome, str) else [outcome]
 
     def _complete(self, fix: Fix, error: Diagnostic) -> Fix | ErrorSite | None:
-        """The fix with all that it needs, or what stops it, or None if that cannot be told."""
+        """The fix with those that it needs, as a read method needs read callees.
+
+        If there is none, the error that stops it; or None if that cannot be told.
+        """
         edits = list(fix.edits)
-        for _ in range(_FOLLOW_UPS):
+        while True:  # each trial is paid for, so the allowance ends it
             if not all(self._is_open(edit.span) for edit in edits):
                 return None
             sites = self._checker.left_by(edits, key_of(error))
@@ -92,7 +111,6 @@ class TypeFixer:
             edits += more
             if touch([edit for edit in edits if edit.span.start < edit.span.end]):
                 return sites[0]
-        return None
 
     def _with_failed_attempt(self, error: Diagnostic, fix: Fix, site: ErrorSite) -> Diagnostic:
         line, _ = self._checker.source.position(site.key[1])
@@ -103,13 +121,8 @@ class TypeFixer:
         return replace(error, notes=(*error.notes, note))
 
 
-_MUT = re.compile(r"^mut\b|(?<=\^)\s*mut$")
-_RECEIVER = re.compile(r"\s*\[\s*(mut\b)?")
-_LINKS = re.compile(r"\^\s*\{[^}]*\}")
-
-
 def candidates(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
-    """The likeliest first."""
+    """The edits that may remove an error, untried, and the likeliest first."""
     match site.error.code:
         case "name":
             yield from _names(checker, site)
@@ -137,10 +150,8 @@ def _names(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
         yield Fix(f"write `{written}`", (Edit(span, written),))
     if isinstance(e, s.Var) and text.isupper() and text in table.methods:
         yield Fix(f"write `{text}()`", (Edit(span, f"{text}()"),))
-    is_static = isinstance(e, s.Call) and isinstance(e.receiver, s.Var) and text in table.methods
-    if node and is_static:
-        edit = Edit(Span(site.back(node.span).start, span.start), "")
-        yield Fix(f"call `{text}` by its bare name: it is static", (edit,))
+    if isinstance(e, s.Call) and e.method.span == site.error.span and text in table.methods:
+        yield from _static_calls(checker, site, e)
     if near := suggestion_in(site.error):
         word = near.removesuffix("(…)")
         if word == f"this.{text}":
@@ -149,8 +160,27 @@ def _names(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
             yield Fix(site.error.help, (Edit(span, word),), safe=False)
 
 
+def _static_calls(checker: IncrementalChecker, site: ErrorSite, call: s.Call) -> Iterator[Fix]:
+    """`e.m(…)` for a static `m`. Java evaluates `e`, and then ignores its value."""
+    m = call.method.text
+    # Inside a class, the bare name could come to mean such a method.
+    has_rival = any(key.endswith(f".{m}") for key in checker.checked.table.methods)
+    if call.receiver is None or has_rival or m in OBJECT_METHODS:
+        return
+    whole, name = site.back(call.span), site.back(call.method.span)
+    if isinstance(call.receiver, s.Var):
+        edit = Edit(Span(whole.start, name.start), "")
+        yield Fix(f"call `{m}` by its bare name: it is static", (edit,))
+        return
+    dot = Span(site.back(call.receiver.brackets or call.receiver.span).end, name.start)
+    title = f"make the receiver a statement, for its effect, and then call `{m}(…)`: it is static"
+    for opening, closing in (("{ ", " }"), ("({ ", " })")):
+        first, last = Span(whole.start, whole.start), Span(whole.end, whole.end)
+        yield Fix(title, (Edit(first, opening), Edit(dot, "; "), Edit(last, closing)))
+
+
 def _weaker(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
-    """What asks for a mut reference may need only to read it."""
+    """Declares as read the receiver, parameter, result or local that has asked for mut."""
     step, table = site.step, checker.checked.table
     if not (step and step.below and step.node.rule == "t-sub" and step.node.type.modifier == "mut"):
         return
@@ -165,7 +195,7 @@ def _weaker(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
         else:
             title = f"declare `{param.name.text}` as read: `{method.key}` does not change it"
             yield Fix(title, (_modified(checker, param.written.span, "read"),))
-    elif below.rule == "t-meth" and site.method:
+    elif (below.rule == "t-meth" or isinstance(e, s.Jump | s.ReturnFrame)) and site.method:
         result = table.methods[site.method].declaration.result
         edit = _modified(checker, result.span, "read")
         yield Fix(f"declare the result of `{site.method}` as read", (edit,), safe=False)
@@ -182,7 +212,7 @@ def _receiver(checker: IncrementalChecker, method: s.Method, modifier: str) -> E
 
 
 def _modified(checker: IncrementalChecker, written: Span, modifier: str) -> Edit:
-    """A mut type, with `modifier`."""
+    """The edit that gives the mut type at `written` this modifier."""
     if found := _MUT.search(checker.source[written]):
         return Edit(Span(written.start + found.start(), written.start + found.end()), modifier)
     return Edit(Span(written.start, written.start), f"{modifier} ")
@@ -196,9 +226,9 @@ def _unmodified(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
 
 
 def _stronger(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
-    """The variable that blocks a promotion may itself be a capsule, or never change."""
+    """Declares the variable that blocks a promotion as caps or imm."""
     x, step = site.error.culprit, site.step
-    if x is None or step is None or step.node.context.types[x].modifier != "mut":
+    if x is None or x == s.RETURN or step is None or step.node.context.types[x].modifier != "mut":
         return
     if x == "this" and site.method:
         method = checker.checked.table.methods[site.method].declaration
@@ -219,7 +249,7 @@ def _stronger(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
 
 
 def _annotated(checker: IncrementalChecker, site: ErrorSite) -> Iterator[Fix]:
-    """The annotations, with the links that the body makes."""
+    """Adds to a method's annotations the links that its body makes."""
     step: NodePath | None = site.step
     if step is None or site.method is None:
         return

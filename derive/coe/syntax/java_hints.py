@@ -1,23 +1,48 @@
 """Java that the language lacks, and what to write in its place."""
 
 import re
+from itertools import chain
+from typing import TypeAlias
 
 from derive.coe.syntax import ast as s
 from derive.core.errors import Diagnostic, ParseError, Span
 from derive.core.source import Source
 from derive.parsing.lexing import Token, span_of
 
-# Each is a message and its help. Where an edit does the job, `derive.coe.fixes` offers it.
+# A message and its help. Where an edit does the job, `derive.coe.fixes` offers it.
+Hint: TypeAlias = tuple[str, str]
+
+DECREMENT_OR_NEGATION = (
+    "`--` decrements in Java, and is two minus signs in a .coe file: this text could be either",
+    "write `k = k - 1` or `-(-k)`, or name the file .java",
+)
+NO_ANONYMOUS_CLASSES = ("there are no anonymous classes", "declare a class of its own")
+NO_EMPTY_STATEMENT = ("there is no empty statement", "write `{}`, if nothing is to be done")
+NO_ESCAPES = (
+    "there are no Unicode escapes, which Java reads even in a comment",
+    "write the character itself",
+)
+NO_FOR_EACH = ("there is no `for (T x : xs)`", "write `for (T x = a; c; s)`, over a linked list")
+NO_LABELS = ("there are no labels", "leave a loop by its test, or with `return`")
+NO_LOCAL_CLASSES = ("a class cannot stand inside a method", "move it to the top")
+NO_SHIFTS = ("there are no shift operators", "to shift left, multiply by a power of 2")
+NO_STATIC_IMPORTS = ("there is no `import static`", "remove it, and declare what it has imported")
+NO_UNARY_PLUS = ("there is no unary `+`", "remove it")
+NOT_UNDERSTOOD = ("this is not Java that `derive fix` understands", "write it more plainly")
+ONLY_PLAIN_FOR = (
+    "a `for` declares one variable, and has one test and one step",
+    "write `for (T x = a; c; s) e` with all three parts, or use `while`",
+)
 NO_ANNOTATIONS = ("there are no Java annotations", "a promise is made with a modifier or links")
 NO_ARRAYS = ("there are no arrays", "write a linked list of objects")
 NO_BODY = ("a method has a body", "with no inheritance, nothing else can supply one")
 NO_CASTS = ("there are no casts", "an expression has one type, which nothing can change")
-NO_COMPOUND = ("there is no compound assignment", "write it out, as in `x.f = x.f + 1`")
+NO_COMPOUND = ("there is no compound assignment", "write it out, as in `x = x + 1`")
 NO_CONSTRUCTOR = "a class declares no constructor"
 NO_EXCEPTIONS = ("there are no exceptions", "test with `if`, and return a value")
 NO_FRACTIONS = ("there are no fractions", "the only number type is `int`")
 NO_GENERICS = ("there are no generics", "write a class for each type")
-NO_INCREMENT = ("there is no `++` or `--`", "write `x.f = x.f + 1` or `x.f = x.f - 1`")
+NO_INCREMENT = ("there is no `++` or `--`", "write `x = x + 1` or `x = x - 1`")
 NO_INHERITANCE = ("there is no inheritance", "give each class its own fields and methods")
 NO_INITIALISER = ("a field has no initialiser", "pass its first value in each `new`")
 NO_OUTPUT = ("there is no input or output", "`derive run` prints the main expression's value")
@@ -30,10 +55,6 @@ NO_VALUE = (
 NOT_NESTED = "a class cannot stand inside another"
 ONE_FILE = ("a program is one file", "declare in it all the classes that it uses")
 ONLY_DECIMAL = ("a number is decimal digits alone", "write it so")
-KEEP_IN_A_FIELD = (
-    "keep a value that changes in a field of an object, or pass it on in a recursive call; "
-    "a new declaration would end with its block, and leave the old value"
-)
 NUMBERS = ("long", "short", "byte", "float", "double", "Integer", "Long", "Double")
 
 _NO_STRINGS = ("there are no strings or characters", "use an `int` to stand for the text")
@@ -53,7 +74,6 @@ SYMBOLS = {
     "#": ("`#` does not begin a comment", "write `//`"),
 }
 
-_ONLY_WHILE = ("the only loop is `while`", "write `while (c) e`, with a counter kept in a field")
 _NO_THREADS = ("synchronized", "volatile")
 WORDS = {
     **{
@@ -69,7 +89,7 @@ WORDS = {
     **dict.fromkeys(("abstract", "extends", "implements", "interface"), NO_INHERITANCE),
     **dict.fromkeys(("default", "instanceof"), NO_INHERITANCE),
     **dict.fromkeys(("import", "package", "native"), ONE_FILE),
-    **dict.fromkeys(("for", "do"), _ONLY_WHILE),
+    "do": ("there is no `do` loop", "write `while (c) e`"),
     **dict.fromkeys(("try", "throw", "throws", "assert"), NO_EXCEPTIONS),
     "switch": ("there is no `switch`", "write `if (c) a else b`"),
     "enum": ("there are no enumerations", "use an `int` for each case"),
@@ -83,7 +103,7 @@ UNDECLARED = {
     **{word: advice for word, (_, advice) in WORDS.items() if word not in _PLAIN_WORDS},
     **dict.fromkeys(("String", "char"), "there are no strings: use an `int` to stand for the text"),
     **dict.fromkeys(NUMBERS, "the only number type is `int`"),
-    **dict.fromkeys(("break", "continue"), "a loop ends only by its test: keep a flag in a field"),
+    **dict.fromkeys(("break", "continue"), "leave a loop by its test, or with `return`"),
     **dict.fromkeys(
         ("Math", "Objects", "Arrays", "Collections", "Scanner", "Random", "StringBuilder"),
         "there is no library: write what you need of it",
@@ -109,13 +129,41 @@ _SHAPES = (
 )
 
 
+def in_own_initialiser(x: str) -> Hint:
+    message = f"in Java `{x}` is in scope in its own initialiser, and here it is not"
+    return message, f"declare `{x}` first and then assign it, or write `this.{x}` for the field"
+
+
+def of_outer_object(member: str) -> Hint:
+    message = f"`{member}` belongs to the enclosing object, and there are no inner classes"
+    return message, "move this class to the top, and give it a field for that object"
+
+
+def out_of_scope(cls: str) -> Hint:
+    message = f"`{cls}` is also named outside the class that holds it, where Java means another"
+    return message, "move it to the top, if it is the one that is meant there"
+
+
+def of_object(method: str) -> Hint:
+    message = f"in Java this calls the `{method}` that every class inherits from `Object`"
+    return message, "there is no inheritance: give the static method another name"
+
+
+def overloaded(method: str) -> Hint:
+    return f"`{method}` is overloaded, and there is no overloading", "rename one of the two"
+
+
+def no_jump(word: str) -> Hint:
+    return f"there is no `{word}`", UNDECLARED[word]
+
+
 def stray_symbol(source: Source, at: int) -> ParseError | None:
     known = SYMBOLS.get(source.text[at])
     return known and ParseError(known[0], Span(at, at + 1), known[1])
 
 
 def diagnose(source: Source, tokens: list[Token], bad: int, span: Span) -> ParseError | None:
-    """The habit, if any, that explains why parsing stopped at the token with the index `bad`."""
+    """The Java, if any, that explains why parsing stopped at the token with the index `bad`."""
     first = bad
     while first > max(0, bad - 12) and tokens[first - 1].type not in ("_SEMI", "LBRACE", "RBRACE"):
         first -= 1
@@ -152,10 +200,8 @@ def decrement(span: Span) -> ParseError:
 def decrement_warnings(source: Source, program: s.Program) -> tuple[Diagnostic, ...]:
     """A warning for each `--`, which is two minus signs here and a decrement in Java."""
     text, places = source.text, []
-    todo = [program.main, *(method.body for method in program.methods)] if "--" in text else []
-    while todo:
-        term = todo.pop()
-        todo += s.subterms(term)
+    bodies = [program.main, *(method.body for method in program.methods)] if "--" in text else []
+    for term in chain.from_iterable(map(s.walk, bodies)):
         is_negation = isinstance(term, s.Op) and term.operator == "-" and len(term.args) == 1
         if is_negation and text.endswith("-", 0, term.span.start):
             places.append(term.span.start - 1)
@@ -166,15 +212,9 @@ def decrement_warnings(source: Source, program: s.Program) -> tuple[Diagnostic, 
     )
 
 
-def assigned_variable(x: str) -> str:
-    return f"`{x}` is a variable, and only fields are assigned"
-
-
 def not_assignable(target: s.Term) -> ParseError:
     match target:
-        case s.Var(name=x) if x != "this":
-            return ParseError(assigned_variable(x), target.span, KEEP_IN_A_FIELD)
         case s.Op(operator=">", args=(s.Op(operator="<"), s.Var())):
             return ParseError(NO_GENERICS[0], target.span, NO_GENERICS[1])
-    advice = "write `e.f = …` to assign, or `==` to compare"
-    return ParseError("only fields are assigned", target.span, advice)
+    advice = "write `x = …` or `e.f = …` to assign, or `==` to compare"
+    return ParseError("only a variable or a field can be assigned", target.span, advice)
