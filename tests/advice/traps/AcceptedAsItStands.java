@@ -1,0 +1,1 @@
+class Main { static int run() { int k = 5; --k; return k-- - 010 + k; } }

@@ -1,0 +1,2 @@
+// refused: no brackets
+class Main { static int run() { int k = 5; return --(k); } }

@@ -1,0 +1,2 @@
+// refused: inside a method
+class Main { static int run() { class Unused { } return 1; } }
