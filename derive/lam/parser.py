@@ -22,7 +22,7 @@ _Placed: TypeAlias = tuple[s.AnyTerm, Span]  # the span takes in the term's pare
 _Written: TypeAlias = tuple[Type, Diagnostic | None]  # with its first bad grade
 
 
-class _Builder(Transformer_NonRecursive[Token, s.Program]):
+class _TermBuilder(Transformer_NonRecursive[Token, s.Program]):
     """Makes each written type once, so that comparing two of them takes no time."""
 
     def __init__(self, calculus: Grading) -> None:
@@ -93,6 +93,6 @@ def parse(source: Source, calculus: Grading) -> s.Program:
     tokens = tokenize(source)
     tree = _parser().parse(tokens, partial(explain, source, tokens))
     try:
-        return _Builder(calculus).transform(tree)
+        return _TermBuilder(calculus).transform(tree)
     except VisitError as error:
         raise error.orig_exc from None

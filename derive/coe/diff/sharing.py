@@ -11,11 +11,11 @@ from typing import cast
 
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import methods_of
-from derive.coe.why.doubts import Doubts, failures_by_method
-from derive.coe.why.graph import Graph, Joint, Vertex, links_of
+from derive.coe.why.graph import Graph, Hyperedge, Vertex, links_of
 from derive.coe.why.names import RESULT, VariableNames, names_of
 from derive.coe.why.search import Move
 from derive.coe.why.sentences import sentence
+from derive.coe.why.uncertainty import Uncertainty, failures_by_method
 from derive.core.report import Report
 from derive.diff.changes import Change, How
 from derive.diff.pair import Pair
@@ -98,23 +98,23 @@ def _one_way(
     """What shares in the graph of `names`, and not in the `other`."""
     labels = {vertex: names.label(vertex) or str(vertex.name) for vertex in twin}
     classes, named = _Classes(labels), {label: vertex for vertex, label in labels.items()}
-    doubts = Doubts(other, _failed_methods(pair.old if is_new else pair.new))
+    uncertainty = Uncertainty(other, _failed_methods(pair.old if is_new else pair.new))
     ours, theirs = _partition(names.graph), _partition(other)
     first: dict[tuple[Vertex, Vertex], Vertex] = {}
     for vertex in twin:
         in_both = ours.find(vertex), theirs.find(twin[vertex])
         classes.join(first.setdefault(in_both, vertex), vertex)
-    calls = {joint.node: joint for joint in other.joints if joint.kind == "call"}
+    calls = {edge.node: edge for edge in other.edges if edge.kind == "call"}
     # An `if` only hands on what its branch has linked, so among equals it is the last to blame.
-    joints = sorted(names.graph.joints, key=lambda joint: joint.kind != "branch")
-    for joint in sorted(joints, key=lambda joint: _novelty(pair, joint, calls)):
+    edges = sorted(names.graph.edges, key=lambda edge: edge.kind != "branch")
+    for edge in sorted(edges, key=lambda edge: _novelty(pair, edge, calls)):
         # An end that leads to no variable, such as an int or a test, is on no chain.
-        order = sorted(range(len(joint.ends)), key=lambda i: not classes.is_named(joint.ends[i]))
-        for first_end, other_end in links_of([joint.groups[i] for i in order]):
+        order = sorted(range(len(edge.ends)), key=lambda i: not classes.is_named(edge.ends[i]))
+        for first_end, other_end in links_of([edge.groups[i] for i in order]):
             i, j = order[first_end], order[other_end]
-            sides = classes.join(joint.ends[i], joint.ends[j])
-            if sides and not doubts.between(*(twin[named[side[0]]] for side in sides)):
-                yield _change(pair, Move(joint, i, j, False), sides, is_new=is_new)
+            sides = classes.join(edge.ends[i], edge.ends[j])
+            if sides and not uncertainty.between(*(twin[named[side[0]]] for side in sides)):
+                yield _change(pair, Move(edge, i, j, False), sides, is_new=is_new)
 
 
 @lru_cache(maxsize=2)
@@ -125,18 +125,18 @@ def _failed_methods(report: Report) -> dict[str, Node]:
 
 def _partition(graph: Graph) -> Partition[Vertex]:
     return Partition(
-        (joint.ends[i], joint.ends[j]) for joint in graph.joints for i, j in links_of(joint.groups)
+        (edge.ends[i], edge.ends[j]) for edge in graph.edges for i, j in links_of(edge.groups)
     )
 
 
-def _novelty(pair: Pair, joint: Joint, calls: dict[Node, Joint]) -> int:
-    """0 for a joint that both versions have, 1 if its operands differ, 2 if it does itself."""
-    item = pair.alignment.item_of[joint.node]
+def _novelty(pair: Pair, edge: Hyperedge, calls: dict[Node, Hyperedge]) -> int:
+    """0 for an edge that both versions have, 1 if its operands differ, 2 if it does itself."""
+    item = pair.alignment.item_of[edge.node]
     other = pair.alignment.partner.get(item)
     if other is None or other.label != item.label:
         return 2
     call = calls.get(cast(Node, other.nodes[-1][1]))
-    if joint.kind == "call" and (not call or links_of(call.groups) != links_of(joint.groups)):
+    if edge.kind == "call" and (not call or links_of(call.groups) != links_of(edge.groups)):
         return 2
     return int(item.digest != other.digest)
 
@@ -149,7 +149,7 @@ def _change(pair: Pair, move: Move, sides: tuple[list[str], list[str]], *, is_ne
         verb = "now shares with" if is_new else "no longer shares with"
     text = f"{_group(left)} {verb} {_group(right)}"
     cause = f"{'now' if is_new else 'before'}, {sentence(move)}"
-    places = pair.around(move.joint.number, move.joint.node, is_new=is_new)
+    places = pair.around(move.edge.number, move.edge.node, is_new=is_new)
     how: How = "added" if is_new else "removed"
     return Change("sharing", how, pair.method, text, *places, cause, (left[0], right[0]))
 

@@ -50,7 +50,7 @@ def parse_term(source: Source, jumps: bool = False) -> s.Term:
 
 @cache
 def _parser() -> Parser:
-    return Parser(Path(__file__).with_name("grammar.lark"), _Builder())
+    return Parser(Path(__file__).with_name("grammar.lark"), _ProgramBuilder())
 
 
 class _Declaration(Struct):
@@ -115,7 +115,7 @@ def _value(term: s.Term) -> s.Value:
     raise ParseError("a field in `memory` holds a reference or a constant", term.span, advice)
 
 
-class _Builder:
+class _ProgramBuilder:
     def start(self, parts: Parts) -> s.Program:
         statements = parts.pop() or []
         if statements and isinstance(statements[-1], _Declaration):

@@ -90,7 +90,7 @@ class TypeChecker:
                 node = yield from self._by_table(rules.FIXED[type(e)], e)
         return self._coercion.finish(node)
 
-    def _by_table(self, rule: rules.Rule, e: s.Term) -> Recursion[Node]:
+    def _by_table(self, rule: rules.TypingRule, e: s.Term) -> Recursion[Node]:
         assert rule.premises is not None and rule.apply
         premises = []
         for part, wanted in zip(s.subterms(e), rule.premises, strict=False):

@@ -346,7 +346,7 @@ def _again(
 Premise: TypeAlias = Type | Literal["discarded", "any"]
 
 
-class Rule(RuleFacts, frozen=True):
+class TypingRule(RuleFacts, frozen=True):
     """A row of the table of rules.
 
     A rule whose `premises` are the same at every use needs no code but its function, `apply`: the
@@ -366,47 +366,47 @@ def _fixed(
     apply: Callable[..., Node],
     *premises: Premise,
     fresh: bool = False,
-) -> Rule:
+) -> TypingRule:
     kinds = tuple(construct.kind for construct in s.CONSTRUCTS if construct.node is node)
-    return Rule(name, origin, kinds, fresh, premises, apply, node)
+    return TypingRule(name, origin, kinds, fresh, premises, apply, node)
 
 
 _TABLE = (
-    Rule("t-var", "paper", ("var",)),
+    TypingRule("t-var", "paper", ("var",)),
     _fixed("t-const", "paper", s.Const, t_const),
-    Rule("t-field-access", "paper", ("field",)),
-    Rule("t-field-assign", "paper", ("assign",)),
-    Rule("t-new", "paper", ("new",)),
-    Rule("t-invk", "paper", ("call",), fresh=True),
-    Rule("t-block", "paper", ("let", "seq", "for", "held"), fresh=True, apply=t_block),
-    Rule("t-prim", "paper", fresh=True, apply=t_imm),
-    Rule("t-imm", "paper", fresh=True, apply=t_imm),
-    Rule("t-sub", "paper"),
-    Rule("t-prom", "paper", apply=t_prom),
-    Rule("t-recov-iso", "paper", apply=t_recov_iso),
-    Rule("t-recov-imm", "paper", apply=t_recov_imm),
-    Rule("t-conf", "paper", ("conf",)),
-    Rule("t-mem", "paper", ("memory",), fresh=True),
-    Rule("t-obj", "paper", ("object",)),
-    Rule("t-ref", "paper", ("var",)),
-    Rule("t-imm-ref", "paper", ("var",), fresh=True),
-    Rule("t-mem-const", "paper", ("const",)),
-    Rule("t-mem-null", "ours", ("null",)),
+    TypingRule("t-field-access", "paper", ("field",)),
+    TypingRule("t-field-assign", "paper", ("assign",)),
+    TypingRule("t-new", "paper", ("new",)),
+    TypingRule("t-invk", "paper", ("call",), fresh=True),
+    TypingRule("t-block", "paper", ("let", "seq", "for", "held"), fresh=True, apply=t_block),
+    TypingRule("t-prim", "paper", fresh=True, apply=t_imm),
+    TypingRule("t-imm", "paper", fresh=True, apply=t_imm),
+    TypingRule("t-sub", "paper"),
+    TypingRule("t-prom", "paper", apply=t_prom),
+    TypingRule("t-recov-iso", "paper", apply=t_recov_iso),
+    TypingRule("t-recov-imm", "paper", apply=t_recov_imm),
+    TypingRule("t-conf", "paper", ("conf",)),
+    TypingRule("t-mem", "paper", ("memory",), fresh=True),
+    TypingRule("t-obj", "paper", ("object",)),
+    TypingRule("t-ref", "paper", ("var",)),
+    TypingRule("t-imm-ref", "paper", ("var",), fresh=True),
+    TypingRule("t-mem-const", "paper", ("const",)),
+    TypingRule("t-mem-null", "ours", ("null",)),
     _fixed("t-null", "ours", s.Null, t_null),
-    Rule("t-static", "ours", ("static",), fresh=True),
-    Rule("t-op", "ours", ("op",)),
-    Rule("t-eq", "ours", ("op",), fresh=True),
-    Rule("t-if", "ours", ("if",), apply=t_if),
-    Rule("t-if-void", "ours", ("if",), fresh=True),
+    TypingRule("t-static", "ours", ("static",), fresh=True),
+    TypingRule("t-op", "ours", ("op",)),
+    TypingRule("t-eq", "ours", ("op",), fresh=True),
+    TypingRule("t-if", "ours", ("if",), apply=t_if),
+    TypingRule("t-if-void", "ours", ("if",), fresh=True),
     _fixed("t-while", "ours", s.While, t_while, BOOL, "discarded", fresh=True),
     _fixed("t-loop", "ours", s.Loop, t_loop, BOOL, "discarded", fresh=True),
-    Rule("t-var-assign", "ours", ("set",)),
-    Rule("t-return", "ours", ("return",)),
-    Rule("t-jump", "ours", ("jump",), fresh=True),
-    Rule("t-frame", "ours", ("frame",)),
-    Rule("t-discard", "ours", fresh=True, apply=t_discard),
-    Rule("t-share", "ours", fresh=True),
-    Rule("t-meth", "ours", ("method",)),
+    TypingRule("t-var-assign", "ours", ("set",)),
+    TypingRule("t-return", "ours", ("return",)),
+    TypingRule("t-jump", "ours", ("jump",), fresh=True),
+    TypingRule("t-frame", "ours", ("frame",)),
+    TypingRule("t-discard", "ours", fresh=True, apply=t_discard),
+    TypingRule("t-share", "ours", fresh=True),
+    TypingRule("t-meth", "ours", ("method",)),
 )
 RULES: Final = {rule.name: rule for rule in _TABLE}
 FIXED: Final = {rule.node: rule for rule in _TABLE if rule.node}

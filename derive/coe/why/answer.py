@@ -5,11 +5,11 @@ from typing import cast
 from derive.coe.syntax.types import has_links
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.program import CheckedProgram, methods_of, program_of
-from derive.coe.why.doubts import Doubts, failures_by_method
+from derive.coe.why.chains import Explainer, broken_path
 from derive.coe.why.graph import Graph, Vertex, signature_groups
 from derive.coe.why.names import RESULT, VariableNames, either, names_of
 from derive.coe.why.search import Move, cheapest
-from derive.coe.why.steps import Explainer, broken_path
+from derive.coe.why.uncertainty import Uncertainty, failures_by_method
 from derive.core.answer import Answer, ChainStep
 from derive.core.errors import DeriveError, count, nearest
 from derive.core.report import Report, Selection
@@ -47,8 +47,8 @@ def why(
         hops = tuple(explainer.hops(names, path))
         return Answer(a, b, graph.method, True, where + summary, hops, notes=notes)
     blocked = node is None and graph.result in (start, goal)
-    doubts = Doubts(graph, failures_by_method(methods_of(report)))
-    if failed := doubts.between(start, goal):
+    uncertainty = Uncertainty(graph, failures_by_method(methods_of(report)))
+    if failed := uncertainty.between(start, goal):
         assert failed.failure
         line, _ = report.source.position(failed.failure.span.start)
         verb = f"`{a}` and `{b}` may share" if RESULT not in (a, b) else _linked(a, b, "may be")
@@ -62,7 +62,7 @@ def why(
     if start is graph.result:
         start, goal = goal, start
     nearest_path = broken_path(graph, start, goal)
-    is_doubtful = any(map(doubts.affects, nearest_path))
+    is_doubtful = any(map(uncertainty.affects, nearest_path))
     broken = () if is_doubtful else tuple(explainer.hops(names, nearest_path))
     cut = next((hop for hop in broken if hop.is_cut), None)
     verb = f"`{a}` and `{b}` do not share" if RESULT not in (a, b) else _linked(a, b, "is not")
@@ -171,6 +171,6 @@ def _reason(
     if cut:
         return f"{cut.rule} cuts the link, on line {report.source.position(cut.span.start)[0]}"
     for end in ends:
-        if end.name and all(joint.kind == "annotation" for joint, _ in end.joints):
+        if end.name and all(edge.kind == "annotation" for edge, _ in end.edges):
             return f"`{names.label(end)}` is never used"
     return "no step brings them together"

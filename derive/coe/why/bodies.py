@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
-from derive.coe.why.graph import Graph, Joint, Vertex, links_of
+from derive.coe.why.graph import Graph, Hyperedge, Vertex, links_of
 from derive.coe.why.search import Move, cheapest
 from derive.support.partition import Partition
 
@@ -46,11 +46,11 @@ class Bodies:
         known = partial(self._groups_before, times[0])
         return cheapest(ports[start], ports[stop], known, annotations=True) or []
 
-    def _groups_before(self, time: int, joint: Joint) -> Sequence[Hashable]:
-        if joint.kind != "call":
-            return joint.groups
-        earlier = (classes for t, classes in reversed(self._history[joint.detail]) if t < time)
-        return list(zip(joint.groups, next(earlier, range(len(joint.ends))), strict=True))
+    def _groups_before(self, time: int, edge: Hyperedge) -> Sequence[Hashable]:
+        if edge.kind != "call":
+            return edge.groups
+        earlier = (classes for t, classes in reversed(self._history[edge.detail]) if t < time)
+        return list(zip(edge.groups, next(earlier, range(len(edge.ends))), strict=True))
 
     def _replay(self, start: str) -> None:
         """Callees come first, so that only recursion ever hides a shorter path."""
@@ -77,19 +77,19 @@ class Bodies:
             elif key not in self._history:
                 self._history[key] = []
                 todo.append((key, True))
-                for joint in self.graph(key).joints:
-                    if joint.kind == "call":
-                        callers.setdefault(joint.detail, set()).add(key)
-                        todo.append((joint.detail, False))
+                for edge in self.graph(key).edges:
+                    if edge.kind == "call":
+                        callers.setdefault(edge.detail, set()).add(key)
+                        todo.append((edge.detail, False))
         return keys, callers
 
     def _grow(self, key: str) -> bool:
         self._clock += 1
         graph, history = self.graph(key), self._history[key]
         partition = Partition(
-            (joint.ends[i], joint.ends[j])
-            for joint in graph.joints
-            for i, j in links_of(self._groups_before(self._clock, joint))
+            (edge.ends[i], edge.ends[j])
+            for edge in graph.edges
+            for i, j in links_of(self._groups_before(self._clock, edge))
         )
         numbers: dict[Vertex, int] = {}
         classes = [numbers.setdefault(partition.find(port), len(numbers)) for port in graph.ports()]

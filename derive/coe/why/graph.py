@@ -1,6 +1,6 @@
 """A derivation as a graph, whose paths are the chains of sharing.
 
-A vertex is a variable or the value of an expression. A joint is a use of a rule that brings some
+A vertex is a variable or the value of an expression. An edge is a use of a rule that brings some
 vertices together. Rules that only hand a value on, such as t-sub and t-field-access, make neither.
 
 The checker goes on after a refused promotion as if it had held, so that one fault gives one error.
@@ -45,10 +45,10 @@ class Vertex(Struct, eq=False):
     node: Node | None
     number: int
     live: bool  # some variable shares with it
-    joints: "list[tuple[Joint, int]]" = []  # each with this vertex's place among its ends
+    edges: "list[tuple[Hyperedge, int]]" = []  # each with this vertex's place among its ends
 
 
-class Joint(Struct, frozen=True, eq=False):
+class Hyperedge(Struct, frozen=True, eq=False):
     """Two `ends` share if they have the same of `groups`. Between any others, the rule cuts."""
 
     kind: Kind
@@ -57,7 +57,7 @@ class Joint(Struct, frozen=True, eq=False):
     ends: tuple[Vertex, ...]
     groups: tuple[Hashable, ...]
     detail: str = ""  # a field, a callee, or a link of an annotation
-    about: Node | None = None  # the premise that it concerns, where the node has several joints
+    about: Node | None = None  # the premise that it concerns, where the node has several edges
 
 
 class Graph:
@@ -67,7 +67,7 @@ class Graph:
         self.root, self.method = root, method
         self.free: dict[str, Vertex] = {}
         self.locals: list[Vertex] = []
-        self.joints: list[Joint] = []
+        self.edges: list[Hyperedge] = []
         self.failed: list[tuple[Node, Vertex]] = []  # each failed node, with what it is about
         self._scope: dict[str, Vertex] = {}
         self._unearned: set[Node | Vertex] = set()  # whose modifier rests on a failed step
@@ -105,10 +105,10 @@ class Graph:
     ) -> None:
         if groups is None:
             groups = range(len(ends)) if kind in _CUTS else [RES] * len(ends)
-        joint = Joint(kind, node, number, tuple(ends), tuple(groups), detail, about)
-        self.joints.append(joint)
+        edge = Hyperedge(kind, node, number, tuple(ends), tuple(groups), detail, about)
+        self.edges.append(edge)
         for place, end in enumerate(ends):
-            end.joints.append((joint, place))
+            end.edges.append((edge, place))
 
     def _value(self, node: Node, number: int) -> Recursion[Vertex]:
         """The vertex that stands for res in the context of `node`."""

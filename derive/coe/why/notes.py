@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
+from derive.coe.why.chains import Explainer
 from derive.coe.why.graph import Graph
 from derive.coe.why.names import VariableNames
 from derive.coe.why.search import cheapest
-from derive.coe.why.steps import Explainer
 from derive.core.answer import ChainStep
 from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, count

@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from derive.coe.why.graph import Joint, Vertex
+from derive.coe.why.graph import Hyperedge, Vertex
 
-Grouping: TypeAlias = Callable[[Joint], Sequence[Hashable]]
+Grouping: TypeAlias = Callable[[Hyperedge], Sequence[Hashable]]
 
 # Each dwarfs any number of the one before. Nearly any two statements are a discarded value apart,
 # so that is the least telling cut.
@@ -17,16 +17,16 @@ _HOP, _ANNOTATION, _CUT, _DISCARD = 1, 1 << 32, 2 << 64, 5 << 64
 
 
 class Move(Struct, frozen=True):
-    """Across `joint`, from its end number `start` to its end number `stop`."""
+    """Across `edge`, from its end number `start` to its end number `stop`."""
 
-    joint: Joint
+    edge: Hyperedge
     start: int
     stop: int
     is_cut: bool
 
 
-def as_typed(joint: Joint) -> Sequence[Hashable]:
-    return joint.groups
+def as_typed(edge: Hyperedge) -> Sequence[Hashable]:
+    return edge.groups
 
 
 def cheapest(
@@ -41,7 +41,7 @@ def cheapest(
     order = count()
     queue: list[tuple[int, int, Vertex, Move | None]] = [(0, next(order), start, None)]
     reached: dict[Vertex, Move | None] = {}
-    uncrossed: dict[Joint, tuple[Sequence[Hashable], dict[Hashable, list[int]]]] = {}
+    uncrossed: dict[Hyperedge, tuple[Sequence[Hashable], dict[Hashable, list[int]]]] = {}
     while queue:
         cost, _, vertex, move = heappop(queue)
         if vertex in reached:
@@ -49,19 +49,19 @@ def cheapest(
         reached[vertex] = move
         if vertex is goal:
             return _way_back(reached, goal)
-        for joint, place in vertex.joints:
-            if joint.kind == "annotation" and not annotations:
+        for edge, place in vertex.edges:
+            if edge.kind == "annotation" and not annotations:
                 continue
-            # The first to arrive is the cheapest, so a joint with many ends is crossed only once.
-            may_cut = cuts and joint not in uncrossed
-            if joint not in uncrossed:
-                uncrossed[joint] = _grouped(grouping(joint))
-            groups, members = uncrossed[joint]
+            # The first to arrive is the cheapest, so an edge with many ends is crossed only once.
+            may_cut = cuts and edge not in uncrossed
+            if edge not in uncrossed:
+                uncrossed[edge] = _grouped(grouping(edge))
+            groups, members = uncrossed[edge]
             linked = members.pop(groups[place], [])
             for stop in range(len(groups)) if may_cut else linked:
-                if joint.ends[stop] not in reached:
-                    step = Move(joint, place, stop, groups[stop] != groups[place])
-                    heappush(queue, (cost + _price(step), next(order), joint.ends[stop], step))
+                if edge.ends[stop] not in reached:
+                    step = Move(edge, place, stop, groups[stop] != groups[place])
+                    heappush(queue, (cost + _price(step), next(order), edge.ends[stop], step))
     return None
 
 
@@ -74,13 +74,13 @@ def _grouped(groups: Sequence[Hashable]) -> tuple[Sequence[Hashable], dict[Hasha
 
 def _price(move: Move) -> int:
     if move.is_cut:
-        return _DISCARD if move.joint.kind == "discard" else _CUT
-    return _ANNOTATION if move.joint.kind in ("annotation", "unfrozen") else _HOP
+        return _DISCARD if move.edge.kind == "discard" else _CUT
+    return _ANNOTATION if move.edge.kind in ("annotation", "unfrozen") else _HOP
 
 
 def _way_back(reached: dict[Vertex, Move | None], vertex: Vertex) -> list[Move]:
     path = []
     while move := reached[vertex]:
         path.append(move)
-        vertex = move.joint.ends[move.start]
+        vertex = move.edge.ends[move.start]
     return path[::-1]

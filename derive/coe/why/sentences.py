@@ -2,15 +2,15 @@
 
 from derive.coe.typing.conditions import MethodName, MType
 from derive.coe.typing.judgement import Node
-from derive.coe.why.graph import Joint, Vertex, field_name
+from derive.coe.why.graph import Hyperedge, Vertex, field_name
 from derive.coe.why.search import Move
 from derive.pretty.quoting import term_of
 
 
 def sentence(move: Move) -> str:
-    joint, node = move.joint, move.joint.node
+    edge, node = move.edge, move.edge.node
     low, high = sorted((move.start, move.stop))
-    match joint.kind:
+    match edge.kind:
         case "assign":
             return _assignment(node, low, high)
         case "new" if high == len(node.premises):
@@ -20,9 +20,9 @@ def sentence(move: Move) -> str:
         case "call":
             return _call(move, low, high)
         case "bind":
-            return f"`{joint.ends[1].name}` is initialised with {_part(node, 0)}"
+            return f"`{edge.ends[1].name}` is initialised with {_part(node, 0)}"
         case "set":
-            return f"`{joint.ends[1].name}` is assigned {_part(node, 0)}"
+            return f"`{edge.ends[1].name}` is assigned {_part(node, 0)}"
         case "return":
             return f"{_part(node, 0)} is returned"
         case "branch" if low == 0:
@@ -40,9 +40,9 @@ def sentence(move: Move) -> str:
         case "field" | "memory":
             return _in_memory(move)
         case "annotation":
-            return _annotation(joint, joint.ends[move.start], joint.ends[move.stop])
+            return _annotation(edge, edge.ends[move.start], edge.ends[move.stop])
         case "immutable" | "compare" | "discard" | "stuck":
-            return _cut(joint)
+            return _cut(edge)
 
 
 def _the(node: Node) -> str:
@@ -62,7 +62,7 @@ def _assignment(node: Node, low: int, high: int) -> str:
 
 
 def _call(move: Move, low: int, high: int) -> str:
-    node = move.joint.node
+    node = move.edge.node
     names = next(c for c in node.conditions if isinstance(c, MType)).type.names
 
     def port(index: int) -> str:
@@ -72,33 +72,33 @@ def _call(move: Move, low: int, high: int) -> str:
         return f"`{names[index]}`" + f" (here `{argument}`)" * (argument != names[index])
 
     links = "does not link" if move.is_cut else "links"
-    return f"the signature of `{move.joint.detail}` {links} {port(low)} to {port(high)}"
+    return f"the signature of `{move.edge.detail}` {links} {port(low)} to {port(high)}"
 
 
 def _in_memory(move: Move) -> str:
-    joint = move.joint
-    if joint.about is None:
-        one, other = joint.ends[move.start].name, joint.ends[move.stop].name
+    edge = move.edge
+    if edge.about is None:
+        one, other = edge.ends[move.start].name, edge.ends[move.stop].name
         return f"`{one}` and `{other}` share in memory"
-    owner = joint.ends[1].name
-    return f"in memory, `{owner}` holds {_the(joint.about)} in its field `{joint.detail}`"
+    owner = edge.ends[1].name
+    return f"in memory, `{owner}` holds {_the(edge.about)} in its field `{edge.detail}`"
 
 
-def _annotation(joint: Joint, one: Vertex, other: Vertex) -> str:
-    head = f"the annotation of `{joint.node.subject(MethodName).key}` gives"
+def _annotation(edge: Hyperedge, one: Vertex, other: Vertex) -> str:
+    head = f"the annotation of `{edge.node.subject(MethodName).key}` gives"
     if one.name is None or other.name is None:
         return f"{head} `{one.name or other.name}` the link `res`"
-    return f"{head} both `{one.name}` and `{other.name}` the link `{joint.detail}`"
+    return f"{head} both `{one.name}` and `{other.name}` the link `{edge.detail}`"
 
 
-def _cut(joint: Joint) -> str:
-    node = joint.node
-    match joint.kind:
+def _cut(edge: Hyperedge) -> str:
+    node = edge.node
+    match edge.kind:
         case "immutable":
             what = "an immutable object" if node.type.modifier else "a primitive value"
             return f"{_the(node)} has type `{node.type}`, and {what} links nothing"
         case "compare":
             return f"{_the(node)} only compares its sides, and a comparison links nothing"
         case "discard":
-            return f"the value of {_the(joint.about or node)} is discarded"
+            return f"the value of {_the(edge.about or node)} is discarded"
     return f"{_the(node)} has no type, so what it links is unknown"

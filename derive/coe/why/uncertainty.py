@@ -7,23 +7,23 @@ a failed step could reach across such cuts may share, for all that the derivatio
 from collections.abc import Mapping
 
 from derive.coe.typing.judgement import Node
-from derive.coe.why.graph import Graph, Joint, Vertex, links_of
+from derive.coe.why.graph import Graph, Hyperedge, Vertex, links_of
 from derive.coe.why.search import Move
 from derive.core.derivation import failures
 from derive.support.partition import Partition
 
 
-class Doubts:
+class Uncertainty:
     def __init__(self, graph: Graph, failed_methods: Mapping[str, Node]) -> None:
         """`failed_methods` is from `failures_by_method`."""
         sources = list(graph.failed)
-        for joint in graph.joints:
-            if joint.kind == "call" and joint.detail in failed_methods:
-                sources.append((failed_methods[joint.detail], joint.ends[-1]))
+        for edge in graph.edges:
+            if edge.kind == "call" and edge.detail in failed_methods:
+                sources.append((failed_methods[edge.detail], edge.ends[-1]))
         self._reach: Partition[Vertex] = Partition(
-            (joint.ends[i], joint.ends[j])
-            for joint in (graph.joints if sources else ())
-            for i, j in _might_link(joint)
+            (edge.ends[i], edge.ends[j])
+            for edge in (graph.edges if sources else ())
+            for i, j in _might_link(edge)
         )
         self._failure = {self._reach.find(vertex): node for node, vertex in reversed(sources)}
 
@@ -34,16 +34,16 @@ class Doubts:
 
     def affects(self, move: Move) -> bool:
         """Whether a failure leaves it open that this cut is none."""
-        ends = move.joint.ends
+        ends = move.edge.ends
         return move.is_cut and self.between(ends[move.start], ends[move.stop]) is not None
 
 
-def _might_link(joint: Joint) -> list[tuple[int, int]]:
-    if joint.kind == "annotation":
+def _might_link(edge: Hyperedge) -> list[tuple[int, int]]:
+    if edge.kind == "annotation":
         return []
-    if joint.kind in ("call", "stuck") or (joint.kind == "immutable" and _is_object(joint.node)):
-        return [(0, end) for end in range(1, len(joint.ends))]
-    return links_of(joint.groups)
+    if edge.kind in ("call", "stuck") or (edge.kind == "immutable" and _is_object(edge.node)):
+        return [(0, end) for end in range(1, len(edge.ends))]
+    return links_of(edge.groups)
 
 
 def _is_object(node: Node) -> bool:

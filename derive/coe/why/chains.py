@@ -43,11 +43,11 @@ class Explainer:
         todo = [(names, move, 0) for move in reversed(path)]
         while todo:
             names, move, depth = todo.pop()
-            text, key = sentence(move), move.joint.detail
+            text, key = sentence(move), move.edge.detail
             link = (key, min(move.start, move.stop), max(move.start, move.stop))
-            if move.joint.kind == "call" and link in explained:
+            if move.edge.kind == "call" and link in explained:
                 text += ", as above"
-            elif move.joint.kind == "call" and room > 0:
+            elif move.edge.kind == "call" and room > 0:
                 inside = self._cut_in_body(move) if move.is_cut else self._ground(move)
                 if not (inside or move.is_cut):
                     text += ", though nothing in its body calls for that"
@@ -58,14 +58,14 @@ class Explainer:
             yield _hop(names, move, depth, text, self._table.system)
 
     def _ground(self, call: Move) -> list[Move]:
-        link = (call.joint.detail, call.start, call.stop)
+        link = (call.edge.detail, call.start, call.stop)
         if link not in self._grounds:
             self.work += self.bodies.graph(link[0]).root.size
             self._grounds[link] = self.bodies.ground(*link)
         return self._grounds[link]
 
     def _cut_in_body(self, call: Move) -> list[Move]:
-        graph = self.bodies.graph(call.joint.detail)
+        graph = self.bodies.graph(call.edge.detail)
         start, stop = (graph.ports()[port] for port in sorted((call.start, call.stop)))
         return [move for move in broken_path(graph, start, stop) if move.is_cut]
 
@@ -77,22 +77,22 @@ def broken_path(graph: Graph, start: Vertex, goal: Vertex) -> list[Move]:
     if len(cuts) < 2:
         return path
     # Two variables that meet only by way of discarded statements were never about to share.
-    if goal is not graph.result and any(move.joint.kind == "discard" for move in path):
+    if goal is not graph.result and any(move.edge.kind == "discard" for move in path):
         return []
     return path[: cuts[0] + 1]
 
 
 def _hop(names: VariableNames, move: Move, depth: int, text: str, system: str) -> ChainStep:
-    joint = move.joint
-    node, span = joint.node, (joint.about or joint.node).span
-    if joint.kind == "bind" and (local := node.subject(s.Block).local):
+    edge = move.edge
+    node, span = edge.node, (edge.about or edge.node).span
+    if edge.kind == "bind" and (local := node.subject(s.Block).local):
         # A block runs on to its end, and only its declaration is meant.
         span = Span(local.written.span.start, node.premises[0].span.end)
     rule = node.rule
-    if joint.kind == "immutable" and rule != "t-imm-ref":  # also where the step has no node
+    if edge.kind == "immutable" and rule != "t-imm-ref":  # also where the step has no node
         rule = "t-imm" if has_modifiers(system) else "t-prim"
-    start, stop = (_label(names, joint.ends[place]) for place in (move.start, move.stop))
-    address = Address(names.graph.method, joint.number)
+    start, stop = (_label(names, edge.ends[place]) for place in (move.start, move.stop))
+    address = Address(names.graph.method, edge.number)
     return ChainStep(address, rule, span, depth, text, start, stop, move.is_cut)
 
 
