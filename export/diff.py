@@ -34,7 +34,7 @@ def diff_lines(difference: Difference) -> Iterator[str]:
 
 
 def diff_markdown(difference: Difference, max_chars: int | None = None) -> str:
-    """If it must be cut, changes of verdict stay longest, and then errors and promotions."""
+    """To fit `max_chars`, it drops changes of verdict last, and errors and promotions before."""
     outcome = _outcome(difference)
     head = f"### {' → '.join(map(code, _names(difference)))}\n\n{outcome[0].upper()}{outcome[1:]}."
     changes = Section("", "change", [_item(difference, x) for x in difference.changes], "\n")

@@ -6,37 +6,37 @@ from derive.core.answer import Answer, ChainStep
 from derive.core.errors import Span, count
 from derive.core.source import Source
 
-_HEAD, _TAIL = 12, 8  # hops shown of a long chain
+_HEAD, _TAIL = 12, 8  # steps shown of a long chain
 _DEEPEST = 8  # levels of indentation
 _WINDOW = 100  # characters of a source line
 
 
 def why_lines(source: Source, answer: Answer, *, full: bool = False) -> Iterator[str]:
-    """Each hop has its ends and its rule, a sentence, and its source line."""
+    """Each step has its ends and its rule, a sentence, and its source line."""
     yield answer.summary
-    hops = answer.hops or answer.broken
-    left_out = len(hops) - _HEAD - _TAIL
+    steps = answer.hops or answer.broken
+    left_out = len(steps) - _HEAD - _TAIL
     if full or left_out <= _TAIL:
-        yield from _hops(source, hops)
+        yield from _steps(source, steps)
     else:
-        yield from _hops(source, hops[:_HEAD])
-        yield from ("", f"  ⋮ {count(left_out, 'more hop')}: --full shows them")
-        yield from _hops(source, hops[-_TAIL:])
+        yield from _steps(source, steps[:_HEAD])
+        yield from ("", f"  ⋮ {count(left_out, 'more step')}: --full shows them")
+        yield from _steps(source, steps[-_TAIL:])
     if answer.notes:
         yield ""
     yield from (f"note: {note}" for note in answer.notes)
 
 
-def _hops(source: Source, hops: Sequence[ChainStep]) -> Iterator[str]:
-    for hop in hops:
-        indent = "  " + "│ " * min(hop.depth, _DEEPEST)
-        level = f"({hop.depth} calls deep) " if hop.depth > _DEEPEST else ""
-        ends = "✗ cut" if hop.is_cut else f"{hop.start} → {hop.stop}"
-        line, _ = source.position(hop.span.start)
+def _steps(source: Source, steps: Sequence[ChainStep]) -> Iterator[str]:
+    for step in steps:
+        indent = "  " + "│ " * min(step.depth, _DEEPEST)
+        level = f"({step.depth} calls deep) " if step.depth > _DEEPEST else ""
+        ends = "✗ break" if step.is_cut else f"{step.start} → {step.stop}"
+        line, _ = source.position(step.span.start)
         yield indent.rstrip()
-        yield f"{indent}{level}{ends}   ({hop.rule}, node {hop.address})"
-        yield f"{indent}  {hop.text}"
-        yield f"{indent}  line {line}: {excerpt(source, hop.span)}"
+        yield f"{indent}{level}{ends}   ({step.rule}, node {step.address})"
+        yield f"{indent}  {step.text}"
+        yield f"{indent}  line {line}: {excerpt(source, step.span)}"
 
 
 def excerpt(source: Source, span: Span) -> str:

@@ -18,7 +18,7 @@ RES: Final = "res"
 
 
 def replace_res(x: LinkSet, y: LinkSet) -> LinkSet:
-    """X ◁ Y."""
+    """X ◁ Y: the product of two sets of links, in which X takes the place of res in Y."""
     if not x:
         return frozenset()
     if RES not in y:

@@ -1,11 +1,10 @@
-"""Certificates, in the format of docs/certificates.md: written from a report, and read into one.
-
-Each calculus's writer and reader, and the auditor, are imported only when they are needed.
-"""
+"""Certificates, written from a report, and read into one."""
 
 from msgspec.structs import replace
 
+from derive import auditor
 from derive.api.calculus import calculus_of
+from derive.audit.refusal import LIST_LENGTH, Refusal, limit_size
 from derive.core.errors import AuditError, DeriveError, LimitError, ParseError
 from derive.core.report import Report
 from derive.core.tables import layout
@@ -24,8 +23,6 @@ def to_certificate(report: Report) -> str:
 
 def limit_passed(report: Report, certificate: str) -> str | None:
     """The limit at which an audit of the report's certificate would stop, in words."""
-    from derive.audit.refusal import LIST_LENGTH, Refusal, limit_size
-
     data = certificate.encode()
     try:
         limit_size(data)
@@ -33,9 +30,7 @@ def limit_passed(report: Report, certificate: str) -> str | None:
         # a certificate within the others, unless it takes a run to reach it.
         lines = data.split(b"\n")
         if report.step or len(lines) > LIST_LENGTH or max(map(len, lines)) > LIST_LENGTH:
-            from derive.auditor import audit
-
-            audit(data)
+            auditor.audit(data)
     except Refusal as refusal:
         return str(refusal) if refusal.status == 2 or report.ok else None
     return None
@@ -43,8 +38,6 @@ def limit_passed(report: Report, certificate: str) -> str | None:
 
 def read_certificate(data: bytes, name: str, system: str | None = None) -> Report:
     """Audits a certificate, and gives its derivations, with a source printed from its terms."""
-    from derive import auditor
-
     advance("auditing")
     try:
         certificate = auditor.audit(data).certificate

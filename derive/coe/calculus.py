@@ -124,7 +124,7 @@ class Coe:
         return describe(subject)
 
     def changes(self, pair: Pair) -> Iterable[Change]:
-        from derive.coe.diff.pairs import changes
+        from derive.coe.diff import changes
 
         return changes(pair)
 

@@ -11,7 +11,7 @@ from derive.core.source import Source
 class ChainStep(Struct, frozen=True):
     """One use of a rule, which links `start` to `stop`, or else `is_cut`.
 
-    The hops that follow a call's at a greater `depth` are in the body of the method called.
+    The steps that follow a call's at a greater `depth` are in the body of the method called.
     """
 
     address: Address
@@ -31,9 +31,9 @@ class ChainStep(Struct, frozen=True):
 
 
 class Answer(Struct, frozen=True):
-    """If they share, `hops` is a chain from `a` to `b` with the fewest hops at depth 0.
+    """If they share, `hops` is a chain from `a` to `b` with the fewest steps at depth 0.
 
-    If not, `broken` is the nearest thing to one, and `cut` the hop at which it breaks.
+    If not, `broken` is the nearest thing to one, and `cut` the step at which it breaks.
     """
 
     a: str
@@ -57,8 +57,8 @@ class Answer(Struct, frozen=True):
             "shares": self.shares,
             "certain": self.is_certain,
             "summary": self.summary,
-            "hops": [hop.to_json(source) for hop in self.hops],
+            "hops": [step.to_json(source) for step in self.hops],
             "cut": self.cut.to_json(source) if self.cut else None,
-            "broken": [hop.to_json(source) for hop in self.broken],
+            "broken": [step.to_json(source) for step in self.broken],
             "notes": list(self.notes),
         }

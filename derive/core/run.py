@@ -113,4 +113,4 @@ class Run(ABC):
 
     @abstractmethod
     def _result_json(self) -> Json:
-        """`value` and `memory`."""
+        """The keys `value` and `memory` of the run's JSON."""

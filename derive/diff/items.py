@@ -38,7 +38,7 @@ class Subterm(Struct, eq=False):
 
 
 class Itemiser:
-    """Serves the two derivations that are compared."""
+    """Builds the trees of the two derivations that are compared, so that their digests agree."""
 
     def __init__(self, describe: Describe) -> None:
         self._describe = describe

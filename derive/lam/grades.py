@@ -31,7 +31,7 @@ class Grading:
 
     @property
     def system(self) -> str:
-        """`Report.system`."""
+        """The system's name in a report, with the semiring and the strategy."""
         return f"λ-calculus over {self.semiring.name}, by {self.strategy}"
 
     @property

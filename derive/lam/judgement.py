@@ -1,4 +1,4 @@
-"""Derivations, with this calculus's types and coeffects."""
+"""Derivations, with this calculus's types, coeffects and side condition."""
 
 from typing import TypeAlias
 
@@ -8,3 +8,11 @@ from derive.lam.types import Grade, Type
 
 Gamma: TypeAlias = Context[Type, Grade]
 Node: TypeAlias = derivation.Node[Type, Grade]
+
+
+class Below(derivation.Condition, frozen=True):
+    """Γ′ ⪯ Γ, where they differ only in the grade of `variable`."""
+
+    lower: Gamma
+    upper: Gamma
+    variable: str

@@ -1,4 +1,4 @@
-"""A run of the λ-calculus, by name or by value."""
+"""The evaluator of the λ-calculus, by name or by value."""
 
 from collections.abc import Iterator
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from derive.lam import ast as s
-from derive.lam.conditions import Below
+from derive.lam.judgement import Below
 from derive.lam.types import INT, Base, Function, Grade, Type
 from derive.pretty import doc as f
 from derive.pretty.doc import Arrow, Atom, Form, Gap, Phrase

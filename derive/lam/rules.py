@@ -8,9 +8,8 @@ import derive.lam.pretty  # noqa: F401  (so that any view can write the nodes ma
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Judgement, RuleFacts, conclude
 from derive.lam import ast as s
-from derive.lam.conditions import Below
 from derive.lam.grades import Grading
-from derive.lam.judgement import Node
+from derive.lam.judgement import Below, Node
 from derive.lam.types import INT, UNKNOWN, Function, Grade, Type
 
 _TABLE = (

@@ -178,7 +178,7 @@ def test_each_of_many_small_refusals_has_its_chain():
 def test_deep_programs_have_a_readable_answer(cli, program, shape, a, b, hops):
     outcome = cli("why", program(getattr(workloads, shape)(2000)), a, b)
     assert outcome.status == 0
-    assert f"⋮ {hops - 20:,} more hops" in outcome.out
+    assert f"⋮ {hops - 20:,} more steps" in outcome.out
     assert len(outcome.out) < 6000
 
 

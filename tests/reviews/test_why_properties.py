@@ -146,8 +146,8 @@ def test_every_hop_is_borne_out_by_the_contexts_of_its_node(seed):
         graph = Graph(report.main, None)
         for start, goal in combinations([*graph.free.values(), *graph.locals, graph.result], 2):
             for move in cheapest(start, goal) or ():
-                node = move.joint.node
-                if move.joint.kind not in ("assign", "new", "call", "branch"):
+                node = move.edge.node
+                if move.edge.kind not in ("assign", "new", "call", "branch"):
                     continue
                 ends = [node.premises[i] for i in (move.start, move.stop) if i < len(node.premises)]
                 assert all(map(carries_a_link, ends))
@@ -160,9 +160,9 @@ def distances(start):
     far, todo = {start: 0}, deque([start])
     while todo:
         vertex = todo.popleft()
-        for joint, place in vertex.joints:
-            for end, group in zip(joint.ends, joint.groups, strict=True):
-                if group == joint.groups[place] and end not in far:
+        for edge, place in vertex.edges:
+            for end, group in zip(edge.ends, edge.groups, strict=True):
+                if group == edge.groups[place] and end not in far:
                     far[end] = far[vertex] + 1
                     todo.append(end)
     return far

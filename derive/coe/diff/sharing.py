@@ -119,7 +119,7 @@ def _one_way(
 
 @lru_cache(maxsize=2)
 def _failed_methods(report: Report) -> dict[str, Node]:
-    """Each method of the two versions asks."""
+    """`failures_by_method`, cached since the comparison of every method needs it."""
     return failures_by_method(methods_of(report))
 
 

@@ -1,4 +1,4 @@
-"""A run of the Java-like calculus."""
+"""The evaluator of the Java-like calculus: a run, with the derivation of each configuration."""
 
 from msgspec.structs import replace
 

@@ -191,7 +191,7 @@ def _promotes_hole(node: Node) -> bool:
 
 
 def _groups(context: Gamma) -> tuple[_Group, ...]:
-    """The classes that link anything."""
+    """The sharing classes that have the result, or more than one member."""
     return tuple(
         _Group(tuple(x for x in xs if x != _HOLE), _HOLE in xs, name == RES)
         for name, xs in classes(context).items()

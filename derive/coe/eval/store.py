@@ -7,7 +7,7 @@ from derive.core.store import Cell, Slot, Store
 
 
 def store_of(root: Node) -> Store | None:
-    """None unless `root` derives a configuration."""
+    """The typed memory, or None unless `root` derives a configuration."""
     if root.rule != "t-conf":
         return None
     expression, memory = root.premises

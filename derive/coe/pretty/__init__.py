@@ -1,1 +1,1 @@
-"""How this calculus is written down."""
+"""The pretty-printer of this calculus."""

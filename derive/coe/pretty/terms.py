@@ -1,4 +1,4 @@
-"""The notation of terms and types of the Java-like calculus."""
+"""The pretty-printer for terms and types of the Java-like calculus."""
 
 from collections.abc import Iterable
 from functools import partial

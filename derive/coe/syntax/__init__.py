@@ -1,1 +1,1 @@
-"""From text to a syntax tree."""
+"""The lexer, the parser and the AST."""

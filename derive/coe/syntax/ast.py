@@ -72,7 +72,7 @@ class New(Term, frozen=True):
 
 
 class Call(Term, frozen=True):
-    """A static call has no receiver."""
+    """A method call. A static one has no receiver."""
 
     receiver: Term | None
     method: Name

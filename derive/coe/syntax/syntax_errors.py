@@ -108,7 +108,7 @@ def _advice(source: Source, tokens: list[Token], bad: int, accepted: set[str]) -
 
 
 def _foreign_word(source: Source, tokens: list[Token], bad: int) -> str:
-    """As in `elif`, `lent B b` and `const int n`."""
+    """Help for a word of another language, as in `elif`, `lent B b` and `const int n`."""
     if not 0 < bad < len(tokens):
         return ""
     for word in tokens[max(0, bad - 4) : bad + 1]:

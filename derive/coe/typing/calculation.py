@@ -43,7 +43,7 @@ class Budget:
 
 
 class Calculation:
-    """Serves one derivation: its links and seals are fresh within that.
+    """Does the algebra on contexts for one derivation, and supplies its fresh links and seals.
 
     A rule calls `fresh`, `times` and `plus`, and then `conclude`, which moves what they recorded
     into the node. Under `standard` they only gather the free variables, and record nothing.
@@ -136,5 +136,5 @@ class Calculation:
 
     @property
     def turnstile(self) -> Literal["⊢", "⊩"]:
-        """That of the judgement on objects."""
+        """The turnstile of the judgement on objects."""
         return "⊩" if self.has_modifiers else "⊢"

@@ -412,7 +412,7 @@ def did_you_mean(near: str | None) -> str:
 
 
 def suggestion_in(error: Diagnostic) -> str:
-    """What `did_you_mean` was given."""
+    """The name that an error's "did you mean" suggests, or ""."""
     before, _, rest = error.help.partition("did you mean `")
     return "" if before else rest.removesuffix("`?")
 

@@ -1,4 +1,4 @@
-"""The algorithm for expressions: finds each one's own type, bottom up, and picks its rule."""
+"""The type checker for expressions: infers each one's type, bottom up, and picks its rule."""
 
 from collections.abc import Callable, Hashable, Mapping
 

@@ -1,4 +1,4 @@
-"""Finds what the user asked about, and answers."""
+"""Answers `derive why`: finds the two variables, and the chain of sharing between them."""
 
 from typing import cast
 
@@ -43,9 +43,9 @@ def why(
         notes += ("the body does not link them, but callers see the annotation",)
     if path is not None:
         verb = f"`{a}` and `{b}` share" if RESULT not in (a, b) else _linked(a, b, "is")
-        summary = f"{verb}, by {count(len(path), 'hop')}" if path else f"`{a}` is `{b}` itself"
-        hops = tuple(explainer.hops(names, path))
-        return Answer(a, b, graph.method, True, where + summary, hops, notes=notes)
+        summary = f"{verb}, in {count(len(path), 'step')}" if path else f"`{a}` is `{b}` itself"
+        steps = tuple(explainer.steps(names, path))
+        return Answer(a, b, graph.method, True, where + summary, steps, notes=notes)
     blocked = node is None and graph.result in (start, goal)
     uncertainty = Uncertainty(graph, failures_by_method(methods_of(report)))
     if failed := uncertainty.between(start, goal):
@@ -63,8 +63,8 @@ def why(
         start, goal = goal, start
     nearest_path = broken_path(graph, start, goal)
     is_doubtful = any(map(uncertainty.affects, nearest_path))
-    broken = () if is_doubtful else tuple(explainer.hops(names, nearest_path))
-    cut = next((hop for hop in broken if hop.is_cut), None)
+    broken = () if is_doubtful else tuple(explainer.steps(names, nearest_path))
+    cut = next((step for step in broken if step.is_cut), None)
     verb = f"`{a}` and `{b}` do not share" if RESULT not in (a, b) else _linked(a, b, "is not")
     reason = _WHATEVER if is_doubtful else _reason(report, names, cut, (start, goal))
     summary = f"{where}{verb}: {reason}"
@@ -169,7 +169,7 @@ def _reason(
     report: Report, names: VariableNames, cut: ChainStep | None, ends: tuple[Vertex, Vertex]
 ) -> str:
     if cut:
-        return f"{cut.rule} cuts the link, on line {report.source.position(cut.span.start)[0]}"
+        return f"{cut.rule} breaks the chain, on line {report.source.position(cut.span.start)[0]}"
     for end in ends:
         if end.name and all(edge.kind == "annotation" for edge, _ in end.edges):
             return f"`{names.label(end)}` is never used"

@@ -1,4 +1,4 @@
-"""From a path to its hops, going into the body of each method whose signature made a link."""
+"""From a path to its steps, going into the body of each method whose signature made a link."""
 
 from collections.abc import Iterator, Mapping
 
@@ -35,10 +35,10 @@ class Explainer:
             self._names[key] = VariableNames(self.bodies.graph(key), self._source, declared)
         return self._names[key]
 
-    def hops(
+    def steps(
         self, names: VariableNames, path: list[Move], room: float = float("inf")
     ) -> Iterator[ChainStep]:
-        """Each link of a signature is explained once, while there is `room` for hops in bodies."""
+        """Each link of a signature is explained once, while there is `room` for steps in bodies."""
         explained: set[tuple[str, int, int]] = set()
         todo = [(names, move, 0) for move in reversed(path)]
         while todo:
@@ -54,8 +54,8 @@ class Explainer:
                 elif len(inside) <= room:
                     explained.add(link)
                     room -= len(inside)
-                    todo += [(self.names(key), step, depth + 1) for step in reversed(inside)]
-            yield _hop(names, move, depth, text, self._table.system)
+                    todo += [(self.names(key), each, depth + 1) for each in reversed(inside)]
+            yield _chain_step(names, move, depth, text, self._table.system)
 
     def _ground(self, call: Move) -> list[Move]:
         link = (call.edge.detail, call.start, call.stop)
@@ -82,7 +82,7 @@ def broken_path(graph: Graph, start: Vertex, goal: Vertex) -> list[Move]:
     return path[: cuts[0] + 1]
 
 
-def _hop(names: VariableNames, move: Move, depth: int, text: str, system: str) -> ChainStep:
+def _chain_step(names: VariableNames, move: Move, depth: int, text: str, system: str) -> ChainStep:
     edge = move.edge
     node, span = edge.node, (edge.about or edge.node).span
     if edge.kind == "bind" and (local := node.subject(s.Block).local):

@@ -1,7 +1,8 @@
 """A derivation as a graph, whose paths are the chains of sharing.
 
-A vertex is a variable or the value of an expression. An edge is a use of a rule that brings some
-vertices together. Rules that only hand a value on, such as t-sub and t-field-access, make neither.
+A vertex is a variable or the value of an expression. A hyperedge is a use of a rule that brings
+some vertices together: it links them, or it *cuts*, which is to keep them apart. Rules that only
+hand a value on, such as t-sub and t-field-access, make neither.
 
 The checker goes on after a refused promotion as if it had held, so that one fault gives one error.
 The graph does not: an object that is imm only by a failed step is `unfrozen`, and still links.
@@ -275,7 +276,7 @@ def links_of(groups: Sequence[Hashable]) -> list[tuple[int, int]]:
 
 
 def field_name(node: Node, index: int) -> str:
-    """Of the premise `index` of t-new or t-obj."""
+    """The field that the premise `index` of a t-new or t-obj node is about."""
     return next(c for c in node.conditions if isinstance(c, Fields)).fields[index][0]
 
 

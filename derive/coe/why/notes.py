@@ -15,7 +15,7 @@ from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, count
 from derive.core.source import Source
 
-_MOST_HOPS = 8
+_MOST_STEPS = 8
 # Refused promotions may nest, so all their chains together may read the program only so many times.
 _READINGS, _SPARE_NODES = 4, 20_000
 
@@ -45,15 +45,17 @@ def errors_with_chains(
 
 def _chain(source: Source, explainer: Explainer, graph: Graph, culprit: str) -> str:
     path = cheapest(graph.variable(culprit), graph.result) or []
-    names, half = VariableNames(graph, source, {}), _MOST_HOPS // 2
-    left_out = len(path) - _MOST_HOPS
+    names, half = VariableNames(graph, source, {}), _MOST_STEPS // 2
+    left_out = len(path) - _MOST_STEPS
     shown = path[:half] + path[-half:] if left_out > 1 else path
-    lines = [_line(source, hop) for hop in explainer.hops(names, shown, _MOST_HOPS - len(shown))]
+    lines = [
+        _line(source, step) for step in explainer.steps(names, shown, _MOST_STEPS - len(shown))
+    ]
     if left_out > 1:
-        lines.insert(half, f"  … {count(left_out, 'more hop')}")
+        lines.insert(half, f"  … {count(left_out, 'more step')}")
     return "\n".join([f"the chain from `{culprit}` to the result:", *lines])
 
 
-def _line(source: Source, hop: ChainStep) -> str:
-    line, _ = source.position(hop.span.start)
-    return f"{'  ' * (hop.depth + 1)}line {line}, {hop.rule}: {hop.text}"
+def _line(source: Source, step: ChainStep) -> str:
+    line, _ = source.position(step.span.start)
+    return f"{'  ' * (step.depth + 1)}line {line}, {step.rule}: {step.text}"

@@ -1,4 +1,4 @@
-"""The cheapest path between two vertices."""
+"""The shortest path between two vertices of a derivation's graph."""
 
 from collections.abc import Callable, Hashable, Sequence
 from heapq import heappop, heappush
@@ -12,8 +12,8 @@ from derive.coe.why.graph import Hyperedge, Vertex
 Grouping: TypeAlias = Callable[[Hyperedge], Sequence[Hashable]]
 
 # Each dwarfs any number of the one before. Nearly any two statements are a discarded value apart,
-# so that is the least telling cut.
-_HOP, _ANNOTATION, _CUT, _DISCARD = 1, 1 << 32, 2 << 64, 5 << 64
+# so that is the least informative cut.
+_STEP, _ANNOTATION, _CUT, _DISCARD = 1, 1 << 32, 2 << 64, 5 << 64
 
 
 class Move(Struct, frozen=True):
@@ -75,7 +75,7 @@ def _grouped(groups: Sequence[Hashable]) -> tuple[Sequence[Hashable], dict[Hasha
 def _price(move: Move) -> int:
     if move.is_cut:
         return _DISCARD if move.edge.kind == "discard" else _CUT
-    return _ANNOTATION if move.edge.kind in ("annotation", "unfrozen") else _HOP
+    return _ANNOTATION if move.edge.kind in ("annotation", "unfrozen") else _STEP
 
 
 def _way_back(reached: dict[Vertex, Move | None], vertex: Vertex) -> list[Move]:

@@ -1,4 +1,4 @@
-"""A move, in words. Program text stands between backquotes."""
+"""One step of a chain of sharing, in words. Program text stands between backquotes."""
 
 from derive.coe.typing.conditions import MethodName, MType
 from derive.coe.typing.judgement import Node
