@@ -82,6 +82,8 @@ class NodeChecker:
     def leave(self, n: CertificateNode) -> list[Any]:
         if n.rule not in self.rules.table:
             raise Wrong(f"the system {self.certificate.system} has no such rule")
+        if (since := self.rules.table[n.rule].since) > self.certificate.version:
+            raise Wrong(f"the rule needs a certificate of version {since}")
         is_untyped = n.rule in ("t-mem", "t-meth")
         require((n.judgement.type is NO_TYPE) == is_untyped, "a type is missing, or is extra")
         self.judge(n)
@@ -278,6 +280,8 @@ class ObjectNodeChecker(NodeChecker):
         self.conclude(n, step, j)
         if idle := j.context.keys() - step.judgement.context.keys():  # under `standard`
             raise self.wrong_context(n, step.judgement, ExtraEntry(min(idle)))
+        if j.term.target and not keeps_term(n):
+            self.assignment(j.term.target, j.context)
         fresh_links = self.rules.table[rule].fresh_links
         if fresh_links and (count := fresh_links(len(premises))):
             self.create_links(n, count)
@@ -296,6 +300,10 @@ class ObjectNodeChecker(NodeChecker):
             j.stored or j.type.modifier in ("mut", "imm")
         ):
             raise Wrong(f"the reference `{x}` cannot have the type `{show(j.type)}`")
+
+    def assignment(self, x: str, context: Context) -> None:
+        require(not self.is_reference(x), f"`{x}` is a reference, and cannot be assigned")
+        self.is_declared(x, context[x][0])
 
     def seals_references(self, n: CertificateNode, context: Context) -> None:
         """A declared variable has one modifier in its whole scope, so it is never sealed."""

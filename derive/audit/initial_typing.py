@@ -69,8 +69,9 @@ class InitialTyping:
 
     def declared(self, e: Term) -> Any:
         self.at = e
-        require(self.scope.get(e.labels[0]), "there is no such variable")
-        return self.scope[e.labels[0]][-1]
+        (x,) = e.mentioned
+        require(self.scope.get(x), "there is no such variable")
+        return self.scope[x][-1]
 
 
 class InitialLambdaTyping(InitialTyping):
@@ -111,6 +112,9 @@ class InitialObjectTyping(InitialTyping):
             self.scope[x] = [rules.declared(f"{m} {o.labels[0]}")]
         for x, _, o in c.memory:
             self.object(o, self.scope[x][0])
+        self.at = c.expression
+        if assigned := c.syntax.assigned(c.expression) & self.scope.keys():
+            raise Wrong(f"`{min(assigned)}` is a reference, and cannot be assigned")
         n = yield self.term(c.expression, USED)
         return self.checked(n, self.expected or n.judgement.type, USED, may_seal=True)
 
@@ -137,9 +141,9 @@ class InitialObjectTyping(InitialTyping):
         if e.bound:
             self.scope[e.bound].pop()
         self.at = e
-        due = expected_types(self.rules, rule, e, [part.judgement.type for part in parts])
+        t = self.declared(e) if e.mentioned else NO_TYPE
+        due = expected_types(self.rules, rule, e, [part.judgement.type for part in parts], t)
         premises = [self.checked(*each) for each in zip(parts, due, of_parts, strict=True)]
-        t = self.declared(e) if e.kind == "var" else NO_TYPE
         return self.unlinked(self.infer(rule, e, premises, t))
 
     def checked(

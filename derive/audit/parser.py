@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Callable, Generator, Iterator
+from string import Formatter
 from typing import Any
 
-from derive.audit.kernel import PRECEDENCE, PRIMITIVES, SYSTEMS, Term, Terms
+from derive.audit.kernel import OBJECT_KINDS, PRECEDENCE, PRIMITIVES, SYSTEMS, Term, Terms
 from derive.audit.refusal import (
     NAME_LENGTH,
     SOURCE_BYTES,
@@ -17,6 +18,7 @@ from derive.audit.refusal import (
     quote,
     require,
 )
+from derive.audit.returns import method_body
 from derive.audit.schema import Certificate
 from derive.audit.spelling import (
     MODIFIERS,
@@ -34,6 +36,13 @@ ARROW = r"-\s*\{\s*([0-9]+|[ωw])\s*\}\s*(?:->|→)"
 OBJECT_TOKEN = re.compile(rf"{SKIPPED}|([<>=!]=|&&|\|\||\^\s*\{{|{WORD})", re.DOTALL)
 LAMBDA_TOKEN = re.compile(rf"{SKIPPED}|({ARROW.replace('([', '(?:[')}|λ|{WORD})", re.DOTALL)
 DECREMENT = re.compile(r"--[\w.']+\.[\w']+\s*(;|\Z)")
+AFTER_AN_EXPRESSION = (";", ",", "}", ")", "else", "")
+# The statements that begin with a reserved word, by that word.
+STATEMENTS = {
+    kind.keyword: name
+    for name, kind in OBJECT_KINDS.items()
+    if kind.keyword and kind.level == "statement"
+}
 
 Parse = Generator[Any, Any, Any]  # yields a Parse in place of calling it, and is sent its result
 
@@ -164,9 +173,21 @@ class ObjectParser(SourceParser):
     def __init__(self, text: str, syntax: Terms, has_modifiers: bool) -> None:
         super().__init__(text, OBJECT_TOKEN, syntax)
         self.has_modifiers = has_modifiers
-        self.returning: set[Term] = set()  # the terms that always end in `return`
-        # Where a guard clause begins: its test, its branch, and where its `else if` begins.
-        self.guards: dict[int, tuple[Term, Term, int | None]] = {}
+        self.syntax = syntax
+        self.loop_heads = self.parentheses_with_semicolons() if "for" in self.tokens else set()
+
+    def parentheses_with_semicolons(self) -> set[int]:
+        """Where a `(` directly holds a `;`. Before any other, `for` is a name."""
+        found: set[int] = set()
+        opened: list[int] = []
+        for at, token in enumerate(self.tokens):
+            if token == "(" or token.endswith("{"):
+                opened.append(at)
+            elif token in (")", "}") and opened:
+                opened.pop()
+            elif token == ";" and opened and self.tokens[at + 1] != "else":
+                found.add(opened[-1])
+        return {at for at in found if self.tokens[at] == "("}
 
     def refuse_decrements(self) -> None:
         """As a statement, `--x.f` would do nothing, so the language has no such statement."""
@@ -262,7 +283,7 @@ class ObjectParser(SourceParser):
             u, links = self.type(), self.annotation()
             parameters.append([self.take(is_name), u, links])
         self.expect("{")
-        body = yield self.block("}")
+        body = method_body(self.syntax, (yield self.block("}")), t)
         p["methods"].append({"name": name, "returns": t, "parameters": parameters, "body": body})
 
     def memory(self) -> Parse:
@@ -299,7 +320,9 @@ class ObjectParser(SourceParser):
         )
 
     def block(self, closer: str) -> Parse:
-        statements: list[tuple[list[str], int, Term]] = []  # what it declares, its start, its term
+        statements: list[
+            tuple[list[str], Term]
+        ] = []  # each with the type and name that it declares
         while not self.accept(closer):
             if self.accept(";"):
                 continue
@@ -310,64 +333,59 @@ class ObjectParser(SourceParser):
             if follows and self.is_type_or_name(self.peek()):
                 declared = self.variable()[::-1]
                 self.expect("=")
-            statements.append((declared, self.at, (yield self.expression())))
+            statements.append((declared, (yield self.expression())))
             if self.peek(-1) != "}" and self.peek() != closer:
                 self.expect(";")
         if statements and not statements[-1][0]:
-            rest = statements.pop()[2]
+            rest = statements.pop()[1]
         elif statements and closer == "":
             rest = self.term("var", statements[-1][0][1:])
         else:
             rest = self.term("const", ["{}"])
-        for declared, start, e in reversed(statements):
-            ladder, at = [], None if declared else start
-            while at in self.guards:
-                test, branch, at = self.guards[at]
-                ladder.append([test, branch])
-            for guard in reversed(ladder):  # the last takes the rest of the block as its `else`
-                rest = self.ending("if", [], [*guard, rest])
-            if not ladder:
-                rest = self.ending("let" if declared else "seq", declared, [e, rest])
+        for declared, e in reversed(statements):
+            rest = self.term("let" if declared else "seq", declared, [e, rest])
         return rest
 
-    def ending(self, kind: str, labels: list[str], parts: list[Term]) -> Term:
-        """A block or an `if` with an `else`, noting whether it always ends in `return`."""
-        e = self.term(kind, labels, parts)
-        if self.returning.issuperset(parts[1:]):
-            self.returning.add(e)
-        return e
-
     def expression(self) -> Parse:
-        if self.accept("return"):
-            is_bare = self.peek() in (";", "}", ")", "else", "")
-            e = self.term("return", [], [] if is_bare else [(yield self.expression())])
-            self.returning.add(e)
-            return e
-        if self.peek() in ("if", "while"):
-            return (yield self.conditional(self.take(bool)))
+        if self.peek() in STATEMENTS:
+            return (yield self.statement(STATEMENTS[self.peek()]))
+        if self.peek() == "for" and self.at + 1 in self.loop_heads:
+            return (yield self.for_loop())
         e = yield self.operation(1)
-        if e.kind == "field" and self.accept("="):
-            return self.term("assign", e.labels, [*e.parts, (yield self.expression())])
+        if e.kind in ("field", "var") and self.accept("="):
+            kind = "assign" if e.kind == "field" else "set"
+            return self.term(kind, e.labels, [*e.parts, (yield self.expression())])
         return e
 
-    def conditional(self, kind: str) -> Parse:
-        start = self.at - 1
+    def statement(self, name: str) -> Parse:
+        """Reads a statement by its notation in the table of constructs."""
+        kind, parts = OBJECT_KINDS[name], list[Term]()
+        yield self.notation(kind.notation[0], parts)
+        if optional := kind.notation[-1].removeprefix(kind.notation[0]):
+            word = optional.partition("{")[0].strip()  # which announces the optional part
+            if word and self.peek(1) == word:
+                self.accept(";")
+            is_present = self.peek() == word if word else self.peek() not in AFTER_AN_EXPRESSION
+            if is_present:
+                yield self.notation(optional, parts)
+        return self.term(name, [], parts)
+
+    def notation(self, text: str, parts: list[Term]) -> Parse:
+        for literal, blank, _, _ in Formatter().parse(text):
+            for token in filter(None, OBJECT_TOKEN.findall(literal)):
+                self.expect(token)
+            if blank is not None:
+                parts.append((yield self.expression()))
+
+    def for_loop(self) -> Parse:
+        self.expect("for")
         self.expect("(")
-        test = yield self.expression()
-        self.expect(")")
-        branch = yield self.expression()
-        is_guard = kind == "if" and branch in self.returning
-        if kind == "if" and self.peek(1) == "else":
-            self.accept(";")
-        if kind == "if" and self.accept("else"):
-            at = self.at
-            otherwise = yield self.expression()
-            if is_guard and at in self.guards:
-                self.guards[start] = (test, branch, at)
-            return self.ending(kind, [], [test, branch, otherwise])
-        if is_guard:
-            self.guards[start] = (test, branch, None)
-        return self.term(kind, [], [test, branch])
+        x, t = self.variable()
+        parts: list[Term] = []
+        yield self.notation("= {}; {}; {}) {}", parts)
+        first, test, step, body = parts
+        loop = self.term("while", [], [test, self.term("seq", [], [body, step])])
+        return self.term("for", [t, x], [first, loop])
 
     def operation(self, least: int) -> Parse:
         e = yield self.operand()

@@ -10,6 +10,7 @@ from contextlib import suppress
 from derive.audit.kernel import (
     ANY,
     DROPPED,
+    NO_TYPE,
     NULL,
     OBJECT_RULES,
     PRIMITIVES,
@@ -73,11 +74,16 @@ def coercions(rules: Objects, t: Type, expected: Type, may_discard: bool) -> lis
     return [(rule, promoted), *coercions(rules, promoted, expected, False)]
 
 
-def expected_types(rules: Objects, rule: str, e: Term, types: Sequence[Type]) -> list[Type]:
-    """The types that the parts of `e` are checked against, given those that they have."""
+def expected_types(
+    rules: Objects, rule: str, e: Term, types: Sequence[Type], target: Type
+) -> list[Type]:
+    """The types that the parts of `e` are checked against, given those that they have.
+
+    `target` is the type of the variable that `e` assigns, if it assigns one.
+    """
     if e.kind in ("call", "assign"):
         require(types[0] != NULL, "`null` is no receiver")
-    needed = rules.premise_types(rule, e, types)
+    needed = rules.premise_types(rule, e, types, target)
     return [own if t in (ANY, DROPPED) else t for own, t in zip(types, needed, strict=True)]
 
 
@@ -107,6 +113,7 @@ class Placement:
         self.promoted = promoted
         self.certificate, self.rules, self.kept = certificate, rules, kept
         self.memory: Context = {}
+        self.in_run = False
 
     def methods(self) -> None:
         for m, root in self.certificate.methods:
@@ -114,7 +121,7 @@ class Placement:
             self.expression(root.premises[0], self.rules.methods[m["name"]].returns, place)
 
     def main(self, expected: Type | None) -> None:
-        root = self.certificate.main
+        root, self.in_run = self.certificate.main, self.certificate.step > 0
         if root.rule == "t-conf":
             root, memory = root.premises
             self.memory = memory.judgement.context
@@ -129,7 +136,8 @@ class Placement:
             top, place = todo.pop()
             n = uncoerced(top)
             if top in self.kept:  # a term keeps the place of what it replaced
-                place = Place("discarded", False) if self.kept[top][0] == VOID else USED
+                is_void = self.kept[top][0] == VOID
+                place = Place("discarded" if is_void else "used", False, place.frame)
             of_parts = places(n.judgement.term, place)
             try:
                 if n is top:
@@ -142,7 +150,8 @@ class Placement:
 
     def has_its_rule(self, n: CertificateNode, place: Place) -> None:
         e = n.judgement.term
-        if e.kind in PLACED_KINDS:
+        # In a run a loop keeps its rule, whatever frame it has gone into. The replay confirms it.
+        if e.kind in PLACED_KINDS and not (self.in_run and e.kind == "while"):
             self.rules.check_place(n.rule, e, place)
             due = rule_in_place(self.rules, e, place)
             require(n.rule == due, f"in this place the term is typed by {due}")
@@ -153,7 +162,9 @@ class Placement:
         # Where no premise changes its type, the kernel has seen that none had to.
         if changed := [i for i, p in enumerate(n.premises) if effect(p) or p in self.kept]:
             types = [self.type_of(premise) for premise in n.premises]
-            due = expected_types(self.rules, n.rule, n.judgement.term, types)
+            e, context = n.judgement.term, n.judgement.context
+            target = context[e.target][0] if e.target else NO_TYPE
+            due = expected_types(self.rules, n.rule, e, types, target)
             for i in changed:
                 self.coerced(n.premises[i], due[i], of_parts[i])
 

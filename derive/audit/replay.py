@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from derive.audit.kernel import VOID, Objects, Term, Type, through
+from derive.audit.kernel import BOTTOM, KINDS, VOID, Objects, Term, Type, through
 from derive.audit.placement import uncoerced
 from derive.audit.refusal import REDUCTION_WORK, limit, require
 from derive.audit.schema import Certificate, CertificateNode
@@ -21,7 +21,7 @@ FUNCTIONS: dict[str, Callable[[int, int], int]] = {
 }  # fmt: skip
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Live:
     """A term in a run. A part is a Live, or a node of a derivation with the substitution that is
     pending on it. A substitution is None or (variable, replacement, substitution), and a reference
@@ -32,6 +32,9 @@ class Live:
     parts: Any = ()
     type: Any = None  # what a `check` checks its part against, or what an abstraction had at first
     done: int = 0  # so many of its parts are values already
+    # For an assigned variable, an assignment and a holding block: that block. Before the block
+    # is entered, the variable is `bound`, and this is the node that declares it.
+    binder: Any = None
 
 
 NOTHING = Live("const", ("{}",))
@@ -48,6 +51,14 @@ def bare(value: Live) -> Live:
     while value.kind == "check":
         value = NOTHING if value.type == VOID else value.parts[0]
     return value
+
+
+def holding(labels: tuple[str, ...], value: Live, body: Any) -> Live:
+    """A block that holds the value of its variable, which the body reads and assigns."""
+    block = Live("held", labels, done=1)
+    block.binder = block
+    block.parts = [value, substitute(body, labels[1], Live("local", binder=block))]
+    return block
 
 
 def substitute(part: Any, x: str, replacement: Any) -> Any:
@@ -94,6 +105,7 @@ class Replay:
         self.rules: Objects = rules  # a λ-term needs none
         self.by_value = c.system == "lambda-value"
         self.bodies = {m["name"]: root.premises[0] for m, root in c.methods}
+        self.parameters = {m["name"]: m["parameters"] for m, _ in c.methods}  # as they are spelled
         self.work, self.created = 0.0, 0
         self.memory = ReplayMemory()
         for x, m, o in c.memory:
@@ -117,21 +129,28 @@ class Replay:
             e, t = node.judgement.term, node.judgement.type
             self.spend(1 + len(e.parts) / 2)
             if e.kind == "var":
-                passed = 0
-                while pending and pending[0] != e.labels[0]:
-                    pending, passed = pending[2], passed + 1
-                self.spend(passed / 50)
-                part = pending[1] if pending else Live("ref", e.labels)
+                part = self.replacement(e.labels[0], pending)
             elif e.kind == "return":
                 part = (node.premises[0], pending) if e.parts else NOTHING
             else:
                 part = Live(e.kind, e.labels, [(p, pending) for p in node.premises], t)
-                part = Live("check", (), [part], t) if e.kind == "if" else part
+                if e.kind == "set":
+                    part.binder = self.replacement(e.labels[0], pending).binder
+                elif e.kind == "if" and t != BOTTOM:
+                    part = Live("check", (), [part], t)
         return part
+
+    def replacement(self, x: str, pending: Any) -> Any:
+        """What the substitution puts for a variable. One that it does not have is a reference."""
+        passed = 0
+        while pending and pending[0] != x:
+            pending, passed = pending[2], passed + 1
+        self.spend(passed / 50)
+        return pending[1] if pending else Live("ref", (x,))
 
     def strict(self, e: Live) -> int:
         """How many of its parts are reduced before a term is."""
-        if e.kind in ("let", "seq", "if") or (e.kind == "op" and e.labels[0] in ("&&", "||")):
+        if e.kind in ("let", "for", "seq", "if") or e.labels in (("&&",), ("||",)):
             return 1
         if e.kind == "app":
             return 2 if self.by_value else 1
@@ -168,67 +187,131 @@ class Replay:
     def step(self) -> None:
         require(self.focus.kind not in (*VALUE_KINDS, "check"), "the run has ended")
         self.spend(1)
-        self.refocus(self.contract(self.focus))
+        contract = getattr(self, f"contract_{self.focus.kind}")  # a kind with no rule raises
+        self.refocus(contract(self.focus))
 
-    def contract(self, e: Live) -> Any:
-        """One computational rule."""
-        kind, labels, parts, take = e.kind, e.labels, e.parts, self.memory.take
-        if kind == "app":
-            return substitute(parts[0].parts[0], parts[0].labels[0], parts[1])
-        if kind == "seq":
-            return parts[1]
-        if kind == "let":
-            t = self.rules.declared(labels[0])
-            return substitute(parts[1], labels[1], keeping(t, take(parts[0], t)))
-        if kind == "if":
-            return parts[1] if bare(parts[0]).labels == ("true",) else [*parts, NOTHING][2]
-        if kind == "while":
-            again = Live("seq", (), [parts[1], Live("while", (), parts)])
-            return keeping(VOID, Live("if", (), [parts[0], again]))
-        if kind == "op":
-            return self.operate(labels[0], [bare(v) for v in parts[: e.done]], parts)
-        if kind == "new":
-            while (x := f"w{self.created + 1}") in self.memory.objects:
-                self.created += 1
-            fields = self.rules.fields[labels[0]].values()
-            self.memory.add(x, labels[0], list(map(take, parts, fields)))
-            return Live("ref", (x,))
-        if kind == "static":
-            return self.invoke(labels[0], parts)
-        require(bare(parts[0]).kind == "ref", "the run has met a receiver that is no object")
-        (x,) = bare(parts[0]).labels
-        o = self.memory.objects[x]
-        if kind == "call":
-            return self.invoke(f"{o.labels[0]}.{labels[0]}", parts)
-        types = self.rules.fields[o.labels[0]]
-        t, i = types[labels[0]], list(types).index(labels[0])
-        self.spend(len(types) / 200)
-        if kind == "assign":
-            old, o.parts[i] = o.parts[i], take(parts[1], t)
-            self.memory.link(x, old, -1)
-            self.memory.link(x, o.parts[i], 1)
-            return keeping(t, o.parts[i])
-        m = "imm" if x in self.memory.imm else "mut"
-        return keeping(
-            through(t, parts[0].type.modifier if parts[0].kind == "check" else m), o.parts[i]
-        )
+    # The computational rules: each takes a redex of its kind, and gives the contractum.
 
-    def invoke(self, name: str, values: list[Live]) -> Any:
-        m, body = self.rules.methods[name], (self.bodies[name], None)
-        for (x, t), value in zip(m.parameters.items(), values, strict=True):
-            body = substitute(body, x, keeping(t, self.memory.take(value, t)))
-        return keeping(m.returns, body)
+    def contract_app(self, e: Live) -> Any:
+        function, argument = e.parts
+        return substitute(function.parts[0], function.labels[0], argument)
 
-    def operate(self, op: str, values: list[Live], parts: list[Any]) -> Any:
+    def contract_seq(self, e: Live) -> Any:
+        return e.parts[1]
+
+    def contract_let(self, e: Live) -> Any:
+        t, x = self.rules.declared(e.labels[0]), e.labels[1]
+        value, body = self.memory.take(e.parts[0], t), e.parts[1]
+        if x in self.assigned(body):
+            return holding(e.labels, value, body)
+        return substitute(body, x, keeping(t, value))
+
+    contract_for = contract_let
+
+    def assigned(self, body: Any) -> frozenset[str]:
+        node, _ = body
+        return self.rules.terms.assigned(node.judgement.term)
+
+    def contract_local(self, e: Live) -> Any:
+        return keeping(self.rules.declared(e.binder.labels[0]), e.binder.parts[0])
+
+    def contract_set(self, e: Live) -> Any:
+        t = self.rules.declared(e.binder.labels[0])
+        e.binder.parts[0] = self.memory.take(e.parts[0], t)
+        return keeping(t, e.binder.parts[0])
+
+    def contract_held(self, e: Live) -> Any:
+        return e.parts[1]
+
+    def contract_jump(self, e: Live) -> Any:
+        while (frame := self.frames.pop()).kind != "frame":
+            pass
+        return self.contract_frame(Live("frame", frame.labels, e.parts or [NOTHING]))
+
+    def contract_frame(self, e: Live) -> Any:
+        t = self.rules.declared(e.labels[0])
+        return NOTHING if t == VOID else keeping(t, bare(e.parts[0]))
+
+    def contract_if(self, e: Live) -> Any:
+        if bare(e.parts[0]).labels == ("true",):
+            return e.parts[1]
+        return e.parts[2] if len(e.parts) == 3 else NOTHING
+
+    def contract_while(self, e: Live) -> Any:
+        test, body = e.parts
+        again = Live("seq", (), [body, Live("while", (), e.parts, e.type)])
+        return again if e.type == BOTTOM else keeping(VOID, Live("if", (), [test, again]))
+
+    def contract_op(self, e: Live) -> Any:
+        (op,), values = e.labels, [bare(v) for v in e.parts[: e.done]]
         if op in ("==", "!="):
             equal = (values[0].kind, values[0].labels) == (values[1].kind, values[1].labels)
             return constant(equal == (op == "=="))
         is_true = values[0].labels == ("true",)
         if op in ("&&", "||"):
-            return parts[1] if is_true == (op == "&&") else values[0]
+            return e.parts[1] if is_true == (op == "&&") else values[0]
         if op == "!":
             return constant(not is_true)
-        return constant(FUNCTIONS[op](*[0, *(int(v.labels[0]) for v in values)][-2:]))
+        numbers = [int(v.labels[0]) for v in values]
+        return constant(FUNCTIONS[op](*numbers) if len(numbers) == 2 else -numbers[0])
+
+    def contract_new(self, e: Live) -> Any:
+        while (x := f"w{self.created + 1}") in self.memory.objects:
+            self.created += 1
+        fields = self.rules.fields[e.labels[0]].values()
+        self.memory.add(x, e.labels[0], list(map(self.memory.take, e.parts, fields)))
+        return Live("ref", (x,))
+
+    def contract_field(self, e: Live) -> Any:
+        x, o = self.receiver(e)
+        i, t = self.field(o, e.labels[0])
+        modifier = "imm" if x in self.memory.imm else "mut"
+        if e.parts[0].kind == "check":
+            modifier = e.parts[0].type.modifier
+        return keeping(through(t, modifier), o.parts[i])
+
+    def contract_assign(self, e: Live) -> Any:
+        x, o = self.receiver(e)
+        i, t = self.field(o, e.labels[0])
+        old, o.parts[i] = o.parts[i], self.memory.take(e.parts[1], t)
+        self.memory.link(x, old, -1)
+        self.memory.link(x, o.parts[i], 1)
+        return keeping(t, o.parts[i])
+
+    def contract_call(self, e: Live) -> Any:
+        _, o = self.receiver(e)
+        return self.invoke(f"{o.labels[0]}.{e.labels[0]}", e.parts)
+
+    def contract_static(self, e: Live) -> Any:
+        return self.invoke(e.labels[0], e.parts)
+
+    def receiver(self, e: Live) -> tuple[str, Live]:
+        """The reference that is the first part of `e`, and its object."""
+        value = bare(e.parts[0])
+        require(value.kind == "ref", "the run has met a receiver that is no object")
+        return value.labels[0], self.memory.objects[value.labels[0]]
+
+    def field(self, o: Live, name: str) -> tuple[int, Type]:
+        """The position and the type of a field of an object."""
+        types = self.rules.fields[o.labels[0]]
+        self.spend(len(types) / 200)
+        return list(types).index(name), types[name]
+
+    def invoke(self, name: str, values: list[Live]) -> Any:
+        """Substitutes the parameters, but for those that are assigned, which blocks hold."""
+        m, body = self.rules.methods[name], (self.bodies[name], None)
+        assigned, blocks = self.assigned(body), []
+        for (x, spelled, _), argument in zip(self.parameters[name], values, strict=True):
+            value = self.memory.take(argument, m.parameters[x])
+            if x in assigned:
+                blocks.append(holding((spelled, x), value, body))
+                body = blocks[-1].parts[1]
+            else:
+                body = substitute(body, x, keeping(m.parameters[x], value))
+        inner: Any = body
+        for block in reversed(blocks):
+            block.parts[1], inner = inner, block
+        return keeping(m.returns, inner)
 
     def has_memory(self, stated: Term) -> bool:
         ours = [
@@ -241,44 +324,56 @@ class Replay:
     def checks_in(self, root: CertificateNode) -> dict[CertificateNode, list[Any]] | None:
         """Ends the run. If `root` types what it has reached, but for primes added to locals, this
         is what each term there is checked against, the innermost first, or keeps if it is a λ."""
-        e = self.focus
-        for frame in reversed(self.frames):
-            parts = [*frame.parts[: frame.done], e, *frame.parts[frame.done + 1 :]]
-            e = Live(frame.kind, frame.labels, parts, frame.type)
         kept: dict[CertificateNode, list[Any]] = {}
-        todo: list[tuple[Any, CertificateNode, Any]] = [
-            (e, root, None)
-        ]  # with the binders around the node
+        # Each node has the variables that are in scope at it, as (name, binder, the others).
+        todo: list[tuple[Any, CertificateNode, Any]] = [(self.whole_term(), root, None)]
         while todo:
-            part, top, binders = todo.pop()
+            part, top, scope = todo.pop()
             e, n = self.open(part), uncoerced(top)
             while e.kind == "check":
                 kept.setdefault(top, []).insert(0, e.type)
                 e = self.open(e.parts[0])
-            stated, labels, parts = n.judgement.term, e.labels, list(e.parts)
-            if stated.kind == "var":
-                if (e.kind, e.type or e.labels) != self.meaning(stated.labels[0], binders):
-                    return None
-                continue
-            inner = [binders] * len(parts)
-            if e.kind == stated.kind and e.kind in ("let", "abs"):
-                x, y = labels[-1], stated.labels[-1]
-                if e.kind == "let" and y.startswith(x) and not y[len(x) :].strip("'"):
-                    labels = (labels[0], y)
-                parts[-1], inner[-1] = (
-                    substitute(parts[-1], x, Live("bound", type=n)),
-                    (y, n, binders),
-                )
-            if (e.kind, labels, len(parts)) != (stated.kind, stated.labels, len(n.premises)):
+            if not self.has_head(e, n, scope):
                 return None
+            stated, parts, scopes = n.judgement.term, list(e.parts), [scope] * len(e.parts)
+            if stated.bound and stated.kind != "frame":
+                scopes[-1] = (stated.bound, e.binder or n, scope)
+                if not e.binder:
+                    parts[-1] = substitute(parts[-1], e.labels[-1], Live("bound", binder=n))
             if e.kind == "abs":
                 kept[n] = [e.type]
-            todo += zip(parts, n.premises, inner, strict=True)
+            todo += zip(parts, n.premises, scopes, strict=True)
         return kept
 
-    def meaning(self, x: str, binders: Any) -> tuple[str, object]:
+    def whole_term(self) -> Live:
+        """The focus in its evaluation context."""
+        e = self.focus
+        for frame in reversed(self.frames):
+            parts = [*frame.parts[: frame.done], e, *frame.parts[frame.done + 1 :]]
+            e = Live(frame.kind, frame.labels, parts, frame.type, binder=frame.binder)
+        return e
+
+    def has_head(self, e: Live, n: CertificateNode, scope: Any) -> bool:
+        """Whether the node is about `e`, as far as its outermost construct goes."""
+        stated = n.judgement.term
+        if stated.kind in ("var", "set"):
+            binder = self.binder_of(stated.labels[0], scope)
+            if e.kind == "ref":
+                return stated.kind == "var" and binder is None and e.labels == stated.labels
+            kind = "var" if e.kind in ("bound", "local") else e.kind
+            return kind == stated.kind and binder is e.binder
+        if (e.kind, len(e.parts)) != (stated.kind, len(n.premises)):
+            return False
+        if e.kind == "while":
+            return bool(e.type == n.judgement.type)  # which tells t-loop from t-while
+        if KINDS[e.kind].labels == ("type", "name"):  # a block, whose variable may gain primes
+            (t, x), (u, y) = e.labels, stated.labels
+            return t == u and y.startswith(x) and not y[len(x) :].strip("'")
+        return e.labels == stated.labels
+
+    def binder_of(self, x: str, scope: Any) -> object:
         passed = 0
-        while binders and binders[0] != x:
-            binders, passed = binders[2], passed + 1
+        while scope and scope[0] != x:
+            scope, passed = scope[2], passed + 1
         self.spend(passed / 50)
-        return ("bound", binders[1]) if binders else ("ref", (x,))
+        return scope[1] if scope else None

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from derive.audit.kernel import (
+    BOTTOM,
     LAMBDA_KINDS,
     NO_TYPE,
+    NULL,
     OBJECT_KINDS,
     OBJECT_RULES,
     PRECEDENCE,
@@ -49,7 +51,7 @@ from derive.audit.spelling import (
     is_written_type,
 )
 
-VERSION = 1
+VERSION = 2  # the newest that is read
 LAMBDA_SYSTEMS = ("lambda-name", "lambda-value")
 NUMBERS = 2**63
 
@@ -78,6 +80,10 @@ def fills_slots(kind: TermKind, sorts: Sequence[str]) -> bool:
     elif len(sorts) < len(slots) and slots[-1].times == "?":
         slots.pop()
     return [slot.sort for slot in slots] == sorts
+
+
+def is_for_loop(loop: Term) -> bool:
+    return loop.kind == "while" and loop.parts[1].kind == "seq"
 
 
 def by_name(pairs: Iterable[Sequence[Any]], what: str) -> dict[str, Any]:
@@ -111,7 +117,7 @@ def read_json(data: bytes) -> dict[str, Any]:
     require(found.get("format") == "derive-certificate", 'it lacks "format": "derive-certificate"')
     version = found.get("version")
     if is_number(version) and version > VERSION:
-        known = f"this auditor reads version {VERSION}: use a newer derive"
+        known = f"this auditor reads versions up to {VERSION}: use a newer derive"
         raise Refusal(f"the certificate has format version {version}, and {known}", 2)
     return dict(found)
 
@@ -162,7 +168,7 @@ def is_annotation(links: Any) -> bool:
 
 
 COMMON_SHAPE = {
-    "format": bool, "version": lambda v: is_number(v) and v == VERSION,
+    "format": bool, "version": lambda v: is_number(v) and 1 <= v <= VERSION,
     "system": lambda s: s in (*SYSTEMS, *LAMBDA_SYSTEMS), "step": is_number,
     "terms": is_list, "nodes": is_list, "main": is_number, "expression": is_number,
 }  # fmt: skip
@@ -188,6 +194,7 @@ NODE_OPTIONS = {
     "fresh": [is_number], "renaming": [(is_number, is_number)], "groups": [[is_name]],
     "seal": is_number, "failed": lambda mark: mark is True,
 }  # fmt: skip
+CLASSLESS = (*PRIMITIVES, NULL.name, BOTTOM.name)
 NODE_TYPE = re.compile(r"((read|imm|caps|σ[1-9][0-9]{0,17}) )?([^ ]+)")
 
 
@@ -237,6 +244,7 @@ class Certificate:
         expect_shape(c.get("memory") or [], MEMORY_SHAPE, "memory")
         self.system: str = c["system"]
         self.step: int = c["step"]
+        self.version: int = c["version"]
         self.syntax = ExactTerms()
         self.terms: list[Term] = []
         self.sorts: list[str] = []
@@ -279,6 +287,8 @@ class Certificate:
             if not (is_list(entry) and entry and type(entry[0]) is str and entry[0] in kinds):
                 raise Wrong(f"terms[{i}] is no kind of term")
             kind = kinds[entry[0]]
+            if kind.since > self.version:
+                raise Wrong(f"terms[{i}] is of a kind that needs version {kind.since}")
             label_sorts = kind.labels * (len(entry) // 2) if kind.sort == "memory" else kind.labels
             labels, indices = entry[1 : len(label_sorts) + 1], entry[len(label_sorts) + 1 :]
             needed = len(indices) if kind.sort == "memory" else len(label_sorts)
@@ -294,12 +304,16 @@ class Certificate:
             parts = [self.terms[p] for p in indices]
             if kind.sort == "object" and not {v.kind for v in parts} <= {"var", "const", "null"}:
                 raise Wrong(f"terms[{i}] holds more than values")
+            if entry[0] == "for" and not is_for_loop(parts[1]):
+                raise Wrong(f"terms[{i}] has no `while (c) {{e; s}}` for its last part")
             sizes.append(1 + sum(sizes[p] for p in indices))
             limit(sizes[-1], TERM_SIZE, "symbols in a term")
             self.terms.append(self.syntax.make(entry[0], labels, parts))
             self.sorts.append(kind.sort)
             self.used.update(indices)
         require(len(set(self.terms)) == len(self.terms), "a term is listed twice")
+        needed = max((kinds[term.kind].since for term in self.terms), default=1)
+        require(needed == self.version, f"it has version {self.version}, and {needed} suffices")
 
     def read_node(self, entry: Any) -> CertificateNode:
         """What it raises calls the node "it"."""
@@ -356,13 +370,13 @@ class Certificate:
         if self.is_lambda:
             return self.use(spelled, ("type",), "a type of it")
         found = NODE_TYPE.fullmatch(spelled)
-        if not (found and (is_name(found[3]) or found[3] in (*PRIMITIVES, "null", "?"))):
+        if not (found and (is_name(found[3]) or found[3] in (*CLASSLESS, "?"))):
             raise Wrong(f"it has {quote(spelled)}, which is no type")
         modifier, name = found[2] or "", found[3]
         if modifier.startswith(SEAL):
             self.seals.add(int(modifier[1:]))
             return Type(name, SEAL)
-        return Type(name, modifier or ("" if name in (*PRIMITIVES, "null") else "mut"))
+        return Type(name, modifier or ("" if name in CLASSLESS else "mut"))
 
     def is_grade(self, text: Any) -> bool:
         return is_numeral(text) if self.json["semiring"] == "nat" else text in ("0", "1", "ω")

@@ -9,8 +9,9 @@ KERNEL = (
 )  # fmt: skip
 PARTS = (
     *(f"kernel/{name}" for name in KERNEL),
-    "refusal", "trampoline", "spelling", "pretty", "schema", "signatures", "check_nodes",
-    "placement", "initial_typing", "replay", "parser", "report", "verdict", "command",
+    "refusal", "trampoline", "spelling", "pretty", "returns", "schema", "signatures",
+    "check_nodes", "placement", "initial_typing", "replay", "parser", "report", "verdict",
+    "command",
 )  # fmt: skip
 
 HEAD = '''"""Checks a certificate of `derive`, sharing no code with the checker that wrote it.

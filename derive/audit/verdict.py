@@ -2,12 +2,14 @@
 
 from derive.audit.check_nodes import LambdaNodeChecker, ObjectNodeChecker
 from derive.audit.initial_typing import InitialLambdaTyping, InitialObjectTyping
+from derive.audit.kernel import Term, subterms
 from derive.audit.parser import confirm_source
 from derive.audit.placement import KeptChecks, Placement, check_raises
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal, blaming
 from derive.audit.replay import Replay
 from derive.audit.report import Audit, judgements
+from derive.audit.returns import method_body, renamed
 from derive.audit.schema import Certificate, CertificateNode
 
 
@@ -38,6 +40,8 @@ def audit_lambda(c: Certificate) -> dict[str, int]:
 def audit_objects(c: Certificate) -> dict[str, int]:
     checker = ObjectNodeChecker(c)
     checker.check()
+    if c.version > 1:
+        confirm_program(c)
     rules, expected, main = checker.rules, checker.expected, c.main
     e, memory = main.premises if main.rule == "t-conf" else (main, None)
     kept: KeptChecks = {}
@@ -62,6 +66,23 @@ def audit_objects(c: Certificate) -> dict[str, int]:
         confirm_modifiers(c, memory, imm)
     Placement(c, rules, kept, checker.promoted).main(expected)
     return dict(checker.used)
+
+
+def confirm_program(c: Certificate) -> None:
+    """The terms are those of some program: only a run has holding blocks, and a method has a
+    frame, with jumps in it, exactly if it returns early."""
+
+    def is_written(term: Term) -> bool:
+        return not any(e.kind in ("held", "frame", "jump") for e in subterms(term))
+
+    if not is_written(c.expression):
+        raise Refusal("the main expression has a form that no program can have")
+    for m, root in c.methods:
+        body = root.judgement.term
+        inner = body.parts[0] if body.kind == "frame" else body
+        written = renamed(c.syntax, inner, "jump", "return")
+        if not is_written(written) or method_body(c.syntax, written, m["returns"]) is not body:
+            raise c.blame(root, "no program has this body: its frame or its returns are wrong")
 
 
 def replayed(c: Certificate, run: Replay, root: CertificateNode) -> KeptChecks:

@@ -41,6 +41,7 @@ class StepChecker(Generic[T, C]):
     def derivation(self, root: PendingJudgement, below: Goal[T, C] | None = None) -> Outcome[T, C]:
         """`reads` must have all its lines. Steps are left out between it and what is `below`."""
         self._known = {}
+        self._read_in(root, in_frame=False)
         for line in root.walk():
             if isinstance(statement := self.reads[line].statement, Statement):
                 for x, t in self.logic.types_in(statement):
@@ -68,6 +69,9 @@ class StepChecker(Generic[T, C]):
         except SearchExhausted:  # so the premises are judged without their memory
             parts, is_placed = [], False
         premises: list[Outcome[T, C] | None] = []
+        in_frame = any(each.place.frame for each in (goal or around, *parts) if each)
+        for above in filter(None, line.premises):
+            self._read_in(above, in_frame)
         places = self._places(line, goal, parts) if goal else [None] * len(line.premises)
         for index, premise in enumerate(line.premises):
             if premise is None:
@@ -89,6 +93,12 @@ class StepChecker(Generic[T, C]):
                 judged.offers = {assume(_claim(goal)): None}
         return judged
 
+    def _read_in(self, line: PendingJudgement, in_frame: bool) -> None:
+        read = self.reads[line]
+        if isinstance(read.statement, Statement):
+            statement = self.logic.in_surroundings(read.statement, read.rule, in_frame)
+            self.reads[line] = replace(read, statement=statement)
+
     def _goal(
         self, statement: Statement[T], around: Goal[T, C] | None, place: Place | None
     ) -> Goal[T, C]:
@@ -105,7 +115,7 @@ class StepChecker(Generic[T, C]):
         memory = {x: memory[x] for x in sorted(free) if x in memory} if memory else {}
         t = statement.typed.type if statement.typed else None
         in_run = bool(around and around.in_run)
-        place = place or self.logic.place_of_root(statement.term)
+        place = place or self.logic.place_of_root(statement.term, scope)
         return Goal(statement.term, scope, t, context, statement.stored, memory, in_run, place)
 
     def _places(
@@ -421,7 +431,7 @@ def _declares_more(term: Term, written: Term) -> bool:
     while todo:
         one, other = pair = todo.pop()
         if one is not other and pair not in seen:
-            if (one.kind, other.kind) == ("let", "seq"):
+            if one.bound and other.kind == "seq":
                 return True
             seen.add(pair)
             todo += zip(one.parts, other.parts, strict=False)

@@ -188,7 +188,11 @@ class Logic(ABC, Generic[T, C]):
         """What the judgements so far take for granted and is not so, but for the `proved`."""
         return iter(())
 
-    def place_of_root(self, term: Term) -> Place:
+    def in_surroundings(self, statement: Statement[T], rule: str, in_frame: bool) -> Statement[T]:
+        """With what its term means in a frame, or outside one."""
+        return statement
+
+    def place_of_root(self, term: Term, scope: Mapping[str, T]) -> Place:
         """The place of a term whose surroundings are not shown."""
         return Place("unknown", is_tail=True)
 

@@ -46,10 +46,16 @@ def test_the_corpus_in_every_system_and_at_every_step(path):
         agree(path.read_text(encoding="utf-8"), 300, **options)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_random_programs(seed):
+def sample(values, quick):
+    """The first few run by default, and the rest are a sweep."""
+    return [*values[:quick], *(pytest.param(v, marks=pytest.mark.sweep) for v in values[quick:])]
+
+
+@pytest.mark.parametrize("imperative", [False, True])
+@pytest.mark.parametrize("seed", sample(range(20), 3))
+def test_random_programs(seed, imperative):
     for runnable in (True, False):
-        text = random_program(seed, runnable=runnable)
+        text = random_program(seed, runnable=runnable, imperative=imperative)
         for system in SYSTEMS:
             agree(text, 40 if system == "modifiers" else 8, system=system)
 

@@ -7,7 +7,7 @@ import pytest
 
 import derive
 from derive.api.certificates import to_certificate
-from derive.audit.kernel import Terms
+from derive.audit.kernel import Terms, subterms
 from derive.audit.parser import LambdaParser, ObjectParser, confirm_source
 from derive.audit.refusal import Refusal, Wrong
 from derive.audit.schema import Certificate
@@ -36,13 +36,14 @@ OBJECTS = {
     "TYPE": ["CLASS", "CLASS", "int", "boolean", "void", "MODIFIER CLASS", "CLASS ^ MODIFIER"],
     "MODIFIER": ["mut", "read", "imm", "caps"],
     "CLASS": ["A", "B", "A", "B", "given", "memory"],
-    "NAME": ["x", "y", "f", "g'", "é", "imm", "res", "system", "memory", "expect"],
+    "NAME": ["x", "y", "f", "g'", "é", "imm", "res", "system", "memory", "expect", "for"],
     "BLOCK": ["{ [;] [STATEMENTS] }"],
     "STATEMENTS": ["STATEMENT [;]", "STATEMENT ; [;] STATEMENTS", "BLOCK STATEMENTS"],
     "STATEMENT": ["E", "E", "TYPE NAME = E", "--x.f", "--x.f;", "- - x.f"],
     "E": [
         "P", "P", "P", "P OPERATOR E", "P OPERATOR P OPERATOR P", "- P", "! E", "P . NAME = E",
-        "if ( E ) E", "if ( x ) E [;] else E", "while ( x ) E",
+        "if ( E ) E", "if ( x ) E [;] else E", "while ( x ) E", "NAME = E", "( NAME ) = E",
+        "for ( TYPE NAME = E ; E ; E ) E", "for ( E )", "return [E]",
     ],
     "P": ["ATOM", "ATOM", "ATOM", "( E )", "BLOCK", "P . NAME", "P . NAME ( [E] )", "NAME ( [E] )",
           "new CLASS ( E , E )"],
@@ -76,18 +77,6 @@ def generated(rng, grammar):
     return "".join(token + rng.choice([" "] * 12 + ["", "\n", "/**/"]) for token in tokens)
 
 
-def has_stray_return(e, tail):
-    """The auditor leaves this to the placement of t-return, which no certificate gets past."""
-    tails = {
-        "let": (False, tail),
-        "seq": (False, tail),
-        "if": (False, tail, tail),
-        "return": (tail,),
-    }
-    each = zip(e.parts, tails.get(e.kind, [False] * len(e.parts)), strict=False)
-    return (e.kind == "return" and not tail) or any(has_stray_return(*pair) for pair in each)
-
-
 def auditor_reads(text, name):
     is_lambda = name.endswith(".lam")
     try:
@@ -95,11 +84,8 @@ def auditor_reads(text, name):
         program = unwound(parser.program())
     except Wrong:
         return False
-    terms = [
-        (program["expression"], False),
-        *((m["body"], True) for m in program.get("methods", ())),
-    ]
-    return not any(has_stray_return(*pair) for pair in terms)
+    # The auditor leaves this to the placement of t-return, which no certificate gets past.
+    return all(e.kind != "return" for e in subterms(program["expression"]))
 
 
 def compare(text, name):

@@ -16,7 +16,7 @@ Nothing else can make a `Proof`. Each of the last three raises a subclass of `Un
 
 A few conditions depend on what surrounds a step, so whoever walks a derivation must ask for them:
 
-    rules.check_place(rule, term, place)   t-discard, t-if-void and t-return need certain places
+    rules.check_place(rule, term, place)   t-discard, t-return and others need certain places
     check_memory(proof, memory)            t-share and seals depend on what shares in memory
 
 The modules, in the order to read them:
@@ -64,6 +64,7 @@ from derive.audit.kernel.modifiers import (
     ABOVE,
     ANY,
     BOOL,
+    BOTTOM,
     DROPPED,
     INT,
     LINEAR,
@@ -79,17 +80,68 @@ from derive.audit.kernel.modifiers import (
 )
 from derive.audit.kernel.objects import OBJECT_RULES, SYSTEMS, Objects, against_memory, check_memory
 from derive.audit.kernel.proofs import Entries, Judgement, KernelRule, Proof, Rules, assume
-from derive.audit.kernel.terms import USED, Place, Term, Terms, places
+from derive.audit.kernel.terms import USED, Place, Term, Terms, places, subterms
 
 Syntax = Terms  # until derive/coe/written/admitting.py uses the new name
 
 __all__ = [
-    "ABOVE", "ANY", "BOOL", "DROPPED", "INT", "KINDS", "LAMBDA_KINDS", "LAMBDA_RULES", "LEVELS",
+    "ABOVE",
+    "ANY",
+    "BOOL",
+    "BOTTOM",
+    "DROPPED",
+    "INT",
+    "KINDS",
+    "LAMBDA_KINDS",
+    "LAMBDA_RULES",
+    "LEVELS",
     "LINEAR",
-    "NO_TYPE", "NULL", "OBJECT_KINDS", "OBJECT_RULES", "OPERATORS", "PRECEDENCE", "PRIMITIVES",
-    "RES", "SEAL", "SYSTEMS", "USED", "VOID", "Closure", "Context", "Declarations", "Entries",
-    "Graded", "J", "Judgement", "KernelRule", "L", "Lambda", "Method", "Objects", "Place", "Proof",
-    "Rules", "Term", "TermKind", "Terms", "Type", "Unmet", "against_memory", "assume",
-    "check_memory", "close", "errors", "joined", "oplus", "oversharing", "places", "plus",
-    "subtype", "through", "total", "unlinked", "upper_bound",
+    "NO_TYPE",
+    "NULL",
+    "OBJECT_KINDS",
+    "OBJECT_RULES",
+    "OPERATORS",
+    "PRECEDENCE",
+    "PRIMITIVES",
+    "RES",
+    "SEAL",
+    "SYSTEMS",
+    "USED",
+    "VOID",
+    "Closure",
+    "Context",
+    "Declarations",
+    "Entries",
+    "Graded",
+    "J",
+    "Judgement",
+    "KernelRule",
+    "L",
+    "Lambda",
+    "Method",
+    "Objects",
+    "Place",
+    "Proof",
+    "Rules",
+    "Term",
+    "TermKind",
+    "Terms",
+    "Type",
+    "Unmet",
+    "against_memory",
+    "assume",
+    "check_memory",
+    "close",
+    "errors",
+    "joined",
+    "oplus",
+    "oversharing",
+    "places",
+    "plus",
+    "subterms",
+    "subtype",
+    "through",
+    "total",
+    "unlinked",
+    "upper_bound",
 ]  # fmt: skip

@@ -5,21 +5,38 @@ Where two rules type one term, the language uses the last that may stand in its 
 
 from functools import partial
 
-from derive.audit.kernel.contexts import J, fresh, joined, oplus, oversharing, plus, total, unlinked
+from derive.audit.kernel.contexts import (
+    RES,
+    J,
+    fresh,
+    joined,
+    oplus,
+    oversharing,
+    plus,
+    total,
+    unlinked,
+)
 from derive.audit.kernel.declarations import EVERY_SYSTEM, WITH_MODIFIERS, Declarations
 from derive.audit.kernel.errors import (
     ExceedsSignature,
     Incomparable,
+    NotAssignable,
     NotDiscarded,
+    NotInFrame,
     NotInTail,
     UnknownParameter,
     UsedInLoop,
+    WrongBinder,
+    WrongSort,
 )
 from derive.audit.kernel.modifiers import (
+    ANY,
     BOOL,
+    BOTTOM,
     DROPPED,
     INT,
     LINEAR,
+    NO_TYPE,
     NULL,
     SEAL,
     VOID,
@@ -176,12 +193,93 @@ def t_while(d: Declarations, c: J, test: J, body: J) -> Gives:
     return oplus(test.context, unlinked(body.context)), VOID
 
 
-def in_tail(term: Term, place: Place) -> None:
+def is_endless(term: Term) -> bool:
+    return (term.parts[0].kind, term.parts[0].labels) == ("const", ("true",))
+
+
+def framed_only(term: Term, place: Place) -> None:
+    if not place.frame:
+        raise NotInFrame
+
+
+@our_rule(
+    kinds=("while",),
+    only_if=is_endless,
+    premise_types=a_test_and_statements,
+    fresh_links=one_link,
+    check_place=framed_only,
+    since=2,
+)
+def t_loop(d: Declarations, c: J, test: J, body: J) -> Gives:
+    """
+      Γ ⊢ true : bool    Δ ⊢ e : T     in a method that returns early
+    ────────────────────────────────
+    Γ ⊕ {ℓ} × Δ ⊢ while (true) e : ⊥   otherwise as in t-while
+    """
+    context, _ = t_while(d, c, test, body)
+    return context, BOTTOM
+
+
+def target_type(d: Declarations, term: Term, found: Types, claimed: Type) -> Types:
+    return [ANY if claimed == NO_TYPE else claimed] * len(term.parts)
+
+
+@our_rule(kinds=("set",), premise_types=target_type, fresh_links=no_links, since=2)
+def t_var_assign(d: Declarations, c: J, e: J) -> Gives:
+    """
+            Γ ⊢ e : T            T is neither caps nor sealed
+    ──────────────────────────
+    x :{res} T ⊕ Γ ⊢ x = e : T   x is not this
+    """
+    (x,) = c.term.labels
+    if x == "this":
+        raise NotAssignable(x, "the receiver")
+    if e.type.modifier in LINEAR:
+        raise NotAssignable(x, "a capsule" if e.type.modifier == "caps" else "sealed")
+    return oplus({x: (d.known(e.type), RES)}, e.context), e.type
+
+
+def frame_type(d: Declarations, t: Type) -> Type:
+    """`t`, if the variable `return` may have it."""
+    if t.modifier not in ("", "mut", "read"):
+        raise WrongSort(t, "primitive, mut or read, as the type of `return` must be")
+    return d.known(t)
+
+
+@our_rule(kinds=("jump",), premise_types=target_type, fresh_links=one_link, since=2)
+def t_jump(d: Declarations, c: J, e: J | None = None) -> Gives:
+    """
+                    Γ ⊢ e : R                    ℓ fresh
+    ──────────────────────────────────────────
+    {ℓ} × (return :{res} R ⊕ Γ) ⊢ return e : ⊥   with no e, Γ is ∅ and R is void
+    """
+    context, t = (e.context, e.type) if e else ({}, VOID)
+    return unlinked(oplus({"return": (frame_type(d, t), RES)}, context)), BOTTOM
+
+
+def declared_result(d: Declarations, term: Term, found: Types, claimed: Type) -> Types:
+    return [frame_type(d, d.declared(term.labels[0]))]
+
+
+@our_rule(kinds=("frame",), premise_types=declared_result, fresh_links=no_links, since=2)
+def t_frame(d: Declarations, c: J, body: J) -> Gives:
+    """
+          Γ ⊢ e : R
+    ──────────────────────  Γ′, return :X R = return :{res} R ⊕ Γ
+    Γ′ ⊢ {R return; e} : R
+    """
+    if "return" in body.context and (t := body.context["return"][0]) != body.type:
+        raise WrongBinder("return", t, body.type)
+    summed = oplus({"return": (body.type, RES)}, body.context)
+    return {x: entry for x, entry in summed.items() if x != "return"}, body.type
+
+
+def tail_only(term: Term, place: Place) -> None:
     if not place.is_tail:
         raise NotInTail
 
 
-@our_rule(kinds=("return",), premise_types=None, fresh_links=no_links, check_place=in_tail)
+@our_rule(kinds=("return",), premise_types=None, fresh_links=no_links, check_place=tail_only)
 def t_return(d: Declarations, c: J, e: J | None = None) -> Gives:
     """
        Γ ⊢ e : T
@@ -191,13 +289,17 @@ def t_return(d: Declarations, c: J, e: J | None = None) -> Gives:
     return (e.context, e.type) if e else ({}, VOID)
 
 
-def discarded(term: Term, place: Place) -> None:
+def discarded_only(term: Term, place: Place) -> None:
     if place.value != "discarded":
         raise NotDiscarded
 
 
 @our_rule(
-    kinds=(), effect="discards", premise_types=None, fresh_links=one_link, check_place=discarded
+    kinds=(),
+    effect="discards",
+    premise_types=None,
+    fresh_links=one_link,
+    check_place=discarded_only,
 )
 def t_discard(d: Declarations, c: J, e: J) -> Gives:
     """

@@ -15,10 +15,10 @@ class Slot(NamedTuple):
 
     The term may use the part's value, discard it, or have it for its own result. A branch is a
     result, but is discarded if there is no `else`. An operand of `return` is a result in tail
-    position.
+    position. What is given to a frame is used, unless the frame is void.
     """
 
-    role: Literal["used", "discarded", "result", "branch", "returned"]
+    role: Literal["used", "discarded", "result", "branch", "returned", "framed"]
     times: Literal["", "?", "*"] = ""  # once, at most once, or any number of times
     sort: Sort = "expression"
 
@@ -36,6 +36,7 @@ class TermKind(NamedTuple):
     keyword: str = ""  # the reserved word that it begins with
     binds: bool = False  # whether its last label is a variable, declared for its last part
     mentions: bool = False  # whether its labels are variables that are free in it
+    variable: str = ""  # the variable that it binds or mentions, if no label names that
     since: int = 1  # the version of the certificate format that introduced it
 
 
@@ -97,6 +98,56 @@ OBJECT_KINDS = {
         "statement",
         ("return", "return {0:operation}"),
         keyword="return",
+    ),
+    "set": TermKind(
+        "expression",
+        ("variable",),
+        (VALUE,),
+        "statement",
+        ("{variable} = {0:operation}",),
+        mentions=True,
+        since=2,
+    ),
+    # The block that a `for` means. Its last part is `while (c) {e; s}`.
+    "for": TermKind(
+        "expression",
+        ("type", "name"),
+        (VALUE, RESULT),
+        "block",
+        ("{type} {name} = {0:operation}; {1:block}",),
+        binds=True,
+        since=2,
+    ),
+    # In a run, a block that holds the current value of a variable that is assigned.
+    "held": TermKind(
+        "expression",
+        ("type", "name"),
+        (VALUE, RESULT),
+        "block",
+        ("{type} {name} := {0:operation}; {1:block}",),
+        binds=True,
+        since=2,
+    ),
+    # The body of a method that returns early, and a `return` in it.
+    "frame": TermKind(
+        "expression",
+        ("type",),
+        (Slot("framed"),),
+        "block",
+        ("{type} return; {0:block}",),
+        binds=True,
+        variable="return",
+        since=2,
+    ),
+    "jump": TermKind(
+        "expression",
+        (),
+        (Slot("framed", "?"),),
+        "statement",
+        ("return", "return {0:operation}"),
+        mentions=True,
+        variable="return",
+        since=2,
     ),
     "object": TermKind("object", ("name",), (VALUES,), "atom", ("{name}({0:list})",)),
     # A memory has a label for each of its objects: the reference to it.

@@ -169,6 +169,12 @@ class NotInMemory(BadPremiseEntry):
 
 
 @dataclass
+class NotAssignable(BadVariable):
+    text = "`{variable}` cannot be assigned, since it is {what}"
+    what: str
+
+
+@dataclass
 class GradeNotBelow(BadVariable):
     text = "{found} ≼ {needed} does not hold, for `{variable}`"
     found: str
@@ -213,6 +219,10 @@ class NotDiscarded(Misplaced):
 
 class NotInTail(Misplaced):
     text = "`return` is not at the end of a method"
+
+
+class NotInFrame(Misplaced):
+    text = "this loop is not in a method that returns early"
 
 
 class NotSharedInMemory(BadVariable):

@@ -22,6 +22,7 @@ class Type(NamedTuple):
 
 
 INT, BOOL, VOID, NULL = Type("int"), Type("bool"), Type("void"), Type("null")
+BOTTOM = Type("⊥")  # of an expression that yields nothing
 NO_TYPE = Type("")  # of a memory
 
 # What a rule may ask of a premise in place of one type. DROPPED says that the value is not used.
@@ -29,7 +30,9 @@ ANY, DROPPED = Type("(any)"), Type("(dropped)")
 
 
 def subtype(t: Type, u: Type) -> bool:
-    """T ≤ U, where `null` is caps at every class."""
+    """T ≤ U, where `null` is caps at every class, and ⊥ is below every type."""
+    if t == BOTTOM:
+        return True
     if t == NULL and u.modifier:
         return u.modifier in ABOVE["caps"]
     return t == u or (t.name == u.name and u.modifier in ABOVE.get(t.modifier, ()))

@@ -58,7 +58,10 @@ class Objects(Declarations, Rules[Type, int]):
     def premise_types(
         self, rule: str, term: Term, found: Sequence[Type], claimed: Type = NO_TYPE
     ) -> Sequence[Type]:
-        """What the rule asks of premises that have the types `found`: a type, ANY or DROPPED."""
+        """What the rule asks of premises that have the types `found`: a type, ANY or DROPPED.
+
+        `claimed` is the type of the variable that the term assigns, or else of the term.
+        """
         needs = self.table[rule].premise_types
         return needs(self, term, found, claimed) if needs else [ANY] * len(found)
 
@@ -67,7 +70,7 @@ class Objects(Declarations, Rules[Type, int]):
             self.check_turnstiles(row, claim, premises)
         if row.premise_types:
             found = [premise.type for premise in premises]
-            needed = row.premise_types(self, claim.term, found, claim.type)
+            needed = row.premise_types(self, claim.term, found, claimed_type(claim))
             for i, (t, u) in enumerate(zip(found, needed, strict=True)):
                 if u not in (t, ANY, DROPPED):
                     raise WrongType(t, u, premise=i)
@@ -87,6 +90,13 @@ class Objects(Declarations, Rules[Type, int]):
     def compare_coeffects(self, stated: Context, due: Context) -> None:
         if self.has_links and (x := oversharing(due, stated) or oversharing(stated, due)):
             raise WrongLinks(x)
+
+
+def claimed_type(claim: J) -> Type:
+    """The type that the claim gives the variable that its term assigns, or else the term."""
+    if x := claim.term.target:
+        return claim.context[x][0] if x in claim.context else NO_TYPE
+    return claim.type
 
 
 def check_memory(step: Proof[Type, int], memory: Context) -> None:

@@ -11,6 +11,7 @@ from functools import partial
 from derive.audit.kernel.contexts import RES, Context, J, fresh, oplus, plus, total, unlinked
 from derive.audit.kernel.declarations import EVERY_SYSTEM, WITH_MODIFIERS, Declarations, Method
 from derive.audit.kernel.errors import (
+    NotAssignable,
     NotInMemory,
     NotSubtype,
     Unrecoverable,
@@ -22,6 +23,7 @@ from derive.audit.kernel.errors import (
 from derive.audit.kernel.modifiers import (
     ANY,
     BOOL,
+    BOTTOM,
     DROPPED,
     INT,
     NO_TYPE,
@@ -147,7 +149,9 @@ def initialiser_type(d: Declarations, term: Term, found: Types, claimed: Type) -
     return [d.declared(term.labels[0]) if term.bound else DROPPED, ANY]
 
 
-@paper_rule(kinds=("let", "seq"), premise_types=initialiser_type, fresh_links=one_link)
+@paper_rule(
+    kinds=("let", "seq", "for", "held"), premise_types=initialiser_type, fresh_links=one_link
+)
 def t_block(d: Declarations, c: J, e: J, body: J) -> Gives:
     """
        Γ ⊢ e : T    Γ′, x :X T ⊢ e′ : T′
@@ -178,7 +182,7 @@ def t_sub(d: Declarations, c: J, e: J) -> Gives:
     """
     if not subtype(e.type, c.type):
         raise NotSubtype(e.type, c.type)
-    return e.context, NULL if c.type == NULL else d.known(c.type)
+    return e.context, c.type if c.type in (NULL, BOTTOM) else d.known(c.type)
 
 
 @keeping_rule(systems=("sharing",), effect="unlinks", fresh_links=one_link)
@@ -258,13 +262,15 @@ def recovered(e: J, before: str, after: str) -> Gives:
 @paper_rule(kinds=("conf",), premise_types=None, fresh_links=no_links)
 def t_conf(d: Declarations, c: J, e: J, memory: J) -> Gives:
     """
-    Δ ⊢ e : T    Γ ⊢ μ
-    ──────────────────  dom Δ ⊆ dom Γ
-     Δ + Γ ⊢ e|μ : T
+    Δ ⊢ e : T    Γ ⊢ μ   dom Δ ⊆ dom Γ
+    ──────────────────
+     Δ + Γ ⊢ e|μ : T     e assigns no reference, which is our condition
     """
     for x in e.context:
         if x not in memory.context:
             raise NotInMemory(x)
+    if assigned := d.terms.assigned(e.term):
+        raise NotAssignable(min(assigned), "a reference of the memory")
     return plus(e.context, memory.context), e.type
 
 

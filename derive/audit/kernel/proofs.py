@@ -73,7 +73,7 @@ class KernelRule:
     kinds: tuple[str, ...]
     effect: Literal["", "subsumes", "unlinks", "promotes", "discards", "shares"] = ""
     # The type that each premise must have, from the system, the term, the types that the premises
-    # do have, and the type that is claimed. None if any types will do.
+    # do have, and the `claimed_type`. None if any types will do.
     premise_types: Callable[[Any, Term, Sequence[Any], Any], Sequence[Any]] | None
     # How many fresh links it creates, from the number of its premises. None if that varies.
     fresh_links: Callable[[int], int] | None

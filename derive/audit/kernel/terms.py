@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from derive.audit.kernel.constructs import KINDS
+from derive.audit.kernel.constructs import KINDS, Slot
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -24,7 +24,36 @@ class Term:
     @property
     def bound(self) -> str | None:
         """The variable that it declares for its last part."""
-        return self.labels[-1] if KINDS[self.kind].binds else None
+        kind = KINDS[self.kind]
+        return (kind.variable or self.labels[-1]) if kind.binds else None
+
+    @property
+    def mentioned(self) -> tuple[str, ...]:
+        """The variables that it names itself, and not in a part."""
+        kind = KINDS[self.kind]
+        if not kind.mentions:
+            return ()
+        return (kind.variable,) if kind.variable else self.labels
+
+    @property
+    def target(self) -> str | None:
+        """The variable that it assigns. A jump assigns `return`."""
+        is_assignment = self.kind != "var" and self.is_expression and self.mentioned
+        return self.mentioned[0] if is_assignment else None
+
+
+def subterms(term: Term, skip: Container[Term] = ()) -> Iterator[Term]:
+    """Each distinct subterm after its parts. It does not enter those in `skip`."""
+    seen: set[Term] = set()
+    todo = [(term, False)]
+    while todo:
+        e, has_parts_done = todo.pop()
+        if has_parts_done:
+            yield e
+        elif e not in seen and e not in skip:
+            seen.add(e)
+            todo.append((e, True))
+            todo += [(part, False) for part in e.parts]
 
 
 class Terms:
@@ -33,6 +62,7 @@ class Terms:
     def __init__(self) -> None:
         self._made: dict[tuple[str, tuple[str, ...], tuple[Term, ...]], Term] = {}
         self._free: dict[Term, frozenset[str]] = {}
+        self._assigned: dict[Term, frozenset[str]] = {}
         self._alike: set[tuple[Term, Term]] = set()
 
     def make(self, kind: str, labels: Iterable[str] = (), parts: Iterable[Term] = ()) -> Term:
@@ -43,18 +73,15 @@ class Terms:
 
     def free(self, term: Term) -> frozenset[str]:
         """The free variables of a term, which include the references of a memory."""
-        todo = [term]
-        while term not in self._free:
-            e = todo.pop()
-            if unknown := [part for part in e.parts if part not in self._free]:
-                todo += [e, *unknown]
-            elif e not in self._free:
-                in_parts = [self._free[part] for part in e.parts]
-                if e.bound:
-                    in_parts[-1] -= {e.bound}
-                own = e.labels if KINDS[e.kind].mentions else ()
-                self._free[e] = frozenset(own).union(*in_parts)
+        if term not in self._free:
+            _gather(term, self._free, lambda e: e.mentioned)
         return self._free[term]
+
+    def assigned(self, term: Term) -> frozenset[str]:
+        """The free variables that a term assigns."""
+        if term not in self._assigned:
+            _gather(term, self._assigned, lambda e: [e.target] if e.target else [])
+        return self._assigned[term]
 
     def alike(self, one: Term, other: Term) -> bool:
         """Equality, where `e; e′` is `{T w = e; e′}` for a `w` that is not used."""
@@ -85,11 +112,23 @@ class Terms:
         return e.kind == "seq" or (e.kind == "let" and e.bound not in self.free(e.parts[1]))
 
 
+def _gather(
+    term: Term, found: dict[Term, frozenset[str]], own: Callable[[Term], Iterable[str]]
+) -> None:
+    """Gives each subterm its `own` variables, and those of its parts that it does not bind."""
+    for e in subterms(term, skip=found):
+        in_parts = [found[part] for part in e.parts]
+        if e.bound:
+            in_parts[-1] -= {e.bound}
+        found[e] = frozenset(own(e)).union(*in_parts)
+
+
 class Place(NamedTuple):
     """What the surroundings of an expression do with it."""
 
     value: Literal["used", "discarded", "unknown"]  # unknown if the surroundings are not shown
     is_tail: bool  # whether the method ends when the expression does
+    frame: Literal["", "void", "value"] = ""  # what the nearest frame around it yields, if any
 
 
 USED = Place("used", is_tail=False)
@@ -98,12 +137,24 @@ USED = Place("used", is_tail=False)
 def places(term: Term, place: Place) -> list[Place]:
     """The place of each part of a term that stands in `place`."""
     slots = KINDS[term.kind].slots
-    by_role = {
-        "used": USED,
-        "discarded": Place("discarded", is_tail=False),
-        "result": place,
-        "branch": place if len(term.parts) == len(slots) else Place("discarded", place.is_tail),
-        "returned": place if place.is_tail else USED,
-    }
     last = len(slots) - 1  # which may stand for any number of parts
-    return [by_role[slots[min(i, last)].role] for i in range(len(term.parts))]
+    return [_place_in(slots[min(i, last)], term, place) for i in range(len(term.parts))]
+
+
+def _place_in(slot: Slot, term: Term, around: Place) -> Place:
+    match slot.role:
+        case "used" | "discarded" as value:
+            return Place(value, False, around.frame)
+        case "result":
+            return around
+        case "branch":
+            has_else = len(term.parts) == len(KINDS[term.kind].slots)
+            return around if has_else else around._replace(value="discarded")
+        case "returned":
+            return around if around.is_tail else Place("used", False, around.frame)
+        case "framed":
+            frame = around.frame
+            if term.bound:
+                frame = "void" if term.labels[0].rpartition(" ")[2] == "void" else "value"
+            return Place("discarded" if frame == "void" else "used", False, frame)
+    raise ValueError(f"there is no role {slot.role!r}")

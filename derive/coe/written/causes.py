@@ -26,6 +26,7 @@ _DISCARDED = (
     "a value is discarded by a statement before others, a loop's body, a void method's body, "
     "a branch of a void `if`, and the end of a discarded block"
 )
+_JUMPS = "a `return` that is not in tail position assigns the variable `return`"
 _RESULT = ""  # in place of a variable
 
 
@@ -227,12 +228,15 @@ def why_not(
     if goal.term.kind in ("memory", "conf"):
         memory = goal.term.parts[1] if goal.term.kind == "conf" else goal.term
         if dangling := rules.terms.free(goal.term) - set(memory.labels):
+            if "return" in dangling:
+                return Cause("`return` stands outside any method or frame")
             return _no_cell(min(dangling))
         stated = goal.scope.keys() if goal.context is None else goal.context.keys()
         if extra := stated - set(memory.labels):
             return _not_in_memory(min(extra))
     if lacking := sorted(rules.terms.free(goal.term) - goal.scope.keys()):
-        return Cause(f"the context lacks `{lacking[0]}`", variable=lacking[0])
+        note = _JUMPS if lacking[0] == "return" else ""
+        return Cause(f"the context lacks `{lacking[0]}`", note, variable=lacking[0])
     if goal.term.kind == "method" and proofs:
         return _NOT_ITS_SIGNATURE
     typed = [p.judgement for p in proofs if goal.type in (None, p.judgement.type)]

@@ -13,7 +13,7 @@ from derive.coe.written.admitting import Admission
 from derive.coe.written.parser import ObjectJudgementParser, closed
 from derive.coe.written.search import Goal, Options, Proof, ProofSearch, within
 from derive.coe.written.table import Table, without
-from derive.coe.written.terms import Subjects, own_type
+from derive.coe.written.terms import Subjects, own_type, with_returns_decided
 from derive.core.derivation import Mark, MethodType, failures
 from derive.core.errors import Diagnostic
 from derive.support.trampoline import trampoline
@@ -133,10 +133,17 @@ class ObjectLogic(Logic[k.Type, int]):
         types = {x: scope[x] for x in free if x in scope}
         return Goal(term, types, memory=visible, in_run=in_run, place=place)
 
-    def place_of_root(self, term: k.Term) -> k.Place:
-        if self._search.is_void_body(term):
-            return k.Place("discarded", is_tail=True)
-        return super().place_of_root(term)
+    def in_surroundings(
+        self, statement: Statement[k.Type], rule: str, in_frame: bool
+    ) -> Statement[k.Type]:
+        in_frame = in_frame or rule == "t-jump" or "return" in statement.context.entries
+        term = with_returns_decided(self.rules.terms, statement.term, in_frame)
+        return replace(statement, term=term)
+
+    def place_of_root(self, term: k.Term, scope: Mapping[str, k.Type]) -> k.Place:
+        if "return" in scope:
+            return k.Place("unknown", False, "void" if scope["return"] == k.VOID else "value")
+        return k.Place("discarded" if self._search.is_void_body(term) else "unknown", is_tail=True)
 
     def prove(self, goal: Goal, thoroughly: bool) -> Options:
         search, is_expression = self._search, _is_expression(goal)

@@ -121,17 +121,19 @@ class ProofSearch:
             return sorted(kinds.values(), key=lambda proof: proof.size)
         found = [proof for proof in proofs if proof.judgement.type == t]
         goal = replace(goal, context=None)
-        if t.modifier:
-            nulls = [proof for proof in proofs if proof.judgement.type == k.NULL]
-            found += filter(None, (self._step("t-sub", goal, [null], t) for null in nulls))
-        elif t == k.VOID and freely and not found and self.may_discard(goal):
+        # `closure` leaves these two types alone, as they have too many supertypes.
+        least = {k.BOTTOM, k.NULL} if t.modifier else {k.BOTTOM} - {t}
+        below = [proof for proof in proofs if proof.judgement.type in least]
+        found += filter(None, (self._step("t-sub", goal, [proof], t) for proof in below))
+        if t == k.VOID and freely and not found and self.may_discard(goal):
             dropped = self.at(proofs, k.DROPPED, goal)
             found += filter(None, (self._step("t-discard", goal, [proof]) for proof in dropped))
         return found
 
     def may_discard(self, goal: Goal) -> bool:
         """Whether to fill in t-discard. No other place that discards needs the type void."""
-        return goal.place.value == "discarded" and (goal.in_run or self.is_void_body(goal.term))
+        is_needed = goal.in_run or goal.place.frame == "void" or self.is_void_body(goal.term)
+        return goal.place.value == "discarded" and is_needed
 
     def is_void_body(self, term: k.Term) -> bool:
         bodies = (m.body for m in self._rules.methods.values() if m.returns == k.VOID)
@@ -200,6 +202,10 @@ class ProofSearch:
         """
         found = [k.Type(receiver, "mut")] * len(self._rules.about(rule, goal.term))
         claimed = self._object_type(goal) or k.NO_TYPE
+        if x := goal.term.target:
+            claimed = goal.scope.get(x, k.NO_TYPE)
+            if claimed.modifier == k.SEAL:  # by a promotion below
+                claimed = k.Type(claimed.name, "mut")
         try:
             return self._rules.premise_types(rule, goal.term, found, claimed)
         except k.Unmet:

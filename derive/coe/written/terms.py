@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from derive.audit import kernel as k
+from derive.audit.returns import renamed, returns_early, with_guards_moved
 from derive.coe.certificate.terms import read_term, shape
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import Modifier, Type
@@ -15,16 +16,30 @@ _MODIFIERS: dict[str, Modifier] = {
 
 
 class WrittenTerms(k.Terms):
-    """A memory is a map, so its order does not count. And a run makes the constant -1, which is
-    printed as the operation is."""
+    """Terms that authors write. The order of a memory does not count, a `for` is the block that it
+    means, and the constant -1, which a run makes, is printed as the operation is."""
 
     def normal(self, e: k.Term) -> k.Term:
         if e.kind == "memory":
             objects = dict(zip(e.labels, e.parts, strict=True))
             return self.make("memory", sorted(objects), map(objects.__getitem__, sorted(objects)))
+        if e.kind == "for":
+            return self.make("let", e.labels, e.parts)
         if e.kind == "const" and e.labels[0].startswith("-"):
             return self.make("op", ["-"], [self.make("const", [str(s.wrap(-int(e.labels[0])))])])
         return e
+
+
+def with_returns_decided(terms: k.Terms, term: k.Term, in_frame: bool) -> k.Term:
+    """A `return` is a jump in a frame, or if some `return` is not in tail position.
+
+    This waits until named terms are written out, since a name may stand in any position.
+    """
+    if not in_frame and "return" in terms.free(term):
+        body = with_guards_moved(terms, renamed(terms, term, "jump", "return"))
+        if not returns_early(body):
+            return body
+    return term
 
 
 def kernel_type(t: Type) -> k.Type:
