@@ -119,7 +119,7 @@ def test_seals_and_freezing(text, sealed, frozen):
         ("static int m() { while (true) return false }", "type", "expected `int`, found `bool`"),
         ("static int m(bool b) { while (b) return 1 }", "type", "expected `int`, found `void`"),
         ("static int m() { while (true) 1 }", "type", "expected `int`, found `void`"),
-        ("static int m() { (return 1).f }", "type", "has no fields"),
+        ("static int m() { (return 1).f }", "type", "`.f` is never reached"),
         ("static caps B m(B a) { while (true) return a }", "promotion", "variable `a` is linked"),
         ("static imm B m(B a) { while (true) return a }", "promotion", "variable `a` is linked"),
         ("static B m(imm B a) { while (true) return a }", "modifier", "cannot become mut"),

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.java_hints import UNDECLARED
-from derive.coe.syntax.types import NULL, UNKNOWN, VOID, Type
+from derive.coe.syntax.types import NOTHING, NULL, UNKNOWN, VOID, Type
 from derive.coe.typing.conditions import Fields
 from derive.coe.typing.judgement import Node
 from derive.core.errors import Diagnostic, Label, Span, count, nearest
@@ -128,6 +128,9 @@ def arity(callee: str, e: s.New | s.Call, wanted: Sequence[str]) -> Diagnostic:
 def not_an_object(receiver: Node, member: s.Name, kind: str) -> Diagnostic | None:
     if receiver.type == UNKNOWN:
         return None
+    if receiver.type == NOTHING:
+        message = f"this never yields an object, so `.{member.text}` is never reached"
+        return Diagnostic("type", message, receiver.span, help=f"remove `.{member.text}`")
     advice = "make an object with `new`" if receiver.type == NULL else ""
     message = f"`{receiver.type}` has no {kind}, so `.{member.text}` does not apply"
     return Diagnostic("type", message, receiver.span, f"this is `{receiver.type}`", help=advice)
