@@ -41,7 +41,7 @@ class Selection(Struct, frozen=True, eq=False):
     address: Address
 
 
-class Checked(Struct, frozen=True, eq=False):
+class CheckedSource(Struct, frozen=True, eq=False):
     """A calculus's own record of what it checked, for running and for certificates."""
 
 
@@ -58,7 +58,7 @@ class Report(Struct, frozen=True, eq=False):
     main: Node | None = None
     methods: Mapping[str, Node] = {}
     summary: Mapping[str, object] = {}  # "main" and "methods" of `derive check --json`
-    program: Checked | None = None
+    program: CheckedSource | None = None
     step: int = 0  # `main` types the configuration after so many steps
     certificate: str | None = (
         None  # the one that it was read from; `source` is then printed from it

@@ -5,7 +5,7 @@ from typing import cast
 
 from derive.core.derivation import failures
 from derive.core.errors import Diagnostic, ParseError, declared_twice
-from derive.core.report import Checked, Report
+from derive.core.report import CheckedSource, Report
 from derive.core.source import Source
 from derive.lam import ast as s
 from derive.lam.grades import Grading
@@ -15,7 +15,7 @@ from derive.lam.parser import parse
 from derive.support.progress import advance
 
 
-class CheckedTerm(Checked, frozen=True):
+class CheckedTerm(CheckedSource, frozen=True):
     """`Report.program` for this calculus."""
 
     syntax: s.Program

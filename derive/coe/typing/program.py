@@ -7,10 +7,10 @@ from derive.coe.syntax import ast as s
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.signatures import Signature
-from derive.core.report import Checked, Report
+from derive.core.report import CheckedSource, Report
 
 
-class CheckedProgram(Checked, frozen=True):
+class CheckedProgram(CheckedSource, frozen=True):
     """`Report.program` for this calculus."""
 
     syntax: s.Program
