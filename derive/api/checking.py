@@ -6,7 +6,6 @@ from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from derive.api.calculus import calculus_for
-from derive.api.certificates import read_certificate
 from derive.core.errors import DeriveError
 from derive.core.options import Options
 from derive.core.report import Report
@@ -68,6 +67,8 @@ def check_bytes(
     if programs:
         raise DeriveError(f"--with is for a .drv file or a manuscript, and {name} is neither")
     if is_certificate(data, name):
+        from derive.api.certificates import read_certificate  # nor for the auditor
+
         return read_certificate(data, name, system)
     return _check(Source.from_bytes(data, name), options)
 
