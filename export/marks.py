@@ -8,7 +8,13 @@ from derive.core.derivation import Mark, Node
 
 Sign: TypeAlias = Mark | Status | Literal["filled"]
 
-MARKS: dict[Mark, str] = {"failure": "✗", "promotion": "↑", "seal": "σ", "closure": "⋆"}
+MARKS: dict[Mark, str] = {
+    "failure": "✗",
+    "changed": "†",
+    "promotion": "↑",
+    "seal": "σ",
+    "closure": "⋆",
+}
 
 # A status that asks for attention is a word, which needs neither colour nor a legend.
 SIGNS: dict[Sign, str] = {
@@ -23,15 +29,16 @@ SIGNS: dict[Sign, str] = {
 
 MEANINGS: dict[Sign, str] = {
     "failure": "the rule fails here",
+    "changed": "a changed rule",
     "promotion": "promotion",
     "seal": "seals a reference",
-    "closure": "closure merges classes",
+    "closure": "closure merges sharing classes",
     "valid": "follows by its rule",
     "derived": "we found the missing steps",
     "unproved": "we found no proof",
     "invalid": "does not follow",
     "unread": "we could not read it",
-    "filled": "a step that we filled in",
+    "filled": "a step that derive supplied",
 }
 
 

@@ -45,6 +45,8 @@ class TextOptions(Struct, frozen=True):
         if chosen and (report := chosen[0].report).certificate and report.step:
             said = f"An audited certificate of {review.certified(report)}:"
             yield from wrap(said, self.columns or COLUMNS)
+        if chosen and (rules := chosen[0].report.rules):
+            yield from wrap(rules.notice, self.columns or COLUMNS)
         for index, entry in enumerate(chosen):
             if len(chosen) > 1:
                 yield from [""] * bool(index)

@@ -1,18 +1,21 @@
 """The content of an exported file. `derive export` and the explorer's dialog both get it here."""
 
+import re
 import shlex
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive import to_certificate
 from derive.api.certificates import limit_passed
 from derive.core.errors import DeriveError
 from derive.core.report import Report
+from derive.core.selectors import resolve
 from derive.support import limits
-from export.paint import DPI
+from export.paint import DPI, paint_of
 
 if TYPE_CHECKING:
     from derive.core.run import Run
@@ -25,8 +28,11 @@ if TYPE_CHECKING:
     from export.layout.page import Page
     from export.layout.trees import Calculations
 
+    RuleGroups = Sequence[tuple[str, Sequence[Rule]]]
+
 PICTURES = ("pdf", "svg", "png")
 FIGURES = ("tex", "typ", *PICTURES)
+KINDS = ("run", "memory", "judgement")  # of figure, other than a derivation
 FORMATS = (*FIGURES, "html", "md", "txt", "drv", "json")
 
 
@@ -36,12 +42,15 @@ class Request(Struct, frozen=True, kw_only=True):
     system: str | None = None
     semiring: str | None = None
     strategy: str | None = None
-    with_program: str | None = None
+    with_program: str | tuple[str, ...] | None = None
+    rules: str | None = None
+    root: str | None = None
     line: str | None = None
     filled: str | None = None
     step: int | None = None
     method: str | None = None
-    node: str | None = None
+    node: str | int | None = None
+    at: str | None = None
     links: "LinkMode" = "compact"
     depth: int | None = None
     focus: bool = False
@@ -49,7 +58,12 @@ class Request(Struct, frozen=True, kw_only=True):
     view: "View" = "outline"
     max_chars: int | None = None
     calculations: "Calculations" = "telling"
+    highlight: tuple[str, ...] = ()
+    bare_axioms: bool = False
+    overlays: str | None = None
+    judgement: bool = False
     run: bool = False
+    steps: str | None = None
     max_steps: int = limits.STEPS
     memory: bool = False
     style: str = "paper"
@@ -71,18 +85,29 @@ class Made(Struct, frozen=True):
     unfinished: "Run | None" = None
 
 
-_SELECTING = ("method", "node", "links", "depth", "focus", "fold")
+class LaidOut(Struct, frozen=True):
+    """A figure that is ready to draw, with the `notes` and the `unfinished` run of `Made`."""
+
+    figure: "Layout | Diagram"
+    medium: "Latex"
+    notes: tuple[str, ...] = ()
+    unfinished: "Run | None" = None
+
+
+_RANGE = re.compile(r"([0-9]{0,9}) *(?:\.\.|--?) *([0-9]{0,9})")
+_SELECTING = ("method", "node", "at", "links", "depth", "focus", "fold")
 # The options that each kind of figure, and each other format, has a use for.
 _TAKES = {
-    "derivation": (*_SELECTING, "calculations", "style"),
-    "run": ("run", "max_steps", "focus"),
-    "memory": ("memory",),
+    "derivation": (*_SELECTING, "calculations", "style", "highlight", "bare_axioms", "overlays"),
+    "judgement": ("judgement", "method", "node", "at", "links"),
+    "run": ("run", "steps", "max_steps", "focus"),
+    "memory": ("memory", "focus"),
     "rules": ("style",),
     "html": (*_SELECTING, "view"),
     "md": (*_SELECTING, "view", "max_chars"),
     "drv": _SELECTING,
     "txt": (*_SELECTING, "view", "width", "calculations"),
-    "json": ("method", "node", "links"),  # a certificate serves for any of them
+    "json": ("method", "node", "at", "links"),  # a certificate serves for any of them
 }
 _PAINT = ("colour", "background")
 _FORMAT_TAKES = {
@@ -92,13 +117,23 @@ _FORMAT_TAKES = {
     "svg": ("engine", *_PAINT),
     "png": ("engine", *_PAINT, "dpi"),
 }
-_LOADING = ("system", "semiring", "strategy", "with_program", "line", "filled", "step")
+_LOADING = (
+    "system",
+    "semiring",
+    "strategy",
+    "with_program",
+    "rules",
+    "root",
+    "line",
+    "filled",
+    "step",
+)
 
 
 def kind_of(format: str, request: Request) -> str:
     if format not in FIGURES:
         return format
-    return "run" if request.run else "memory" if request.memory else "derivation"
+    return next((kind for kind in KINDS if getattr(request, kind)), "derivation")
 
 
 def unused(kind: str, format: str) -> list[str]:
@@ -108,6 +143,8 @@ def unused(kind: str, format: str) -> list[str]:
         used.update(("width", "height", "size", *_FORMAT_TAKES[format]))
     if format == "typ":
         used.discard("style")
+    if format != "tex":
+        used.discard("overlays")
     return [name for name in Request.__struct_fields__ if name not in used]
 
 
@@ -117,6 +154,12 @@ def command_line(file: str, out: str, format: str, request: Request) -> str:
     named = () if out.lower().endswith(f".{format}") else ("--format", format)
     file = f"./{file}" if file.startswith("-") and file != "-" else file
     return shlex.join(("derive", "export", file, *_flags(request, idle), *named, "-o", out))
+
+
+def origin(file: str, format: str, request: Request) -> list[str]:
+    """For the header of a figure's file. It has no name of that file, which may be moved."""
+    command = command_line("-" if file == "<stdin>" else file, "-", format, request)
+    return [f"Made from {file} by the command", f"  {command.replace(' --format tex -o', ' -o')}"]
 
 
 def _flags(request: Request, idle: list[str]) -> Iterator[str]:
@@ -131,22 +174,72 @@ def _flags(request: Request, idle: list[str]) -> Iterator[str]:
 
 def make(report: Report, format: str, request: Request) -> Made:
     """`report` is of the configuration after `request.step`, but for a run, which starts at it."""
-    kind = kind_of(format, request)
-    if kind == "run":
-        return _run(report, format, request)
     if format in FIGURES:
-        return (_memory if kind == "memory" else _derivation)(report, format, request)
+        laid = lay_out(report, format, request)
+        made = _drawn(laid, format, request, origin(report.source.name, format, request))
+        return Made(made.data, (*laid.notes, *made.notes), laid.unfinished)
+    request = _resolved(report, request)
     if format == "json":
         return _certificate(report, request)
     return _text(report, request) if format == "txt" else _page(report, format, request)
 
 
-def rules(groups: "Sequence[tuple[str, Sequence[Rule]]]", format: str, request: Request) -> Made:
-    """The figure of `derive rules`."""
+def lay_out(report: Report, format: str, request: Request) -> LaidOut:
+    """The figure that `make` draws."""
+    kind = kind_of(format, request)
+    medium, page = _setting(kind, format, request)
+    if kind == "run":
+        return _run(report, request, medium, page)
+    if kind == "memory":
+        from export.layout.memory import memory_layout
+
+        is_paged = format not in ("svg", "png")
+        diagram = memory_layout(report, medium, page, is_paged=is_paged, focus=request.focus)
+        return LaidOut(diagram, medium)
+    from export.layout.derivation import derivation_layout, judgement_layout
+
+    request = _resolved(report, request)
+    if kind == "judgement":
+        selection = report.select(request.method, request.node)
+        return LaidOut(judgement_layout(report, selection, medium, page, request.links), medium)
+    layout = derivation_layout(
+        report,
+        medium,
+        page,
+        method=request.method,
+        node=request.node,
+        links=request.links,
+        depth=request.depth,
+        focus=request.focus,
+        folded=request.fold,
+        calculations=request.calculations,
+        highlight=request.highlight,
+        bare_axioms=request.bare_axioms,
+        overlays=request.overlays if format == "tex" else None,
+    )
+    return LaidOut(layout, medium, tuple(_not_drawn(report, request)))
+
+
+def rules(
+    groups: "RuleGroups", format: str, request: Request, *, glossary: bool = True, command: str = ""
+) -> Made:
+    """The figure of `derive rules`. The `command` that asks for it goes in its header."""
+    laid = lay_out_rules(groups, format, request, glossary=glossary)
+    return _drawn(laid, format, request, [f"Made by: {command or 'derive rules'}"])
+
+
+def lay_out_rules(
+    groups: "RuleGroups", format: str, request: Request, *, glossary: bool
+) -> LaidOut:
     from export.layout.rules import rules_layout
 
     medium, page = _setting("rules", format, request)
-    return _drawn(rules_layout(groups, medium, page), medium, format, request)
+    return LaidOut(rules_layout(groups, medium, page, glossary=glossary), medium)
+
+
+def _resolved(report: Report, request: Request) -> Request:
+    """With the address of the node that `at` selects."""
+    return replace(request, node=resolve(report, request.at, request.method, request.node), at=None)
 
 
 def _setting(kind: str, format: str, request: Request) -> "tuple[Latex, Page]":
@@ -161,11 +254,15 @@ def _setting(kind: str, format: str, request: Request) -> "tuple[Latex, Page]":
     return medium, page_of(request.width, request.height, medium.points(1))
 
 
-def _drawn(figure: "Layout | Diagram", medium: "Latex", format: str, request: Request) -> Made:
-    from export.paint import paint_of
-
+def _drawn(laid: LaidOut, format: str, request: Request, made_by: Sequence[str]) -> Made:
+    figure, medium = laid.figure, laid.medium
     if format == "tex":
-        return _latex(figure, medium, request.fragment)
+        from export.latex import document
+        from export.latex.drawing import draw
+
+        write = document.fragment if request.fragment else document.document
+        latex = write(draw(figure, medium), made_by)
+        return Made(latex, engine_notes(latex))
     paint = paint_of(format, request.colour, request.background, request.dpi)
     if format == "typ":
         from export.layout.page import page_height
@@ -174,53 +271,19 @@ def _drawn(figure: "Layout | Diagram", medium: "Latex", format: str, request: Re
         if request.fragment:
             is_painted = request.colour or request.background
             notes = ("a fragment takes the colours of its document",) if is_painted else ()
-            return Made(drawing.fragment(figure, medium), notes)
-        return Made(drawing.document(figure, medium, paint, page_height(figure.page)))
+            return Made(drawing.fragment(figure, medium, made_by), notes)
+        return Made(drawing.document(figure, medium, paint, page_height(figure.page), made_by))
     from export.pictures import to_picture
 
     data, warnings = to_picture(figure, medium, format, request.engine, paint)
     return Made(data, tuple(warnings))
 
 
-def _latex(layout: "Layout | Diagram", medium: "Latex", is_fragment: bool) -> Made:
-    from export.latex import document
-    from export.latex.drawing import draw
+def engine_notes(latex: str) -> tuple[str, ...]:
     from export.latex.letters import beyond_pdflatex
 
-    figure = draw(layout, medium)
-    latex = document.fragment(figure) if is_fragment else document.document(figure)
     words = beyond_pdflatex(latex)[:1]
-    return Made(
-        latex, tuple(f"pdflatex cannot set `{w}`, so compile this with lualatex" for w in words)
-    )
-
-
-def _memory(report: Report, format: str, request: Request) -> Made:
-    from export.layout.memory import memory_layout
-
-    medium, page = _setting("memory", format, request)
-    diagram = memory_layout(report, medium, page, is_paged=format not in ("svg", "png"))
-    return _drawn(diagram, medium, format, request)
-
-
-def _derivation(report: Report, format: str, request: Request) -> Made:
-    from export.layout.derivation import derivation_layout
-
-    medium, page = _setting("derivation", format, request)
-    layout = derivation_layout(
-        report,
-        medium,
-        page,
-        method=request.method,
-        node=request.node,
-        links=request.links,
-        depth=request.depth,
-        focus=request.focus,
-        folded=request.fold,
-        calculations=request.calculations,
-    )
-    made = _drawn(layout, medium, format, request)
-    return Made(made.data, (*_not_drawn(report, request), *made.notes))
+    return tuple(f"pdflatex cannot set `{word}`, so compile this with lualatex" for word in words)
 
 
 def _not_drawn(report: Report, request: Request) -> Iterator[str]:
@@ -240,19 +303,29 @@ def _not_drawn(report: Report, request: Request) -> Iterator[str]:
             )
 
 
-def _run(report: Report, format: str, request: Request) -> Made:
+def _run(report: Report, request: Request, medium: "Latex", page: "Page") -> LaidOut:
     from derive.api.running import start
     from export.layout.chain import chain_layout
 
-    medium, page = _setting("run", format, request)
+    first, last = _range_of_steps(request)
     run = start(report)
-    if request.step is None:
+    run.require(first if last is None else last)
+    if last is None:
         run.reach(request.max_steps)
-    else:
-        run.require(request.step)
-    made = _drawn(chain_layout(run, medium, page, focus=request.focus), medium, format, request)
-    is_finished = request.step is not None or run.outcome == "value"
-    return Made(made.data, made.notes, None if is_finished else run)
+    layout = chain_layout(run, medium, page, focus=request.focus, first=first)
+    return LaidOut(layout, medium, (), run if last is None and run.outcome != "value" else None)
+
+
+def _range_of_steps(request: Request) -> tuple[int, int | None]:
+    """The first and the last configuration of a run's figure."""
+    if request.steps is None:
+        return 0, request.step
+    if request.step is not None:
+        raise DeriveError("a run ends at --step or where --steps says: give one of them")
+    found = _RANGE.fullmatch(request.steps.strip())
+    if not found or (found[2] and int(found[1] or 0) > int(found[2])):
+        raise DeriveError(f"`{request.steps}` is not a range of steps: write 3..7, 3.. or ..7")
+    return int(found[1] or 0), int(found[2]) if found[2] else None
 
 
 def _certificate(report: Report, request: Request) -> Made:

@@ -13,7 +13,13 @@ from tui import console, exporting
 from tui.exporting import Made
 from tui.options import FILE, F
 
-_KINDS = {"derivation": "a derivation", "run": "--run", "memory": "--memory", "rules": "rules"}
+_KINDS = {
+    "derivation": "a derivation",
+    "run": "--run",
+    "memory": "--memory",
+    "judgement": "--judgement",
+    "rules": "rules",
+}
 
 
 def listed(formats: Sequence[str]) -> str:
@@ -73,12 +79,12 @@ _LAYOUT = (
         "--colour",
         "--color",
         metavar="COLOUR",
-        help="Of a picture's ink: a name of CSS, or digits such as 23373b.  [default: black]",
+        help="Of a picture's text: a CSS name, or digits such as 23373b.  [default: black]",
     ),
     click.option(
         "--background",
         metavar="COLOUR",
-        help="Of a picture, or none.  [default: white for a .png in dark ink, else none]",
+        help="Of a picture, or none.  [default: white for a .png with dark text, else none]",
     ),
     click.option(
         "--dpi",

@@ -5,7 +5,7 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 
 from derive.core.derivation import PROMOTIONS, Fresh, Node, Product, Sealing, Sum
 from derive.core.links import RES, Link, Links
-from derive.pretty.doc import Atom, Form, Script, code, meta, number, sans, symbol, variable
+from derive.pretty.doc import Atom, Form, Script, meta, number, sans, symbol, variable
 
 _PRIMES = ("", "′", "″")
 _WRITTEN = re.compile(r"(.+?)([′″']*)(?:_?([0-9]{1,9})|_(.+?))?([′″']*)")
@@ -112,7 +112,7 @@ def as_written(name: str) -> Form:
     marks = tuple(symbol("′") for c in primes + more for _ in range(1 + (c == "″")))
     base: Form = (letter, symbol("″") if len(marks) == 2 else marks) if marks else letter
     if digits or tag:
-        return Script(base, sub=code(tag) if tag else Atom("number", digits))
+        return Script(base, sub=variable(tag) if tag else Atom("number", digits))
     return base
 
 

@@ -3,9 +3,7 @@
 from msgspec import Struct
 
 from derive.pretty.doc import Atom, Form, Gap, Kind, Phrase, Role
-from derive.pretty.walk import Enter, flat, walk
-
-__all__ = ["TextRun", "flat", "pieces", "plain"]
+from derive.pretty.walk import Enter, walk
 
 _TRUNCATED: tuple[Role, ...] = ("context", "term", "memory", "type")
 

@@ -1,6 +1,6 @@
 """Writes down the judgements and side conditions of one derivation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial, singledispatch
 from typing import Literal, TypeAlias
 
@@ -29,7 +29,8 @@ class Notation:
 
     If it is not for the `whole`, it reads and writes only the root's own compact judgement. A
     derivation that a person wrote has their links, all of them, whatever `links` is. A figure
-    brings its own `names`, and has contexts `spelled` as their author wrote them.
+    brings its own `names`, and has contexts `spelled` as their author wrote them. It may set some
+    variables of a context `apart`, at its end, so that a name for the rest does not hide them.
     """
 
     def __init__(
@@ -40,11 +41,13 @@ class Notation:
         whole: bool = True,
         names: Names | None = None,
         spelled: bool = False,
+        apart: Mapping[Context, Sequence[str]] | None = None,
     ) -> None:
         self.names = names or Names(root, root.walk() if whole else (root,))
         self.links = links
         self._naming = root.naming
         self._spelled = root.naming.spelled if root.naming and spelled else {}
+        self._apart = apart or {}
         self._bindings_seen: dict[tuple[str, int, int], tuple[Form, object]] = {}
 
     @property
@@ -77,7 +80,11 @@ class Notation:
             return Phrase("context", context, partial(self._spelling, context))
         if not context.types:
             return f.NOTHING
-        return Phrase("context", context, partial(self._bindings, context))
+        if apart := self._apart.get(context):
+            others = [x for x in context.types if x not in apart]
+            rest = Phrase("context", others, partial(self._bindings, context, others))
+            return f.joined((*([rest] if others else ()), *self._each_binding(context, apart)))
+        return Phrase("context", context, partial(self._bindings, context, context.types))
 
     def name_of(self, phrase: Phrase) -> str | None:
         """What its author called it, in a derivation that a person wrote."""
@@ -94,8 +101,11 @@ class Notation:
             else:
                 yield self.coeffect(part) if isinstance(part, Links) else self.context(part)
 
-    def _bindings(self, context: Context) -> Iterable[Form]:
-        return f.interleaved(self._shared_binding(context, x) for x in context.types)
+    def _bindings(self, context: Context, variables: Iterable[str]) -> Iterable[Form]:
+        return f.interleaved(self._each_binding(context, variables))
+
+    def _each_binding(self, context: Context, variables: Iterable[str]) -> Iterable[Form]:
+        return (self._shared_binding(context, x) for x in variables)
 
     def _shared_binding(self, context: Context, x: str) -> Form:
         """Most of a context recurs at the next node. One phrase lets a view know that it does."""

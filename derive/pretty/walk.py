@@ -65,7 +65,7 @@ def walk(
             yield Enter(part.place)
             stack.append((iter((part.form,)), part.place))
         elif not isinstance(part, Phrase):
-            stack.append((iter(flat(part) if inline else _raised(part)), None))
+            stack.append((iter(_along_the_line(part) if inline else _raised(part)), None))
         elif limited_at and len(stack) - limited_at > most:
             stack.append((iter((symbol("…"),)), None))  # a deep receiver writes nothing for long
         else:
@@ -82,12 +82,12 @@ def flattened(form: Form, *, inline: bool) -> Iterator[Leaf]:
     while todo:
         part = todo.pop()
         if isinstance(part, tuple) or (inline and isinstance(part, Script | Arrow)):
-            todo.extend(reversed(flat(part)))
+            todo.extend(reversed(_along_the_line(part)))
         else:
             yield part
 
 
-def flat(part: Script | Arrow | tuple[Form, ...]) -> tuple[Form, ...]:
+def _along_the_line(part: Script | Arrow | tuple[Form, ...]) -> tuple[Form, ...]:
     """A script or an arrow as it is written along the line."""
     if isinstance(part, tuple):
         return part

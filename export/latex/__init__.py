@@ -7,6 +7,7 @@
 from collections.abc import Collection
 
 from derive.core.report import Report
+from derive.core.selectors import resolve
 from derive.pretty import LinkMode
 from export.latex import document, styles
 from export.latex.drawing import draw
@@ -35,11 +36,15 @@ def to_latex(
     focus: bool = False,
     height: str | float | None = None,
     size: str | float = 9,
+    at: str | None = None,
+    highlight: Collection[str] = (),
+    bare_axioms: bool = False,
 ) -> str:
     """A derivation as a LaTeX document, or as a `fragment` to input.
 
     `width` is one of `WIDTHS`, a TeX length, or a number of points. The premises of the nodes whose
-    numbers are in `folded` are left out, as are those beyond `depth` levels.
+    numbers are in `folded` are left out, as are those beyond `depth` levels. `at` and each
+    of `highlight` are selectors.
     """
     medium = medium_of(style, size)
     layout = derivation_layout(
@@ -47,12 +52,16 @@ def to_latex(
         medium,
         page_of(width, height, medium.points(1)),
         method=method,
-        node=node,
+        node=resolve(report, at, method, node),
         links=links,
         depth=depth,
         calculations=calculations,
         folded=folded,
         focus=focus,
+        highlight=[highlight] if isinstance(highlight, str) else highlight,
+        bare_axioms=bare_axioms,
     )
     figure = draw(layout, medium)
-    return document.fragment(figure) if fragment else document.document(figure)
+    return (document.fragment if fragment else document.document)(
+        figure, [f"Made from {report.source.name}."]
+    )

@@ -5,21 +5,16 @@ from collections.abc import Sequence
 from msgspec import Struct
 from pylatex import Command, Document, NoEscape, Package
 
-from export.latex import macros
+from export.latex import macros, metrics
 from export.latex.letters import beyond_pdflatex
 from export.latex.wrapping import wrapped
+from export.layout.figure import comment, header
 from export.layout.page import MARGIN, ROW, Page, page_height, paginated
 from export.paint import Paint
 
 _MARGIN = 54
 
 _IN_ONE_BOX = 12_000  # points: TeX cannot measure much more
-
-# Languages and listings make punctuation active. Even `=` may be, so these lines have none.
-_PLAIN = r"""\def\do#1{\catcode#1 12\relax}%
-\do{33}\do{34}\do{39}\do{40}\do{41}\do{42}\do{43}\do{44}\do{45}\do{46}\do{47}%
-\do{58}\do{59}\do{60}\do{61}\do{62}\do{63}\do{64}\do{91}\do{93}\do{96}\do{124}%
-\catcode35 6 \catcode36 3 \catcode94 7 \catcode95 8 \catcode126 13 \def~{\nobreakspace}%"""
 
 # Each page is a box, and the paper is cut to it.
 _CROPPED = r"""\newenvironment{drvpage}{\setbox0=\vbox\bgroup\begingroup\color[HTML]{%s}}{%%
@@ -53,24 +48,39 @@ class Figure(Struct, frozen=True):
     lines: Sequence[LatexLine]
     size: int
     packages: tuple[str, ...] = ()  # but for amsmath
-    settings: str = ""
     system: str = ""  # for an audit of the figure
+    inline: str = ""  # a lone judgement, which a fragment has in place of the lines
 
 
-def fragment(figure: Figure) -> str:
-    boxes = map(_body, paginated(figure.lines, _IN_ONE_BOX))
-    body = "\n".join(f"\\drvbegin\n{box}\n\\drvend" for box in boxes)
+def fragment(figure: Figure, origin: Sequence[str] = ()) -> str:
+    """A piece to input, with its macros. The lines of `origin` say what it was made from."""
+    body = bare(figure)
     packages = " and ".join(("amsmath", *figure.packages))
-    return _heading(figure, body) + f"% It needs {packages}.\n{_grouped(figure, body, _PLAIN)}\n"
+    grouped = _grouped(body, *macros.plain_catcodes())
+    return _heading(figure, body, origin) + f"% It needs {packages}.\n{grouped}\n"
 
 
-def document(figure: Figure) -> str:
-    body = _body(figure.lines)
+def for_package(figure: Figure, origin: Sequence[str], directives: Sequence[str]) -> str:
+    """A piece for derive.sty to input. The `directives` are for an audit."""
+    body = bare(figure)
+    comments = "".join(f"% derive: {comment(x)}\n" for x in directives)
+    return f"{_heading(figure, body, origin)}{comments}{body}\n"
+
+
+def bare(figure: Figure) -> str:
+    """Just the figure, without its macros."""
+    if figure.inline:
+        return _set_up(figure, "\n".join(wrapped(rf"\drvinline{{{figure.inline}}}%")))
+    boxes = map(_body, paginated(figure.lines, _IN_ONE_BOX))
+    return _set_up(figure, "\n".join(f"\\drvbegin\n{box}\n\\drvend" for box in boxes))
+
+
+def document(figure: Figure, origin: Sequence[str] = ()) -> str:
     paper = (figure.page.width + 2 * _MARGIN, page_height(figure.page) + 2 * _MARGIN)
     geometry = ["papersize={{{:g}pt,{:g}pt}}".format(*paper), f"margin={_MARGIN}pt"]
     whole = _article(figure)
     whole.packages.append(Package("geometry", options=[NoEscape(option) for option in geometry]))
-    return _dumps(whole, figure, body)
+    return _dumps(whole, figure, _body(figure.lines), origin)
 
 
 def cropped(figure: Figure, paint: Paint, height: float) -> str:
@@ -96,25 +106,32 @@ def _article(figure: Figure) -> Document:
     return whole
 
 
-def _dumps(whole: Document, figure: Figure, body: str) -> str:
+def _dumps(whole: Document, figure: Figure, body: str, origin: Sequence[str] = ()) -> str:
     if r"\drvfailed" in body:
         whole.packages.append(Package("xcolor"))
-    whole.append(NoEscape(_grouped(figure, f"\\drvsettings\n{body}")))
-    return _heading(figure, body) + str(whole.dumps()) + "\n"
+    whole.append(NoEscape(_grouped(_set_up(figure, f"\\drvsettings\n{body}"))))
+    return _heading(figure, body, origin) + str(whole.dumps()) + "\n"
 
 
-def _heading(figure: Figure, body: str) -> str:
+def _heading(figure: Figure, body: str, origin: Sequence[str]) -> str:
     engine = "% !TeX program = lualatex\n" if beyond_pdflatex(body) else ""
-    return f"{engine}% {figure.title}, laid out by derive for a width of {figure.page.width:g}pt.\n"
+    return engine + "".join(f"% {x}\n" for x in header(figure.title, figure.page, origin))
 
 
 def _body(lines: Sequence[LatexLine]) -> str:
     return "\n".join([line.dumps(is_first=not index) for index, line in enumerate(lines)])
 
 
-def _grouped(figure: Figure, body: str, *first: str) -> str:
+def _set_up(figure: Figure, body: str) -> str:
+    """derive.sty has the settings of each package in a macro of its name."""
+    size = metrics.SIZES[figure.size]
+    lines = [f"% derive: system {figure.system}"] if figure.system else []
+    if figure.size != metrics.USUAL:
+        lines.append(rf"\drvsetsize{{{size.text:g}}}{{{size.label:g}}}%")
+    return "\n".join((*lines, *(rf"\drv{name}" for name in figure.packages), body))
+
+
+def _grouped(body: str, *first: str) -> str:
     """Nothing that a figure defines or sets outlasts it."""
-    settings = (figure.settings,) if figure.settings else ()
-    prelude = (r"\begingroup", *first, *macros.prelude(body, figure.size), *settings)
-    steering = (f"% derive: system {figure.system}",) if figure.system else ()
-    return "\n".join((*prelude, *steering, "% The figure.", body, r"\endgroup"))
+    prelude = (*first, *macros.prelude(body))
+    return "\n".join((r"\begingroup", *prelude, "% The figure.", body, r"\endgroup"))

@@ -32,6 +32,8 @@ _LATIN = {
 _NEEDS_T1 = frozenset("łŁðÐþÞđĐŋŊ\u0307\u030a\u030b\u0328")
 _GREEK_CAPITALS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
+_SHIFT = re.compile(r"(?<!\\)\$")
+_BARE = re.compile(r"(?:[^\\]|\\[_&]|\\symbol\{37\})*")
 _UNICODE = re.compile(r"\\drvunicode(?:rtl)?\{\d+\}\{([^}]*)\}")
 
 
@@ -49,6 +51,15 @@ def spell(text: str, font: str, level: int = 0) -> tuple[str, float]:
         tex += [source for source, _ in known]
         width += sum(size for _, size in known)
     return "".join(tex).replace("$$'", "'"), width  # primes join the formula before them
+
+
+def for_any_mode(tex: str) -> str:
+    """What `spell` gave for a name, so that an author's macro may set it in mathematics too."""
+    chunks = _SHIFT.split(tex.replace(_TYPEWRITER["_"], r"\_"))
+    return "".join(
+        rf"\ensuremath{{{x}}}" if index % 2 else x if _BARE.fullmatch(x) else rf"\text{{{x}}}"
+        for index, x in enumerate(chunks)
+    )
 
 
 def beyond_pdflatex(latex: str) -> list[str]:

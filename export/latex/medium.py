@@ -10,7 +10,7 @@ from export.latex.formulas import set_atom
 from export.latex.styles import GAP, STYLES, Style, name_width
 from export.latex.symbols import SPACING
 from export.layout.derivation import require
-from export.layout.medium import Heights, Shape
+from export.layout.medium import Heights, Shape, Stacking
 
 _LINE = 12.0
 
@@ -24,11 +24,13 @@ class Latex:
         self._scale = metrics.scale(size)
         dots = 16 if style.overhangs else 12  # those packages keep room for a missing bar
         usual = Heights(
-            _LINE, style.row - _LINE, axiom=3, dots=dots, apart=8, close=3, tall=2.6, slack=1.5
-        )
+            _LINE, style.row - _LINE, axiom=3, dots=dots, apart=8, close=3, tall=2.6, slack=1.5,
+            stacked=5.5, frame=3.5,
+        )  # fmt: skip
         self.heights = Heights(*map(self.points, astuple(usual)))
         self.most_levels = style.levels
         self.most_premises = style.premises
+        self.stacks: Stacking = "leaves" if style.overhangs else "trees"
 
     def points(self, points: float) -> float:
         return points * self._scale

@@ -5,23 +5,7 @@ from collections.abc import Iterator
 from export.latex.document import Figure, LatexLine
 from export.latex.formulas import stacked
 from export.latex.metrics import scale
-from export.layout.diagram import Diagram, Look, Mark, Rectangle, Sheet, Stroke, Writing
-from export.layout.placing import Point
-
-# The author's own styles, if there are any, come after these. Each colour is the text's, or has
-# some of it, and no fill hides the page: so a memory can be read on any background.
-_STYLES = r"""\tikzset{
-  drv default/.style={x=1pt, y=-1pt, >=stealth, every node/.style={inner sep=0pt, anchor=west},
-    drv object/.style={draw},
-    drv imm/.style={fill, fill opacity=0.15},
-    drv sealed/.style={line width=1.4pt},
-    drv field/.style={->, rounded corners=2pt},
-    drv class/.style={draw, draw opacity=0.6, dashed, rounded corners=5pt},
-    drv result class/.style={draw=blue!60!., draw opacity=1, solid,
-      fill=blue!80!., fill opacity=0.07}},
-  drv memory/.append style={}}%
-% TikZ would loop on a colon or a bar that is active in formulas.
-\expandafter\let\csname tikz@deactivatthings\endcsname\relax"""
+from export.layout.diagram import Diagram, Look, Mark, Point, Rectangle, Sheet, Stroke, Writing
 
 _LOOKS: dict[Look, str] = {
     "class": "drv class",
@@ -36,7 +20,7 @@ _STROKES = {"field": "[drv field]", "result": "[->, thick]", "rule": ""}
 def draw_memory(diagram: Diagram, size: int) -> Figure:
     apart = scale(size)  # TeX's own \lineskip
     lines = [LatexLine(list(_picture(x)), x.height + apart, x.skip - apart) for x in diagram.rows]
-    return Figure(diagram.title, diagram.page, lines, size, ("tikz",), _STYLES)
+    return Figure(diagram.title, diagram.page, lines, size, ("tikz",))
 
 
 def _picture(sheet: Sheet) -> Iterator[str]:

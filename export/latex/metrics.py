@@ -5,7 +5,6 @@ text, in a script, and in a script's script. `python -m tests.figures.measure` w
 """
 
 import json
-import re
 from pathlib import Path
 
 from msgspec import Struct
@@ -49,7 +48,6 @@ SIZES = {
 }  # fmt: skip
 # As in a 10pt document.
 _NAMED = {"scriptsize": 7, "footnotesize": 8, "small": 9, "normalsize": 10, "large": 12}
-_POINTS = re.compile(r"([0-9]*\.?[0-9]+)pt")
 
 
 def size_of(size: str | float) -> int:
@@ -66,12 +64,3 @@ def size_of(size: str | float) -> int:
 
 def scale(size: int) -> float:
     return SIZES[size].text / USUAL
-
-
-def scaled(tex: str, size: int) -> str:
-    """`tex`, which was written for the usual size, with its lengths and fonts in proportion."""
-    text, label = SIZES[size].text, SIZES[size].label
-    fonts = {r"\fontsize{9}{12}": (text, text * 12 / 9), r"\fontsize{7}{8}": (label, label + 1)}
-    for usual, (points, lead) in fonts.items():
-        tex = tex.replace(usual, rf"\fontsize{{{points:g}}}{{{lead:.4g}}}")
-    return _POINTS.sub(lambda found: f"{float(found[1]) * scale(size):.4g}pt", tex)

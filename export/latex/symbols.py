@@ -17,8 +17,8 @@ RELATIONS = _table(r"""
     ∉\notin →\rightarrow ⟶\longrightarrow ↦\mapsto ⋈\bowtie ⇒\Rightarrow ⊑\sqsubseteq
 """)
 OPERATORS = _table(r"""
-    + - * ×\times ⊕\oplus ∪\cup ∩\cap ◁\triangleleft ⋎\drvjoin ⋆\star ∗\ast ·\cdot ∧\wedge
-    ∨\vee ∖\setminus ⊔\sqcup −-
+    +\drvplus - * ×\drvtimes ⊕\drvoplus ∪\drvcup ∩\cap ◁\triangleleft ⋎\drvjoin ⋆\star ∗\ast
+    ·\cdot ∧\wedge ∨\vee ∖\setminus ⊔\sqcup −-
 """)
 PUNCTUATION = _table(", ;")
 ORDINARY = _table(r"""

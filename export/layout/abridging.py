@@ -41,6 +41,7 @@ class _Abridger:
     def __init__(self, fitter: Fitter, whole: Extract) -> None:
         self._fitter = fitter
         self._whole = whole
+        self._highlighted = fitter.emphasis.highlighted
         self._page = page = fitter.page
         self._root = (fitter.selection.address.number, fitter.selection.node)
         lines = min(page.height or 0, 1e6) / fitter.medium.heights.line
@@ -114,19 +115,22 @@ class _Abridger:
         return best
 
     def _pins(self) -> list[_Step]:
-        """The failed and the doubtful steps, and then the promotions, the outermost first."""
+        """The highlighted, the failed and the doubtful steps, and then the promotions."""
         ranked = (
-            (0 if node.failure else 2 if node.rule in PROMOTIONS else 1, at, node)
+            (at not in self._highlighted, not node.failure, node.rule in PROMOTIONS, at, node)
             for at, node in self._whole.walk(self._fitter.selection)
-            if _is_essential(node)
+            if at in self._highlighted or _is_essential(node)
         )
-        return [_Step(at, node, False) for _, at, node in sorted(ranked)[: self._most_nodes]]
+        return [_Step(at, node, False) for _, _, _, at, node in sorted(ranked)[: self._most_nodes]]
 
     def _growth(self, pins: list[_Step]) -> Iterator[_Step]:
         selection, whole = self._fitter.selection, self._whole
         yield from (pin._replace(opens=True) for pin in pins if whole.is_whole(pin.number))
         pinned = {pin.number for pin in pins}
-        paths = (on_paths(selection, _is_essential), on_paths(selection, matters))
+        paths = (
+            on_paths(selection, _is_essential, self._highlighted),
+            on_paths(selection, matters),
+        )
         todo: list[tuple[int, int, int, Node, int | None]] = [(0, 0, *self._root, None)]
         while todo:
             _, level, number, node, parent = heappop(todo)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from derive.pretty.doc import Atom
 from export.layout.formula import Item, Items, Word, kern, spelt, visible, width_of
-from export.layout.glyphs import NUCLEUS, Close, Ink, Lines, Open, Space
+from export.layout.glyphs import NUCLEUS, Close, Ink, Lines, Open, Space, Tag
 from export.layout.medium import Medium
 
 _LAST_RESORT = Space("none", 0, 12)
@@ -73,7 +73,7 @@ def _end(tokens: list[Item], start: int, room: float, level: int, close: float) 
     for index in range(start, len(tokens)):
         token = tokens[index]
         closes = isinstance(token, Close)
-        if index > start and not closes and not isinstance(tokens[index - 1], Open):
+        if index > start and not _holds_together(tokens[index - 1], token):
             rank = token.rank if isinstance(token, Space) else 30
             badness = ((20 if rank is None else rank) + _IN_SCRIPT * level) * _RANK - used / room
             badness += used < _STUB * room
@@ -84,6 +84,11 @@ def _end(tokens: list[Item], start: int, room: float, level: int, close: float) 
         if used + level * close > room:
             return best
     return len(tokens)
+
+
+def _holds_together(before: Item, after: Item) -> bool:
+    starts = isinstance(before, Open) or (isinstance(before, Tag) and not before.is_end)
+    return starts or isinstance(after, Close) or (isinstance(after, Tag) and after.is_end)
 
 
 def _tokens(items: Iterable[Item], medium: Medium, widest: float, level: int) -> Iterator[Item]:

@@ -1,18 +1,20 @@
 """A run as the paper's chain of configurations."""
 
 from collections.abc import Iterator, Mapping, Set
-from itertools import accumulate, islice, pairwise
+from functools import partial
+from itertools import accumulate, islice, pairwise, takewhile
 
 from derive.core.errors import count
 from derive.core.run import Run, Step
 from derive.pretty import Notation
 from derive.pretty import doc as f
-from derive.pretty.doc import Form, Script
+from derive.pretty.doc import Form, Phrase, Script
+from derive.pretty.walk import Leaf, flattened
 from derive.support.progress import advance
 from export.layout.breaking import paragraph
 from export.layout.figure import Layout, TextLine, text_of
-from export.layout.formula import Items, kern, spelt, width_of
-from export.layout.glyphs import RuleLabel
+from export.layout.formula import Item, Items, Part, kern, spelt, width_of
+from export.layout.glyphs import Close, Ink, Open, RuleLabel
 from export.layout.medium import Medium
 from export.layout.page import Page, fits, height_of, largest, too_tall
 from export.layout.typesetter import Typesetter
@@ -21,19 +23,24 @@ _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadra
 _LISTED = 12
 _SHARE = 0.08  # of a figure with a height, at first, for one term or memory
 _LEAST = 0.3  # of a line, for the same
+_SHORT = 60  # points: a term that is no longer is written out again
+_REDEX, _END = Open("redex"), Close(0)
 _BEFORE_BAR = f.Gap("none", -2)
 
 
-def chain_layout(run: Run, medium: Medium, page: Page, *, focus: bool = False) -> Layout:
-    """The steps that `run` has taken: each with its rule, and with what it did to memory.
+def chain_layout(
+    run: Run, medium: Medium, page: Page, *, focus: bool = False, first: int = 0
+) -> Layout:
+    """The steps that `run` has taken since configuration `first`: each with its rule, and with what
+    it did to memory. The next redex is underlined, and … stands for a term that has not changed.
 
-    With `focus` there are only the last and those that seal or freeze a reference. Those are also
-    the last to go if the page has too little height.
+    With `focus` there are only the last step and those that seal or freeze a reference. Those are
+    also the last to go if the page has too little height.
     """
-    chain = _Chain(run, medium, page.width)
+    chain = _Chain(run, medium, page.width, first)
     last = [step.number for step in run.steps[-1:]]
-    steps = [*last, *chain.telling, *(() if focus else range(1, len(run.steps)))]
-    steps = list(dict.fromkeys(steps))
+    steps = [*last, *chain.notable, *(() if focus else range(1, len(run.steps)))]
+    steps = [n for n in dict.fromkeys(steps) if n > first]
     rows = list(chain.rows(steps)) if page.height is None else _abridged(chain, steps, page)
     return Layout("The chain of configurations", page, rows)
 
@@ -59,48 +66,50 @@ def _abridged(chain: "_Chain", steps: list[int], page: Page) -> list[TextLine]:
 
 
 class _Chain:
-    def __init__(self, run: Run, medium: Medium, width: float) -> None:
+    def __init__(self, run: Run, medium: Medium, width: float, first: int) -> None:
+        self._first = first
         self.medium = medium
         self._run = run
         self._width = width
         self._n = Notation(run.first.select().root, whole=False)
         self._typeset = Typesetter(medium)
-        first = self._n.write(run.configuration(0))
-        self._has_memory = _memory_in(first) is not None
-        self._letter = getattr(first, "letter", None) or "e"
+        start = self._n.write(run.configuration(0))
+        self._has_memory = _memory_in(start) is not None
+        self._letter = getattr(start, "letter", None) or "e"
         self._memories = [0, *accumulate(int(bool(step.written)) for step in run.steps)]
         self._sealed: list[Set[str]] = [frozenset(), *(step.sealed for step in run.steps)]
-        self.telling = [s.number for s in run.steps if s.frozen or self._newly_sealed(s)]
-        self._label = max((medium.label(step.rule) for step in run.steps), default=0)
+        self.notable = [s.number for s in run.steps if s.frozen or self._newly_sealed(s)]
+        self._label = max((medium.label(step.rule) for step in run.steps[first:]), default=0)
         self._indent = width_of(self._typeset(f.relation("→"))) + self._label
         if self._indent > width / 3:
             self._indent = 0
 
     def rows(self, steps: list[int], most: float | None = None) -> Iterator[TextLine]:
         """After steps that are left out, the memory is given in full."""
-        yield from self._row(kern(self._indent), 0, self._memory(0), (), most)
-        for before, n in pairwise((0, *sorted(steps))):
+        terms = _Terms(self._run, self._n, Typesetter(self.medium, most=most), most)
+        first = self._first
+        yield from self._row(terms, kern(self._indent), first, self._memory(first), ())
+        for before, n in pairwise((first, *sorted(steps))):
             advance("writing the chain, step", n, len(self._run.steps))
             step = self._run.steps[n - 1]
             if n > before + 1:
                 yield self._gap(n - before - 1)
             memory = self._memory(n) if n > before + 1 else self._change(step)
             remarks = _remarks({"sealed": self._newly_sealed(step), "imm": set(step.frozen)})
-            yield from self._row(self._arrow(step), n, memory, remarks, most)
+            yield from self._row(terms, self._arrow(step), n, memory, remarks)
 
     def _newly_sealed(self, step: Step) -> Set[str]:
         return step.sealed - self._sealed[step.number - 1]
 
     def _row(
-        self, head: Items, n: int, memory: Form, remarks: Form, most: float | None
+        self, terms: "_Terms", head: Items, n: int, memory: Form, remarks: Form
     ) -> Iterator[TextLine]:
-        # A typesetter cuts only what is new to it, and here nothing has a name.
-        typeset = self._typeset if most is None else Typesetter(self.medium, most=most)
-        items = (*head, *typeset((self._named(n), self._term(n), memory)))
+        typeset = terms.typeset
+        items = (*head, *typeset(self._named(n)), *terms.next(n), *typeset(memory))
         if remarks:
             items += (typeset.wide(-2), *typeset(remarks))
         heights = self.medium.heights
-        hang = min(self._indent + width_of(typeset(self._named(0))), self._width / 3)
+        hang = min(self._indent + width_of(typeset(self._named(self._first))), self._width / 3)
         return text_of(
             paragraph(items, self.medium, self._width, hang=hang), heights, heights.close / 2
         )
@@ -127,11 +136,6 @@ class _Chain:
     def _mu(self, n: int) -> Script:
         return Script(f.meta("μ"), sub=f.number(self._memories[n]))
 
-    def _term(self, n: int) -> Form:
-        e, is_whole = self._run.term(n, depth=_DEPTH)
-        dots, gap = f.symbol("⋯"), f.BREAKABLE_SPACE
-        return self._n.write(e) if is_whole else (dots, gap, self._n.write(e), gap, dots)
-
     def _memory(self, n: int) -> Form:
         memory = self._has_memory and _memory_in(self._n.write(self._run.configuration(n)))
         return (_BEFORE_BAR, f.symbol("|"), memory) if memory else ()
@@ -151,6 +155,98 @@ class _Chain:
 
     def _entry(self, step: Step) -> tuple[Form, ...]:
         return (f.variable(str(step.reference)), f.relation("↦", None), self._n.write(step.written))
+
+
+class _Terms:
+    """Writes the terms of the configurations, each in the light of the one written before it."""
+
+    def __init__(self, run: Run, n: Notation, typeset: Typesetter, most: float | None) -> None:
+        self.typeset = typeset
+        self._run = run
+        self._n = n
+        self._short = typeset.medium.points(_SHORT)
+        self._depth = _DEPTH if most is None else min(_DEPTH, max(3, int(most / self._short)))
+        self._before: set[Part] = set()
+
+    def next(self, n: int) -> Items:
+        e, is_whole = self._run.term(n, depth=self._depth)
+        term = self._n.write(e)
+        pieces: tuple[Form, Form, Form] = (term, (), ())
+        if self._run.redex(n) is not None:
+            context, _ = self._run.term(n, hole=True, depth=self._depth)
+            pieces = _around_redex(term, self._n.write(context))
+        left, redex, right = map(self.typeset, pieces)
+        seen = set(_parts(left + redex + right))
+        left, redex, right = map(self._abbreviated, (left, redex, right))
+        self._before = seen
+        items = (*left, *((_REDEX, *redex, _END) if redex else ()), *right)
+        if is_whole:
+            return items
+        dots, gap = f.symbol("⋯"), f.BREAKABLE_SPACE
+        return (*self.typeset((dots, gap)), *items, *self.typeset((gap, dots)))
+
+    def _abbreviated(self, items: Items) -> Items:
+        shown: list[Item] = []
+        todo = list(reversed(items))
+        while todo:
+            item = todo.pop()
+            if not isinstance(item, Part):
+                shown.append(item)
+            elif item in self._before and item.role == "term" and item.full > self._short:
+                dots = f.symbol("…")
+                width = self.typeset.medium.atom(dots, 0)
+                shown.append(Ink(dots, width, omits=partial(spelt, item.items)))
+            else:
+                todo += reversed(item.items)
+        return tuple(shown)
+
+
+def _around_redex(term: Form, context: Form) -> tuple[Form, Form, Form]:
+    """What stands before the redex, its parts, and what follows it.
+
+    The `context` is the same term with a hole for the redex, so the two differ only on the way to
+    it. A search for the redex itself could find an equal term that is not yet to be reduced.
+    """
+    left: list[Leaf] = []
+    right: list[Leaf] = []
+    parts, holed = _leaves(term), _leaves(context)
+    while True:
+        start = _in_common(parts, holed)
+        end = _in_common(parts[start:][::-1], holed[start:][::-1])
+        left += parts[:start]
+        right[:0] = parts[len(parts) - end :]
+        parts, holed = parts[start : len(parts) - end], holed[start : len(holed) - end]
+        inner = next((x for x in holed if isinstance(x, Phrase)), None)
+        if inner is None:
+            redex = (tuple(x.parts()) if isinstance(x, Phrase) else x for x in parts)
+            return tuple(left), tuple(redex), tuple(right)
+        at, outer = next((i, x) for i, x in enumerate(parts) if isinstance(x, Phrase))
+        left += parts[:at]
+        right[:0] = parts[at + 1 :]
+        parts, holed = _leaves(tuple(outer.parts())), _leaves(tuple(inner.parts()))
+
+
+def _leaves(form: Form) -> list[Leaf]:
+    return list(flattened(form, inline=False))
+
+
+def _in_common(one: list[Leaf], other: list[Leaf]) -> int:
+    """The number of leaves that both start with."""
+
+    def is_same(pair: tuple[Leaf, Leaf]) -> bool:
+        x, y = pair
+        return x.key is y.key if isinstance(x, Phrase) and isinstance(y, Phrase) else x == y
+
+    return len(list(takewhile(is_same, zip(one, other, strict=False))))
+
+
+def _parts(items: Items) -> Iterator[Part]:
+    todo, seen = list(items), set()
+    while todo:
+        if isinstance(part := todo.pop(), Part) and part not in seen:
+            seen.add(part)
+            todo += part.items
+            yield part
 
 
 def _memory_in(configuration: Form) -> Form | None:

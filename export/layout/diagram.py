@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from export.layout.glyphs import Lines
 from export.layout.page import Page
-from export.layout.placing import Point
 
+Point: TypeAlias = tuple[float, float]
 Look: TypeAlias = Literal["class", "result class", "object", "imm", "sealed"]
 
 

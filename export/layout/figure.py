@@ -1,6 +1,6 @@
 """The result of the layout, which each medium draws: rows of trees, and lines of text."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from msgspec import Struct
 
@@ -8,6 +8,7 @@ from export.layout.glyphs import Close, Formula, Open
 from export.layout.inference import Inference
 from export.layout.medium import Heights, Medium
 from export.layout.page import Page, height_of
+from export.safe import printable
 
 __all__ = ["Inference", "Layout", "Piece", "Row", "TextLine"]  # until the notebook has moved
 
@@ -36,6 +37,13 @@ class TextLine(Struct, frozen=True, eq=False):
     is_heading: bool = False  # and so may not end a page
 
 
+class Slides(Struct, frozen=True):
+    """The first slides that show an inference's bar with its rule, and its conclusion."""
+
+    bar: int
+    conclusion: int
+
+
 class Layout(Struct, frozen=True, eq=False):
     """A page may end between any two `rows`. The first one's `skip` is not drawn."""
 
@@ -43,6 +51,8 @@ class Layout(Struct, frozen=True, eq=False):
     page: Page
     rows: Sequence[Row | TextLine]
     system: str = ""  # of a derivation, where an audit would not assume it
+    slides: Mapping[int, Slides] = {}  # by the numbers of the nodes, if they appear one by one
+    inline: Formula = ()  # of a lone judgement: all of it, for a line of the author's text
 
     @property
     def height(self) -> float:
@@ -64,7 +74,13 @@ def in_rows(pieces: Iterable[Piece], medium: Medium, width: float) -> Iterator[R
 
 
 def row_of(pieces: Sequence[Piece], heights: Heights) -> Row:
-    return Row(tuple(pieces), max(piece.height for piece in pieces) + heights.slack, heights.apart)
+    """The top of a stack must be nearer to its own bar than to the row above."""
+    skip = heights.apart + heights.stacked * any(_has_stack(piece.tree) for piece in pieces)
+    return Row(tuple(pieces), max(piece.height for piece in pieces) + heights.slack, skip)
+
+
+def _has_stack(tree: Inference) -> bool:
+    return bool(tree.breaks) or any(map(_has_stack, tree.premises))
 
 
 def text_of(lines: Iterable[Formula], heights: Heights, skip: float) -> Iterator[TextLine]:
@@ -78,7 +94,7 @@ def height_of_line(line: Formula, heights: Heights) -> float:
         if isinstance(glyph, Open):
             if glyph.place == "arrow":
                 return heights.line + heights.tall
-            extra = heights.tall / 2 if level else extra
+            extra = heights.tall / 2 if level or glyph.place == "redex" else extra
             level += 1
         elif isinstance(glyph, Close):
             level -= 1
@@ -90,9 +106,10 @@ def height_of_lines(lines: Iterable[Formula], heights: Heights) -> float:
 
 
 def height_of_tree(tree: Inference, heights: Heights) -> float:
-    above = max((height_of_tree(premise, heights) for premise in tree.premises), default=0)
+    above = sum(max(height_of_tree(premise, heights) for premise in row) for row in tree.rows)
+    above += heights.stacked * len(tree.breaks)
     above = height_above(above, bool(tree.rule), tree.is_folded, heights)
-    below = height_of_lines(tree.conclusion, heights)
+    below = height_of_lines(tree.conclusion, heights) + heights.frame * tree.is_highlighted
     side = (
         height_of_lines(tree.side, heights) / 2 if len(tree.side) > 1 else 0
     )  # centred on the bar
@@ -103,3 +120,14 @@ def height_above(premises: float, has_bar: bool, is_folded: bool, heights: Heigh
     """Of all that stands above a conclusion."""
     above = premises + heights.dots * is_folded
     return heights.bar + (above or heights.axiom) if has_bar else above
+
+
+def header(title: str, page: Page, origin: Sequence[str]) -> list[str]:
+    """The comments that a figure's file starts with."""
+    lines = (f"{title}, laid out by derive for a width of {page.width:g}pt.", *origin)
+    return list(map(comment, lines))
+
+
+def comment(text: str) -> str:
+    """No name of a file may end the comment that it stands in."""
+    return " ".join(printable(text).splitlines())

@@ -20,7 +20,14 @@ from export.layout.page import Page
 from export.layout.pieces import Pieces
 from export.layout.search import LocalSearch
 from export.layout.shown import Extract, Numbered
-from export.layout.trees import Calculations, FigureTree, TreeBuilder, is_calculated
+from export.layout.trees import (
+    Calculations,
+    Emphasis,
+    FigureTree,
+    TreeBuilder,
+    changed_variables,
+    is_calculated,
+)
 from export.layout.typesetter import Typesetter
 
 EFFORT = 4_000  # nodes to plan, in all, while looking for the best names
@@ -44,6 +51,8 @@ class Fitter(Struct, frozen=True):
     calculations: Calculations
     notation: Notation | None = None
     merge: bool = True
+    emphasis: Emphasis = Emphasis()
+    notice: str = ""  # that the rules are changed
 
     def calculable(self, extract: Extract) -> list[Numbered]:
         """A calculation is from the premises' contexts, so those must be shown."""
@@ -68,7 +77,13 @@ class Fitter(Struct, frozen=True):
         n = self.notation
         if n is None:
             names = Names(selection.node, nodes, set(calculated.values()), self.links == "exact")
-            n = Notation(selection.node, self.links, names=names, spelled=True)
+            n = Notation(
+                selection.node,
+                self.links,
+                names=names,
+                spelled=True,
+                apart=changed_variables(nodes),
+            )
         typeset = Typesetter(self.medium, len(str(2 * len(nodes))), most, n.name_of)
         reader = TreeBuilder(
             n,
@@ -79,14 +94,17 @@ class Fitter(Struct, frozen=True):
             lookups=self.calculations == "all",
             merge=self.merge,
             is_said=self.notation is None,
+            emphasis=self.emphasis,
+            notice=self.notice,
         )
-        root = trampoline(reader.read(selection.address.number, selection.node))
-        room, trees = Room(self.page, typeset, root), reader.trees
-        said = f"({count(len(left_out), 'calculation')} left out)"
-        remark = typeset(f.words(said)) if left_out else ()
+        trampoline(reader.read(selection.address.number, selection.node))
+        room, trees = Room(self.page, typeset, reader.trees), reader.trees
+        said = f"({count(len(left_out), 'calculation')} left out)" if left_out else ""
+        notice = "" if reader.has_notice else self.notice
+        remarks = [typeset(f.words(text)) for text in (said, notice) if text]
 
         def pieces(named: frozenset[FigureTree]) -> Pieces:
-            return Pieces(trees, named, room, typeset, remark)
+            return Pieces(trees, named, room, typeset, remarks)
 
         def cost(named: frozenset[FigureTree]) -> float:
             return pieces(named).cost

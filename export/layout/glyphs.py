@@ -40,15 +40,24 @@ class Space(Struct, frozen=True, eq=False):
 
 
 class Open(Struct, frozen=True, eq=False):
-    """Starts a script of what stands before it, or the grade above an arrow. `Close` ends it."""
+    """Starts a script of what stands before it, the grade above an arrow, or a redex, which is
+    underlined. `Close` ends it."""
 
-    place: Literal["sub", "sup", "arrow"]
+    place: Literal["sub", "sup", "arrow", "redex"]
     width: float = 0
     is_spaced: bool = False
 
 
 class Close(Struct, frozen=True, eq=False):
     width: float
+
+
+class Tag(Struct, frozen=True, eq=False):
+    """Takes no room. It tells where an entry of a context or a link set starts or ends."""
+
+    role: Literal["binding", "links"]
+    is_end: bool
+    width: float = 0
 
 
 class RuleLabel(Struct, frozen=True, eq=False):
@@ -58,6 +67,6 @@ class RuleLabel(Struct, frozen=True, eq=False):
     width: float
 
 
-Glyph: TypeAlias = Ink | Space | Open | Close | RuleLabel
+Glyph: TypeAlias = Ink | Space | Open | Close | RuleLabel | Tag
 Formula: TypeAlias = tuple[Glyph, ...]
 Lines: TypeAlias = Sequence[Formula]  # flush left, one under the other

@@ -1,6 +1,7 @@
 """The proof tree that every medium draws."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Generic
 
 from msgspec import Struct
@@ -25,7 +26,7 @@ class Inference(Struct, Generic[L, R], frozen=True, eq=False):
 
     With no rule there is no bar, so a name or any other formula is an inference too. If it
     `is_folded`, ⋮ stands for the premises, or with no rule for the steps between it and them.
-    `number` is that of its node.
+    `number` is that of its node. The premises at the `breaks` each start a new row.
     """
 
     conclusion: Sequence[L]
@@ -35,3 +36,11 @@ class Inference(Struct, Generic[L, R], frozen=True, eq=False):
     is_folded: bool = False
     marks: tuple[str, ...] = ()
     number: int | None = None
+    breaks: tuple[int, ...] = ()
+    is_highlighted: bool = False
+
+    @property
+    def rows(self) -> "list[Sequence[Inference[L, R]]]":
+        """Of the premises, from the top down."""
+        ends = pairwise((0, *self.breaks, len(self.premises)))
+        return [self.premises[start:end] for start, end in ends if start < end]

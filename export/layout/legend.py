@@ -17,7 +17,7 @@ from export.layout.typesetter import Typesetter
 
 # The paper's letters, for as long as they last. After that, names have numbers.
 _FEW = {"Γ": "ΓΔ", "X": "XYZ", "μ": "μ", "T": "T"}
-_MARKS = {"failure": FAILS, "condition": f.symbol("∗"), "filled": f.symbol("†")}
+_MARKS = {"failure": FAILS, "condition": f.symbol("∗"), "note": f.symbol("†")}
 _FROM_ZERO = "etμ"
 
 _INDENT, _UNDER, _HANG = 6, 6, 12
@@ -84,7 +84,8 @@ class Legend:
             return
         if notes.equation:
             context = notes.context[0]
-            name = context if isinstance(context, Part) and context.named else None
+            is_named = len(notes.context) == 1 and isinstance(context, Part) and context.named
+            name = context if is_named and isinstance(context, Part) else None
             formula = (*notes.context, *(self._is if name else self._equals), *notes.equation)
             if name and name not in self._explained:
                 self._explained[name] = None
@@ -101,7 +102,7 @@ class Legend:
                 between = {
                     "failure": self._colon,
                     "condition": (self._wide,),
-                    "filled": self._space,
+                    "note": self._space,
                 }
                 yield LegendEntry((part, *between.get(part.role, self._is), *meaning))
 

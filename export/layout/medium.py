@@ -1,7 +1,7 @@
 """All that the layout knows of LaTeX, Typst or a terminal: how much room things take there."""
 
 from collections.abc import Sequence
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 from msgspec import Struct
 
@@ -9,6 +9,7 @@ from derive.pretty.doc import Atom
 
 # How far a tree sticks out to the left of its conclusion, the conclusion's width, and to the right.
 Shape: TypeAlias = tuple[float, float, float]
+Stacking: TypeAlias = Literal["trees", "leaves", "nothing"]
 
 
 class Heights(Struct, frozen=True):
@@ -20,6 +21,8 @@ class Heights(Struct, frozen=True):
     close: float  # between a tree and the first line under it
     tall: float = 0  # what an arrow's grade adds to a line; a script's script adds half of it
     slack: float = 0  # what a row of trees adds to its highest
+    stacked: float = 0  # between two rows of premises
+    frame: float = 0  # what the frame of a highlighted step adds to its conclusion, each way
 
 
 class Medium(Protocol):
@@ -41,7 +44,11 @@ class Medium(Protocol):
 
     @property
     def most_premises(self) -> int | None:
-        """Above one bar."""
+        """Above one bar, unless they are stacked."""
+
+    @property
+    def stacks(self) -> Stacking:
+        """What may stand in several rows above one bar: leaves are axioms and names."""
 
     def points(self, points: float) -> float:
         """The width that looks as so many points do beside 9pt type."""

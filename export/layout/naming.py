@@ -57,7 +57,8 @@ def _phrases(trees: list[FigureTree], room: Room) -> Counter[Part]:
     """Those that are worth trying, with how often judgements and equations have them."""
     found: Counter[Part] = Counter()
     for tree in trees:
-        found.update(p.meaning for p in _unnamed((*tree.judgement, *tree.notes.equation)))
+        parts = _unnamed((*tree.judgement, *tree.notes.equation))
+        found.update(p.meaning for p in parts if p.letter)
     short, long = map(room.medium.points, (_SHORT, _LONG))
     return Counter({p: n for p, n in found.items() if p.full > (short if _pays(p, n) else long)})
 
@@ -90,7 +91,8 @@ def _link_set(judgement: Items, excess: float, room: float) -> Part | None:
     """The set to name: one that is very long, or any, if naming sets is enough."""
     savings: dict[Part, float] = {}
     for context in _unnamed(judgement):
-        for binding in _unnamed(context.items) if context.role == "context" else ():
+        bindings = _unnamed(context.items if context.role == "context" else (context,))
+        for binding in (x for x in bindings if x.role == "binding"):
             for links in _unnamed(binding.items):
                 if links.role == "links":
                     savings[links] = savings.get(links, 0) + _saving(links)

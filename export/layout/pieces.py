@@ -10,7 +10,7 @@ from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph
-from export.layout.cutting import Room
+from export.layout.cutting import Plan, Room
 from export.layout.figure import Piece, Row, TextLine, height_of_tree, row_of, text_of
 from export.layout.formula import Items, Part, Word, joined, spelt
 from export.layout.glyphs import TREE, TREES, Formula
@@ -25,7 +25,7 @@ _BACK = 3  # rows
 class Pieces:
     """The root's piece, and then those that are named, each after one that mentions it.
 
-    Pieces share a row where they fit. Each row has its legend, and the last ends in the `remark`.
+    Pieces share a row where they fit. Each row has its legend, and the last ends in the `remarks`.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class Pieces:
         named: Set[FigureTree],
         room: Room,
         typeset: Typesetter,
-        remark: Items,
+        remarks: Sequence[Items],
     ) -> None:
         self._room = room
         self._typeset = typeset
@@ -55,7 +55,7 @@ class Pieces:
         for row in rows:
             here = [tree for top in row for tree in nodes[top]]
             entries = [*self._premise_lists(here), *self._legend.under(here)]
-            entries += [LegendEntry(remark, keeps_place=True)] if remark and row is rows[-1] else ()
+            entries += (LegendEntry(x, keeps_place=True) for x in remarks if row is rows[-1])
             self._rows.append((row, lines_of(entries, typeset, room.width)))
 
     @property
@@ -126,34 +126,37 @@ class Pieces:
         return self._drawn[tree].width + self._room.width - self._room.for_piece(tree)
 
     def _piece(self, tree: FigureTree) -> Piece:
-        inference = self._inference(tree)
+        inference = self._inference(tree, self._drawn[tree])
         name = self._names[tree].name if tree in self._names else ()
         if tree.name and not name:
             name = self._typeset.formula(as_written(tree.name))
         height = height_of_tree(inference, self._room.heights)
         return Piece(name, inference, self._width(tree), height)
 
-    def _inference(self, tree: FigureTree) -> Inference:
+    def _inference(self, tree: FigureTree, plan: Plan) -> Inference:
         medium = self._room.medium
         room = self._room.for_conclusion(tree)
-        lines = paragraph(tree.judgement, medium, room, hang=medium.points(6))
-        side = (spelt(tree.side),) if tree.side else ()
-        premises = self._premises(tree)
-        return Inference(lines, tree.rule, premises, side, tree.is_folded, tree.marks, tree.number)
+        return Inference(
+            paragraph(tree.judgement, medium, room, hang=medium.points(6)),
+            tree.rule,
+            self._premises(tree, plan),
+            (spelt(tree.side),) if tree.side else (),
+            tree.is_folded,
+            tree.marks,
+            tree.number,
+            plan.breaks,
+            tree.is_highlighted,
+        )
 
-    def _premises(self, tree: FigureTree) -> tuple[Inference, ...]:
+    def _premises(self, tree: FigureTree, plan: Plan) -> list[Inference]:
         if tree in self._lists:
-            return (Inference((self._lists[tree],), ""),)
-        premises = [
-            Inference((self._names[p].name,), "") if p in self._named else self._inference(p)
-            for p in tree.premises
+            return [Inference((self._lists[tree],), "")]
+        return [
+            self._inference(p, own)
+            if own and p not in self._named
+            else Inference((self._names[p].name,), "")
+            for p, own in zip(tree.premises, plan.choices, strict=True)
         ]
-        most = self._room.medium.most_premises
-        if most and len(premises) > most:
-            premises[most - 1 :] = [
-                Inference((spelt(self._listed(tree.premises[most - 1 :])),), "")
-            ]
-        return tuple(premises)
 
     def _listed(self, trees: Sequence[FigureTree]) -> Items:
         return joined(((self._names[tree],) for tree in trees), self._typeset.between_premises)

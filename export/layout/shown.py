@@ -41,18 +41,19 @@ def folds(
     depth: int | None = None,
     folded: Collection[int] = (),
     focus: bool = False,
+    highlighted: Collection[int] = (),
 ) -> frozenset[int]:
     """The numbers of the nodes that are shown without their premises.
 
     Those are the nodes at level `depth`, and the `folded` ones. With `focus` they are also the
-    routine subtrees: those, but for the whole, in which no step `matters`.
+    routine subtrees: those, but for the whole, in which no step `matters` or is `highlighted`.
     """
     if depth is not None and depth < 1:
         raise DeriveError("a figure shows at least one level")
     if depth is None and not folded and not focus:
         return frozenset()
     first = selection.address.number
-    wanted = on_paths(selection, matters) | {first} if focus else None
+    wanted = on_paths(selection, matters, highlighted) | {first} if focus else None
     found: set[int] = set()
     todo = [(first, selection.node, 1)]
     while todo:
@@ -65,10 +66,17 @@ def folds(
 
 
 def extract(
-    selection: Selection, *, depth: int | None, folded: Collection[int], focus: bool
+    selection: Selection,
+    *,
+    depth: int | None,
+    folded: Collection[int],
+    focus: bool,
+    highlighted: Collection[int] = (),
 ) -> Extract:
     """As an author would, a figure gives a routine subtree as no more than its conclusion."""
-    every = Extract(folds(selection, depth=depth, folded=folded, focus=focus))
+    every = Extract(
+        folds(selection, depth=depth, folded=folded, focus=focus, highlighted=highlighted)
+    )
     if not focus:
         return every
     asked = folds(selection, depth=depth, folded=folded)
@@ -87,15 +95,17 @@ def matters(node: Node) -> bool:
     return node.type is not None and bool(node.marks)
 
 
-def on_paths(selection: Selection, is_wanted: Callable[[Node], bool]) -> set[int]:
-    """The numbers of the nodes that are wanted, and of those on the way to them."""
+def on_paths(
+    selection: Selection, is_wanted: Callable[[Node], bool], also: Container[int] = ()
+) -> set[int]:
+    """The numbers of the nodes that are wanted or `also` given, and of those on the way to them."""
     found: set[int] = set()
     path: list[tuple[int, int]] = []  # each node's number, and the first number after its subtree
     for number, node in enumerate(selection.node.walk(), selection.address.number):
         while path and path[-1][1] <= number:
             path.pop()
         path.append((number, number + node.size))
-        if is_wanted(node):
+        if number in also or is_wanted(node):
             found.update(at for at, _ in path)
             path.clear()
     return found

@@ -1,11 +1,12 @@
 """What a figure shows of a derivation, before it is fitted to a page."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from derive.core.derivation import Fresh, Node, Sealing, Sum
+from derive.core.context import Context
+from derive.core.derivation import PROMOTIONS, Fresh, Node, Sealing, Sum
 from derive.core.links import Links
 from derive.pretty import Notation, calculation
 from derive.pretty import doc as f
@@ -21,6 +22,7 @@ from export.marks import signs_of
 Calculations: TypeAlias = Literal["telling", "all", "none"]
 Order: TypeAlias = tuple[float, int]
 
+_APART = 3  # variables of a context
 _LABELS = 110  # points for the names of a rule and of a subtree
 
 
@@ -46,7 +48,20 @@ class FigureTree(Struct, eq=False):
     name: str  # its author's
     number: int
     label: float  # the width of the rule's name
+    is_highlighted: bool
     uses: int = 0
+
+    @property
+    def shows_premise(self) -> bool:
+        """A promotion means nothing without the judgement that it promotes."""
+        return self.rule in PROMOTIONS
+
+
+class Emphasis(Struct, frozen=True):
+    """The numbers of the steps to frame, and whether axioms go without their bars."""
+
+    highlighted: Container[int] = ()
+    bare_axioms: bool = False
 
 
 def is_calculated(node: Node, calculations: Calculations) -> bool:
@@ -65,7 +80,7 @@ class TreeBuilder:
 
     The nodes whose numbers are `calculated` have their calculations, with all `lookups` if wanted.
     Equal subtrees are one tree if they `merge`. An audit's word on a step stands beside it if it
-    `is_said`.
+    `is_said`. So does a dagger for a changed rule, which the `notice` explains.
     """
 
     def __init__(
@@ -79,6 +94,8 @@ class TreeBuilder:
         lookups: bool,
         merge: bool,
         is_said: bool,
+        emphasis: Emphasis,
+        notice: str,
     ) -> None:
         self.trees: list[FigureTree] = []  # each after its premises
         self._n = notation
@@ -89,6 +106,9 @@ class TreeBuilder:
         self._lookups = lookups
         self._merge = merge
         self._is_said = is_said
+        self._emphasis = emphasis
+        self._notice = notice
+        self.has_notice = False
         self._known: dict[object, FigureTree] = {}
         self._footnotes: dict[Items, Part] = {}
 
@@ -102,15 +122,25 @@ class TreeBuilder:
         rule = "" if is_skipped else node.rule
         if self._is_said and (said := self._said(node, rule)):
             side = joined(filter(None, (said, side)), self._typeset.quad)
+        if self._notice and rule and node.changed:
+            dagger = self._footnote("note", self._typeset(f.words(self._notice)), 0)
+            side, self.has_notice = (
+                joined(filter(None, ((dagger,), side)), self._typeset.quad),
+                True,
+            )
+        if self._emphasis.bare_axioms and not (node.premises or side or node.marks):
+            rule = ""
         if self._is_said and side and not rule:  # there is no bar for it to stand beside
             judgement, side = (*judgement, self._typeset.quad, *side), ()
         is_folded = not self._extract.is_whole(number) or bool(premises and not rule)
         name = node.claim.name if node.claim else ""
         shown = (rule, signs, judgement, side, tuple(premises), is_folded, notes, name)
-        key = shown if self._merge else number
+        is_highlighted = number in self._emphasis.highlighted
+        key = (shown, is_highlighted) if self._merge else number
         if key not in self._known:
             label = self._typeset.medium.label(rule, signs) if rule or not self._is_said else 0
-            self.trees.append(self._known.setdefault(key, FigureTree(*shown, number, label)))
+            tree = self._known[key] = FigureTree(*shown, number, label, is_highlighted)
+            self.trees.append(tree)
             advance("reading the derivation, node", len(self.trees))
         self._known[key].uses += 1
         return self._known[key]
@@ -123,7 +153,7 @@ class TreeBuilder:
             node.filled or (node.claim and node.status == "derived" and not node.claim.rule)
         ):
             meaning = self._typeset(f.words("filled in by derive"))
-            return (self._footnote("filled", meaning, 0),)
+            return (self._footnote("note", meaning, 0),)
         return ()
 
     def _annotations(self, node: Node, number: int, conclusion: float) -> tuple[Items, Notes]:
@@ -181,6 +211,30 @@ class TreeBuilder:
         for step in node.steps:
             if isinstance(step, Sealing) and (step.sealed or is_calculated):
                 yield (float("inf"), step.seal), names.seal(step.seal)
+
+
+def changed_variables(nodes: Iterable[Node]) -> dict[Context, list[str]]:
+    """For the contexts of the steps that seal or merge, the variables that the step changes.
+
+    Where they are many, no line could show them, and the first few stand for all.
+    """
+    merged: dict[Context, list[str]] = {}
+    sealed: dict[Context, list[str]] = {}
+    for node in (x for x in nodes if x.naming is None and x.steps and not x.failure and matters(x)):
+        for step in node.steps:
+            if isinstance(step, Sealing) and step.sealed:
+                contexts = (step.operand, step.result, node.context, node.premises[0].context)
+                sealed |= {c: [x for x in step.sealed[:_APART] if x in c.types] for c in contexts}
+            elif isinstance(step, Sum) and step.result is node.context and step.closes:
+                changed = [x for x in step.result.types if _is_relinked(x, step)]
+                merged[step.result] = changed[:_APART]
+    return merged | sealed
+
+
+def _is_relinked(x: str, step: Sum) -> bool:
+    """Whether no operand has the variable in the sharing class that it ends in."""
+    names = (getattr(c.coeffects.get(x), "name", None) for c in step.operands)
+    return getattr(step.result.coeffects[x], "name", None) not in names
 
 
 def _explanations(n: Notation, node: Node, in_full: bool) -> Iterator[Form]:

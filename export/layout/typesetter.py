@@ -10,13 +10,17 @@ from derive.pretty.names import as_written
 from derive.pretty.walk import Leaf, flattened
 from derive.support.trampoline import Recursion, trampoline
 from export.layout.formula import Item, Items, Part, Word, spelt, width_of
-from export.layout.glyphs import NUCLEUS, Close, Formula, Ink, Open, Space
+from export.layout.glyphs import NUCLEUS, Close, Formula, Ink, Open, Space, Tag
 from export.layout.medium import Medium
 
 MOST_SYMBOLS = 12_000_000
 MOST_LINKS = 200_000  # in sets of several: exact sets can grow with the square of a program
 
 _LETTERS = {"context": "Γ", "links": "X", "term": "e", "memory": "μ", "type": "T", "binding": ""}
+_TAGS = {
+    "binding": (Tag("binding", False), Tag("binding", True)),
+    "links": (Tag("links", False), Tag("links", True)),
+}
 _SHORT = 34  # points: a phrase that is shorter is neither named nor broken
 _DEPOSIT = 15  # points: about the least that a term adds to those inside it
 
@@ -134,16 +138,27 @@ class Typesetter:
             if self._most is None
             else self._shortened(phrase, parts, level, sharing, self._most)
         )
+        items = self._tagged(phrase, items)
         is_new = (phrase.role, self._name_of(phrase), items) not in self._by_items
         item = self._item(phrase, items, level)
         if is_new and isinstance(item, Part) and (level or phrase.opened):
-            whole = (yield self._form(parts, 0, sharing, bool(self._most))) if level else items
+            whole = items
+            if level:
+                whole = self._tagged(
+                    phrase, (yield self._form(parts, 0, sharing, bool(self._most)))
+                )
             if phrase.opened:
                 whole = (self._atom(f.symbol("{"), 0), *whole, self._atom(f.symbol("}"), 0))
             meaning = self._item(phrase, whole, 0)
             item.meaning = meaning if isinstance(meaning, Part) else item
         self._by_key[id(phrase.key), phrase.role, level, phrase.opened] = (item, phrase.key)
         return item
+
+    def _tagged(self, phrase: Phrase, items: Items) -> Items:
+        if phrase.role not in _TAGS or not self.medium.has_scripts:
+            return items
+        start, end = _TAGS[phrase.role]
+        return (start, *items, end)
 
     def _shortened(
         self, phrase: Phrase, parts: Form, level: int, sharing: int | None, most: float

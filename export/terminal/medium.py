@@ -6,7 +6,7 @@ from rich.text import Text
 
 from derive.pretty.doc import Atom
 from export.layout.glyphs import TREE, TREES
-from export.layout.medium import Heights, Shape
+from export.layout.medium import Heights, Shape, Stacking
 from export.marks import beside_failure
 from export.safe import cells, printable
 from export.terminal import grid
@@ -25,6 +25,7 @@ class Terminal:
     has_scripts = False
     most_levels = 16
     most_premises = None
+    stacks: Stacking = "nothing"
     heights = Heights(line=1, bar=1, axiom=0, dots=1, apart=1, close=1)
 
     def __init__(self, columns: int, spell: Callable[[str], str] = str) -> None:

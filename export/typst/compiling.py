@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from functools import cache, partial
+from threading import Thread
 from typing import Literal, cast
 
 import typst
@@ -16,6 +18,7 @@ from export.typst.searchable import searchable
 _STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 _LISTED = 10
+_TICK = 0.1  # seconds: on Windows, a wait without an end cannot be interrupted
 
 
 def compiled(source: str, format: str, dpi: int) -> tuple[bytes, list[str]]:
@@ -25,10 +28,10 @@ def compiled(source: str, format: str, dpi: int) -> tuple[bytes, list[str]]:
     borrowed = [letter for letter in foreign if letter not in missing]
     advance("running Typst")
     try:
-        data = _compiler(with_system=bool(borrowed)).compile(
-            source.encode(), format=cast(Literal["pdf", "svg", "png"], format), ppi=dpi,
-            pdf_tags=False,
-        )  # fmt: skip
+        compiler, kind = _compiler(bool(borrowed)), cast(Literal["pdf", "svg", "png"], format)
+        data = _interruptible(
+            partial(compiler.compile, source.encode(), format=kind, ppi=dpi, pdf_tags=False)
+        )
     except typst.TypstError as error:
         raise DeriveError(f"Typst failed: {error.message}; try --engine tex") from error
     assert isinstance(data, bytes)  # an image has one page
@@ -44,6 +47,24 @@ def compiled(source: str, format: str, dpi: int) -> tuple[bytes, list[str]]:
             "machine is used, and the picture may differ on another"
         )
     return searchable(data) if format == "pdf" else data, notes
+
+
+def _interruptible(work: Callable[[], object]) -> object:
+    """Python sees Ctrl-C only between calls into Typst. So Typst gets a thread that we can leave
+    behind, which ends with the process."""
+    result: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:  # a panic in Typst is no `Exception`
+            result.set_exception(error)
+
+    thread = Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(_TICK)
+    return result.result()
 
 
 @cache

@@ -4,30 +4,36 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from derive.support.progress import advance
-from export.layout.diagram import Diagram, Mark, Rectangle, Sheet, Stroke, Writing
-from export.layout.figure import Layout, Piece, Row, TextLine
+from export.layout.diagram import Diagram, Mark, Point, Rectangle, Sheet, Stroke, Writing
+from export.layout.figure import Layout, Piece, Row, TextLine, header
 from export.layout.inference import Inference
 from export.layout.medium import Medium
 from export.layout.page import MARGIN, paginated
-from export.layout.placing import Point
 from export.paint import Paint
-from export.safe import printable
 from export.typst.formulas import lines, source, string
 
+_HEIGHTS = ("line", "bar", "dots", "stacked", "frame")
 
-def fragment(figure: Layout | Diagram, medium: Medium) -> str:
+
+def fragment(figure: Layout | Diagram, medium: Medium, origin: Sequence[str] = ()) -> str:
     """One block, which takes the colour of the text round it, and may break across pages."""
-    return _heading(figure) + _scoped(figure, medium, _block(figure.rows))
+    return _heading(figure, origin) + _scoped(figure, medium, _block(figure.rows))
 
 
-def document(figure: Layout | Diagram, medium: Medium, paint: Paint, height: float) -> str:
+def document(
+    figure: Layout | Diagram,
+    medium: Medium,
+    paint: Paint,
+    height: float,
+    origin: Sequence[str] = (),
+) -> str:
     """No page is much taller than `height`."""
     rows: Sequence[Row | TextLine | Sheet] = figure.rows
     pages = (line for page in paginated(rows, height) for line in ("pagebreak()", *_block(page)))
     next(pages)
     fill = f'rgb("#{paint.background}")' if paint.background else "none"
     return (
-        _heading(figure)
+        _heading(figure, origin)
         + f"#set page(width: auto, height: auto, margin: {MARGIN}pt * 72 / 72.27, fill: {fill})\n"
         + f'#set text(fill: rgb("#{paint.colour}"))\n'
         + "#set document(date: none)\n"
@@ -35,14 +41,13 @@ def document(figure: Layout | Diagram, medium: Medium, paint: Paint, height: flo
     )
 
 
-def _heading(figure: Layout | Diagram) -> str:
-    title = " ".join(printable(figure.title).split())
-    return f"// {title}, laid out by derive for a width of {figure.page.width:g}pt.\n"
+def _heading(figure: Layout | Diagram, origin: Sequence[str]) -> str:
+    return "".join(f"// {line}\n" for line in header(figure.title, figure.page, origin))
 
 
 def _scoped(figure: Layout | Diagram, medium: Medium, body: Iterable[str]) -> str:
     """Nothing that a figure defines or sets outlasts it."""
-    heights = ", ".join(f"{x}: {getattr(medium.heights, x):.4g}" for x in ("line", "bar", "dots"))
+    heights = ", ".join(f"{x}: {getattr(medium.heights, x):.4g}" for x in _HEIGHTS)
     files = ("prelude.typ", "memory.typ" if isinstance(figure, Diagram) else "trees.typ")
     inner = (
         "let pt = 1in / 72.27  // TeX's, as in the layout",
@@ -87,6 +92,8 @@ def _tree(tree: Inference) -> list[str]:
         return [f"{lines(tree.conclusion)},"]
     head = f"infer({string(tree.rule)}, {lines(tree.conclusion)}"
     head += (f", side: {lines(tree.side)}" if tree.side else "") + ", folded: true" * tree.is_folded
+    head += ", highlighted: true" * tree.is_highlighted
+    head += f", breaks: ({''.join(f'{at},' for at in tree.breaks)})" if tree.breaks else ""
     above = [line for premise in tree.premises for line in _tree(premise)]
     return [f"{head},", *_indented(above), "),"] if above else [f"{head}),"]
 

@@ -15,6 +15,7 @@ from export.layout.glyphs import (
     Open,
     RuleLabel,
     Space,
+    Tag,
 )
 from export.safe import printable
 
@@ -22,7 +23,7 @@ _SPACES = {
     "thin": "thin", "operator": "med", "relation": "thick", "word": "space",
     "em": "quad", "wide": "wide", "premises": "#h(4em / 3)",
 }  # fmt: skip
-_OPENINGS = {"sub": "_sub(", "sup": "^(", "arrow": " graded("}
+_OPENINGS = {"sub": "_sub(", "sup": "^(", "arrow": " graded(", "redex": " underline("}
 _FUNCTIONS = {"code": "code", "keyword": "keyword", "text": "words"}
 _PRIMES = {"′": "'", "″": "''"}
 _SPELT = {"∅": "empty", "ᴍ": 'words(#smallcaps("m"))', "µ": "μ"}
@@ -74,7 +75,7 @@ def lines(formulas: Iterable[Formula]) -> str:
 def _merged(formula: Formula) -> Formula:
     """Neighbours in one font are one string, so that a name is shaped as a whole."""
     glyphs: list[Glyph] = []
-    for glyph in formula:
+    for glyph in (x for x in formula if not isinstance(x, Tag)):
         last = glyphs[-1] if glyphs else None
         if (
             isinstance(last, Ink)

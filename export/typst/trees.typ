@@ -1,7 +1,8 @@
 // A tree is data, and is measured and placed in one go: Typst cannot nest measurements deeply.
 // A picture has a size, and parts that stand at (x, y) from its lower left corner.
-let infer(rule, conclusion, side: (), folded: false, ..premises) = (
-  rule: rule, conclusion: conclusion, side: side, folded: folded, premises: premises.pos(),
+let infer(rule, conclusion, side: (), folded: false, highlighted: false, breaks: (), ..premises) = (
+  rule: rule, conclusion: conclusion, side: side, folded: folded, highlighted: highlighted,
+  breaks: breaks, premises: premises.pos(),
 )
 let named(name, tree) = tree + (name: $name = ""$)
 let u = size * pt / 9
@@ -26,12 +27,27 @@ let beside(pictures, gap) = pictures.fold(blank(-gap, 0pt), (row, next) => {
 let dots() = blank(2.5 * u, heights.dots * pt) + (parts: range(3).map(i => {
   (0.75 * u, (heights.dots * pt + u) / 2 + 3 * (i - 1) * u, circle(radius: u / 2, fill: text.fill))
 }))
+// The premises at the breaks each start a new row.
+let stacked(premises, breaks) = {
+  let ends = (0, ..breaks, premises.len())
+  let rows = ends.windows(2).map(((start, end)) => beside(premises.slice(start, end), 12 * u))
+  let width = calc.max(..rows.map(row => row.width))
+  let gap = heights.stacked * pt
+  rows.rev().fold(blank(0pt, -gap), (all, row) => with(all, (width - row.width) / 2, all.height + gap, row))
+}
+let framed(picture) = {
+  let edge = heights.frame * pt
+  let (width, height) = (picture.width + 2 * edge, picture.height + edge)
+  let frame = rect(width: width - u, height: height - u, stroke: 0.9 * u + text.fill)
+  with(blank(width, height) + (parts: ((u / 2, height - u / 2, frame),)), edge, edge / 2, picture)
+}
 let laid(tree) = {
   if type(tree) != dictionary { return lines(tree) }
   let premises = ()
   for premise in tree.premises { premises.push(laid(premise)) }
-  let above = if tree.folded and tree.rule != "" { dots() } else { beside(premises, 12 * u) }
+  let above = if tree.folded and tree.rule != "" { dots() } else { stacked(premises, tree.breaks) }
   let (below, side) = (lines(tree.conclusion), lines(tree.side))
+  if tree.highlighted { below = framed(below) }
   let span = calc.max(above.width, below.width)
   let bar = if tree.rule == "" { if tree.folded { dots() } else { blank(0pt, 0pt) } } else {
     let rule = line(length: span, stroke: 0.4 * u + text.fill)

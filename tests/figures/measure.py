@@ -14,6 +14,7 @@ from export.latex.symbols import MATH
 from tests.figures.hosts import CLASSES, ENGINES, compile_in, document
 
 _ALPHANUMERIC = string.ascii_letters + string.digits
+_SETTINGS = r"\drvsettings "
 _SIZES = (r"\textstyle", r"\scriptstyle", r"\scriptscriptstyle")
 
 
@@ -43,7 +44,14 @@ def measure(host, engine, folder):
         for size in _SIZES
     )
     body = "\n".join(
-        (r"\begingroup", *macros.prelude(boxes), r"\drvsettings", boxes, r"\endgroup", "A page.")
+        (
+            r"\begingroup",
+            *macros.prelude(_SETTINGS + boxes),
+            _SETTINGS,
+            boxes,
+            r"\endgroup",
+            "A page.",
+        )
     )
     log = compile_in(folder, document(host, body), engine)
     widths = [float(width) for width in re.findall(r"^WIDTH (.*)pt", log, re.MULTILINE)]
@@ -63,7 +71,8 @@ def growth(host, engine, folder):
             for tex in fonts.values()
             for level in _SIZES
         )
-        body += (r"\begingroup", *macros.prelude(boxes, size), r"\drvsettings", boxes, r"\endgroup")
+        sized = rf"\drvsetsize{{{SIZES[size].text}}}{{{SIZES[size].label}}}{_SETTINGS}"
+        body += (r"\begingroup", *macros.prelude(sized + boxes), sized, boxes, r"\endgroup")
     log = compile_in(folder, document(host, "\n".join((*body, "A page."))), engine)
     return dict(zip(keys, map(float, re.findall(r"^WIDTH (.*)pt", log, re.MULTILINE)), strict=True))
 

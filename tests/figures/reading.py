@@ -23,8 +23,29 @@ def groups(text, start, count):
     raise ValueError(text[start:])
 
 
+_NOTATION = {
+    "drvjudge": r"%s \vdash %s : %s",
+    "drvjudgevalue": r"%s \drvVdash %s : %s",
+    "drvjudgememory": r"%s \vdash %s",
+    "drventry": "%s :_{%s} %s",
+    "drvlinks": r"\{%s\}",
+}
+
+
+def spelt_out(text):
+    """With the notation of judgements, entries and link sets in place of their macros."""
+    while found := re.search(rf"\\({'|'.join(_NOTATION)})(?=\{{)", text):
+        notation = _NOTATION[found[1]]
+        arguments, end = groups(text, found.end(), notation.count("%s"))
+        text = text[: found.start()] + notation % tuple(arguments) + text[end:]
+    return text
+
+
 def lines(latex):
     text = " ".join(latex.split()).replace("~ ", "~")
+    text = re.sub(
+        r"(?<=\}) (?=\{|\\drv(?:var|class|field|method|op|code|keyword)\{)(?!\{\})", "", text
+    )
     return [groups(text, m.start(), 1)[0][0].strip() for m in re.finditer(r"\\drvline\{", text)]
 
 
@@ -77,8 +98,11 @@ class Reading:
         """Without their order, since a context has none, and without braces, since the rest of a
         block has them only when it stands alone."""
         symbols = Counter()
-        text = re.sub(r"\\drvomit|\\drvlines|\\cr|\\kern[\d.]+pt|\\[,:;{}]|~", " ", text)
-        word = r"\\(?:drvcode|drvkeyword|drvsans)\{[^}]*\}"
+        text = spelt_out(text)
+        text = re.sub(
+            r"\\drv(?:omit|lines|broken|break|highlight)|\\cr|\\kern[\d.]+pt|\\[,:;{}]|~", " ", text
+        )
+        word = r"\\drv(?:code|keyword|sans|var|class|field|method|op|mod)\{[^}]*\}"
         for found in re.finditer(rf"({word})|({_PHRASE})|\\[A-Za-z]+|[^ {{}}_]", text):
             if found[2]:
                 symbols += self._symbols(self.definitions[found[2]])

@@ -30,6 +30,11 @@ def paper(name):
 
 
 @cache
+def authors(name):
+    return derive.check_file(example(f"authors/programs/{name}"))
+
+
+@cache
 def examples():
     """Each example that has a derivation."""
     reports = (derive.check_file(path) for path in corpus.programs())

@@ -61,10 +61,10 @@ def test_the_papers_figure_needs_no_more_names_than_the_three_that_it_has_there(
 
 def test_the_notation_is_the_papers():
     text = body(after_steps(paper("seals.coe"), 1), width="900pt")
-    sealed = r"\drvcode{w1} :_{\{\drvsans{res}\}} \drvcode{B}^{\sigma}"
+    sealed = r"\drventry{\drvvar{w1}}{\drvlinks{\drvres}}{\drvclass{B}^{\sigma}}"
     assert sealed in text
-    assert r"\drvcode{C}^{\drvsans{caps}}" in text
-    assert r"\drvVdash" in text
+    assert r"\drvclass{C}^{\drvmod{caps}}" in text
+    assert r"\drvjudgevalue" in text
     assert r"\drvrule{\drvname{t-prom}}{}" in text
 
 
@@ -104,13 +104,13 @@ def test_a_long_context_is_written_as_a_shorter_one_and_more():
 
 def test_long_link_sets_are_named():
     text = body(paper("call-closure.coe"), links="exact", width="sigplan", calculations="none")
-    assert r":_{X}" in text
-    assert r"X = \{\drvsans{res}, " in text
+    assert r"}{X}{" in text
+    assert r"X = \drvlinks{\drvres, " in text
 
 
 def test_calculations_are_the_telling_ones_or_all_or_none():
     texts = {c: body(paper("figure.coe"), calculations=c) for c in ("none", "telling", "all")}
-    assert [text.count(r"\times") for text in texts.values()] == [0, 1, 2]
+    assert [text.count(r"\drvtimes") for text in texts.values()] == [0, 1, 2]
     assert r"\drvlink~\text{fresh}" in texts["none"]
     assert r"\drvsans{fields}" in texts["all"]
     assert r"\drvsans{fields}" not in texts["telling"]
@@ -118,8 +118,8 @@ def test_calculations_are_the_telling_ones_or_all_or_none():
 
 def test_closure_and_sealing_are_spelt_out():
     text = body(after_steps(paper("seals.coe"), 1))
-    assert r"\text{closure:}~\drvcode{x}~\text{joins}" in text
-    assert r"\sigma~\text{seals}~\drvcode{w1}" in text
+    assert r"\text{closure:}~\drvvar{x}~\text{joins}" in text
+    assert r"\sigma~\text{seals}~\drvvar{w1}" in text
 
 
 def test_a_failed_node_has_its_reason():
@@ -132,13 +132,13 @@ def test_a_failed_node_asserts_no_side_condition_and_no_calculation():
     assert r"\drvname{t-prom}}{\drvside{\drvfailed{}}}" in body(paper("promotion-refused.coe"))
     assert r"\leq" not in body(derive.check("class B { int f; } new B(true)"), width=140)
     twice = derive.check(f"{CLASSES} given caps B b; new C(b, b)")
-    assert r"\oplus" not in body(twice, calculations="all")
+    assert r"\drvoplus" not in body(twice, calculations="all")
 
 
 def test_a_defined_name_is_not_left_alone_on_its_line():
     name = "aNameThatTakesUpMostOfTheLine"
     report = accepted(f"class A{name} {{ int f; }} given A{name} {name}; {name}")
-    assert any(r"\Gamma = \drvcode{aName" in x for x in lines(to_latex(report, width=200)))
+    assert any(r"\Gamma = \drvvar{aName" in x for x in lines(to_latex(report, width=200)))
 
 
 @pytest.mark.parametrize("width", [395, 240])
@@ -168,10 +168,9 @@ def test_no_phrase_has_a_name_that_is_not_worth_its_definition(monkeypatch, widt
     assert all(needed)
 
 
-def test_a_long_judgement_is_wrapped_at_its_turnstile():
+def test_a_long_judgement_has_a_line_of_source_for_its_type():
     source = [line.strip() for line in to_latex(paper("figure.coe")).splitlines()]
-    assert any(line.startswith(r"\vdash") for line in source)
-    assert not any(line.startswith(":") or line.endswith(" :") for line in source)
+    assert r"{\drvclass{C}}}" in source
 
 
 def test_a_part_can_be_chosen():
@@ -206,7 +205,7 @@ def test_the_figure_grows_in_step_with_the_program(shape):
 
 def test_a_deep_term_under_a_depth_limit_is_broken_over_lines():
     report = accepted("class N { N n; } given N x; x" + ".n" * 3000)
-    assert body(report, depth=1).count(".n") == 3000
+    assert body(report, depth=1).count(r"\drvfield{n}") == 3000
 
 
 @pytest.mark.parametrize("what", ["symbols", "links"])

@@ -202,7 +202,7 @@ def test_a_run_keeps_its_ends_and_the_steps_that_seal():
     text = " ".join(lines(exported(paper("seals.coe"), run=True, focus=True)))
     assert re.findall(r"e_\{(\d)\}", text) == ["0", "1", "5"]
     assert "3 steps left out" in text
-    assert r"\drvcode{w2} \mapsto" in text  # the memory that the steps left out have made
+    assert r"\drvvar{w2} \mapsto" in text  # the memory that the steps left out have made
     with pytest.raises(DeriveError, match="first and the last configuration"):
         exported(paper("seals.coe"), run=True, height="20pt")
 

@@ -46,9 +46,9 @@ def test_the_authors_names_are_kept(written):
     names = {r"\Gamma", r"\Delta", "X", "e_{7}", r"\mu_{1}", r"\drvtree_{3}"}
     assert set(Reading(latex).definitions) == names
     text = " ".join(lines(latex))
-    assert r"X = \{\drvlink_{5}\}" in text
-    assert r"\Delta, \drvcode{w} :_{\{\drvsans{res}\}} \drvcode{B}^{\sigma_{2}} + \Gamma, " in text
-    assert r"\drvlink_{\drvcode{x}}" in text
+    assert r"X = \drvlinks{\drvlink_{5}}" in text
+    assert r"{\drvclass{B}^{\sigma_{2}}} \drvplus \Gamma, " in text
+    assert r"\drvlink_{\drvvar{x}}" in text
     assert r"\drvlink'" in text
 
 

@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from derive.core.report import Report
 from export.files import refuse_to_overwrite
 from tui import console, exporting, options, output
 from tui.exporting import FIGURES, FORMATS, Request
@@ -13,8 +14,10 @@ from tui.exporting import FIGURES, FORMATS, Request
 @output.destination(FORMATS, required=True)
 @options.calculus
 @options.written
+@options.root
 @options.method
 @options.node
+@options.at
 @options.step
 @options.links
 @options.depth
@@ -28,9 +31,23 @@ from tui.exporting import FIGURES, FORMATS, Request
     type=click.Choice(("telling", "all", "none")),
     default="telling",
     show_default=True,
-    help="Which calculations of contexts stand under the tree.",
+    help="The calculations of contexts under the tree. `telling` is those that change one.",
 )
+@click.option(
+    "--highlight",
+    multiple=True,
+    metavar="SELECTOR",
+    help="Frame the steps that match, as for --at. Repeatable.",
+)
+@click.option("--bare-axioms", is_flag=True, help="Leave out the bars and names of axioms.")
+@click.option(
+    "--overlays",
+    type=click.Choice(("root", "leaves")),
+    help="In beamer, show the steps one by one, starting there.",
+)
+@click.option("--judgement", is_flag=True, help="Only the conclusion, for a line of text.")
 @click.option("--run", is_flag=True, help="The chain of configurations, up to --step if given.")
+@click.option("--steps", metavar="FROM..TO", help="Of a run, only these configurations.")
 @options.max_steps
 @click.option("--memory", is_flag=True, help="A drawing of the configuration's memory.")
 def command(file: str, out: str, format: str | None, **choices: Any) -> int:
@@ -51,22 +68,9 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
       derive export seals.coe --run -o run.png
     """
     request, format = Request(**choices), output.format_of(out, format, FORMATS)
-    if request.run and request.memory:
-        raise click.UsageError("Choose one of --run and --memory.")
-    if (request.run or request.memory) and format not in FIGURES:
-        option = "--run" if request.run else "--memory"
-        raise click.UsageError(f"{option} makes a figure: write {output.listed(FIGURES)}.")
+    check_kind(request, format)
     output.note_idle(exporting.kind_of(format, request), format)
-    report = options.load(
-        file,
-        None if request.run else request.step,
-        system=request.system,
-        semiring=request.semiring,
-        strategy=request.strategy,
-        with_program=request.with_program,
-        line=request.line,
-        filled=request.filled,
-    )
+    report = load(file, request)
     if out != "-":
         refuse_to_overwrite(Path(out))
     console.errors(report)
@@ -78,3 +82,25 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
     if made.unfinished:
         console.ending(made.unfinished)
     return 0 if report.ok and not made.unfinished else 1
+
+
+def check_kind(request: Request, format: str) -> None:
+    kinds = [f"--{kind}" for kind in exporting.KINDS if getattr(request, kind)]
+    if len(kinds) > 1:
+        raise click.UsageError(f"Choose one of {' and '.join(kinds)}.")
+    if kinds and format not in FIGURES:
+        raise click.UsageError(f"{kinds[0]} makes a figure: write {output.listed(FIGURES)}.")
+
+
+def load(file: str, request: Request) -> Report:
+    return options.load(
+        file,
+        None if request.run else request.step,
+        system=request.system,
+        semiring=request.semiring,
+        strategy=request.strategy,
+        with_program=request.with_program,
+        root=request.root,
+        line=request.line,
+        filled=request.filled,
+    )

@@ -2,6 +2,7 @@ from typing import Unpack
 
 import click
 
+from derive.core.selectors import resolve
 from derive.pretty import LinkMode
 from derive.support.progress import advance
 from export.chosen import View, listed
@@ -20,8 +21,10 @@ from tui import console, options
 )
 @options.calculus
 @options.written
+@options.root
 @options.method
 @options.node
+@options.at
 @options.step
 @options.links
 @options.depth
@@ -29,7 +32,7 @@ from tui import console, options
 @options.fold
 @click.option("-v", "--details", is_flag=True, help="Add every side condition and calculation.")
 @click.option(
-    "--full", is_flag=True, help=f"In an outline, do not cut phrases at {WIDTH} characters."
+    "--full", is_flag=True, help=f"In an outline, do not truncate phrases at {WIDTH} characters."
 )
 def command(
     file: str,
@@ -37,6 +40,7 @@ def command(
     width: int | None,
     method: str | None,
     node: str | None,
+    at: str | None,
     links: LinkMode,
     depth: int | None,
     focus: bool,
@@ -59,7 +63,9 @@ def command(
       derive show paper.tex --line 120 --view tree
     """
     report = options.load(file, **loading)
-    chosen = listed(report, method, node, depth=depth, folded=fold, focus=focus)
+    chosen = listed(
+        report, method, resolve(report, at, method, node), depth=depth, folded=fold, focus=focus
+    )
     if width is None and view == "tree":
         width = max(NARROWEST, console.columns() or COLUMNS)
     most = None if full else WIDTH
