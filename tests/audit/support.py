@@ -74,3 +74,8 @@ def unmarked(c):
 
 def nodes(c, rule):
     return [node for node in c["nodes"] if node["rule"] == rule]
+
+
+def sample(values, quick):
+    """The first few run by default, and the rest are a sweep."""
+    return [*values[:quick], *(pytest.param(v, marks=pytest.mark.sweep) for v in values[quick:])]

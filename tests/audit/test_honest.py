@@ -19,6 +19,7 @@ from tests.audit.support import (
     lambda_certificate,
     passed,
     refused,
+    sample,
     unmarked,
 )
 from tests.generator import random_program
@@ -41,18 +42,19 @@ def agree(text, most_steps=None, **options):
 
 
 @each_example()
+def test_the_corpus(path):
+    agree(path.read_text(encoding="utf-8"), 3, name=path.name)
+
+
+@pytest.mark.sweep
+@each_example()
 def test_the_corpus_in_every_system_and_at_every_step(path):
     for options in calculi(path.name):
         agree(path.read_text(encoding="utf-8"), 300, **options)
 
 
-def sample(values, quick):
-    """The first few run by default, and the rest are a sweep."""
-    return [*values[:quick], *(pytest.param(v, marks=pytest.mark.sweep) for v in values[quick:])]
-
-
 @pytest.mark.parametrize("imperative", [False, True])
-@pytest.mark.parametrize("seed", sample(range(20), 3))
+@pytest.mark.parametrize("seed", sample(range(20), 2))
 def test_random_programs(seed, imperative):
     for runnable in (True, False):
         text = random_program(seed, runnable=runnable, imperative=imperative)
@@ -144,11 +146,12 @@ def test_corners_of_lambda_terms():
     assert passed(lambda_certificate(text, semiring="nat"), text).judgements[0].endswith(": int")
 
 
-def test_the_verdicts_agree_on_programs_with_a_word_changed():
+@pytest.mark.parametrize("programs", sample([200, 1200], 1))
+def test_the_verdicts_agree_on_programs_with_a_word_changed(programs):
     rng, verdicts = random.Random(2), []
     texts = [p.read_text(encoding="utf-8") for p in corpus.programs() if p.name.endswith(".coe")]
     words = [re.findall(r"[\w']+|[<>=!]=|&&|\|\||\S", re.sub("//.*", "", t)) for t in texts]
-    while len(verdicts) < 1200:
+    while len(verdicts) < programs:
         tokens = list(rng.choice(words))
         at = rng.choice([i for i, token in enumerate(tokens) if token[0].isalnum()])
         if rng.random() < 0.3:
@@ -163,7 +166,7 @@ def test_the_verdicts_agree_on_programs_with_a_word_changed():
             except Refusal:
                 verdicts.append(False)
             assert verdicts[-1] == report.ok, text
-    assert 100 < sum(verdicts) < 1100
+    assert programs / 12 < sum(verdicts) < programs * 11 / 12
 
 
 @pytest.mark.parametrize(

@@ -55,11 +55,11 @@ def test_another_program_is_not_the_source(old, new, reason):
 
 
 @pytest.mark.parametrize("brackets", ["{}", "()"])
-def test_an_if_in_brackets_is_no_guard_clause(brackets):
+def test_an_if_in_brackets_is_a_guard_clause_too(brackets):
     text = "static int m(bool c) { if (c) return 1; 2 }"
     other = text.replace("if (c) return 1", "if (c) return 1".join(brackets))
     assert passed(certificate(text), text).has_source
-    assert "the body of `m` differs" in refused(certificate(text), other)
+    assert passed(certificate(text), other).has_source
 
 
 def test_memory_and_lambda_terms_are_compared():
@@ -133,8 +133,8 @@ def test_a_file_that_is_no_certificate(data, reason):
 
 
 def test_a_newer_version_is_refused_by_name():
-    c = {"format": "derive-certificate", "version": 2, "proofs": []}
-    assert "format version 2, and this auditor reads version 1" in refused(c, status=2)
+    c = {"format": "derive-certificate", "version": 3, "proofs": []}
+    assert "format version 3, and this auditor reads versions up to 2" in refused(c, status=2)
 
 
 def test_the_tables_are_trees_with_nothing_left_over():

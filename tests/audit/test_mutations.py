@@ -1,11 +1,13 @@
 """Every field of a certificate is altered in turn, and only a change of no meaning may pass."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 from derive.auditor import SUBJECTS, Refusal
-from tests.audit.support import certificate, passed, text_of
+from tests.audit import support
+from tests.audit.support import certificate, passed
 
 WORDS = ["int", "void", "B", "C", "imm B", "read B", "caps B", "σ1 B", "null", "?", "x", "res"]
 WORDS += ["0", "1", "ω", "mut", "imm", "sharing", "recovery", "lambda-value", "nat"]
@@ -77,13 +79,26 @@ CASES = [
     ("language/loop.coe", 3, {}),
     ("language/memory-imm.coe", None, {}),
     ("language/seal-whole-class.coe", 4, {}),
+    ("version2/early-return.coe", None, {}),
+    ("version2/held.coe", 9, {}),
     ("paper/subsumption.lam", None, {}),
     ("paper/counting.lam", None, {"semiring": "nat", "strategy": "value"}),
     ("language/keeps-grade.lam", 1, {}),
 ]
 
 
-@pytest.mark.parametrize(("name", "step", "options"), CASES)
+def text_of(name):
+    stored = Path(__file__).parent / name
+    return stored.read_text(encoding="utf-8") if stored.exists() else support.text_of(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "options"),
+    [
+        pytest.param(*case, marks=() if i % 4 == 0 else pytest.mark.sweep)
+        for i, case in enumerate(CASES)
+    ],
+)
 def test_each_change_of_meaning_is_refused(name, step, options):
     text = text_of(name)
     c = certificate(text, step, name=name, **options)
