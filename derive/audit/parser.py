@@ -283,7 +283,10 @@ class ObjectParser(SourceParser):
             u, links = self.type(), self.annotation()
             parameters.append([self.take(is_name), u, links])
         self.expect("{")
-        body = method_body(self.syntax, (yield self.block("}")), t)
+        start = self.at
+        body = yield self.block("}")
+        if "return" in self.tokens[start : self.at]:
+            body = method_body(self.syntax, body, t)
         p["methods"].append({"name": name, "returns": t, "parameters": parameters, "body": body})
 
     def memory(self) -> Parse:

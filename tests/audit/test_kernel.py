@@ -1,6 +1,6 @@
 """What the kernel allows that no certificate shows: the rules as printed, read by classes."""
 
-from dataclasses import FrozenInstanceError, replace
+from dataclasses import replace
 
 import pytest
 
@@ -110,10 +110,8 @@ def test_only_the_kernel_makes_a_proof():
     claim = judgement(X, B, x=(B, "res"))
     proof = rules().prove("t-var", claim, [])
     with pytest.raises(TypeError, match="only the kernel"):
-        Proof(object(), "t-var", claim, (), 1)
-    with pytest.raises((TypeError, ValueError)):
-        replace(proof, rule="t-prom")
-    with pytest.raises(FrozenInstanceError):
+        Proof(object(), "t-var", claim, ())
+    with pytest.raises(AttributeError):
         proof.judgement = judgement(X, C)
     with pytest.raises(errors.WrongTerm):
         rules().restate(proof, judgement(Y, B, x=(B, "res")))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import InitVar, dataclass
+from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar, final
 
 from derive.audit.kernel.constructs import KINDS
@@ -41,24 +41,43 @@ _KERNEL_ONLY = object()
 
 
 @final
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Proof(Generic[T, C]):
-    """A step that the kernel has passed, with those above it. An assumption has the rule ""."""
+    """A step that the kernel has passed, with those above it. It cannot be changed."""
 
-    maker: InitVar[object]
-    rule: str
-    judgement: Judgement[T, C]
-    premises: tuple[Proof[T, C], ...]
-    size: int  # the number of steps and assumptions
+    __slots__ = ("_judgement", "_premises", "_rule", "_size")
 
-    def __post_init__(self, maker: object) -> None:
+    def __init__(
+        self, maker: object, rule: str, judgement: Judgement[T, C], premises: Sequence[Proof[T, C]]
+    ) -> None:
         if maker is not _KERNEL_ONLY:
             raise TypeError("only the kernel makes a proof: use `assume`, `infer` or `prove`")
+        self._rule, self._judgement, self._premises = rule, judgement, tuple(premises)
+        self._size = 1
+        for premise in premises:
+            self._size += premise._size
+
+    @property
+    def rule(self) -> str:
+        """The name of its rule, which is empty for an assumption."""
+        return self._rule
+
+    @property
+    def judgement(self) -> Judgement[T, C]:
+        return self._judgement
+
+    @property
+    def premises(self) -> tuple[Proof[T, C], ...]:
+        return self._premises
+
+    @property
+    def size(self) -> int:
+        """The number of its steps and assumptions."""
+        return self._size
 
 
 def assume(judgement: Judgement[T, C]) -> Proof[T, C]:
     """Takes a judgement for granted. Whatever is proved from it shows that among its leaves."""
-    return Proof(_KERNEL_ONLY, "", judgement, (), 1)
+    return Proof(_KERNEL_ONLY, "", judgement, ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,13 +154,12 @@ class Rules(Generic[T, C]):
     ) -> Proof[T, C]:
         """Proves what the rule gives. The claim says the term, and what the rule leaves open."""
         gives = self.apply(rule, claim, [premise.judgement for premise in premises])
-        size = 1 + sum(premise.size for premise in premises)
-        return Proof(_KERNEL_ONLY, rule, gives, tuple(premises), size)
+        return Proof(_KERNEL_ONLY, rule, gives, premises)
 
     def restate(self, proof: Proof[T, C], claim: Judgement[T, C]) -> Proof[T, C]:
         """The same step, if the claim is its conclusion but for the names of links."""
         self.confirm(claim, proof.judgement)
-        return Proof(_KERNEL_ONLY, proof.rule, claim, proof.premises, proof.size)
+        return Proof(_KERNEL_ONLY, proof.rule, claim, proof.premises)
 
     def prove(
         self, rule: str, claim: Judgement[T, C], premises: Sequence[Proof[T, C]]

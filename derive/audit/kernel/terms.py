@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from derive.audit.kernel.constructs import KINDS, Slot
@@ -16,30 +16,20 @@ class Term:
     kind: str  # a key of `KINDS`
     labels: tuple[str, ...]
     parts: tuple[Term, ...]
+    # What the table of constructs says of it:
+    is_expression: bool = field(init=False)
+    bound: str | None = field(init=False)  # the variable that it declares for its last part
+    mentioned: tuple[str, ...] = field(init=False)  # the variables that it names, outside its parts
+    target: str | None = field(init=False)  # the variable that it assigns: `return`, for a jump
 
-    @property
-    def is_expression(self) -> bool:
-        return KINDS[self.kind].sort == "expression"
-
-    @property
-    def bound(self) -> str | None:
-        """The variable that it declares for its last part."""
+    def __post_init__(self) -> None:
         kind = KINDS[self.kind]
-        return (kind.variable or self.labels[-1]) if kind.binds else None
-
-    @property
-    def mentioned(self) -> tuple[str, ...]:
-        """The variables that it names itself, and not in a part."""
-        kind = KINDS[self.kind]
-        if not kind.mentions:
-            return ()
-        return (kind.variable,) if kind.variable else self.labels
-
-    @property
-    def target(self) -> str | None:
-        """The variable that it assigns. A jump assigns `return`."""
-        is_assignment = self.kind != "var" and self.is_expression and self.mentioned
-        return self.mentioned[0] if is_assignment else None
+        variables = (kind.variable,) if kind.variable else self.labels
+        self.is_expression = kind.sort == "expression"
+        self.bound = variables[-1] if kind.binds else None
+        self.mentioned = variables if kind.mentions else ()
+        is_assignment = kind.mentions and self.is_expression and self.kind != "var"
+        self.target = variables[0] if is_assignment else None
 
 
 def subterms(term: Term, skip: Container[Term] = ()) -> Iterator[Term]:
