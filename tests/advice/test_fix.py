@@ -19,13 +19,13 @@ BURN = C + "static int burn(caps C c) { c.n }\n"
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("faults/*")), ids=lambda path: path.name)
 def test_a_program_gives_what_its_first_line_says(cli, tmp_path, path):
-    said = re.match(r"// fix: (\w+)( or none)?\.", path.read_text("utf-8"))
+    claim = re.match(r"// fix: (\w+)( or none)?\.", path.read_text("utf-8"))
     out = tmp_path / "out.coe"
     status = cli("fix", path, "-o", out).status
-    if said[1] == "none" or (said[2] and status):
+    if claim[1] == "none" or (claim[2] and status):
         assert (status, out.read_bytes()) == (1, path.read_bytes())
     else:
-        assert (status, json.dumps(value(out.read_text("utf-8")))) == (0, said[1])
+        assert (status, json.dumps(value(out.read_text("utf-8")))) == (0, claim[1])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The mends that `check` offers."""
+"""The fixes that `check` offers."""
 
 import pytest
 
@@ -62,7 +62,7 @@ def test_a_fix(text, fixed, safe):
 
 
 @pytest.mark.parametrize(
-    ("text", "obstacle", "misleading"),
+    ("text", "cause", "misleading"),
     [
         ("int x; x + 1", "write `T x = e`", "add"),
         ("class A { int n; A(int n) { this.n = 2 * n; } }", "something other", "remove"),
@@ -70,6 +70,11 @@ def test_a_fix(text, fixed, safe):
         ("bool total = true; totl + 1", "expected `int`", "did you mean"),
         ("if (true) return 1; 2", "`if (c) a else b`", "remove"),
         ("given Cimm c; c.n = 1", "cannot assign", "did you mean"),
+        (
+            "static int m() { 1 } class A { int m() { 2 } class B { public int k() { m() } } }",
+            "enclosing object",
+            "remove",
+        ),
         ("class A { caps C c; }", "no field can promise", "remove"),
         ("class D { } (D) new C(1)", "one type", "remove"),
         # A caller that has no error yet would get one.
@@ -81,10 +86,10 @@ def test_a_fix(text, fixed, safe):
         ),
     ],
 )
-def test_an_obstacle_is_named_and_no_fix_offered(text, obstacle, misleading):
+def test_a_cause_is_named_and_no_fix_offered(text, cause, misleading):
     (error,) = derive.check(C + text).errors
     assert error.fix is None
-    assert obstacle in said(error)
+    assert cause in said(error)
     assert misleading not in error.help
 
 

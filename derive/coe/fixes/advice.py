@@ -62,6 +62,9 @@ def _syntactic(report: Report) -> Diagnostic:
     if problem is None:
         return error
     found = problem.error
+    blocker = next((x.error for x in fixer.problems if x.is_ambiguous and not x.error.fix), None)
+    if blocker and found.fix:
+        return blocker  # the fix could hide it, and so change the program's meaning
     if problem.cast:
         whole = SyntaxFixer(source) if len(source.text) < _SMALL else None
         casts = (

@@ -30,12 +30,15 @@ NO_STATIC_IMPORTS = ("there is no `import static`", "remove it, and declare what
 NO_UNARY_PLUS = ("there is no unary `+`", "remove it")
 NOT_UNDERSTOOD = ("this is not Java that `derive fix` understands", "write it more plainly")
 ONLY_PLAIN_FOR = (
-    "a `for` declares one variable, and has one test and one step",
+    "a `for` must declare one variable, and have one test and one step",
     "write `for (T x = a; c; s) e` with all three parts, or use `while`",
 )
-NO_ANNOTATIONS = ("there are no Java annotations", "a promise is made with a modifier or links")
+NO_ANNOTATIONS = (
+    "there are no Java annotations",
+    "state a guarantee with a modifier, such as `imm`",
+)
 NO_ARRAYS = ("there are no arrays", "write a linked list of objects")
-NO_BODY = ("a method has a body", "with no inheritance, nothing else can supply one")
+NO_BODY = ("a method must have a body", "with no inheritance, nothing else can supply one")
 NO_CASTS = ("there are no casts", "an expression has one type, which nothing can change")
 NO_COMPOUND = ("there is no compound assignment", "write it out, as in `x = x + 1`")
 NO_CONSTRUCTOR = "a class declares no constructor"
@@ -49,12 +52,12 @@ NO_OUTPUT = ("there is no input or output", "`derive run` prints the main expres
 NO_PACKAGES = ("a class has no qualified name", "declare it at the top, and use its bare name")
 NO_STATIC_FIELDS = ("there are no static fields", "pass an object that has the field")
 NO_VALUE = (
-    "a variable gets its value where it is declared",
-    "write `T x = e`, or `T x = if (c) a else b` where the value depends on a test",
+    "a variable must get a value where it is declared",
+    "write `T x = e`",
 )
 NOT_NESTED = "a class cannot stand inside another"
 ONE_FILE = ("a program is one file", "declare in it all the classes that it uses")
-ONLY_DECIMAL = ("a number is decimal digits alone", "write it so")
+ONLY_DECIMAL = ("a number is written with decimal digits only", "write its value in decimal")
 NUMBERS = ("long", "short", "byte", "float", "double", "Integer", "Long", "Double")
 
 _NO_STRINGS = ("there are no strings or characters", "use an `int` to stand for the text")
