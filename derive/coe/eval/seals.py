@@ -27,14 +27,32 @@ from derive.support.trampoline import Recursion, trampoline
 
 _HOLE = "[ ]"  # no program can have this name
 _REMEMBERED = 200_000
+_NONE: frozenset[str] = frozenset()
 
 
 class _Group(Struct, frozen=True):
     """A sharing class of a context, which may have the hole and the result in it."""
 
-    references: tuple[str, ...]  # and held variables
-    has_hole: bool
-    has_result: bool
+    references: frozenset[str] = _NONE
+    variables: frozenset[str] = _NONE  # held ones, and `return`
+    has_hole: bool = False
+    has_result: bool = False
+
+    def __or__(self, other: "_Group") -> "_Group":
+        return _Group(
+            self.references | other.references,
+            self.variables | other.variables,
+            self.has_hole or other.has_hole,
+            self.has_result or other.has_result,
+        )
+
+    def overlaps(self, other: "_Group") -> bool:
+        apart = self.references.isdisjoint(other.references)
+        return not (apart and self.variables.isdisjoint(other.variables))
+
+    @property
+    def links_anything(self) -> bool:
+        return len(self.references) + len(self.variables) + self.has_hole + self.has_result > 1
 
 
 class _Around(Struct, frozen=True, eq=False):
@@ -44,7 +62,7 @@ class _Around(Struct, frozen=True, eq=False):
     promotes: bool  # the term in the hole
     outer: "_Around | None"  # None if no frame further out promotes
     waiting: frozenset[str]  # sealed within the other subterms, here or further out
-    declares: str | None  # a variable of a class type, whose scope is the hole
+    declares: frozenset[str]  # the variables of class types whose scope is the hole
 
 
 class _Remembering(TypeChecker):
@@ -95,7 +113,7 @@ class Seals:
         node = self._derive(focus, frame)
         around = self._around_term(frame, node.type)
         seeds = _sealed_in(node.context).union(around.waiting if around else ())
-        return self._in_memory(seeds) | self._promoted(_groups(node.context), around)
+        return self._in_memory(seeds) | self._promoted(self._groups(node.context), around)
 
     def _in_memory(self, references: Iterable[str]) -> set[SharingClass]:
         return set(filter(None, map(self._heap.class_of.get, references)))
@@ -112,8 +130,34 @@ class Seals:
             frame, t = frame.outer, node.type
         around = self._around[frame, t] if frame else None
         for frame, t, node in reversed(new):
-            around = self._around[frame, t] = _enclose(frame, node, around)
+            around = self._around[frame, t] = self._enclose(frame, node, around)
         return around
+
+    def _enclose(self, frame: Frame, node: Node, outer: _Around | None) -> _Around:
+        """`node` derives `frame` with a variable in its hole."""
+        groups, declares = _with_variable(frame, self._groups(node.context))
+        waiting = outer.waiting if outer else _NONE
+        if own := _sealed_in(node.context) - {_HOLE}:
+            waiting |= own
+        # The frames between two promotions are fused, so that a deep recursion is not walked at
+        # every step. That cannot be done if this one hides a variable from further out.
+        if outer and not outer.promotes:
+            free = (group.variables - outer.declares for group in outer.groups)
+            if not declares or all(map(declares.isdisjoint, free)):
+                groups = _fused(groups, declares, outer.groups)
+                declares, outer = declares | outer.declares, outer.outer
+        matters = outer is not None and (outer.promotes or outer.outer is not None)
+        return _Around(groups, _promotes_hole(node), outer if matters else None, waiting, declares)
+
+    def _groups(self, context: Gamma) -> tuple[_Group, ...]:
+        """The sharing classes that link anything."""
+        groups = []
+        for name, members in classes(context).items():
+            if len(members) > 1 or name == RES:
+                references = frozenset(filter(self._heap.objects.__contains__, members))
+                variables = frozenset(members) - references - {_HOLE}
+                groups.append(_Group(references, variables, _HOLE in members, name == RES))
+        return tuple(groups)
 
     def _promoted(self, groups: Sequence[_Group], around: _Around | None) -> set[SharingClass]:
         """The classes of memory that are linked to the result of a promotion around the focus."""
@@ -122,12 +166,12 @@ class Seals:
         apart: list[set[SharingClass]] = []
         # A held variable links the groups that it is in, like a class of memory with no members.
         variables: defaultdict[str, SharingClass] = defaultdict(lambda: SharingClass(set()))
-        declared = None
+        declared = _NONE
         while around and (around.promotes or around.outer):
             hole, result = result, set()
             for group in groups:
                 linked = self._in_memory(group.references)
-                linked.update(variables[x] for x in group.references if x not in self._heap.objects)
+                linked.update(variables[x] for x in group.variables)
                 if group.has_hole:
                     hole |= linked
                     linked, hole = hole, set()
@@ -136,8 +180,8 @@ class Seals:
                 elif len(linked) > 1:
                     apart.append(linked)
             apart += [hole] if len(hole) > 1 else []
-            if declared:
-                variables.pop(declared, None)
+            for x in declared:
+                variables.pop(x, None)
             if around.promotes:
                 _share(result, apart)
                 promoted |= result
@@ -152,51 +196,53 @@ def _share(result: set[SharingClass], apart: list[set[SharingClass]]) -> None:
         result.update(*joining)
 
 
-def _enclose(frame: Frame, node: Node, outer: _Around | None) -> _Around:
-    """`node` derives `frame` with a variable in its hole."""
-    groups, declares = _with_variable(frame, _groups(node.context))
-    promotes = _promotes_hole(node)
-    waiting = outer.waiting if outer else frozenset()
-    if own := _sealed_in(node.context) - {_HOLE}:
-        waiting |= own
-    # Like frames are fused, so that a deep recursion is not walked at every step.
-    if outer and not (outer.promotes or outer.declares or declares):
-        match groups, outer.groups:
-            case (), ():
-                outer = outer.outer
-            case (_Group(inner, True, True),), (_Group(references, has_hole=True) as group,):
-                groups, outer = (replace(group, references=references + inner),), outer.outer
-    matters = outer is not None and (outer.promotes or outer.outer is not None)
-    return _Around(groups, promotes, outer if matters else None, waiting, declares)
-
-
 def _with_variable(
     frame: Frame, groups: tuple[_Group, ...]
-) -> tuple[tuple[_Group, ...], str | None]:
+) -> tuple[tuple[_Group, ...], frozenset[str]]:
     """Adds the link of the variable that `frame` declares, which only the term in its hole uses."""
     match frame.term:
         case s.Held(local=s.Variable(written=t, name=x), init=value) if t.type.modifier:
-            held = (value.name,) if isinstance(value, s.Var) else ()
-            return (*groups, _Group((x.text, *held), False, False)), x.text
+            held = frozenset([value.name] if isinstance(value, s.Var) else ())
+            declared = frozenset([x.text])
+            return (*groups, _Group(held, declared)), declared
         case s.ReturnFrame(result=t) if t.type.modifier:
             has_hole = any(group.has_hole and group.has_result for group in groups)
-            return (_Group((s.RETURN,), has_hole, True),), s.RETURN
-    return groups, None
+            declared = frozenset([s.RETURN])
+            return (_Group(_NONE, declared, has_hole, has_result=True),), declared
+    return groups, _NONE
+
+
+def _fused(
+    inner: Sequence[_Group], declares: frozenset[str], outer: Sequence[_Group]
+) -> tuple[_Group, ...]:
+    """The groups of one frame in the hole of another. The inner one `declares` some variables."""
+    groups = []
+    between = _Group()  # the result of the inner frame, which is the hole of the outer one
+    for group in outer:
+        if declares & group.variables:
+            group = replace(group, variables=group.variables - declares)
+        if group.has_hole:
+            between = replace(group, has_hole=False)
+        else:
+            groups.append(group)
+    for group in inner:
+        if group.has_result:
+            between |= replace(group, has_result=False)
+    for group in (between, *(group for group in inner if not group.has_result)):
+        apart = []
+        for other in groups:
+            if group.overlaps(other):
+                group |= other
+            else:
+                apart.append(other)
+        groups = [*apart, group]
+    return tuple(group for group in groups if group.links_anything)
 
 
 def _promotes_hole(node: Node) -> bool:
     while node.premises and node.rule != "t-prom":
         node = next(premise for premise in node.premises if _HOLE in premise.context.types)
     return node.rule == "t-prom"
-
-
-def _groups(context: Gamma) -> tuple[_Group, ...]:
-    """The sharing classes that have the result, or more than one member."""
-    return tuple(
-        _Group(tuple(x for x in xs if x != _HOLE), _HOLE in xs, name == RES)
-        for name, xs in classes(context).items()
-        if len(xs) > 1 or name == RES
-    )
 
 
 def _sealed_in(context: Gamma) -> frozenset[str]:
