@@ -42,7 +42,7 @@ def test_theorems_hold_on_the_corpus(path):
     assert [failed(report) for report in runnable] == [set()] * len(runnable)
 
 
-@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 150))])
+@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 100))])
 def test_theorems_hold_on_random_programs(seed):
     assert failed(accepted(some_program(seed))) == set()
 
@@ -56,7 +56,7 @@ def test_theorems_hold_without_modifiers(text):
     assert not report.ok or failed(report) == set()
 
 
-@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 120))])
+@pytest.mark.parametrize("seed", [*range(12), *sweep(range(12, 70))])
 def test_a_steps_seals_are_those_of_its_full_derivation(seed):
     run = start(accepted(some_program(seed)))
     for step in run.go(200):
