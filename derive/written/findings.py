@@ -17,6 +17,7 @@ from derive.written.statements import C, Part, Statement, T, TextPosition, Typed
 
 _CODES: dict[str, Code] = {
     "invalid": "invalid", "unread": "unread", "undefined": "unread", "hole": "hole",
+    "foreign": "unproved",
 }  # fmt: skip
 # What is wrong with a step whatever its premises say of their contexts and types.
 _OF_FORM = (

@@ -35,6 +35,7 @@ _STATUSES: dict[Reason, Status] = {
 }  # fmt: skip
 _OF_UNUSABLE: dict[str, Status] = {
     "invalid": "invalid", "unread": "unread", "undefined": "unread", "hole": "unproved",
+    "foreign": "unproved",
 }  # fmt: skip
 HOLE = "?"
 

@@ -32,6 +32,8 @@ _RESULT = ""  # in place of a variable
 
 def of_mistake(logic: Logic, rules: k.Objects, mistake: Mistake) -> Cause | None:
     """The cause of a refusal, where there is more to say than the kernel does."""
+    if is_changed(rules, mistake.rule):  # the causes below are those of our rules
+        return None
     match unmet := mistake.unmet:
         case errors.WrongContext() if mistake.rule == "t-meth":
             return _NOT_ITS_SIGNATURE
@@ -74,6 +76,10 @@ def of_mistake(logic: Logic, rules: k.Objects, mistake: Mistake) -> Cause | None
             other = k.OBJECT_RULES[mistake.rule].systems[0]
             return Cause(message, f"it is a rule of the system {other}")
     return None
+
+
+def is_changed(rules: k.Objects, rule: str) -> bool:
+    return rule in rules.table and rules.table[rule].origin == "changed"
 
 
 def _is_its_signature(rules: k.Objects, claim: k.J) -> bool:

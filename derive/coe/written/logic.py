@@ -76,6 +76,8 @@ class ObjectLogic(Logic[k.Type, int]):
 
     def marks(self, proof: Proof) -> tuple[Mark, ...]:
         gives, premises = proof.judgement, [premise.judgement for premise in proof.premises]
+        if causes.is_changed(self._rules, proof.rule):
+            return ("changed",)
         if proof.rule == "t-prom":
             is_sealing = any(gives.context[x][0] != t for x, (t, _) in premises[0].context.items())
             return ("seal",) if is_sealing else ()

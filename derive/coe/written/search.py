@@ -5,7 +5,7 @@ term. Sharing only grows towards the root, so where there are too many, those th
 enough to tell whether a claim hides anything. Every step is the kernel's.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import islice, product
 from math import prod
 from typing import TypeAlias
@@ -36,6 +36,8 @@ class ProofSearch:
         self._logic, self._rules, self._step = logic, rules, logic.step
         self._done: dict[Hashable, tuple[Options, bool]] = {}
         self._modifiers = ("caps", "mut", "imm", "read") if rules.has_modifiers else ("mut",)
+        # An author's rule may apply where ours would not, so it is tried at every type.
+        self._changed = {name for name, row in rules.table.items() if row.origin == "changed"}
         self._unlinking, self._promoting = (
             [name for name, row in rules.table.items() if row.effect == effect]
             for effect in ("unlinks", "promotes")
@@ -80,10 +82,13 @@ class ProofSearch:
     def _next(self, proof: Proof, goal: Goal, freely: bool) -> Iterator[Proof | None]:
         t, context = proof.judgement.type, proof.judgement.context
         is_immutable = t.modifier == "imm" or t.name in k.PRIMITIVES
-        if is_immutable and any(link == k.RES for _, link in context.values()):
-            yield from (self._step(r, goal, [proof]) for r in self._unlinking)
+        is_needed = is_immutable and any(link == k.RES for _, link in context.values())
+        for rule in self._unlinking:
+            if is_needed or rule in self._changed:
+                yield self._step(rule, goal, [proof])
         yield from (self._step("t-sub", goal, [proof], u) for u in self._above(t))
-        if not freely or t.modifier not in ("mut", "read"):
+        is_promotable = t.modifier in ("mut", "read") or self._changed.intersection(self._promoting)
+        if not (freely and is_promotable):
             return
         for premise in (proof, self._shared(proof, goal)):
             for rule in self._promoting if premise else ():
@@ -92,12 +97,14 @@ class ProofSearch:
                 if promoted and all(
                     goal.scope.get(x, u) == u
                     for x, (u, _) in promoted.judgement.context.items()
-                    if u != context[x][0]
+                    if x in context and u != context[x][0]
                 ):
                     yield promoted
 
     def _above(self, t: k.Type) -> list[k.Type]:
-        above = k.ABOVE.get(t.modifier, ()) if self._rules.has_modifiers else ()
+        above: Collection[str] = k.ABOVE.get(t.modifier, ()) if self._rules.has_modifiers else ()
+        if t.modifier and "t-sub" in self._changed:
+            above = self._modifiers
         return [k.Type(t.name, m) for m in self._modifiers if m in above and m != t.modifier]
 
     def _shared(self, proof: Proof, goal: Goal) -> Proof | None:
@@ -175,6 +182,8 @@ class ProofSearch:
         self, rule: str, goal: Goal, options: Sequence[Options]
     ) -> Iterator[tuple[Sequence[k.Type], k.Type | None]]:
         """The types that the premises may have, each time with the type to ask for."""
+        if rule in self._changed and rule != "t-sub":
+            yield [k.ANY] * len(options), None
         if rule == "t-sub":
             types = dict.fromkeys(proof.judgement.type for proof in options[0])
             above = [goal.type] if goal.type else []
@@ -196,7 +205,7 @@ class ProofSearch:
                     yield wanted, self._object_type(goal)
 
     def wanted(self, rule: str, goal: Goal, receiver: str) -> Sequence[k.Type]:
-        """The type that the rule asks of each premise, if the first is of the class `receiver`.
+        """The type that our rule asks of each premise, if the first is of the class `receiver`.
 
         It is empty if the rule cannot apply.
         """
@@ -206,8 +215,9 @@ class ProofSearch:
             claimed = goal.scope.get(x, k.NO_TYPE)
             if claimed.modifier == k.SEAL:  # by a promotion below
                 claimed = k.Type(claimed.name, "mut")
+        ours = k.OBJECT_RULES[rule].premise_types
         try:
-            return self._rules.premise_types(rule, goal.term, found, claimed)
+            return ours(self._rules, goal.term, found, claimed) if ours else [k.ANY] * len(found)
         except k.Unmet:
             return ()
 
@@ -216,7 +226,7 @@ class ProofSearch:
             return product(*options)
         least = [_least(proofs) for proofs in options]
         self._logic.effort.is_trimmed = True
-        if prod(map(len, least)) > _TRIED or _has_seals(goal):
+        if prod(map(len, least)) > _TRIED or self._more_sharing_may_help(goal):
             self._logic.effort.is_partial = True
         return [[proofs[0] for proofs in options], *islice(product(*least), _TRIED)]
 
@@ -228,15 +238,16 @@ class ProofSearch:
         for same in by_type.values():
             if len(same) > _KEPT:
                 least = _least(same)
-                # A seal falls on what is linked to the result, so there more sharing may help.
-                self._logic.effort.is_partial |= len(least) > _KEPT or _has_seals(goal)
+                self._logic.effort.is_partial |= len(least) > _KEPT or self._more_sharing_may_help(
+                    goal
+                )
                 same = list(dict.fromkeys(least + same))[:_KEPT]
             kept.update(same)
         return [proof for proof in proofs if proof in kept]
 
-
-def _has_seals(goal: Goal) -> bool:
-    return any(t.modifier == k.SEAL for t in goal.scope.values())
+    def _more_sharing_may_help(self, goal: Goal) -> bool:
+        """A seal falls on what is linked to the result, and a changed rule may ask anything."""
+        return bool(self._changed) or any(t.modifier == k.SEAL for t in goal.scope.values())
 
 
 def _least(proofs: Options) -> list[Proof]:
