@@ -93,7 +93,7 @@ def test_a_judgement_as_it_is_printed(latex, expected):
     [
         (r"\Gamma \vdash \mystery{e} : T", r"`\mystery` is not defined"),
         (r"\typing{\Gamma}{e}{T}", r"`\typing` is not defined"),
-        (r"\cancel{\Gamma \vdash e : T}", r"`\cancel` is not defined"),
+        (r"\cancel{\Gamma \vdash e : T}", r"do not know what `\cancel` prints"),
         (r"\Gamma \not\vdash e : T", "does not hold"),
         (r"\Gamma \vdash_a e : T", "marked `a`"),
         (r"\infer[\text{t-var}]{\Gamma \models x : T}{}", "has no ⊢"),

@@ -108,11 +108,9 @@ def test_a_tall_tree():
 def test_files_that_input_each_other(tmp_path):
     (tmp_path / "a.tex").write_text(rf"\input b {FINE}")
     (tmp_path / "b.tex").write_text(r"\input{a}\input{paper}")
-    text = r"\input{a}"
-    assert outlines(text, tmp_path) == [ONE]
-    assert [note.partition(": ")[2] for note in notes(text, tmp_path)] == [
-        "the files input each other in a circle"
-    ] * 2
+    *circles, last = outlines(r"\input{a}", tmp_path)
+    assert last == ONE
+    assert [text.endswith("input each other in a circle") for text in circles] == [True, True]
 
 
 def test_inputs_that_double_have_a_limit(tmp_path, monkeypatch):
@@ -121,7 +119,7 @@ def test_inputs_that_double_have_a_limit(tmp_path, monkeypatch):
         (tmp_path / f"{n}.tex").write_text(rf"\input{{{n + 1}}}\input{{{n + 1}}}")
     read = document(r"\input{0}" + FINE, tmp_path)
     assert outline(read.items[-1].tree) == ONE
-    assert any("past the limit of 1,000 inputs" in note.message for note in read.notes)
+    assert any("past the limit of 1,000 inputs" in item.tree.problem for item in read.items)
 
 
 @pytest.mark.parametrize(
@@ -134,18 +132,18 @@ def test_nothing_outside_the_folder_is_read(tmp_path, command):
     (folder / "link.tex").symlink_to(outside)
     for name in ("../outside.tex", outside, "link.tex"):
         read = document(command.format(name), folder)
-        assert not read.items and not read.files
-        assert "outside the manuscript's folder" in read.notes[0].message
+        said = [*(outline(item.tree) for item in read.items), *(n.message for n in read.notes)]
+        assert not read.files
+        assert said and all("outside the manuscript's folder" in text for text in said)
 
 
 def test_what_is_no_text_is_not_read(tmp_path):
     os.mkfifo(tmp_path / "pipe.tex")
     (tmp_path / "picture.tex").write_bytes(b"\x89PNG\0\0\0\x01" * 9)
-    said = notes(r"\input{pipe}\input{picture}\input{|ls}\usepackage{amsmath,ours}", tmp_path)
+    said = outlines(r"\input{pipe}\input{picture}\input{|ls}", tmp_path)
     assert [note.partition("` ")[2][:14] for note in said] == [
         "is missing",
         "cannot be read",
-        "is missing",
         "is missing",
     ]
 

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
-from derive.written.tex.engine import quantities
-from derive.written.tex.engine.conditionals import IF_FALSE, IF_TRUE
-from derive.written.tex.engine.expander import Expander, Meaning
+from msgspec.structs import replace
+
+from derive.written.tex.engine import quantities, standard
+from derive.written.tex.engine.choices import TOGGLE
+from derive.written.tex.engine.conditionals import IF_FALSE, IF_TRUE, RELAX
+from derive.written.tex.engine.expander import Expander, Meaning, Uncertain, one_of, opaque
 from derive.written.tex.engine.macros import (
     PLAIN,
+    Body,
     Macro,
     Parameter,
     body_of,
@@ -17,19 +21,39 @@ from derive.written.tex.engine.macros import (
     parameter_text,
     signature,
 )
-from derive.written.tex.engine.tokens import BARRIERS, GROUP, TexError, Token, each, options, spelt
-
-Definer: TypeAlias = Callable[[Expander], None]
-
-# What these do is known, and a style file's version would only hide it.
-_FIXED = re.compile(
-    r"\\(?:begin|end|par|input|include|section|chapter|(?:end)?document|drv(?:omit|steps|begin|end))"
+from derive.written.tex.engine.tokens import (
+    BARRIERS,
+    GROUP,
+    REPORT,
+    TexError,
+    Token,
+    each,
+    flat,
+    options,
+    spelt,
 )
 
+Definer: TypeAlias = Callable[[Expander], None]
+Mode: TypeAlias = Literal["new", "always", "provide"]
 
-def _define(tex: Expander, name: str, meaning: Meaning, is_global: bool = False) -> None:
+PREFIXES = ("\\global", "\\long", "\\protected", "\\outer")
+
+_CATEGORIES = {"\\": 0, "{": 1, "}": 2, "$": 3, "&": 4, "#": 6, "^": 7, "_": 8, "~": 13, "%": 14}
+_SYNTAX = (0, 1, 2, 3, 9, 14)  # a change to or from these changes how a file is cut up
+
+# We know what these do, and a style file's version would only hide it.
+_FIXED = re.compile(r"\\(?:begin|end|par|section|chapter|derivation|(?:end)?document)")
+_DOTS = (("\\ldots",), ("\\dots",), ("\\cdots",))
+
+
+def define(tex: Expander, name: str, meaning: Meaning, is_global: bool = False) -> None:
+    body = meaning.body if isinstance(meaning, Macro) else ()
+    if name == "\\drvomit" and tuple(part for part in body if part not in ("{", "}")) in _DOTS:
+        meaning = standard.MACROS[name]  # the dots stand for its argument, so we read that
     is_name = name[:1] == "\\" or (len(name) == 1 and not (name.isascii() and name.isalnum()))
-    if is_name and not _FIXED.fullmatch(name) and name not in "{}$^_ ":
+    if _FIXED.fullmatch(name):
+        tex.drop([(part, 0, None) for part in body if isinstance(part, str)], tex.current[1])
+    elif is_name and name not in "{}$^_ ":
         tex.define(name, meaning, is_global)
 
 
@@ -46,7 +70,9 @@ def _def(tex: Expander, is_global: bool = False, expands: bool = False) -> None:
         tokens = tex.expanded(tokens, at, fully=False)
     body = body_of(tokens)
     tex.spend(at, len(body) // 8)
-    _define(tex, name, Macro(parameter_text(texts), body), is_global)
+    tex.unknown = ""  # what is unknown in the text has left its marks there
+    flags = ("\\protected" in tex.prefixes, "\\long" in tex.prefixes)
+    define(tex, name, Macro(parameter_text(texts), body, *flags), is_global)
 
 
 def _target(tex: Expander) -> Token:
@@ -55,31 +81,29 @@ def _target(tex: Expander) -> Token:
     return tex.input.single()
 
 
-def _let(tex: Expander, is_global: bool = False) -> None:
+def _let(tex: Expander) -> None:
     name = _target(tex)[0]
     tex.input.accept("=")
     other = _target(tex)[0]
-    _define(tex, name, tex.meanings.get(other, other), is_global)
+    define(tex, name, tex.meanings.get(other, other))
 
 
 def _futurelet(tex: Expander) -> None:
     name, then = _target(tex)[0], _target(tex)
     text = tex.input.peek()[0]
     other = "{" if text == GROUP else text if text[0] == "\\" else text[0].replace("\0", "?")
-    _define(tex, name, tex.meanings.get(other, other))
+    define(tex, name, tex.meanings.get(other, other))
     tex.input.push([then])
 
 
 def _copy(tex: Expander) -> None:
     name, other = _command(tex), _command(tex) or "\\relax"
-    _define(tex, name, tex.meanings.get(other, other))
+    define(tex, name, tex.meanings.get(other, other))
 
 
-def _global(tex: Expander) -> None:
-    name = tex.upcoming()
-    if name in ("\\def", "\\edef", "\\let"):
-        tex.input.take()
-        _let(tex, True) if name == "\\let" else _def(tex, True, name == "\\edef")
+def _prefix(tex: Expander, prefix: str) -> None:
+    """`\\global`, `\\long` and `\\protected` last until the command after them has run."""
+    tex.prefixes.add(prefix)
 
 
 def _command(tex: Expander) -> str:
@@ -118,29 +142,63 @@ def _specified(tex: Expander) -> "tuple[Parameter, ...] | TexError":
 Parameters: TypeAlias = Callable[[Expander], "tuple[Parameter, ...] | TexError"]
 
 
-def _macro(parameters: "tuple[Parameter, ...] | TexError", tokens: list[Token]) -> Meaning:
-    if not isinstance(parameters, TexError):
-        return Macro(parameters, body_of(tokens), any(p is not PLAIN for p in parameters))
+def _macro(parameters: "tuple[Parameter, ...] | TexError", body: Body, is_long: bool) -> Macro:
+    if isinstance(parameters, TexError):
+        return opaque(str(parameters), may_be_judgement=True)
+    return Macro(parameters, body, any(p is not PLAIN for p in parameters), is_long)
 
-    def refuse(tex: Expander, at: int) -> None:
-        raise TexError(
-            str(parameters), "define it with the types m, o, O, s, t, d, D, r, R, e or v"
+
+def _is_kept(tex: Expander, name: str, mode: Mode) -> bool:
+    """Whether the old meaning stays. If we cannot tell, the new one is only one of two."""
+    if mode == "always":
+        return False
+    is_free = tex.resolved(name) == RELAX
+    if mode == "new":  # TeX complains, and goes on with the first definition
+        is_taken = isinstance(tex.meanings.get(name), Macro) and tex.is_authors(name)
+        if is_taken and not name.startswith("\\end"):
+            tex.input.files.note(tex.current[1], f"`{name}` is defined already, and stays so")
+        return is_taken
+    if name in standard.OUR_FIGURES and name != "\\drvomit":
+        return True
+    return not is_free and bool(tex.is_defined(name))
+
+
+def _new(tex: Expander, name: str, meaning: Macro, mode: Mode) -> None:
+    if mode == "provide" and tex.resolved(name) != RELAX and tex.is_defined(name) is None:
+        cause = f"the class or a package may have defined `{name}` before it is provided"
+        old = tex.meanings.get(name, name if tex.is_modelled(name) else opaque(cause))
+        define(
+            tex, name, one_of(old.cause if isinstance(old, Uncertain) else cause, (old, meaning))
         )
+    else:
+        define(tex, name, meaning)
 
-    return refuse
 
-
-def _new_command(tex: Expander, parameters: Parameters, yields: bool = False) -> None:
+def _new_command(
+    tex: Expander, parameters: Parameters, mode: Mode = "always", is_robust: bool = False
+) -> None:
+    is_long = not tex.input.accept("*")
     name = _command(tex)
-    macro = _macro(parameters(tex), tex.input.argument())
-    if name and not (yields and tex.is_defined(name)):
-        _define(tex, name, macro)
+    macro = _macro(parameters(tex), body_of(tex.input.argument()), is_long)
+    if name and not _is_kept(tex, name, mode):
+        _new(tex, name, replace(macro, is_robust=True) if is_robust else macro, mode)
 
 
-def _new_environment(tex: Expander, parameters: Parameters) -> None:
-    name = _command(tex)
-    _define(tex, f"\\{name}", _macro(parameters(tex), tex.input.argument()))
-    _define(tex, f"\\end{name}", Macro((), body_of(tex.input.argument())))
+def _new_environment(tex: Expander, parameters: Parameters, mode: Mode = "always") -> None:
+    tex.input.accept("*")
+    name, taken = tex.name(), parameters(tex)
+    begin, end = body_of(tex.input.argument()), body_of(tex.input.argument())
+    if _is_kept(tex, f"\\{name}", mode):
+        return
+    if any(isinstance(part, int) for part in end):  # xparse gives the end the arguments too
+        begin, end = ("\\define@end", f"\\end{name}", "{", *end, "}", *begin), ()
+    _new(tex, f"\\{name}", _macro(taken, begin, True), mode)
+    define(tex, f"\\end{name}", Macro((), end))
+
+
+def _define_end(tex: Expander) -> None:
+    name = tex.input.single()[0]
+    define(tex, name, Macro((), tuple(token[0] for token in flat(tex.input.argument()))))
 
 
 def _new_environ(tex: Expander) -> None:
@@ -149,37 +207,37 @@ def _new_environ(tex: Expander) -> None:
     body = body_of(tex.input.argument())
     whole = [len(parameters) if part == "\\BODY" else part for part in body]
     macro = Macro((*parameters, Parameter("body")), tuple(whole))
-    _define(tex, f"\\{name}", macro)
-    _define(tex, f"\\end{name}", Macro((), ()))
+    define(tex, f"\\{name}", macro)
+    define(tex, f"\\end{name}", Macro((), ()))
 
 
 def _operator(tex: Expander) -> None:
     name = _command(tex)
-    _define(tex, name, Macro((), ("\\operatorname", "{", *body_of(tex.input.argument()), "}")))
+    define(tex, name, Macro((), ("\\operatorname", "{", *body_of(tex.input.argument()), "}")))
 
 
 def _paired(tex: Expander) -> None:
     name = _command(tex)
     left, right = body_of(tex.input.argument()), body_of(tex.input.argument())
-    _define(tex, name, Macro(builtin("som", "").parameters, (*left, 2, *right), True))
+    define(tex, name, Macro(builtin("som", "").parameters, (*left, 2, *right), True))
 
 
 def _alphabet(tex: Expander, more: int) -> None:
     name = _command(tex)
     font = "".join(spelt(tex.input.argument()) for _ in range(more))
-    _define(tex, name, "\\mathtt" if "tt" in font else "\\mathrm")
+    define(tex, name, "\\mathtt" if "tt" in font else "\\mathrm")
 
 
 def _font_family(tex: Expander) -> None:
     name = _command(tex)
     font = spelt(builtin("omo", "").arguments(tex.input, tex.current[1])[1])
-    _define(tex, name, "\\ttfamily" if "Mono" in font or "Code" in font else "\\rmfamily")
+    define(tex, name, "\\ttfamily" if "Mono" in font or "Code" in font else "\\rmfamily")
 
 
 def _box(tex: Expander) -> None:
     name, parameters = _command(tex), _counted(tex)
     tex.input.argument()
-    _define(tex, name, Macro((*parameters, PLAIN), ("\\mbox", "{", len(parameters), "}")))
+    define(tex, name, Macro((*parameters, PLAIN), ("\\mbox", "{", len(parameters), "}")))
 
 
 def _character(tex: Expander) -> None:
@@ -189,7 +247,7 @@ def _character(tex: Expander) -> None:
         code = chr(int(code, 16))
     # The author's drawing of a symbol says less than the symbol does.
     if not code.isascii() and "\\mathrel" not in macro.body:
-        _define(tex, code, macro)
+        define(tex, code, macro)
 
 
 def _chardef(tex: Expander, is_math: bool) -> None:
@@ -197,60 +255,90 @@ def _chardef(tex: Expander, is_math: bool) -> None:
     tex.input.accept("=")
     code = quantities.number(tex)
     if not is_math:
-        _define(
+        define(
             tex, name, Macro((), tuple(str(code))) if code < 32 else builtin("", f"\\char{code} ")
         )
     elif code % 256 in b"-:;,":
-        _define(tex, name, chr(code % 256))
+        define(tex, name, chr(code % 256))
 
 
 def _catcode(tex: Expander) -> None:
     """Only an active character can have a meaning."""
+    at = tex.current[1]
     code = quantities.number(tex)
     tex.input.accept("=")
-    is_active = tex.upcoming() == "\\active"
-    if quantities.number(tex) != 13 and not is_active and 32 < code < 127:
-        _define(tex, chr(code), chr(code))
+    category = quantities.number(tex)
+    if tex.unknown or not 32 < code < 127:
+        return
+    char = chr(code)
+    usual = _CATEGORIES.get(char, 11 if char.isalpha() else 12)
+    if category != usual and (usual in _SYNTAX or category in _SYNTAX or usual == 11):
+        if not tex.input.readings[-1].source.name.endswith(".sty"):
+            cause = f"we do not follow a change to the category code of `{char}`"
+            tex.input.push([(REPORT + cause, at, None)])
+    elif category != 13:
+        define(tex, char, char)
 
 
-def _flag(tex: Expander, name: str) -> None:
-    _define(tex, f"\\if{name}", IF_FALSE)
+def _new_if(tex: Expander, name: str) -> None:
+    define(tex, f"\\if{name}", IF_FALSE)
     for value in ("true", "false"):
-        _define(tex, f"\\{name}{value}", Macro((), ("\\let", f"\\if{name}", f"\\if{value}")))
+        define(tex, f"\\{name}{value}", Macro((), ("\\let", f"\\if{name}", f"\\if{value}")))
 
 
-def _set_flag(tex: Expander, value: bool | None) -> None:
+def _new_flag(tex: Expander, is_toggle: bool, yields: bool) -> None:
+    name = tex.name()
+    if not (yields and tex.is_authors(TOGGLE + name if is_toggle else f"\\if{name}")):
+        define(tex, TOGGLE + name, IF_FALSE) if is_toggle else _new_if(tex, name)
+
+
+def _set_flag(tex: Expander, prefix: str, value: bool | None) -> None:
     name = tex.name()
     is_true = tex.name().lower() == "true" if value is None else value
-    _define(tex, f"\\if{name}", IF_TRUE if is_true else IF_FALSE)
+    define(tex, prefix + name, IF_TRUE if is_true else IF_FALSE)
 
 
-_XPARSE = "New{0} Renew{0} Declare{0}"
+def _undefine(tex: Expander) -> None:
+    define(tex, _command(tex), "\\@undefined")
+
+
+def _kinds(
+    names: str, definer: Callable[..., None], parameters: Parameters, **more: bool
+) -> dict[str, Definer]:
+    """The commands that make a new one, renew it and provide it. A `-` stands for none."""
+    modes: tuple[Mode, ...] = ("new", "always", "provide", "always")
+    return {
+        f"\\{name}": partial(definer, parameters=parameters, mode=mode, **more)
+        for name, mode in zip(names.split(), modes, strict=False)
+        if name != "-"
+    }
+
+
+_XPARSE = "New{0} Renew{0} Provide{0} Declare{0}"
 
 DEFINERS: dict[str, Definer] = {
     "\\def": _def,
     "\\gdef": partial(_def, is_global=True),
     **each("edef protected@edef", partial(_def, expands=True)),
-    "\\xdef": partial(_def, is_global=True, expands=True),
+    **each("xdef protected@xdef", partial(_def, is_global=True, expands=True)),
     "\\let": _let,
     "\\futurelet": _futurelet,
-    "\\global": _global,
-    **each(_XPARSE.format("CommandCopy") + " LetLtxMacro", _copy),
-    **each(
-        "newcommand renewcommand DeclareRobustCommand newrobustcmd renewrobustcmd",
-        partial(_new_command, parameters=_counted),
+    **{name: partial(_prefix, prefix=name) for name in PREFIXES},
+    **each("NewCommandCopy RenewCommandCopy DeclareCommandCopy LetLtxMacro", _copy),
+    "\\undef": _undefine,
+    **_kinds("newcommand renewcommand providecommand", _new_command, _counted),
+    **_kinds(
+        "newrobustcmd renewrobustcmd providerobustcmd DeclareRobustCommand",
+        _new_command,
+        _counted,
+        is_robust=True,
     ),
-    **each(
-        "providecommand providerobustcmd", partial(_new_command, parameters=_counted, yields=True)
-    ),
-    **each(
-        _XPARSE.format("DocumentCommand") + " " + _XPARSE.format("ExpandableDocumentCommand"),
-        partial(_new_command, parameters=_specified),
-    ),
-    **each("newcommandx renewcommandx", partial(_new_command, parameters=_keyed)),
-    "\\ProvideDocumentCommand": partial(_new_command, parameters=_specified, yields=True),
-    **each("newenvironment renewenvironment", partial(_new_environment, parameters=_counted)),
-    **each(_XPARSE.format("DocumentEnvironment"), partial(_new_environment, parameters=_specified)),
+    **_kinds(_XPARSE.format("DocumentCommand"), _new_command, _specified, is_robust=True),
+    **_kinds(_XPARSE.format("ExpandableDocumentCommand"), _new_command, _specified),
+    **_kinds("newcommandx renewcommandx providecommandx", _new_command, _keyed),
+    **_kinds("newenvironment renewenvironment", _new_environment, _counted),
+    **_kinds(_XPARSE.format("DocumentEnvironment"), _new_environment, _specified),
+    "\\define@end": _define_end,
     **each("NewEnviron RenewEnviron", _new_environ),
     "\\DeclareMathOperator": _operator,
     "\\DeclarePairedDelimiter": _paired,
@@ -262,9 +350,15 @@ DEFINERS: dict[str, Definer] = {
     "\\chardef": partial(_chardef, is_math=False),
     "\\mathchardef": partial(_chardef, is_math=True),
     "\\catcode": _catcode,
-    "\\newif": lambda tex: _flag(tex, _command(tex).removeprefix("\\if")),
-    **each("newboolean provideboolean newbool newtoggle", lambda tex: _flag(tex, tex.name())),
-    **each("setboolean setbool settoggle", partial(_set_flag, value=None)),
-    **each("booltrue toggletrue", partial(_set_flag, value=True)),
-    **each("boolfalse togglefalse", partial(_set_flag, value=False)),
+    "\\newif": lambda tex: _new_if(tex, _command(tex).removeprefix("\\if")),
+    **each("newboolean newbool", partial(_new_flag, is_toggle=False, yields=False)),
+    **each("provideboolean providebool", partial(_new_flag, is_toggle=False, yields=True)),
+    "\\newtoggle": partial(_new_flag, is_toggle=True, yields=False),
+    "\\providetoggle": partial(_new_flag, is_toggle=True, yields=True),
+    **each("setboolean setbool", partial(_set_flag, prefix="\\if", value=None)),
+    "\\booltrue": partial(_set_flag, prefix="\\if", value=True),
+    "\\boolfalse": partial(_set_flag, prefix="\\if", value=False),
+    "\\settoggle": partial(_set_flag, prefix=TOGGLE, value=None),
+    "\\toggletrue": partial(_set_flag, prefix=TOGGLE, value=True),
+    "\\togglefalse": partial(_set_flag, prefix=TOGGLE, value=False),
 }

@@ -1,10 +1,28 @@
 """Expands macros, within limits, and keeps what each command means in each group."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import TypeAlias
 
-from derive.written.tex.engine.macros import Macro, filled
-from derive.written.tex.engine.tokens import ACTION, END, GROUP, Input, TexError, Token, spelt
+from msgspec import Struct
+
+from derive.written.tex.engine import predefined
+from derive.written.tex.engine.macros import Body, Macro, body_of, filled
+from derive.written.tex.engine.symbols import SYMBOLS, plain
+from derive.written.tex.engine.tokens import (
+    EITHER,
+    END,
+    LITERAL,
+    REPORT,
+    STOP,
+    UNKNOWN,
+    Input,
+    TexError,
+    Token,
+    either,
+    flat,
+    spelt,
+)
+from derive.written.tex.engine.words import TURNSTILES
 
 Primitive: TypeAlias = "Callable[[Expander, int], None]"
 # A string is what a `\let` stands for: a character, or a command that does not expand.
@@ -15,6 +33,11 @@ TOTAL_TOKENS = 1_500_000  # that all calls may grow to, and GROWTH times the tex
 GROWTH = 20
 NESTING = 40  # of \csname, \edef, \expandafter and tests, inside one another
 _PATIENCE = 5  # after so many calls that do not end, the others get a tenth of the tokens
+_MOST_CANDIDATES = 8
+
+_CAUSES = (UNKNOWN, REPORT, EITHER)
+_FORMAL = {name for name, char in SYMBOLS.items() if char in TURNSTILES}
+_FORMAL |= {"\\input", "\\include", "\\derivation"}
 
 
 class Endless(TexError):
@@ -25,8 +48,59 @@ class ExpansionExhausted(Exception):
     """All calls together have passed theirs."""
 
 
+class Conditional(Struct, frozen=True):
+    """A command that a `\\fi` closes, which TeX counts even in text that it skips."""
+
+    run: "Primitive"
+
+    def __call__(self, tex: "Expander", at: int) -> None:
+        self.run(tex, at)
+
+
+class Uncertain(Struct, frozen=True):
+    """The meaning of a command that has one of several, or may have none."""
+
+    cause: str
+    candidates: "tuple[Meaning, ...]"
+
+    def __call__(self, tex: "Expander", at: int) -> None:
+        input, first = tex.input, self.candidates[0]
+        macros = [m for m in self.candidates if isinstance(m, Macro)]
+        if len(self.candidates) == 1:  # TeX would stop if it had none
+            input.push([tex.token_for(first, at)])
+            return
+        if len(macros) == len(self.candidates) and len({m.parameters for m in macros}) == 1:
+            arguments = macros[0].arguments(input, at)
+            branches = [filled(macro.body, arguments, at) for macro in macros]
+        else:
+            counts = [len(m.parameters) if isinstance(m, Macro) else 9 for m in self.candidates]
+            following = input.groups(max(counts))
+            branches = [[tex.token_for(m, at), *following] for m in self.candidates]
+        tex.branch(self.cause, branches, at)
+
+
+def one_of(cause: str, meanings: "Iterable[Meaning | None]") -> Uncertain:
+    found: list[Meaning] = []
+    for meaning in meanings:
+        for candidate in meaning.candidates if isinstance(meaning, Uncertain) else (meaning,):
+            if candidate is not None and candidate not in found:
+                found.append(candidate)
+    if len(found) > _MOST_CANDIDATES:
+        found = [found[-1], opaque(cause, may_be_judgement=True)]
+    return Uncertain(cause, tuple(found))
+
+
+def opaque(cause: str, may_be_judgement: bool = False) -> Macro:
+    """A macro of which we know nothing."""
+    return Macro((), ((REPORT if may_be_judgement else UNKNOWN) + cause,))
+
+
 class Expander:
-    """`commands` are those that mean something without expanding."""
+    """`commands` are those that mean something without expanding.
+
+    Counters and the options of packages are kept among the meanings, under names that no command
+    has, so that groups restore them and undecided branches make them uncertain.
+    """
 
     def __init__(
         self, input: Input, meanings: Mapping[str, Meaning], commands: Container[str]
@@ -35,8 +109,12 @@ class Expander:
         self.meanings = dict(meanings)
         self.current: Token = ("", 0, None)  # the last command, which a fault is blamed on
         self.conditions = 0  # that are open
+        self.unknown = ""  # why we do not know a name, a number or a test of the current command
+        self.prefixes: set[str] = set()  # of the current assignment, such as `\global`
+        self.changes: list[dict[str, Meaning | None]] = []  # in each open branch: what it replaced
+        self.packages: set[str] = set()  # that are loaded and that we did not read, with the class
         self.in_math: Callable[[], bool] = bool
-        self._commands = commands
+        self._builtin, self._commands = meanings, commands
         self._saved: list[dict[str, Meaning | None] | None] = []
         self._spent: dict[int, int] = {}
         self._total = 0
@@ -46,35 +124,114 @@ class Expander:
         self._endless: set[int] = set()
         self._depth = 0
 
-    def meaning(self, name: str) -> "Meaning | None":
-        is_known = name[0] != "\\" or name in self._commands
-        return self.meanings.get(name, name if is_known else None)
+    def is_modelled(self, name: str) -> bool:
+        """Whether we know what it does."""
+        return name in self.meanings or name in self._commands
 
-    def is_defined(self, name: str) -> bool:
-        meaning = self.meaning(name)
-        return meaning is not None and not (
-            isinstance(meaning, str) and meaning[0] == "\\" and meaning not in self._commands
-        )
+    def is_authors(self, name: str) -> bool:
+        """Whether the manuscript has given it its meaning."""
+        return self.meanings.get(name) is not self._builtin.get(name)
+
+    def is_defined(self, name: str) -> bool | None:
+        """As TeX would say, or None if that depends on a class or package that we did not read."""
+        meaning = self.meanings.get(name)
+        if isinstance(meaning, Uncertain):
+            return None
+        if self.is_authors(name):
+            if not isinstance(meaning, str) or "@" in meaning[2:]:
+                return True
+            name = meaning
+        if name[0] != "\\" or ("@" in name and (name in self._builtin or name in self._commands)):
+            return True
+        return predefined.is_defined(name[1:], self.packages)
 
     def define(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
-        if self._saved and not is_global:
-            saved = self._saved[-1] = self._saved[-1] or {}
-            saved.setdefault(name, self.meanings.get(name))
-        self.meanings[name] = meaning
+        if self.unknown:
+            meaning = one_of(self.unknown, (meaning, opaque(self.unknown)))
+        self.assign(name, meaning, is_global or "\\global" in self.prefixes)
         if isinstance(meaning, Macro) and len(meaning.body) > self._longest:
             self._longest = min(len(meaning.body), self.input.files.size)
             self._set_limit()
+
+    def assign(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
+        if self.changes:
+            self.changes[-1].setdefault(name, self.meanings.get(name))
+        if is_global:
+            self.waste(len(self._saved) // 8)
+            for saved in filter(None, self._saved):
+                saved.pop(name, None)
+        elif self._saved:
+            saved = self._saved[-1] = self._saved[-1] or {}
+            saved.setdefault(name, self.meanings.get(name))
+        self.meanings[name] = meaning
+
+    def restore(self, meanings: "Mapping[str, Meaning | None]") -> None:
+        for name, meaning in meanings.items():
+            if meaning is None:
+                self.meanings.pop(name, None)
+            else:
+                self.meanings[name] = meaning
+
+    def set(self, key: str, tokens: list[Token] | str, is_global: bool = False) -> None:
+        """Keeps a counter's value or a package's option."""
+        body = tuple(filter(None, [tokens])) if isinstance(tokens, str) else body_of(tokens)
+        self.define(key, Macro((), body), is_global)
+
+    def get(self, key: str) -> Body | None:
+        meaning = self.meanings.get(key)
+        if isinstance(meaning, Uncertain):
+            self.unknown, meaning = meaning.cause, meaning.candidates[0]
+        return meaning.body if isinstance(meaning, Macro) else None
+
+    def get_text(self, key: str, default: str = "") -> str:
+        body = self.get(key)
+        return default if body is None else spelt(filled(body, [], 0))
+
+    def token_for(self, meaning: Meaning, at: int) -> Token:
+        name = f"\\{id(meaning)}@"
+        self.meanings[name] = meaning
+        return name, at, None
+
+    def branch(self, cause: str, branches: list[list[Token]], at: int) -> None:
+        """Reads them all, since we cannot tell which of them TeX reads."""
+        self.unknown = cause
+        self.spend(at, 20 + sum(map(len, branches)))
+        self.input.push(either(cause, branches, at))
+
+    def may_print_judgement(self, tokens: list[Token]) -> bool:
+        return self.leads_to(tokens, _FORMAL)
+
+    def leads_to(self, tokens: list[Token], wanted: Container[str]) -> bool:
+        """Whether one of those, or a turnstile, is among the tokens or in a macro of theirs."""
+        todo = [token[0] for token in flat(tokens)]
+        seen: set[str] = set()
+        while todo:
+            if (text := todo.pop()) in seen:
+                continue
+            seen.add(text)
+            if text in wanted or text.startswith(REPORT):
+                return True
+            if not text.isascii() and any(plain(char) in TURNSTILES for char in text):
+                return True
+            meaning = self.meanings.get(text)
+            for each in meaning.candidates if isinstance(meaning, Uncertain) else (meaning,):
+                body = each.body if isinstance(each, Macro) else (each,)
+                todo += (part for part in body if isinstance(part, str))
+                self.waste(len(body) // 4)
+        return False
+
+    def drop(self, tokens: list[Token], at: int) -> None:
+        """For an argument that TeX may print, in a way that we do not model."""
+        if tokens and self.may_print_judgement(tokens):
+            cause = f"we do not know how `{self.current[0]}` prints a turnstile in its argument"
+            self.input.push([(REPORT + cause, at, None)])
 
     def begin_group(self) -> None:
         self._saved.append(None)
 
     def end_group(self) -> None:
         if saved := self._saved.pop():
-            for name, meaning in saved.items():
-                if meaning is None:
-                    self.meanings.pop(name, None)
-                else:
-                    self.meanings[name] = meaning
+            self.restore(saved)
 
     def next(self) -> Token:
         """The next token that does not expand."""
@@ -83,8 +240,10 @@ class Expander:
             token = stack.pop() if stack else input.fill()
             meaning = meanings.get(token[0])
             if meaning is None:
+                self.unknown = ""
                 return token
             if isinstance(meaning, str):
+                self.unknown = ""
                 return meaning, token[1], None
             self.expand(token, meaning)
 
@@ -93,6 +252,8 @@ class Expander:
         if isinstance(meaning, Macro):
             arguments = meaning.arguments(self.input, at) if meaning.parameters else []
             self.spend(at, 4 + len(meaning.body) + sum(map(len, arguments)))
+            for index in meaning.dropped:
+                self.drop(arguments[index], at)
             self.input.push(filled(meaning.body, arguments, at))
             return
         if self._depth > NESTING:
@@ -125,6 +286,10 @@ class Expander:
         if self._total > self._allowed:
             raise ExpansionExhausted
 
+    def lift_limits(self) -> None:
+        """For closing what is open, once reading has stopped."""
+        self._total, self._limit = -(2**62), 2**62
+
     def _set_limit(self) -> None:
         base = CALL_TOKENS if len(self._endless) < _PATIENCE else CALL_TOKENS // 10
         self._limit = base + GROWTH * self._longest
@@ -132,37 +297,59 @@ class Expander:
     def expanded(self, tokens: list[Token], at: int, fully: bool = True) -> list[Token]:
         """As by `\\edef`, which leaves robust commands alone unless it is to expand `fully`."""
         input, found = self.input, []
-        stop: Token = (ACTION, at, lambda: None)
-        input.push([*tokens, stop])
-        while (token := input.take()) is not stop and token[0] != END:
-            meaning, held = self.meanings.get(token[0]), token[2]
-            if isinstance(held, list):
+        input.push([*tokens, (STOP, at, None)])
+        while (token := input.take())[0] not in (STOP, END):
+            text, start, held = token
+            meaning = self.meanings.get(text)
+            if held is not None:
                 self.spend(at, len(held) + 1)
-                input.push([("{", token[1], None), *held, ("}", token[1], None)])
-            elif token[0] == "\\noexpand":
-                found.append(input.single())
-            elif token[0] == "\\unexpanded":
+                input.push([("{", start, None), *held, ("}", start, None)])
+            elif text == "\\noexpand" or (text == "\\protect" and not fully):
+                found += [] if input.peek()[0] == STOP else [input.single()]
+            elif text == "\\unexpanded":
+                self.upcoming()
                 found += input.argument()
             elif not fully and isinstance(meaning, Macro) and meaning.is_robust:
                 found.append(token)
             elif meaning is not None and not isinstance(meaning, str):
                 self.expand(token, meaning)
             else:
+                self._notice(text)
                 found.append(token)
         return found
+
+    def spelling(self, tokens: list[Token], at: int) -> list[Token]:
+        """Expands what is to be a name or a string, which a command that is left spoils."""
+        if all(token[0][0] not in "\\\0" for token in tokens):
+            return tokens
+        tokens = self.expanded(tokens, at)
+        for text, _, _ in tokens:
+            if text[0] == "\\" and text not in self.meanings and text not in self._commands:
+                self.unknown = self.unknown or f"we do not know what `{text}` stands for"
+        return tokens
 
     def name(self) -> str:
         """An argument that is a name or a path, which macros may spell."""
         tokens = self.input.argument()
-        if any(token[0][0] == "\\" or token[0] == GROUP for token in tokens):
-            tokens = self.expanded(tokens, tokens[0][1])
-        return spelt(tokens)
+        if len(tokens) == 1 and tokens[0][0].startswith(LITERAL):
+            return tokens[0][0].removeprefix(LITERAL).strip()
+        return spelt(self.spelling(tokens, tokens[0][1])) if tokens else ""
 
     def upcoming(self) -> str:
         """The text of the next token that does not expand, without taking it."""
         while True:
-            token = self.input.peek()
-            meaning = self.meanings.get(token[0])
+            text = self.input.peek()[0]
+            meaning = self.meanings.get(text)
             if meaning is None or isinstance(meaning, str):
-                return token[0]
+                self._notice(text)
+                return text
             self.expand(self.input.take(), meaning)
+
+    def resolved(self, text: str) -> str:
+        """What a `\\let` has made a token stand for."""
+        meaning = self.meanings.get(text)
+        return meaning if isinstance(meaning, str) else text
+
+    def _notice(self, text: str) -> None:
+        if text.startswith(_CAUSES):
+            self.unknown = text[2:]

@@ -40,13 +40,14 @@ class Files:
 
     def __init__(self, main: Source, folder: Folder | None) -> None:
         self.notes: dict[tuple[int, str], Note] = {}
-        self.written: dict[str, Source] = {}  # by `filecontents`
         self.sources = {_key(folder, Path(main.name).name): main}
         self.size = 0
         self._folder = folder
+        self._written: dict[str, tuple[Source, bool]] = {}  # by `filecontents`
         self._folders: dict[int, str] = {}  # of each source
         self._found: dict[object, Source] = {}
         self._bases: list[int] = []
+        self._first: dict[int, int] = {}  # the base of each source's first reading
         self._readings: list[Source] = []
         self._stretches: list[list[tuple[int, int]]] = []  # of a reading: address, and order there
         self._order = 0
@@ -74,7 +75,8 @@ class Files:
         refusal: Refused = Missing("is missing")
         for path in paths:
             try:
-                if source := self._read(path) or self.written.get(path):
+                written, overwrites = self._written.get(path, (None, False))
+                if source := written if overwrites else self._read(path) or written:
                     return source
             except Refused as reason:
                 refusal = reason
@@ -90,6 +92,11 @@ class Files:
             self.sources[key] = source
             self._folders[id(source)] = posixpath.dirname(path)
         return self.sources.get(key)
+
+    def write(self, path: str, source: Source, overwrites: bool) -> None:
+        if overwrites or path not in self._written:
+            self._written[path] = source, overwrites
+            self._found.clear()
 
     def begin_part(self, at: int, part: Part) -> None:
         self._parts.append((max(self.order(at), self._parts[-1][0]), part))
@@ -108,6 +115,7 @@ class Files:
     def admit(self, source: Source) -> int:
         """The address of the first character of a new reading."""
         self._bases.append(self.size)
+        self._first.setdefault(id(source), self.size)
         self._readings.append(source)
         self._stretches.append([])
         self.size += len(source.text) + 1
@@ -124,6 +132,10 @@ class Files:
         index = bisect_right(stretches, (at, float("inf"))) - 1
         start, order = stretches[index] if index >= 0 else (at, 0)
         return order + at - start
+
+    def address(self, source: Source, offset: int) -> int:
+        """In its first reading. A file that was never read counts as the start of the main one."""
+        return self._first[id(source)] + offset if id(source) in self._first else 0
 
     def locate(self, at: int) -> tuple[Source, int]:
         index = bisect_right(self._bases, at) - 1

@@ -1,24 +1,46 @@
-"""The packages for proof trees, and fractions. All come down to a row over a row."""
+"""Fractions, and the packages whose inferences take their premises as arguments.
+
+All come down to a row over a row. `stacks` has the packages that build a tree step by step.
+"""
 
 from functools import partial
-from typing import Literal
 
-from derive.written.tex.engine import quantities
+from derive.written.tex.engine import quantities, stacks
 from derive.written.tex.engine.expander import Meaning
-from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter, Stack
+from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter
 from derive.written.tex.engine.macros import builtin
 from derive.written.tex.engine.page import GroupState
-from derive.written.tex.engine.segments import goes_on
-from derive.written.tex.engine.standard import MACROS
-from derive.written.tex.engine.tokens import TexError, Token, each, group, options, spelt
-from derive.written.tex.engine.words import TURNSTILES, InferenceBar, Row, Spacing, Word
+from derive.written.tex.engine.state import Options
+from derive.written.tex.engine.tokens import (
+    GROUP,
+    TexError,
+    Token,
+    each,
+    group,
+    options,
+    spelt,
+    word_set,
+)
+from derive.written.tex.engine.words import TURNSTILES, BarKind, InferenceBar, Row, Spacing
 
-Kind = Literal["rule", "box", "stack", "steps"]
-
-_ARITIES = {"Unary": 1, "Binary": 2, "Trinary": 3, "Quaternary": 4, "Quinary": 5}
 _PREMISES = GroupState("italic", True, True, Spacing.HARD)
 _IN_A_ROW = GroupState("italic", True, True)  # in mathpartir, `\\` need not begin a line
-_LABEL_KEYS = ("left", "right", "lab", "left label", "right label")
+
+_LABEL_KEYS = ("left", "right", "lab")
+_LAYOUT_KEYS = word_set(
+    "andskip lineskip lessskip flushleft center sep fractionaboveskip fractionbelowskip style "
+    "rightstyle leftstyle vskip width narrower leftskip rightskip vdots vcenter"
+)
+_FRACTIONS = {"defaultfraction": "rule", "atop": "stack"}
+_PRF_LINES: dict[str, BarKind] = {
+    **dict.fromkeys(
+        ["d", "double", "doubleline", "dotted", "dottedline", "dashed", "dashedline"], "steps"
+    ),
+    **dict.fromkeys(["f", "fancy", "fancyline", "summary"], "steps"),
+    "noline": "stack",
+}
+_PRF_RULE, _PRF_LABEL = {"r", "byrule", "rule", "by", "right"}, {"l", "label", "left"}
+_PRF_PLAIN = {"s", "single", "singleline", "straight", "straightline"}
 
 
 def _infer(
@@ -27,26 +49,37 @@ def _infer(
     above: list[Token],
     below: list[Token],
     labels: list[list[Token]] | None,
-    kind: Kind = "rule",
+    kind: BarKind = "rule",
     premises: GroupState = FORMULA,
 ) -> None:
+    fault = TexError(p.tex.unknown) if p.tex.unknown else None
+
     def done(rows: list[Row]) -> None:
         for word in rows[0] if premises is _IN_A_ROW else ():
             word.gap = min(word.gap, Spacing.WIDE)
         p.page.bar(InferenceBar(rows[0], rows[1], None if labels is None else rows[2:], kind), at)
+        p.page.row[-1].fault = p.page.row[-1].fault or fault
 
     p.rows(at, [(above, premises), (below, FORMULA), *((x, TEXT) for x in labels or ())], done)
 
 
-def _fraction(p: Interpreter, at: int, ignored: int = 0) -> None:
+def _fraction(p: Interpreter, at: int) -> None:
     p.input.optional()
-    *_, above, below = [p.input.argument() for _ in range(ignored + 2)]
+    above, below = p.input.argument(), p.input.argument()
     _infer(p, at, above, below, None)
+
+
+def _general_fraction(p: Interpreter, at: int) -> None:
+    *_, thickness, _, above, below = [p.input.argument() for _ in range(6)]
+    is_stack = quantities.points(spelt(thickness)) == 0
+    _infer(p, at, above, below, [] if is_stack else None, "stack" if is_stack else "rule")
 
 
 def _over(p: Interpreter, at: int) -> None:
     if p.page.frames:
-        p.page.frames[-1].over = len(p.page.row)
+        frame = p.page.frames[-1]
+        frame.over = len(p.page.row)
+        frame.fault = frame.fault if frame.doubt is p.page.doubt else p.page.doubt
         p.page.space(Spacing.LINE)
 
 
@@ -66,7 +99,7 @@ def _overline(p: Interpreter, at: int) -> None:
     p.rows(at, [(p.input.argument(), page.style)], done)
 
 
-def _proof(p: Interpreter, at: int, kind: Kind = "rule") -> None:
+def _proof(p: Interpreter, at: int, kind: BarKind = "rule") -> None:
     """proof.sty: `\\infer[label]{conclusion}{premise & premise}`."""
     input = p.input
     kind = "steps" if input.accept("*") or input.accept("=") else kind
@@ -76,28 +109,69 @@ def _proof(p: Interpreter, at: int, kind: Kind = "rule") -> None:
     _infer(p, at, above, below, [label or []], kind, _PREMISES)
 
 
+def _fraction_kind(p: Interpreter, given: Options, kind: str) -> str:
+    """The bar that mathpartir draws after these options."""
+    for key, value in given.items():
+        if key == "fraction":
+            kind = "rule" if spelt(value).replace("{", "").replace("}", "") == "---" else "steps"
+        elif key in _FRACTIONS:
+            kind = _FRACTIONS[key]
+        elif key not in _LAYOUT_KEYS and key.lower() not in _LABEL_KEYS:
+            p.tex.unknown = f"we do not know what mathpartir's option `{key}` prints"
+            p.tex.drop(value, p.tex.current[1])
+    return kind
+
+
+def _mprset(p: Interpreter, at: int) -> None:
+    given = options(p.input.argument())
+    if not given.keys() <= _LAYOUT_KEYS:
+        p.tex.set("mathpartir bar", _fraction_kind(p, given, "rule"))
+
+
 def _mathpartir(p: Interpreter, at: int) -> None:
     """`\\inferrule[label]{premises}{conclusion}`, or `\\inferrule*[left=label]`."""
     input = p.input
     is_starred = input.accept("*")
     given = input.optional() or []
     above, below = input.argument(), input.argument()
-    _infer(p, at, above, below, _labels(given) if is_starred else [given], premises=_IN_A_ROW)
-
-
-def _labels(given: list[Token] | None) -> list[list[Token]]:
-    return [value for key, value in options(given).items() if key.lower() in _LABEL_KEYS]
+    keys = options(given) if is_starred else {}
+    kind = _fraction_kind(p, keys, p.tex.get_text("mathpartir bar", "rule"))
+    labels = [value for key, value in keys.items() if key.lower() in _LABEL_KEYS]
+    bar: BarKind = (
+        "stack" if kind == "stack" or not below else "rule" if kind == "rule" else "steps"
+    )
+    _infer(p, at, above, below, labels if is_starred else [given], bar, _IN_A_ROW)
 
 
 def _any_infer(p: Interpreter, at: int) -> None:
-    """Three packages have an `\\infer`."""
-    has = {name for name in ("proof", "mathpartir") if p.tex.is_defined(f"\\ver@{name}.sty")}
-    if p.stack.is_open and not p.tex.is_defined("\\ver@bussproofs.sty"):
-        _ebproof(p, at)
-    elif has == {"mathpartir"}:
-        _mathpartir(p, at)
-    else:
-        _proof(p, at)
+    """`\\infer`, when no package that we saw has defined it."""
+    if p.state.stack.is_open and "bussproofs.sty" not in p.tex.packages:
+        stacks.ebproof(p, at)
+        return
+    if p.state.has_class and p.state.missing:
+        p.tex.unknown = "neither proof.sty nor mathpartir is loaded, and their `\\infer` differ"
+    _proof(p, at)
+
+
+def _prftree(p: Interpreter, at: int) -> None:
+    """`\\prftree[options]{rule}{label}{premise}…{conclusion}`."""
+    input = p.input
+    keys: list[str] = []
+    while (given := input.optional()) is not None:
+        keys += filter(None, spelt(given).replace(" ", "").split(","))
+    if other := set(keys) - _PRF_RULE - _PRF_LABEL - _PRF_PLAIN - _PRF_LINES.keys():
+        p.tex.unknown = f"we do not know prftree's option `{min(other)}`"
+    labels = [input.argument() for names in (_PRF_RULE, _PRF_LABEL) if not names.isdisjoint(keys)]
+    parts = [input.argument()]
+    while input.skip_spaces() in ("{", GROUP):
+        parts.append(input.argument())
+    kinds = {_PRF_LINES[key] for key in keys if key in _PRF_LINES}
+    kind: BarKind = "stack" if "stack" in kinds else "steps" if kinds else "rule"
+    if kind == "stack" and len(parts) == 1 and not labels:
+        p.within(at, parts[0], FORMULA)
+        return
+    above = [token for part in parts[:-1] for token in (group(part, at), ("&", at, None))]
+    _infer(p, at, above, parts[-1], labels or [[]], kind, _PREMISES)
 
 
 def _steps(p: Interpreter, at: int) -> None:
@@ -105,155 +179,42 @@ def _steps(p: Interpreter, at: int) -> None:
     _infer(p, at, above, below, [], "steps")
 
 
-def _hypothesis(p: Interpreter, at: int, style: GroupState) -> None:
-    p.input.optional()
-    stack = p.stack
-    p.rows(at, [(p.input.argument(), style)], lambda rows: stack.rows.append(rows[0]))
-
-
-def _conclude(
-    p: Interpreter, at: int, count: int, below: Row, labels: list[Row], line: str
-) -> None:
-    stack = p.stack
-    premises = stack.rows[-count:] if count > 0 else []
-    del stack.rows[len(stack.rows) - len(premises) :]
-    if stack.fault and below:
-        below[0].fault = stack.fault
-    elif len(premises) < count and below:
-        below[0].fault = TexError(
-            f"its inference takes {count} premises, and {len(premises)} come before it",
-            "give each premise, and an empty one for an axiom in bussproofs",
-        )
-    above: Row = []
-    for row in filter(None, premises):
-        row[0].gap = Spacing.HARD
-        above += row
-    kind: Kind = "rule"
-    if "no" in line:
-        kind = "stack"
-    elif any(word in line for word in ("double", "dash", "dot")):
-        kind = "steps"
-    bar = InferenceBar(above, below, labels, kind)
-    over = above[0].bar if len(above) == 1 else None
-    if kind == "stack" and count == 1 and goes_on(over.below if over else above, below):
-        below[0].gap = Spacing.LINE
-        if not over:
-            stack.rows.append(above + below)
-            return
-        bar = InferenceBar(
-            over.above, over.below + below, [*(over.labels or ()), *labels], over.kind
-        )
-    if kind == "stack" and len(below) == 1 and (inner := below[0].bar) and inner.kind == "steps":
-        bar = InferenceBar(above + inner.above, inner.below, [], "steps")
-    stack.rows.append([Word("▭", at, at, Spacing.NONE, "upright", p.page.place, bar=bar)])
-
-
-def _bussproofs(p: Interpreter, at: int, count: int) -> None:
-    stack = p.stack
-    tokens, labels, line = p.input.argument(), stack.labels, stack.line or stack.always
-    stack.labels, stack.line = [], ""
-    p.rows(at, [(tokens, TEXT)], lambda rows: _conclude(p, at, count, rows[0], labels, line))
-
-
-def _label(p: Interpreter, at: int) -> None:
-    stack = p.stack
-    p.rows(at, [(p.input.argument(), TEXT)], lambda rows: stack.labels.append(rows[0]))
-
-
-def _line(p: Interpreter, at: int, line: str) -> None:
-    p.stack.line = line
-
-
-def _always(p: Interpreter, at: int, line: str) -> None:
-    p.stack.always = line
-
-
-def _ebproof(p: Interpreter, at: int) -> None:
-    """`\\infer[options]{count}[label]{conclusion}`."""
-    input = p.input
-    given = input.optional()
-    input.push([*input.argument(), (" ", at, None)])
-    count = quantities.number(p.tex)
-    labels = [input.optional() or [], *_labels(given)]
-    keys = options(given)
-    line = " ".join([*(k for k in keys if "label" not in k), spelt(keys.get("rule style", []))])
-    parts = [(input.argument(), FORMULA), *((label, TEXT) for label in labels)]
-    p.rows(at, parts, lambda rows: _conclude(p, at, count, rows[0], rows[1:], line))
-
-
-def _ellipsis(p: Interpreter, at: int) -> None:
-    p.input.argument()
-    parts = [(p.input.argument(), FORMULA)]
-    p.rows(at, parts, lambda rows: _conclude(p, at, 1, rows[0], [], "dots"))
-
-
-def prooftree(p: Interpreter, at: int) -> None:
-    outer, p.stack = p.stack, Stack(always=p.stack.always, is_open=True)
-    is_display = not p.page.style.in_formula and p.tex.is_defined("\\ver@bussproofs.sty")
-    p.input.optional()
-    for name, letters in (("\\set", "m"), ("\\rewrite", "m"), ("\\delims", "mm")):
-        if p.tex.meanings.get(name) is MACROS.get(name):
-            p.tex.define(name, builtin(letters, ""))
-
-    def end() -> None:
-        p.flush()
-        p.stack = outer
-        p.page.space(Spacing.HARD if is_display else Spacing.THIN)
-
-    p.page.frames[-1].then = end
-
-
-def _abbreviate(p: Interpreter, at: int) -> None:
-    short = {"AX": "Axiom", "LL": "LeftLabel", "RL": "RightLabel", "DP": "DisplayProof"}
-    short |= {
-        k: f"{name}Inf" for k, name in zip(("UI", "BI", "TI", "QI", "QuI"), _ARITIES, strict=True)
-    }
-    short |= {f"{k}C": f"{name}C" for k, name in short.items() if name.endswith(("Inf", "Axiom"))}
-    for name, full in short.items():
-        p.tex.define(f"\\{name}", p.tex.meanings.get(f"\\{full}", f"\\{full}"))
-
-
-def _sequent(p: Interpreter, at: int, name: str) -> None:
-    """`\\UnaryInf$… \\fCenter …$`."""
-    if not p.input.accept("$"):
-        raise TexError("a formula between `$` must follow it")
-    dollar = ("$", at, None)
-    formula = group([dollar, *p.input.until("$", at), dollar], at)
-    p.input.push([(f"\\{name}C", at, None), formula])
-
-
 # What a package defines, if the manuscript loads it.
-PACKAGE_MACROS: dict[str, dict[str, Meaning]] = {
+_PACKAGES: dict[str, dict[str, Meaning]] = {
+    "proof": {"\\infer": "\\proof@infer"},
     "semantic": {"\\inference": builtin("sommo", r"\inferrule*[left={#2}, right={#5}]{#3}{#4}")},
     "bcprules": {
         "\\infrule": builtin("omm", r"\par\inferrule[#1]{#2}{#3}\par"),
         "\\infax": builtin("om", r"\par\inferrule[#1]{}{#2}\par"),
         "\\andalso": "\\quad",
     },
+    "prftree": {
+        "\\prfaxiom": builtin("m", r"\prftree{#1}\relax"),
+        "\\prfbyaxiom": builtin("mm", r"\prftree[r]{#1}{#2}\relax"),
+        "\\prfassumption": builtin("am", r"\prftree[noline]{#2}\relax"),
+        "\\prfboundedassumption": builtin("am", r"\prftree[noline]{[#2]}\relax"),
+        "\\prfsummary": builtin("ao", r"\prftree[summary,r]{#2}"),
+    },
 }
+
+
+def load(p: Interpreter, package: str) -> None:
+    for command, meaning in _PACKAGES.get(package, {}).items():
+        p.tex.define(command, meaning)
+    if package == "mathpartir" and "\\infer" not in p.tex.meanings:
+        p.tex.define("\\infer", "\\mpr@infer")
+
 
 COMMANDS: dict[str, Command] = {
     **each("frac dfrac tfrac cfrac", _fraction),
-    "\\genfrac": partial(_fraction, ignored=4),
+    "\\genfrac": _general_fraction,
     "\\over": _over,
     "\\overline": _overline,
     "\\infer": _any_infer,
+    "\\proof@infer": _proof,
     "\\deduce": partial(_proof, kind="stack"),
-    "\\inferrule": _mathpartir,
-    "\\drvsteps": _steps,
-    "\\AxiomC": partial(_hypothesis, style=TEXT),
-    "\\Axiom": partial(_sequent, name="Axiom"),
-    **{f"\\{name}InfC": partial(_bussproofs, count=n) for name, n in _ARITIES.items()},
-    **{f"\\{name}Inf": partial(_sequent, name=f"{name}Inf") for name in _ARITIES},
-    **each("LeftLabel RightLabel", _label),
-    **{
-        name: partial(command, line=line)
-        for line in ("no", "single", "double", "solid", "dashed", "dotted")
-        for name, command in ((f"\\{line}Line", _line), (f"\\always{line.title()}Line", _always))
-    },
-    "\\DisplayProof": lambda p, _: p.flush(),
-    "\\EnableBpAbbreviations": _abbreviate,
-    **each("hypo Hypo ebproofhypo", partial(_hypothesis, style=FORMULA)),
-    **each("Infer ebproofinfer", _ebproof),
-    **each("ellipsis Ellipsis", _ellipsis),
+    **each("inferrule mpr@infer", _mathpartir),
+    "\\mprset": _mprset,
+    "\\prftree": _prftree,
+    "\\drv@steps": _steps,
 }

@@ -5,27 +5,40 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
-from msgspec import Struct
-
-from derive.core.errors import Span
 from derive.core.source import Source
-from derive.written.tex.engine import conditionals, quantities, scripts, standard
-from derive.written.tex.engine.definitions import DEFINERS
+from derive.written.tex.engine import (
+    choices,
+    conditionals,
+    counters,
+    definitions,
+    patches,
+    predefined,
+    scripts,
+    standard,
+)
+from derive.written.tex.engine.branches import HELP, Branches
 from derive.written.tex.engine.expander import Endless, Expander, ExpansionExhausted
 from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.folders import DiskFolder, Folder
-from derive.written.tex.engine.macros import Macro
 from derive.written.tex.engine.page import Group, GroupState, PageBuilder
+from derive.written.tex.engine.state import ListingText as ListingText
+from derive.written.tex.engine.state import State
 from derive.written.tex.engine.symbols import ACCENTS, SYMBOLS
 from derive.written.tex.engine.tokens import (
-    ACTION,
+    EITHER,
     END,
     GROUP,
+    JOIN,
     LITERAL,
+    OR,
+    REPORT,
+    UNKNOWN,
     Input,
     Runaway,
     TexError,
     Token,
+    each,
+    spelt,
 )
 from derive.written.tex.engine.words import TURNSTILES, Font, Row, Spacing
 
@@ -33,6 +46,14 @@ Command: TypeAlias = "Callable[[Interpreter, int], None]"
 
 FORMULA, TEXT = GroupState("italic", True, True), GroupState("text", False, True)
 
+DEFINERS = definitions.DEFINERS | counters.DEFINERS | patches.DEFINERS
+_EXPANDABLE = standard.MACROS | conditionals.PRIMITIVES | choices.PRIMITIVES | counters.PRIMITIVES
+
+_DEFINE_IT = "put the file that defines it beside the manuscript, or define it there"
+_OF_JUDGEMENTS = each(
+    "colon Gamma Delta emptyset varnothing lambda texttt mathtt mathsf lstinline", None
+) | {":": None}
+_CONTROLS = re.compile(r"\\@?(?:[iI]f|At[A-Z]|After|Before|for|loop|while)")
 _PIECE = re.compile(r"([A-Za-z0-9]+)|(\s+)|(.)")
 _BALANCE = "balance the braces here"
 _IN_TEXT = TexError(
@@ -42,29 +63,6 @@ _IN_TEXT = TexError(
 _FORMULA_ENDS = re.compile(r"(?<!\\)\$+(?![}\w\\])|\\[\])]|(?=\\end\b)|\n[ \t]*\n")
 
 
-class ListingText(Struct, frozen=True):
-    """A listing: its text, the addresses of that, and where the manuscript shows it."""
-
-    text: str
-    first: int
-    last: int
-    at: int
-    fault: TexError | None = None  # why we are not sure that it is printed so
-    language: str = ""  # as its options name it, in lower case
-    runs: tuple[tuple[int, Span], ...] = ()  # as in `Text`
-
-
-class Stack(Struct):
-    """Of bussproofs and ebproof: the trees so far, and what is set for the next inference."""
-
-    rows: list[Row] = []
-    labels: list[Row] = []
-    line: str = ""
-    always: str = ""
-    is_open: bool = False  # inside `prooftree`
-    fault: TexError | None = None  # after which we cannot tell what the premises are
-
-
 class Interpreter:
     def __init__(
         self, main: Source, folder: Folder | Path | None, commands: Mapping[str, Command]
@@ -72,36 +70,33 @@ class Interpreter:
         self.files = Files(main, DiskFolder(folder) if isinstance(folder, Path) else folder)
         self.input = Input(self.files, main)
         self.commands = dict(commands)
-        known = {*commands, *DEFINERS, *SYMBOLS, *ACCENTS}
-        self.tex = Expander(self.input, standard.MACROS | conditionals.PRIMITIVES, known)
+        self.tex = Expander(self.input, _EXPANDABLE, {*commands, *DEFINERS, *SYMBOLS, *ACCENTS})
         self.page = PageBuilder(self.tex)
         self.tex.in_math = lambda: self.page.style.is_math
-        self.programs: list[ListingText] = []
-        self.stack = Stack()
-        self.environments: dict[str, Command] = {}  # that the author has declared
-        self.escapes: dict[str, str] = {"$": "$"}  # from a listing into LaTeX, and back
-        self.options: set[str] = set()  # that packages were given
-        self.preamble: int | None = None  # while one is read, where it began on the page
-        self.figures = 0
-        self.extents: list[tuple[int, int]] = []  # the addresses where each begins and ends
+        self.state = State()
+        self._branches = Branches(self.tex, self.page)
 
     def run(self) -> None:
-        while True:
-            try:
+        try:
+            while not self._attempt():
                 self.tex.waste(self.input.wasted // 3)
                 self.input.wasted = 0
-                self._print()
-                return
-            except TexError as fault:
-                self._recover(fault)
-            except ExpansionExhausted:
-                self._abandon()
-                self.page.space(Spacing.HARD)
-                limit = TexError(
-                    "macros grow past the limit for a manuscript, so the rest is not read"
-                )
-                self.page.fault(limit, "the rest", self.tex.current[1], must_report=True)
-                return
+        except ExpansionExhausted:
+            self.tex.lift_limits()
+            self._abandon()
+            cause = "macros grow past the limit for a manuscript, so the rest is not read"
+            self.report(self.tex.current[1], cause)
+        self.page.restore_lost()
+
+    def _attempt(self) -> bool:
+        """Reads to the end, or to an error and past it."""
+        try:
+            self._print()
+        except TexError as fault:
+            self.tex.prefixes.clear()
+            self._recover(fault)
+            return False
+        return True
 
     def _print(self) -> None:
         tex, page, commands = self.tex, self.page, self.commands
@@ -120,14 +115,47 @@ class Interpreter:
                 self._other(text, at)
             elif first != "\0":
                 page.symbol(text, at)
-            elif isinstance(held, list):
+            elif held is not None:
                 tex.spend(at, 1 + len(held) // 8)
                 page.open("brace", at)
                 self.input.push([*held, ("}", at, None)])
-            elif text.startswith(LITERAL):
-                self.literal(text.removeprefix(LITERAL), at)
-            elif text == END and not self.input.leave() and not self._finish():
+            elif text != END:
+                self._mark(text, at)
+            elif not self._leave() and not self._finish():
                 return
+            if tex.prefixes and text not in (*definitions.PREFIXES, " ", "\\relax"):
+                tex.prefixes.clear()
+
+    def _mark(self, mark: str, at: int) -> None:
+        kind, text = mark[:2], mark[2:]
+        if kind == LITERAL:
+            self.literal(text, at)
+        elif kind == UNKNOWN:
+            self.page.fault(TexError(text, HELP), self.files.spelling(at) or "?", at)
+        elif kind == REPORT:
+            self.report(at, text)
+        elif kind == EITHER:
+            self._branches.begin(text)
+        elif kind == OR:
+            self._branches.next()
+        elif kind == JOIN:
+            self._branches.join()
+
+    def doubt_rest_of_file(self, cause: str) -> None:
+        """For an `\\endinput` in a branch that we cannot decide."""
+        self._branches.after_join(cause, len(self.input.readings))
+
+    def _leave(self) -> bool:
+        self._branches.end_file(len(self.input.readings))
+        return self.input.leave()
+
+    def report(self, at: int, cause: str, help: str = "") -> None:
+        """Something here may be a judgement, and is not read."""
+        page = self.page
+        is_apart = not page.style.in_formula
+        page.space(Spacing.HARD if is_apart else Spacing.NONE)
+        page.fault(TexError(cause, help), self.files.spelling(at) or "?", at, must_report=True)
+        page.space(Spacing.HARD if is_apart else Spacing.NONE)
 
     def _space(self, text: str, at: int) -> None:
         if self.page.style.is_math and not text[1:]:
@@ -153,13 +181,9 @@ class Interpreter:
             DEFINERS[name](self.tex)
         elif name in ACCENTS and not (len(name) == 2 and self.page.style.is_math):
             self._accent(name, at)
-        elif _is_register(name) and self.input.peek()[0][0] in "=0123456789":
-            self.input.accept("=")
-            quantities.length(self.tex)
         elif conditionals.is_foreign(self.tex, name):
-            self.files.note(at, f"`{name}` is not defined, and is taken to be false")
-            conditionals.IF_FALSE(self.tex, at)
-        else:
+            conditionals.undecided(self.tex, at, f"nothing that we read defines the test `{name}`")
+        elif not counters.assignment(self.tex, name, at):
             self._unknown(name, at)
 
     def _accent(self, name: str, at: int) -> None:
@@ -171,25 +195,50 @@ class Interpreter:
             self.page.symbol(name[-1], at)
 
     def _unknown(self, name: str, at: int) -> None:
-        page = self.page
-        if not page.style.in_formula:
-            page.add(name, at).font = "prose"
+        """A command that we do not model, with what seem to be its arguments."""
+        input, page = self.input, self.page
+        if page.style.in_formula:
+            self._unknown_in_formula(name, at)
             return
-        fault = TexError(
-            f"`{name}` is not defined in the files that we could read",
-            "put the file that defines it beside the manuscript, or define it there",
-        )
+        is_plain = predefined.is_listed(name[1:]) and not _CONTROLS.match(name)
+        if is_plain and not patches.is_defining(name):
+            following = input.groups(1) if "count" in name or "within" in name else []
+        else:
+            following = input.groups()
+        given = [token[2] for token in following if token[2] is not None]
+        if given and len(given[0]) < 10:
+            counters.give_up(self.tex, spelt(given[0]))
+        if patches.may_define(self.tex, name, following):
+            return
+        cause = f"we do not know what `{name}` does with its arguments"
+        is_printed = not (is_plain or self.state.in_preamble or _CONTROLS.match(name))
+        if is_printed and len(given) > 2 and self.tex.leads_to(following, _OF_JUDGEMENTS):
+            self.report(at, _undefined(name), _DEFINE_IT)
+        else:
+            page.add(name, at).font = "prose"
+        if is_plain or not given:
+            input.push(following)
+        elif self.state.in_preamble or _CONTROLS.match(name):
+            # Without their braces, so that what they define is uncertain afterwards.
+            self.tex.branch(cause, [[t for g in given for t in (*g, (" ", at, None))], []], at)
+        else:
+            self.tex.branch(cause, [following, []], at)
+
+    def _unknown_in_formula(self, name: str, at: int) -> None:
+        page = self.page
+        fault = TexError(_undefined(name), _DEFINE_IT)
         arguments = []
         while self.input.peek()[0] in ("{", GROUP):
             arguments.append(self.input.argument())
+        if arguments and patches.may_define(self.tex, name, [(GROUP, at, a) for a in arguments]):
+            return
 
         def done(rows: list[Row]) -> None:
             # With so many arguments, it may well be a judgement.
             page.fault(fault, name, at, must_report=len(rows) > 2)
             for row in filter(None, rows):
                 row[0].gap = Spacing.THIN
-                for word in row:
-                    word.fault = word.fault or fault
+                page.blame(row, fault)
                 page.row += row
 
         self.rows(at, [(tokens, page.style) for tokens in arguments], done)
@@ -310,36 +359,42 @@ class Interpreter:
 
     def flush(self) -> None:
         """Prints the trees that bussproofs or ebproof has made."""
-        for row in filter(None, self.stack.rows):
-            if len(self.stack.rows) > 1:
+        stack = self.state.stack
+        for row in filter(None, stack.rows):
+            if len(stack.rows) > 1:
                 row[0].gap = Spacing.HARD
             else:
                 row[0].gap, self.page.gap = self.page.gap, Spacing.NONE
             self.page.row += row
-        self.stack.rows, self.stack.fault = [], None
+        stack.rows, stack.fault = [], None
         self.page.space(Spacing.THIN)
 
     def _recover(self, fault: TexError) -> None:
         name, at, _ = self.tex.current
         is_formula = self.page.style.in_formula
-        is_authors = name not in standard.MACROS and isinstance(self.tex.meanings.get(name), Macro)
-        must_report = is_formula or is_authors or isinstance(fault, Runaway | Endless)
         if isinstance(fault, Runaway):
             self._abandon()
-            if self.stack.is_open or self.stack.rows:
-                self.stack.fault = TexError("a line above it in its tree is cut short", _BALANCE)
+            if self.state.stack.is_open or self.state.stack.rows:
+                self.state.stack.fault = TexError(
+                    "a line above it in its tree is cut short", _BALANCE
+                )
             self._resume(max(at, fault.at), is_formula)
         elif isinstance(fault, Endless):
             stack = self.input.stack
-            while stack and stack[-1][1] == at and stack[-1][0] not in ("}", ACTION):
-                stack.pop()
+            while stack and stack[-1][1] == at and stack[-1][0] != "}":
+                self._skip(stack.pop())
         name = name if name[:1] == "\\" else self.files.spelling(at)
         fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
-        if self.preamble is not None or name in DEFINERS or not must_report:
+        if self.state.in_preamble or name in DEFINERS:
             self.files.note(at, str(fault))
         elif not (last and last.must_report and last.first == at):
-            self.page.fault(fault, name, at, True)
+            self.report(at, str(fault), fault.help)
+
+    def _skip(self, token: Token) -> None:
+        """For a token that is given up: the branches that it ends are ended all the same."""
+        if token[0].startswith((EITHER, OR, JOIN)):
+            self._mark(token[0], token[1])
 
     def _abandon(self) -> None:
         """Gives up the arguments that are being printed, and the formula that they are in."""
@@ -361,6 +416,8 @@ class Interpreter:
         text, offset = reading.source.text, max(0, at - reading.base)
         end = _FORMULA_ENDS.search(text, offset) if is_formula else None
         line = text.find("\n", offset)
+        for token in reversed(self.input.stack[self.input.fresh :]):
+            self._skip(token)
         self.input.seek(end.end() if end else len(text) if line < 0 else line)
 
 
@@ -368,7 +425,7 @@ def _is_plain(tokens: list[Token]) -> bool:
     return not tokens or (len(tokens) == 1 and tokens[0][0].isalnum() and tokens[0][0].isascii())
 
 
-def _is_register(name: str) -> bool:
-    return name == "\\jot" or name.endswith(
-        ("skip", "space", "sep", "width", "indent", "limit", "penalty", "surround")
-    )
+def _undefined(name: str) -> str:
+    if predefined.is_listed(name[1:]):
+        return f"we do not know what `{name}` prints"
+    return f"`{name}` is not defined in the files that we could read"

@@ -1,31 +1,30 @@
 """Program text: listings, and `\\lstinline` and its kin."""
 
+import posixpath
 import re
 from functools import partial
+from itertools import pairwise
 
+from derive.core.errors import Span
 from derive.core.source import Source
+from derive.written.tex.engine import hooks, inputs
 from derive.written.tex.engine.files import Refused
-from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter, ListingText
-from derive.written.tex.engine.macros import Macro, verbatim
+from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter
+from derive.written.tex.engine.listing_options import ListingOptions, given_to, remember
+from derive.written.tex.engine.macros import Macro, builtin, verbatim
 from derive.written.tex.engine.page import GroupState
-from derive.written.tex.engine.tokens import (
-    LITERAL,
-    TexError,
-    Token,
-    each,
-    options,
-    spelt,
-    tokenised,
-)
-from derive.written.tex.engine.words import TURNSTILES, Row, Spacing, printed
+from derive.written.tex.engine.state import ListingText
+from derive.written.tex.engine.tokens import LITERAL, TexError, Token, each, group, spelt, tokenised
+from derive.written.tex.engine.words import TURNSTILES, Row, Spacing, all_words, printed
 
-_OPTIONS = re.compile(r"[ \t]*(?:\[(?:[^\[\]{}]|\{(?:[^{}]|\{[^{}]*\})*+\}|\[[^\]]*\])*+\])?")
-_ARGUMENTS = re.compile(r"(?:[ \t]*\{(?:[^{}\n]|\{[^{}\n]*\})*+\})*+")
-_ESCAPE = re.compile(
-    r"escape(?:char|inside)\s*=\s*(?:\{([^{}]+)\}\s*\{([^{}]+)\}|\{?\\?([^\s{}])\\?([^\s{},\]])?)"
+_OPTIONS = re.compile(
+    r"[ \t]*(?:\[((?:[^\[\]{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*+\})*+\}|\[[^\]]*\])*+)\])?"
 )
+_ARGUMENTS = re.compile(r"(?:[ \t]*\{(?:[^{}\n]|\{[^{}\n]*\})*+\})*+")
 _FORMULA = re.compile(r"(\$[^$]*\$)")
 _FILE_NAME = re.compile(r"\{([^{}]*)\}")
+_TURNSTILE_LINE = re.compile(f"^[^\n{''.join(sorted(TURNSTILES))}]*+.+", re.MULTILINE)
+_CODE = GroupState("code", False, True)
 
 
 def _passed_over(p: Interpreter, at: int) -> tuple[str, int]:
@@ -46,34 +45,48 @@ def _passed_over(p: Interpreter, at: int) -> tuple[str, int]:
     ]
     closing = re.escape(outer[0].name if outer else name)
     end = re.compile(rf"\\end\s*\{{{closing}\}}").search(text, start)
-    if end is None:
-        p.files.note(at, f"`{name}` never ends, so the rest of the file is a part of it")
+    base, stop = input.readings[-1].base, end.start() if end else len(text)
+    if any(base + start <= mark < base + stop for mark in input.marks):
+        raise TexError(f"`{name}` begins in a branch that we cannot decide, and ends after it")
     input.seek(end.end() if end else len(text))
+    if end is None:
+        p.report(at, f"`{name}` never ends, so the rest of the file is a part of it")
     if outer:
         p.close(outer[0])
-    return text[start : end.start() if end else None], input.readings[-1].base + start
+    input.push(hooks.code(p, f"env/{outer[0].name if outer else name}/after", at))
+    return text[start:stop], base + start
 
 
-def listing(p: Interpreter, at: int, has_escapes: bool = True) -> None:
+def listing(p: Interpreter, at: int, has_language: bool = False) -> None:
+    name, doubt = p.page.frames[-1].name, p.page.frames[-1].fault
     text, base = _passed_over(p, at)
     head = _OPTIONS.match(text)
-    start = head.end() if head else 0
-    if has_escapes and (more := _ARGUMENTS.match(text, start)):
+    assert head
+    given = p.input.between(base + head.start(1), base + head.end(1)) if head[1] else []
+    start = head.end()
+    more = _ARGUMENTS.match(text, start) if has_language or name in p.state.environments else None
+    chosen = given_to(p, name, given, at)
+    chosen.fault = chosen.fault or doubt
+    if more:
         start = more.end()
-    escapes = p.escapes | _escapes(text[:start]) if has_escapes else {}
-    _program(p, at, text[start:], base + start, escapes)
+        chosen.language = more[0].strip("{} \t").lower() if has_language else chosen.language
+    _program(p, at, text[start:], base + start, chosen, first_line=0)
 
 
-def _escapes(given: str) -> dict[str, str]:
-    found = _ESCAPE.search(given)
-    if not found:
-        return {}
-    return {found[1]: found[2]} if found[1] else {found[3]: found[4] or found[3]}
+def verbatim_text(p: Interpreter, at: int) -> None:
+    text, base = _passed_over(p, at)
+    _program(p, at, text, base, ListingOptions(), first_line=0)
 
 
-def _program(p: Interpreter, at: int, text: str, base: int, escapes: dict[str, str]) -> None:
-    """What is escaped to LaTeX is replaced by what it prints."""
-    pattern = "|".join(f"{re.escape(a)}(.{{0,999}}?){re.escape(b)}" for a, b in escapes.items())
+def _program(
+    p: Interpreter, at: int, text: str, base: int, chosen: ListingOptions, first_line: int
+) -> None:
+    """Lines that are left out become blank, and what is escaped to LaTeX becomes what it prints."""
+    if chosen.is_hidden:
+        return
+    fault, text = p.page.doubt or chosen.fault_for(text), chosen.shown(text, first_line)
+    escapes = chosen.escapes.items()
+    pattern = "|".join(f"{re.escape(a)}(.{{0,999}}?){re.escape(b)}" for a, b in escapes)
     found = list(re.finditer(pattern, text)) if escapes else []
     parts = [
         (
@@ -82,26 +95,56 @@ def _program(p: Interpreter, at: int, text: str, base: int, escapes: dict[str, s
         )
         for m in found
     ]
+    offset = p.files.locate(base)[1]
 
     def done(rows: list[Row]) -> None:
-        pieces: list[str] = []
-        start = 0
+        pieces: list[tuple[str, int, int]] = []
+        start, unknown = 0, fault
         for match, row in zip(found, rows, strict=True):
-            pieces += (text[start : match.start()], printed(row))
-            pieces.append(" " if row and row[-1].text[0] == "^" else "")
+            is_open = bool(row) and row[-1].text[0] == "^"
+            pieces.append((text[start : match.start()], start, match.start()))
+            pieces.append((printed(row) + " " * is_open, *match.span()))
             start = match.end()
-            if any(word.text in TURNSTILES for word in row):
+            if "//" not in text[text.rfind("\n", 0, start) + 1 : match.start()]:
+                unknown = unknown or next((word.fault for word in row if word.fault), None)
+            if any(word.text in TURNSTILES or word.must_report for word in all_words(row)):
                 row[0].gap = Spacing.HARD
                 p.page.row += row
-        p.programs.append(ListingText("".join(pieces) + text[start:], base, base + len(text), at))
+        pieces.append((text[start:], start, len(text)))
+        runs, length = [], 0
+        for piece, first, last in pieces:
+            runs += [(length, Span(offset + first, offset + last))] if piece else []
+            length += len(piece)
+        whole = "".join(piece for piece, _, _ in pieces)
+        p.state.listings.append(
+            ListingText(whole, base, base + len(text), at, unknown, chosen.language, tuple(runs))
+        )
+        outside = re.sub(pattern, lambda m: " " * len(m[0]), text) if found else text
+        _print_judgements(p, outside, base)
+        p.input.push([("\\par", at, None), group(chosen.caption, at), ("\\par", at, None)])
 
     p.rows(at, parts, done)
 
 
+def _print_judgements(p: Interpreter, text: str, base: int) -> None:
+    """A line of a listing that has a turnstile is read as a formula too."""
+    page, style = p.page, p.page.style
+    for line in _TURNSTILE_LINE.finditer(text) if not text.isascii() else ():
+        page.style = _CODE
+        page.space(Spacing.HARD)
+        p.literal(line[0], base + line.start())
+        page.space(Spacing.HARD)
+    page.style = style
+
+
 def alltt(p: Interpreter, at: int) -> None:
     text, base = _passed_over(p, at)
+    tokens = p.input.between(base, base + len(text))
+    p.tex.drop(tokens, at)
+    own = next((name for name, _, _ in tokens if p.tex.is_authors(name)), "")
+    fault = TexError(f"we do not expand `{own}` inside `alltt`") if own else p.page.doubt
     text = re.sub(r"\\([{}])|\\[a-zA-Z]+|[{}]", lambda found: found[1] or "", text)
-    p.programs.append(ListingText(text, base, base, at))
+    p.state.listings.append(ListingText(text, base, base, at, fault))
 
 
 def comment(p: Interpreter, at: int) -> None:
@@ -112,21 +155,21 @@ def file_contents(p: Interpreter, at: int) -> None:
     text, _ = _passed_over(p, at)
     head, _, rest = text.partition("\n")
     if found := _FILE_NAME.search(head):
-        p.files.written[found[1]] = Source(rest, found[1])
+        p.files.write(found[1], Source(rest, found[1]), "overwrite" in head or "force" in head)
 
 
 def _input_listing(p: Interpreter, at: int, has_language: bool = False) -> None:
-    p.input.optional()
+    chosen = given_to(p, "", p.input.optional() or [], at)
     if has_language:
-        p.input.argument()
+        chosen.language = p.tex.name().lower()
+    p.tex.unknown = ""
     name = p.tex.name()
     try:
-        source = p.files.find(name, ("",), p.input.readings[-1].source)
+        source = inputs.find(p, posixpath.join(chosen.folder, name), ("", ".tex"))
     except Refused as reason:
-        p.files.note(at, f"the listing `{name}` {reason}")
+        p.report(at, f"the listing `{name}` {reason}", inputs.ADD_IT)
     else:
-        base = p.files.admit(source)
-        p.programs.append(ListingText(source.text, base, base + len(source.text), at))
+        _program(p, at, source.text, p.files.admit(source), chosen, first_line=1)
 
 
 def _inline(p: Interpreter, at: int, has_options: bool = True, has_language: bool = False) -> None:
@@ -174,18 +217,38 @@ def _make_short(p: Interpreter, at: int, is_made: bool = True) -> None:
 
 
 def _set(p: Interpreter, at: int) -> None:
-    given = options(p.input.argument())
-    for key in ("escapechar", "escapeinside"):
-        if key in given:
-            p.escapes = {"$": "$"} | _escapes(f"{key}={spelt(given[key])}")
+    remember(p, "", p.input.argument())
 
 
-def _new_environment(p: Interpreter, at: int, more: int) -> None:
+def _define_style(p: Interpreter, at: int) -> None:
     name = p.tex.name()
+    remember(p, f"style {name}", p.input.argument())
+
+
+def _define_language(p: Interpreter, at: int) -> None:
+    """`[dialect]{name}[dialect]{base}{options}`, with or without a base."""
     p.input.optional()
+    name = p.tex.name().lower()
+    if p.input.optional() is not None:
+        p.input.argument()
+    remember(p, f"language {name}", p.input.argument())
     p.input.optional()
-    p.escapes |= _escapes(" ".join([spelt(p.input.argument()) for _ in range(more)]))
-    p.environments[name] = listing
+
+
+def _new_environment(p: Interpreter, at: int) -> None:
+    """Of its code, we follow only `\\lstset`."""
+    name, _, _, begin, end = builtin("moomm", "").arguments(p.input, at)
+    for command, (_, _, held) in pairwise(begin):
+        if command[0] == "\\lstset" and held:
+            remember(p, f"environment {spelt(name)}", held)
+    rest = [t for before, t in zip([("",), *begin], begin, strict=False) if before[0] != "\\lstset"]
+    p.tex.drop([*rest, *end], at)
+    p.state.environments[spelt(name)] = "listing"
+
+
+def _new_verbatim(p: Interpreter, at: int, letters: str) -> None:
+    name = builtin(letters, "").arguments(p.input, at)[letters.index("m")]
+    p.state.environments[spelt(name)] = "listing"
 
 
 def _new_minted(p: Interpreter, at: int, is_inline: bool) -> None:
@@ -195,7 +258,12 @@ def _new_minted(p: Interpreter, at: int, is_inline: bool) -> None:
         p.tex.define(f"\\{given or language + 'inline'}", Macro((), ("\\lstinline",)))
     else:
         for name in (given or f"{language}code", f"{given or language + 'code'}*"):
-            p.environments[name] = listing
+            p.state.environments[name] = "listing"
+            remember(
+                p,
+                f"environment {name}",
+                [(t, at, None) for t in ("language", "=", language or " ")],
+            )
 
 
 def _url(p: Interpreter, at: int) -> None:
@@ -215,8 +283,11 @@ COMMANDS: dict[str, Command] = {
         partial(_make_short, is_made=False),
     ),
     "\\lstset": _set,
-    **each("lstnewenvironment DefineVerbatimEnvironment", partial(_new_environment, more=2)),
-    "\\newtcblisting": partial(_new_environment, more=1),
+    "\\lstdefinestyle": _define_style,
+    "\\lstdefinelanguage": _define_language,
+    "\\lstnewenvironment": _new_environment,
+    "\\DefineVerbatimEnvironment": partial(_new_verbatim, letters="mmm"),
+    "\\newtcblisting": partial(_new_verbatim, letters="omoom"),
     "\\newminted": partial(_new_minted, is_inline=False),
     "\\newmintinline": partial(_new_minted, is_inline=True),
     "\\url": _url,

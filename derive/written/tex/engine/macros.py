@@ -15,6 +15,8 @@ from derive.written.tex.engine.tokens import (
     flat,
     group,
     tokenised,
+    trimmed,
+    unbraced,
 )
 
 Body: TypeAlias = tuple[str | int, ...]  # a number stands for an argument, from 0
@@ -26,10 +28,12 @@ TRUE, FALSE = "\\BooleanTrue", "\\BooleanFalse"
 class Parameter(Struct, frozen=True):
     """`marks` are what must come (`prefix`), may come (`flag`), ends it or encloses it."""
 
-    kind: Literal["plain", "prefix", "flag", "delimited", "optional", "verbatim", "body"]
+    kind: Literal["plain", "prefix", "flag", "delimited", "optional", "verbatim", "body", "scripts"]
     marks: tuple[str, ...] = ()
     default: Body = (NO_VALUE,)
     split: tuple[str, int] | None = None  # at which mark, and into how many parts: 0 for any
+    nests: bool = False  # its brackets are matched, as xparse does
+    is_tight: bool = False  # a space before it means that it is absent
 
 
 PLAIN = Parameter("plain")
@@ -39,6 +43,9 @@ class Macro(Struct, frozen=True):
     parameters: tuple[Parameter, ...]
     body: Body
     is_robust: bool = False  # \edef leaves it alone
+    is_long: bool = False  # only \ifx can tell
+    builtin: str = ""  # the name of the command of LaTeX that it is our model of
+    dropped: tuple[int, ...] = ()  # arguments that the real command may print, and this does not
 
     def arguments(self, input: Input, at: int) -> list[list[Token]]:
         found: list[list[Token]] = []
@@ -47,11 +54,21 @@ class Macro(Struct, frozen=True):
                 found.append(input.argument())
             elif parameter.kind == "prefix":
                 _expect(input, parameter.marks)
+            elif parameter.kind == "scripts":
+                found += _scripts(input, parameter.marks, at)
             else:
                 value = _argument(parameter, input, at)
                 value = filled(parameter.default, found, at) if value is None else value
                 found.append(_split(value, *parameter.split, at) if parameter.split else value)
         return found
+
+
+def _scripts(input: Input, marks: tuple[str, ...], at: int) -> list[list[Token]]:
+    """Each mark may come once, in any order."""
+    found: dict[str, list[Token]] = {}
+    while mark := next((m for m in marks if m not in found and input.accept(m)), ""):
+        found[mark] = input.argument()
+    return [found.get(mark, [(NO_VALUE, at, None)]) for mark in marks]
 
 
 def _split(tokens: list[Token], mark: str, count: int, at: int) -> list[Token]:
@@ -64,7 +81,7 @@ def _split(tokens: list[Token], mark: str, count: int, at: int) -> list[Token]:
         else:
             parts[-1].append(token)
     parts += [[(NO_VALUE, at, None)]] * (count - len(parts))
-    return [group(part, at) for part in parts]
+    return [group(trimmed(part), at) for part in parts]
 
 
 def filled(body: Body, arguments: list[list[Token]], at: int) -> list[Token]:
@@ -129,8 +146,10 @@ def _specified(letter: str, todo: list[Body]) -> list[Parameter]:
     def marks() -> tuple[str, ...]:
         return tuple(str(part) for part in todo.pop() if part != " ")
 
-    if letter in ("+", "!"):
+    if letter == "+":
         return []
+    if letter == "!":
+        return [replace(p, is_tight=True) for p in _specified(str(todo.pop()[0]), todo)]
     if letter == ">":
         name, *given = (part for part in marks() if part not in ("{", "}"))
         parameters = _specified(str(todo.pop()[0]), todo) if todo[-1] != (">",) else []
@@ -145,13 +164,23 @@ def _specified(letter: str, todo: list[Body]) -> list[Parameter]:
     if letter in ("s", "t"):
         return [Parameter("flag", ("*",) if letter == "s" else (marks()[0],))]
     if letter == "u":
-        return [Parameter("delimited", (marks()[0],))]
+        return [Parameter("delimited", tuple(c for m in marks() for c in _singles(m)))]
     if letter == "e":
-        return [Parameter("optional", (mark,)) for mark in marks()]
+        return [Parameter("scripts", marks())]
     if letter in ("o", "O", "g", "G", "d", "D", "r", "R"):
         pair = {"o": ("[", "]"), "g": ("{", "}")}.get(letter.lower()) or (marks()[0], marks()[0])
-        return [Parameter("optional", pair, todo.pop() if letter.isupper() else (NO_VALUE,))]
+        default = todo.pop() if letter.isupper() else (NO_VALUE,)
+        return [Parameter("optional", pair, default, nests=True)]
     raise TexError(f"we do not read xparse's argument type `{letter}`")
+
+
+def _singles(text: str) -> list[str]:
+    return [text] if text[0] in "\\\0" else list(text)
+
+
+def singles(body: Body) -> Body:
+    """With each run of letters cut into TeX's own tokens, so that bodies can be compared."""
+    return tuple(c for part in body for c in ([part] if isinstance(part, int) else _singles(part)))
 
 
 def builtin(letters: str, body: str) -> Macro:
@@ -178,6 +207,8 @@ def _argument(parameter: Parameter, input: Input, at: int) -> list[Token] | None
     marks = parameter.marks
     if parameter.kind == "plain":
         return input.argument()
+    if parameter.is_tight and marks and input.peek()[0][0] == " ":
+        return [(FALSE, at, None)] if parameter.kind == "flag" else None
     if parameter.kind == "flag":
         return [(TRUE if input.accept(marks[0]) else FALSE, at, None)]
     if parameter.kind == "verbatim":
@@ -190,7 +221,14 @@ def _argument(parameter: Parameter, input: Input, at: int) -> list[Token] | None
         return input.argument() if input.accept(marks[0]) else None
     if marks[0] == "{":
         return input.argument() if input.skip_spaces() in ("{", GROUP) else None
-    return input.optional(*marks)
+    tokens = input.optional(*marks)
+    while tokens and parameter.nests and _count(tokens, marks[0]) > _count(tokens, marks[1]):
+        tokens += ((marks[1], at, None), *input.until(marks[1], at))
+    return tokens and unbraced(tokens)
+
+
+def _count(tokens: list[Token], text: str) -> int:
+    return sum(token[0] == text for token in tokens)
 
 
 def _delimited(input: Input, marks: tuple[str, ...], at: int) -> list[Token]:
@@ -201,8 +239,7 @@ def _delimited(input: Input, marks: tuple[str, ...], at: int) -> list[Token]:
         while len(matched) < len(marks) and _comes(input, marks[len(matched)]):
             matched.append((input.single()[0], at, None))
         if len(matched) == len(marks):
-            held = tokens[0][2] if len(tokens) == 1 else None
-            return held if isinstance(held, list) else tokens
+            return unbraced(tokens)
         tokens += matched
 
 

@@ -2,13 +2,14 @@
 
 import unicodedata
 from collections.abc import Callable
+from copy import copy
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 from derive.written.tex.engine import symbols
 from derive.written.tex.engine.expander import Expander
-from derive.written.tex.engine.tokens import TexError
+from derive.written.tex.engine.tokens import TexError, Token
 from derive.written.tex.engine.words import (
     TURNSTILES,
     Font,
@@ -17,6 +18,7 @@ from derive.written.tex.engine.words import (
     Row,
     Spacing,
     Word,
+    all_words,
 )
 
 Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
@@ -25,6 +27,10 @@ _PAIRS = frozenset(("==", "<=", ">=", "!=", "&&", "||"))
 _LIGATURES = {"->": "→", "|->": "↦", "|-": "|-", "||-": "⊩", "::": "::", ":=": ":=", "<:": "<:"}
 _LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦", "-→": "→"}
 _LONGEST_WORD = 1_000
+_LOST = TexError(
+    "this turnstile is printed in a place that we cannot read, such as a subscript",
+    "put `% derive: skip` before it, if it is no judgement",
+)
 
 
 class GroupState(Struct, frozen=True):
@@ -43,10 +49,12 @@ class Group(Struct):
     style: GroupState
     row: Row
     start: int  # in `row`
+    doubt: TexError | None  # when it began
     then: Callable[[], None] | None = None
     rules: list[int] | None = None  # in a box, the places in `row` of its horizontal lines
     over: int | None = None
     fault: TexError | None = None
+    after: list[Token] = []  # by `\aftergroup`
 
 
 class PageBuilder:
@@ -60,11 +68,14 @@ class PageBuilder:
         self.is_apart = False  # the source has a space here, which a formula does not print
         self.accent = ""
         self.cut: dict[Word, tuple[str, Row]] = {}  # scripts that the next line goes on with
+        self.doubt: TexError | None = None  # why what is printed now may not be
+        self._owed: dict[Word, None] = {}  # the turnstiles and reports so far, which must stay
+        self._reprinted: set[Word] = set()
         self._tex = tex
         self._indent = self._hang = 0.0
 
     def open(self, kind: Kind, at: int, name: str = "") -> Group:
-        frame = Group(kind, name, at, self.style, self.row, len(self.row))
+        frame = Group(kind, name, at, self.style, self.row, len(self.row), self.doubt)
         self.frames.append(frame)
         self._tex.begin_group()
         return frame
@@ -73,8 +84,7 @@ class PageBuilder:
         frame = self.frames.pop()
         self._tex.end_group()
         if frame.fault:
-            for word in self.row[frame.start if self.row is frame.row else 0 :]:
-                word.fault = word.fault or frame.fault
+            self.blame(self.row[frame.start if self.row is frame.row else 0 :], frame.fault)
         if frame.over is not None:
             self._divide(frame, frame.over, "rule")
         if frame.rules is not None:
@@ -82,10 +92,43 @@ class PageBuilder:
             if len(set(frame.rules)) == 1:
                 self._divide(frame, frame.rules[0], "box")
         self.style = frame.style
+        if frame.after:
+            self._tex.input.push(frame.after)
         if frame.then:
             frame.then()
         if frame.rules:
             self._tex.spend(frame.at, max(0, len(frame.row) - frame.start) // 4)
+
+    def blame(self, row: Row, fault: TexError) -> None:
+        for word in all_words(row, with_labels=True):
+            word.fault = word.fault or fault
+            self._tex.waste(1)
+
+    def reprint(self, row: Row) -> None:
+        """Prints a saved box. The first time, it is the words themselves."""
+        is_again = row[0] in self._reprinted
+        self._reprinted.add(row[0])
+        if is_again and any(word.bar for word in row):
+            return  # the tree is judged once
+        for index, word in enumerate(row):
+            word = copy(word) if is_again else word
+            word.gap = word.gap if index else max(self.gap, word.gap)
+            word.place, word.fault = self.place, word.fault or self.doubt
+            self.row.append(word)
+        self.gap = Spacing.EDGE if not self.style.in_formula else Spacing.NONE
+
+    def forget(self, row: Row) -> None:
+        """For words that TeX does not print either."""
+        for word in row:
+            self._owed.pop(word, None)
+
+    def restore_lost(self) -> None:
+        """Puts back each turnstile and report that was printed and is nowhere on the page."""
+        self.forget(list(all_words(self.row, with_labels=True)))
+        for word in self._owed:
+            if word.text in TURNSTILES or word.must_report:
+                word.fault, word.must_report, word.gap = word.fault or _LOST, True, Spacing.HARD
+                self.row.append(word)
 
     def box(self, frame: Group) -> None:
         """A line across it may be the bar of an inference."""
@@ -96,6 +139,8 @@ class PageBuilder:
         self.space(Spacing.LINE)
         if self.boxes and self.boxes[-1].row is self.row and self.boxes[-1].rules is not None:
             self.boxes[-1].rules.append(len(self.row))
+            if self.doubt is not self.boxes[-1].doubt:
+                self.boxes[-1].fault = self.doubt
 
     def _divide(self, frame: Group, middle: int, kind: Literal["rule", "box"]) -> None:
         row, start = self.row, frame.start if self.row is frame.row else 0
@@ -124,8 +169,10 @@ class PageBuilder:
         gap = self.gap
         if gap == Spacing.HARD and not self._hang:
             self._indent = 0
-        word = Word(text, at, at, gap, self.style.font, self.place)
+        word = Word(text, at, at, gap, self.style.font, self.place, self.doubt)
         self.row.append(word)
+        if text in TURNSTILES:
+            self._owed[word] = None
         self.gap, self.is_apart, self._hang = Spacing.NONE, False, 0
         return word
 
@@ -136,6 +183,8 @@ class PageBuilder:
     def fault(self, fault: TexError, text: str, at: int, must_report: bool = False) -> None:
         word = self.add(text, at)
         word.fault, word.must_report = fault, must_report
+        if must_report:
+            self._owed[word] = None
 
     def text(self, text: str, at: int) -> None:
         """Letters and digits, with single spaces."""
@@ -171,6 +220,7 @@ class PageBuilder:
             self.add(text, at)
 
     def grow(self, word: Word, text: str, at: int) -> None:
+        word.fault = word.fault or self.doubt
         if len(word.text) < _LONGEST_WORD:
             word.text += text
         else:
@@ -195,10 +245,17 @@ class PageBuilder:
             self.grow(last, char, at)
         elif (both := last.text + char) in _PAIRS or (both in _LIGATURES and not self.gap):
             last.text, last.last, self.gap = _LIGATURES.get(both, both), at, Spacing.NONE
+            self._changed(last)
         elif last.text == "̸":
-            last.text = symbols.NEGATED.get(char, "≠")
+            last.text = symbols.NEGATED.get(char, f"̸{char}")
+            self._changed(last)
         else:
             self.add(char, at)
+
+    def _changed(self, word: Word) -> None:
+        word.fault = word.fault or self.doubt
+        if word.text in TURNSTILES:
+            self._owed[word] = None
 
 
 def _may_grow(word: Word, font: Font) -> bool:

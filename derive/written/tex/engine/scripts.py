@@ -10,6 +10,7 @@ _NO_NAME = re.compile(r"[^\w']+")
 _LINKS = re.compile(r"(?:res|ℓ[\w']*|l[\d']*)$|[^{(]*,")
 _INDEXED = re.compile(r"ℓ.*\^\(?[^\W_]+\)?|[ΓΔμe]'*\^\(?\d+\)?")  # raised, yet a part of the name
 _PROOF = re.compile(r"⋮|𝒟[\w']*")
+_DEFINING = ("def", "df", "d", "δ", "△", "▵", "", "!")  # as marks on `=`
 _LONGEST = 100_000
 
 
@@ -25,10 +26,12 @@ def attach(page: PageBuilder, script: Row, is_raised: bool, at: int) -> None:
     text = printed(script)[:_LONGEST]
     if not text:
         return
+    if len(script) == 1 and text in TURNSTILES:
+        page.forget(script)  # it only names the relation
     if base and base.bar:
         page.row += script  # a rule's name may be written as a script of its bar
         return
-    if base and is_raised and _PROOF.fullmatch(text) and _is_judged(page.row):
+    if base and is_raised and not page.doubt and _PROOF.fullmatch(text) and _is_judged(page.row):
         return  # set over a judgement, for the proof that is left out
     if base is None:
         base = page.add("", at)
@@ -38,6 +41,8 @@ def attach(page: PageBuilder, script: Row, is_raised: bool, at: int) -> None:
         page.grow(base, text, at)
     elif base.text == ":":
         base.text = f":{_coeffect(text, script)} "
+    elif base.text == "→" and text in ("*", "⋆", "+"):
+        base.text = "→+" if text == "+" else "→*"
     elif base.text == "→":
         base.text = f"-{{{text.strip('{}')}}}->"
     elif base.text in TURNSTILES:
@@ -46,7 +51,8 @@ def attach(page: PageBuilder, script: Row, is_raised: bool, at: int) -> None:
             "if it is of this one, leave the mark out",
         )
     elif base.text == "=":
-        pass  # as in `=` with `def` over it
+        if text.lower().rstrip(".") not in _DEFINING:
+            base.fault = TexError(f"its `=` is marked `{text}`, so it may be another relation")
     elif is_raised and _INDEXED.fullmatch(f"{base.text}^{text}"):
         _subscribe(base, text.strip("()"), page, at)
     elif is_raised or (text in MODIFIERS and base.text[:1].isupper()):

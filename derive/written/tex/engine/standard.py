@@ -3,23 +3,26 @@
 Each line has their arguments (see `macros.builtin`), what they come down to, and their names.
 """
 
+from msgspec.structs import replace
+
 from derive.written.tex.engine.macros import Macro, builtin
+from derive.written.tex.engine.tokens import word_set
 
 _TABLE = r"""
-    | | protect long outer makeatletter makeatother displaystyle textstyle scriptstyle
+    | | protect makeatletter makeatother displaystyle textstyle scriptstyle
     | | scriptscriptstyle tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge
     | | smaller larger bfseries mdseries upshape itshape slshape em boldmath unboldmath selectfont
     | | centering raggedright raggedleft strut mathstrut allowbreak nobreak nonumber notag limits
     | | nolimits qedhere qed xspace ignorespaces unskip ignorespacesafterend frenchspacing sloppy
     | | offinterlineskip nointerlineskip normalcolor joinrel ! / - @ negthinspace negmedspace
-    | | negthickspace hss vss vfil vfill nonscript null maketitle appendix pause leavevmode
+    | | negthickspace hss vss vfil vfill nonscript null maketitle pause leavevmode
     | | mathopen mathclose mathrel mathbin mathord mathop mathpunct mathinner boxed bm boldsymbol
     | | pmb underline uline mathclap mathllap mathrlap lefteqn cramped
-    | | unexpanded noexpand endcsname ProcessOptions BooleanTrue BooleanFalse nullfont
+    | | unexpanded noexpand endcsname BooleanTrue BooleanFalse nullfont
     | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
     | | Aboxed shoveleft shoveright mathsmaller mathlarger textsmaller textlarger mathmbox
     | | IEEEyesnumber IEEEnonumber phantomsection
-    | | alwaysRootAtTop alwaysRootAtBottom drvsettings immediate
+    | | alwaysRootAtTop alwaysRootAtBottom immediate
     o | | MoveEqLeft
     m | | relsize relscale
     oom | {#3} | mathmakebox eqmathbox
@@ -29,16 +32,15 @@ _TABLE = r"""
     mm | \if\relax\detokenize{#1}\relax\else#2\fi | @ifnotempty
     o | | nolinebreak nopagebreak pagebreak displaybreak allowdisplaybreaks smash footnotemark
     m | | label phantom hphantom vphantom index pagestyle thispagestyle fontseries
-    m | | fontshape fontencoding linespread stepcounter refstepcounter tikzset usetikzlibrary
-    m | | hypersetup mprset ebproofset theoremstyle kernHyps insertBetweenHyps typeout message
-    m | | newlength includeonly bibliographystyle bibliography geometry selectlanguage
-    m | | ExecuteOptions everymath everydisplay aftergroup pgfkeys ccsdesc
+    m | | fontshape fontencoding linespread tikzset usetikzlibrary
+    m | | hypersetup theoremstyle kernHyps insertBetweenHyps typeout message
+    m | | bibliographystyle bibliography geometry selectlanguage
+    m | | pgfkeys ccsdesc nocite
     om | | color cellcolor rowcolor arrayrulecolor pagecolor captionsetup setminted setlist
-    mo | | newcounter ProvidesPackage ProvidesFile NeedsTeXFormat
-    mm | | setlength addtolength settowidth settoheight setcounter addtocounter fontsize
-    mm | | PackageWarning PackageInfo PassOptionsToPackage colorlet lstdefinestyle
+    mo | | ProvidesPackage ProvidesFile NeedsTeXFormat
+    mm | | setlength addtolength settowidth settoheight settodepth fontsize
+    mm | | PackageWarning PackageInfo colorlet
     omm | | rule
-    mom | | newcolumntype
     mmm | | definecolor PackageError crefname Crefname
     mmmm | | DeclareMathSymbol
     mmmmm | | DeclareSymbolFont
@@ -57,13 +59,22 @@ _TABLE = r"""
     mm | {#2} | href hyperlink hypertarget foreignlanguage
     om | {#2} | hyperref
     mm | {#1} | texorpdfstring
-    m | #1 | @firstofone AtBeginDocument AtEndOfPackage AtEndPreamble
+    m | #1 | @firstofone
     mm | #1 | @firstoftwo
     mm | #2 | @secondoftwo
     m | | @gobble
     mm | | @gobbletwo
     m | \csname#1\endcsname | @nameuse csuse
     m | \expandafter\def\csname#1\endcsname | @namedef csdef
+    m | \expandafter\gdef\csname#1\endcsname | csgdef
+    m | \expandafter\edef\csname#1\endcsname | csedef
+    m | \expandafter\xdef\csname#1\endcsname | csxdef
+    m | \expandafter\undef\csname#1\endcsname | csundef
+    mm | \expandafter\let\csname#1\endcsname#2 | cslet
+    mm | \expandafter\let\expandafter#1\csname#2\endcsname | letcs
+    m | \expandafter\letcs\csname#1\endcsname | csletcs
+    m | \unexpanded\expandafter{#1} | expandonce
+    mm | \ifthenelse{#1}{#2\whiledo{#1}{#2}}{} | whiledo
     mmmm | {#1} | mathchoice
     mm | #1\displaystyle{#2} | mathpalette
     sm | \,\mathrm{#2}\, | operatorname
@@ -74,8 +85,8 @@ _TABLE = r"""
     sm | \qquad\text{(#2)} | tag
     m | \par\text{#1}\par | intertext shortintertext
     om | \par{#2}\par | footnote footnotetext marginpar thanks todo title author frametitle
-    som | \par{#3}\par | @heading caption subsection subsubsection paragraph subparagraph
-    oom | \par{#3}\par | subfloat subfigure
+    som | \par{#3}\par | paragraph subparagraph subcaption
+    oom | \par{#3}\par{#1}\par{#2}\par | subfloat subfigure
     ooomm | \begin{minipage}{}#5\end{minipage} | parbox
     om | \begin{gathered}#2\end{gathered} | substack
     om | \begin{tabular}{}#2\end{tabular} | shortstack makecell
@@ -84,7 +95,7 @@ _TABLE = r"""
     m | \par | addvspace
     o | \newline | linebreak
     | \newline | cr crcr atop break tabularnewline
-    | \, | : ; > thinspace medspace thickspace enspace enskip space nobreakspace bmod
+    | \, | : ; > thinspace medspace thickspace enspace enskip nobreakspace bmod
     | \quad | qquad hfil hfill eqno leqno
     | \hline | toprule midrule bottomrule hdashline
     m | \hline | cline
@@ -96,27 +107,58 @@ _TABLE = r"""
     am | {#2} | only uncover visible alert structure
     a | | onslide
     mmmm | \fontfamily{#2} | usefont
-    | \begin{drv@lines} | drvbegin
-    | \end{drv@lines} | drvend
     m_^ | {#1} | underbrace overbrace underbracket overbracket
-    m | #1 | drvomit MakeUppercase MakeLowercase MakeTextUppercase MakeTextLowercase
     m | \textsc{#1} | TirName LabTirName LeftTirName RightTirName RefTirName DefTirName
     m | \ensuremath{_{\text{#1}}} | textsubscript
     m | \ensuremath{^{\text{#1}}} | textsuperscript
 """
 
 
-def _macros() -> dict[str, Macro]:
-    found = {"\\empty": Macro((), ()), "\\@empty": Macro((), ())}
-    found["\\@nnil"] = Macro((), ("\\@nil",))
-    for line in _TABLE.strip().splitlines():
+# Our own figures' macros for layout. The figures provide them, in terms of boxes and dimensions.
+_FIGURES = r"""
+    | \begin{drv@lines} | drvbegin
+    | \end{drv@lines} | drvend
+    | | drvsettings drvbreak drvebproof drvbussproofs drvmathpartir drvtikz
+    m | #1 | drvomit drvbroken drvhighlight drvredex drvstacked
+    mm | #2 | drvfrom drvunicode drvunicodertl
+    m | | drvbarfrom
+    mm | | drvlabel
+    mmm | | drvsetsize
+    mm | \drv@steps{#1}{#2} | drvsteps
+    | \hrule | drvbar
+    | \quad | drvbelow
+    m | \drvname{#1} | drvref
+    m | $#1$ | drvinline
+"""
+
+# What these leave out of their arguments, TeX does not print either.
+_INVISIBLE = word_set(
+    "phantom hphantom vphantom label index settowidth settoheight settodepth typeout message "
+    "PackageWarning PackageInfo PackageError @gobble @gobbletwo @firstoftwo @secondoftwo "
+    "mathchoice texorpdfstring hypersetup DeclareMathSymbol"
+)
+
+
+def _macros(table: str) -> dict[str, Macro]:
+    found: dict[str, Macro] = {}
+    for line in table.strip().splitlines():
         letters, body, names = line.split("|")
         macro = builtin(letters.strip(), body.strip())
-        found |= {f"\\{name}": macro for name in names.split()}
+        dropped = tuple(n for n in range(len(macro.parameters)) if n not in macro.body)
+        for name in names.split():
+            found[f"\\{name}"] = replace(
+                macro,
+                builtin=name,
+                dropped=() if name in _INVISIBLE else dropped,
+                is_robust=not name.startswith(("@", "cs", "expand")),
+            )
     return found
 
 
-MACROS = _macros()
+OUR_FIGURES = _macros(_FIGURES)
+MACROS = _macros(_TABLE) | OUR_FIGURES
+MACROS |= {"\\empty": Macro((), ()), "\\@empty": Macro((), ()), "\\@nnil": Macro((), ("\\@nil",))}
+MACROS |= {"\\space": Macro((), (" ",))}
 
 # Not read, even if a copy lies beside the manuscript; and not missed, if none does.
 _PACKAGES = """
@@ -131,6 +173,9 @@ _PACKAGES = """
     rotating semantic setspace shortvrb soul standalone stmaryrd subcaption subfig subfigure
     subfiles import tabularx tcolorbox textcomp textgreek thmtools tikz tikz-cd times titlesec
     todonotes txfonts ulem unicode-math upgreek url varwidth verbatim wasysym wrapfig xargs xcolor
-    xifthen xparse xspace xstring xy
+    xifthen xparse xspace xstring xy prftree
 """
 PACKAGES = frozenset(_PACKAGES.split())
+
+# Files of TeX's own that manuscripts input, and that print nothing.
+SYSTEM_FILES = word_set("glyphtounicode pdfcolor epsf xy xypic amssym amssym.def")

@@ -56,10 +56,10 @@ ACCENTS = {
     for name in names.split()
 }  # fmt: skip
 
-NEGATED = {"⊢": "⊬", "⊩": "⊬", "∈": "∉", "≤": "≰"}
+NEGATED = {"⊢": "⊬", "⊩": "⊬", "∈": "∉", "≤": "≰", "=": "≠", "≡": "≠"}
 KEYWORDS = frozenset(("res", "mut", "read", "imm", "caps", "int", "bool", "void", "new"))
 
-_ALIKE = str.maketrans("∶꞉⊦├⌀∣│–—‐⟶⟼⋯⋅µ∆ϵ⨁⨯≔≝‖", "::⊢⊢∅||---→↦…·μΔε⊕×≜≜‖")
+_ALIKE = str.maketrans("∶꞉⊦├⌀∣│–—‐‑⟶⟼⋯⋅µ∆ϵ⨁⨯≔≝‖", "::⊢⊢∅||----→↦…·μΔε⊕×≜≜‖")
 
 
 @cache

@@ -1,7 +1,8 @@
 """TeX's tokens, and the input that they are taken from."""
 
 import re
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterator
 from itertools import islice
 from typing import TypeAlias, TypeVar
 
@@ -10,18 +11,25 @@ from msgspec import Struct
 from derive.core.source import Source
 from derive.written.tex.engine.files import Files
 
-# A token's text, the address of what the author wrote for it, and what a GROUP or an ACTION holds.
+# A token's text, the address of what the author wrote for it, and what a GROUP holds.
 # A run of letters, digits and single spaces is one token, until a macro wants a part of it.
-Token: TypeAlias = "tuple[str, int, list[Token] | Callable[[], None] | None]"
+Token: TypeAlias = "tuple[str, int, list[Token] | None]"
 
 V = TypeVar("V")
 
 GROUP = "\0group"  # braces that were matched once, so that nested arguments are scanned once
-ACTION = "\0action"
+STOP = "\0stop"  # after an argument that is being expanded
 END = "\0end"  # of a file
 LITERAL = "\0="  # before text in which no character is special
 PAR = "\\par"
-BARRIERS = frozenset(("}", ACTION, END))  # no argument goes past these
+
+# What we do not know travels with the tokens. The cause follows each of the first three.
+UNKNOWN = "\0?"  # prints something that we cannot tell
+REPORT = "\0!"  # the same, and it may be a judgement
+EITHER, OR, JOIN = "\0(", "\0|", "\0)"  # around branches, of which TeX reads one
+MARKS = (UNKNOWN, REPORT, EITHER, OR, JOIN)
+
+BARRIERS = frozenset(("}", STOP, END, OR, JOIN))  # no argument goes past these
 
 _NEXT_LINE = r"(?:\n[ \t]*+(?!\n))?"
 _TOKEN = re.compile(
@@ -58,6 +66,8 @@ class Reading(Struct):
     position: int = 0
     waiting: list[Token] = []  # what was still to be read when another file was input
     fresh: int = 0
+    end: int = sys.maxsize  # the offset at which reading stops
+    doubt: TexError | None = None  # why TeX may not read the file at all
 
 
 class Input:
@@ -70,6 +80,7 @@ class Input:
         self.comments: dict[int, str] = {}  # those that steer the reader
         self.wasted = 0  # characters that were made into tokens, and are to be read again
         self.fresh = 0  # so many tokens at the bottom of the stack are straight from the file
+        self.marks: dict[int, str] = {}  # the `\else` and `\fi` that stand for an OR or a JOIN
         self._unclosed: set[int] = set()
         files.turn(0, 0)
 
@@ -78,7 +89,7 @@ class Input:
         reading, stack = self.readings[-1], self.stack
         text, base = reading.source.text, reading.base
         while not stack:
-            found = list(islice(_TOKEN.finditer(text, reading.position), _CHUNK))
+            found = list(islice(_TOKEN.finditer(text, reading.position, reading.end), _CHUNK))
             if not found:
                 return END, base + len(text), None
             reading.position = found[-1].end()
@@ -97,6 +108,8 @@ class Input:
                 tokens.append(((PAR, " ", "", "\\ ")[kind - 3], base + match.start(), None))
             elif steering := _STEERING.match(match[5]):
                 self.comments[base + match.start()] = steering[1].strip()
+        if marks := self.marks:
+            return [(marks[t[1]], t[1], None) if t[1] in marks else t for t in tokens]
         return tokens
 
     def between(self, start: int, end: int) -> list[Token]:
@@ -156,7 +169,29 @@ class Input:
             return self.until("}", self.stack.pop()[1])
         if text in BARRIERS:
             raise TexError("an argument is missing", "give the command all of its arguments")
+        if text.startswith(EITHER):
+            first = self.stack.pop()
+            return [first, *self.until(JOIN, first[1]), (JOIN, first[1], None)]
         return [self.single()]
+
+    def groups(self, most: int = 9) -> list[Token]:
+        """What looks like the arguments of a command that we do not know, with their brackets."""
+        found: list[Token] = []
+        for _ in range(most):
+            text, at, _ = token = self.peek()
+            if text in ("{", GROUP):
+                found.append(group(self.argument(), at))
+            elif text == "[" and "]" in (t[0] for t in self.stack[-40:]):
+                try:
+                    found += (token, *(self.optional() or ()), ("]", at, None))
+                except TexError:  # it was a bracket of the text
+                    self.push([token])
+                    break
+            elif text == "*" and not found:
+                found.append(self.take())
+            else:
+                break
+        return found
 
     def optional(self, opening: str = "[", closing: str = "]") -> list[Token] | None:
         if self.skip_spaces() != opening:
@@ -169,6 +204,7 @@ class Input:
         tokens: list[Token] = []
         outer: list[tuple[list[Token], int]] = []
         is_letter = closing.isalnum() or closing == " "
+        branches = 0
         while start not in unclosed:
             if is_letter and self.peek()[0] != GROUP:
                 token = self.single()
@@ -183,14 +219,23 @@ class Input:
             elif text == "}" and outer:
                 held, (tokens, at) = tokens, outer.pop()
                 tokens.append((GROUP, at, held))
-            elif text == closing and not outer:
+            elif text == closing and not (outer or branches):
                 return tokens
             elif text not in BARRIERS:
                 tokens.append(token)
+                if text[0] == "\0" and text.startswith(EITHER):
+                    branches += 1
+            elif branches and text in (OR, JOIN):
+                tokens.append(token)
+                branches -= text == JOIN
             elif text == END:
                 break
             else:
+                for before, at in reversed(outer):
+                    tokens = [*before, ("{", at, None), *tokens]
                 self.push([*tokens, token])
+                if text in (OR, JOIN):
+                    raise TexError("its argument goes on after a branch that we cannot decide")
                 raise TexError(f"a `{closing}` is missing", "balance the braces and brackets here")
         unclosed.update((start, *(at for _, at in outer)))
         what = "a `{` is never closed" if closing == "}" else f"a `{closing}` never comes"
@@ -243,6 +288,10 @@ def each(names: str, meaning: V) -> dict[str, V]:
     return {f"\\{name}": meaning for name in names.split()}
 
 
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def named(command: str, name: str, at: int) -> list[Token]:
     """`\\command{name}`."""
     return [(command, at, None), group([(LITERAL + name, at, None)], at)]
@@ -268,7 +317,31 @@ def flat(tokens: list[Token], most: int = 1_000_000) -> Iterator[Token]:
 
 def spelt(tokens: list[Token]) -> str:
     """As a name or an option is written."""
-    return "".join([token[0].removeprefix(LITERAL) for token in flat(tokens, 10_000)]).strip()
+    return characters(tokens).strip()
+
+
+def characters(tokens: list[Token]) -> str:
+    texts = [token[0] for token in flat(tokens, 10_000)]
+    return "".join([text.removeprefix(LITERAL) for text in texts if not text.startswith(MARKS)])
+
+
+def either(cause: str, branches: list[list[Token]], at: int) -> list[Token]:
+    """TeX reads one of the branches, and we cannot tell which."""
+    tokens: list[Token] = []
+    for branch in branches:
+        tokens += ((OR if tokens else EITHER + cause, at, None), *branch)
+    return [*tokens, (JOIN, at, None)]
+
+
+def trimmed(tokens: list[Token]) -> list[Token]:
+    """Without the spaces at its ends."""
+    kept = [index for index, token in enumerate(tokens) if token[0] not in (" ", PAR)]
+    return tokens[kept[0] : kept[-1] + 1] if kept else []
+
+
+def unbraced(tokens: list[Token]) -> list[Token]:
+    held = tokens[0][2] if len(tokens) == 1 else None
+    return tokens if held is None else held
 
 
 def options(tokens: list[Token] | None) -> dict[str, list[Token]]:
@@ -278,7 +351,10 @@ def options(tokens: list[Token] | None) -> dict[str, list[Token]]:
     value: list[Token] | None = None
     for token in (*(tokens or ()), (",", 0, None)):
         if token[0] == ",":
-            found[spelt(key)], key, value = value or [], [], None
+            if name := spelt(key):
+                found.pop(name, None)  # the last one counts, in its place
+                found[name] = unbraced(trimmed(value or []))
+            key, value = [], None
         elif token[0] == "=" and value is None:
             value = []
         else:

@@ -1,16 +1,27 @@
 """The commands that set type: groups, formulas, fonts, boxes and spaces."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 from derive.written.tex.engine import quantities
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.page import Group, GroupState, Kind
-from derive.written.tex.engine.tokens import GROUP, each, spelt
-from derive.written.tex.engine.words import Font, Location, Spacing
+from derive.written.tex.engine.tokens import (
+    GROUP,
+    UNKNOWN,
+    TexError,
+    Token,
+    each,
+    flat,
+    group,
+    spelt,
+)
+from derive.written.tex.engine.words import TURNSTILES, Font, Location, Row, Spacing, all_words
 
 _BOX_SIZE = re.compile("to|spread")
 _TYPEWRITER = re.compile("tt|pcr|zi4|[Mm]ono")
+_AMS_SYMBOLS = {13: "⊩", 103: "⋎"}  # that our figures take straight from the font
 _RULE_SIZE = re.compile("width|height|depth")
 
 
@@ -27,8 +38,23 @@ def begin_formula(p: Interpreter, frame: Group, is_display: bool) -> None:
     def end() -> None:
         page.place = Location(page.place.section, outer.is_theorem, outer.figures)
         page.space(gap)
+        if not is_inner:
+            _suspect(frame.row[frame.start :])
 
     frame.then = end
+
+
+def _suspect(formula: Row) -> None:
+    """In `Γ \\entails e : T`, a command that we do not know may well be the turnstile."""
+    unknown = None
+    for word in formula:
+        if word.text in TURNSTILES or word.bar:
+            return
+        if word.fault and word.text[0] == "\\":
+            unknown = unknown or word
+    after = formula[formula.index(unknown) + 2 :] if unknown else []
+    if unknown and any(word.is_colon for word in after):
+        unknown.must_report = True
 
 
 def _open(p: Interpreter, at: int, closer: str) -> None:
@@ -59,12 +85,6 @@ def _is_dollar(frame: Group) -> bool:
     return frame.kind == "formula" and frame.name in ("$", "$$")
 
 
-def _process_list(p: Interpreter, at: int) -> None:
-    items, command = p.input.argument(), p.input.argument()
-    p.tex.spend(at, len(items) * len(command))
-    p.input.push([token for item in items if item[0] != " " for token in (*command, item)])
-
-
 def _paragraph(p: Interpreter, at: int) -> None:
     page = p.page
     frame = page.style.is_math and p.innermost(lambda frame: frame.kind != "brace")
@@ -86,11 +106,11 @@ def _begingroup(p: Interpreter, at: int) -> None:
 
 def begin_figure(p: Interpreter, frame: Group) -> None:
     page, outer = p.page, p.page.place
-    p.figures += 1
-    page.place = Location(outer.section, outer.is_theorem, (*outer.figures[:3], p.figures))
+    p.state.figures += 1
+    page.place = Location(outer.section, outer.is_theorem, (*outer.figures[:3], p.state.figures))
 
     def end() -> None:
-        p.extents.append((frame.at, p.tex.current[1]))
+        p.state.extents.append((frame.at, p.tex.current[1]))
         page.place = Location(page.place.section, outer.is_theorem, outer.figures)
 
     frame.then = end
@@ -120,7 +140,9 @@ def _switch(p: Interpreter, at: int, font: Font) -> None:
 
 
 def _family(p: Interpreter, at: int) -> None:
-    if _TYPEWRITER.search(p.tex.name()):
+    name = p.tex.name()
+    p.tex.set("font family", name)
+    if _TYPEWRITER.search(name):
         _switch(p, at, "code")
 
 
@@ -150,6 +172,7 @@ def _alignment(p: Interpreter, at: int) -> None:
     texts = [token[0] for token in tokens]
     start = texts.index("\\cr") if "\\cr" in texts else 0
     is_math = "$" in texts[:start]
+    p.tex.drop(tokens[:start], at)
     style = p.styled("italic" if is_math else "text", is_math)
     frame = p.within(at, tokens[start + 1 :], GroupState(style.font, is_math, style.in_formula))
     p.page.box(frame)
@@ -198,26 +221,90 @@ def _delimiter(p: Interpreter, at: int) -> None:
 
 def _char(p: Interpreter, at: int) -> None:
     code = quantities.number(p.tex)
-    p.literal(chr(code) if 32 <= code < 0xD800 else "?", at)
+    family = p.tex.get_text("font family")
+    if family == "msa" and code in _AMS_SYMBOLS and not p.tex.unknown:
+        p.page.symbol(_AMS_SYMBOLS[code], at)
+    elif p.tex.unknown or family.startswith("ms") or not 32 <= code < 0xD800:
+        cause = p.tex.unknown or f"we do not know character {code} of this font"
+        p.input.push([(UNKNOWN + cause, at, None)])
+    else:
+        p.literal(chr(code), at)
 
 
 def _symbol(p: Interpreter, at: int) -> None:
     p.input.push([("\\char", at, None), *p.input.argument(), (" ", at, None)])
 
 
+def _box_name(p: Interpreter) -> str:
+    name = p.tex.resolved(p.tex.upcoming())
+    if name[0] != "\\":
+        return str(quantities.number(p.tex))
+    p.input.take()
+    return name
+
+
+def _keep(p: Interpreter, at: int, name: str, tokens: list[Token], is_vertical: bool) -> None:
+    """A saved box is printed where it is used, if it ever is."""
+    page = p.page
+    has_doubt = page.doubt
+
+    def done(rows: list[Row]) -> None:
+        old = p.state.boxes.get(name, []) if has_doubt else []
+        p.state.boxes[name] = old + rows[0]
+        if name.isdigit() or name.startswith("\\@temp"):  # these are mostly only measured
+            page.forget([w for w in all_words(rows[0], with_labels=True) if not w.must_report])
+
+    box = [("\\vbox", at, None), group(tokens, at)] if is_vertical else tokens
+    p.rows(at, [(box, p.styled("text", False))], done)
+
+
 def _save_box(p: Interpreter, at: int) -> None:
-    """A box that is only measured prints nothing. Others are read where they are made."""
-    is_scratch = spelt(p.input.argument()).isdigit()
+    p.input.push([*p.input.argument(), (" ", at, None)])
+    name = _box_name(p)
     p.input.optional()
     p.input.optional()
-    tokens = p.input.argument()
-    if not is_scratch or len(tokens) > 4 or any(token[0] == GROUP for token in tokens):
-        p.within(at, tokens, p.styled("text", False))
+    _keep(p, at, name, p.input.argument(), is_vertical=False)
 
 
 def _set_box(p: Interpreter, at: int) -> None:
-    quantities.number(p.tex)
+    name = _box_name(p)
     p.input.accept("=")
+    p.input.skip_spaces()
+    kind = p.tex.upcoming()
+    if kind in ("\\hbox", "\\vbox", "\\vtop"):
+        p.input.take()
+        if quantities.keyword(p.tex, _BOX_SIZE):
+            quantities.length(p.tex)
+        p.input.skip_spaces()
+        if p.tex.upcoming() in ("{", GROUP):
+            _keep(p, at, name, p.input.argument(), is_vertical=kind != "\\hbox")
+            return
+    p.state.boxes.pop(name, None)  # it is made in a way that we print at once
+
+
+def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
+    if is_argument:
+        p.input.push([*p.input.argument(), (" ", at, None)])
+    page, name = p.page, _box_name(p)
+    row = p.state.boxes.get(name)
+    if row is None and page.style.in_formula and not is_argument:
+        page.fault(TexError("we do not know what this box holds"), p.tex.current[0], at)
+    if row:
+        p.tex.spend(at, len(row))
+        page.reprint(row)
+
+
+def _change_case(p: Interpreter, at: int, change: Callable[[str], str], expands: bool) -> None:
+    tokens = p.input.argument()
+    tokens = p.tex.expanded(tokens, at, fully=False) if expands else tokens
+    changed: list[Token] = []
+    in_formula = False
+    for text, start, _ in flat(tokens):
+        in_formula ^= expands and text == "$"
+        is_kept = in_formula or text[0] in "\\\0"
+        changed.append((text if is_kept else change(text), start, None))
+    p.tex.spend(at, len(changed))
+    p.input.push(changed)
 
 
 def _nothing(p: Interpreter, at: int) -> None:
@@ -287,7 +374,8 @@ COMMANDS: dict[str, Command] = {
     **each("hspace mspace", _hspace),
     "\\vskip": _vskip,
     **each("raise lower moveleft moveright", _length),
-    **each("penalty box copy unhbox unvbox", _count),
+    "\\penalty": _count,
+    **each("box copy unhbox unvbox unhcopy unvcopy", _use_box),
     "\\vrule": partial(_rule, is_horizontal=False),
     "\\hrule": partial(_rule, is_horizontal=True),
     "\\hline": lambda p, _: p.page.rule(),
@@ -295,7 +383,15 @@ COMMANDS: dict[str, Command] = {
     "\\char": _char,
     "\\symbol": _symbol,
     "\\not": _negation,
-    "\\ProcessList": _process_list,
+    "\\usebox": partial(_use_box, is_argument=True),
+    "\\uppercase": partial(_change_case, change=str.upper, expands=False),
+    "\\lowercase": partial(_change_case, change=str.lower, expands=False),
+    **each(
+        "MakeUppercase MakeTextUppercase", partial(_change_case, change=str.upper, expands=True)
+    ),
+    **each(
+        "MakeLowercase MakeTextLowercase", partial(_change_case, change=str.lower, expands=True)
+    ),
     **each("sbox savebox", _save_box),
     "\\setbox": _set_box,
 }

@@ -63,6 +63,7 @@ class Word(Struct, eq=False):
 
 
 Row: TypeAlias = list[Word]
+BarKind: TypeAlias = Literal["rule", "box", "stack", "steps"]
 
 
 class InferenceBar(Struct, frozen=True, eq=False):
@@ -75,15 +76,18 @@ class InferenceBar(Struct, frozen=True, eq=False):
     above: Row
     below: Row
     labels: list[Row] | None = None
-    kind: Literal["rule", "box", "stack", "steps"] = "rule"
+    kind: BarKind = "rule"
 
 
-def all_words(row: Row) -> Iterator[Word]:
+def all_words(row: Row, with_labels: bool = False) -> Iterator[Word]:
     """In order, with those of each tree."""
     todo = row[::-1]
     while todo:
         word = todo.pop()
-        todo += (*word.bar.below[::-1], *word.bar.above[::-1]) if word.bar else ()
+        if bar := word.bar:
+            labels = (bar.labels or ()) if with_labels else ()
+            for part in (*labels, bar.below, bar.above):
+                todo += part[::-1]
         yield word
 
 
