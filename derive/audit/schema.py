@@ -51,7 +51,7 @@ from derive.audit.spelling import (
     is_written_type,
 )
 
-VERSION = 2  # the newest that is read
+VERSION = max(kind.since for kind in OBJECT_KINDS.values())  # the newest that is read
 LAMBDA_SYSTEMS = ("lambda-name", "lambda-value")
 NUMBERS = 2**63
 
