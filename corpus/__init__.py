@@ -13,13 +13,18 @@ def programs() -> list[Path]:
 
 
 def exercises() -> list[Path]:
-    """Derivations to build, easiest first, and then those with a mistake to find."""
+    """Derivations to build, easiest first, then those with a mistake to find."""
     found = (
         path for folder in ("prove", "exercises") for path in sorted(FOLDER.glob(f"{folder}/*"))
     )
     return [path for path in found if path.suffix in (".drv", ".tex")]
 
 
+def for_authors() -> list[Path]:
+    """A paper and a talk that use the LaTeX package, with all that they need."""
+    return sorted(path for path in FOLDER.glob("authors/**/*") if path.is_file())
+
+
 def description(program: Path) -> str:
     """What an example shows, from its first line."""
-    return program.read_text(encoding="utf-8").partition("\n")[0].lstrip("/%").strip()
+    return program.read_text(encoding="utf-8").partition("\n")[0].lstrip("/%#").strip()

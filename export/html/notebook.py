@@ -13,8 +13,9 @@ from export.chosen import entries
 from export.diagnostics import format_error
 from export.latex.medium import medium_of
 from export.layout.derivation import derivation_layout
-from export.layout.figure import Inference, Piece, Row
+from export.layout.figure import Piece, Row
 from export.layout.glyphs import FAILS, Close, Formula, Ink, Lines, Open
+from export.layout.inference import Inference
 from export.layout.page import Page
 from export.marks import beside_failure
 from export.safe import printable
@@ -89,11 +90,10 @@ def _piece(piece: Piece) -> str:
     return name + _inference(piece.tree)
 
 
-def _inference(tree: Inference | Lines) -> str:
+def _inference(tree: Inference) -> str:
     """The layout keeps a piece low enough for this recursion."""
-    if not isinstance(tree, Inference):
-        return f'<div style="{_BOX}">{_lines(tree)}</div>'
-    above = _space(1.3 * _EM).join(map(_inference, tree.premises))
+    rows = (_space(1.3 * _EM).join(map(_inference, row)) for row in tree.rows)
+    above = "".join(f"<div>{row}</div>" for row in rows)
     above += "<div>⋮</div>" * tree.is_folded
     is_bad = "failure" in tree.marks or "invalid" in tree.marks
     is_ours = "filled" in tree.marks or "derived" in tree.marks

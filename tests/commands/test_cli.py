@@ -82,7 +82,8 @@ def test_show_prints_the_partial_derivation_of_an_ill_typed_program(cli):
 
 
 def test_examples_are_listed_and_copied_without_loss(cli, tmp_path):
-    assert len(cli("examples").out.splitlines()) == len(corpus.programs() + corpus.exercises())
+    examples = corpus.programs() + corpus.exercises() + corpus.for_authors()
+    assert len(cli("examples").out.splitlines()) == len(examples)
     assert cli("examples", tmp_path).status == 0
     edited = tmp_path / "paper" / "figure.coe"
     assert edited.read_bytes() == FIGURE.read_bytes()
