@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 
-from derive.api.rulebook import reductions_of, rules_of
-from derive.pretty.doc import Form, Script, parenthesised, symbol
-from derive.pretty.plain import plain
-from derive.pretty.template import Rule, operators_of
+from derive.api.rulebook import reductions_of, rule_named, rules_of
+from derive.core.errors import DeriveError
+from derive.core.rules import ChangedRules
+from derive.pretty.template import Rule, line_of, operators_of
 from export.safe import cells
 
 _COLUMNS = 80
@@ -14,25 +14,51 @@ _INDENT = "    "
 _BETWEEN = "    "
 
 
-def rules_lines(system: str) -> Iterator[str]:
-    """The typing rules, the reduction rules, and their operators."""
-    typing, reduction = rules_of(system), reductions_of(system)
-    yield from (f"Typing rules ({system})", "", *_listed(typing))
-    yield from ("", "Reduction rules", "", *_listed(reduction))
-    yield from _operator_lines((*typing, *reduction))
+def book_for(
+    system: str | None, semiring: str | None, strategy: str | None, changes: ChangedRules | None
+) -> str:
+    """The rulebook that these options choose."""
+    if changes and system not in (None, changes.system):
+        raise DeriveError(f"{changes.origin} changes the system {changes.system}, not {system}")
+    system = changes.system if changes else system
+    system = system or ("lambda" if semiring or strategy else "modifiers")
+    return f"lambda-{strategy or 'name'}" if system == "lambda" else system
 
 
-def listed_lines(rules: Sequence[Rule]) -> Iterator[str]:
-    """Some rules, and their operators."""
-    yield from _listed(rules)
-    yield from _operator_lines(rules)
+def rule_groups(
+    book: str, names: Sequence[str] = (), changes: ChangedRules | None = None
+) -> list[tuple[str, list[Rule]]]:
+    """The named rules, or else all, with the paper's apart from those that it leaves open."""
+    if names:
+        return [("", [rule_named(book, name, changes) for name in names])]
+    groups = []
+    for kind, rules in (("Typing", rules_of(book, changes)), ("Reduction", reductions_of(book))):
+        groups.append((f"{kind} rules", [rule for rule in rules if not rule.is_ours]))
+        groups.append((f"{kind} rules beyond the paper's", [r for r in rules if r.is_ours]))
+    return [group for group in groups if group[1]]
+
+
+def rules_lines(
+    book: str, names: Sequence[str] = (), changes: ChangedRules | None = None, glossary: bool = True
+) -> Iterator[str]:
+    """The named rules, or else the typing and the reduction rules, and then their operators."""
+    chosen = [rule_named(book, name, changes) for name in names]
+    yield from (changes.notice, "") if changes else ()
+    if chosen:
+        yield from _listed(chosen)
+    else:
+        typing, reduction = rules_of(book, changes), reductions_of(book)
+        yield from (f"Typing rules ({book})", "", *_listed(typing))
+        yield from ("", "Reduction rules", "", *_listed(reduction))
+        chosen = [*typing, *reduction]
+    yield from _operator_lines(chosen) if glossary else ()
 
 
 def _operator_lines(rules: Sequence[Rule]) -> Iterator[str]:
     for index, operator in enumerate(operators_of(rules)):
         yield from ("",) if index else ("", "Operators", "")
         yield from wrap(operator.summary, _COLUMNS, subsequent_indent="  ")
-        yield from (_INDENT + _text(line) for line in operator.lines)
+        yield from (_INDENT + line_of(line) for line in operator.lines)
 
 
 def _listed(rules: Iterable[Rule]) -> Iterator[str]:
@@ -40,7 +66,8 @@ def _listed(rules: Iterable[Rule]) -> Iterator[str]:
     for index, rule in enumerate(rules):
         if index:
             yield ""
-        heading = f"{rule.name}{' (ours)' if rule.is_ours else ''}: {rule.summary}"
+        origin = " (changed)" if rule.is_changed else " (ours)" if rule.is_ours else ""
+        heading = f"{rule.name}{origin}: {rule.summary}"
         yield from wrap(heading, _COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
         yield ""
         yield from (_INDENT + line for line in rule_lines(rule, _COLUMNS - len(_INDENT)))
@@ -48,13 +75,13 @@ def _listed(rules: Iterable[Rule]) -> Iterator[str]:
 
 def rule_lines(rule: Rule, columns: int = _COLUMNS) -> list[str]:
     """One rule, drawn. Its side conditions stand beside it if they fit, and otherwise below."""
-    premises = [_text(premise) for premise in rule.premises]
+    premises = [line_of(premise) for premise in rule.premises]
     in_a_row = _BETWEEN.join(premises)
     above = [in_a_row] if premises and cells(in_a_row) <= columns else premises
-    conclusion = _text(rule.conclusion)
+    conclusion = line_of(rule.conclusion)
     width = max(map(cells, (*above, conclusion)))
     lines = [_centred(line, width) for line in (*above, "─" * width, conclusion)]
-    conditions = [_text(condition) for condition in rule.conditions]
+    conditions = [line_of(condition) for condition in rule.conditions]
     if width + 2 + max(map(cells, conditions), default=0) > columns:
         lines += (f"{'' if i else 'where':6}{text}" for i, text in enumerate(conditions))
     else:
@@ -68,16 +95,3 @@ def rule_lines(rule: Rule, columns: int = _COLUMNS) -> list[str]:
 def _centred(line: str, width: int) -> str:
     room = width - cells(line)
     return " " * (room // 2) + line + " " * (room - room // 2)
-
-
-def _text(form: Form) -> str:
-    return plain(_delimited(form))
-
-
-def _delimited(form: Form) -> Form:
-    """On one line, only parentheses can show where a long superscript ends."""
-    if isinstance(form, tuple):
-        return tuple(map(_delimited, form))
-    if isinstance(form, Script) and isinstance(form.sup, tuple) and form.sup[0] != symbol("{"):
-        return Script(form.base, form.sub, parenthesised(*form.sup))
-    return form

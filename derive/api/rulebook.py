@@ -1,34 +1,35 @@
-"""Every rule of every system, as notation. Each calculus keeps its own `.rules` files."""
-
-from functools import cache
-from pathlib import Path
-
-from msgspec.structs import replace
+"""Every rule of every system, as notation. Each calculus keeps its own rulebook."""
 
 from derive.api.calculus import calculus_of
 from derive.core.books import Book
 from derive.core.errors import DeriveError, nearest
-from derive.pretty.template import Rule, read_rules
+from derive.core.rules import ChangedRules
+from derive.pretty.template import Rule, reduction_rules, typing_rules
 
 
-def rules_of(system: str) -> tuple[Rule, ...]:
+def rules_of(system: str, changes: ChangedRules | None = None) -> tuple[Rule, ...]:
     """The typing rules of one of `BOOKS`, or of a report's system: the paper's, and then ours."""
-    book = _book(system)
-    return tuple(r for r in _read(book.folder, book.typing) if r.name not in book.left_out)
+    rules = typing_rules(_book(system))
+    if changes is None:
+        return rules
+    from derive.coe.rules.display import displayed  # only this calculus's rules can be changed
+
+    stated, origin = changes.stated, changes.origin
+    return tuple(displayed(r, stated[r.name], origin) if r.name in stated else r for r in rules)
 
 
 def reductions_of(system: str) -> tuple[Rule, ...]:
-    book = _book(system)
-    return _read(book.folder, book.reduction)
+    return reduction_rules(_book(system))
 
 
-def rule_named(system: str, name: str) -> Rule:
+def rule_named(system: str, name: str, changes: ChangedRules | None = None) -> Rule:
     """A typing rule or a reduction rule."""
-    book = _book(system)
-    typing = () if name in book.left_out else _read(book.folder, book.typing, name)
-    for rule in typing or _read(book.folder, book.reduction, name):
-        return rule
-    near = nearest(name, (rule.name for rule in (*rules_of(system), *reductions_of(system))))
+    is_changed = changes is not None and name in changes.stated
+    rules = (*rules_of(system, changes if is_changed else None), *reductions_of(system))
+    for rule in rules:
+        if rule.name == name:
+            return rule
+    near = nearest(name, (rule.name for rule in rules))
     hint = f"; did you mean `{near}`?" if near else ""
     raise DeriveError(f"the system `{system}` has no rule `{name}`{hint}")
 
@@ -36,12 +37,3 @@ def rule_named(system: str, name: str) -> Rule:
 def _book(system: str) -> Book:
     calculus = calculus_of(system)
     return calculus.books[calculus.book_of(system) or system]
-
-
-@cache
-def _read(folder: Path, files: tuple[str, ...], only: str | None = None) -> tuple[Rule, ...]:
-    texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
-    rules = {rule.name: rule for text in texts for rule in read_rules(text, only)}
-    ordered = sorted(rules.values(), key=lambda rule: rule.is_ours)
-    glossary = (folder / "operators.rules", *(folder / f"{x}-operators.rules" for x in files))
-    return tuple(replace(rule, glossary=glossary) for rule in ordered)

@@ -7,11 +7,13 @@ A script above → is the grade of an arrow. Relations, operators and commas bri
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from derive.core.books import Book
 from derive.pretty import doc as f
 from derive.pretty.doc import Arrow, Atom, Form, Gap, Script
 from derive.pretty.plain import plain
@@ -20,6 +22,7 @@ _SUBSCRIPTS = dict(zip("₀₁₂ᵢⱼₙₖ", "012ijnk", strict=True))
 _TOKEN = re.compile(r'`[^`]+`|"[^"]+"|[A-Za-z]+|\.\.|.')
 _RELATIONS = frozenset("⊢⊩:=≠≡≤⪯⊆∈∉→⋈")
 _OPERATORS = frozenset("+⊕×∪◁⋎∖")
+_MODIFIERS = ("mut", "read", "imm", "caps")
 _LETTERS = ("es", "vs")  # sequences, which are metavariables for all their length
 
 
@@ -34,7 +37,8 @@ class Operator(Struct, frozen=True, eq=False):
 class Rule(Struct, frozen=True, eq=False):
     """A rule as it stands in a figure. `is_ours` if the paper does not have it.
 
-    The `glossary` has the files that may define its operators.
+    The `glossary` has the files that may define its operators. One that `is_changed` is an
+    author's, in place of the one that the book has.
     """
 
     name: str
@@ -44,17 +48,34 @@ class Rule(Struct, frozen=True, eq=False):
     summary: str
     is_ours: bool
     glossary: tuple[Path, ...] = ()
+    is_changed: bool = False
 
 
-def read_rules(text: str, only: str | None = None) -> Iterator[Rule]:
+def typing_rules(book: Book) -> tuple[Rule, ...]:
+    """The paper's, and then ours."""
+    return tuple(r for r in _read(book.folder, book.typing) if r.name not in book.left_out)
+
+
+def reduction_rules(book: Book) -> tuple[Rule, ...]:
+    return _read(book.folder, book.reduction)
+
+
+@cache
+def _read(folder: Path, files: tuple[str, ...]) -> tuple[Rule, ...]:
+    texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
+    rules = {rule.name: rule for text in texts for rule in _read_rules(text)}
+    ordered = sorted(rules.values(), key=lambda rule: rule.is_ours)
+    glossary = (folder / "operators.rules", *(folder / f"{x}-operators.rules" for x in files))
+    return tuple(replace(rule, glossary=glossary) for rule in ordered)
+
+
+def _read_rules(text: str) -> Iterator[Rule]:
     """Each paragraph is a rule: `name: summary`, the premises, a bar, the conclusion, and then the
     side conditions, one to a line. A name may be followed by `(ours)`."""
     for paragraph in text.strip().split("\n\n"):
         head, *lines = (line.strip() for line in paragraph.splitlines())
         name, _, summary = head.partition(": ")
         bare = name.removesuffix(" (ours)")
-        if only not in (None, bare):
-            continue
         bar = next(i for i, line in enumerate(lines) if line.startswith("──"))
         conclusion, *conditions = map(read_form, lines[bar + 1 :])
         premises = tuple(map(read_form, lines[:bar]))
@@ -78,6 +99,20 @@ def operators_of(rules: Sequence[Rule]) -> list[Operator]:
             used.insert(0, Operator(tuple(signs.split()), summary, tuple(map(read_form, lines))))
             text += plain(used[0].lines)
     return used
+
+
+def line_of(form: Form) -> str:
+    """A formula of a rule as plain text, which is also how a `.rules` file spells it."""
+    return plain(_delimited(form))
+
+
+def _delimited(form: Form) -> Form:
+    """On one line, only parentheses can show where a long superscript ends."""
+    if isinstance(form, tuple):
+        return tuple(map(_delimited, form))
+    if isinstance(form, Script) and isinstance(form.sup, tuple) and form.sup[0] != f.symbol("{"):
+        return Script(form.base, form.sub, f.parenthesised(*form.sup))
+    return form
 
 
 def read_form(text: str) -> Form:
@@ -107,6 +142,8 @@ def _item(token: str, tokens: Iterator[str]) -> Form:
         return f.SPACE
     if token[0] == '"':
         return f.words(token[1:-1])
+    if token.strip("`") in _MODIFIERS:
+        return f.modifier(token.strip("`"))
     if token[0] == "`":
         return f.keyword(token[1:-1]) if token[1].isalpha() else f.code(token[1:-1])
     if token.isdigit():

@@ -95,7 +95,7 @@ def test_premises_stand_over_a_bar():
 
 
 def test_templates():
-    assert read_form("Cᵢ^mut") == Script(f.meta("C"), f.meta("i"), f.sans("mut"))
+    assert read_form("Cᵢ^mut") == Script(f.meta("C"), f.meta("i"), f.modifier("mut"))
     gap = Gap("relation")
     assert read_form("T →^c T") == (
         f.meta("T"), Gap("relation", 0), Arrow(f.meta("c")), gap, f.meta("T"),
@@ -118,7 +118,7 @@ def test_every_operator_that_a_rule_uses_is_defined(book):
         text = plain((rule.premises, rule.conclusion, rule.conditions))
         text += "".join(plain(operator.lines) for operator in operators)
         signs = {c for c in text if unicodedata.category(c) == "Sm"}
-        assert signs - defined <= set("⊢⊩=≠∈∉⊆∪∖∅∀→>|⋯"), rule.name
+        assert signs - defined <= set("⊢⊩=≠∈∉⊆∪∖∅∀→>|⋯⊥"), rule.name
         assert set(re.findall(r"(fields|mtype|mbody|dom|IsoOrImm)\(", text)) <= defined
 
 

@@ -3,15 +3,13 @@ from typing import Any
 import click
 
 from derive.api.calculus import SYSTEMS
-from derive.api.rulebook import reductions_of, rule_named, rules_of
-from derive.pretty.template import Rule
-from export.rules import listed_lines, rules_lines
+from export.rules import book_for, rule_groups, rules_lines
 from tui import console, exporting, options, output
 
-FORMATS = (*exporting.FIGURES, "txt")
+FORMATS = (*exporting.FIGURES, "txt", "rules")
 
 
-@click.command("rules", short_help="Print a system's rules, or typeset them.")
+@click.command("rules", short_help="Print a system's rules, typeset them, or save them to edit.")
 @click.argument("names", nargs=-1, metavar="[RULE]...")
 @click.option(
     "--system",
@@ -20,6 +18,19 @@ FORMATS = (*exporting.FIGURES, "txt")
 )
 @options.semiring
 @options.strategy
+@click.option(
+    "--rules",
+    "rules_file",
+    type=options.FILE,
+    metavar="FILE",
+    help="Show the rules in this .rules file in place of ours.",
+)
+@click.option(
+    "--glossary/--no-glossary",
+    default=None,
+    help="Also define the operators that the rules use.  [default: yes, except in a figure of "
+    "chosen rules]",
+)
 @output.destination(FORMATS, required=False)
 @output.layout
 def command(
@@ -27,25 +38,33 @@ def command(
     system: str | None,
     semiring: str | None,
     strategy: str | None,
+    rules_file: str | None,
+    glossary: bool | None,
     out: str | None,
     format: str | None,
     **choices: Any,
 ) -> int:
-    """Print the typing and reduction rules of a system, or only each RULE. With -o, typeset them.
+    """Print the typing and reduction rules of a system, or only each RULE.
+
+    With -o, typeset them, or write a .rules file in which you can change them.
 
     \b
     Examples:
       derive rules
       derive rules t-prom t-block
+      derive rules -o mine.rules
       derive rules --system sharing -o rules.pdf
       derive rules --system lambda --strategy value -o rules.tex --fragment
     """
-    system = system or ("lambda" if semiring or strategy else "modifiers")
-    if system != "lambda":
-        output.note_unused(("semiring", "strategy"), f"the system {system}")
-    book = f"lambda-{strategy or 'name'}" if system == "lambda" else system
-    chosen = [rule_named(book, name) for name in names]
-    text = listed_lines(chosen) if chosen else rules_lines(book)
+    changes = None
+    if rules_file is not None:
+        from derive.api.rules import load_rules  # the interpreter, which printing has no use for
+
+        changes = load_rules(rules_file)
+    book = book_for(system, semiring, strategy, changes)
+    if book in SYSTEMS:
+        output.note_unused(("semiring", "strategy"), f"the system {book}")
+    text = list(rules_lines(book, names, changes, glossary is not False))
     if out is None and format is None:
         output.note_unused(choices, "text: add -o OUT for a figure")
         console.results(text)
@@ -55,17 +74,16 @@ def command(
     if format == "txt":
         output.note_unused(choices, "a .txt file")
         output.write("".join(f"{line}\n" for line in text), out)
-        return 0
-    output.note_idle("rules", format)
-    groups = [("", chosen)] if chosen else _groups(book)
-    output.deliver(exporting.rules(groups, format, exporting.Request(**choices)), out)
+    elif format == "rules":
+        from derive.api.rules import editable_rules
+
+        output.note_unused((*choices, "glossary"), "a .rules file")
+        output.write(editable_rules(book, names, changes), out)
+    else:
+        output.note_idle("rules", format)
+        groups, request = rule_groups(book, names, changes), exporting.Request(**choices)
+        command = " ".join(("derive rules", *names, f"--system {book}" * (book in SYSTEMS)))
+        defines = not names if glossary is None else glossary
+        made = exporting.rules(groups, format, request, glossary=defines, command=command.strip())
+        output.deliver(made, out)
     return 0
-
-
-def _groups(book: str) -> list[tuple[str, list[Rule]]]:
-    """The paper's rules stand apart from those that it leaves to the reader."""
-    groups = []
-    for kind, rules in (("Typing", rules_of(book)), ("Reduction", reductions_of(book))):
-        groups.append((f"{kind} rules", [rule for rule in rules if not rule.is_ours]))
-        groups.append((f"{kind} rules beyond the paper's", [r for r in rules if r.is_ours]))
-    return [group for group in groups if group[1]]

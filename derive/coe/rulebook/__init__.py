@@ -4,7 +4,7 @@ from pathlib import Path
 
 from derive.core.books import Book
 
-_FOLDER = Path(__file__).parents[1] / "pretty" / "rulebook"
+_FOLDER = Path(__file__).parent
 
 BOOKS = {
     "standard": Book(_FOLDER, ("standard",), ("reduction",)),
