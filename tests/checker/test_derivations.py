@@ -124,7 +124,7 @@ def test_a_derivation_is_immutable():
         accepted("0").main.rule = "t-var"
 
 
-@pytest.mark.parametrize(
+each_deep_program = pytest.mark.parametrize(
     ("text", "result"),
     [
         (workloads.chain(3000), ["n0"]),
@@ -138,8 +138,16 @@ def test_a_derivation_is_immutable():
     ],
     ids=["chain", "nested", "ring", "wide", "sum", "negation", "guards", "jump"],
 )
-def test_depth_needs_no_call_stack(cli, program, text, result):
+
+
+@each_deep_program
+def test_depth_needs_no_call_stack(text, result):
     assert accepted(text).summary["main"]["result"] == result
+
+
+@pytest.mark.sweep
+@each_deep_program
+def test_a_deep_derivation_is_shown_in_short_lines(cli, program, text, result):
     status, out, _ = cli("show", program(text))
     assert status == 0
     assert max(map(len, out.splitlines())) < 400

@@ -6,7 +6,10 @@ import pytest
 import derive
 from derive.algebra import LINEAR, NAT
 from derive.api.running import after_steps, start
-from derive.lam import machine
+from derive.core.source import Source
+from derive.lam import machine, pretty
+from derive.lam.grades import Grading
+from derive.lam.parser import parse
 from derive.pretty import Notation
 from derive.pretty.plain import plain
 from tests.support import accepted, example
@@ -19,7 +22,7 @@ def finished(text, **options):
     return run
 
 
-@pytest.mark.parametrize("strategy", ["name", "value"])
+@pytest.mark.parametrize("strategy", ["name", pytest.param("value", marks=pytest.mark.sweep)])
 @pytest.mark.parametrize(("ring", "grades"), [(LINEAR, "1ωωω"), (NAT, (1, 2, 9))], ids=str)
 def test_random_runs_agree_with_naive_reduction_and_keep_their_type(ring, grades, strategy):
     rng, steps = random.Random(2), 0
@@ -97,3 +100,18 @@ def test_what_cannot_be_run():
         start(derive.check_file(example("paper/twice.lam")))
     with pytest.raises(derive.DeriveError, match="ends after 1 step"):
         after_steps(derive.check_file(example("language/by-value.lam")), 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "by_name", "by_value"),
+    [
+        ("(λx:int. 7) ((λy:int. y) z)", ["7"], ["(λx:int. 7) z", "7"]),
+        ("(λx:int. λy:int. x y) y", ["λy':int. y y'"], ["λy':int. y y'"]),
+        ("f ((λx:int. x) 1)", [], ["f 1"]),
+        ("1 2", [], []),
+    ],
+)
+def test_an_open_or_ill_typed_term_is_reduced_without_capture(text, by_name, by_value):
+    first = parse(Source(text), Grading("linear", "name")).term
+    for strategy, expected in ((False, by_name), (True, by_value)):
+        assert [plain(pretty.term(e)) for e in machine.reductions(first, strategy)] == expected
