@@ -63,19 +63,22 @@ def reduction_rules(book: Book) -> tuple[Rule, ...]:
 @cache
 def _read(folder: Path, files: tuple[str, ...]) -> tuple[Rule, ...]:
     texts = ((folder / f"{name}.rules").read_text("utf-8") for name in files)
-    rules = {rule.name: rule for text in texts for rule in _read_rules(text)}
+    rules = {rule.name: rule for text in texts for rule in _read_rules(text, files)}
     ordered = sorted(rules.values(), key=lambda rule: rule.is_ours)
     glossary = (folder / "operators.rules", *(folder / f"{x}-operators.rules" for x in files))
     return tuple(replace(rule, glossary=glossary) for rule in ordered)
 
 
-def _read_rules(text: str) -> Iterator[Rule]:
+def _read_rules(text: str, files: Sequence[str]) -> Iterator[Rule]:
     """Each paragraph is a rule: `name: summary`, the premises, a bar, the conclusion, and then the
-    side conditions, one to a line. A name may be followed by `(ours)`."""
+    side conditions, one to a line. A name may be followed by `(ours)`, or by `(ours; A B)` if the
+    rule is only for the books that have the file A or B."""
     for paragraph in text.strip().split("\n\n"):
         head, *lines = (line.strip() for line in paragraph.splitlines())
         name, _, summary = head.partition(": ")
-        bare = name.removesuffix(" (ours)")
+        bare, _, marks = name.partition(" (ours")
+        if marks.startswith(";") and set(files).isdisjoint(marks.strip(";)").split()):
+            continue
         bar = next(i for i, line in enumerate(lines) if line.startswith("──"))
         conclusion, *conditions = map(read_form, lines[bar + 1 :])
         premises = tuple(map(read_form, lines[:bar]))

@@ -7,8 +7,10 @@ from derive.core.books import Book
 _FOLDER = Path(__file__).parent
 
 BOOKS = {
-    "standard": Book(_FOLDER, ("standard",), ("reduction",)),
-    "sharing": Book(_FOLDER, ("sharing",), ("reduction",)),
-    "modifiers": Book(_FOLDER, ("modifiers",), ("reduction",)),
-    "recovery": Book(_FOLDER, ("modifiers", "recovery"), ("reduction",), ("t-prom", "t-share")),
+    "standard": Book(_FOLDER, ("standard", "added"), ("reduction",)),
+    "sharing": Book(_FOLDER, ("sharing", "added"), ("reduction",)),
+    "modifiers": Book(_FOLDER, ("modifiers", "added"), ("reduction",)),
+    "recovery": Book(
+        _FOLDER, ("modifiers", "recovery", "added"), ("reduction",), ("t-prom", "t-share")
+    ),
 }
