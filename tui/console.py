@@ -31,7 +31,7 @@ _ASCII = {
     "≡": "==", "≠": "!=", "→": "->", "⟶": "-->", "↦": "|->", "⋈": "~", "′": "'", "″": "''",
     "…": "...", "⋮": ":", "⋆": "*", "↑": "^", "✗": "X", "✓": "+", "∈": "in", "∀": "all ",
     "⋎": "v", "◁": "<|", "│": "|", "┊": ":", "├": "|", "└": "`", "─": "-", "⟦": "[[", "⟧": "]]",
-    "━": "=", "╌": "~", "┈": ".", "∗": "*", "⪯": "<=",
+    "━": "=", "╌": "~", "┈": ".", "∗": "*", "⪯": "<=", "†": "+", "⊥": "_|_",
     "\ufffd": "?", **dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₙₖ", "0123456789ijnk", strict=True)),
 }  # fmt: skip
 
@@ -129,6 +129,12 @@ def fail(text: str) -> None:
 
 def error(source: Source, diagnostic: Diagnostic) -> None:
     _write(sys.stderr, format_error(source, diagnostic, paint) + "\n\n")
+
+
+def notice(report: Report) -> None:
+    """Says so if the report was made under changed rules."""
+    if report.rules:
+        result(report.rules.notice)
 
 
 def errors(report: Report) -> None:

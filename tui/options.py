@@ -34,6 +34,9 @@ strategy = click.option(
     type=click.Choice(STRATEGIES),
     help="A λ-term's evaluation: call by name or by value.  [default: name]",
 )
+rules = click.option(
+    "--rules", type=FILE, metavar="FILE.rules", help="Use these typing rules in place of ours."
+)
 method = click.option(
     "--method", metavar="A.mix", help="This method's derivation, not the main expression's."
 )
@@ -120,6 +123,7 @@ class Checking(TypedDict, total=False):
     system: str | None
     semiring: str | None
     strategy: str | None
+    rules: str | None
     with_program: str | tuple[str, ...] | None
 
 

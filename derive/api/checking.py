@@ -1,4 +1,7 @@
-"""From text or a file to a report, in whichever language it is written."""
+"""From text or a file to a report, in whichever language it is written.
+
+The code for each kind of input is imported only once that kind is chosen.
+"""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +19,8 @@ from derive.support.shadows import warn_of_shadow
 if TYPE_CHECKING:
     from derive.algebra import Semiring
 
-Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]] | None
+PathName: TypeAlias = str | PathLike[str]
+Paths: TypeAlias = PathName | Sequence[PathName] | None
 
 
 def check(
@@ -25,28 +29,32 @@ def check(
     system: str | None = None,
     semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
+    rules: PathName | None = None,
     name: str = "<text>",
 ) -> Report:
     """Checks a `.coe` program, or a λ-term if `semiring` or `strategy` is given.
 
     A `name` that ends in `.coe` or `.lam` settles the language, and the other's options are then
-    ignored. `system` overrides a program's own `system` line.
+    ignored. `system` overrides a program's own `system` line, and `rules` names a `.rules` file.
     """
     warn_of_shadow()
-    return _check(Source(text, name), Options(system, semiring, strategy))
+    return _check(Source(text, name), _options(system, semiring, strategy, rules))
 
 
 def check_file(
-    path: str | PathLike[str],
+    path: PathName,
     *,
     system: str | None = None,
     semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
+    rules: PathName | None = None,
 ) -> Report:
     """Checks the program or the λ-term in a file, or audits the certificate."""
     warn_of_shadow()
     data = read_bytes(path, limits.CERTIFICATE_BYTES)
-    return check_bytes(data, fspath(path), system=system, semiring=semiring, strategy=strategy)
+    return check_bytes(
+        data, fspath(path), system=system, semiring=semiring, strategy=strategy, rules=rules
+    )
 
 
 def check_bytes(
@@ -56,50 +64,54 @@ def check_bytes(
     system: str | None = None,
     semiring: "str | Semiring[Any] | None" = None,
     strategy: str | None = None,
+    rules: PathName | None = None,
     with_program: Paths = None,
 ) -> Report:
     """The report on a file of any kind: a program, a certificate, or what a person wrote."""
-    options, programs = Options(system, semiring, strategy), _listed(with_program)
-    if kind := written_kind(data, name):
-        from derive.api.written import audit_source  # a check of a program has no use for it
-
-        return audit_source(Source.from_bytes(data, name), kind == "tex", options, programs)
+    options, programs = _options(system, semiring, strategy, rules), _listed(with_program)
+    if is_rule_file(name) or written_kind(data, name):
+        return _audit(data, name, options, programs)
     if programs:
         raise DeriveError(f"--with is for a .drv file or a manuscript, and {name} is neither")
     if is_certificate(data, name):
-        from derive.api.certificates import read_certificate  # nor for the auditor
+        from derive.api.certificates import read_certificate
 
+        if rules is not None:
+            raise DeriveError(f"{name} is a certificate, and those are for the original rules only")
         return read_certificate(data, name, system)
     return _check(Source.from_bytes(data, name), options)
 
 
 def audit_file(
-    path: str | PathLike[str],
+    path: PathName,
     *,
     with_program: Paths = None,
-    root: str | PathLike[str] | None = None,
+    root: PathName | None = None,
     system: str | None = None,
     semiring: str | None = None,
     strategy: str | None = None,
+    rules: PathName | None = None,
 ) -> Report:
-    """Judges a `.drv` file, or a manuscript: a LaTeX file, a folder or an archive."""
-    from derive.api.written import audit_manuscript, audit_source
-
+    """Audits a `.drv` file, a `.rules` file, or a manuscript as a file, folder or archive."""
     warn_of_shadow()
     name, programs = fspath(path), _listed(with_program)
-    options = Options(system, semiring, strategy)
+    options = _options(system, semiring, strategy, rules)
     if root is not None or is_bundle(name):
+        from derive.api.written import audit_manuscript
+
         return audit_manuscript(name, options, programs, None if root is None else fspath(root))
-    data = read_bytes(path, limits.FILE_BYTES)
-    is_manuscript = written_kind(data, name) == "tex"
-    return audit_source(Source.from_bytes(data, name), is_manuscript, options, programs)
+    return _audit(read_bytes(path, limits.FILE_BYTES), name, options, programs)
+
+
+def is_rule_file(name: str) -> bool:
+    return name.lower().endswith(".rules")
 
 
 def is_bundle(name: str) -> bool:
     """Whether it names a manuscript's folder or archive."""
-    if name.lower().endswith((".coe", ".lam", ".java", ".json", ".drv")):
+    if name.lower().endswith((".coe", ".lam", ".java", ".json", ".drv", ".rules")):
         return False
-    from derive.written.tex.engine import folders  # a check of a program has no use for it
+    from derive.written.tex.engine import folders
 
     return folders.is_bundle(name)
 
@@ -128,5 +140,32 @@ def is_certificate(data: bytes, name: str) -> bool:
     return name.lower().endswith(".json") or re.match(rb'\s*\{\s*"', data) is not None
 
 
+def _options(
+    system: str | None,
+    semiring: "str | Semiring[Any] | None",
+    strategy: str | None,
+    rules: PathName | None,
+) -> Options:
+    if rules is None:
+        return Options(system, semiring, strategy)
+    from derive.api.rules import load_rules
+
+    return Options(system, semiring, strategy, load_rules(rules))
+
+
 def _check(source: Source, options: Options) -> Report:
-    return calculus_for(source.name, options).check(source, options)
+    calculus = calculus_for(source.name, options)
+    if options.rules and options.rules.system not in calculus.books:
+        raise DeriveError(f"{options.rules.origin} has no rules for the language of {source.name}")
+    return calculus.check(source, options)
+
+
+def _audit(data: bytes, name: str, options: Options, programs: list[str]) -> Report:
+    source = Source.from_bytes(data, name)
+    if is_rule_file(name):
+        from derive.api.rules import audit_rule_file
+
+        return audit_rule_file(source, system=options.system)
+    from derive.api.written import audit_source
+
+    return audit_source(source, written_kind(data, name) == "tex", options, programs)

@@ -8,7 +8,7 @@ from msgspec import Struct
 Code: TypeAlias = Literal[
     "syntax", "name", "type", "arity", "modifier",
     "promotion", "linearity", "annotation", "memory", "usage", "null",
-    "invalid", "unproved", "unread", "hole", "note", "warning",
+    "invalid", "unproved", "unread", "hole", "note", "warning", "unsound", "different",
 ]  # fmt: skip
 
 

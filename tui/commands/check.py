@@ -13,6 +13,7 @@ from tui import console, options
 @click.command("check", short_help="Print verdicts, signatures and errors.")
 @click.argument("files", nargs=-1, required=True, type=options.FILE, metavar="FILE...")
 @options.calculus
+@options.rules
 @options.with_program
 @options.as_json
 @click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
@@ -43,8 +44,10 @@ def command(
         if as_json:
             console.result_json(report.to_json())
         else:
+            if not report.audit:
+                console.notice(report)
             console.errors(report)
-            if not report.ok and not report.audit:
+            if not (report.ok or report.audit or report.rules):
                 _point_to_fix(report, file, calculus)
             if not quiet:
                 _print_verdict(report)

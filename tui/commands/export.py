@@ -13,6 +13,7 @@ from tui.exporting import FIGURES, FORMATS, Request
 @click.argument("file", type=options.FILE)
 @output.destination(FORMATS, required=True)
 @options.calculus
+@options.rules
 @options.written
 @options.root
 @options.method
@@ -101,6 +102,7 @@ def load(file: str, request: Request) -> Report:
         strategy=request.strategy,
         with_program=request.with_program,
         root=request.root,
+        rules=request.rules,
         line=request.line,
         filled=request.filled,
     )

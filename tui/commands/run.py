@@ -18,6 +18,7 @@ _FULL = 100_000  # a λ-term can grow exponentially
 @click.command("run", short_help="Reduce a program, typing every configuration.")
 @click.argument("file", type=options.FILE)
 @options.calculus
+@options.rules
 @options.as_json
 @click.option("--verify", is_flag=True, help="Check the paper's theorems at every step.")
 @options.max_steps
@@ -45,6 +46,8 @@ def command(
     """
     report = options.load(file, **calculus)
     report.require_program("a run")
+    if not as_json:
+        console.notice(report)
     if not report.ok:
         if as_json:
             console.result_json(report.to_json())
@@ -78,6 +81,8 @@ def command(
 
 def _json(run: Run, verdicts: list[Verdict]) -> Json:
     result = run.to_json()
+    if run.first.rules:
+        result["rules"] = run.first.to_json()["rules"]
     if run.stuck:
         result["errors"] = [run.first.error_json(run.stuck)]
     if verdicts:

@@ -20,6 +20,7 @@ from tui import console, options
     help="No line is wider.  [default for a tree: the terminal's]",
 )
 @options.calculus
+@options.rules
 @options.written
 @options.root
 @options.method

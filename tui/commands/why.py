@@ -15,6 +15,7 @@ from tui import console, options
 @click.argument("a")
 @click.argument("b")
 @options.system
+@options.rules
 @options.method
 @options.node
 @options.at
@@ -56,6 +57,7 @@ def command(
     if as_json:
         console.result_json(answer.to_json(report.source) | {"ok": report.ok})
     else:
+        console.notice(report)
         console.results(why_lines(report.source, answer, full=full))
         if not report.ok:
             errors = count(len(report.errors), "error")
