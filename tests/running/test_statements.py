@@ -5,6 +5,7 @@ import pytest
 import derive
 from derive.api.running import start, verifier_of
 from derive.api.why import why
+from derive.coe.eval.reduction import STEP_RULES
 from derive.coe.eval.store import store_of
 from derive.coe.eval.written import reductions
 from derive.coe.pretty.terms import term
@@ -140,6 +141,14 @@ def test_refusals(text, code, message):
 
 def test_a_capsule_is_assigned_where_modifiers_are_ignored():
     accepted(CLASSES + "caps B c = new B(0); c = new B(1)", system="sharing")
+
+
+def test_every_name_of_a_step_is_listed():
+    run = verified_run(
+        "static int m(B b) { while (true) return b.f = b.f + 1 } "
+        "static int n(int k) { while (k > 0) return k; k } int x = 0; x = m(new B(1)); n(0); x"
+    )
+    assert {step.rule for step in run.steps} == STEP_RULES
 
 
 def test_the_steps_of_a_run():

@@ -57,7 +57,7 @@ class Reduction:
     def step(self, number: int, redex: s.Term, context: Frame | None) -> tuple[Step, Focus]:
         """The step, whose `sealed` is left for the caller, and the next redex in its context."""
         self._context, self._written, self._frozen, self._taken = context, None, [], {}
-        rule, reduce = self._RULES[type(redex)]
+        rule, reduce = self.RULES[type(redex)]
         contractum = reduce(self, redex)
         if rule == "block" and isinstance(redex, s.Block) and self._is_assigned(redex):
             rule = "hold"
@@ -158,7 +158,7 @@ class Reduction:
         """while (true) e → {e; while (true) e}"""
         return s.Block(e.span, None, e.body, e)
 
-    _RULES: ClassVar[dict[type, tuple[str, Callable[[Any, Any], s.Term]]]] = {
+    RULES: ClassVar[dict[type, tuple[str, Callable[[Any, Any], s.Term]]]] = {
         s.FieldAccess: ("field-access", _field_access),
         s.FieldAssign: ("field-assign", _field_assign),
         s.New: ("new", _new),
@@ -221,6 +221,10 @@ class Reduction:
             if t.modifier == "imm":
                 self._frozen += self._heap.freeze(value.name)
         return value
+
+
+# The names that a step may have. `hold` and `return` share a kind of redex with another rule.
+STEP_RULES = frozenset({"hold", "return", *(name for name, _ in Reduction.RULES.values())})
 
 
 def _kept(e: s.Term, t: Type) -> s.Term:
