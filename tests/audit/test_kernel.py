@@ -9,6 +9,7 @@ from derive.audit.kernel import (
     INT,
     LAMBDA_RULES,
     NO_TYPE,
+    NULL,
     OBJECT_RULES,
     SEAL,
     Judgement,
@@ -21,6 +22,7 @@ from derive.audit.kernel import (
     check_memory,
     close,
     errors,
+    upper_bound,
 )
 from derive.audit.pretty import show
 
@@ -104,6 +106,10 @@ def test_only_a_variable_that_does_not_occur_is_optional():
     assert lambdas.judge("t-app", claim, premises)[1] == errors.MissingEntry("y")
     claim = replace(claim, context=claim.context | {"y": (number, "0")})
     assert lambdas.judge("t-app", claim, premises)[1] is None
+
+
+def test_null_and_a_sealed_type_have_a_capsule_for_their_bound():
+    assert upper_bound(NULL, SEALED) == upper_bound(SEALED, NULL) == Type("B", "caps")
 
 
 def test_only_the_kernel_makes_a_proof():

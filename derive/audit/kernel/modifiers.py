@@ -40,7 +40,8 @@ def subtype(t: Type, u: Type) -> bool:
 
 def upper_bound(t: Type, u: Type) -> Type | None:
     """The least type above both, if there is one."""
-    for bound in (t, u, Type(t.name, "read")):
+    name = u.name if t == NULL else t.name
+    for bound in (t, u, Type(name, "caps"), Type(name, "read")):
         if subtype(t, bound) and subtype(u, bound):
             return bound
     return None

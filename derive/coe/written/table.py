@@ -15,19 +15,30 @@ from derive.coe.typing.diagnostics import Demand
 from derive.coe.typing.fixpoint import derive_methods
 from derive.coe.typing.infer import TypeChecker
 from derive.coe.typing.judgement import Node
+from derive.coe.written.changed import changed_system
 from derive.coe.written.classes import Assembly
 from derive.coe.written.search import Goal, Proof
 from derive.coe.written.terms import Subjects, kernel_term, kernel_type, own_type
 from derive.core.links import RES
+from derive.core.rules import ChangedRules
 from derive.support.trampoline import Recursion, trampoline
 
 Step: TypeAlias = Callable[[str, Goal, Sequence[Proof], k.Type | None], Proof | None]
 
 
 class Table:
-    def __init__(self, assembly: Assembly, system: str, terms: k.Terms, subjects: Subjects) -> None:
+    """One set of classes in one system, as the checker has it and as the kernel does."""
+
+    def __init__(
+        self,
+        assembly: Assembly,
+        system: str,
+        terms: k.Terms,
+        subjects: Subjects,
+        changes: ChangedRules | None = None,
+    ) -> None:
         self.assembly, self._subjects = assembly, subjects
-        self.classes = ClassTable(assembly.program(), system)
+        self.classes = ClassTable(assembly.program(), system, changes)
         self.methods, self._signatures, *_ = derive_methods(self.classes, Budget())
         fields = {
             name: {f: kernel_type(t) for f, t in known.fields}
@@ -45,6 +56,8 @@ class Table:
             self.rules.methods[key] = k.Method(
                 parameters, signature, kernel_type(method.result), body
             )
+        if changes:
+            self.rules = changed_system(changes, self.rules)
 
     def check(self, goal: Goal) -> Node:
         """Our algorithm's derivation. What the goal has sealed, a promotion may seal."""
