@@ -16,6 +16,7 @@ from derive.core.report import Report
 from derive.core.selectors import resolve
 from derive.support import limits
 from export.paint import DPI, paint_of
+from tui import options
 
 if TYPE_CHECKING:
     from derive.core.run import Run
@@ -170,6 +171,22 @@ def _flags(request: Request, idle: list[str]) -> Iterator[str]:
         if name not in idle and value != getattr(plain, name):
             for each in value if isinstance(value, tuple) else (value,):
                 yield from (flag,) if each is True else (flag, str(each))
+
+
+def load(file: str, request: Request) -> Report:
+    """The report that `make` needs for the request."""
+    return options.load(
+        file,
+        None if request.run else request.step,
+        system=request.system,
+        semiring=request.semiring,
+        strategy=request.strategy,
+        with_program=request.with_program,
+        root=request.root,
+        rules=request.rules,
+        line=request.line,
+        filled=request.filled,
+    )
 
 
 def make(report: Report, format: str, request: Request) -> Made:

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 from export.files import write_file
 from export.paint import DPI
 from tui import console, exporting
-from tui.exporting import Made
+from tui.exporting import Made, Request
 from tui.options import FILE, F
 
 _KINDS = {
@@ -110,6 +110,14 @@ def format_of(out: str, format: str | None, formats: Sequence[str]) -> str:
     if out == "-" and format in ("pdf", "png") and sys.stdout.isatty():
         raise click.UsageError(f"A .{format} file is not for a terminal: name a file with -o.")
     return format
+
+
+def check_kind(request: Request, format: str) -> None:
+    kinds = [f"--{kind}" for kind in exporting.KINDS if getattr(request, kind)]
+    if len(kinds) > 1:
+        raise click.UsageError(f"Choose one of {' and '.join(kinds)}.")
+    if kinds and format not in exporting.FIGURES:
+        raise click.UsageError(f"{kinds[0]} makes a figure: write {listed(exporting.FIGURES)}.")
 
 
 def note_idle(kind: str, format: str) -> None:

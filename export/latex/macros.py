@@ -4,7 +4,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).with_name("derive.sty")
+_PACKAGE = Path(__file__).with_name("derive.sty")
 
 _INVITATION = "% To change the notation, define any of these macros first."
 _SECTION = re.compile(r"^% === (\w+)\n", re.MULTILINE)
@@ -15,7 +15,7 @@ _USE = re.compile(r"\\(drv[A-Za-z]+)")
 @cache
 def _sections() -> dict[str, dict[str, str]]:
     """For each section of the package, the definition of each macro."""
-    _, *parts = _SECTION.split(PACKAGE.read_text("utf-8"))
+    _, *parts = _SECTION.split(_PACKAGE.read_text("utf-8"))
     return {
         name: {found[1]: found[0] for found in _DEFINITION.finditer(text)}
         for name, text in zip(parts[::2], parts[1::2], strict=True)

@@ -109,7 +109,8 @@ class _Chain:
         if remarks:
             items += (typeset.wide(-2), *typeset(remarks))
         heights = self.medium.heights
-        hang = min(self._indent + width_of(typeset(self._named(self._first))), self._width / 3)
+        hang = self._indent + width_of(typeset(self._named(self._first)))
+        hang = hang if hang < self._width / 3 else max(self._indent, self.medium.points(12))
         return text_of(
             paragraph(items, self.medium, self._width, hang=hang), heights, heights.close / 2
         )

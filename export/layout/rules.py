@@ -76,6 +76,7 @@ def _drawn(rule: Rule, typeset: Typesetter, width: float) -> tuple[Piece, Lines]
     below = paragraph(typeset(_phrased(rule.conclusion)), medium, room, hang=medium.points(6))
     bar = _widest((*above, *below))
     conditions = [typeset(_clauses(condition)) for condition in rule.conditions]
+    conditions += [typeset(f.words("(changed)"))] * rule.is_changed
     side = tuple(spelt((*kern(medium.points(4)), *c)) for c in conditions)
     under: Lines = ()
     if bar + margin(medium, label, _widest(side)) > width:

@@ -214,14 +214,18 @@ class TreeBuilder:
 
 
 def changed_variables(nodes: Iterable[Node]) -> dict[Context, list[str]]:
-    """For the contexts of the steps that seal or merge, the variables that the step changes.
+    """For the contexts of the steps that seal or merge, the variables that the step changes. For
+    that of a failed step, those that its message names.
 
     Where they are many, no line could show them, and the first few stand for all.
     """
     merged: dict[Context, list[str]] = {}
     sealed: dict[Context, list[str]] = {}
-    for node in (x for x in nodes if x.naming is None and x.steps and not x.failure and matters(x)):
-        for step in node.steps:
+    for node in (x for x in nodes if x.naming is None and x.conclusion.context and matters(x)):
+        if node.failure:
+            quoted = node.failure.message.split("`")[1::2]
+            merged[node.context] = [x for x in node.context.types if x in quoted][:_APART]
+        for step in () if node.failure else node.steps:
             if isinstance(step, Sealing) and step.sealed:
                 contexts = (step.operand, step.result, node.context, node.premises[0].context)
                 sealed |= {c: [x for x in step.sealed[:_APART] if x in c.types] for c in contexts}

@@ -3,10 +3,9 @@ from typing import Any
 
 import click
 
-from derive.core.report import Report
 from export.files import refuse_to_overwrite
 from tui import console, exporting, options, output
-from tui.exporting import FIGURES, FORMATS, Request
+from tui.exporting import FORMATS, Request
 
 
 @click.command("export", short_help="Write a derivation as LaTeX, Typst, a picture or a page.")
@@ -69,9 +68,9 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
       derive export seals.coe --run -o run.png
     """
     request, format = Request(**choices), output.format_of(out, format, FORMATS)
-    check_kind(request, format)
+    output.check_kind(request, format)
     output.note_idle(exporting.kind_of(format, request), format)
-    report = load(file, request)
+    report = exporting.load(file, request)
     if out != "-":
         refuse_to_overwrite(Path(out))
     console.errors(report)
@@ -83,26 +82,3 @@ def command(file: str, out: str, format: str | None, **choices: Any) -> int:
     if made.unfinished:
         console.ending(made.unfinished)
     return 0 if report.ok and not made.unfinished else 1
-
-
-def check_kind(request: Request, format: str) -> None:
-    kinds = [f"--{kind}" for kind in exporting.KINDS if getattr(request, kind)]
-    if len(kinds) > 1:
-        raise click.UsageError(f"Choose one of {' and '.join(kinds)}.")
-    if kinds and format not in FIGURES:
-        raise click.UsageError(f"{kinds[0]} makes a figure: write {output.listed(FIGURES)}.")
-
-
-def load(file: str, request: Request) -> Report:
-    return options.load(
-        file,
-        None if request.run else request.step,
-        system=request.system,
-        semiring=request.semiring,
-        strategy=request.strategy,
-        with_program=request.with_program,
-        root=request.root,
-        rules=request.rules,
-        line=request.line,
-        filled=request.filled,
-    )
