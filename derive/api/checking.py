@@ -66,9 +66,10 @@ def check_bytes(
     strategy: str | None = None,
     rules: PathName | None = None,
     with_program: Paths = None,
+    budget: int | None = None,
 ) -> Report:
     """The report on a file of any kind: a program, a certificate, or what a person wrote."""
-    options, programs = _options(system, semiring, strategy, rules), _listed(with_program)
+    options, programs = _options(system, semiring, strategy, rules, budget), _listed(with_program)
     if is_rule_file(name) or written_kind(data, name):
         return _audit(data, name, options, programs)
     if programs:
@@ -86,6 +87,7 @@ def audit_file(
     path: PathName,
     *,
     with_program: Paths = None,
+    budget: int | None = None,
     root: PathName | None = None,
     system: str | None = None,
     semiring: str | None = None,
@@ -95,7 +97,7 @@ def audit_file(
     """Audits a `.drv` file, a `.rules` file, or a manuscript as a file, folder or archive."""
     warn_of_shadow()
     name, programs = fspath(path), _listed(with_program)
-    options = _options(system, semiring, strategy, rules)
+    options = _options(system, semiring, strategy, rules, budget)
     if root is not None or is_bundle(name):
         from derive.api.written import audit_manuscript
 
@@ -145,12 +147,13 @@ def _options(
     semiring: "str | Semiring[Any] | None",
     strategy: str | None,
     rules: PathName | None,
+    budget: int | None = None,
 ) -> Options:
     if rules is None:
-        return Options(system, semiring, strategy)
+        return Options(system, semiring, strategy, None, budget)
     from derive.api.rules import load_rules
 
-    return Options(system, semiring, strategy, load_rules(rules))
+    return Options(system, semiring, strategy, load_rules(rules), budget)
 
 
 def _check(source: Source, options: Options) -> Report:
@@ -165,7 +168,7 @@ def _audit(data: bytes, name: str, options: Options, programs: list[str]) -> Rep
     if is_rule_file(name):
         from derive.api.rules import audit_rule_file
 
-        return audit_rule_file(source, system=options.system)
+        return audit_rule_file(source, options.budget, options.system)
     from derive.api.written import audit_source
 
     return audit_source(source, written_kind(data, name) == "tex", options, programs)

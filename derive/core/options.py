@@ -15,3 +15,4 @@ class Options(Struct, frozen=True):
     semiring: "str | Semiring[Any] | None" = None
     strategy: str | None = None
     rules: ChangedRules | None = None
+    budget: int | None = None  # programs to try, in the search against each changed rule
