@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
 _COMMANDS = (
-    "explore", "check", "fix", "show", "export", "why", "run", "audit", "diff", "rules", "examples",
-    "completion",
+    "explore", "check", "fix", "show", "export", "why", "run", "audit", "diff", "rules",
+    "build", "examples", "completion",
 )  # fmt: skip
 _OWN_OPTIONS = ("-h", "--help", "--version")
 

@@ -72,7 +72,7 @@ def command(
     try:
         report: Report | None = None
         if not source and (root or _is_bundle(file)):
-            report = audit_file(file, with_program=with_program, root=root, **calculus)
+            report = audit_file(file, with_program=with_program, root=root, budget=None, **calculus)
         else:
             data, name = options.read_argument(file, limits.CERTIFICATE_BYTES)
             program = options.read_argument(source, limits.FILE_BYTES)[0] if source else None

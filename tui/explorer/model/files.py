@@ -49,7 +49,9 @@ class OpenFile(Struct, frozen=True):
 
     def check(self) -> Report:
         """A manuscript's other files are found from its name, so that must be a true path."""
-        return check_bytes(self.data, self.argument if self.path else self.name, **self.calculus)
+        return check_bytes(
+            self.data, self.argument if self.path else self.name, budget=None, **self.calculus
+        )
 
     @property
     def argument(self) -> str:
