@@ -6,7 +6,7 @@ from derive.written.tex.engine.files import Part
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.page import Group
 from derive.written.tex.engine.tokens import Token
-from derive.written.tex.engine.words import Location, Spacing, printed
+from derive.written.tex.engine.words import Location, Spacing
 
 _LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _LONGEST = 40  # characters of a title
@@ -19,7 +19,9 @@ def _title(p: Interpreter, at: int, tokens: list[Token], part: Part, name: str) 
 
     def end() -> None:
         words = [word for word in frame.row[frame.start :][:_LONGEST] if word.text[:1] != "\\"]
-        title = printed(words).rstrip(".")
+        # `[0]` is what a reference prints for us.
+        spaced = "".join(" " * bool(word.gap) + word.text for word in words)
+        title = " ".join(spaced.replace("[0]", "…").split()).rstrip(".")
         title = title if len(title) <= _LONGEST else title[:_LONGEST].rsplit(" ", 1)[0] + "…"
         part.name = f"{name} ({title})" if title else name
         page.space(Spacing.HARD)

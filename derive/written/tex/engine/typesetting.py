@@ -132,7 +132,7 @@ def _font(p: Interpreter, at: int, font: Font | None, is_math: bool) -> None:
 
 def _switch(p: Interpreter, at: int, font: Font) -> None:
     style = p.page.style
-    is_prose = not style.in_formula and font != "code"
+    is_prose = not style.in_formula and font not in ("code", "capitals")
     font = "upright" if font == "text" and style.is_math else font
     p.page.style = GroupState(
         "prose" if is_prose else font, style.is_math, style.in_formula, style.tab
