@@ -365,7 +365,7 @@ class ObjectNodeChecker(NodeChecker):
         self.seals.add(seal)
 
     def has_groups(self, n: CertificateNode) -> None:
-        """They are what a view draws, so they must give the classes that the node states."""
+        """Checks the groups of a t-share. Views draw them, so they must give its context."""
         groups, before = (n.extras or {}).pop("groups", []), n.premises[0].judgement.context
         require(groups, "it must add sharing for t-prom")
         self.create_links(n, len(groups))

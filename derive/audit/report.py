@@ -77,7 +77,7 @@ def refusal_json(refusal: Refusal, file: str) -> dict[str, Any]:
 
 
 def judgements(c: Certificate) -> Iterator[str]:
-    """Of the main derivation and then of each method, with seals as the certificate names them."""
+    """The judgement of the main derivation, and then the signature of each method, as text."""
     root = c.json["nodes"][c.json["main"]]
     types = c.terms.__getitem__ if c.is_lambda else str
     context = show_context(((x, types(t), coeffect) for x, t, coeffect in root["context"]), 2_000)

@@ -316,7 +316,7 @@ class Certificate:
         require(needed == self.version, f"it has version {self.version}, and {needed} suffices")
 
     def read_node(self, entry: Any) -> CertificateNode:
-        """What it raises calls the node "it"."""
+        """Reads an entry of `nodes`. An error calls the node "it", which the caller replaces."""
         if not (type(entry) is dict and entry.keys() >= NODE_KEYS):
             raise Wrong("it must have rule, premises, term, type and context")
         extras = None
@@ -340,7 +340,7 @@ class Certificate:
         )
 
     def read_context(self, entries: Any) -> dict[str, tuple[Any, Any]]:
-        """A name needs no test: a rule admits only the names of variables in scope."""
+        """Reads a context. Its names are not tested, as a rule admits only those in scope."""
         types, context = self.types, {}
         require(is_list(entries), "it.context must be a list")
         try:
@@ -388,7 +388,7 @@ class Certificate:
         return self.terms[index]
 
     def take(self, index: Any, where: str) -> CertificateNode:
-        """An earlier node, which nothing can take again. So there are no cycles."""
+        """Takes an earlier node, which nothing can take again. So there are no cycles."""
         if not (type(index) is int and 0 <= index < len(self.nodes)):
             raise Wrong(f"{where} needs an earlier node")
         node, self.nodes[index] = self.nodes[index], None

@@ -10,7 +10,10 @@ from derive.audit.schema import Certificate, CertificateNode
 
 
 def signature_for(parameters: list[Any], body: Context) -> Mapping[str, Hashable]:
-    """For each parameter "res", None for ∅, or something else that stands for its class."""
+    """The signature that the annotations and the body's context give.
+
+    For each parameter it has "res", None for ∅, or another value that stands for a sharing class.
+    """
     closure = Closure()
     for _, _, annotation in parameters:
         for link in annotation or ():
@@ -94,6 +97,7 @@ def infers_sharing(m: dict[str, Any]) -> bool:
 
 
 def leading_to_cycles(edges: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The edges of a directed graph from which a cycle can be reached."""
     onward, back = Counter(start for start, _ in edges), defaultdict(list)
     for start, end in edges:
         back[end].append(start)

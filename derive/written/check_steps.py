@@ -39,7 +39,10 @@ class StepChecker(Generic[T, C]):
         self._known: dict[str, T] = {}
 
     def derivation(self, root: PendingJudgement, below: Goal[T, C] | None = None) -> Outcome[T, C]:
-        """`reads` must have all its lines. Steps are left out between it and what is `below`."""
+        """Judges a tree, whose lines must all be in `reads`.
+
+        `below` is the goal that it stands above, if steps are left out between the two.
+        """
         self._known = {}
         self._read_in(root, in_frame=False)
         for line in root.walk():
@@ -208,7 +211,7 @@ class StepChecker(Generic[T, C]):
         return goal is not None and self._alike(goal.term, term)
 
     def _alike(self, one: Term, other: Term) -> bool:
-        """By their sizes first, or a block would be compared with its own rest to the very end."""
+        """Whether two terms are the same. Sizes come first, as a long block resembles its rest."""
         sizes = {self.logic.grammar.size(one), self.logic.grammar.size(other)}
         return (len(sizes) == 1 or 1 in sizes) and self.logic.rules.terms.alike(one, other)
 
@@ -326,7 +329,10 @@ class StepChecker(Generic[T, C]):
     def _directly(
         self, judged: Outcome[T, C], goal: Goal[T, C], rule: str, slots: Slots[T, C] | None
     ) -> bool:
-        """With no step of ours. If not, it keeps the mistake that is nearest to being right."""
+        """Whether the judgement follows from its premises by the rule, with no step filled in.
+
+        If not, it records the mistake that is nearest to being right.
+        """
         if slots is not None and not all(slots):
             return False
         written = [premise for premise in slots or judged.premises if premise and premise.offers]
@@ -426,7 +432,7 @@ def _doubt(premise: Outcome[T, C] | None) -> Outcome[T, C] | None:
 
 
 def _declares_more(term: Term, written: Term) -> bool:
-    """Of two terms that are alike."""
+    """Whether `term` has a declaration where `written`, which is alike, has a plain `e; e′`."""
     todo, seen = [(term, written)], set()
     while todo:
         one, other = pair = todo.pop()

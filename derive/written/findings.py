@@ -51,7 +51,7 @@ def diagnostic(code: Code, message: str, place: TextPosition, help: str = "") ->
 
 
 def of_unusable(fault: Unusable, line: TextPosition) -> Diagnostic:
-    """It stands at the judgement, even if the fault is in a definition that it uses."""
+    """The finding for a line that cannot be judged. It is at the line, wherever the fault is."""
     code = _CODES[fault.kind]
     if fault.place.text is line.text:
         return diagnostic(code, fault.message, fault.place, fault.help)
@@ -67,7 +67,7 @@ class Wording(Generic[T, C]):
         self.judge, self.logic, self._known_rules = judge, judge.logic, set(known_rules)
 
     def of(self, judged: Outcome[T, C], proof: Proof[T, C] | None) -> tuple[str, Diagnostic | None]:
-        """`proof` is the one that the derivation uses, if the judgement has any."""
+        """A judgement's message and finding. `proof` is the one that its derivation uses."""
         if isinstance(fault := judged.read.statement, Unusable):
             found, text = of_unusable(fault, whole(judged.line.text)), judged.line.text.text
             if self.logic.grammar.names.is_manuscript and text.strip():
@@ -75,9 +75,9 @@ class Wording(Generic[T, C]):
                 found = replace(found, notes=(read_as, *found.notes))
             return fault.message, found
         if proof and not judged.has_holes:
-            return self._praise(judged, proof), None
+            return self._how_it_follows(judged, proof), None
         if judged.outcome in ("echo", "unsupported"):
-            return self._excuse(judged), None
+            return self._waits_for_premise(judged), None
         if proof:
             finding = self._filling(judged, proof)
         elif judged.outcome == "mistake" and judged.mistake:
@@ -96,7 +96,7 @@ class Wording(Generic[T, C]):
         message = f"if line {_line(doubted)} held as written: {finding.message}"
         return replace(finding, message=message, help=_fix_first(doubted))
 
-    def _praise(self, judged: Outcome[T, C], proof: Proof[T, C]) -> str:
+    def _how_it_follows(self, judged: Outcome[T, C], proof: Proof[T, C]) -> str:
         if judged.outcome == "repeats":
             return "it is the conclusion of the derivation above it"
         if judged.outcome == "follows":
@@ -108,7 +108,7 @@ class Wording(Generic[T, C]):
         steps = Counter(_rules(proof)) - Counter([judged.read.rule])
         return f"it follows, with {listed(steps or [proof.rule])} filled in"
 
-    def _excuse(self, judged: Outcome[T, C]) -> str:
+    def _waits_for_premise(self, judged: Outcome[T, C]) -> str:
         premises = [premise for premise in judged.premises if premise]
         if judged.outcome == "echo":
             line = next(_line(p) for p in premises if p.status not in ("valid", "derived"))
@@ -117,7 +117,7 @@ class Wording(Generic[T, C]):
         return f"it cannot be judged until line {line} is fixed"
 
     def spelled(self, judgement: Judgement[T, C], judged: Outcome[T, C]) -> Statement[T]:
-        """In the names of a line and of its premises."""
+        """The judgement with the names that a line and its premises have for links and seals."""
         near = [judged, *(premise for premise in judged.premises if premise and premise.goal)]
         return self.logic.spelled(judgement, [line.statement for line in near])
 
@@ -365,7 +365,7 @@ def _line(judged: Outcome[T, C]) -> int:
 
 
 def _entry_place(statement: Statement[T], x: str) -> TextPosition | None:
-    """An entry that came by a name is somewhere in the context."""
+    """Where the entry of `x` is written, or else the whole context if it came by a name."""
     if not x:
         return None
     entry, context = statement.context.entries.get(x), statement.places.get("context")

@@ -1,4 +1,5 @@
-"""What judging asks of a calculus: its rules in the kernel, a search for proofs, and wording."""
+"""What a calculus must provide so that its written derivations can be checked: its rules in the
+kernel, a search for missing steps, and the wording of findings."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -34,18 +35,18 @@ class Goal(Struct, Generic[T, C], frozen=True, eq=False):
 
 
 class SearchExhausted(Exception):
-    """A search has cost as much as one may."""
+    """A search has used up its budget."""
 
 
 class Effort:
-    """What is left for the searches in one file, and for the one that is going on."""
+    """The budget of work for all the searches in one file, and for the current one."""
 
     def __init__(self, characters: int) -> None:
         self._file = limits.SEARCH * 2 + 100 * characters
         self.begin()
 
     def begin(self, grant: int = 0) -> None:
-        """`grant` is for work that another file has brought."""
+        """Starts a search. `grant` adds to the file's budget, for classes from another file."""
         self._file = max(self._file, 0) + grant
         self._floor = max(0, self._file - limits.SEARCH)
         self.is_trimmed = False  # whether the search may have missed a proof
@@ -84,11 +85,11 @@ class Display(Protocol):
     def seal(self, name: str) -> int: ...
 
     def links(self, scalars: Sequence[Scalar]) -> list[Links]:
-        """Closed."""
+        """The sets of links, after closure."""
 
 
 class Logic(ABC, Generic[T, C]):
-    """One system, with one table of classes."""
+    """One type system with one class table, in which written judgements are checked."""
 
     def __init__(
         self,
@@ -108,19 +109,19 @@ class Logic(ABC, Generic[T, C]):
 
     @abstractmethod
     def admit(self, statement: Statement[T], rule: str) -> Statement[T]:
-        """As this system reads it. Raises `Unusable`."""
+        """The statement as this system reads it. Raises `Unusable`."""
 
     @abstractmethod
     def closed(self, context: Gamma[T]) -> Entries[T, C]:
-        """The entries that have no hole."""
+        """The context as the kernel takes it: closed, and without the entries that have holes."""
 
     @abstractmethod
     def spelled(self, judgement: Judgement[T, C], like: Sequence[Statement[T]]) -> Statement[T]:
-        """With the names that these statements have for its links and seals."""
+        """The judgement as a statement, with the names that `like` has for links and seals."""
 
     @abstractmethod
     def subgoals(self, rule: str, goal: Goal[T, C]) -> list[Goal[T, C]]:
-        """One for each premise. Raises `Unmet` if the rule is not for this term."""
+        """A goal for each premise of the rule. Raises `Unmet` if the rule is not for this term."""
 
     @abstractmethod
     def prove(self, goal: Goal[T, C], thoroughly: bool) -> Options[T, C]:
@@ -145,18 +146,18 @@ class Logic(ABC, Generic[T, C]):
 
     @abstractmethod
     def cause(self, mistake: Mistake[T, C]) -> Cause | None:
-        """Where there is more to say than the condition does."""
+        """The likely cause of a mistake, if there is more to say than the kernel's error does."""
 
     @abstractmethod
     def term_text(self, term: Term, most: int | None = 60) -> str:
-        """Shortened to `most` characters."""
+        """The term as text, shortened to `most` characters."""
 
     @abstractmethod
     def entry_text(self, x: str, scalar: Scalar | None, typed: Typed[T] | None) -> str: ...
 
     @abstractmethod
     def subject(self, term: Term) -> object:
-        """As the notation takes it: one object for one term."""
+        """The term's syntax tree, for the pretty-printer. One term always gives one object."""
 
     @abstractmethod
     def shown_type(self, typed: Typed[T] | None, display: Display) -> object: ...
@@ -167,7 +168,7 @@ class Logic(ABC, Generic[T, C]):
     def shown_signature(
         self, statement: Statement[T], display: Display
     ) -> derivation.MethodType[object, object] | None:
-        """If the statement is about a method."""
+        """The method type for the views, if the statement is about a method."""
         return None
 
     def marks(self, proof: Proof[T, C]) -> tuple[derivation.Mark, ...]:
@@ -185,11 +186,11 @@ class Logic(ABC, Generic[T, C]):
             yield statement.term.labels[0], statement.typed.type
 
     def assumptions(self, proved: Iterable[Term]) -> Iterator[Diagnostic]:
-        """What the judgements so far take for granted and is not so, but for the `proved`."""
+        """The errors in the methods that judgements have called, except those that are `proved`."""
         return iter(())
 
     def in_surroundings(self, statement: Statement[T], rule: str, in_frame: bool) -> Statement[T]:
-        """With what its term means in a frame, or outside one."""
+        """The statement with each `return` read as it must be in a frame, or outside one."""
         return statement
 
     def place_of_root(self, term: Term, scope: Mapping[str, T]) -> Place:
@@ -197,7 +198,7 @@ class Logic(ABC, Generic[T, C]):
         return Place("unknown", is_tail=True)
 
     def forbids(self, proof: Proof[T, C], goal: Goal[T, C]) -> Unmet | None:
-        """What the surroundings have against a step that its rule allows."""
+        """Why the goal's place or memory forbids a step that its rule allows, if it does."""
         return None
 
     def step(

@@ -16,7 +16,7 @@ from derive.written.logic import Cause
 from derive.written.statements import Typed
 
 Logic: TypeAlias = generic.Logic[k.Type, int]
-Mistake: TypeAlias = generic.Mistake[k.Type, int]
+ObjectMistake: TypeAlias = generic.Mistake[k.Type, int]
 
 _NOT_ITS_SIGNATURE = Cause(
     "this is not the method's signature",
@@ -30,7 +30,7 @@ _JUMPS = "a `return` that is not in tail position assigns the variable `return`"
 _RESULT = ""  # in place of a variable
 
 
-def of_mistake(logic: Logic, rules: k.Objects, mistake: Mistake) -> Cause | None:
+def of_mistake(logic: Logic, rules: k.Objects, mistake: ObjectMistake) -> Cause | None:
     """The cause of a refusal, where there is more to say than the kernel does."""
     if is_changed(rules, mistake.rule):  # the causes below are those of our rules
         return None
@@ -42,7 +42,7 @@ def of_mistake(logic: Logic, rules: k.Objects, mistake: Mistake) -> Cause | None
         case errors.WrongLinks() if mistake.gives:
             return _of_links(logic, rules, mistake, mistake.gives.context)
         case errors.MissingEntry(variable=x):
-            return _lacking(mistake, x)
+            return _lacking(rules, mistake, x)
         case errors.NotInMemory(variable=x):
             return _no_cell(x)
         case errors.ExtraEntry(variable=x) if mistake.claim.term.kind in ("memory", "conf"):
@@ -104,18 +104,18 @@ def _no_cell(x: str) -> Cause:
     return Cause(f"`{x}` is not in the memory", note, variable=x)
 
 
-def _lacking(mistake: Mistake, x: str) -> Cause:
+def _lacking(rules: k.Objects, mistake: ObjectMistake, x: str) -> Cause:
     if x not in mistake.statement.context.entries:
         return Cause(f"the context lacks `{x}`", variable=x)
     note = "a variable that occurs in the term never has ∅"
-    if mistake.rule in ("t-block", "t-invk", "t-static"):
+    if rules.table[mistake.rule].effect == "unlinks":
+        note = "the rule replaces `res` with a fresh link, and does not just remove it"
+    elif _creates_links(rules, mistake) and mistake.premises:
         note = "the fresh link was lost: it is what keeps the sharing of a value that is not used"
-    elif mistake.rule in ("t-prim", "t-imm"):
-        note = "the rule puts a fresh link in the place of `res`, and not nothing"
     return Cause(f"`{x}` has ∅, where it must have a link", note, variable=x)
 
 
-def _of_entry(logic: Logic, mistake: Mistake, x: str, found: k.Type, needed: k.Type) -> Cause:
+def _of_entry(logic: Logic, mistake: ObjectMistake, x: str, found: k.Type, needed: k.Type) -> Cause:
     message = f"`{x}` has the type `{_type(logic, needed)}`, and not `{_type(logic, found)}`"
     if mistake.rule == "t-prom" and found.name == needed.name and needed.modifier == k.SEAL:
         note = "Γ[σ] seals each mut variable that is linked to the result"
@@ -141,7 +141,9 @@ def _pair(x: str, other: str) -> str:
     return f"`{other}` and `{x}`" if other else f"`{x}` and the result"
 
 
-def _of_links(logic: Logic, rules: k.Objects, mistake: Mistake, due: k.Context) -> Cause | None:
+def _of_links(
+    logic: Logic, rules: k.Objects, mistake: ObjectMistake, due: k.Context
+) -> Cause | None:
     stated = logic.closed(mistake.statement.context)  # the claim has its holes filled
     if hidden := _split(due, stated):
         x, other = hidden
@@ -175,12 +177,12 @@ def _of_links(logic: Logic, rules: k.Objects, mistake: Mistake, due: k.Context) 
     return Cause(f"{_pair(x, other)} do not share", note, variable=x)
 
 
-def _creates_links(rules: k.Objects, mistake: Mistake) -> bool:
+def _creates_links(rules: k.Objects, mistake: ObjectMistake) -> bool:
     fresh_links = rules.table[mistake.rule].fresh_links
     return bool(fresh_links and fresh_links(len(mistake.premises)))
 
 
-def _share_above(mistake: Mistake, x: str, other: str) -> bool:
+def _share_above(mistake: ObjectMistake, x: str, other: str) -> bool:
     for context in (premise.context for premise in mistake.premises if x in premise.context):
         if context[x][1] == (context.get(other, (None, -1))[1] if other else k.RES):
             return True
@@ -217,7 +219,7 @@ def closes(rules: k.Objects, rule: str, gives: k.J, premises: Sequence[k.J]) -> 
     return any(first.setdefault(gives.context[x][1], links) != links for x, links in each)
 
 
-def _closure_through(rules: k.Objects, mistake: Mistake, x: str, other: str) -> str | None:
+def _closure_through(rules: k.Objects, mistake: ObjectMistake, x: str, other: str) -> str | None:
     """A variable whose uses in two premises are all that joins the two."""
     links = _pointwise(rules, mistake.rule, mistake.claim, mistake.premises)
     if not links or not mistake.gives or links[x] & (links[other] if other else {k.RES}):
@@ -230,7 +232,7 @@ def _closure_through(rules: k.Objects, mistake: Mistake, x: str, other: str) -> 
 def why_not(
     logic: Logic, rules: k.Objects, goal: Goal, proofs: Options, checked: Node | None
 ) -> Cause:
-    """`checked` is what our algorithm makes of the expression, if there is one."""
+    """Why no proof reaches the goal. `checked` is the checker's derivation of its expression."""
     if goal.term.kind in ("memory", "conf"):
         memory = goal.term.parts[1] if goal.term.kind == "conf" else goal.term
         if dangling := rules.terms.free(goal.term) - set(memory.labels):
@@ -287,7 +289,7 @@ def _unpromotable(logic: Logic, rules: k.Objects, goal: Goal, x: str) -> Cause:
 
 
 def _hiding(proved: Sequence[k.J], stated: k.Context) -> Cause:
-    """By the derivation that shares least."""
+    """What the stated context hides, going by the derivation that shares least."""
     least = max(proved, key=lambda j: len({k.RES, *(link for _, link in j.context.values())}))
     if x := next((x for x in least.context if x not in stated), None):
         note = "a variable that occurs in the term never has ∅: it has a fresh link at least"

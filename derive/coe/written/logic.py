@@ -1,4 +1,4 @@
-"""One system of the Java-like calculus with one table of classes, as judging wants it."""
+"""The `Logic` of the Java-like calculus, by which its written derivations are checked."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
@@ -169,7 +169,7 @@ class ObjectLogic(Logic[k.Type, int]):
         return trampoline(self._table.replay(node, goal.memory, goal.place, self.step))
 
     def _check(self, goal: Goal) -> Node:
-        """Our algorithm would drop any value to get `void`."""
+        """The checker's derivation. It is asked for `void` only where it may discard the value."""
         is_kept = goal.type == k.VOID and not self._search.may_discard(goal)
         return self._table.check(replace(goal, type=None) if is_kept else goal)
 

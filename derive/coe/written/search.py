@@ -67,7 +67,10 @@ class ProofSearch:
         return proofs
 
     def closure(self, proofs: Iterable[Proof], goal: Goal, freely: bool) -> list[Proof]:
-        """With t-sub and t-imm, and if `freely` with promotions: each judgement's shortest."""
+        """The shortest proof of each judgement that t-sub and t-imm reach from these proofs.
+
+        If `freely`, promotions may be used too.
+        """
         queue = sorted(proofs, key=lambda proof: proof.size)
         if goal.stored or not goal.term.is_expression:
             return queue
@@ -120,7 +123,7 @@ class ProofSearch:
         return self._step("t-share", replace(goal, context=joined), [proof])
 
     def at(self, proofs: Options, t: k.Type, goal: Goal, freely: bool = True) -> list[Proof]:
-        """Those that have the type, or that one more step gives it."""
+        """The proofs that have the type `t`, or get it by one more t-sub or t-discard."""
         if t == k.ANY:
             return list(proofs)
         if t == k.DROPPED:
@@ -149,7 +152,7 @@ class ProofSearch:
     def uses(
         self, rule: str, goal: Goal, options: Sequence[Options], written: Sequence[bool] = ()
     ) -> Iterator[Proof]:
-        """Of the rule, with any of the `options`. A `written` premise is never discarded."""
+        """The steps by the rule, from any of the `options`. No `written` premise is discarded."""
         if not options:
             yield from filter(None, (self._step(rule, goal, (), t) for t in self._leaf(goal)))
             return
@@ -251,7 +254,7 @@ class ProofSearch:
 
 
 def _least(proofs: Options) -> list[Proof]:
-    """Those than which no other of their type shares less."""
+    """The proofs for which no other proof of the same type shares less."""
 
     def is_below(one: k.J, other: k.J) -> bool:
         return one.type == other.type and within(one.context, other.context)

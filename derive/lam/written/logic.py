@@ -1,4 +1,4 @@
-"""The λ-calculus over one semiring with one strategy, as judging wants it.
+"""The `Logic` of the λ-calculus, for one semiring and one strategy.
 
 t-sub only raises grades. So a term has a least context at each of its types, and t-sub is needed
 in two places alone: under a λ whose arrow must have a greater grade, and at the very end.
