@@ -105,9 +105,9 @@ class Generator:
         if style == "canonical":
             params = {x: self.pick(x, f"{x}0") for x in FIELDS[cls]}
             head = ", ".join(f"{kind} {params[x]}" for x, kind in FIELDS[cls].items())
-            stores = [
-                f"{'this.' * (p == x and not self.odd(0.05))}{x} = {p};" for x, p in params.items()
-            ]
+            stores = [f"{'this.' * (p == x)}{x} = {p};" for x, p in params.items()]
+            if self.odd(0.1):
+                stores[0] = stores[0].removeprefix("this.")  # the parameter may hide the field
             members.append(f"{cls}({head}) {{ {' '.join(stores)} }}")
         elif style == "empty":
             members.append(f"public {cls}() {{ }}")

@@ -12,7 +12,7 @@ _FAULTS = {
         "caps B c = new B(1); caps B d = c; caps B e = c;",
     ),
     "a missing this": ("new B(this.a.f)", "new B(a.f)"),
-    "an assigned local": ("this.keep(b);", "if (true) z = b;"),
+    "an increment": ("this.keep(b);", "if (true) z.f++;"),
     "an access modifier": ("B keep(", "public B keep("),
 }
 

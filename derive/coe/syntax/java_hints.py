@@ -16,48 +16,48 @@ DECREMENT_OR_NEGATION = (
     "`--` decrements in Java, and is two minus signs in a .coe file: this text could be either",
     "write `k = k - 1` or `-(-k)`, or name the file .java",
 )
-NO_ANONYMOUS_CLASSES = ("there are no anonymous classes", "declare a class of its own")
-NO_EMPTY_STATEMENT = ("there is no empty statement", "write `{}`, if nothing is to be done")
-NO_ESCAPES = (
-    "there are no Unicode escapes, which Java reads even in a comment",
-    "write the character itself",
-)
-NO_FOR_EACH = ("there is no `for (T x : xs)`", "write `for (T x = a; c; s)`, over a linked list")
-NO_LABELS = ("there are no labels", "leave a loop by its test, or with `return`")
-NO_LOCAL_CLASSES = ("a class cannot stand inside a method", "move it to the top")
-NO_SHIFTS = ("there are no shift operators", "to shift left, multiply by a power of 2")
-NO_STATIC_IMPORTS = ("there is no `import static`", "remove it, and declare what it has imported")
-NO_UNARY_PLUS = ("there is no unary `+`", "remove it")
+NOT_NESTED = "a class cannot stand inside another"
 NOT_UNDERSTOOD = ("this is not Java that `derive fix` understands", "write it more plainly")
-ONLY_PLAIN_FOR = (
-    "a `for` must declare one variable, and have one test and one step",
-    "write `for (T x = a; c; s) e` with all three parts, or use `while`",
-)
 NO_ANNOTATIONS = (
     "there are no Java annotations",
     "state a guarantee with a modifier, such as `imm`",
 )
+NO_ANONYMOUS_CLASSES = ("there are no anonymous classes", "declare a class of its own")
 NO_ARRAYS = ("there are no arrays", "write a linked list of objects")
 NO_BODY = ("a method must have a body", "with no inheritance, nothing else can supply one")
 NO_CASTS = ("there are no casts", "an expression has one type, which nothing can change")
 NO_COMPOUND = ("there is no compound assignment", "write it out, as in `x = x + 1`")
 NO_CONSTRUCTOR = "a class declares no constructor"
+NO_EMPTY_STATEMENT = ("there is no empty statement", "write `{}`, if nothing is to be done")
+NO_ESCAPES = (
+    "there are no Unicode escapes, which Java reads even in a comment",
+    "write the character itself",
+)
 NO_EXCEPTIONS = ("there are no exceptions", "test with `if`, and return a value")
+NO_FOR_EACH = ("there is no `for (T x : xs)`", "write `for (T x = a; c; s)`, over a linked list")
 NO_FRACTIONS = ("there are no fractions", "the only number type is `int`")
 NO_GENERICS = ("there are no generics", "write a class for each type")
 NO_INCREMENT = ("there is no `++` or `--`", "write `x = x + 1` or `x = x - 1`")
 NO_INHERITANCE = ("there is no inheritance", "give each class its own fields and methods")
 NO_INITIALISER = ("a field has no initialiser", "pass its first value in each `new`")
+NO_LABELS = ("there are no labels", "leave a loop by its test, or with `return`")
+NO_LOCAL_CLASSES = ("a class cannot stand inside a method", "move it to the top")
 NO_OUTPUT = ("there is no input or output", "`derive run` prints the main expression's value")
 NO_PACKAGES = ("a class has no qualified name", "declare it at the top, and use its bare name")
+NO_SHIFTS = ("there are no shift operators", "to shift left, multiply by a power of 2")
 NO_STATIC_FIELDS = ("there are no static fields", "pass an object that has the field")
+NO_STATIC_IMPORTS = ("there is no `import static`", "remove it, and declare what it has imported")
+NO_UNARY_PLUS = ("there is no unary `+`", "remove it")
 NO_VALUE = (
     "a variable must get a value where it is declared",
     "write `T x = e`",
 )
-NOT_NESTED = "a class cannot stand inside another"
 ONE_FILE = ("a program is one file", "declare in it all the classes that it uses")
 ONLY_DECIMAL = ("a number is written with decimal digits only", "write its value in decimal")
+ONLY_PLAIN_FOR = (
+    "a `for` must declare one variable, and have one test and one step",
+    "write `for (T x = a; c; s) e` with all three parts, or use `while`",
+)
 NUMBERS = ("long", "short", "byte", "float", "double", "Integer", "Long", "Double")
 
 _NO_STRINGS = ("there are no strings or characters", "use an `int` to stand for the text")
