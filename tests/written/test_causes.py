@@ -117,3 +117,8 @@ def test_two_references_of_one_sealed_class():
     text = "x :{l} C^σ, y :{l} B^σ ⊢ x.f1.f + y.f | {x ↦ [y, y]^C, y ↦ [0]^B} : int"
     message = only_finding(audited(text, HEAD)).message
     assert "linearity" in message and "premise" not in message
+
+
+def test_a_promotion_that_would_seal_a_declared_variable():
+    finding = only_finding(audited("x :? B ⊢ new C(x, null) : caps C", HEAD))
+    assert finding.message.startswith("the promotion would seal `x`, which is linked to the result")

@@ -257,6 +257,10 @@ def why_not(
             ((x, e) for x, e in typed[0].context.items() if scope.get(x, e[0]) != e[0]),
             ("", (k.NO_TYPE, 0)),
         )
+        if x and t.modifier == k.SEAL:
+            message = f"the promotion would seal `{x}`, which is linked to the result"
+            declared = _type(logic, scope[x])
+            return Cause(f"{message}, but the context declares it `{declared}`", variable=x)
         if x:
             return Cause(f"every derivation has `{x}` as `{_type(logic, t)}`", variable=x)
         return Cause(
