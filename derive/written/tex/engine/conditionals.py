@@ -211,7 +211,7 @@ def have_one_meaning(tex: Expander, first: str, second: str) -> bool:
 
 def _character(tex: Expander) -> str:
     """Empty for a command."""
-    if tex.upcoming() == "\\noexpand":
+    if tex.upcoming(but="\\noexpand") == "\\noexpand":
         tex.input.take()
         text = tex.input.single()[0]
         return "" if text[0] == "\\" else text
@@ -384,6 +384,7 @@ PRIMITIVES: dict[str, Primitive] = {
     "\\else": _else,
     "\\or": _or,
     "\\fi": _fi,
+    "\\repeat": _fi,
     "\\ifcase": Conditional(_ifcase),
     "\\unless": _unless,
     "\\csname": _csname,

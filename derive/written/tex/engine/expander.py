@@ -141,7 +141,7 @@ class Expander:
             if not isinstance(meaning, str) or "@" in meaning[2:]:
                 return True
             name = meaning
-        if name[0] != "\\" or ("@" in name and (name in self._builtin or name in self._commands)):
+        if name[:1] != "\\" or ("@" in name and (name in self._builtin or name in self._commands)):
             return True
         return predefined.is_defined(name[1:], self.packages)
 
@@ -335,12 +335,12 @@ class Expander:
             return tokens[0][0].removeprefix(LITERAL).strip()
         return spelt(self.spelling(tokens, tokens[0][1])) if tokens else ""
 
-    def upcoming(self) -> str:
+    def upcoming(self, but: str = "") -> str:
         """The text of the next token that does not expand, without taking it."""
         while True:
             text = self.input.peek()[0]
             meaning = self.meanings.get(text)
-            if meaning is None or isinstance(meaning, str):
+            if meaning is None or isinstance(meaning, str) or text == but:
                 self._notice(text)
                 return text
             self.expand(self.input.take(), meaning)

@@ -5,6 +5,7 @@ from functools import partial
 from derive.written.tex.engine.files import Part
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.page import Group
+from derive.written.tex.engine.standard import MACROS
 from derive.written.tex.engine.tokens import Token
 from derive.written.tex.engine.words import Location, Spacing
 
@@ -59,6 +60,17 @@ def _section(p: Interpreter, at: int, level: int) -> None:
     _title(p, at, tokens, part, f"{name} {_number(p, level)}" if is_numbered else name)
 
 
+def _start_section(p: Interpreter, at: int) -> None:
+    """With which a style file makes its own headings."""
+    name = p.tex.name()
+    for _ in range(5):
+        p.input.argument()
+    if name in _LEVELS:
+        _section(p, at, _LEVELS.index(name))
+    else:
+        p.input.push([p.tex.token_for(MACROS["\\paragraph"], at)])
+
+
 def _appendix(p: Interpreter, at: int) -> None:
     numbers = p.state.numbers
     numbers |= {"appendix": 1, "chapter" if "chapter" in numbers else "section": 0}
@@ -94,6 +106,7 @@ def _caption(p: Interpreter, at: int) -> None:
 
 COMMANDS: dict[str, Command] = {
     **{f"\\{name}": partial(_section, level=level) for level, name in enumerate(_LEVELS)},
+    "\\@startsection": _start_section,
     "\\appendix": _appendix,
     "\\caption": _caption,
 }

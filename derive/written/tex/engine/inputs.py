@@ -47,7 +47,9 @@ def read(
         source = find(p, name, _TEX, is_searched)
         enter(p, at, source)
     except Refused as reason:
-        if not (isinstance(reason, Missing) and name.removesuffix(".tex") in SYSTEM_FILES):
+        if isinstance(reason, Missing) and name.endswith(_INSTALLED):
+            p.state.missing.setdefault(name, at)  # it is a part of some package
+        elif not (isinstance(reason, Missing) and name.removesuffix(".tex") in SYSTEM_FILES):
             p.report(at, f"the file `{name}` {reason}", ADD_IT)
         return
     if is_document and (found := _DOCUMENT.search(source.text)):

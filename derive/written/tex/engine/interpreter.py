@@ -383,7 +383,7 @@ class Interpreter:
             stack = self.input.stack
             while stack and stack[-1][1] == at and stack[-1][0] != "}":
                 self._skip(stack.pop())
-        name = name if name[:1] == "\\" else self.files.spelling(at)
+        name = name if name[:1] == "\\" and not name[1:3].isdigit() else self.files.spelling(at)
         fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
         if self.state.in_preamble or name in DEFINERS:

@@ -23,6 +23,7 @@ _KEPT = word_set(
 )
 _HIDDEN = re.compile(r"\**\[i([sl])\](?:\[.*?\])?\{?([^{}]+?)\}?(?:\{?([^{}]+?)\}?)?")
 _RANGE = re.compile(r"(\d{0,9})(-?)(\d{0,9})")
+_LAST = 10**9  # line
 _DEEPEST = 10  # of styles that use one another
 
 
@@ -30,7 +31,7 @@ class ListingOptions(Struct):
     language: str = ""
     escapes: dict[str, str] = {}  # from a listing into LaTeX, and back
     first: int = 1
-    last: int = 10**9
+    last: int = _LAST
     ranges: list[range] = []  # of lines, in place of the first and the last
     gobble: int = 0
     is_hidden: bool = False
@@ -86,7 +87,9 @@ def given_to(p: Interpreter, environment: str, own: list[Token], at: int) -> Lis
     if p.state.missing or not p.state.has_class or "listings.sty" not in p.tex.packages:
         chosen.escapes["$"] = "$"
     p.tex.unknown = ""
-    for tokens in (_stored(p, "", at), _stored(p, f"environment {environment}", at), own):
+    _apply(p, chosen, _stored(p, "", at), at, 0)
+    chosen.first, chosen.last, chosen.ranges = 1, _LAST, []  # these hold only for one listing
+    for tokens in (_stored(p, f"environment {environment}", at), own):
         _apply(p, chosen, tokens, at, 0)
     if p.tex.unknown:
         chosen.fault = TexError(p.tex.unknown)
@@ -129,7 +132,7 @@ def _lines(p: Interpreter, chosen: ListingOptions, key: str, text: str) -> None:
         p.tex.unknown = f"we do not know which lines `{key}={text}` prints"
     elif key == "linerange":
         bounds = [(m[1], m[3] if m[2] else m[1]) for m in found if m]
-        chosen.ranges = [range(int(a or 1), int(b or 10**9) + 1) for a, b in bounds]
+        chosen.ranges = [range(int(a or 1), int(b or _LAST) + 1) for a, b in bounds]
     else:
         setattr(chosen, key.removesuffix("line"), int(text))
 

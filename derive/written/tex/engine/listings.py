@@ -271,6 +271,12 @@ def _url(p: Interpreter, at: int) -> None:
     p.page.add("url", at).font = "prose"
 
 
+def _href(p: Interpreter, at: int) -> None:
+    """Its address may have a `%`. Its text follows as a group."""
+    p.input.optional()
+    verbatim(p.input)
+
+
 COMMANDS: dict[str, Command] = {
     **each("lstinline Verb", _inline),
     "\\verb": partial(_inline, has_options=False),
@@ -290,5 +296,6 @@ COMMANDS: dict[str, Command] = {
     "\\newtcblisting": partial(_new_verbatim, letters="omoom"),
     "\\newminted": partial(_new_minted, is_inline=False),
     "\\newmintinline": partial(_new_minted, is_inline=True),
-    "\\url": _url,
+    **each("url nolinkurl", _url),
+    "\\href": _href,
 }

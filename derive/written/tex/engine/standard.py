@@ -5,7 +5,7 @@ Each line has their arguments (see `macros.builtin`), what they come down to, an
 
 from msgspec.structs import replace
 
-from derive.written.tex.engine.macros import Macro, builtin
+from derive.written.tex.engine.macros import Macro, Parameter, builtin
 from derive.written.tex.engine.tokens import word_set
 
 _TABLE = r"""
@@ -41,7 +41,7 @@ _TABLE = r"""
     mm | | setlength addtolength settowidth settoheight settodepth fontsize
     mm | | PackageWarning PackageInfo colorlet
     omm | | rule
-    mmm | | definecolor PackageError crefname Crefname
+    mmm | | @setfontsize definecolor PackageError crefname Crefname
     mmmm | | DeclareMathSymbol
     mmmmm | | DeclareSymbolFont
     soom | | includegraphics
@@ -56,7 +56,7 @@ _TABLE = r"""
     omm | \mbox{#3} | rotatebox
     smmm | \mbox{#4} | resizebox
     mm | \mbox{#2} | adjustbox
-    mm | {#2} | href hyperlink hypertarget foreignlanguage
+    mm | {#2} | hyperlink hypertarget foreignlanguage
     om | {#2} | hyperref
     mm | {#1} | texorpdfstring
     m | #1 | @firstofone
@@ -158,7 +158,12 @@ def _macros(table: str) -> dict[str, Macro]:
 OUR_FIGURES = _macros(_FIGURES)
 MACROS = _macros(_TABLE) | OUR_FIGURES
 MACROS |= {"\\empty": Macro((), ()), "\\@empty": Macro((), ()), "\\@nnil": Macro((), ("\\@nil",))}
-MACROS |= {"\\space": Macro((), (" ",))}
+MACROS["\\space"] = Macro((), (" ",))
+MACROS["\\loop"] = replace(
+    builtin("m", r"\def\iterate{#1\relax\expandafter\iterate\fi}\iterate\let\iterate\relax"),
+    parameters=(Parameter("delimited", ("\\repeat",)),),
+    builtin="loop",
+)
 
 # Not read, even if a copy lies beside the manuscript; and not missed, if none does.
 _PACKAGES = """
