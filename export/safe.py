@@ -2,6 +2,8 @@
 
 import re
 
+from rich.cells import cell_len
+
 # C0 and C1 controls but for the newline, the marks that reorder text, and lone surrogates.
 _ACTIVE = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
@@ -17,8 +19,4 @@ def printable(text: str) -> str:
 
 def cells(text: str) -> int:
     """The width of printable text in a terminal, as Rich, which draws the explorer, has it."""
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len  # not at the top: a check of ASCII text has no use for it
-
-    return cell_len(text)
+    return len(text) if text.isascii() else cell_len(text)

@@ -1,6 +1,7 @@
 """What can go wrong: diagnostics about a program, and exceptions about a request."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
@@ -65,7 +66,7 @@ class DeriveError(Exception):
 
 
 class LimitError(DeriveError):
-    """An input passes one of the limits in `derive.limits`."""
+    """An input passes one of the limits in `derive.support.limits`."""
 
 
 class AuditError(DeriveError):
@@ -84,8 +85,6 @@ class ParseError(Exception):
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `name` is most likely a misspelling of."""
-    from difflib import get_close_matches
-
     folded: dict[str, str] = {}
     for candidate in candidates:
         folded.setdefault(candidate.casefold(), candidate)

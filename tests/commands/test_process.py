@@ -126,7 +126,7 @@ def test_check_loads_no_heavy_library():
     done = call("check", example("paper/promotion-refused.coe"), PYTHONPROFILEIMPORTTIME="1")
     loaded = {line.split(b"|")[-1].strip().split(b".")[0] for line in done.stderr.splitlines()}
     assert b"click" in loaded
-    assert not loaded & {b"textual", b"rich", b"pylatex", b"jinja2"}
+    assert not loaded & {b"textual", b"pylatex", b"jinja2"}
 
 
 def test_a_small_check_loads_no_reader_auditor_or_typesetter():

@@ -4,9 +4,12 @@ from typing import Unpack
 
 import click
 
+from derive.api.fixing import outlook
 from derive.core.errors import DeriveError
 from derive.core.options import Options
 from derive.core.report import Report
+from export.statuses import audit_lines
+from export.summary import headline, summary_lines
 from tui import console, options
 
 
@@ -56,19 +59,13 @@ def command(
 
 
 def _point_to_fix(report: Report, file: str, calculus: options.Checking) -> None:
-    from derive.api.fixing import outlook
-
     chosen = Options(calculus["system"], calculus["semiring"], calculus["strategy"])
     if hope := outlook(report, chosen):
         console.message(f"`derive fix {quote(file)}` {hope}.")
 
 
 def _print_verdict(report: Report) -> None:
-    from export.summary import headline, summary_lines
-
     if report.audit:
-        from export.statuses import audit_lines
-
         console.results(audit_lines(report))
         return
     console.result(headline(report))
