@@ -1,13 +1,21 @@
-"""An audit of written derivations in a few lines, or with a line for each judgement."""
+"""An audit in one line, or with a line for each judgement and each claim."""
 
 from collections.abc import Iterator
 
+from derive.core.audit import Claim
+from derive.core.authored import Authored
 from derive.core.report import Report
 
 
 def audit_lines(report: Report, each: bool = False) -> Iterator[str]:
     assert report.audit
-    for claim in report.audit.judgements if each else ():
-        line, column = claim.source.position(claim.span.start)
-        yield f"{claim.source.name}:{line}:{column}: {claim.status}: {claim.message}"
+    for judgement in report.audit.judgements if each else ():
+        yield f"{_place(judgement)}: {judgement.status}: {judgement.message}"
+    for claim in report.audit.claims if each else ():
+        yield f"{_place(claim)}: {claim.status} {claim.kind}: {claim.message}"
     yield f"{report.source.name}: {report.audit.summary}"
+
+
+def _place(stated: Authored | Claim) -> str:
+    line, column = stated.source.position(stated.span.start)
+    return f"{stated.source.name}:{line}:{column}"

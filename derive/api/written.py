@@ -12,6 +12,7 @@ from derive.api.calculus import CALCULI, SYSTEMS
 from derive.core.errors import DeriveError, Span
 from derive.core.options import Options
 from derive.core.report import Report
+from derive.core.rules import StatedRule
 from derive.core.source import Source, read_bytes
 from derive.support import limits
 from derive.support.progress import advance
@@ -20,7 +21,8 @@ from derive.written.document import Document, Note, Setting
 from derive.written.findings import Wording
 from derive.written.logic import Effort
 from derive.written.outcomes import Outcome
-from derive.written.pipeline import CalculusReader, audit
+from derive.written.pipeline import RuleAudit, audit
+from derive.written.reader import AnyReader
 
 _CHOICES = {
     "system": (*SYSTEMS, "lambda"),
@@ -33,7 +35,7 @@ def audit_source(
     source: Source,
     is_manuscript: bool,
     options: Options,
-    with_programs: Sequence[str] | str | None = (),
+    with_programs: Sequence[str] = (),
 ) -> Report:
     """The files that a manuscript inputs are looked for beside it."""
     advance("reading")
@@ -43,13 +45,14 @@ def audit_source(
         document = read(source, None if source.name.startswith("<") else Path(source.name).parent)
     else:
         document = drv.read(source)
-    if isinstance(with_programs, str):
-        with_programs = [with_programs]
-    return _audit(document, options, with_programs or ())[0]
+    return _audit(document, options, with_programs)[0]
 
 
 def audit_manuscript(
-    path: str, options: Options, with_programs: Sequence[str] = (), root: str | None = None
+    path: str,
+    options: Options,
+    with_programs: Sequence[str] = (),
+    root: str | None = None,
 ) -> Report:
     """`path` is a LaTeX file, a folder or an archive. No file outside `root` is input."""
     from derive.written.tex import read
@@ -71,7 +74,7 @@ def judge_drv(
 
 def _audit(
     document: Document, options: Options, with_programs: Sequence[str]
-) -> tuple[Report, list[CalculusReader]]:
+) -> tuple[Report, list[AnyReader]]:
     chosen = {what: getattr(options, what) for what in _CHOICES if getattr(options, what)}
     for what, name in chosen.items():
         if name not in _CHOICES[what]:
@@ -80,13 +83,23 @@ def _audit(
         Source.from_bytes(read_bytes(path, limits.FILE_BYTES), path) for path in with_programs
     )
 
+    if options.rules:
+        from derive.api.rules import in_force
+
+        chosen["rules"] = in_force(options.rules)
+
+    def audit_stated(stated: Sequence[StatedRule]) -> RuleAudit:
+        from derive.api.rules import audit_rules  # most files state none, and need no interpreter
+
+        return audit_rules(stated, options.budget)
+
     @cache
     def settle(setting: Setting) -> Setting:
         return _settled(replace(setting, programs=setting.programs + programs, **chosen), document)
 
     effort = Effort(sum(len(file.text) for file in (document.source, *document.files)))
     readers = [r for calculus in CALCULI for r in calculus.readers(document.is_manuscript, effort)]
-    return audit(document, readers, settle), readers
+    return audit(document, readers, settle, audit_stated), readers
 
 
 def _settled(setting: Setting, document: Document) -> Setting:

@@ -49,6 +49,11 @@ class Claim(Struct, frozen=True, eq=False):
         """Whether it keeps the verdict from being `valid`."""
         return _VERDICTS[self.status] in ("invalid", "incomplete")
 
+    @property
+    def is_evidence(self) -> bool:
+        """Whether it is enough for a verdict. That a rule's name exists is too little."""
+        return self.is_fault or (self.kind != "reference" and bool(_VERDICTS[self.status]))
+
 
 class Derivation(Struct, frozen=True, eq=False):
     """One of a file's trees. The spans of its nodes are in `source`."""
@@ -105,8 +110,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
 
     @property
     def verdict(self) -> Verdict:
-        # That a rule's name exists is too little to call a manuscript valid.
-        claims = (c for c in self.claims if c.is_fault or c.kind != "reference")
+        claims = (claim for claim in self.claims if claim.is_evidence)
         verdict = _verdict_of([*(j.status for j in self.judgements), *(c.status for c in claims)])
         return "incomplete" if verdict == "valid" and self.findings else verdict
 
@@ -129,19 +133,34 @@ class WrittenAudit(Struct, frozen=True, eq=False):
         return {kind: statuses for kind, statuses in counts.items() if statuses}
 
     @property
+    def systems(self) -> list[str]:
+        """Those that some judgement was judged by, in the order of their first use."""
+        judged = (d for d in self.derivations if any(j.status != "unread" for j in d.judgements))
+        return list(dict.fromkeys(derivation.system for derivation in judged))
+
+    @property
     def summary(self) -> str:
-        """`invalid: 7 judgements (5 valid, 2 invalid), 1 listing (1 valid), 3 schematic`."""
+        """`invalid: 7 judgements (5 valid, 2 invalid); system: sharing; not checked: 1 skipped`."""
         counts = self.counts
         judged: dict[str, int] = {s: counts[s] for s in STATUSES if counts[s]}
         kinds = {"judgement": judged, **self.claim_counts}
-        parts = [_tally(kind, statuses) for kind, statuses in kinds.items() if statuses]
-        rest = [f"{counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s]]
-        return f"{self.verdict}: {', '.join([*(parts or ['no judgement']), *rest])}"
+        tallies = [_tally(kind, statuses) for kind, statuses in kinds.items() if statuses]
+        differing = (c.text for c in self.claims if c.status in ("different", "unsound"))
+        in_force = (name for d in self.derivations if d.rules for name in d.rules.stated)
+        parts = {
+            self.verdict: tallies or ["no judgement"],
+            "system": [" and ".join(self.systems)] if self.systems else [],
+            "changed rules": list(dict.fromkeys((*differing, *in_force))),
+            "not checked": [f"{counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s]],
+        }
+        return "; ".join(f"{what}: {', '.join(said)}" for what, said in parts.items() if said)
 
     def to_json(self, picked: Derivation | None = None) -> Json:
         """Its keys of `derive audit --json`, for the whole file or for one derivation."""
         keys: Json = {
             "verdict": (picked or self).verdict,
+            "summary": self.summary,
+            "systems": [picked.system] if picked else self.systems,
             "counts": self.counts,
             "judgements": [_judgement_json(j) for j in (picked or self).judgements],
             "claims": [] if picked else [_claim_json(claim) for claim in self.claims],
@@ -192,7 +211,8 @@ def _verdict_json(stated: Authored | Claim) -> Json:
     said: Json = {"status": stated.status, "message": stated.message}
     if stated.finding is None:
         return said
-    return said | {"notes": list(stated.finding.notes), "help": stated.finding.help}
+    where = {"where": stated.finding.where} if stated.finding.where else {}
+    return said | {"notes": list(stated.finding.notes), "help": stated.finding.help} | where
 
 
 def _judgement_json(judgement: Authored) -> Json:

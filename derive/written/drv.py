@@ -3,24 +3,30 @@
 import re
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.core.errors import Span
 from derive.core.source import Source
+from derive.written.conditions import is_side_condition
 from derive.written.document import (
+    Arrow,
+    Assertion,
     Definition,
     Document,
     Item,
     Listing,
     Note,
+    Position,
+    Problem,
     Scope,
     Setting,
     Text,
     Tree,
 )
-from derive.written.lexer import DOTS, NAME, TURNSTILE, canonical
+from derive.written.lexer import DOTS, NAME, TURNSTILE, Cursor, canonical
 from derive.written.names import circle
 from derive.written.statements import whole
 
@@ -32,7 +38,16 @@ _PROGRAM = re.compile(r"(given|expect)\s+[^\W\d]|(memory)\s*\{")
 _BY = re.compile(r"(?:\A|(?<=[\s?)}]))by\s+([\w?(\[][\w ?()\[\],+;‐‑–-]{0,40})\Z")
 _BODY = re.compile(r"(?<!\^)\{")
 _WORD = re.compile(rf"(?<![\w.])(?:{NAME})")
-_GOES_ON = tuple(",=+⊕⊢")
+_GOES_ON = (*",=+⊕⊢→", "->", "→*", "->*")
+_BRACKETED_RULE = re.compile(r"\s[(\[](t[-‐‑–_][\w‐‑–-]+)[)\]]\Z", re.IGNORECASE)
+_BAR = re.compile(r"[-─━=_]{3,}(?!>)")
+_ARROW_FIRST = re.compile(r"(?:→|⟶|->)")
+_SKIP = re.compile(r"//\s*derive:\s*skip\b")
+_MARK = re.compile(r"\^\s*\{[^{}]*\}|[{}]")
+_UPSIDE_DOWN = Problem(
+    "this tree has its premises first, and a .drv file has the conclusion first",
+    "write each premise under its conclusion, indented further, with no bar between them",
+)
 
 
 def without_comments(text: str) -> str:
@@ -60,20 +75,55 @@ class _Reader:
         self.listing: Listing | None = None
         self.settings: dict[str, str] = {}
         self.blocks: list[list[_Line]] = [[]]  # no tree reaches from one into the next
-        self.notes: list[Note] = []
         self.faults: list[Note] = []
+        self.formulas: list[tuple[Text, Tree | None, Definition | None]] = []
 
     def document(self) -> Document:
+        document = Document(self.source, faults=self.faults)
         for comment in _COMMENT.finditer(self.source.text):
             if comment[0].startswith("/*") and not comment[0][2:].endswith("*/"):
                 self._fault(comment.start(), comment.start() + 2, "this comment is never closed")
+            elif _SKIP.match(comment[0]):
+                document.skips.append(
+                    Text("", self.source, Span(*comment.span()), (), comment.end())
+                )
         for indent, start, end in _logical_lines(self.text):
             self._line(indent, start, end)
         setting = replace(Setting(self.listing), **self.settings)
-        trees = [tree for block in self.blocks for tree in self._trees(block)]
+        for tree, end in (pair for block in self.blocks for pair in self._trees(block)):
+            document.items.append(Item(tree, Position(setting, end)))
         self._find_idle_circle()
-        items = [Item(tree, self.scope, setting) for tree in trees]
-        return Document(self.source, items, self.notes, faults=self.faults)
+        for text, within, defines in sorted(self.formulas, key=lambda formula: formula[0].order):
+            position = Position(setting, text.span.end)
+            document.assertions += (
+                Assertion(part, self.scope, position, arrow, defines, within)
+                for part, arrow in self._steps(text, defines)
+            )
+        return document
+
+    def _steps(self, text: Text, defines: Definition | None) -> list[tuple[Text, Arrow | None]]:
+        """Each step of a reduction, from its arrow on. Any other formula stays whole."""
+        cursor = Cursor(text, self.scope)
+        arrows, in_binder = [], False
+        for at in cursor.outermost("→", ":", ".") if not defines else ():
+            in_binder = cursor.tokens[at] == ":" or (in_binder and cursor.tokens[at] != ".")
+            arrows += [at] * (cursor.tokens[at] == "→" and not in_binder)
+        if not arrows or cursor.tokens[0] == "mtype":
+            return [(text, None)]
+
+        def part(first: int, end: int) -> Text:
+            place = cursor.place(first, end)
+            return self._slice(text.span.start + place.start, text.span.start + place.end)
+
+        steps: list[tuple[Text, Arrow | None]] = []
+        left = part(0, arrows[0])
+        for at, end in zip(arrows, [*arrows[1:], cursor.end], strict=True):
+            star = 1 + (cursor.tokens[at + 1 : at + 2] == ["^"])
+            is_many = cursor.tokens[at + star : at + star + 1] in (["×"], ["⋆"])
+            right = part(at + 1 + star * is_many, end)
+            steps.append((part(at, end), Arrow(left, right, None if is_many else 1)))
+            left = right
+        return steps
 
     def _find_idle_circle(self) -> None:
         """Among the names that no judgement uses. Any other is found where it is used."""
@@ -102,14 +152,18 @@ class _Reader:
 
     def _line(self, indent: str, start: int, end: int) -> None:
         text, block = self.text, self.blocks[-1]
-        while found := _SETTING.match(text, start, end):
-            if self.settings.setdefault(found[1], found[2]) != found[2]:
-                self._fault(*found.span(), f"a file has one `{found[1]}` line")
-            start = found.end()
+        while start < end:  # settings and declarations may share a line
+            if found := _SETTING.match(text, start, end):
+                if self.settings.setdefault(found[1], found[2]) != found[2]:
+                    self._fault(*found.span(), f"a file has one `{found[1]}` line")
+                start = found.end()
+            elif _CODE.match(text, start, end):
+                stop = _end_of_declaration(text, start, end)
+                self.listing = Listing(self._slice(start, stop), self.listing)
+                start = end - len(text[stop:end].lstrip("; \t\n"))
+            else:
+                break
         if start == end:
-            return
-        if _CODE.match(text, start, end):
-            self.listing = Listing(self._slice(start, end), self.listing)
             return
         is_judgement = TURNSTILE.search(text, start, end)
         if not is_judgement and (found := _PROGRAM.match(text, start, end)):
@@ -121,43 +175,103 @@ class _Reader:
             name, start = self._slice(*found.span(1)), found.end()
             if not is_judgement:
                 self.scope.definitions.append(Definition(name, self._slice(start, end)))
+                self.formulas.append((self._slice(start, end), None, self.scope.definitions[-1]))
                 if block and len(indent) <= len(block[0].indent):
                     self.blocks.append([])
                 return
         by = _BY.search(text[start:end]) if is_judgement or text.startswith("by", start) else None
-        rule = self._slice(start + by.start(1), end) if by else None
+        by = by or (_BRACKETED_RULE.search(text[start:end]) if is_judgement else None)
+        rule = self._slice(start + by.start(1), start + by.end(1)) if by else None
         if by and not by.start() and block and not block[-1].rule:
             block[-1].rule = rule
         else:
             end = start + by.start() if by and by.start() else end
             block.append(_Line(indent, self._slice(start, end), rule, name))
 
-    def _trees(self, block: list[_Line]) -> list[Tree]:
-        """The roots, and the named trees within them."""
+    def _trees(self, block: list[_Line]) -> list[tuple[Tree, int]]:
+        """The roots and the named trees within them, each with the end of its whole tree."""
         parents, doubts = _parents(block)
+        if _is_upside_down(block, parents):
+            lines = (line for line in block if not _BAR.match(line.text.text))
+            last = block[-1].text.span.end
+            return [
+                (Tree(x.text, self.scope, x.rule, problem=_UPSIDE_DOWN), last) for x in lines
+            ] or [(Tree(block[0].text, self.scope, problem=_UPSIDE_DOWN), last)]
         premises: list[list[Tree]] = [[] for _ in block]
-        trees: list[Tree] = []
+        conditions: list[list[Text]] = [[] for _ in block]
+        trees: list[tuple[Tree, int]] = []
         # Where a line may belong to either of two, neither is blamed for lacking it.
         wanting = {other for others, _ in doubts.values() for other in others}
+        end: int | None = None
         for index in reversed(range(len(block))):
-            line, above = block[index], premises[index][::-1]
-            if index in wanting and line.rule:
-                above.append(Tree(replace(line.text, text="...")))
-            tree = Tree(line.text, line.rule, tuple(above))
-            if index in doubts:
-                hint = "indent it as its fellow premises are, with spaces or with tabs alone"
-                tree = replace(tree, problem=doubts[index][1], help=hint)
-            elif above and not TURNSTILE.search(line.text.text):
-                what = "dots" if DOTS.fullmatch(line.text.text) else "a line that is no judgement"
-                hint = "a judgement is written `Γ ⊢ e : T`, with `|-` for ⊢ if you like"
-                tree = replace(tree, problem=f"premises stand under {what}", help=hint)
-            if line.name:
-                self.scope.definitions.append(Definition(line.name, tree))
-            if (parent := parents[index]) is not None:
-                premises[parent].append(tree)
-            if parent is None or line.name:
-                trees.append(tree)
+            line, above, parent = block[index], premises[index][::-1], parents[index]
+            end = end or line.text.span.end
+            if _is_formula(line) and not above and not conditions[index]:
+                if parent is None:
+                    self.formulas.append((line.text, None, None))
+                else:
+                    conditions[parent].append(line.text)
+            else:
+                if index in wanting and line.rule:
+                    above.append(Tree(replace(line.text, text="..."), self.scope))
+                tree = Tree(
+                    line.text, self.scope, line.rule, tuple(above), tuple(conditions[index])
+                )
+                tree.problem = _problem(tree, doubts[index][1] if index in doubts else "")
+                self.formulas += ((text, tree, None) for text in tree.conditions)
+                if line.name:
+                    self.scope.definitions.append(Definition(line.name, tree))
+                if parent is not None:
+                    premises[parent].append(tree)
+                if parent is None or line.name:
+                    trees.append((tree, end))
+            end = None if parent is None else end
         return trees[::-1]
+
+
+def _problem(tree: Tree, doubt: str) -> Problem | None:
+    if doubt:
+        return Problem(
+            doubt, "indent it as its fellow premises are, with spaces or with tabs alone"
+        )
+    if (tree.premises or tree.conditions) and not TURNSTILE.search(tree.text.text):
+        what = "dots" if DOTS.fullmatch(tree.text.text) else "a line that is no judgement"
+        hint = "a judgement is written `Γ ⊢ e : T`, with `|-` for ⊢ if you like"
+        return Problem(f"premises stand under {what}", hint)
+    return None
+
+
+def _end_of_declaration(text: str, start: int, end: int) -> int:
+    depth = 0
+    for mark in _MARK.finditer(text, start, end):
+        depth += (mark[0] == "{") - (mark[0] == "}")
+        if mark[0] == "}" and not depth:
+            return mark.end()
+    return end
+
+
+def _is_formula(line: _Line) -> bool:
+    """Whether it is an equation, a side condition or a reduction."""
+    text = line.text.text
+    if line.rule or line.name or TURNSTILE.search(text):
+        return False
+    is_reduction = re.search(r"(?<![|}])->|[→⟶]", text) and re.search(
+        r"\|(?!->)|[λ\\]|^\w+ *[-→]", text
+    )
+    return bool(is_reduction) or is_side_condition(text)
+
+
+def _is_upside_down(block: list[_Line], parents: list[int | None]) -> bool:
+    """Whether it has a bar, or begins further in than a rule with no premises that follows it."""
+    if any(_BAR.match(line.text.text) for line in block):
+        return True
+    roots, has_premises = [at for at, up in enumerate(parents) if up is None], set(parents)
+    return any(
+        len(block[at].indent) < len(block[before].indent)
+        and block[at].rule
+        and at not in has_premises
+        for before, at in pairwise(roots)
+    )
 
 
 def _words(text: Text) -> list[str]:
@@ -179,9 +293,12 @@ def _logical_lines(text: str) -> Iterator[tuple[str, int, int]]:
             has_body = has_body or bool(_BODY.search(line))
             turnstiles += bool(TURNSTILE.search(line))
             sure = last if turnstiles == bool(TURNSTILE.search(first[2])) else sure
-            if depth <= 0 and (has_body if is_code else not line.endswith(_GOES_ON)):
-                break
             following = lines[last + 1][2] if last + 1 < len(lines) else None
+            goes_on = line.endswith(_GOES_ON) and not _BAR.match(line)
+            if following and not turnstiles and not _BAR.match(following):
+                goes_on = goes_on or following[0] == "=" or bool(_ARROW_FIRST.match(following))
+            if depth <= 0 and (has_body if is_code else not goes_on):
+                break
             if following is None or _begins(following, is_code, turnstiles > 0):
                 last = sure
                 break

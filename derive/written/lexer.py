@@ -2,22 +2,30 @@
 
 import re
 import unicodedata
+from copy import copy
 from functools import lru_cache
 from typing import Final
 
 from derive.written.document import Scope, Text
 from derive.written.statements import TextPosition, Unusable
 
-NAME: Final = r"[^\W\d][\w'″\u0300-\u036f]*"
+# Python's `\w` has no combining marks, which many scripts write their vowels with. So a name goes
+# on with any character outside ASCII that is not in one of the blocks of punctuation and symbols.
+_OTHER_LETTER = (
+    r"[^\x00-\xbf×÷\s\u2000-\u200b\u200e-\u20cf\u2100-\u2bff\u2e00-\u2e7f\u3000-\u3029"
+    r"\ufe30-\ufe6f\ufeff-\uff65\ufff0-\uffff\U0001f000-\U0001faff]"
+)
+NAME: Final = rf"[^\W\d](?:[\w'″]|{_OTHER_LETTER})*+"
 TURNSTILE: Final = re.compile(r"[⊢⊩]|\|?\|-(?!>)")
 DOTS: Final = re.compile(r"\.\s?\.\s?\.|[…⋯⋮]")
 
 # These are one character for one, so that no offset moves.
 _FLAT = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼ∣⌀⨁∶′−", "0123456789aeoxhklmnpstij|∅⊕:'-")
-_TOKEN = re.compile(rf"\|->|\|\|-|\|-|\|\||\(\+\)|->|\\/|\.\.\.|\{{\s*\}}|{NAME}|[0-9]+|\S")
+_TOKEN = re.compile(rf"_\|_|\|->|\|\|-|\|-|\|\||\(\+\)|:=|->|\\/|\.\.\.|\{{\s*\}}|{NAME}|[0-9]+|\S")
 _SYMBOLS = {
     "|->": "↦", "|-": "⊢", "||-": "⊩", "(+)": "⊕", "*": "×", "◁": "×", "->": "→", "⟶": "→",
-    "\\/": "∪", "...": "…", "⋯": "…", "⟼": "↦", "Ø": "∅",
+    "\\/": "∪", "...": "…", "⋯": "…", "⟼": "↦", "Ø": "∅", "_|_": "⊥",
+    "★": "⋆", "∗": "×",
 }  # fmt: skip
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _GREEK = {"sigma": "σ", "mu": "μ", "Gamma": "Γ", "Delta": "Δ", "Theta": "Θ", "omega": "ω"}
@@ -77,6 +85,22 @@ class Cursor:
             at = self._unmatched[-1] if stray is None else stray
             said = "is never closed" if stray is None else "closes nothing"
             raise Unusable("unread", f"this `{self.tokens[at]}` {said}", self.place(at, at + 1))
+
+    def drop_punctuation(self) -> None:
+        """The comma or the full stop of the sentence that a formula is in."""
+        while self.end and self.tokens[self.end - 1] in (",", ".", ";"):
+            self.end -= 1
+
+    def sides(self) -> list[tuple[int, int]]:
+        """Where each side of an equation begins and ends, in what is left."""
+        signs = self.outermost("=", ":=", "≜", "≡")
+        return list(zip([self.at, *(at + 1 for at in signs)], [*signs, self.end], strict=True))
+
+    def part(self, start: int, end: int) -> "Cursor":
+        """Another cursor on the same tokens."""
+        other = copy(self)
+        other.at, other.end = start, end
+        return other
 
     def peek(self, ahead: int = 0) -> str:
         return self.tokens[self.at + ahead] if self.at + ahead < self.end else ""

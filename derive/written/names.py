@@ -3,15 +3,14 @@
 from bisect import bisect_left
 from collections import ChainMap
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias, TypeVar, cast
 
 from derive.core.errors import nearest
 from derive.support.trampoline import Recursion
 from derive.written.document import Definition, Scope, Text, Tree
-from derive.written.lexer import DOTS, Cursor, canonical, flattened
-from derive.written.statements import TextPosition, Unusable, whole
+from derive.written.lexer import Cursor, canonical, flattened
+from derive.written.statements import TextPosition, Unusable, unread, whole
 
 V = TypeVar("V")
 Key: TypeAlias = tuple[Definition, Hashable]
@@ -25,8 +24,11 @@ def name_of(text: Text) -> str:
 
 
 class Definitions:
-    def __init__(self, is_manuscript: bool) -> None:
-        self.is_manuscript = is_manuscript
+    """With `compares_sides`, each side of `Γ = a = b` must be read, and all must mean the same."""
+
+    def __init__(self, is_manuscript: bool, compares_sides: bool = True) -> None:
+        self.is_manuscript, self._compares_sides = is_manuscript, compares_sides
+        self.used: set[Definition] = set()
         self._scopes: dict[Scope, ChainMap[str, list[Definition]]] = {}
         self.homes: dict[Definition, Scope] = {}
         self._values: dict[Key, object] = {}
@@ -50,19 +52,22 @@ class Definitions:
         if not found or len(found) == 1:
             return found[0] if found else None
         if not self.is_manuscript:
-            first, second = (_line(definition) for definition in found[:2])
+            first, second = (definition.name.line for definition in found[:2])
             message = f"`{name}` is defined twice, on lines {first} and {second}"
             raise Unusable("unread", message, place, "rename one of the two")
         order = place.text.order
         at = bisect_left(found, order, key=lambda d: d.name.order)
         near = found[max(0, at - 2) : at + 2]
-        return min(near, key=lambda d: (d in self._open, _distance(d, place.text)))
+        return min(near, key=lambda d: (d in self._open, distance(d, place.text)))
 
     def undefined(self, name: str, role: str, place: TextPosition, scope: Scope) -> Unusable:
         self._suggestions -= 1
         known = islice(self.defined(scope), _CANDIDATES if self._suggestions >= 0 else 0)
         near = nearest(canonical(name), known)
-        hint = f"did you mean `{near}`?" if near else f"add a line `let {name} = …`"
+        hint = f"add a line `let {name} = …`"
+        if self.is_manuscript:
+            hint = f"define it in this section, as `{name} = …`"
+        hint = f"did you mean `{near}`?" if near else hint
         return Unusable("undefined", f"nothing defines the {role} `{name}`", place, hint)
 
     def value(
@@ -70,7 +75,7 @@ class Definitions:
         cursor: Cursor,
         role: str,
         read: Callable[[Cursor, str], Recursion[V]],
-        meaning: Callable[[V], object] | None = None,
+        meaning: Callable[[V], object] = lambda value: value,
     ) -> Recursion[V]:
         """Takes a name, and gives what `read` makes of its definition and of the name.
 
@@ -90,19 +95,22 @@ class Definitions:
         read: Callable[[Cursor, str], Recursion[V]],
         place: TextPosition,
         variant: Hashable = (),
-        meaning: Callable[[V], object] | None = None,
+        meaning: Callable[[V], object] = lambda value: value,
     ) -> Recursion[V]:
         name, key = name_of(definition.name), (definition, (role, variant))
         if isinstance(definition.body, Tree):
             raise Unusable("unread", f"`{name}` is a derivation, and not a {role}", place)
         if definition in self._open:
             raise self._circle(definition, place)
+        if definition.body.problem:
+            raise unread(definition.body.problem, definition.body)
         if key not in self._values:
+            self.used.add(definition)
             self._open[definition] = None
-            sides = _Sides(definition.body, self.homes[definition], self.is_manuscript, role)
+            sides = _Sides(definition.body, self.homes[definition], role)
             try:
                 last = self._values[key] = yield sides.last(name, read)
-                if meaning and sides.left:
+                if sides.left and self._compares_sides:
                     self._unchecked.append((key, sides.agree(name, read, meaning, last)))
             except Unusable as fault:
                 self._values[key] = fault
@@ -130,31 +138,21 @@ class Definitions:
 
 
 class _Sides:
-    """Of a definition. Only a manuscript has more than one, as in `Γ = a = b`."""
+    """The sides of a definition, as in `Γ = a = b`. A term has one, since it may hold `=`."""
 
-    def __init__(self, body: Text, scope: Scope, is_manuscript: bool, role: str) -> None:
-        cursor = self._cursor = Cursor(body, scope)
-        self._role, self._may_be_schematic = role, is_manuscript and DOTS.search(body.text)
-        while cursor.end and cursor.tokens[cursor.end - 1] in (",", ".", ";"):
-            cursor.end -= 1
-        signs = cursor.outermost("=") if is_manuscript and role != "term" else []
-        self.left = list(zip([-1, *signs], [*signs, cursor.end], strict=True))
+    def __init__(self, body: Text, scope: Scope, role: str) -> None:
+        self._cursor, self._role = Cursor(body, scope), role
+        self._cursor.drop_punctuation()
+        self.left = self._cursor.sides() if role != "term" else [(0, self._cursor.end)]
 
     def last(self, name: str, read: Callable[[Cursor, str], Recursion[V]]) -> Recursion[V]:
-        """Takes the last that can be read."""
+        """Reads the last side that is left."""
         cursor = self._cursor
-        while True:
-            start, cursor.end = self.left.pop()
-            cursor.at = start + 1
-            try:
-                cursor.check_brackets()
-                value: V = yield read(cursor, name)
-                cursor.finish(f"the end of the {self._role} `{name}`")
-                return value
-            except Unusable as fault:
-                if not self.left:
-                    fault.kind = "undefined" if self._may_be_schematic else fault.kind
-                    raise
+        cursor.at, cursor.end = self.left.pop()
+        cursor.check_brackets()
+        value: V = yield read(cursor, name)
+        cursor.finish(f"the end of the {self._role} `{name}`")
+        return value
 
     def agree(
         self,
@@ -163,11 +161,14 @@ class _Sides:
         meaning: Callable[[V], object],
         value: V,
     ) -> Recursion[Unusable | None]:
-        with suppress(Unusable):
+        """What is wrong with the sides that are left, if the last has that `value`."""
+        try:
             while self.left:
                 if meaning((yield self.last(name, read))) != meaning(value):
                     message = f"the sides of the definition of `{name}` differ"
                     return Unusable("invalid", message, whole(self._cursor.text))
+        except Unusable as fault:
+            return fault
         return None
 
 
@@ -177,7 +178,7 @@ def circle(names: list[str], place: TextPosition) -> Unusable:
     return Unusable("unread", message, place, "write one of them out")
 
 
-def _distance(definition: Definition, use: Text) -> int:
+def distance(definition: Definition, use: Text) -> int:
     """The characters between the two. A `where` above and a `let` below count as further."""
     last = definition.body if isinstance(definition.body, Text) else definition.name
     if definition.name.order < use.order:
@@ -187,7 +188,3 @@ def _distance(definition: Definition, use: Text) -> int:
 
 def _end(text: Text) -> int:
     return text.order + text.span.end - text.span.start
-
-
-def _line(definition: Definition) -> int:
-    return definition.name.source.position(definition.name.span.start)[0]

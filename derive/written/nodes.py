@@ -1,11 +1,11 @@
 """Makes the nodes that views read, with the author's names, from judged lines and their proofs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, TypeAlias
 
 from msgspec.structs import replace
 
-from derive.audit.kernel import Term
+from derive.audit.kernel import Proof, Term
 from derive.core.authored import Authored, Naming, Verbatim
 from derive.core.context import Context
 from derive.core.derivation import Judgement, Node, conclude
@@ -14,9 +14,8 @@ from derive.core.links import NO_LINKS, RES, Link, Links
 from derive.core.source import Source
 from derive.support.partition import Partition
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.findings import Wording, one_line
+from derive.written.findings import Wording
 from derive.written.lexer import link_text
-from derive.written.logic import Proof
 from derive.written.outcomes import HOLE, Outcome
 from derive.written.statements import C, Gamma, Scalar, Seal, Statement, T
 
@@ -26,17 +25,17 @@ _UNKNOWN = Scalar(("?",))
 
 
 class Builder(Generic[T, C]):
-    """Serves one derivation. `claims` is shared with the others that have lines in common."""
+    """Serves one derivation. `describe` gives what the audit says of a written judgement."""
 
     def __init__(
         self,
         wording: Wording[T, C],
         source: Source,
         named: Mapping[Term, str],
-        claims: dict[Outcome[T, C], Authored],
+        describe: Callable[[Outcome[T, C], Proof[T, C] | None], Authored],
     ) -> None:
         self._wording, self._logic, self._source = wording, wording.logic, source
-        self._named, self._claims = named, claims
+        self._named, self._describe = named, describe
         self._links: dict[str, Link] = {"res": RES}
         self._seals: dict[str, int] = {}
         self._link_names: dict[Link, str] = {}
@@ -64,7 +63,7 @@ class Builder(Generic[T, C]):
             return self._built[judged, offer]
         text, proof = judged.line.text, judged.offers[offer] if offer else None
         span = text.span if text.source is self._source else span
-        claim = self._claim(judged, proof)
+        claim = self._describe(judged, proof)
         taken = dict.fromkeys(_leaves(proof)) if proof else {}
         above: list[Both] = []
         written: dict[Proof[T, C], tuple[Node, Statement[T]]] = {}
@@ -134,17 +133,9 @@ class Builder(Generic[T, C]):
         while proof and proof.rule != rule and len(proof.premises) == 1:  # a step that is hidden
             proof = proof.premises[0]
         noted = self._logic.marks(proof) if proof and rule and proof.rule == rule else ()
-        return replace(node, naming=self._naming, claim=claim, noted=noted)
-
-    def _claim(self, judged: Outcome[T, C], proof: Proof[T, C] | None) -> Authored:
-        if judged not in self._claims:
-            line, (message, finding) = judged.line, self._wording.of(judged, proof)
-            text, rule = line.text, judged.read.rule
-            self._claims[judged] = Authored(
-                judged.status, rule, one_line(text.text), text.source, text.span, message, finding,
-                line.name, judged.has_holes,
-            )  # fmt: skip
-        return self._claims[judged]
+        row = self._logic.rules.table.get(rule)
+        is_changed = row is not None and row.origin == "changed"
+        return replace(node, naming=self._naming, claim=claim, noted=noted, changed=is_changed)
 
     # Judgements
 

@@ -1,152 +1,130 @@
-"""Joins a document's trees by their names, and tells the judgements from the rest."""
+"""Joins a document's trees by their names, and finds those that are part of no other."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable
 
-from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.document import Document, Item, Scope, Text, Tree
-from derive.written.lexer import DOTS, NAME, TURNSTILE, canonical, flattened
+from derive.written.document import Document, Item, Problem, Text, Tree
+from derive.written.lexer import DOTS, NAME, TURNSTILE, flattened
 from derive.written.names import Definitions, circle, name_of
 from derive.written.statements import Unusable, whole
 
-_DERIVATION = re.compile(r"[DEΠπ][\d′″]*")  # in a manuscript, where a premise may be anything
+PendingJudgement = Tree  # until check_steps and outcomes import `Tree`
 
 
-class PendingJudgement(Struct, eq=False):
-    """A judgement that is yet to be parsed. None among its premises is where some are left out."""
-
-    text: Text
-    scope: Scope
-    rule: Text | None = None
-    premises: "tuple[PendingJudgement | None, ...]" = ()
-    name: str = ""
-    fault: Unusable | None = None
-    size: int = 1  # with every named derivation written out
-    below: "PendingJudgement | None" = None  # as in `Item`
-
-    def walk(self) -> "Iterator[PendingJudgement]":
-        """Each line once, in pre-order."""
-        todo, seen = [self], set()
-        while todo:
-            line = todo.pop()
-            if line not in seen:
-                seen.add(line)
-                yield line
-                todo += (premise for premise in reversed(line.premises) if premise)
+def link(document: Document) -> list[Item]:
+    """Puts each named derivation in place of its name, and None in place of dots."""
+    linker = _Linker(document)
+    trees = ((item, trampoline(linker.linked(item.tree))) for item in document.items)
+    return [item if tree is item.tree else replace(item, tree=tree) for item, tree in trees if tree]
 
 
-def roots(document: Document) -> list[tuple[Item, PendingJudgement]]:
-    """The derivations that are part of no other."""
-    outline = _Outline(document)
-    lines = [(item, trampoline(outline.line(item.tree, item.scope))) for item in document.items]
-    found, budget = {}, limits.WRITTEN_NODES + len(outline.lines)
-    for item, line in lines:
-        if line is None or line in outline.premises or line in found:
+def roots(items: Iterable[Item], skipped: Collection[Item] = ()) -> list[Item]:
+    """The derivations that are part of no other. A skipped one is a premise that is left out."""
+    left_out = {item.tree for item in skipped}
+    kept = {item.tree: item for item in reversed(list(items)) if item.tree not in left_out}
+    sizes: dict[Tree, int] = {}  # with every named derivation written out
+    for tree in kept:
+        trampoline(_measure(tree, sizes, left_out))
+    premises = {premise for tree in sizes for premise in tree.premises}
+    found, budget = [], limits.WRITTEN_NODES + len(sizes)
+    for tree, item in reversed(kept.items()):
+        if tree in premises:
             continue
-        if line.size > budget:
+        if sizes[tree] > budget:
             message = "past a limit: with the named derivations written out, this file has more "
             message += f"than {limits.WRITTEN_NODES:,} judgements"
-            line = PendingJudgement(
-                line.text, line.scope, fault=Unusable("unread", message, whole(line.text))
-            )
-        budget -= line.size
-        line.below = outline.lines.get(item.below) if item.below else None
-        found[line] = item
-    return [(found[line], line) for line in _lowest_first(list(found))]
+            item = replace(item, tree=Tree(tree.text, tree.scope, problem=Problem(message)))
+        else:
+            budget -= sizes[tree]
+        found.append(item)
+    return _lowest_first(found)
 
 
-def _lowest_first(trees: list[PendingJudgement]) -> list[PendingJudgement]:
+def _measure(tree: Tree, sizes: dict[Tree, int], left_out: set[Tree]) -> Recursion[int]:
+    if tree not in sizes:
+        tree.premises = tuple(None if above in left_out else above for above in tree.premises)
+        size = 1
+        for premise in filter(None, tree.premises):
+            size += yield _measure(premise, sizes, left_out)
+        sizes[tree] = min(size, 2**62)
+    return sizes[tree]
+
+
+def _lowest_first(items: list[Item]) -> list[Item]:
     """Each after the tree that it stands above, and otherwise in their order."""
-    if not any(tree.below for tree in trees):
-        return trees
-    root_of = {line: tree for tree in trees for line in tree.walk()}
-    placed: dict[PendingJudgement, None] = {}
-    for tree in trees:
-        chain: dict[PendingJudgement, None] = {}
-        at: PendingJudgement | None = tree
+    if not any(item.below for item in items):
+        return items
+    item_of = {tree: item for item in items for tree in item.tree.walk()}
+    placed: dict[Item, None] = {}
+    for item in items:
+        chain: dict[Item, None] = {}
+        at: Item | None = item
         while at and at not in placed and at not in chain:
             chain[at] = None
-            at = root_of.get(at.below) if at.below else None
+            at = item_of.get(at.below) if at.below else None
         placed |= dict.fromkeys(reversed(chain))
     return list(placed)
 
 
-class _Outline:
+class _Linker:
     def __init__(self, document: Document) -> None:
-        self.names = Definitions(document.is_manuscript)
-        self.lines: dict[Tree, PendingJudgement] = {}
-        self.premises: set[PendingJudgement] = set()
-        self._scopes = {item.tree: item.scope for item in document.items}
+        self._names = Definitions(document.is_manuscript)
         self._called = {
             definition.body: name_of(definition.name)
-            for scope in dict.fromkeys(self._scopes.values())
+            for scope in dict.fromkeys(item.tree.scope for item in document.items)
             for definition in scope.definitions
         }
+        self._done: set[Tree] = set()
         self._open: dict[Tree | Text, None] = {}
 
-    def line(self, tree: Tree, scope: Scope) -> Recursion[PendingJudgement | None]:
-        if tree in self.lines:
-            return self.lines[tree]
-        text, scope = tree.text, self._scopes.get(tree, scope)
-        if not (tree.problem or tree.premises or TURNSTILE.search(text.text)):
-            return (yield from self._mention(text, scope))
+    def linked(self, tree: Tree) -> Recursion[Tree | None]:
+        if tree in self._done:
+            return tree
+        if not (tree.problem or tree.premises or TURNSTILE.search(tree.text.text)):
+            return (yield from self._mentioned(tree))
         self._open[tree] = None
-        premises: list[PendingJudgement | None] = []
+        premises: list[Tree | None] = []
         for above in tree.premises:
-            if not self._is_side_condition(above, scope):
-                premises.append((yield self.line(above, scope)))
+            premises.append(above and (yield self.linked(above)))
         del self._open[tree]
-        self.premises.update(premise for premise in premises if premise)
-        size = 1 + sum(premise.size for premise in premises if premise)
-        fault = Unusable("unread", tree.problem, whole(text), tree.help) if tree.problem else None
-        name = self._called.get(tree, "")
-        size = min(size, 2**62)
-        self.lines[tree] = PendingJudgement(
-            text, scope, tree.rule, tuple(premises), name, fault, size
-        )
-        return self.lines[tree]
+        tree.premises, tree.name = tuple(premises), self._called.get(tree, "")
+        self._done.add(tree)
+        return tree
 
-    def _is_side_condition(self, tree: Tree, scope: Scope) -> bool:
-        text = flattened(tree.text.text).strip()
-        if not self.names.is_manuscript or tree.problem or tree.premises:
-            return False
-        if TURNSTILE.search(text) or DOTS.fullmatch(text):
-            return False
-        name = canonical(text)
-        return not (name in self.names.defined(scope) or _DERIVATION.fullmatch(name))
-
-    def _mention(self, text: Text, scope: Scope) -> Recursion[PendingJudgement | None]:
-        """Dots, or the name of a derivation."""
-        name = flattened(text.text).strip()
+    def _mentioned(self, mention: Tree) -> Recursion[Tree | None]:
+        """What dots, or the name of a derivation, stand for."""
+        name = flattened(mention.text.text).strip()
         if DOTS.fullmatch(name):
             return None
         if not re.fullmatch(NAME, name):
-            return PendingJudgement(text, scope)
+            return mention
         try:
-            definition = self.names.find(name, whole(text), scope)
+            definition = self._names.find(name, whole(mention.text), mention.scope)
             if definition is None:
-                raise self.names.undefined(name, "derivation", whole(text), scope)
-            body = definition.body
-            if body in self._open:
-                opened = list(self._open)
-                named = map(self._called.get, opened[opened.index(body) :])
-                raise circle([name for name in named if name], whole(text))
-            if isinstance(body, Text) and not (
-                re.fullmatch(NAME, body.text) or TURNSTILE.search(body.text)
-            ):
-                raise Unusable("unread", f"`{name}` is not a derivation", whole(text))
+                raise self._names.undefined(name, "derivation", whole(mention.text), mention.scope)
+            self._check(name, definition.body, mention.text)
         except Unusable as fault:
-            # A manuscript may well write a name over a judgement that it does not prove.
-            is_left_out = fault.kind == "undefined" and self.names.is_manuscript
-            return None if is_left_out else PendingJudgement(text, scope, fault=fault)
-        scope = self.names.homes[definition]
+            mention.problem = Problem(fault.message, fault.help)
+            return mention
+        body = definition.body
         if isinstance(body, Tree):
-            line: PendingJudgement | None = yield self.line(body, scope)
-            return line
+            tree: Tree | None = yield self.linked(body)
+            return tree
         self._open[body] = None
-        aliased: PendingJudgement | None = yield self.line(Tree(body), scope)
+        aliased: Tree | None = yield self.linked(Tree(body, self._names.homes[definition]))
         del self._open[body]
         return aliased
+
+    def _check(self, name: str, body: Text | Tree, use: Text) -> None:
+        if body in self._open:
+            opened = list(self._open)
+            named = map(self._called.get, opened[opened.index(body) :])
+            raise circle([name for name in named if name], whole(use))
+        if isinstance(body, Text) and not (
+            re.fullmatch(NAME, body.text) or TURNSTILE.search(body.text)
+        ):
+            raise Unusable("unread", f"`{name}` is not a derivation", whole(use))

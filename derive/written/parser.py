@@ -2,18 +2,18 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Generic
 
 from msgspec.structs import replace
 
-from derive.audit.kernel import Term
-from derive.audit.terms import Terms
+from derive.audit.kernel import Term, Terms
 from derive.core.errors import LimitError, ParseError
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.document import Definition, Scope, Text
-from derive.written.lexer import DOTS, NAME, Cursor, canonical, is_name
+from derive.written.document import Definition, Scope, Setting, Text, Tree
+from derive.written.lexer import Cursor, canonical, is_name
+from derive.written.metavariables import names_term
 from derive.written.names import Definitions
 from derive.written.statements import (
     UNSTATED,
@@ -30,19 +30,32 @@ from derive.written.statements import (
     whole,
 )
 
-# What authors call a term that could be any term, and a context or a type that could be any.
-_ANY_TERM = re.compile(r"[etuvknEMN][0-9ijkn]?[0-9']*|[μℰ].*")
+_SUMS = ("+", "⊕", "∪")  # the last is pointwise, with no closure
 _TERM_NAME = re.compile(r"e[0-9']+")
-_ANY = re.compile(r"(?:[ΓΔΘγμτℰT]|e)[0-9ijkn]?[0-9']*")
 
 
 class JudgementParser(ABC, Generic[T]):
-    def __init__(self, is_manuscript: bool, terms: Terms | None = None) -> None:
-        self.names = Definitions(is_manuscript)
+    """One serves a whole file, since it keeps what the file's names stand for.
+
+    One that `is_literal` is for equations. It lets types be left out, and evaluates a context by
+    the paper's definitions to the letter, where a judgement needs only its sharing classes.
+    """
+
+    def __init__(
+        self, is_manuscript: bool, terms: Terms | None = None, is_literal: bool = False
+    ) -> None:
+        self.names = Definitions(is_manuscript, compares_sides=not is_literal)
         self.terms = terms or Terms()
+        self.is_literal = is_literal
+        self.setting = Setting()  # of what is being read
         self.named: dict[Scope, dict[Term, str]] = {}  # the terms that were written by name
         self._sizes: dict[Term, int] = {}
         self._entries = limits.WRITTEN_ENTRIES
+
+    @property
+    @abstractmethod
+    def untyped(self) -> T:
+        """Stands for the type that an equation leaves out."""
 
     @abstractmethod
     def has_scalar(self, cursor: Cursor) -> bool:
@@ -86,26 +99,24 @@ class JudgementParser(ABC, Generic[T]):
     def classes(self, context: Gamma[T]) -> object:
         """What two contexts that mean the same have in common."""
 
-    def statement(self, text: Text, scope: Scope) -> Statement[T]:
-        """Raises `Unusable`."""
-        try:
-            return trampoline(self._statement(Cursor(text, scope)))
-        except Unusable as fault:
-            if fault.kind == "unread" and self._is_schematic(text, scope):
-                raise Unusable("undefined", fault.message, fault.place) from None
-            raise
+    def scalar_formula(self, cursor: Cursor) -> Recursion[Scalar]:
+        """A scalar that is all of a formula, and so may have sums and products in it."""
+        return self.scalar(cursor)
 
-    def _is_schematic(self, text: Text, scope: Scope) -> bool:
-        if not self.names.is_manuscript:
-            return False
-        defined = self.names.defined(scope)
-        words = re.findall(rf"(?<![\w.]){NAME}(?!\s*:[^⊢]*⊢)", text.text)
-        unknown = (word for word in words if canonical(word) not in defined)
-        return bool(DOTS.search(text.text)) or any(map(_ANY.fullmatch, unknown))
+    def closure(self, entries: Mapping[str, Entry[T]]) -> Mapping[str, Entry[T]]:
+        """γ⋆, which follows each sum and product. A judgement's context is closed at the end."""
+        return entries
+
+    def summed(self, operands: Sequence[Gamma[T]], total: Mapping[str, Entry[T]]) -> None:
+        """Called after each sum, for a parser that keeps a record of them."""
+
+    def statement(self, text: Text, scope: Scope, setting: Setting) -> Statement[T]:
+        """Raises `Unusable`."""
+        self.setting = setting
+        return trampoline(self._statement(Cursor(text, scope)))
 
     def _statement(self, cursor: Cursor) -> Recursion[Statement[T]]:
-        while cursor.end and cursor.tokens[cursor.end - 1] in (",", ".", ";"):
-            cursor.end -= 1
+        cursor.drop_punctuation()
         cursor.check_brackets()
         turnstiles, end = cursor.outermost("⊢", "⊩"), cursor.end
         if not turnstiles:
@@ -170,15 +181,12 @@ class JudgementParser(ABC, Generic[T]):
 
         return self.names.read(definition, "term", read, place, hiding)
 
-    def check_variables(
-        self, statement: Statement[T], known: Collection[str], scope: Scope
-    ) -> None:
-        """A variable that a context lacks is a slip, unless it is no variable at all: it looks
+    def check_variables(self, statement: Statement[T], known: Collection[str], tree: Tree) -> None:
+        """A variable that a context lacks is a mistake, unless it is no variable at all: it looks
         like the name of a term, and is not `known` from any context in the derivation."""
-        looks = _ANY_TERM if self.names.is_manuscript else _TERM_NAME
         for x in sorted(x for x in self.terms.free(statement.term) if x not in known):
-            if looks.fullmatch(x):
-                raise self.names.undefined(x, "term", statement.places["term"], scope)
+            if _TERM_NAME.fullmatch(x) or (self.names.is_manuscript and names_term(x, tree.text)):
+                raise self.names.undefined(x, "term", statement.places["term"], tree.scope)
 
     def size(self, term: Term) -> int:
         """With every name written out."""
@@ -200,17 +208,19 @@ class JudgementParser(ABC, Generic[T]):
 
     def context(self, cursor: Cursor) -> Recursion[Gamma[T]]:
         operands: list[Gamma[T]] = [(yield self._product(cursor))]
-        if cursor.peek() not in ("+", "⊕"):
+        if cursor.peek() not in _SUMS:
             return operands[0]
         spelled: list[Gamma[T] | str] = [operands[0]]
         entries = dict(operands[0].entries)
-        while sign := cursor.take("+", "⊕"):
+        while sign := cursor.take(*_SUMS):
             place = cursor.place(cursor.at - 1)
             operands.append((yield self._product(cursor)))
             spelled += (sign, operands[-1])
             for x, entry in operands[-1].entries.items():
                 entries[x] = self._sum(x, entries[x], entry, place) if x in entries else entry
-        return _made(entries, operands, spelled, evaluated=True)
+        total = self.closure(entries) if {"+", "⊕"}.intersection(spelled[1::2]) else entries
+        self.summed(operands, total)
+        return _made(total, operands, spelled, evaluated=True)
 
     def _sum(self, x: str, one: Entry[T], other: Entry[T], sign: TextPosition) -> Entry[T]:
         if not (one.scalar and one.typed and other.scalar and other.typed):
@@ -218,13 +228,14 @@ class JudgementParser(ABC, Generic[T]):
         for empty, entry in ((one, other), (other, one)):
             if empty.scalar is not UNSTATED and empty.scalar and not empty.scalar.members:
                 return entry  # `x :∅ T` is no entry
-        if one.typed.type != other.typed.type:
-            said = f"`{self.type_text(one.typed)}` and as `{self.type_text(other.typed)}`"
+        typed = other.typed if one.typed.type == self.untyped else one.typed
+        if other.typed.type not in (typed.type, self.untyped):
+            said = f"`{self.type_text(typed)}` and as `{self.type_text(other.typed)}`"
             raise Unusable("invalid", f"this sum is undefined: it has `{x}` as {said}", sign)
-        if str(sign) != "+" and self.is_linear(one.typed.type):
+        if str(sign) not in ("+", "∪") and self.is_linear(typed.type):
             message = f"this sum is undefined: `{x}` is caps or sealed, and is on both sides of ⊕"
             raise Unusable("invalid", message, sign)
-        return replace(one, scalar=self.add(one.scalar, other.scalar, sign))
+        return Entry(self.add(one.scalar, other.scalar, sign), typed, one.place)
 
     def _product(self, cursor: Cursor) -> Recursion[Gamma[T]]:
         if not _is_scalar(cursor):
@@ -237,7 +248,7 @@ class JudgementParser(ABC, Generic[T]):
             x: replace(entry, scalar=entry.scalar and self.multiply(scalar, entry.scalar, sign))
             for x, entry in operand.entries.items()
         }
-        return _made(entries, [operand], [scalar, "×", operand], evaluated=True)
+        return _made(self.closure(entries), [operand], [scalar, "×", operand], evaluated=True)
 
     def _list(self, cursor: Cursor) -> Recursion[Gamma[T]]:
         """Entries and contexts with commas between. A seal is of all that stands before it."""
@@ -253,6 +264,8 @@ class JudgementParser(ABC, Generic[T]):
             else:
                 parts += [Gamma(own)] * bool(own)
                 parts.append((yield from self._operand(cursor)))
+                if _takes_star(cursor):
+                    parts[-1] = Gamma(self.closure(parts[-1].entries), parts[-1].is_open)
                 own, added = {}, parts[-1].entries
             if twice := next(filter(seen.__contains__, added), None):
                 hint = "a comma joins different variables: to sum two contexts, write `+`"
@@ -283,6 +296,10 @@ class JudgementParser(ABC, Generic[T]):
             cursor.at, scalar = cursor.at + 3, None
         elif self.has_scalar(cursor):
             scalar = yield self.scalar(cursor)
+        if self.is_literal and scalar is UNSTATED:
+            raise Unusable("undefined", "this entry has no coeffect", cursor.place(start))
+        if self.is_literal and not (is_name(cursor.peek()) or cursor.peek() == "("):
+            return Entry(scalar, Typed(self.untyped), cursor.place(start))
         typed = yield from self.type_or_hole(cursor)
         return Entry(scalar, typed, cursor.place(start))
 
@@ -305,12 +322,15 @@ class JudgementParser(ABC, Generic[T]):
             cursor.at += 1  # more likely a variable or a type than a context that nothing defines
             raise cursor.unexpected(f"`:` after `{x}`", f"write an entry as `{x} :{{ℓ}} C`")
         named = yield from self.names.value(cursor, "context", self._named_context, self.classes)
-        self._entries -= len(named.entries)
+        self.count_entries(len(named.entries), cursor.place(cursor.at - 1))
+        return named
+
+    def count_entries(self, number: int, place: TextPosition) -> None:
+        """Those that the name of a context or of a memory brings."""
+        self._entries -= number
         if self._entries < 0:
             message = "past a limit: with their names written out, this file's contexts have more "
-            message += f"than {limits.WRITTEN_ENTRIES:,} entries"
-            raise Unusable("unread", message, cursor.place(cursor.at - 1))
-        return named
+            raise Unusable("unread", f"{message}than {limits.WRITTEN_ENTRIES:,} entries", place)
 
     def _named_context(self, cursor: Cursor, name: str) -> Recursion[Gamma[T]]:
         context: Gamma[T] = yield self.context(cursor)
@@ -326,6 +346,13 @@ def _is_scalar(cursor: Cursor) -> bool:
         if cursor.peek(ahead) not in ("∪", "U"):
             return cursor.peek(ahead) == "×"
         ahead += 1
+
+
+def _takes_star(cursor: Cursor) -> bool:
+    """Of `γ⋆`, which may be written `γ^*`."""
+    is_raised = cursor.peek() == "^" and cursor.peek(1) in ("⋆", "×")
+    cursor.at += 2 * is_raised
+    return is_raised or bool(cursor.take("⋆"))
 
 
 def _renamed(context: Gamma[T], cursor: Cursor) -> Gamma[T]:

@@ -1,283 +1,361 @@
-"""From a document to a report: the one path for `.drv` files and for manuscripts."""
+"""From a document to a report: the one path for `.drv` files and for manuscripts.
+
+Each tree that a reader found is skipped by a comment, shown to be schematic, or else judged. There
+is no fourth way out, and a judgement that cannot be judged has the status `unread`.
+"""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Generic, Protocol
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import chain
+from typing import Protocol, TypeAlias
 
 from msgspec.structs import replace
 
-from derive.audit.kernel import Term
 from derive.core.audit import Claim, Derivation, WrittenAudit
 from derive.core.authored import Authored
-from derive.core.errors import Code, Diagnostic, Span
+from derive.core.errors import Code, Diagnostic, Span, count
 from derive.core.report import Report
+from derive.core.rules import Formula, RulesInForce, StatedRule
 from derive.core.source import Source
 from derive.support.progress import advance
-from derive.written.check_steps import StepChecker
-from derive.written.dialect import Dialect
-from derive.written.document import Document, Item, Listing, Note, Scope, Setting, Text
-from derive.written.findings import Wording
-from derive.written.logic import Goal, Logic
-from derive.written.nodes import Builder
-from derive.written.outcomes import HOLE, Outcome, Read
-from derive.written.outline import PendingJudgement, roots
-from derive.written.statements import C, Statement, T, Unusable, whole
+from derive.written import outline, strangers
+from derive.written.claims import ClaimChecker
+from derive.written.document import Assertion, Document, Item, Listing, Note, Setting, Text, Tree
+from derive.written.lexer import TURNSTILE
+from derive.written.metavariables import Metavariables, is_one_step
+from derive.written.reader import AnyReader, DialectReader, RuleNames, overruled
+from derive.written.statements import Unusable
+
+CalculusReader = AnyReader
+__all__ = ["CalculusReader", "DialectReader", "audit"]
 
 _WORST_FIRST = ("invalid", "unread", "unproved", "derived", "valid")
-_UNCHECKED = ("foreign", "refused")
+_NOT_WRONG = ("unread", "unproved", "hole")  # codes of findings, which come after the others
+_LISTED = 6  # lines in a note
+
+Skippable: TypeAlias = Item | Assertion | Listing | Claim
 
 
-class CalculusReader(Protocol):
-    """A dialect at work on one file, with its types out of sight."""
-
-    @property
-    def dialect_rules(self) -> Iterable[str]: ...
-
-    def fondness(self, setting: Setting, text: str) -> int: ...
-
-    def faults_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]: ...
-
-    def undefined_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
-        """The names that it has found to stand for nothing, one for each line that has any."""
-
-    def judge(
-        self, root: PendingJudgement, setting: Setting, rules: "RuleNames", variables: Iterable[str]
-    ) -> tuple[Derivation, dict[PendingJudgement, Authored]] | None:
-        """None if it is schematic."""
-
-    def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
-        """About the declarations. `setting` is that of a `.drv` file."""
-
-    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]: ...
+class RuleAudit(Protocol):
+    """What has become of a manuscript's stated rules."""
 
     @property
-    def outcomes(self) -> Mapping[Derivation, tuple[Wording[Any, Any], Outcome[Any, Any]]]:
-        """How each derivation so far was judged."""
+    def claims(self) -> Sequence[Claim]: ...
 
-
-class RuleNames:
-    """Case, brackets, hyphens and the `t-` do not count."""
-
-    def __init__(self, known: Iterable[str]) -> None:
-        self.known = set(known)
-        self._by_letters = {rule.replace("-", ""): rule for rule in self.known}
-
-    def __call__(self, written: Text | None) -> str:
-        text = written.text.strip(" \t\n()[]{}") if written else ""
-        if text in self.known or not text.strip(HOLE):
-            return text[:1] if text.startswith(HOLE) else text
-        letters = re.sub(r"[\W_]", "", text.casefold())
-        return self._by_letters.get(letters) or self._by_letters.get(f"t{letters}") or text
-
-
-class DialectReader(Generic[T, C]):
-    def __init__(self, dialect: Dialect[T, C]) -> None:
-        self._dialect, self._grammar = dialect, dialect.grammar
-        self.dialect_rules, self.fondness = dialect.rules, dialect.fondness
-        self._statements: dict[PendingJudgement, Statement[T] | Unusable] = {}
-        self._undefined: dict[PendingJudgement, Unusable] = {}
-        self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
-        self.outcomes: dict[Derivation, tuple[Wording[T, C], Outcome[T, C]]] = {}
-        self._claims: dict[Outcome[T, C], Authored] = {}
-        self._goals: dict[PendingJudgement | None, Goal[T, C] | None] = {}
-
-    def _statement(self, line: PendingJudgement) -> Statement[T] | Unusable:
-        if line not in self._statements:
-            try:
-                self._statements[line] = self._grammar.statement(line.text, line.scope)
-            except Unusable as fault:
-                self._statements[line] = fault.with_traceback(None)
-        found = self._statements[line]
-        # What stopped the reader matters only if the judgement is not schematic anyway.
-        is_undefined = isinstance(found, Unusable) and found.kind == "undefined"
-        is_schematic = is_undefined and self._grammar.names.is_manuscript
-        if is_schematic and isinstance(found, Unusable):
-            self._undefined[line] = found
-        return line.fault if line.fault and not is_schematic else found
-
-    def listings(self, listings: Sequence[tuple[Listing, Setting]]) -> Iterable[Claim]:
-        return self._dialect.listings(listings)
-
-    def undefined_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
-        return [self._undefined[line] for line in lines if line in self._undefined]
-
-    def faults_in(self, lines: Sequence[PendingJudgement]) -> list[Unusable]:
-        return [found for found in map(self._statement, lines) if isinstance(found, Unusable)]
-
-    def judge(
-        self, root: PendingJudgement, setting: Setting, rules: RuleNames, variables: Iterable[str]
-    ) -> tuple[Derivation, dict[PendingJudgement, Authored]] | None:
-        lines = list(root.walk())
-        statements = [s for s in map(self._statement, lines) if isinstance(s, Statement)]
-        logic = self._dialect.logic(setting, statements, [rules(line.rule) for line in lines])
-        if logic not in self._wordings:
-            self._wordings[logic] = Wording(StepChecker(logic), rules.known)
-        wording = self._wordings[logic]
-        reads = wording.judge.reads
-        known = {x for statement in statements for x in _variables(statement)}.union(variables)
-        for line in lines:
-            reads[line] = reads.get(line) or self._read(line, logic, rules, known)
-        faults = (reads[line].statement for line in lines)
-        if self._grammar.names.is_manuscript and any(
-            isinstance(fault, Unusable) and fault.kind == "undefined" for fault in faults
-        ):
-            return None
-        judged = wording.judge.derivation(root, self._goals.get(root.below))
-        builder = Builder(wording, root.text.source, self._named(root.scope), self._claims)
-        full, short = builder.build(judged)
-        claims: dict[PendingJudgement, Authored] = {}
-        for each in _walk(judged):
-            self._goals[each.line] = each.goal
-            _keep_worst(claims, each.line, self._claims[each])
-        derivation = Derivation(root.text.source, logic.system, full, short, logic.declarations)
-        self.outcomes[derivation] = wording, judged
-        return derivation, claims
-
-    def _read(
-        self, line: PendingJudgement, logic: Logic[T, C], rules: RuleNames, known: set[str]
-    ) -> Read[T]:
-        statement, rule = self._statement(line), rules(line.rule)
-        try:
-            if isinstance(statement, Statement):
-                self._grammar.check_variables(statement, known, line.scope)
-                statement = logic.admit(statement, rule)
-                is_foreign = rule.strip(HOLE) and rule not in rules.known
-                if is_foreign and line.rule and self._grammar.names.is_manuscript:
-                    hint = "`derive rules` lists those that we know"
-                    message = f"we know no rule `{rule}`"
-                    statement = Unusable("unread", message, whole(line.text), hint)
-        except Unusable as fault:
-            statement = fault.with_traceback(None)
-            if fault.kind == "undefined":
-                self._undefined[line] = fault
-        return Read(statement, rule)
-
-    def _named(self, scope: Scope) -> dict[Term, str]:
-        own = self._grammar.named.get(scope, {})
-        return self._named(scope.outer) | own if scope.outer else own
-
-    def findings(self, setting: Setting | None) -> Iterator[Diagnostic]:
-        if setting:
-            yield from self._dialect.faults(setting)
-        for logic, wording in self._wordings.items():
-            stated = (read.statement for read in wording.judge.reads.values())
-            yield from logic.assumptions(s.term for s in stated if isinstance(s, Statement))
+    def at(self, order: int) -> RulesInForce | None: ...
 
 
 def audit(
     document: Document,
-    readers: Sequence[CalculusReader],
+    readers: Sequence[AnyReader],
     settle: Callable[[Setting], Setting],
-    checked: Iterable[Claim] = (),
+    audit_rules: Callable[[Sequence[StatedRule]], RuleAudit],
 ) -> Report:
-    """`settle` lays the user's options over a setting. The caller has `checked` some claims."""
-    rules = RuleNames(rule for reader in readers for rule in reader.dialect_rules)
-    derivations: list[Derivation] = []
-    claims: dict[PendingJudgement, Authored] = {}
-    schematic: set[PendingJudgement] = set()
-    doubts: list[Note] = []
-    trees = roots(document)
-    for done, (item, root) in enumerate(trees):
-        advance("judging", done, len(trees))
-        setting = settle(item.setting)
-        reader = _reader_for(item, root, setting, readers, document.is_manuscript)
-        judged = reader.judge(root, setting, rules, item.variables) if reader else None
-        if judged is None:
-            schematic.update(root.walk())
-            doubts += () if item.is_schematic else _doubt(root, readers)
-            continue
-        derivations.append(judged[0])
-        for line, claim in judged[1].items():
-            _keep_worst(claims, line, claim)
-    ordered = tuple(claims[line] for line in sorted(claims, key=lambda line: line.text.order))
-    setting_of_file = None if document.is_manuscript or not trees else settle(trees[0][0].setting)
-    listings = [(listing, settle(setting)) for listing, setting in document.listings]
-    others = (*document.claims, *checked, *(c for r in readers for c in r.listings(listings)))
-    findings = [
-        *(_remark("syntax", fault) for fault in document.faults),
-        *(finding for reader in readers for finding in reader.findings(setting_of_file)),
-        *(claim.finding for claim in ordered if claim.finding),
-        *(claim.finding for claim in others if claim.finding and claim.is_fault),
-    ]
-    count = len(schematic - claims.keys())
-    is_idle = not ordered and all(c.kind == "reference" or c.status in _UNCHECKED for c in others)
-    is_empty = is_idle and not findings
-    if is_idle:
-        findings.append(_nothing_to_judge(document, count))
-    notes = tuple(_remark("note", note) for note in (*document.notes, *doubts))
-    notes += tuple(claim.finding for claim in others if claim.finding and not claim.is_fault)
-    sources = _sources(document, ordered, [settle(item.setting) for item, _ in trees])
-    found = tuple(dict.fromkeys(findings))
-    whole_file = WrittenAudit(
-        tuple(derivations),
-        ordered,
-        found,
-        sources,
-        notes,
-        count,
-        document.skipped,
-        others,
-        is_empty,
+    """`settle` lays the user's options over a setting."""
+    return _Audit(document, readers, settle, audit_rules).report()
+
+
+class _Audit:
+    def __init__(
+        self,
+        document: Document,
+        readers: Sequence[AnyReader],
+        settle: Callable[[Setting], Setting],
+        audit_rules: Callable[[Sequence[StatedRule]], RuleAudit],
+    ) -> None:
+        self._document, self._readers, self._settle = document, readers, settle
+        self._audit_rules = audit_rules
+        self._rules = RuleNames(rule for reader in readers for rule in reader.dialect.rules)
+        self._items = outline.link(document)
+        self._roots = outline.roots(self._items)
+        self._looks = Metavariables(
+            self._roots if document.is_manuscript else (), settle, self._declares
+        )
+        self._is_schematic = cache(
+            lambda item: document.is_manuscript and self._looks.is_schematic(item)
+        )
+        self._checker = ClaimChecker(readers, settle, self._looks, document.is_manuscript)
+        self._derivations: list[Derivation] = []
+        self._judgements: dict[Tree, Authored] = {}
+        self._turns: dict[Tree, tuple[int, int]] = {}  # for the order of the findings
+        self._strangers: dict[Tree, None] = {}
+        self._repeats: dict[Tree, list[Tree]] = {}  # those that are unread for the same reason
+        self._unreported: set[Tree] = set()
+        self._notes = list(document.notes)
+        self._skips = 0
+
+    def _declares(self, setting: Setting, name: str) -> bool:
+        return any(reader.dialect.declares(setting, name) for reader in self._readers)
+
+    def report(self) -> Report:
+        document = self._document
+        names = [item.tree.rule for item in self._stated(self._roots) if item.tree.rule]
+        references = list(document.references(names, self._rules.known))
+        skipped = self._skipped(references)
+        roots = outline.roots(self._items, [it for it in skipped if isinstance(it, Item)])
+        rule_claims, rules_at = self._check_rules(roots)
+        examples = [item for item in roots if not self._is_schematic(item)]
+        self._judge(examples, rules_at)
+        schematic = {t for item in roots if self._is_schematic(item) for t in item.tree.walk()}
+        listings = [(it, self._settle(s)) for it, s in document.listings if it not in skipped]
+        assertions = [
+            assertion
+            for assertion in document.assertions
+            if (
+                assertion.within in self._judgements
+                if assertion.within
+                else assertion not in skipped
+            )
+        ]
+        claims = [
+            *rule_claims,
+            *(claim for claim in references if claim not in skipped),
+            *(claim for reader in self._readers for claim in reader.dialect.listings(listings)),
+            *self._checker.claims(assertions),
+        ]
+        return self._assembled(claims, len(schematic - self._judgements.keys()) + document.symbols)
+
+    # Comments `derive: skip`
+
+    def _skipped(self, references: Iterable[Claim]) -> set[Skippable]:
+        """Each is for the next tree or claim. A reference counts only if it is wrong."""
+        document = self._document
+        ends: list[tuple[int, Skippable]] = [
+            *((item.position.end, item) for item in self._items),
+            *((it.position.end, it) for it in document.assertions if not it.within),
+            *((it.text.order + len(it.text.text), it) for it, _ in document.listings),
+            *((self._order(it.source, it.span), it) for it in references if it.is_fault),
+        ]
+        ends.sort(key=lambda pair: pair[0])
+        chosen: dict[int, list[Skippable]] = {}
+        for skip in document.skips:
+            at = bisect_left(ends, skip.order, key=lambda pair: pair[0])
+            while at < len(ends) and not self._is_checked(ends[at][1]):
+                at += 1
+            if at == len(ends):
+                message = "no judgement or claim comes after this `derive: skip`"
+                self._notes.append(Note(skip.source, skip.span, message))
+            elif (end := ends[at][0]) not in chosen:
+                last = bisect_left(ends, end + 1, key=lambda pair: pair[0])
+                chosen[end] = [it for _, it in ends[at:last]]
+        self._skips = len(chosen)
+        return set(chain.from_iterable(chosen.values()))
+
+    def _is_checked(self, it: Skippable) -> bool:
+        return not isinstance(it, Assertion) or self._checker.is_claim(it)
+
+    def _order(self, source: Source, span: Span) -> int:
+        return self._document.order_of(source, span.start)
+
+    # Stated rules
+
+    def _stated(self, roots: Iterable[Item]) -> list[Item]:
+        named = (item for item in roots if item.tree.rule and is_one_step(item.tree))
+        return [item for item in named if self._is_schematic(item)]
+
+    def _check_rules(
+        self, roots: Sequence[Item]
+    ) -> tuple[Sequence[Claim], Callable[[int], RulesInForce | None]]:
+        stated = [self._stated_rule(item) for item in self._stated(roots)]
+        if not stated:
+            return (), lambda order: None
+        checked = self._audit_rules(stated)
+        is_ours = strangers.has_our_notation(roots) or any(
+            re.search(r"\bclass\s", listing.text.text) for listing, _ in self._document.listings
+        )
+        if is_ours or not strangers.are_foreign(checked.claims):
+            return checked.claims, checked.at
+        return [
+            replace(claim, status="foreign", message=strangers.MESSAGE, finding=None)
+            for claim in checked.claims
+        ], lambda order: None
+
+    def _stated_rule(self, item: Item) -> StatedRule:
+        tree, position = item.tree, item.position
+        assert tree.rule
+        dots = replace(tree.text, text="…")
+        premises = [premise.text if premise else dots for premise in tree.premises]
+        texts = [tree.rule, *premises, *tree.conditions, tree.text]
+        own = [text.span for text in texts if text.source is tree.text.source]
+
+        def formula(text: Text) -> Formula:
+            return Formula(text.text, text.span if text.source is tree.text.source else own[-1])
+
+        # Only a typing rule may leave out its `t-`: a reduction rule `new` is not t-new.
+        is_typing = TURNSTILE.search(tree.text.text)
+        name = self._rules(tree.rule) if is_typing else tree.rule.text.strip(" ()[]{}")
+        return StatedRule(
+            name.casefold(),
+            tuple(map(formula, premises)),
+            formula(tree.text),
+            tuple(map(formula, tree.conditions)),
+            tree.text.source,
+            Span(min(span.start for span in own), max(span.end for span in own)),
+            self._settle(position.setting).system,
+            tree.text.order,
+            position.figure,
+            next((text.problem.message for text in texts if text.problem), ""),
+        )
+
+    # Judgements
+
+    def _judge(self, items: Sequence[Item], rules_at: Callable[[int], RulesInForce | None]) -> None:
+        readers: dict[Item, AnyReader] = {}
+        read: dict[Item, dict[Tree, Unusable | None]] = {}
+        for done, item in enumerate(items):
+            advance("reading", done, len(items))
+            setting = self._settle(item.position.setting)
+            setting = replace(setting, rules=setting.rules or rules_at(item.tree.text.order))
+            readers[item] = self._reader_for(item, setting)
+            read[item] = readers[item].read(item, setting, self._rules)
+        self._gather_unread(read)
+        for done, (item, reader) in enumerate(readers.items()):
+            advance("judging", done, len(items))
+            derivation, judgements = reader.judge(item, self._rules, self._revised)
+            self._derivations.append(derivation)
+            for turn, (tree, judgement) in enumerate(judgements):
+                self._turns.setdefault(tree, (item.tree.text.order, turn))
+                both = (self._judgements.get(tree, judgement), judgement)
+                self._judgements[tree] = min(both, key=lambda j: _WORST_FIRST.index(j.status))
+
+    def _reader_for(self, item: Item, setting: Setting) -> AnyReader:
+        """The likeliest that can parse all of the tree, or else the likeliest to explain it."""
+        trees = list(item.tree.walk())
+        text = " ".join(tree.text.text for tree in trees)
+        fondness = {reader: reader.dialect.fondness(setting, text) for reader in self._readers}
+        faults: dict[AnyReader, int] = {}
+        for reader in sorted(filter(fondness.get, fondness), key=lambda reader: -fondness[reader]):
+            if not (found := reader.faults_in(trees, setting)):
+                return reader
+            faults[reader] = sum(fault.kind != "invalid" for fault in found)
+        is_sure = max(fondness.values()) > 2
+        return min(faults, key=lambda reader: (is_sure and fondness[reader] <= 2, faults[reader]))
+
+    def _gather_unread(self, read: dict[Item, dict[Tree, Unusable | None]]) -> None:
+        """So that one cause makes one finding."""
+        is_manuscript = self._document.is_manuscript
+        foreign = strangers.foreign_sections(read, self._settle) if is_manuscript else ()
+        by_cause: dict[str, dict[Tree, None]] = {}
+        for item, faults in read.items():
+            for tree, fault in faults.items():
+                if item.position.section in foreign and not tree.may_hide:
+                    self._strangers[tree] = None
+                elif fault and fault.kind in ("unread", "undefined"):
+                    cause = fault.message if fault.place.text is not tree.text else _cause(fault)
+                    by_cause.setdefault(cause, {})[tree] = None
+        by_cause.pop("", None)
+        for trees in by_cause.values():
+            first, *others = sorted(trees, key=lambda tree: tree.text.order)
+            self._repeats[first] = others
+            self._unreported.update(others)
+
+    def _revised(self, tree: Tree, judgement: Authored) -> Authored:
+        if tree in self._strangers and judgement.status not in ("valid", "derived"):
+            self._unreported.add(tree)
+            judgement = overruled(judgement, tree, "unread", strangers.MESSAGE)
+        if judgement.finding is None:
+            return judgement
+        finding = self._placed(judgement.finding)
+        if others := self._repeats.get(tree):
+            finding = replace(finding, notes=(*finding.notes, _likewise(tree, others)))
+        return replace(judgement, finding=finding)
+
+    # The report
+
+    def _settings(self) -> list[Setting]:
+        positions = [item.position for item in self._items]
+        positions += (assertion.position for assertion in self._document.assertions)
+        return [*map(self._settle, dict.fromkeys(position.setting for position in positions))]
+
+    def _sources(self) -> dict[str, Source]:
+        document, settings = self._document, (*self._settings(), self._settle(Setting()))
+        programs = (program for setting in settings for program in setting.programs)
+        return {source.name: source for source in (*programs, *document.files, document.source)}
+
+    def _position(self, finding: Diagnostic) -> int:
+        """Its order in the document, or -1 if it is in a program that `--with` names."""
+        sources = (self._document.source, *self._document.files)
+        source = next((source for source in sources if source.name == finding.file), None)
+        return self._order(source, finding.span) if source else -1
+
+    def _placed(self, finding: Diagnostic) -> Diagnostic:
+        order = self._position(finding) if self._document.is_manuscript else -1
+        return replace(finding, where=self._document.part_at(order)) if order >= 0 else finding
+
+    def _findings(self, claims: Sequence[Claim]) -> list[Diagnostic]:
+        document = self._document
+        setting = None if document.is_manuscript else next(iter(self._settings()), None)
+        declared = (f for reader in self._readers for f in reader.findings(setting))
+        reported = {(c.finding.file, c.finding.span.start) for c in claims if c.finding}
+        judgements = self._judgements.items()
+        findings = [
+            *(self._placed(f) for f in declared if (f.file, f.span.start) not in reported),
+            *(self._placed(_remark("syntax", fault)) for fault in document.faults),
+            *(j.finding for tree, j in judgements if j.finding and tree not in self._unreported),
+            *(claim.finding for claim in claims if claim.finding and claim.is_fault),
+        ]
+        strange = [tree for tree in self._strangers if tree in self._unreported]
+        if strange:
+            strange.sort(key=lambda tree: tree.text.order)
+            findings.append(strangers.finding([self._judgements[tree] for tree in strange]))
+        findings = list(dict.fromkeys(findings))
+        # The findings of one tree stay together, and those of premises come first.
+        places = {j.finding: self._turns[tree] for tree, j in judgements if j.finding}
+        return sorted(
+            findings, key=lambda f: (f.code in _NOT_WRONG, places.get(f) or (self._position(f), 0))
+        )
+
+    def _assembled(self, claims: Iterable[Claim], schematic: int) -> Report:
+        document = self._document
+        claims = [
+            replace(claim, finding=claim.finding and self._placed(claim.finding))
+            for claim in sorted(claims, key=lambda claim: self._order(claim.source, claim.span))
+        ]
+        findings = self._findings(claims)
+        is_empty = not (self._judgements or findings or any(c.is_evidence for c in claims))
+        if is_empty:
+            findings.append(_nothing_to_judge(document, schematic))
+        notes = [_remark("note", note) for note in self._notes]
+        notes += (claim.finding for claim in claims if claim.finding and not claim.is_fault)
+        trees = sorted(self._judgements, key=lambda tree: tree.text.order)
+        whole = WrittenAudit(
+            tuple(self._derivations),
+            tuple(self._judgements[tree] for tree in trees),
+            tuple(findings),
+            self._sources(),
+            tuple(notes),
+            schematic,
+            self._skips,
+            tuple(claims),
+            is_empty,
+        )
+        first = min(self._derivations, key=_urgency, default=None)
+        system, main = (first.system, first.root) if first else ("modifiers", None)
+        rules = first.rules if first else None
+        return Report(document.source, system, whole.findings, main, audit=whole, rules=rules)
+
+
+def _cause(fault: Unusable) -> str:
+    """What one change would put right in many judgements. Each syntax error is one of its own."""
+    return "" if fault.message.startswith(("expected", "this ")) else fault.message
+
+
+def _likewise(first: Tree, others: Sequence[Tree]) -> str:
+    places = dict.fromkeys(
+        f"{text.source.name}:{text.line}"
+        if text.source is not first.text.source
+        else str(text.line)
+        for text in (tree.text for tree in others)
     )
-    first = min(derivations, key=_urgency, default=None)
-    system = first.system if first else "modifiers"
-    return Report(document.source, system, found, first.root if first else None, audit=whole_file)
-
-
-def _reader_for(
-    item: Item,
-    root: PendingJudgement,
-    setting: Setting,
-    readers: Sequence[CalculusReader],
-    is_manuscript: bool,
-) -> CalculusReader | None:
-    """The one that can read the most of the lines. None if the tree is schematic."""
-    if item.is_schematic:
-        return None
-    lines = list(root.walk())
-    fondness = {reader: reader.fondness(setting, root.text.text) for reader in readers}
-    faults: dict[CalculusReader, list[Unusable]] = {}
-    for reader in sorted(filter(fondness.get, readers), key=lambda reader: -fondness[reader]):
-        faults[reader] = reader.faults_in(lines)
-        if not faults[reader]:
-            return reader
-    best = min(faults, key=lambda r: sum(fault.kind != "invalid" for fault in faults[r]))
-    is_schematic = is_manuscript and any(fault.kind == "undefined" for fault in faults[best])
-    return None if is_schematic else best
-
-
-def _doubt(root: PendingJudgement, readers: Sequence[CalculusReader]) -> Iterator[Note]:
-    """A tree that is concrete but for a few lines may be schematic by a misspelt name."""
-    lines = list(root.walk())
-    found = min(filter(None, (r.undefined_in(lines) for r in readers)), key=len, default=[])
-    if found and len(lines) > 2 and 2 * len(found) <= len(lines):
-        place = found[0].place
-        message = f"this tree is not judged: it counts as schematic, since {found[0].message}"
-        yield Note(place.text.source, place.span, message)
-
-
-def _variables(statement: Statement[T]) -> Iterable[str]:
-    is_named = statement.context.is_open and statement.term.kind == "var"
-    return statement.term.labels if is_named else statement.context.entries
+    lines = ", ".join([*list(places)[:_LISTED], *["…"] * (len(places) > _LISTED)])
+    more = count(len(others), "more judgement")
+    return f"the same stops {more}, at line{'s' * (len(places) > 1)} {lines}"
 
 
 def _urgency(derivation: Derivation) -> int:
     return ("invalid", "incomplete", "valid").index(derivation.verdict)
-
-
-def _keep_worst(
-    claims: dict[PendingJudgement, Authored], line: PendingJudgement, claim: Authored
-) -> None:
-    claims[line] = min(claims.get(line, claim), claim, key=lambda c: _WORST_FIRST.index(c.status))
-
-
-def _walk(root: Outcome[T, C]) -> Iterator[Outcome[T, C]]:
-    todo, seen = [root], set()
-    while todo:
-        if (judged := todo.pop()) not in seen:
-            seen.add(judged)
-            yield judged
-            todo += (premise for premise in judged.premises if premise)
 
 
 def _remark(code: Code, note: Note) -> Diagnostic:
@@ -291,12 +369,3 @@ def _nothing_to_judge(document: Document, schematic: int) -> Diagnostic:
     if document.is_manuscript:
         return found
     return replace(found, help="write one as `x :{res} C ⊢ x : C   by t-var`")
-
-
-def _sources(
-    document: Document, claims: Iterable[Authored], settings: Iterable[Setting]
-) -> dict[str, Source]:
-    sources = [document.source, *document.files, *(claim.source for claim in claims)]
-    sources += (note.source for note in document.notes)
-    sources += (program for setting in settings for program in setting.programs)
-    return {source.name: source for source in sources}

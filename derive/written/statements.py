@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from derive.audit.kernel import Term
 from derive.core.errors import Span
-from derive.written.document import Text
+from derive.written.document import Problem, Text
 
 T = TypeVar("T")  # a calculus's types, as the kernel has them
 C = TypeVar("C")  # and its coeffects
@@ -33,19 +33,24 @@ def whole(text: Text) -> TextPosition:
 class Unusable(Exception):
     """Why a judgement cannot be put to the kernel.
 
-    It is `unread` if we cannot tell what it says, and `invalid` if it says what cannot be. It is
-    `undefined` if a name in it stands for nothing, which in a manuscript makes it schematic.
+    It is `unread` if we cannot tell what it says, `undefined` if that is because a name stands for
+    nothing, and `invalid` if it says what cannot be. A `hole` is a `?` for a whole judgement, and
+    a `foreign` step is by an author's rule that we have no counterpart for.
     """
 
     def __init__(
         self,
-        kind: Literal["unread", "invalid", "undefined"],
+        kind: Literal["unread", "invalid", "undefined", "hole", "foreign"],
         message: str,
         place: TextPosition,
         help: str = "",
     ) -> None:
         super().__init__(message)
         self.kind, self.message, self.place, self.help = kind, message, place, help
+
+
+def unread(problem: Problem, text: Text) -> Unusable:
+    return Unusable("unread", problem.message, whole(text), problem.help)
 
 
 class Scalar(Struct, frozen=True, eq=False):

@@ -15,8 +15,8 @@ def document(text, folder=None):
 
 def outline(tree):
     """`conclusion by rule [premise; premise]`, or `unread: why`."""
-    if tree.problem:
-        return f"unread: {tree.problem}"
+    if problem := tree.text.problem or tree.problem:
+        return f"unread: {problem.message}"
     rule = f" by {tree.rule.text}" if tree.rule else ""
     premises = f" [{'; '.join(map(outline, tree.premises))}]" if tree.premises else ""
     return tree.text.text + rule + premises
@@ -27,4 +27,5 @@ def outlines(text, folder=None):
 
 
 def notes(text, folder=None):
-    return [note.message for note in document(text, folder).notes]
+    read = document(text, folder)
+    return [note.message for note in (*read.notes, *read.faults)]

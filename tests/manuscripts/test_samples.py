@@ -59,7 +59,7 @@ def test_a_finding_stands_at_the_authors_line_and_shows_the_reading(cli, program
 def test_no_judgement_is_no_pass(cli, program):
     outcome = cli("audit", program(r"A rule: $\Gamma \vdash e : T$.", "paper.tex"))
     assert outcome.status == 1
-    assert "incomplete: no judgement, 1 schematic" in outcome.out
+    assert "incomplete: no judgement; not checked: 1 schematic" in outcome.out
 
 
 @pytest.mark.parametrize(
@@ -92,12 +92,12 @@ def test_an_italic_class_in_a_rule_is_any_class(audit):
 
 
 @pytest.mark.parametrize("premise", [r"\Gamma_2 \vdash x", r"\Gamma_1 \vdash e_2"])
-def test_a_tree_that_a_misspelt_name_makes_schematic_is_pointed_out(cli, program, premise):
+def test_a_tree_that_a_misspelt_name_is_in_is_still_an_example(cli, program, premise):
     fine = r"\Gamma_1 \vdash x : B"
     tree = rf"\frac{{{fine} \quad {premise} : B}}{{\Gamma_1 \vdash \texttt{{new C(x, x)}} : C}}"
     text = rf"{LISTING}${tree}$, where $\Gamma_1 = x :_{{\{{res\}}}} B$."
     said = cli("audit", program(text, "paper.tex")).err
-    assert "it counts as schematic, since nothing defines the " in said
+    assert "unread: nothing defines the " in said
 
 
 def test_an_arrow_may_stand_between_two_judgements(audit):

@@ -60,7 +60,9 @@ def test_show_marks_each_status_of_each_derivation(cli, drv, view):
     pair = [("t-new", "derived"), ("t-var", "filled"), ("t-var", "filled")]
     assert sorted(labels) == sorted([("t-sub", "✓"), ("t-field-access", "invalid"), *pair, *pair])
     assert " unread" in done.out
-    assert done.err.endswith("invalid: 4 judgements (1 valid, 1 derived, 1 invalid, 1 unread)\n")
+    assert done.err.endswith(
+        "invalid: 4 judgements (1 valid, 1 derived, 1 invalid, 1 unread); system: modifiers\n"
+    )
 
 
 def test_show_picks_a_derivation_and_hides_what_was_filled_in(cli, drv):
@@ -89,7 +91,7 @@ def test_the_markdown_has_the_verdict_the_counts_the_findings_and_the_trees(manu
     assert "**Invalid** (3 judgements in 3 derivations; system: modifiers)." in text
     assert re.findall(r"^\| (\w+) \| (\d+) ", text, re.M) == [("derived", "2"), ("invalid", "1")]
     assert "chapter.tex:1:" in text.partition("### Findings")[2].partition("### Notes")[0]
-    assert "the package `absent` is missing" in text
+    assert "the package `absent` is not beside" in text
     assert re.findall(r"<details( open)?>\n<summary>Line (\d+)", text) == [
         ("", "6"),
         ("", "7"),

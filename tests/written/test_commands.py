@@ -15,7 +15,10 @@ from tests.written.support import CASES, audited
 def test_audit_prints_findings_where_an_editor_finds_them(cli):
     path = CASES / "calls.drv"
     status, out, err = cli("audit", path)
-    assert (status, out) == (1, f"{path}: invalid: 15 judgements (14 valid, 1 invalid)\n")
+    assert (status, out) == (
+        1,
+        f"{path}: invalid: 15 judgements (14 valid, 1 invalid); system: sharing\n",
+    )
     assert err.startswith(f"{path}:21:1: invalid: t-invk does not give this: closure was skipped")
 
 

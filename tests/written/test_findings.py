@@ -48,7 +48,7 @@ Y = "\n  y :{res} B ⊢ y : B by t-var"
         ("⊢ new B(1) : caps B by t-new\n  ⊢ 1 : int", "caps B", "t-prom is missing"),
         ("⊢ new B(1) : caps B by t-new\n  ...", "caps B", "t-prom is missing"),
         ("y :{res} B ⊢ new C(y, y) : C by t-new" + Y, "new C(y, y)", "2 premises, and not 1"),
-        ("y :{res} B ⊢ y : caps B", "y :{res} B", "as `B^σ`"),
+        ("y :{res} B ⊢ y : caps B", "y :{res} B", "the promotion would seal `y`"),
         ("⊢ 1 + true : int", "1 + true", "expected `int`, found `bool`"),
         ("y :{res} Bee ⊢ y : Bee by t-var", "Bee", "no class `Bee`"),
         ("y :{res} B + y :{res} C ⊢ y : B", "+", "this sum is undefined"),

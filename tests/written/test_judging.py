@@ -33,7 +33,7 @@ def test_a_standard_memory_has_the_domain_of_its_context(text):
         ("y :{l} B ⊢ y.f = 1 : void", "invalid"),
         ("y :{l} B ⊢ {void v = y; 1} : int", "invalid"),
         ("y :{l} B ⊢ y; y.f = 2 : void by t-block\n  ...", "invalid"),
-        ("y :{l} B ⊢ y : void by t-discard\n  y :{res} B ⊢ y : B", "valid"),
+        ("y :{l} B ⊢ y : void by t-discard\n  y :{res} B ⊢ y : B", "unproved"),
         ("y :{l} B ⊢ if (true) y.f = 1 else y : void", "derived"),
         ("this :{l} B, n :{k} int ⊢ this.f = n : void", "derived"),
         ("y :{l} B ⊢ y.f = 1 | {y ↦ [0]^B} : void", "derived"),

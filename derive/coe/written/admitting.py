@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from derive.audit import kernel as k
 from derive.coe.written.classes import Declaration, reach
 from derive.core.errors import count, nearest
+from derive.written.document import Problem
 from derive.written.statements import (
     UNSTATED,
     Entry,
@@ -20,7 +21,7 @@ from derive.written.statements import (
 
 # What authors call a type that could be any type.
 _ANY_TYPE = re.compile(r"[TPUτσαβ][0-9ijkn]?[0-9']*|[A-Z][ijkn']'*|[CD][0-9]'*")
-_NO_CLASSES = (*k.PRIMITIVES, "null", "")
+_NO_CLASSES = (*k.PRIMITIVES, "null", k.BOTTOM.name, "")
 
 
 class Mentions:
@@ -30,8 +31,11 @@ class Mentions:
         self._found: dict[k.Term, frozenset[str]] = {}
 
     def __call__(self, statement: Statement[k.Type]) -> set[str]:
-        names = {typed.type.name for typed in types_in(statement)} | self._in(statement.term)
-        return names.difference(_NO_CLASSES)
+        names = {typed.type.name for typed in types_in(statement)}
+        return names.difference(_NO_CLASSES) | self.in_term(statement.term)
+
+    def in_term(self, term: k.Term) -> frozenset[str]:
+        return self._in(term).difference(_NO_CLASSES)
 
     def _in(self, term: k.Term) -> frozenset[str]:
         todo, found = [term], self._found
@@ -45,7 +49,7 @@ class Mentions:
 
 
 def _own(e: k.Term) -> list[str]:
-    if e.kind in ("new", "object", "let"):
+    if e.kind in ("new", "object") or e.bound:
         return [e.labels[0].rpartition(" ")[2]]
     if e.kind in ("static", "method"):
         owner, dot, _ = e.labels[0].partition(".")
@@ -68,7 +72,7 @@ class Admission:
     ) -> None:
         self._rules, self._shelf, self._mentions = rules, shelf, mentions
         self._is_manuscript = is_manuscript
-        self._lacks: dict[str, tuple[str, str] | None] = {}
+        self._lacks: dict[str, Problem | None] = {}
         self._contexts: dict[Gamma[k.Type], Gamma[k.Type]] = {}
 
     def admit(self, statement: Statement[k.Type], rule: str) -> Statement[k.Type]:
@@ -91,26 +95,13 @@ class Admission:
         for name in names:
             if self._is_manuscript and name not in self._shelf and _ANY_TYPE.fullmatch(name):
                 message = f"nothing defines the type `{name}`"
-                raise Unusable("undefined", message, statement.places["term"])
+                hint = "no listing has a class of that name, and no formula `T = …` defines it"
+                raise Unusable("undefined", message, _mention(statement, name), hint)
         for name in names:
             if name not in self._lacks:
-                self._lacks[name] = self._lack(name)
-            if lack := self._lacks[name]:
-                raise Unusable("unread", lack[0], _mention(statement, name), lack[1])
-
-    def _lack(self, name: str) -> tuple[str, str] | None:
-        """What keeps us from knowing a class, and what would help."""
-        pieces, missing = reach(self._shelf, [name])
-        give = "give the classes with `--with FILE.coe`"
-        for piece in pieces:
-            if piece.fault:
-                line = piece.place.text.source.position(piece.place.span.start)[0]
-                what = _described(next(iter(piece.gives), name))
-                message = f"{what}, on line {line}, cannot be read: {piece.fault.message}"
-                return message, f"mend it, or {give}" if self._is_manuscript else "mend it first"
-        if missing and self._is_manuscript:
-            return f"no listing before this has {_described(missing[0])}", give
-        return None
+                self._lacks[name] = lack(self._shelf, name, self._is_manuscript)
+            if problem := self._lacks[name]:
+                raise Unusable("unread", problem.message, _mention(statement, name), problem.help)
 
     def _context(self, context: Gamma[k.Type], place: TextPosition) -> Gamma[k.Type]:
         if context not in self._contexts:
@@ -171,7 +162,21 @@ class Admission:
         return replace(statement, context=Gamma(dict(zip(parameters, entries, strict=True))))
 
 
-def _negative_constant(term: k.Term, terms: k.Syntax) -> k.Term | None:
+def lack(shelf: Mapping[str, Declaration], name: str, is_manuscript: bool) -> Problem | None:
+    """What keeps us from knowing a class, or a static method `m()`."""
+    pieces, missing = reach(shelf, [name])
+    give = "give the classes with `--with FILE.coe`"
+    for piece in pieces:
+        if why := piece.problem or (piece.fault and piece.fault.message):
+            what = _described(next(iter(piece.gives), name))
+            hint = f"correct it, or {give}" if is_manuscript else "correct it first"
+            return Problem(f"{what}, on line {piece.line}, cannot be read: {why}", hint)
+    if missing and is_manuscript:
+        return Problem(f"no listing before this has {_described(missing[0])}", give)
+    return None
+
+
+def _negative_constant(term: k.Term, terms: k.Terms) -> k.Term | None:
     """The constant that is printed as this operation is, if there is one."""
     if term.labels != ("-",) or len(term.parts) != 1 or term.parts[0].kind != "const":
         return None

@@ -20,6 +20,8 @@ from derive.written.statements import TextPosition
 
 _MARK = re.compile(rf"\bclass\s+({NAME})|\bstatic\b|\^\s*\{{[^{{}}]*\}}|[{{}}]")
 _STATIC = re.compile(rf"\bstatic\b[^(){{}};]{{0,200}}?\b({NAME})\s*\(")
+_MEMBER = re.compile(rf"(?<=[\w}}])\s+({NAME})\s*[;(\[]")
+_MODIFIER = re.compile(rf"\b(?:read|imm|caps)(?:\s+{NAME}\s+\w|\s*[\]^])|\^\s*(?:read|imm|caps)\b")
 _SYSTEM = re.compile(r"(?:\A|[;}])\s*system\s+(\w+)\s*;")
 
 
@@ -32,6 +34,8 @@ class Declaration(Struct, eq=False):
     unclosed: int = 0  # the closing braces that it lacks in a listing, and that `text` has
     problem: str = ""  # why we cannot be sure that its listing is printed so
     needs: list[str] = []
+    fields: list[str] = []
+    has_modifiers: bool = False
     fault: Diagnostic | None = None
     is_parsed: bool = False
 
@@ -52,12 +56,15 @@ class Declaration(Struct, eq=False):
 
     def _parse(self, text: str) -> Diagnostic | None:
         try:
-            self.needs = list(_needs(parse(Source(text))))
+            program = parse(Source(text))
         except ParseError as error:
             message = error.diagnostic.message.replace("the end of the file", "its end")
             return replace(error.diagnostic, message=message)
         except LimitError as error:
             return Diagnostic("syntax", str(error), Span(0, 1))
+        self.needs = list(_needs(program))
+        self.fields = [field.name.text for cls in program.classes for field in cls.fields]
+        self.has_modifiers = bool(_MODIFIER.search(text))
         return None
 
 
@@ -96,6 +103,7 @@ class Library:
 
     def __init__(self, is_manuscript: bool) -> None:
         self._is_manuscript = is_manuscript
+        self.members: set[str] = set()  # the fields and methods of all that is split so far
         self._shelves: dict[Listing | None, Shelf] = {None: {}}
         self._overlaid: dict[tuple[Listing | None, tuple[Source, ...]], Shelf] = {}
         self._pieces: dict[Listing | Source, list[Declaration]] = {}
@@ -119,6 +127,10 @@ class Library:
             self._overlaid[key] = self._extended(self._listed(setting.listing), setting.programs)
         return self._overlaid[key]
 
+    def fields(self, setting: Setting, cls: str) -> Sequence[str]:
+        piece = self.shelf(setting).get(cls)
+        return piece.parsed().fields if piece else ()
+
     def _listed(self, last: Listing | None) -> Shelf:
         waiting, listing = [], last
         while listing and listing not in self._shelves:
@@ -132,6 +144,8 @@ class Library:
             return shelf
         extended = dict(shelf)
         for piece in (piece for origin in origins for piece in self.split(origin)):
+            if "{" not in piece.text:
+                continue  # it is in a language without braces, and hides no class of ours
             # A class that is replaced takes its static methods with it.
             replaced = extended.get(piece.gives[0]) if piece.gives else None
             if replaced and replaced.gives[0] == piece.gives[0]:
@@ -149,6 +163,7 @@ class Library:
             else:
                 pieces = _split(origin.text, self._is_manuscript, origin.problem)
             self._pieces[origin] = list(pieces)
+            self.members.update(*(_MEMBER.findall(piece.text) for piece in self._pieces[origin]))
         return self._pieces[origin]
 
 

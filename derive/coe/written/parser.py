@@ -1,7 +1,7 @@
 """Reads the link sets, types, terms, memories and signatures of the Java-like calculus."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -11,7 +11,7 @@ from derive.coe.syntax.parser import parse_term
 from derive.coe.written.terms import WrittenTerms, kernel_term
 from derive.core.source import Source
 from derive.support.trampoline import Recursion
-from derive.written.document import Text
+from derive.written.document import Setting, Text
 from derive.written.lexer import Cursor, canonical, is_name
 from derive.written.parser import JudgementParser
 from derive.written.statements import (
@@ -28,7 +28,7 @@ from derive.written.statements import (
 
 _MODIFIERS = ("mut", "read", "imm", "caps")
 _SEAL = re.compile(r"σ[\d′″]*")
-_ANY_MODIFIER = re.compile(r"[mMᴍμ][\d′″ijn]*")
+_LINK = re.compile(r"res|l.?[\d′″]*")
 _PRIMITIVES = {name: k.Type(name) for name in (*k.PRIMITIVES, "null")} | {"boolean": k.BOOL}
 _OPERATORS = str.maketrans(
     {"≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "×": "*", "∧": "&&", "∨": "||"}
@@ -37,8 +37,20 @@ _NOT_TYPES = ("new", "return", "else")
 
 
 class ObjectJudgementParser(JudgementParser[k.Type]):
-    def __init__(self, is_manuscript: bool) -> None:
-        super().__init__(is_manuscript, WrittenTerms())
+    """`fields` gives the names of a class's fields in a setting, for an update of a memory."""
+
+    def __init__(
+        self,
+        is_manuscript: bool,
+        fields: Callable[[Setting, str], Sequence[str]] = lambda setting, cls: (),
+        is_literal: bool = False,
+    ) -> None:
+        super().__init__(is_manuscript, WrittenTerms(), is_literal)
+        self._fields = fields
+
+    @property
+    def untyped(self) -> k.Type:
+        return k.Type("?")
 
     # Link sets
 
@@ -46,7 +58,8 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         token, after = cursor.peek(), cursor.peek(1)
         if is_name(token):
             goes_on = is_name(after) or after in ("∪", "?", "(")
-            return goes_on and token not in _MODIFIERS
+            is_set = self.is_literal and canonical(token) in self.names.defined(cursor.scope)
+            return (goes_on or is_set) and token not in _MODIFIERS
         return token in ("{", "∅", "(")
 
     def scalar(self, cursor: Cursor) -> Recursion[Scalar]:
@@ -56,28 +69,49 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
             sets.append((yield from self._set(cursor)))
         return _union(*sets) if len(sets) > 1 else sets[0]
 
+    def scalar_formula(self, cursor: Cursor) -> Recursion[Scalar]:
+        """The paper writes `+` for a union as well, and ◁ for the product."""
+        sets: list[Scalar] = []
+        while not sets or cursor.take("+", "∪", "U"):
+            factors = [(yield from self._set(cursor))]
+            while cursor.take("×"):
+                factors.append((yield from self._set(cursor)))
+            sign = cursor.place(cursor.at - 1)
+            while len(factors) > 1:
+                factors[-2:] = [self.multiply(factors[-2], factors[-1], sign)]
+            sets += factors
+        return _union(*sets) if len(sets) > 1 else sets[0]
+
     def _set(self, cursor: Cursor) -> Recursion[Scalar]:
         if cursor.take("∅"):
             return Scalar(())
         if cursor.take("("):
-            inner: Scalar = yield self.scalar(cursor)
+            inner: Scalar = yield self.scalar_formula(cursor)
             cursor.expect(")")
             return inner
         if cursor.take("{"):
-            links = [canonical(cursor.name("a link"))]
+            links = [self._link(cursor)]
             while cursor.take(","):
-                links.append(canonical(cursor.name("a link")))
+                links.append(self._link(cursor))
             if not cursor.take("}"):
                 raise cursor.unexpected("`,` or `}`")
             return Scalar(tuple(dict.fromkeys(links)))
         name = cursor.peek()
-        is_link = re.fullmatch(r"res|l.?[\d′″]*", canonical(name))
+        is_link = _LINK.fullmatch(canonical(name))
         if is_link and canonical(name) not in self.names.defined(cursor.scope):
             raise cursor.unexpected("a set of links", f"write `{{{name}}}`")
-        return (yield from self.names.value(cursor, "link set", self._named_set))
+        return (yield from self.names.value(cursor, "link set", self._named_set, _as_set))
+
+    def _link(self, cursor: Cursor) -> str:
+        name = canonical(cursor.name("a link"))
+        if name[0].isupper() and name in self.names.defined(cursor.scope):
+            message = f"`{name}` is the name of a definition, so it is no link"
+            hint = f"for a set that has that name, write `{name}` with no braces"
+            raise Unusable("unread", message, cursor.place(cursor.at - 1), hint)
+        return name
 
     def _named_set(self, cursor: Cursor, name: str) -> Recursion[Scalar]:
-        scalar: Scalar = yield self.scalar(cursor)
+        scalar: Scalar = yield self.scalar_formula(cursor)
         return Scalar(scalar.members, name)
 
     def add(self, one: Scalar, other: Scalar, sign: TextPosition) -> Scalar:
@@ -109,7 +143,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
 
     def type(self, cursor: Cursor) -> Recursion[Typed[k.Type]]:
         typed = yield from self._plain_type(cursor)
-        if not cursor.take("^"):
+        if cursor.peek(1) in ("⋆", "×") or not cursor.take("^"):
             return typed
         if cursor.take("∅"):  # an empty superscript
             return typed
@@ -117,10 +151,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         word = canonical(cursor.name("a modifier"))
         if word not in _MODIFIERS and not _SEAL.fullmatch(word):
             cursor.at -= 1
-            fault = cursor.unexpected("a modifier", "write mut, read, imm, caps or a seal σ")
-            is_any = self.names.is_manuscript and _ANY_MODIFIER.fullmatch(word)
-            fault.kind = "undefined" if is_any else "unread"
-            raise fault
+            raise cursor.unexpected("a modifier", "write mut, read, imm, caps or a seal σ")
         if is_braced:
             cursor.expect("}")
         name = typed.type.name
@@ -134,6 +165,8 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
             inner: Typed[k.Type] = yield self.type(cursor)
             cursor.expect(")")
             return inner
+        if cursor.take("⊥", "bot"):
+            return Typed(k.BOTTOM)
         modifier = cursor.take(*_MODIFIERS)
         if not modifier and self._is_type_name(cursor):
             return (yield from self.names.value(cursor, "type", lambda c, _: self.type(c)))
@@ -163,14 +196,14 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
             return named[tokens[0]]
         place = cursor.place(cursor.at, cursor.end)
         source = Source(cursor.flat[place.start : place.end].translate(_OPERATORS))
-        return (yield from kernel_term(self.terms, parse_term(source), named))
+        return (yield from kernel_term(self.terms, parse_term(source, jumps=True), named))
 
     def binders(self, cursor: Cursor) -> Collection[str]:
         tokens = cursor.tokens
         return [
             tokens[at]
             for at in range(cursor.at + 1, cursor.end - 2)
-            if tokens[at + 1] == "=" != tokens[at + 2]
+            if (tokens[at + 1] == "=" != tokens[at + 2] or tokens[at + 1] == ":=")
             and is_name(tokens[at - 1])
             and tokens[at - 1] not in _NOT_TYPES
         ]
@@ -200,12 +233,12 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         cursor.at, cursor.end = colons[0] + 1, end
         if is_method and is_named:
             context, result = yield from self.names.value(
-                cursor, "signature", self._named_signature
+                cursor, "signature", self._named_signature, lambda it: (self.classes(it[0]), it[1])
             )
             places["context"] = places["type"] = cursor.place(end - 1)
             return Statement(context, term, result, places=places)
         if is_method:
-            context = yield from self._signature(cursor)
+            context = yield from self.signature(cursor)
             places["context"] = cursor.place(colons[0] + 1, cursor.at - 1)
         start = cursor.at
         typed = yield from self.type_or_hole(cursor)
@@ -242,6 +275,38 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         cursor.finish("`:`")
         return self.terms.make("conf", (), (term, memory))
 
+    def configuration(self, cursor: Cursor) -> Recursion[k.Term]:
+        """`e | μ`, which is all that is left. A reference of the memory hides a term's name."""
+        start, end, bars = cursor.at, cursor.end, cursor.outermost("|")
+        if not bars:
+            cursor.at = end
+            raise cursor.unexpected("`|` and a memory")
+        cursor.at = bars[0] + 1
+        memory: k.Term = yield self._memory(cursor)
+        cursor.finish("the end of the memory")
+        cursor.at, cursor.end = start, bars[0]
+        term: k.Term = yield self.term(cursor, memory.labels)
+        return self.terms.make("conf", (), (term, memory))
+
+    def _updated(self, objects: dict[str, k.Term], cursor: Cursor) -> None:
+        """μ^{x.f = v}, after its brace. The paper writes the field's number."""
+        start, x = cursor.at, cursor.name("a reference")
+        cursor.expect(".")
+        field = cursor.peek()
+        cursor.at += 1
+        cursor.expect("=")
+        value = self._value(cursor)
+        cursor.expect("}")
+        if x not in objects:
+            raise Unusable("invalid", f"the memory has no `{x}` to update", cursor.place(start))
+        (cls,), values = objects[x].labels, list(objects[x].parts)
+        names = [str(number + 1) for number in range(len(values))]
+        names = names if field.isdecimal() else list(self._fields(self.setting, cls))[: len(values)]
+        if field not in names:
+            raise Unusable("unread", f"we know no field `{field}` of `{x}`", cursor.place(start))
+        values[names.index(field)] = value
+        objects[x] = self.terms.make("object", [cls], values)
+
     def _memory(self, cursor: Cursor, name: str = "") -> Recursion[k.Term]:
         start, objects = cursor.at, dict[str, k.Term]()
         while True:
@@ -254,12 +319,16 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
                     added.append(self._cell(cursor))
                 cursor.expect("}")
             elif not cursor.take("∅"):
-                part = yield from self.names.value(cursor, "memory", self._memory)
+                part = yield from self.names.value(cursor, "memory", self._memory, _as_map)
+                self.count_entries(len(part.labels), cursor.place(cursor.at - 1))
                 added += zip(part.labels, part.parts, strict=True)
             for x, entry in added:
                 if x in objects:
                     raise Unusable("invalid", f"the memory has `{x}` twice", cursor.place(start))
                 objects[x] = entry
+            while cursor.peek() == "^" and cursor.peek(1) == "{":
+                cursor.at += 2
+                self._updated(objects, cursor)
             if not cursor.take("∪", "U", ","):
                 break
         memory = self.terms.make("memory", objects, objects.values())
@@ -313,9 +382,9 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
     def _named_signature(
         self, cursor: Cursor, name: str
     ) -> Recursion[tuple[Gamma[k.Type], Typed[k.Type]]]:
-        return (yield from self._signature(cursor)), (yield from self.type(cursor))
+        return (yield from self.signature(cursor)), (yield from self.type(cursor))
 
-    def _signature(self, cursor: Cursor) -> Recursion[Gamma[k.Type]]:
+    def signature(self, cursor: Cursor) -> Recursion[Gamma[k.Type]]:
         """Its entries are numbered, and the receiver's type has no class: the table has those."""
         entries: dict[str, Entry[k.Type]] = {}
         cursor.take("ε")
@@ -345,6 +414,14 @@ def closed(context: Gamma[k.Type]) -> k.Context:
 def _begins_set(cursor: Cursor) -> bool:
     """After `U`, which is a union in `x :X U Y C`, and a class in `x :X U`."""
     return cursor.peek(1) in ("{", "(", "∅") or is_name(cursor.peek(1))
+
+
+def _as_set(scalar: Scalar) -> frozenset[str]:
+    return frozenset(scalar.members)
+
+
+def _as_map(memory: k.Term) -> dict[str, k.Term]:
+    return dict(zip(memory.labels, memory.parts, strict=True))
 
 
 def _union(*sets: Scalar) -> Scalar:

@@ -31,10 +31,14 @@ _NOWHERE = Span(0, 0)
 
 
 class LambdaJudgementParser(JudgementParser[Term]):
-    def __init__(self, is_manuscript: bool, grading: Grading) -> None:
-        super().__init__(is_manuscript)
+    def __init__(self, is_manuscript: bool, grading: Grading, is_literal: bool = False) -> None:
+        super().__init__(is_manuscript, is_literal=is_literal)
         self.grading = grading
         self._own: dict[Term, Any] = {}
+
+    @property
+    def untyped(self) -> Term:
+        return self.terms.make("var", ["?"])
 
     # Grades
 
@@ -50,7 +54,11 @@ class LambdaJudgementParser(JudgementParser[Term]):
         if text in ("int", "res") or not (text.isdecimal() or is_name(text)):
             raise cursor.unexpected("a grade", "write `x :1 int`, and `int -{1}-> int`")
         if text != "ω" and not text.isdecimal():
-            return (yield from self.names.value(cursor, "grade", lambda c, _: self.scalar(c)))
+            return (
+                yield from self.names.value(
+                    cursor, "grade", lambda c, _: self.scalar(c), lambda it: it.members
+                )
+            )
         cursor.at += 1
         place = cursor.place(cursor.at - 1)
         try:
@@ -62,7 +70,8 @@ class LambdaJudgementParser(JudgementParser[Term]):
             other = "nat" if name == "linear" else "linear"
             message = f"the semiring {name} has no grade `{text[:20]}`: {why}"
             hint = f"give `--semiring {other}`, or in a .drv file write `semiring {other};`"
-            raise Unusable("invalid", message, place, hint) from None
+            is_guess = self.names.is_manuscript and not self.setting.semiring
+            raise Unusable("unread" if is_guess else "invalid", message, place, hint) from None
 
     def add(self, one: Scalar, other: Scalar, sign: TextPosition) -> Scalar:
         return self._combined(self.grading.semiring.plus, one, other, sign)
@@ -138,9 +147,19 @@ class LambdaJudgementParser(JudgementParser[Term]):
         others = {at for colon, dot in self._annotations(cursor) for at in range(colon - 1, dot)}
         return [at for at in range(cursor.at, cursor.end) if at not in others]
 
+    def _check_binders(self, cursor: Cursor) -> None:
+        for at in range(cursor.at, cursor.end - 1):
+            token = cursor.tokens[at]
+            after = at + 1 + (token in ("λ", "\\"))
+            if token[0] in "λ\\" and cursor.tokens[after : after + 1] == ["."]:
+                hint = "we read the λ-calculus with graded types, as in `λx:int. x`"
+                message = "the variable of this abstraction has no type"
+                raise Unusable("unread", message, cursor.place(at, after), hint)
+
     def parse(self, cursor: Cursor, named: Mapping[str, Term]) -> Recursion[Term]:
         """The types may have names in them, so the parser of `.lam` files gets `int` for each."""
         place, end = cursor.place(cursor.at, cursor.end), cursor.end
+        self._check_binders(cursor)
         types: list[Term] = []
         text, copied = list[str](), place.start
         for colon, dot in list(self._annotations(cursor)):

@@ -1,13 +1,15 @@
-"""Reads the derivations of a LaTeX manuscript, with no TeX.
+"""Reads the derivations and the claims of a LaTeX manuscript, with no TeX.
 
-`tokens`, `macros` and `expansion` expand the author's macros. `printer` sets what is left on a
-`page`, as rows of `words`. `phrases` finds the judgements in those, and `trees` makes the document.
+The `engine` gives the words that the manuscript prints. `runs` takes out the reductions, `labels`
+finds the rule's name of each bar, `segments` cuts the rest into formulas, and `trees` makes the
+document of them.
 """
 
 from pathlib import Path
 
 from derive.core.source import Source
 from derive.written.document import Document
+from derive.written.tex import references
 from derive.written.tex.directives import Directives
 from derive.written.tex.engine import typeset
 from derive.written.tex.engine.folders import Folder
@@ -17,17 +19,21 @@ from derive.written.tex.trees import Gatherer
 def read(source: Source, folder: Folder | Path | None) -> Document:
     """No file outside `folder` is read, and with no folder, none at all."""
     printout = typeset(source, folder)
-    files, steering = printout.files, Directives(printout)
-    gatherer = Gatherer(files, steering)
-    gatherer.gather(printout.row)
-    for at in steering.skips:
-        files.note(at, "no judgement comes after this `% derive: skip`")
-    return Document(
+    files, directives = printout.files, Directives(printout)
+    document = Document(
         source,
-        gatherer.items,
-        list(files.notes.values()),
-        gatherer.skipped,
+        listings=directives.listings,
+        skips=directives.skips,
+        faults=directives.faults,
         is_manuscript=True,
         files=[other for other in files.sources.values() if other is not source],
-        listings=steering.listings,
+        order_of=lambda source, offset: files.order(files.address(source, offset)),
+        part_at=files.part,
     )
+    gatherer = Gatherer(document, files, directives)
+    row = gatherer.gather(printout.row)
+    document.references = lambda stated, ours: references.claims(
+        row, map(gatherer.labels.__getitem__, stated), files, ours
+    )
+    document.notes += files.notes.values()
+    return document

@@ -5,10 +5,10 @@ from bisect import bisect_right
 from msgspec.structs import replace
 
 from derive.core.errors import nearest
-from derive.written.document import Listing, Setting
+from derive.written.document import Listing, Note, Setting, Text
 from derive.written.tex.engine import Printout
-from derive.written.tex.engine.files import Refused
-from derive.written.tex.engine.interpreter import ListingText
+from derive.written.tex.engine.folders import Refused
+from derive.written.tex.engine.state import ListingText
 
 _CHOICES = {
     "system": ("standard", "sharing", "modifiers", "recovery", "lambda"),
@@ -21,7 +21,8 @@ _WORDS = ("skip", "with", *_CHOICES)
 class Directives:
     def __init__(self, printout: Printout) -> None:
         self._files = files = printout.files
-        self.skips: list[int] = []  # the addresses of those comments, the first last
+        self.skips: list[Text] = []
+        self.faults: list[Note] = []  # a comment that is not obeyed may change any verdict
         self.listings: list[tuple[Listing, Setting]] = []
         self._orders = [-1]
         self._settings = [Setting()]
@@ -46,7 +47,6 @@ class Directives:
                 self.listings.append((listing, setting))
             self._orders.append(order)
             self._settings.append(setting)
-        self.skips.reverse()
 
     def at(self, order: int) -> Setting:
         return self._settings[bisect_right(self._orders, order) - 1]
@@ -54,23 +54,27 @@ class Directives:
     def _steered(self, setting: Setting, at: int, word: str, value: str) -> Setting:
         files, word, value = self._files, word.lower().rstrip(".,;:"), value.strip()
         if word == "skip":
-            self.skips.append(at)
+            self.skips.append(files.text("", at, at))
         elif word == "with" and value == "listings":
             return replace(setting, programs=())
         elif word == "with":
             try:
                 return replace(setting, programs=(files.find(value, ("",), files.locate(at)[0]),))
             except Refused as reason:
-                files.note(at, f"the program `{value}` {reason}")
+                self._fault(at, f"the program `{value}` {reason}")
         elif word in _CHOICES:
             choice = value.lower().partition(" ")[0].rstrip(".,;")
             if choice in (*_CHOICES[word], "auto"):
                 return replace(setting, **{word: None if choice == "auto" else choice})
-            files.note(
+            self._fault(
                 at, f"a {word} is one of {', '.join(_CHOICES[word])} and auto, not `{value}`"
             )
         else:
             near = nearest(word, _WORDS)
             hint = f"did you mean `{near}`?" if near else f"it may be {', '.join(_WORDS)}"
-            files.note(at, f"`% derive: {word}` means nothing: {hint}")
+            self._fault(at, f"`% derive: {word}` means nothing: {hint}")
         return setting
+
+    def _fault(self, at: int, message: str) -> None:
+        place = self._files.text("", at, at)
+        self.faults.append(Note(place.source, place.span, message))

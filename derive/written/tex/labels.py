@@ -1,15 +1,16 @@
 """Finds a rule's name, among an inference's labels or in what stands beside its bar."""
 
-from msgspec.structs import replace
+import re
 
-from derive.audit.kernel import SYSTEMS
+from derive.audit.kernel import LAMBDA_RULES, OBJECT_RULES
 from derive.written.tex.engine.words import TURNSTILES, InferenceBar, Row, Spacing, Word
 
-_HYPHENS = ("-", "--", "_")
+_HYPHENS = ("-", "--", "_", "‐", "‑")
 _BRACKETS = {"(": ")", "[": "]", "⟨": "⟩", "{": "}"}
-_RULES = {rule[2:].replace("-", "") for rules in SYSTEMS.values() for rule in rules}
-_RULES |= {"abs", "app"}
-_WORDS = ("if", "while")  # which begin a side condition more often than they name a rule
+_RULES = {rule[2:].replace("-", "") for rule in (*OBJECT_RULES, *LAMBDA_RULES)}
+_BY = re.compile(r"(?:by|via)(?: (?:the )?rule)?|rule", re.IGNORECASE)
+_WORDS = ("if", "while", "for")  # which begin a side condition more often than they name a rule
+_MARKS = frozenset(("(", ")", "[", "]", "{", "}", "⟨", "⟩", ",", ";", ":", ".", "+", "and", "†"))
 _PARTS = 9  # words in the name of a rule that we know
 _REACH = 60  # words beside a bar, which a side condition may fill
 
@@ -58,6 +59,36 @@ def _name_at(row: Row, start: int, end: int, is_sure: bool) -> Found | None:
     return (first, at) if (is_known or word.font == "capitals") and not closing else None
 
 
+def _after_by(row: Row, start: int, end: int) -> int | None:
+    """Where the words "by" or "by rule" end."""
+    for stop in range(min(start + 3, end - 1), start, -1):
+        if _BY.fullmatch(" ".join(word.text.strip() for word in row[start:stop])):
+            return stop
+    return None
+
+
+def _name_after_by(row: Row, start: int, end: int) -> Found:
+    at = start + 1
+    while at + 1 < end and row[at].text in _HYPHENS:
+        at += 2
+    return _name_at(row, start, end, False) or (start, at)
+
+
+def beside_name(labels: list[Row], names: list[Row]) -> list[Row]:
+    """What the labels have besides the `names`, and the words and marks that go with those."""
+    taken = {word for name in names for word in name}
+    rest: list[Row] = []
+    for label in labels:
+        by = _after_by(label, 0, len(label)) or 0
+        rest.append([])
+        for word in label[by:]:
+            if word in taken:
+                rest.append([])
+            else:
+                rest[-1].append(word)
+    return [row for row in rest if any(word.text not in _MARKS for word in row)]
+
+
 def _anywhere(row: Row, start: int, end: int) -> Found | None:
     return next(filter(None, (_name_at(row, at, end, True) for at in range(start, end))), None)
 
@@ -73,21 +104,29 @@ def rule_in(labels: list[Row]) -> Row:
         if found := _name_at(label, 0, len(label), False):
             return label[slice(*found)]
     for label in filter(None, labels):
+        if (after := _after_by(label, 0, len(label))) and label[after:]:
+            return label[slice(*_name_after_by(label, after, len(label)))]
+    for label in filter(None, labels):
         is_plain = all(w.text in _HYPHENS or (w.is_name and w.text.isascii()) for w in label)
         if is_plain and len(label[0].text) > 1 and "fresh" not in (w.text for w in label):
             return label
     return []
 
 
-def names_several(labels: list[Row]) -> bool:
-    """As `t-new, t-sub` does, over one bar that stands for two steps."""
-    names: set[str] = set()
+def rules_in(labels: list[Row]) -> list[Row]:
+    """The names in the labels. There are two in `t-new, t-sub`, over a bar for two steps."""
+    first = rule_in(labels)
+    names = {_spelling(first): first} if first else {}
     for label in labels:
         at = 0
         while found := _anywhere(label, at, len(label)):
-            names.add("".join(word.text for word in label[slice(*found)] if word.is_name))
+            names.setdefault(_spelling(label[slice(*found)]), label[slice(*found)])
             at = found[1]
-    return len(names) > 1
+    return list(names.values())
+
+
+def _spelling(name: Row) -> str:
+    return "".join(word.text for word in name if word.is_name)
 
 
 def _left(row: Row, start: int, bar: int) -> Found | None:
@@ -114,6 +153,10 @@ def _right(row: Row, start: int, end: int) -> Found | None:
         if row[stop].text in TURNSTILES or (row[stop].font == "prose" and " " in row[stop].text):
             break
         stop += 1
+    if after := _after_by(row, start, min(end, start + 4)):
+        found = _name_after_by(row, after, end)
+        is_sure = row[start].font != "prose" or _name_at(row, after, end, True)
+        return (start, found[1]) if is_sure else None
     if row[start].font == "prose" and " " in row[start].text:
         return None
     return _anywhere(row, start, stop) or _name_at(row, start, stop, False)
@@ -130,7 +173,7 @@ def labelled(row: Row) -> Row:
             wanted[at] = [found for found in sides if found]
         elif bar and bar.kind == "rule" and not any(bar.labels or ()):
             sides = (_left(row, before + 1, at), _right(row, at + 1, after))
-            wanted[at] = [found for found in sides if found and _is_ours(row, found)]
+            wanted[at] = [found for found in sides if found and _is_named(row, found)]
     if not wanted:
         return row
     names = _shared_out(row, wanted)
@@ -143,7 +186,7 @@ def labelled(row: Row) -> Row:
             continue
         if word.bar and at in wanted:
             label = row[slice(*names[at])] if at in names else []
-            word = replace(word, bar=_with_label(word.bar, label))
+            word.bar = _with_label(word.bar, label)
         word.gap, gap = gap, Spacing.NONE
         kept.append(word)
     return kept
@@ -175,6 +218,13 @@ def _shared_out(row: Row, wanted: dict[int, list[Found]]) -> dict[int, Found]:
 
 def _is_ours(row: Row, found: Found) -> bool:
     return _name_at(row, *found, True) is not None
+
+
+def _is_named(row: Row, found: Found) -> bool:
+    """Beside a bar that could have a label of its own, `(main)` is the tag of an equation."""
+    start, end = found
+    is_known = _known(row, start + (row[start].text in _BRACKETS), end)
+    return _is_ours(row, found) or bool(is_known or _after_by(row, start, end))
 
 
 def _with_label(bar: InferenceBar, label: Row) -> InferenceBar:

@@ -1,23 +1,34 @@
-"""Makes trees and definitions of what a manuscript prints."""
+"""Makes trees, definitions and assertions of what a manuscript prints.
 
+Every turnstile, every bar and every word that may hide a judgement is entered in a ledger first.
+What has found no place in a tree by the end becomes an unread judgement, so nothing can be dropped.
+"""
+
+import re
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from msgspec.structs import replace
 
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.document import Definition, Item, Scope, Side, Text, Tree
-from derive.written.tex.directives import Directives
-from derive.written.tex.engine.files import Files
-from derive.written.tex.engine.segments import (
-    EQUALS,
-    RELATIONS,
-    Segment,
-    is_tree_name,
-    phrases,
-    sides,
+from derive.written.conditions import RELATIONS, is_side_condition
+from derive.written.document import (
+    Arrow,
+    Assertion,
+    Definition,
+    Document,
+    Item,
+    Position,
+    Problem,
+    Scope,
+    Side,
+    Text,
+    Tree,
 )
-from derive.written.tex.engine.tokens import TexError
+from derive.written.tex import runs
+from derive.written.tex.directives import Directives
+from derive.written.tex.engine.continuation import EQUALS, is_tree_name
+from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.words import (
     DOTS,
     TURNSTILES,
@@ -28,38 +39,54 @@ from derive.written.tex.engine.words import (
     Word,
     all_words,
 )
-from derive.written.tex.labels import labelled, names_several, rule_in
-from derive.written.tex.metavariables import Metavariables, variables
+from derive.written.tex.labels import beside_name, labelled, rules_in
+from derive.written.tex.remarks import remarks
+from derive.written.tex.segments import (
+    Segment,
+    assumed,
+    configuration_names,
+    phrases,
+    separates,
+    sides,
+)
 from derive.written.tex.synonyms import keep_apart, respelt
 
-_DENIED = TexError(
+_DENIED = Problem(
     "it says that a judgement does not hold, and we audit only those that do",
     "put `% derive: skip` before it",
 )
-_NO_TURNSTILE = TexError("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
-_SEVERAL = TexError("more than one judgement stands under its bar")
+_NO_TURNSTILE = Problem("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
+_LOST_TURNSTILE = Problem("this looks like a judgement, but it has no ⊢", _NO_TURNSTILE.help)
+_SEVERAL = Problem("more than one judgement stands under its bar")
+_UNPLACED = Problem("we cannot tell what this is a part of", "write a judgement as one formula")
+_NUMBER = re.compile(r"[(\[](?:[\d.]+[a-z]?|[*⋆†‡]+\d*)[)\]]")
+_SENTENCE = re.compile(r"[^\W\d]{2,} [^\W\d]{2,} [^\W\d]")
 
 
 class Gatherer:
-    def __init__(self, files: Files, steering: Directives) -> None:
-        self.items: list[Item] = []
-        self.skipped = 0
-        self._files, self._steering = files, steering
+    """Fills a document from the row of a whole manuscript."""
+
+    def __init__(self, document: Document, files: Files, directives: Directives) -> None:
+        self._document, self._files, self._directives = document, files, directives
         self._scopes: dict[Location, Scope] = {}
         self._named: dict[tuple[Location, str], Row] = {}  # with the names that a list of trees has
-        self._words: Row = []  # of the judgements of the tree in hand
-        self._found: list[tuple[Tree, Location, Row, Word | None]] = []  # the last is its name
-        self._sides: dict[Word, Side] = {}
+        self._found: list[tuple[Tree, Position, Word | None]] = []  # the last is its name
         self._below: dict[Tree | Word, Tree] = {}  # with steps left out between
+        self._sides: dict[Word, Side] = {}
+        self._assumed: set[Word] = set()
+        self._unplaced: dict[Word, None] = {}
+        self._fractions: set[Word] = set()  # the bars that no package for proofs has drawn
+        self._end = 0  # of the formula on the page that is in hand
+        self.labels: dict[Text, Row] = {}  # the words of each rule's name
 
-    def gather(self, row: Row) -> None:
+    def gather(self, row: Row) -> Row:
+        """Gives the row with the names of rules moved into their bars."""
         keep_apart(row)
-        self._sides = sides(row)
-        found = [
-            phrase
-            for phrase in phrases(labelled(row), is_page=True)
-            if not self._is_skipped(phrase)
-        ]
+        self._unplaced = dict.fromkeys(filter(_must_be_placed, all_words(row, with_labels=True)))
+        self._fractions = {w for w in self._unplaced if w.bar and w.bar.labels is None}
+        self._sides, self._assumed = sides(row), assumed(row)
+        row = labelled(self._without_runs(row))
+        found = phrases(row, is_page=True)
         for phrase in found:
             name = _name(phrase)
             if name and (
@@ -67,28 +94,56 @@ class Gatherer:
             ):
                 members = phrase.words if phrase.kind == "definition" else [name]
                 self._named |= {(place, name.text): members for place in _reach(name)}
-        for phrase in found:
-            trampoline(self._alone(phrase))
-        looks = Metavariables((tree, place, words) for tree, place, words, _ in self._found)
-        for tree, place, words, name in sorted(self._found, key=lambda entry: entry[0].text.order):
-            setting = self._steering.at(tree.text.order)
-            is_schematic = looks.is_schematic(tree, place, words)
+        for phrase, beside in _with_conditions(row, found):
+            self._reach_end(phrase.words)
+            tree = trampoline(self._alone(phrase))
+            if tree and beside:
+                tree.conditions += self._conditions(beside)
+            for other in beside:
+                trampoline(self._alone(other, within=tree))
+        for words in remarks(row):
+            self._reach_end(words)
+            self._assert(words)
+        self._settle_ledger(row)
+        for tree, position, name in sorted(self._found, key=lambda entry: entry[0].text.order):
             below = self._below.get(tree) or self._below.get(name or tree)
-            scope, known = self._scope(place), variables(place, words)
-            self.items.append(Item(tree, scope, setting, is_schematic, below, known))
+            self._document.items.append(Item(tree, position, below))
+        self._document.assertions.sort(key=lambda assertion: assertion.text.order)
+        return row
 
-    def _is_skipped(self, phrase: Segment) -> bool:
-        skips, order = self._steering.skips, self._files.order
-        is_claim = phrase.kind == "judgement" or any(word.must_report for word in phrase.words)
-        if not skips or not (is_claim or (phrase.kind == "tree" and _has_judgement(phrase.words))):
-            return False
-        last = max(order(word.last) for word in all_words(phrase.words))
-        if order(skips[-1]) > last:
-            return False
-        while skips and order(skips[-1]) <= last:
-            skips.pop()
-        self.skipped += 1
-        return True
+    def _settle_ledger(self, row: Row) -> None:
+        for at, word in enumerate(row if self._unplaced else ()):
+            if word in self._unplaced and _is_only_mentioned(row, at):
+                del self._unplaced[word]
+                self._document.symbols += 1
+        for word in list(self._unplaced):
+            self._reach_end([word])
+            self._keep(self._judgement([word], _UNPLACED), [word])
+
+    # Texts and places
+
+    def _text(self, words: Row, text: str | None = None) -> Text:
+        first, last = min(word.first for word in words), max(word.last for word in words)
+        placed = self._files.text(respelt(words) if text is None else text, first, last)
+        italic = {w.text for w in words if w.font in ("italic", "script") and w.is_name}
+        italic -= {w.text for w in words if w.font not in ("italic", "script")}
+        faults = (w.fault for w in sorted(words, key=lambda w: not w.must_report) if w.fault)
+        problem = next((Problem(str(fault), fault.help) for fault in faults), None)
+        return replace(placed, italic=frozenset(italic), problem=problem)
+
+    def _conditions(self, found: list[Segment]) -> tuple[Text, ...]:
+        """`T = P or T = C` is one condition, though it looks like two definitions."""
+        whole = [Segment("other", phrase.whole or phrase.words) for phrase in found]
+        return tuple(self._text(phrase.words) for phrase in _rejoined(whole))
+
+    def _reach_end(self, words: Row) -> None:
+        self._end = max(self._files.order(word.last) for word in all_words(words, with_labels=True))
+
+    def _position(self, words: Row) -> Position:
+        place, order = words[0].place, self._files.order(min(word.first for word in words))
+        figure = place.figures[-1] if place.figures else None
+        setting = self._directives.at(order)
+        return Position(setting, self._end, place.section, place.is_theorem, figure)
 
     def _scope(self, place: Location) -> Scope:
         if place not in self._scopes:
@@ -96,129 +151,302 @@ class Gatherer:
             self._scopes[place] = Scope(outer=outer)
         return self._scopes[place]
 
-    def _define(self, name: Word, body: Text | Tree) -> None:
-        definition = Definition(self._text([name]), body, self._sides.get(name, "either"))
+    # Definitions and assertions
+
+    def _define(self, name: Word, body: Text | Tree) -> Definition:
+        text = self._text([name])
+        if text.problem and isinstance(body, Text):
+            body = replace(body, problem=text.problem)
+        definition = Definition(text, body, self._sides.get(name, "either"))
         for place in _reach(name):
             self._scope(place).definitions.append(definition)
-
-    def _define_by(self, phrase: Segment) -> None:
-        if phrase.kind == "definition" and phrase.name:
-            self._define(phrase.name, self._text(phrase.words))
+        return definition
 
     def _members(self, name: Word) -> Row | None:
         found = (self._named.get((place, name.text)) for place in _reach(name))
         return next(filter(None, found), None)
 
-    def _text(self, words: Row, text: str | None = None) -> Text:
-        first, last = min(word.first for word in words), max(word.last for word in words)
-        return self._files.text(respelt(words) if text is None else text, first, last)
+    def _formula(self, phrase: Segment, within: Tree | None) -> None:
+        """What is no judgement and no tree."""
+        if phrase.kind == "definition" and phrase.name:
+            definition = self._define(phrase.name, self._text(phrase.words))
+            if phrase.whole:
+                self._assert(phrase.whole, within, definition)
+        elif (
+            any(word.text in RELATIONS or word.is_colon for word in phrase.words)
+            or phrase.words[0].text == "IsoOrImm"
+        ):
+            self._assert(phrase.words, within)
 
-    def _alone(self, phrase: Segment, below: Tree | None = None) -> Recursion[None]:
+    def _assert(
+        self,
+        words: Row,
+        within: Tree | None = None,
+        defines: Definition | None = None,
+        arrow: Arrow | None = None,
+    ) -> None:
+        scope, is_assumed = self._scope(words[0].place), words[0] in self._assumed
+        self._document.assertions.append(
+            Assertion(
+                self._text(words), scope, self._position(words), arrow, defines, within, is_assumed
+            )
+        )
+
+    def _without_runs(self, row: Row) -> Row:
+        taken: set[Word] = set()
+        for chain in runs.chains(row):
+            self._reach_end(chain[-1].right or [chain[-1].arrow])
+            left = self._configuration(chain[0].left)
+            for step in chain:
+                right = self._configuration(step.right or [step.arrow])
+                arrow = Arrow(left, right, step.count, step.rule)
+                self._assert([step.arrow, *step.right], arrow=arrow)
+                taken.update(step.left, [step.arrow], step.right)
+                left = right
+        if not taken:
+            return row
+        for before, word in pairwise(row):
+            if before in taken and word not in taken:
+                word.gap = Spacing.HARD
+        return [word for word in row if word not in taken or word in self._unplaced]
+
+    def _configuration(self, words: Row) -> Text:
+        """Without the names that `e₁ | μ₁ =` or `t₁ =` gives it."""
+        if len(words) > 4 and words[1].text == "|" and words[3].text in EQUALS:
+            for phrase in configuration_names(words):
+                self._formula(phrase, None)
+            return self._text(words[4:])
+        if words[2:] and words[1].text in EQUALS and all(word.text != "|" for word in words):
+            self._define(words[0], self._text(words[2:]))
+            return self._text(words[2:])
+        return self._text(words)
+
+    # Trees
+
+    def _keep(self, tree: Tree, words: Row, name: Word | None = None) -> None:
+        self._found.append((tree, self._position(words), name))
+        if name:
+            self._define(name, tree)
+
+    def _alone(
+        self, phrase: Segment, below: Tree | None = None, within: Tree | None = None
+    ) -> Recursion[Tree | None]:
         """What is no premise of anything."""
         tree: Tree | None = None
-        outer, self._words = self._words, []
+        words = phrase.words
         if phrase.kind == "tree":
-            tree = yield self._inference(phrase.words[0])
-        elif phrase.kind == "judgement" or any(word.must_report for word in phrase.words):
-            tree = self._judgement(phrase.words)
-        self._define_by(phrase)
-        if tree and (name := _name(phrase)):
-            self._define(name, tree)
+            tree = yield self._inference(words[0])
+        elif phrase.kind == "judgement" or any(word.must_report for word in words):
+            tree = self._judgement(words)
+            if phrase.kind == "definition":
+                self._formula(phrase, within)
+        elif phrase.kind == "other" and _lacks_turnstile(words):
+            tree = self._judgement(words, _LOST_TURNSTILE)
+        else:
+            self._formula(phrase, within)
         if tree:
-            self._found.append((tree, phrase.words[0].place, self._words, _name(phrase)))
+            self._keep(tree, words, _name(phrase) if phrase.kind != "definition" else None)
         if below and tree:
             self._below[tree] = below
-        elif below and _is_list(phrase.words):
-            names = (name for word in phrase.words for name in self._members(word) or ())
+        elif below and _is_list(words):
+            names = (name for word in words for name in self._members(word) or ())
             self._below |= {own: below for name in names for own in self._members(name) or ()}
-        self._words = outer
+        return tree
 
-    def _judgement(self, words: Row, fault: TexError | None = None) -> Tree:
-        self._words += words
-        faults = [
-            word.fault for word in sorted(words, key=lambda w: not w.must_report) if word.fault
-        ]
+    def _judgement(self, words: Row, problem: Problem | None = None) -> Tree:
+        for word in words:
+            self._unplaced.pop(word, None)
         if any(word.text == "⊬" for word in words):
-            faults.append(_DENIED)
-        fault = faults[0] if faults else fault
-        text = self._text(words, respelt(words))
-        return Tree(text, problem=str(fault), help=fault.help) if fault else Tree(text)
+            problem = _DENIED
+        may_hide = any(word.must_report for word in words)
+        scope = self._scope(words[0].place)
+        return Tree(self._text(words), scope, problem=problem, may_hide=may_hide)
+
+    def _mention(self, words: Row, text: str | None = None) -> Tree:
+        """A premise that is a derivation's name, or dots."""
+        return Tree(self._text(words, text), self._scope(words[0].place))
 
     def _inference(self, word: Word) -> Recursion[Tree | None]:
         bar = word.bar
         assert bar
+        self._unplaced.pop(word, None)
         labels = bar.labels or []
-        if names_several(labels):
-            bar = replace(bar, kind="steps")
-        label = rule_in(labels)
-        # A label that we cannot read may be the rule's name.
-        fault = next((side[0].fault for side in labels if side and not label), None)
-        conclusion = self._conclusion(bar, label, word.fault or fault)
-        for phrase in (p for side in labels for p in phrases(side)) if conclusion else ():
-            self._define_by(phrase)
-        above = phrases(labelled(_unstacked(bar.above)))
-        if conclusion and bar.kind == "rule":
+        names = rules_in(labels)
+        above = _rejoined(phrases(labelled(_unstacked(bar.above))))
+        tree, below = self._conclusion(bar, names, above, word not in self._fractions)
+        beside = [
+            phrase for row in beside_name(labels, names) for phrase in _rejoined(phrases(row))
+        ]
+        beside = [phrase for phrase in (*beside, *below) if not _is_caption(phrase)]
+        if tree is None:
+            for phrase in (*above, *beside):
+                yield self._alone(phrase)
+            return None
+        texts = [self._text(name, "".join(w.text for w in name)) for name in names]
+        self.labels |= zip(texts, names, strict=True)
+        doubts = [self._text([word]).problem, *(text.problem for text in texts)]
+        tree.text = replace(
+            tree.text, problem=tree.text.problem or next(filter(None, doubts), None)
+        )
+        tree.may_hide = tree.may_hide or word.must_report
+        if bar.kind == "rule" and len(names) < 2:
+            tree.rule = next(iter(texts), None)
             premises: list[Tree] = []
             for phrase, after in zip_longest(above, above[1:]):
                 if after and _is_over(phrase, after):
-                    premises.append(Tree(self._text(phrase.words, "…")))
+                    premises.append(self._mention(phrase.words, "…"))
+                elif (found := (yield self._premises(phrase))) is not None:
+                    premises += found
                 else:
-                    premises += yield self._premises(phrase)
-            rule = self._text(label, "".join(w.text for w in label)) if label else None
-            return replace(conclusion, rule=rule, premises=tuple(premises))
-        names = [p.words[0] for p in above if len(p.words) == 1 and self._members(p.words[0])]
-        if conclusion and bar.kind == "stack" and len(above) == len(names) == 1:
-            return replace(conclusion, premises=(Tree(self._text(names)),))
-        # No one rule leads from above to below, so each must stand by itself.
-        for phrase in [*above, *([] if conclusion else phrases(labelled(bar.below)))]:
-            yield self._alone(phrase, conclusion)
-        return conclusion
+                    beside.append(phrase)
+            tree.premises = tuple(premises)
+        else:
+            tree.other_rules = tuple(texts)
+            if bar.kind == "stack" and len(above) == 1 and self._is_named(above[0].words):
+                tree.premises = (self._mention(above[0].words),)
+            else:  # no one rule leads from above to below, so each must stand by itself
+                for phrase in above:
+                    yield self._alone(phrase, tree)
+        tree.conditions = self._conditions(beside)
+        for phrase in beside:
+            yield self._at_bar(phrase, tree)
+        return tree
 
-    def _conclusion(self, bar: InferenceBar, label: Row, fault: TexError | None) -> Tree | None:
+    def _at_bar(self, phrase: Segment, tree: Tree) -> Recursion[None]:
+        """Something that is no premise, and no name of a rule: a side condition, or a puzzle."""
+        own = yield self._alone(phrase, within=tree)
+        text = self._text(phrase.whole or phrase.words)
+        is_remark = any(word.font == "text" for word in phrase.words) and tree.rule is not None
+        if text.problem:
+            tree.problem = tree.problem or text.problem
+        elif not (own or is_remark or is_side_condition(text.text)):
+            hint = "at a bar we expect judgements, a rule's name and side conditions"
+            tree.problem = tree.problem or Problem(f"we do not understand `{text.text[:60]}`", hint)
+
+    def _conclusion(
+        self, bar: InferenceBar, names: list[Row], above: list[Segment], is_inference: bool
+    ) -> tuple[Tree | None, list[Segment]]:
+        """None if the bar is that of a fraction or a table. Then come the other formulas below."""
         if any(word.bar for word in bar.below):
-            return None
-        below = [replace(w, gap=min(w.gap, Spacing.LINE)) for w in bar.below]
-        parts = phrases(below)
-        found = [phrase.words for phrase in parts if phrase.kind == "judgement"]
+            return None, phrases(labelled(bar.below))
+        for word in bar.below:
+            word.gap = min(word.gap, Spacing.LINE)
+        parts = _rejoined(phrases(bar.below))
+        found = [phrase for phrase in parts if phrase.kind == "judgement"]
         if len(found) == 1:
-            for phrase in parts:
-                self._define_by(phrase)
-            return self._judgement(found[0], fault)
-        is_ours = "".join(word.text for word in label).lower().lstrip("([").startswith("t-")
-        if below and (is_ours or (label and any(word.fault for word in below))):
-            return self._judgement(below, _SEVERAL if found else _NO_TURNSTILE)
-        return None
+            return self._judgement(found[0].words), [p for p in parts if p is not found[0]]
+        has_judgement = any(w.text in TURNSTILES for p in above for w in all_words(p.words))
+        is_drawn = bar.kind == "rule" and is_inference
+        is_step = names or is_drawn or (has_judgement and bar.kind == "rule")
+        if is_step and bar.below and bar.kind != "stack" and not _is_elision(bar.below):
+            return self._judgement(bar.below, _SEVERAL if found else _NO_TURNSTILE), []
+        return None, parts
 
-    def _premises(self, phrase: Segment) -> Recursion[list[Tree]]:
+    def _is_named(self, words: Row) -> bool:
+        return len(words) == 1 and bool(self._members(words[0]))
+
+    def _premises(self, phrase: Segment) -> Recursion[list[Tree] | None]:
+        """None if it is no premise."""
         words = phrase.words
         if phrase.kind == "tree":
             tree = yield self._inference(words[0])
             if tree and phrase.name:
                 self._define(phrase.name, tree)
-            # Dots under a bar, as in `\noLine\UnaryInfC{\vdots}`.
-            below = words[0].bar.below if words[0].bar else []
-            return [tree] if tree else [Tree(self._text(words, "…"))] * _is_elision(below)
+            # Dots under a bar, as in `\noLine\UnaryInfC{\vdots}`, or what else we could not use.
+            return [tree or self._mention(words, "…")]
         is_unknown = words[0].fault is not None and words[0].text[0] == "\\"
         if phrase.kind == "judgement" or is_unknown or any(word.must_report for word in words):
             return [self._judgement(words)]
-        if phrase.kind == "definition" and phrase.name:
-            self._define(phrase.name, self._text(words))
-        elif _is_list(words) or (len(words) == 1 and self._members(words[0])):
+        if phrase.kind == "definition":
+            return None
+        if _is_list(words) or self._is_named(words):
             return [tree for word in words for tree in self._subtrees(word)]
-        elif _is_elision(words):
-            return [Tree(self._text(words, "…"))]
-        return []
+        if _lacks_turnstile(words):
+            return [self._judgement(words, _LOST_TURNSTILE)]
+        return [self._mention(words, "…")] if _is_elision(words) else None
 
     def _subtrees(self, word: Word) -> Iterator[Tree]:
         members = self._members(word) or [word]
         for name in members if len(members) > 1 else [word] * (word.text != ","):
             if self._members(name):
-                yield Tree(self._text([name]))
+                yield self._mention([name])
             else:
                 if name.text not in DOTS and not name.place.is_theorem:
                     message = f"no derivation is called `{name.text}`, so it counts as left out"
                     self._files.note(name.first, message)
-                yield Tree(self._text([name], "…"))
+                yield self._mention([name], "…")
+
+
+def _must_be_placed(word: Word) -> bool:
+    """A stack has no line, so it is no bar."""
+    is_bar = word.bar is not None and word.bar.kind != "stack"
+    return word.text in TURNSTILES or word.must_report or is_bar
+
+
+def _is_only_mentioned(row: Row, at: int) -> bool:
+    """As in "the relation ⊢". A colon soon after suggests a judgement that is set as text."""
+    if row[at].text not in TURNSTILES or row[at].must_report:
+        return False
+    for word in row[at + 1 : at + 40]:
+        if word.gap == Spacing.HARD or (word.font == "prose" and _SENTENCE.search(word.text)):
+            return True
+        if word.is_colon:
+            return False
+    return True
+
+
+def _lacks_turnstile(words: Row) -> bool:
+    """Whether it is a context, then something else, and then `: T`."""
+    colons = [at for at, word in enumerate(words) if word.is_colon]
+    if not colons or words[colons[-1]].text != ":" or len(words) < 3:
+        return False
+    after = words[colons[-1] + 1 :]
+    if not after or after[0].text in ("{", "∅") or any(w.text in RELATIONS for w in after):
+        return False
+    has_entry = any(words[at].text != ":" for at in colons)
+    is_empty = words[0].text == "∅" and words[1].text not in (",", "+", ":", *RELATIONS)
+    is_named = words[0].text[0] in "ΓΔ" and (words[1].is_name or words[1].text in "{(⊨")
+    return has_entry or is_empty or is_named or any(word.text == "⊨" for word in words)
+
+
+def _with_conditions(row: Row, found: list[Segment]) -> Iterator[tuple[Segment, list[Segment]]]:
+    """Each formula, and for a tree those that follow it closely, as side conditions do."""
+    index = {word: at for at, word in enumerate(row)}
+    at = 0
+    while at < len(found):
+        phrase, beside = found[at], list[Segment]()
+        at, last = at + 1, index[phrase.words[-1]]
+        while (
+            phrase.kind == "tree" and at < len(found) and found[at].kind in ("definition", "other")
+        ):
+            words = found[at].whole or found[at].words
+            between = row[last + 1 : index[words[0]] + 1]
+            most = Spacing.LINE if beside else Spacing.WIDE
+            if any(word.font == "prose" or word.gap > most for word in between):
+                break
+            beside.append(found[at])
+            at, last = at + 1, index[words[-1]]
+        yield phrase, _rejoined(beside)
+
+
+def _rejoined(found: list[Segment]) -> list[Segment]:
+    """A word of prose ends a segment, but `ℓ fresh` is one side condition."""
+    joined: list[Segment] = []
+    for phrase in found:
+        first, last = phrase.words[0], joined[-1] if joined else phrase
+        is_close = joined and first.gap < Spacing.WIDE and last.kind == phrase.kind == "other"
+        if is_close and (separates(first) or separates(last.words[-1])):
+            joined[-1] = Segment("other", last.words + phrase.words)
+        else:
+            joined.append(phrase)
+    return joined
+
+
+def _is_caption(phrase: Segment) -> bool:
+    """The name `𝒟 =` of a tree, or a mark such as `(3)` or `(*)`."""
+    words = phrase.whole or phrase.words
+    is_name = is_tree_name(words[0]) and all(w.text in (*EQUALS, ":") for w in words[1:])
+    return is_name or bool(_NUMBER.fullmatch("".join(word.text for word in words)))
 
 
 def _reach(name: Word) -> list[Location]:
@@ -248,7 +476,7 @@ def _is_list(words: Row) -> bool:
 def _is_elision(words: Row) -> bool:
     """Dots, a reference such as `(∗)`, or words such as `as above`."""
     texts = [word.text for word in words]
-    if not words or "fresh" in texts or not RELATIONS.isdisjoint(texts):
+    if not words or "fresh" in texts or not RELATIONS.isdisjoint(texts) or ":" in texts:
         return False
     is_reference = texts[0] in ("(", "[") and len(words) <= 3
     return is_reference or _is_list(words) or all(w.font == "text" for w in words)
@@ -265,7 +493,8 @@ def _unstacked(row: Row) -> Row:
         bar = word.bar
         if bar and bar.kind == "stack" and _is_claim(bar.above) and _is_claim(bar.below):
             for part in (bar.below, bar.above):
-                todo += (*part[:0:-1], replace(part[0], gap=Spacing.HARD))
+                part[0].gap = Spacing.HARD
+                todo += part[::-1]
         else:
             found.append(word)
     return found
@@ -275,7 +504,3 @@ def _is_claim(row: Row) -> bool:
     """Whether it ends in a judgement or a side condition, and not in dots or a name."""
     words = [w for word in row for w in (word.bar.below if word.bar else [word])]
     return bool(words) and not _is_elision(words)
-
-
-def _has_judgement(row: Row) -> bool:
-    return any(word.text in TURNSTILES for word in all_words(row))

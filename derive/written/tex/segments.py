@@ -11,7 +11,10 @@ from typing import Literal
 
 from msgspec import Struct
 
+from derive.written.conditions import RELATIONS, is_side_condition
 from derive.written.document import Side
+from derive.written.tex.engine.continuation import EQUALS, INFIX, WANTS_MORE, is_tree_name
+from derive.written.tex.engine.tokens import word_set
 from derive.written.tex.engine.words import (
     CLOSING,
     DOTS,
@@ -21,27 +24,24 @@ from derive.written.tex.engine.words import (
     Row,
     Spacing,
     Word,
+    printed,
 )
 
-
-def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
-
-
-EQUALS = frozenset(("=", ":=", "≜", "≡"))
-_INFIX = TURNSTILES | EQUALS | _set("+ ⊕ × ∪ ◁ ↦ → | ⊣ - * < > <= >= == != && || , ;")
-_INFIX |= _set("⊸ ⇀ ⊗ ⊎ ∩ ⊔ ⊓")  # none of ours, but a type must not end before one
-_WANTS_MORE = _INFIX | OPENING | MODIFIERS | frozenset(("new", "else", "return", "!", "λ"))
+_INFIX = INFIX | RELATIONS | word_set("→* ⊨")
+_WANTS_MORE = WANTS_MORE | _INFIX
 _GOES_ON = _INFIX | CLOSING | frozenset((".", "else"))
-_TELLING = TURNSTILES | EQUALS | {"|-"}
-_LOGIC = _set("⇒ ⇔ ⇐ ∧ ∨ ▷ ▶ :: ⇝ ∀ ∃")
-RELATIONS = EQUALS | _set("≠ ≤ ≥ ≰ ∈ ∉ ⊆ ⊂ ⪯ ⊑ <: ::= ⋈ < >")
-_PROSE = _set(
+_FORMAL = TURNSTILES | EQUALS | {"|-", "⊨"}
+_LOOKUPS = ("fields", "mtype", "dom")
+_LOGIC = word_set("⇒ ⇔ ⇐ ∧ ∨ ▷ ▶ :: ⇝ ∀ ∃")
+_PROSE = word_set(
     "where with and for fresh implies then iff holds since because hence when by is are "
     "thus or such that which let set assuming"
 )
 _CUE = re.compile(r"\b(?:where|[Ww]ith|Here|For|[Ll]et|[Tt]ake|[Cc]onsider|[Ss]uppose|[Aa]ssume)\b")
-_TREE = re.compile(r"[\U0001d49c-\U0001d4b5ℬℰℱℋℐℒℳℛΠπδ∇D]\u0304?[\d'a-z]?[\d']*\u0304?")
+_ASSUMING = re.compile(
+    r"\b(?:if|iff|when|whenever|unless|provided|suppose|assume|assuming|such that|case|then)\b",
+    re.IGNORECASE,
+)
 _CODE_NAME = re.compile(r"[^\x00-\x7f].*|(?:e|t|mu|D)_?\d*'*")
 
 
@@ -51,10 +51,7 @@ class Segment(Struct, frozen=True):
     kind: Literal["judgement", "tree", "definition", "other"]
     words: Row
     name: Word | None = None
-
-
-def is_tree_name(word: Word) -> bool:
-    return word.font != "code" and bool(_TREE.fullmatch(word.text))
+    whole: Row = []  # of a definition: with its name and its sign
 
 
 def sides(row: Row) -> dict[Word, Side]:
@@ -71,20 +68,37 @@ def sides(row: Row) -> dict[Word, Side]:
     return found
 
 
-def goes_on(upper: Row, lower: Row) -> bool:
-    """Whether two lines, one over the other, are parts of one judgement."""
-    turnstiles = [at for at, word in enumerate([*upper, *lower]) if word.text in TURNSTILES]
-    if not (upper and lower) or turnstiles[1:] or any(word.bar for word in (*upper, *lower)):
-        return False
-    if upper[-1].text in DOTS or lower[0].text in DOTS or is_tree_name(lower[0]):
-        return False
-    if upper[-1].text in _WANTS_MORE or upper[-1].is_colon or lower[0].is_colon:
-        return True
-    if turnstiles and turnstiles[0] < len(upper):
-        subject = upper[turnstiles[0] + 1 :]
-        return not any(word.is_colon for word in subject) and any(w.is_colon for w in lower)
-    is_name = len(upper) == 1 and not upper[0].text.isascii() and not is_tree_name(upper[0])
-    return lower[0].text in _INFIX and (is_name or any(word.is_colon for word in upper))
+def assumed(row: Row) -> set[Word]:
+    """The words that a sentence only supposes: from an "if" to a "then" or a comma."""
+    found: set[Word] = set()
+    is_assumed = False
+    for word in row:
+        if word.font in ("prose", "text"):
+            if word.text in (",", ".", ";") or word.gap == Spacing.HARD:
+                is_assumed = False
+            if cues := _ASSUMING.findall(word.text):
+                is_assumed = cues[-1].lower() != "then"
+        elif is_assumed:
+            found.add(word)
+            is_assumed = not word.bar
+    return found
+
+
+def is_joined(before: Word, word: Word) -> bool:
+    """Whether a formula must go on from one word to the next, whatever the gap between them."""
+    return (
+        before.text in _WANTS_MORE
+        or word.text in _GOES_ON
+        or before.is_colon
+        or word.is_colon
+        or "->" in (before.text[-2:], word.text[-2:])
+        or word.text[0] == "^"
+    )
+
+
+def separates(word: Word) -> bool:
+    """Whether it is a connective, such as "where" or ⇒."""
+    return _is_prose(word) or word.text in _LOGIC
 
 
 def phrases(row: Row, is_page: bool = False) -> list[Segment]:
@@ -96,9 +110,13 @@ def phrases(row: Row, is_page: bool = False) -> list[Segment]:
             if name and found and (name is found[-1].name or _mentions(found[-1], name)):
                 found.pop()
             found.append(Segment("tree", row[start:end], name))
-        elif not is_page or any(w.text in _TELLING or w.must_report for w in row[start:end]):
+        elif not is_page or (start and row[start - 1].bar) or any(map(_matters, row[start:end])):
             found += _Stretch(row[start:end]).phrases()
     return found
+
+
+def _matters(word: Word) -> bool:
+    return word.text in _FORMAL or word.must_report or bool(word.place.figures) or word.is_colon
 
 
 def _mentions(phrase: Segment, name: Word) -> bool:
@@ -123,7 +141,7 @@ def _stretches(row: Row) -> Iterator[tuple[int, int]]:
 def _is_formal(row: Row, start: int, index: int) -> bool:
     """Whether a word of running text joins two parts of one formula."""
     word = row[index]
-    if word.fault:
+    if word.must_report or (word.fault and word.text[0] == "\\"):
         return True
     if start == index or word.gap == Spacing.HARD:
         return False
@@ -177,8 +195,9 @@ class _Stretch:
                 continue
             start, least = self._start(at, max(done, least)), at + 1
             end = self._before_next(at, self._end(at, has_context=start < at))
-            if end == at + 1 or (start == at and words[at + 1].text in CLOSING):
-                continue  # the symbol is only mentioned
+            if start == at and (end == at + 1 or words[at + 1].text in CLOSING):
+                continue  # the symbol stands alone
+            start, end = self._with_head(start, done), self._with_tail(end)
             name = None
             if start - 2 >= done and words[start - 1].text in EQUALS | {":", "::", "▷"}:
                 name = words[start - 2] if is_tree_name(words[start - 2]) else None
@@ -188,6 +207,37 @@ class _Stretch:
             yield Segment("judgement", words[start:end], name)
             done = end
         yield from self._between(done, len(words))
+
+    def _with_head(self, start: int, least: int) -> int:
+        """In `Δ ⪯ Γ ⊢ e : T`, the left part is no less a part of the formula."""
+        words = self.words
+        if start == least or words[start - 1].text not in RELATIONS - EQUALS:
+            return start
+        start -= 1
+        while start > least and not self._is_break(start) and words[start - 1].text != ",":
+            start -= 1
+        return start
+
+    def _with_tail(self, end: int) -> int:
+        """What follows closely is a part of the judgement, unless it shows itself to be none."""
+        words, stop = self.words, end
+        for at in self._outermost(end, min(len(words), end + 2_000)):
+            stop = abs(at)
+            if at <= 0 or separates(words[at]) or self._is_break(at):
+                break
+            if words[at].gap >= Spacing.EDGE and words[at - 1].text in (",", ";", "."):
+                break
+        else:
+            return end
+        if stop < len(words) and words[stop].text in TURNSTILES:
+            return end
+        stop = self._trimmed(end, stop)
+        tail = words[end:stop]
+        if not tail or any(w.font == "text" or w.text in DOTS or is_tree_name(w) for w in tail):
+            return end
+        is_fresh = stop < len(words) and words[stop].text == "fresh"
+        is_condition = tail[0].text not in RELATIONS and is_side_condition(printed(tail))
+        return end if is_fresh or is_condition else stop
 
     def _before_next(self, turnstile: int, end: int) -> int:
         """A judgement that is cut short must not take the context of the next."""
@@ -211,14 +261,7 @@ class _Stretch:
         before, word = self.words[at - 1], self.words[at]
         if word.text in TURNSTILES and word.gap >= Spacing.WIDE:
             return before.text in DOTS or (is_tree_name(before) and before.text[0] != "D")
-        return not (
-            before.text in _WANTS_MORE
-            or word.text in _GOES_ON
-            or before.is_colon
-            or word.is_colon
-            or "->" in (before.text[-2:], word.text[-2:])
-            or word.text[0] == "^"
-        )
+        return not is_joined(before, word)
 
     def _is_break(self, at: int) -> bool:
         before, word = self.words[at - 1], self.words[at]
@@ -394,10 +437,19 @@ class _Stretch:
     def _defines(self, at: int, end: int) -> bool:
         return at + 1 < end and self.words[at].is_name and self.words[at + 1].text in EQUALS
 
+    def _ends_fields(self, at: int) -> bool:
+        """`fields(C) = B f;` ends in a semicolon, which in a term would want more."""
+        signs = (i for i in range(at - 1, max(at - 400, 3), -1) if self.words[i].text in EQUALS)
+        return next((self.words[i - 4].text == "fields" for i in signs), False)
+
     def _begins_phrase(self, at: int, end: int) -> bool:
         before, word = self.words[at - 1], self.words[at]
         if before.text[0].isupper() and before.text.isascii() and word.gap == Spacing.THIN:
             return False  # a type, and the variable that it declares
+        if word.text in _LOOKUPS and word.gap >= Spacing.WIDE and before.text in (";", ","):
+            return True
+        if word.gap >= Spacing.WIDE and before.text == ";" and self._ends_fields(at):
+            return True
         if word.font == "text" and word.is_name and word.gap and self._is_beside(at):
             return before.font != "text" or self._defines(at, end)
         if not self._defines(at, end):
@@ -413,11 +465,11 @@ def _classified(words: Row) -> Iterator[Segment]:
     if len(words) > 2 and texts[1] in EQUALS and _is_equation(words):
         yield Segment("other", words)
     elif len(words) > 2 and texts[1] in EQUALS and _may_be_defined(words[0], words[1]):
-        yield Segment("definition", words[2:], words[0])
+        yield Segment("definition", words[2:], words[0], words)
         if len(words) > 4 and texts[3] in EQUALS and _may_be_defined(words[2], words[3]):
             yield Segment("definition", words[4:], words[2])
-    elif "|" in texts[1:] and any(word.text in EQUALS for word in words):
-        yield from _configuration(words)
+    elif len(words) > 4 and (definitions := configuration_names(words)):
+        yield from definitions
     elif words:
         yield Segment("other", words)
 
@@ -434,19 +486,16 @@ def _may_be_defined(name: Word, sign: Word) -> bool:
     return name.is_name and (not is_code or bool(_CODE_NAME.fullmatch(name.text)))
 
 
-def _configuration(words: Row) -> Iterator[Segment]:
-    """`e₁ | μ₁ = … | …` defines both names, also as a step of a run."""
-    arrows = [at for at, word in enumerate(words) if word.text == "→"]
-    for start, end in zip([-1, *arrows], [*arrows, len(words)], strict=True):
-        step = words[start + 1 : end]
-        bars = [at for at, word in enumerate(step) if word.text == "|"]
-        if (
-            len(bars) == 2
-            and bars[0] == 1
-            and step[3].text in EQUALS
-            and 4 < bars[1] < len(step) - 1
-        ):
-            yield Segment("definition", step[4 : bars[1]], step[0])
-            yield Segment("definition", step[bars[1] + 1 :], step[2])
-        elif step:
-            yield Segment("other", step)
+def configuration_names(words: Row) -> list[Segment]:
+    """`e₁ | μ₁ = … | …` defines both names, but for one that stands for itself."""
+    bars = [at for at, word in enumerate(words) if word.text == "|"]
+    if len(bars) != 2 or bars[0] != 1 or not 4 < bars[1] < len(words) - 1:
+        return []
+    if words[3].text not in EQUALS:
+        return []
+    pairs = ((words[0], words[4 : bars[1]]), (words[2], words[bars[1] + 1 :]))
+    return [
+        Segment("definition", body, name)
+        for name, body in pairs
+        if body[1:] or body[0].text != name.text
+    ]

@@ -1,0 +1,81 @@
+"""Has each assertion checked by the dialect that can read it, and makes a claim of the ruling."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from msgspec.structs import replace
+
+from derive.core.audit import Claim, ClaimKind
+from derive.support.progress import advance
+from derive.written.conditions import is_side_condition
+from derive.written.document import Assertion, Setting
+from derive.written.findings import diagnostic, one_line
+from derive.written.metavariables import Metavariables
+from derive.written.reader import AnyReader
+from derive.written.rulings import Ruling
+from derive.written.statements import whole
+
+_BEST_FIRST = ("valid", "invalid", "unread")
+_SHOWN = 300  # characters of a claim, in a note
+
+
+class ClaimChecker:
+    def __init__(
+        self,
+        readers: Sequence[AnyReader],
+        settle: Callable[[Setting], Setting],
+        metavariables: Metavariables,
+        is_manuscript: bool,
+    ) -> None:
+        self._readers, self._settle = readers, settle
+        self._metavariables, self._is_manuscript = metavariables, is_manuscript
+
+    def is_claim(self, assertion: Assertion) -> bool:
+        return self._ruling(assertion) is not None
+
+    def claims(self, assertions: Sequence[Assertion]) -> Iterator[Claim]:
+        """The judgements must have been read, since it matters which definitions they use."""
+        for done, assertion in enumerate(assertions):
+            advance("checking claims", done, len(assertions))
+            if ruling := self._ruling(assertion):
+                yield self._claim(assertion, ruling)
+
+    def _ruling(self, assertion: Assertion) -> Ruling | None:
+        if assertion.is_assumed:
+            return None
+        arrow, setting = assertion.arrow, self._settle(assertion.position.setting)
+        texts = (arrow.left, arrow.right) if arrow else (assertion.text,)
+        is_example = not self._is_manuscript or self._metavariables.is_example(assertion, texts)
+        whole_text = " ".join(text.text for text in texts)
+        dialects = (r.dialect for r in self._readers if r.dialect.fondness(setting, whole_text))
+        ruling = _best(dialect.check(assertion, setting, is_example) for dialect in dialects)
+        problem = next((text.problem for text in (*texts, assertion.text) if text.problem), None)
+        if problem and ruling:
+            return Ruling("unread", problem.message, (), problem.help)
+        is_passed_over = assertion.within and is_side_condition(whole_text)
+        if ruling or self._is_manuscript or is_passed_over or assertion.defines:
+            return ruling
+        hint = "a line is a judgement, an equation between contexts or link sets, or a reduction"
+        return Ruling("unread", "we cannot tell what this line says", (), hint)
+
+    def _claim(self, assertion: Assertion, ruling: Ruling) -> Claim:
+        text, arrow = assertion.text, assertion.arrow
+        kind: ClaimKind = "reduction" if arrow else "equation"
+        said = one_line(text.text)
+        if arrow:
+            sign = "→" if arrow.steps == 1 else "→*"
+            said = one_line(f"{arrow.left.text} {sign} {arrow.right.text}")
+        finding = None
+        if ruling.status != "valid":
+            finding = diagnostic(ruling.status, ruling.message, whole(text), ruling.help)
+            read_as = f"we read it as  {said[:_SHOWN]}{' …' * (len(said) > _SHOWN)}"
+            finding = replace(finding, notes=(*[read_as] * self._is_manuscript, *ruling.notes))
+        return Claim(kind, ruling.status, text.source, text.span, ruling.message, said, finding)
+
+
+def _best(rulings: Iterable[Ruling | None]) -> Ruling | None:
+    found = []
+    for ruling in filter(None, rulings):
+        if ruling.status == "valid":
+            return ruling
+        found.append(ruling)
+    return min(found, key=lambda ruling: _BEST_FIRST.index(ruling.status), default=None)

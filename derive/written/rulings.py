@@ -1,0 +1,20 @@
+"""What a calculus says of an equation, a side condition or a reduction."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from derive.written.statements import Unusable
+
+
+class Ruling(Struct, frozen=True):
+    """The status of a claim, with the words of its finding."""
+
+    status: Literal["valid", "invalid", "unread"]
+    message: str
+    notes: tuple[str, ...] = ()
+    help: str = ""
+
+
+def of_fault(fault: Unusable) -> Ruling:
+    return Ruling("invalid" if fault.kind == "invalid" else "unread", fault.message, (), fault.help)

@@ -1,0 +1,42 @@
+"""Finds what our own figures say of a calculation in words: what is joined, and what sealed."""
+
+from collections.abc import Iterator
+
+from derive.written.tex.engine.words import Row
+
+
+def remarks(row: Row) -> Iterator[Row]:
+    """`x joins {ℓ} and {res}`, perhaps with `into {…}`, and `σ seals x, y`."""
+    for at, word in enumerate(row):
+        if at and word.font == "text" and word.place.figures:
+            if word.text == "joins" and (end := _after_sets(row, at + 1)):
+                yield row[at - 1 : end]
+            elif word.text == "seals" and row[at - 1].text[0] == "σ":
+                yield [row[at - 1], word, *_sealed(row, at + 1)]
+
+
+def _after_sets(row: Row, at: int) -> int | None:
+    for joiner in ("and", "into", ""):
+        if at == len(row):
+            return None
+        if row[at].text == "{":
+            at = next((i for i in range(at, len(row)) if row[i].text == "}"), at)
+        at += 1
+        if at == len(row) or row[at].text != joiner:
+            return at if joiner != "and" else None
+        at += 1
+    return at
+
+
+def _sealed(row: Row, at: int) -> Row:
+    """The variables, without the reasons that stand in brackets between them."""
+    found: Row = []
+    while at < len(row) and row[at].is_name and row[at].font != "text":
+        found.append(row[at])
+        at += 1
+        if at < len(row) and row[at].text == "(":
+            at = next((i + 1 for i in range(at, len(row)) if row[i].text == ")"), at)
+        if at == len(row) or row[at].text != ",":
+            break
+        at += 1
+    return found

@@ -1,0 +1,201 @@
+"""Finds the reductions in a row of words: `e | μ → e′ | μ′`, and chains over many lines."""
+
+import re
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from derive.written.tex.engine.continuation import EQUALS
+from derive.written.tex.engine.words import CLOSING, DOTS, OPENING, TURNSTILES, Row, Spacing, Word
+from derive.written.tex.segments import is_joined, separates
+
+_ARROW = re.compile(r"→[*+⋆]?|↠|-\{(.*)\}->")
+_LEFT_OUT = re.compile(r"([\d,]+) steps? left out")
+
+
+class Step(Struct, frozen=True):
+    """Either side may be `e₁ | μ₁ = … | …`. With `count` None, it is any number of steps."""
+
+    left: Row
+    arrow: Word
+    right: Row
+    count: int | None
+    rule: str
+
+
+def chains(row: Row) -> list[list[Step]]:
+    """Of configurations, and of λ-terms whose variables have types."""
+    return [chain for region in _regions(row) for chain in _Region(region).chains()]
+
+
+def _regions(row: Row) -> Iterator[Row]:
+    """The stretches of mathematics that have an arrow. In a figure they run over paragraphs."""
+    start, has_arrow = 0, False
+    for at, word in enumerate(row):
+        is_outside = word.font == "prose" or word.bar is not None
+        is_apart = word.gap == Spacing.HARD and (
+            not word.place.figures or word.place != row[at - 1].place
+        )
+        if is_outside or is_apart:
+            if has_arrow:
+                yield row[start:at]
+            start, has_arrow = at + is_outside, False
+        has_arrow = has_arrow or (not is_outside and word.text[0] in "→↠-" and _is_arrow(word))
+    if has_arrow:
+        yield row[start:]
+
+
+def _is_arrow(word: Word) -> bool:
+    return bool(_ARROW.fullmatch(word.text))
+
+
+class _Region:
+    """Only the words outside all brackets are looked at, and they go by their place in `_top`."""
+
+    def __init__(self, words: Row) -> None:
+        self._words = words
+        self._top: list[int] = []
+        self._arrows: list[int] = []
+        depth, binders = 0, 0  # between a λ and its dot, an arrow is a part of a type
+        for at, word in enumerate(words):
+            if not depth:
+                binders += (word.text[0] == "λ") - (word.text == "." and binders > 0)
+                if not binders and _is_arrow(word):
+                    self._arrows.append(len(self._top))
+                self._top.append(at)
+            depth = max(0, depth + (word.text in OPENING) - (word.text in CLOSING))
+        self._size = len(self._top)
+        self._top.append(len(words))
+
+    def _word(self, at: int) -> Word:
+        return self._words[self._top[at]]
+
+    def _text(self, at: int) -> str:
+        return self._word(at).text if 0 <= at < self._size else ""
+
+    def _row(self, start: int, end: int) -> Row:
+        return self._words[self._top[start] : self._top[end]]
+
+    def chains(self) -> Iterator[list[Step]]:
+        chain: list[Step] = []
+        done = 0  # where the last right side ends
+        labels = [self._label_start(arrow) for arrow in self._arrows]
+        for arrow, label, limit in zip(
+            self._arrows, labels, [*labels[1:], self._size], strict=False
+        ):
+            between = range(min(done, label), label)
+            is_next = chain and not any(self._text(at) in ("|", *EQUALS) for at in between)
+            is_next = is_next and (not between or self._word(label).gap >= Spacing.LINE)
+            if chain and not is_next:
+                yield chain
+                chain = []
+            left = chain[-1].right if chain else self._row(self._start(label, done), label)
+            end = self._end(arrow + 1, limit, has_memory=any(w.text == "|" for w in left))
+            right = self._row(arrow + 1, end)
+            if chain or _are_configurations(left, right):
+                skipped = self._row(between.start, label) if chain else []
+                chain.append(self._step(left, skipped, label, arrow, right))
+                done = end
+            else:
+                done = arrow + 1
+        if chain:
+            yield chain
+
+    def _step(self, left: Row, skipped: Row, label: int, arrow: int, right: Row) -> Step:
+        word = self._word(arrow)
+        rule = "".join(w.text for w in self._row(label, arrow)).strip("()")
+        count: int | None = 1
+        if word.text[0] == "-":
+            script = word.text[2:-3]
+            count = int(script) if script.isdecimal() and len(script) < 9 else 1
+            count = None if script in ("n", "k", "*", "⋆", "+") else count
+            rule = script.strip("()") if count == 1 and len(script) > 1 else rule
+        elif word.text != "→":
+            count = None
+        said = " ".join(w.text for w in skipped).replace(" , ", ",")
+        if count and (found := _LEFT_OUT.search(said)) and len(found[1]) < 9:
+            count += int(found[1].replace(",", "") or 0)
+        elif any(w.text in DOTS for w in skipped):
+            count = None
+        return Step(left, word, right, count, rule)
+
+    def _label_start(self, arrow: int) -> int:
+        """Of `(new) →`, where the rule's name is in small capitals or in words."""
+        label = self._row(arrow - 1, arrow) if self._text(arrow - 1) == "(" else []
+        is_label = label[1:-1] and all(w.font in ("capitals", "text") for w in label[1:-1])
+        return arrow - 1 if is_label else arrow
+
+    def _is_break(self, at: int) -> bool:
+        word = self._word(at)
+        return word.gap >= Spacing.WIDE and not is_joined(self._words[self._top[at] - 1], word)
+
+    def _is_stop(self, at: int) -> bool:
+        word = self._word(at)
+        return separates(word) or word.text in TURNSTILES or (word.text in CLOSING)
+
+    def _start(self, end: int, least: int) -> int:
+        """Of the first configuration. Its head, `e₀ | μ₀ =` or `t₀ =`, may be lines above."""
+        start, unbroken, bars = end, None, 0
+        while start > least and not self._is_stop(start - 1):
+            if self._text(start - 1) == "," and (bars or self._text(start + 1) != "↦"):
+                break
+            start -= 1
+            bars += self._text(start) == "|"
+            if start == least or self._is_break(start):
+                if self._is_head(start) and bars in (0, 2):
+                    return start
+                unbroken = start if unbroken is None else unbroken
+                if bars > 1 or self._word(end).gap < Spacing.LINE:
+                    break
+        if start > 0 and self._text(start - 1) in TURNSTILES and unbroken is None:
+            return end  # the arrow is in a judgement's type
+        return start if unbroken is None else unbroken
+
+    def _is_head(self, at: int) -> bool:
+        sign = at + 3 if self._text(at + 1) == "|" else at + 1
+        return self._word(at).font == "italic" and self._text(sign) in EQUALS
+
+    def _end(self, start: int, limit: int, has_memory: bool) -> int:
+        """Of the configuration that begins there. The next arrow is at `limit`."""
+        if not has_memory:
+            return self._end_of_term(start, limit)
+        at = start
+        while at < limit and not self._is_stop(at):
+            at += 1
+            if self._text(at - 1) == "|":
+                at = self._end_of_memory(at, limit)
+                if self._text(at) not in EQUALS:
+                    break
+        return at
+
+    def _end_of_memory(self, at: int, limit: int) -> int:
+        """Anything that is not set apart belongs to it, and so is unread if it makes no sense."""
+        start = at
+        while at < limit and self._text(at) not in EQUALS and not self._is_stop(at):
+            is_apart = at > start and (self._is_break(at) or self._word(at).font == "text")
+            is_cell = self._text(at) == "," and self._text(at + 2) == "↦"
+            if is_apart or (self._text(at) in (",", ".", ";") and not is_cell):
+                break
+            at += 1
+        return at
+
+    def _end_of_term(self, start: int, limit: int) -> int:
+        """A λ-term may be broken over lines at any application."""
+        is_last_line = limit < self._size and self._word(limit).gap < Spacing.LINE
+        for at in range(start, limit):
+            word = self._word(at)
+            is_remark = word.font == "text" and word.text != "int" and word.gap >= Spacing.WIDE
+            if self._is_stop(at) or is_remark or word.text in (",", ";", *DOTS):
+                return at
+            if at > start and self._is_break(at) and (is_last_line or self._is_head(at)):
+                return at
+        return limit - (self._text(limit - 1) == ".")
+
+
+def _are_configurations(left: Row, right: Row) -> bool:
+    if not (left and right):
+        return False
+    if any(word.text == "|" for word in left):
+        return any(word.text == "|" for word in right)
+    texts = [word.text for word in left]
+    return any(text[0] == "λ" for text in texts) and ":" in texts and "int" in texts
