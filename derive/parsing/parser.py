@@ -17,7 +17,7 @@ from derive.support.progress import advance
 # What a transformer's method is given. Only the grammar says which types those have.
 Parts: TypeAlias = list[Any]
 
-_REPORT_EVERY = 4096  # tokens
+_STRIDE = 4096  # tokens between two reports of progress, and two copies of the parser's state
 
 
 class Parser:
@@ -35,23 +35,21 @@ class Parser:
     def parse(self, tokens: list[Token], explain: Callable[[int, set[str]], ParseError]) -> Any:
         """`explain` gets the index of a bad token, and the kinds that could stand there."""
         parser, fed = self._lark.parse_interactive(""), 0
+        earlier = parser.copy(deepcopy_values=False)  # type: ignore[no-untyped-call]
         try:
             for token in tokens:
                 parser.feed_token(token)
                 fed += 1
-                if not fed % _REPORT_EVERY:
+                if not fed % _STRIDE:
+                    earlier = parser.copy(deepcopy_values=False)  # type: ignore[no-untyped-call]
                     advance("parsing", fed, len(tokens))
             return parser.feed_token(lark.Token("$END", ""))
         except lark.UnexpectedToken:
-            raise explain(fed, self._acceptable_after(tokens[:fed])) from None
-
-    def _acceptable_after(self, tokens: list[Token]) -> set[str]:
-        # An LALR parser may reduce before it meets an error, and so forget some of what it would
-        # have taken. A parser that has seen only the good tokens knows it all.
-        parser = self._lark.parse_interactive("")
-        for token in tokens:
-            parser.feed_token(token)
-        return set(parser.accepts())  # type: ignore[no-untyped-call]
+            # An LALR parser may reduce before it meets an error, and so forget some of what it
+            # would have taken. A copy that sees only the good tokens knows it all.
+            for token in tokens[fed - fed % _STRIDE : fed]:
+                earlier.feed_token(token)
+            raise explain(fed, set(earlier.accepts())) from None
 
 
 def _cache_file(grammar: str) -> str | None:

@@ -143,6 +143,14 @@ def test_a_refusal_says_where_and_what_to_write(text, at, says):
     assert says in f"{error.message} {error.help}"
 
 
+@pytest.mark.parametrize("stride", [1, 2, 3, 7])
+def test_an_error_is_the_same_wherever_the_parser_was_last_copied(monkeypatch, stride):
+    texts = [CLASSES + text for text in ("given B b, B c; 1 + 2 * b.f + m(1, 2) 3", "{ 1; 2; ) }")]
+    expected = [derive.check(text).errors for text in texts]
+    monkeypatch.setattr("derive.parsing.parser._STRIDE", stride)
+    assert [derive.check(text).errors for text in texts] == expected
+
+
 def test_an_unclosed_bracket_is_named_with_its_line():
     (error,) = derive.check("class A {\n int m() { 1 }\n").errors
     assert error.message == "expected a field, a method or `}`, found the end of the file"
