@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import CalculusReader
+    from derive.written.reader import AnyReader
 
 
 class Calculus(Protocol):
@@ -69,7 +69,7 @@ class Calculus(Protocol):
     def declarations(self, report: Report) -> str:
         """What a `.drv` file needs at its head, to hold the report's derivations."""
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[AnyReader]:
         """For the derivations in one file that a person wrote."""
 
     def variables(self, report: Report, method: str | None) -> list[str]:
