@@ -52,7 +52,8 @@ def shell(command, folder):
 
 
 def opens_the_explorer(words):
-    return words[0] == "derive" and not set(words[1:2]) & set(cli.list_commands(None))
+    others = set(cli.list_commands(None)) - {"explore", "prove"}
+    return words[0] == "derive" and not set(words[1:2]) & others
 
 
 @pages_with("sh", "console")
