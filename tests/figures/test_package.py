@@ -124,7 +124,7 @@ def test_an_author_restyles_each_thing_once(cli, folder):
     build(cli, folder, text := document("article", body, preamble))
     compile_in(folder, text)
     printed = squeezed(folder)
-    for part in ("J(KB;Vmy_", "E(Vthis/", "/Lres/KB)", "Fowner", "Mcopy", "Qcaps", "O*", "Rt-new"):
+    for part in ("J(KB;Vmy_", "E(Vthis/", "/Lres/KB)", "Fowner", "Mcopy", "Qcaps", "7O", "Rt-new"):
         assert part in printed
 
 
@@ -138,11 +138,11 @@ def test_an_author_restyles_each_thing_once(cli, folder):
 )
 def test_a_call_works_in_a_loop_a_caption_and_another_language(cli, folder, engine):
     body = r"""\def\programs{programs}
-        \makeatletter\@for\n:=1,2\do{\derivation[step=\n, depth=1]{\programs/build.coe}}\makeatother
+        \foreach\n in {1,2} {\derivation[step=\n, depth=1]{\programs/build.coe}}
         \derivation[at={t-new new C(my\_é', new B(7 * 2))}, style=ebproof]{a.coe}
         \begin{figure}\caption{So (\derivation[judgement, at=t-var my_é']{a.coe}).}\end{figure}
         \derivation[rule=t-var, label=ours]{} Rule \ref{ours:t-var}."""
-    preamble = r"\usepackage[french]{babel}\usepackage{derive}"
+    preamble = r"\usepackage[french]{babel}\usepackage{pgffor,derive}"
     text = document("article", body, preamble)
     built(cli, folder, text, engine)
     compile_in(folder, text, engine)
