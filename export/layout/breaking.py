@@ -93,8 +93,13 @@ def _holds_together(before: Item, after: Item) -> bool:
 
 def _tokens(items: Iterable[Item], medium: Medium, widest: float, level: int) -> Iterator[Item]:
     """Only what is wider than a line is taken apart."""
+    outer: list[int] = []
     for item in visible(items):
-        level += isinstance(item, Open) - isinstance(item, Close)
+        if isinstance(item, Open):
+            outer.append(level)
+            level += item.place != "redex"
+        elif isinstance(item, Close):
+            level = outer.pop()
         if item.width <= widest:
             yield item
         elif isinstance(item, Word):

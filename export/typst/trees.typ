@@ -55,6 +55,7 @@ let laid(tree) = {
   }
   let left = (tree.at("name", default: none), if tree.rule != "" { name(tree.rule) + h(3 * u) })
   let left = lines(left.join(default: ()))
+  left.height *= 0.78  // a name is lower than a line, which counts where axioms are stacked
   let y = calc.max(below.height, if side.parts.len() > 1 { side.height / 2 } else { 0pt })
   let middle = y + bar.height / 2 + 0.3 * u
   let picture = blank(0pt, 0pt)
@@ -65,7 +66,8 @@ let laid(tree) = {
     ((span - above.width) / 2, y + bar.height, above),
   ) { picture = with(picture, left.width + x, y, part) }
   if side.parts == () { return picture }
-  with(picture, left.width + span + 3 * u, middle - side.height / 2 + 0.2 * u, side)
+  let lower = side + (height: side.height - 0.22 * heights.line * pt)
+  with(picture, left.width + span + 3 * u, middle - side.height / 2 + 0.2 * u, lower)
 }
 let row(skip, height, sticky: false, ..trees) = context {
   let picture = beside(trees.pos().map(laid), 18 * u)

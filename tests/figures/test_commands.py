@@ -46,7 +46,25 @@ def fake_tex(tmp_path, monkeypatch):
 
 
 def test_standard_output_gets_what_the_library_gives(cli):
-    assert cli("export", FIGURE, "-o", "-") == (0, to_latex(paper("figure.coe")), "")
+    status, out, err = cli("export", FIGURE, "-o", "-")
+    assert (status, headless(out), err) == (0, headless(to_latex(paper("figure.coe"))), "")
+
+
+@pytest.mark.parametrize(("format", "sign"), [("tex", "%"), ("typ", "//")])
+def test_the_header_names_the_source_and_a_command_that_makes_the_file_again(cli, format, sign):
+    out = cli("export", FIGURE, "--at", "new B(2)", "--fragment", "--format", format, "-o", "-").out
+    _, source, command, *_ = out.splitlines()
+    assert str(FIGURE) in source
+    assert cli(*shlex.split(command.removeprefix(sign))[1:]).out == out
+
+
+def test_the_name_of_a_file_cannot_end_the_header(cli, program):
+    out = cli("export", program("1", "a\n\\b\r\u2028.coe"), "-o", "-").out
+    assert headless(out).startswith(r"\documentclass")
+
+
+def headless(latex):
+    return re.sub(r"\A(%.*\n)+", "", latex)
 
 
 def test_the_choices_of_the_command_are_those_of_the_library():
@@ -75,7 +93,8 @@ def test_a_certificate_gives_the_figure_of_its_program(cli, program):
     assert json.loads(certificate)["version"] == 1
     for extra in ((), ("--memory",)):
         direct = cli("export", SEALS, "--step", 1, "-o", "-", *extra)
-        assert cli("export", program(certificate, "c.json"), "-o", "-", *extra) == direct
+        read = cli("export", program(certificate, "c.json"), "-o", "-", *extra)
+        assert headless(read.out) == headless(direct.out) != ""
 
 
 def test_an_ill_typed_program_is_written_and_exits_1(cli, tmp_path):

@@ -30,6 +30,7 @@ from tests.support import accepted, needs
 
 DOCUMENTS = Path(__file__).with_name("documents")
 LANGUAGES = ("spanish", "turkish", "czech", "french", "ngerman", "greek")
+SWEEP = pytest.mark.sweep
 PACKAGES = r"\usepackage{tikz,ebproof,mathpartir}\pagestyle{empty}"
 
 pytestmark = needs_tex(
@@ -71,8 +72,8 @@ def test_each_host_takes_a_tree_a_run_and_a_memory(tmp_path, host):
     ("engine", "styles"),
     [
         ("pdflatex", ("ebproof", "mathpartir")),
-        pytest.param("xelatex", ("bussproofs",), marks=needs_tex(engine="xelatex")),
-        pytest.param("lualatex", (), marks=needs_tex(engine="lualatex")),
+        pytest.param("xelatex", ("bussproofs",), marks=(needs_tex(engine="xelatex"), SWEEP)),
+        pytest.param("lualatex", (), marks=(needs_tex(engine="lualatex"), SWEEP)),
     ],
 )
 def test_a_figure_looks_the_same_in_every_language(tmp_path, engine, styles):
@@ -149,7 +150,14 @@ def test_a_memory_can_be_read_on_a_dark_page(tmp_path):
     assert sum(x > 128 for x in dark.pixels) == pytest.approx(inked, rel=0.3)
 
 
-@pytest.mark.parametrize("styles", [("paper",), ("ebproof", "mathpartir"), ("bussproofs",)])
+@pytest.mark.parametrize(
+    "styles",
+    [
+        pytest.param(("paper",), marks=SWEEP),
+        ("ebproof", "mathpartir"),
+        pytest.param(("bussproofs",), marks=SWEEP),
+    ],
+)
 def test_every_size_fits_its_width(tmp_path, styles):
     sealed = derive.after_steps(samples.paper("seals.coe"), 1)
     reports = (sealed, samples.paper("subsumption.lam"))
@@ -172,6 +180,7 @@ def test_a_typewriter_font_makes_no_ligatures(tmp_path):
     assert "-- << >>" in text_of(tmp_path / "main.pdf")
 
 
+@SWEEP
 @needs("latexmlc")
 def test_latexml_makes_mathml_of_a_fragment(tmp_path):
     tree, run = inputs(tmp_path, [fragment(depth=3), fragment(run=True, step=1)])

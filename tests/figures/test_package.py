@@ -51,7 +51,7 @@ def squeezed(folder):
     [
         r"[sigplan,nonacm]{acmart}",
         pytest.param(r"[acmsmall,nonacm]{acmart}", marks=pytest.mark.sweep),
-        r"{llncs}",
+        pytest.param(r"{llncs}", marks=pytest.mark.sweep),
     ],
 )
 def test_the_example_paper_fits_its_class_and_passes_the_audit(cli, folder, host):

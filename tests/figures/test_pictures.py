@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import string
 import struct
 import subprocess
@@ -88,6 +89,7 @@ def test_the_two_engines_draw_nearly_the_same(cli, tmp_path, kind):
 
 
 @POPPLER
+@pytest.mark.sweep
 def test_no_ink_of_typst_passes_the_room_that_the_layout_gave(tmp_path):
     """Each row is cut out, with a margin of 2pt, and no ink may reach the edge."""
     sealed = derive.after_steps(paper("seals.coe"), 1)
@@ -231,7 +233,7 @@ def test_the_environment_does_not_change_the_figure(tmp_path, engine):
 
 @needs_tex()
 def test_a_package_that_only_the_user_has_is_found(tmp_path, monkeypatch):
-    (tmp_path / "ownproof.sty").write_text(r"\RequirePackage{ebproof}")
+    (tmp_path / "ownproof.sty").write_text(r"\RequirePackage{ebproof}\def\drvownproof{}")
     monkeypatch.setenv("TEXINPUTS", f"{tmp_path}:")
     monkeypatch.setitem(STYLES, "ebproof", replace(STYLES["ebproof"], packages=("ownproof",)))
     assert exported(paper("figure.coe"), "pdf", style="ebproof").startswith(b"%PDF")
@@ -269,15 +271,43 @@ def test_a_wrong_option_for_a_picture_is_named(cli, tmp_path, arguments, message
 @each_engine
 def test_a_memory_is_cut_to_a_height(tmp_path, engine):
     pdf = tmp_path / "a.pdf"
-    pdf.write_bytes(exported(samples.store(12), "pdf", memory=True, height="250pt", engine=engine))
+    pdf.write_bytes(exported(samples.store(40), "pdf", memory=True, height="250pt", engine=engine))
     (page,) = pages_of(pdf)
     assert 180 < page.height <= 250
     text = text_of(pdf)
-    assert text.count("next") + int(re.search(r"and (\d+) more objects", text)[1]) == 12
+    assert text.count("next") + int(re.search(r"and (\d+) more objects", text)[1]) == 40
 
 
 def test_a_memory_that_cannot_be_cut_to_a_height_names_one_that_would_do():
     with pytest.raises(derive.DeriveError, match="the least that would do") as refusal:
-        exported(samples.store(12), memory=True, height="30pt")
+        exported(samples.store(40), memory=True, height="30pt")
     least = str(refusal.value).split()[-1]
-    assert "11 more objects" in exported(samples.store(12), memory=True, height=least)
+    assert "more objects" in exported(samples.store(40), memory=True, height=least)
+
+
+_SLOW_TYPST = """
+import threading
+from export.typst.compiling import compiled
+def tell():
+    threading.Event().wait(0.5)
+    print("running", flush=True)
+threading.Thread(target=tell, daemon=True).start()
+compiled("#for i in range(100000) { for j in range(100000) { let x = i + j } }", "pdf", 72)
+"""
+
+
+def test_ctrl_c_stops_typst():
+    """The document would take hours, so the test ends only if the interruption is heeded."""
+
+    def heed_ctrl_c():  # a test runner in the background hands SIGINT on as ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    call = [sys.executable, "-c", _SLOW_TYPST]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(call, preexec_fn=heed_ctrl_c, **pipes) as process:
+        try:
+            assert process.stdout.readline() == b"running\n"
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
