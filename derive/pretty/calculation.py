@@ -160,10 +160,14 @@ def _changes(step: Step) -> bool:
 
 
 def _differs(operand: Context, result: Context) -> bool:
-    """Whether some variable's coeffect is another in the result. A link set goes by its name."""
+    """Whether some variable's coeffect is another in the result. A link set goes by its name.
+
+    A product by ∅, which only a changed rule can have, drops the variable.
+    """
     before, after = operand.coeffects, result.coeffects
     return before is not after and any(
-        getattr(x, "name", x) != getattr(after[v], "name", after[v]) for v, x in before.items()
+        v not in after or getattr(x, "name", x) != getattr(after[v], "name", after[v])
+        for v, x in before.items()
     )
 
 

@@ -25,7 +25,7 @@ class Latex:
         dots = 16 if style.overhangs else 12  # those packages keep room for a missing bar
         usual = Heights(
             _LINE, style.row - _LINE, axiom=3, dots=dots, apart=8, close=3, tall=2.6, slack=1.5,
-            stacked=5.5, frame=3.5,
+            stacked=6.5, frame=3.5,
         )  # fmt: skip
         self.heights = Heights(*map(self.points, astuple(usual)))
         self.most_levels = style.levels

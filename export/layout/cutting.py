@@ -52,6 +52,7 @@ class Plan(NamedTuple):
     last: _Choice | None = None
     breaks: tuple[int, ...] = ()  # the premises that start a new row
     has_stack: bool = False  # here or further up
+    has_dots: bool = False  # the same, for the ⋮ of what is left out
 
     @property
     def choices(self) -> "list[Plan | None]":
@@ -88,7 +89,8 @@ class Room:
             premise: tree
             for tree in sorted(trees if self.stacks else (), key=lambda tree: tree.label)
             for premise in tree.premises
-            if not premise.name and (tree.shows_premise or not premise.premises)
+            if not premise.name
+            and (tree.shows_premise or not (premise.premises or premise.is_folded))
         }
         self._typeset = typeset
         self._equals = width_of(typeset(f.relation("=")))
@@ -135,9 +137,8 @@ class Room:
             shape = self.medium.shape(row.shape, min(width, room) + frame, tree.label, side)
             above = height_above(row.height, bool(tree.rule), tree.is_folded, self.heights)
             height = above + below + frame / 2
-            yield Plan(
-                row.elsewhere, sum(shape), height, shape, row.last, row.breaks, row.has_stack
-            )
+            has_dots = row.has_dots or tree.is_folded
+            yield row._replace(width=sum(shape), height=height, shape=shape, has_dots=has_dots)
 
     def in_a_row(self, premises: Sequence[_Option]) -> Plan | None:
         """None if they are more than the medium takes above one bar."""
@@ -149,7 +150,8 @@ class Room:
     def stacked(self, premises: Sequence[_Option], width: float) -> Plan | None:
         """The premises in as few rows of this width as will do, if they may be stacked.
 
-        In a stack within a stack, nobody could tell which bar a row belongs to.
+        In a stack within a stack, nobody could tell which bar a row belongs to. And ⋮ under a row
+        would seem to lead to it.
         """
         if not self.stacks or (self.medium.stacks == "leaves" and any(x.last for x, _ in premises)):
             return None
@@ -169,9 +171,20 @@ class Room:
             return row
         if max(heights[:-1], default=0) > self.upper or any(x.has_stack for x, _ in premises):
             return None
+        if starts[1:] and any(x.has_dots for x, _ in premises[starts[1] :]):
+            return None
         elsewhere, widest = sum(drawn.elsewhere for drawn, _ in premises), max(widths)
         height = sum(heights) + self.heights.stacked * (len(heights) - 1)
-        return Plan(elsewhere, widest, height, (0, widest, 0), last, tuple(starts[1:]), True)
+        return Plan(
+            elsewhere,
+            widest,
+            height,
+            (0, widest, 0),
+            last,
+            tuple(starts[1:]),
+            True,
+            any(x.has_dots for x, _ in premises),
+        )
 
     def for_premises(self, tree: FigureTree, width: float) -> float:
         """What is left of a tree's `width` between its rule's name and its side condition."""
@@ -329,6 +342,7 @@ def _stacks(tree: FigureTree, options: list[list[_Option]], room: Room) -> Itera
                 (x, choice)
                 for x, choice in own
                 if x.width <= width and x.height <= most and not x.has_stack
+                if own is options[0] or not x.has_dots
                 if room.medium.stacks == "trees" or not x.last
             )
             chosen.append(min(fitting, key=lambda x: x[0].elsewhere + x[0].height, default=own[0]))
@@ -350,7 +364,16 @@ def _extended(row: Plan, premise: Plan, choice: Plan | None, room: Room) -> Plan
     height = max(row.height, premise.height)
     last = _Choice(choice, row.last)
     elsewhere, has_stack = row.elsewhere + premise.elsewhere, row.has_stack or premise.has_stack
-    return Plan(elsewhere, round(sum(shape), 3), height, shape, last, (), has_stack)
+    return Plan(
+        elsewhere,
+        round(sum(shape), 3),
+        height,
+        shape,
+        last,
+        (),
+        has_stack,
+        row.has_dots or premise.has_dots,
+    )
 
 
 def _frontier(plans: list[Plan]) -> list[Plan]:

@@ -134,16 +134,19 @@ def _fill(group: Group, width: int) -> None:
 
 
 def _tree(boxes: list[GraphBox], parents: dict[GraphBox, GraphBox | None], width: int) -> Area:
-    """A box stands to the right of its parent, or starts a new line if there is no room."""
+    """A box stands to the right of its parent, if there is room. If not, it stands under its parent,
+    or starts a new line if it has children of its own."""
     skyline = _Skyline(width, _BELOW)
     children: dict[GraphBox, int] = {}
+    inner = {parents[box] for box in boxes}
     for box in boxes:
         x = top = 0
         if parent := parents[box]:
             x, top = parent.x - parent.lead + parent.extent + _APART, parent.y
             children[parent] = children.get(parent, 0) + 1
             if x + box.extent > width:
-                x = skyline.highest(box.extent)
+                under = min(parent.x, max(0, width - box.extent))
+                x = skyline.highest(box.extent) if box in inner or children[parent] > 1 else under
             elif children[parent] > 3:  # a longer column would waste the width
                 x = skyline.highest(box.extent, x)
         box.x, box.y = x + box.lead, max(top, skyline.under(x, box.extent))

@@ -17,6 +17,7 @@ from export.layout.page import page_of
 from export.layout.rules import rules_layout
 from tests.figures import samples
 from tests.figures.samples import authors, exported
+from tests.support import example
 
 
 def text(lines):
@@ -70,6 +71,13 @@ def test_no_stack_of_premises_stands_in_another():
     assert all(sum(bool(x.breaks) for x in steps(stack)) == 1 for stack in stacks)
 
 
+def test_no_dots_stand_under_a_row_of_premises():
+    drawn = pieces(after_steps(samples.paper("seals.coe"), 1), width=395, focus=True)
+    lower = [p for piece in drawn for x in steps(piece.tree) for row in x.rows[1:] for p in row]
+    assert any(x.is_folded for piece in drawn for x in steps(piece.tree))
+    assert not any(x.is_folded for premise in lower for x in steps(premise))
+
+
 def test_axioms_may_go_without_their_bars():
     drawn = [x for p in pieces(authors("build.coe"), bare_axioms=True) for x in steps(p.tree)]
     leaves = [x for x in drawn if not x.premises and x.number]
@@ -103,3 +111,15 @@ def test_overlays_start_at_the_root_or_at_the_leaves():
     assert slides(overlays="root") == ["2", "3", "4"]
     assert slides(overlays="leaves") == ["3", "1", "2"]
     assert slides() == []
+
+
+def test_a_step_by_a_changed_rule_is_marked_and_the_figure_says_why(cli, program):
+    rules = cli("rules", "t-block", "--system", "sharing", "--format", "rules", "-o", "-").out
+    changed = program(rules.replace("X ∪ {ℓ}", "X"), "mine.rules")
+    call = (example("paper/figure.coe"), "--rules", changed)
+    latex = " ".join(cli("export", *call, "-o", "-").out.split())
+    assert latex.count(r"\drvname{t-block}}{\drvside{{\dagger}}}") == 2
+    assert "changed rules, from" in latex
+    shown = cli("show", *call, "--view", "tree").out
+    assert shown.startswith("changed rules, from")
+    assert shown.count("t-block †") == 2
