@@ -134,7 +134,7 @@ def _fill(group: Group, width: int) -> None:
 
 
 def _tree(boxes: list[GraphBox], parents: dict[GraphBox, GraphBox | None], width: int) -> Area:
-    """A box stands to the right of its parent, if there is room. If not, it stands under its parent,
+    """A box stands to the right of its parent, if there is room. If not, it stands under that,
     or starts a new line if it has children of its own."""
     skyline = _Skyline(width, _BELOW)
     children: dict[GraphBox, int] = {}

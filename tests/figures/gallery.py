@@ -6,6 +6,7 @@ Run it as `python -m tests.figures.gallery`.
 import re
 import shlex
 import shutil
+import subprocess
 import tempfile
 from contextlib import chdir
 from pathlib import Path
@@ -31,8 +32,19 @@ def draw(folder):
             yield Path(folder) / name
 
 
+def first_page(folder):
+    """Of the example paper, which `draw` has copied out."""
+    authors = Path(folder) / "ex" / "authors"
+    subprocess.run(["latexmk", "-quiet", "paper"], cwd=authors, check=True)
+    crop = ["-r", "130", "-x", "70", "-y", "100", "-W", "970", "-H", "1240"]
+    subprocess.run(
+        ["pdftoppm", "-png", *crop, "-singlefile", "paper.pdf", "paper"], cwd=authors, check=True
+    )
+    return authors / "paper.png"
+
+
 if __name__ == "__main__":
     (DOCS / "gallery").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        for picture in list(draw(scratch)):
+        for picture in [*draw(scratch), first_page(scratch)]:
             shutil.copyfile(picture, DOCS / "gallery" / picture.name)
