@@ -1,7 +1,7 @@
 """Figures in LaTeX that fit a given width.
 
 `medium` gives the layout its widths, `drawing` turns what comes back into lines of LaTeX by
-`formulas` and `styles`, and `document` writes them.
+`formulas` and `styles`, and `document` writes them, with the `macros` of derive.sty.
 """
 
 from collections.abc import Collection

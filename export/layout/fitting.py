@@ -13,11 +13,11 @@ from derive.pretty import doc as f
 from derive.pretty.names import Names
 from derive.support.trampoline import trampoline
 from export.layout import cutting, naming
-from export.layout.cutting import Room
 from export.layout.figure import Row, TextLine
 from export.layout.medium import Medium
 from export.layout.page import Page
 from export.layout.pieces import Pieces
+from export.layout.plans import Room
 from export.layout.search import LocalSearch
 from export.layout.shown import Extract, Numbered
 from export.layout.trees import (

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from derive.support.progress import advance
-from export.layout.cutting import NAME, Room
 from export.layout.formula import Items, Part, width_of
+from export.layout.plans import NAME, Room
 from export.layout.search import LocalSearch
 from export.layout.trees import FigureTree
 

@@ -10,12 +10,12 @@ from derive.pretty.plain import plain
 from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph
-from export.layout.cutting import Plan, Room
 from export.layout.figure import Piece, Row, TextLine, height_of_tree, row_of, text_of
 from export.layout.formula import Items, Part, Word, joined, spelt
 from export.layout.glyphs import TREE, TREES, Formula
 from export.layout.inference import Inference
 from export.layout.legend import Legend, LegendEntry, lines_of, names
+from export.layout.plans import Plan, Room
 from export.layout.trees import FigureTree
 from export.layout.typesetter import Typesetter
 
