@@ -15,10 +15,10 @@ from export.layout.glyphs import (
     FAILS,
     NUCLEUS,
     TREES,
+    AtomGlyph,
     Close,
     Formula,
     Glyph,
-    Ink,
     Lines,
     Open,
     RuleLabel,
@@ -184,7 +184,7 @@ def _call(macro: str, *arguments: Sequence[_Piece]) -> str:
 
 
 def _atom(piece: _Piece) -> Atom | None:
-    return piece.atom if isinstance(piece, Ink) else None
+    return piece.atom if isinstance(piece, AtomGlyph) else None
 
 
 def _is_space(piece: _Piece, *sizes: str) -> bool:
@@ -193,7 +193,7 @@ def _is_space(piece: _Piece, *sizes: str) -> bool:
 
 def _is_typing(piece: _Piece) -> bool:
     """The colon of a λ's binder has no spaces."""
-    return isinstance(piece, Ink) and piece.atom == _COLON and piece.is_spaced
+    return isinstance(piece, AtomGlyph) and piece.atom == _COLON and piece.is_spaced
 
 
 def set_atom(atom: Atom, level: int, is_spaced: bool = False) -> Set:
@@ -229,9 +229,9 @@ def set_atom(atom: Atom, level: int, is_spaced: bool = False) -> Set:
 @lru_cache(1 << 14)
 def _glyph(glyph: Glyph) -> str:
     match glyph:
-        case Ink() if glyph.omits:
+        case AtomGlyph() if glyph.omits:
             return rf"\drvomit{{{source(glyph.omits())}}}"
-        case Ink():
+        case AtomGlyph():
             return set_atom(glyph.atom, 0, glyph.is_spaced).tex
         case Space(size="kern"):
             return rf"\kern{glyph.width:.3g}pt "

@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from derive.pretty.doc import Atom
 from export.layout.formula import Item, Items, Word, kern, spelt, visible, width_of
-from export.layout.glyphs import NUCLEUS, Close, Ink, Lines, Open, Space, Tag
+from export.layout.glyphs import NUCLEUS, AtomGlyph, Close, Lines, Open, Space, Tag
 from export.layout.medium import Medium
 
 _LAST_RESORT = Space("none", 0, 12)
-_NUCLEUS = Ink(NUCLEUS, 0)
+_NUCLEUS = AtomGlyph(NUCLEUS, 0)
 _RANK = 0.45  # the part of a line that is worth leaving empty, to break at a gap of one rank less
 _IN_SCRIPT = 4  # ranks
 _STUB = 0.3  # a line that is less full than this counts as a whole line lost
@@ -104,7 +104,7 @@ def _tokens(items: Iterable[Item], medium: Medium, widest: float, level: int) ->
             yield item
         elif isinstance(item, Word):
             yield from _tokens(item.glyphs, medium, widest, level)
-        elif isinstance(item, Ink) and len(letters := clusters(item.atom.text)) > 1:
+        elif isinstance(item, AtomGlyph) and len(letters := clusters(item.atom.text)) > 1:
             for atom in (Atom(item.atom.kind, letter) for letter in letters):
                 yield from (_LAST_RESORT, replace(item, atom=atom, width=medium.atom(atom, level)))
         else:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from derive.pretty.doc import symbol
-from export.layout.glyphs import Formula, Glyph, Ink, Space
+from export.layout.glyphs import AtomGlyph, Formula, Glyph, Space
 
 _OPENING, _CLOSING = symbol("("), symbol(")")
 
@@ -103,7 +103,7 @@ def spelt(items: Iterable[Item]) -> Formula:
 def _is_factor(items: list[Item], at: int) -> bool:
     """A context that has a name needs no parentheses, unless a function is applied to it."""
     function, before, after = (
-        x.atom if 0 <= i < len(items) and isinstance(x := items[i], Ink) else None
+        x.atom if 0 <= i < len(items) and isinstance(x := items[i], AtomGlyph) else None
         for i in (at - 2, at - 1, at + 1)
     )
     return (before, after) == (_OPENING, _CLOSING) and not (function and function.kind == "sans")

@@ -13,7 +13,7 @@ TREES: Final = Atom("meta", "𝒟\u0305")  # a list of premises
 NUCLEUS: Final = Atom("symbol", "")  # nothing, for a script or an operator to follow
 
 
-class Ink(Struct, frozen=True, eq=False):
+class AtomGlyph(Struct, frozen=True, eq=False):
     """`sharing` is its sharing class. If it `is_spaced`, the gaps beside it are `implied`.
 
     An ellipsis can give the text that it `omits`, for a medium that can carry it unseen.
@@ -67,6 +67,7 @@ class RuleLabel(Struct, frozen=True, eq=False):
     width: float
 
 
-Glyph: TypeAlias = Ink | Space | Open | Close | RuleLabel | Tag
+Glyph: TypeAlias = AtomGlyph | Space | Open | Close | RuleLabel | Tag
 Formula: TypeAlias = tuple[Glyph, ...]
 Lines: TypeAlias = Sequence[Formula]  # flush left, one under the other
+Ink = AtomGlyph  # until the notebook has moved

@@ -10,7 +10,7 @@ from derive.pretty import doc as f
 from derive.pretty.doc import Form, Phrase
 from derive.pretty.walk import Leaf, flattened
 from export.layout.formula import Item, Items, Part, spelt
-from export.layout.glyphs import Close, Ink, Open
+from export.layout.glyphs import AtomGlyph, Close, Open
 from export.layout.typesetter import Typesetter
 
 _DEPTH = 40  # levels shown around the redex: a deep recursion would take quadratic room
@@ -56,7 +56,7 @@ class RunTerms:
             elif item in self._before and item.role == "term" and item.full > self._short:
                 dots = f.symbol("…")
                 width = self.typeset.medium.atom(dots, 0)
-                shown.append(Ink(dots, width, omits=partial(spelt, item.items)))
+                shown.append(AtomGlyph(dots, width, omits=partial(spelt, item.items)))
             else:
                 todo += reversed(item.items)
         return tuple(shown)

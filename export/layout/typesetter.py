@@ -10,7 +10,7 @@ from derive.pretty.names import as_written
 from derive.pretty.walk import Leaf, flattened
 from derive.support.trampoline import Recursion, trampoline
 from export.layout.formula import Item, Items, Part, Word, spelt, width_of
-from export.layout.glyphs import NUCLEUS, Close, Formula, Ink, Open, Space, Tag
+from export.layout.glyphs import NUCLEUS, AtomGlyph, Close, Formula, Open, Space, Tag
 from export.layout.medium import Medium
 
 MOST_SYMBOLS = 12_000_000
@@ -44,7 +44,7 @@ class Typesetter:
         self._most = most
         self._left = 0.0  # of `most`, in the outermost phrase that is being set
         self._nesting = 0
-        self._ellipses: dict[object, Ink] = {}
+        self._ellipses: dict[object, AtomGlyph] = {}
         self._name_of = name_of
         self.medium = medium
         self.parts: list[Part] = []  # each after those inside it
@@ -53,12 +53,12 @@ class Typesetter:
         self._digits = digits
         self._by_key: dict[tuple[int, str, int, bool], tuple[Item, object]] = {}
         self._by_items: dict[tuple[str, str | None, Items], Item] = {}
-        self._atoms: dict[tuple[Atom, int, bool, int | None], Ink] = {}
+        self._atoms: dict[tuple[Atom, int, bool, int | None], AtomGlyph] = {}
         self._spaces: dict[tuple[Gap, int, bool, bool], Space] = {}
         self._name_widths: dict[tuple[str, int], float] = {}
         self._sub, self._sup, self._close = Open("sub"), Open("sup"), Close(medium.points(0.5))
         self._arrows = Open("arrow", medium.points(14)), Open("arrow", medium.points(9), True)
-        self._nucleus = Ink(NUCLEUS, 0)
+        self._nucleus = AtomGlyph(NUCLEUS, 0)
         self._links = 0
 
     def __call__(self, form: Form) -> Items:
@@ -122,7 +122,7 @@ class Typesetter:
             items = (self._atom(base, level, is_spaced, sharing),)
         else:
             items = yield self._form(base, level, sharing)
-            if not items or not isinstance(items[-1], Ink):
+            if not items or not isinstance(items[-1], AtomGlyph):
                 items += (self._nucleus,)  # what ends the base may have a script already
         for opening, form in ((self._sub, script.sub), (self._sup, script.sup)):
             if form is not None:
@@ -183,10 +183,10 @@ class Typesetter:
         bracket = (self._atom(last, level),) if isinstance(last, Atom) and is_closed else ()
         return (self._ellipsis(omitted, omitted, level), *bracket)
 
-    def _ellipsis(self, key: object, omitted: Form, level: int) -> Ink:
+    def _ellipsis(self, key: object, omitted: Form, level: int) -> AtomGlyph:
         if key not in self._ellipses:
             dots, medium = f.symbol("…"), self.medium
-            self._ellipses[key] = Ink(
+            self._ellipses[key] = AtomGlyph(
                 dots, medium.atom(dots, level), omits=lambda: Typesetter(medium).formula(omitted)
             )
         self.has_cut = True
@@ -221,10 +221,10 @@ class Typesetter:
 
     def _atom(
         self, atom: Atom, level: int, is_spaced: bool = False, sharing: int | None = None
-    ) -> Ink:
+    ) -> AtomGlyph:
         key = (atom, level, is_spaced, sharing)
         if key not in self._atoms:
-            self._atoms[key] = Ink(atom, self.medium.atom(atom, level), is_spaced, sharing)
+            self._atoms[key] = AtomGlyph(atom, self.medium.atom(atom, level), is_spaced, sharing)
         return self._atoms[key]
 
     def _space(self, gap: Gap, level: int, is_implied: bool, leads: bool) -> Space:

@@ -13,7 +13,7 @@ from derive.core.report import Selection
 from derive.pretty import LinkMode, Notation
 from export.layout import figure
 from export.layout.derivation import lay_out
-from export.layout.glyphs import FAILS, Formula, Glyph, Ink
+from export.layout.glyphs import FAILS, AtomGlyph, Formula, Glyph
 from export.layout.inference import Inference
 from export.layout.page import Page
 from export.layout.trees import Calculations
@@ -79,7 +79,7 @@ class _Pen:
         return text
 
     def _styled(self, glyph: Glyph) -> tuple[str, str]:
-        if not isinstance(glyph, Ink):
+        if not isinstance(glyph, AtomGlyph):
             return " " * round(glyph.width), ""
         style = _BAD if glyph.atom == FAILS else self._colour(glyph.sharing)
         return self._medium.text(glyph.atom), style

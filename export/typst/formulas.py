@@ -8,10 +8,10 @@ from export.layout.glyphs import (
     FAILS,
     NUCLEUS,
     TREES,
+    AtomGlyph,
     Close,
     Formula,
     Glyph,
-    Ink,
     Open,
     RuleLabel,
     Space,
@@ -45,7 +45,7 @@ def source(formula: Formula) -> str:
     for glyph, following in zip(glyphs, (*glyphs[1:], None), strict=False):
         script = following.place if isinstance(following, Open) else None
         match glyph:
-            case Ink():
+            case AtomGlyph():
                 if glyph.atom.text[:1] in _PRIMES and (not pieces or pieces[-1].endswith("(")):
                     pieces.append('""')
                 pieces.append(_atom(glyph.atom, glyph.is_spaced, script in ("sub", "sup")))
@@ -78,11 +78,11 @@ def _merged(formula: Formula) -> Formula:
     for glyph in (x for x in formula if not isinstance(x, Tag)):
         last = glyphs[-1] if glyphs else None
         if (
-            isinstance(last, Ink)
-            and isinstance(glyph, Ink)
+            isinstance(last, AtomGlyph)
+            and isinstance(glyph, AtomGlyph)
             and last.atom.kind == glyph.atom.kind in ("code", "text")
         ):
-            glyphs[-1] = Ink(Atom(last.atom.kind, last.atom.text + glyph.atom.text), 0)
+            glyphs[-1] = AtomGlyph(Atom(last.atom.kind, last.atom.text + glyph.atom.text), 0)
         elif not isinstance(glyph, Space) or glyph.size != "none":
             glyphs.append(glyph)
     return tuple(glyphs)

@@ -12,7 +12,7 @@ from export.latex import STYLES
 from export.latex.medium import medium_of
 from export.layout.derivation import derivation_layout
 from export.layout.figure import Row, TextLine
-from export.layout.glyphs import Ink
+from export.layout.glyphs import AtomGlyph
 from export.layout.page import page_of
 from export.layout.rules import rules_layout
 from tests.figures import samples
@@ -21,7 +21,7 @@ from tests.support import example
 
 
 def text(lines):
-    return "".join(plain(x.atom) for line in lines for x in line if isinstance(x, Ink))
+    return "".join(plain(x.atom) for line in lines for x in line if isinstance(x, AtomGlyph))
 
 
 def pieces(report, style="paper", width="sigplan", **options):

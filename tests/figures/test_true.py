@@ -12,7 +12,7 @@ from derive.pretty import Notation, calculation
 from derive.pretty.plain import plain
 from export.layout.derivation import derivation_layout
 from export.layout.figure import Row
-from export.layout.glyphs import Ink
+from export.layout.glyphs import AtomGlyph
 from export.layout.page import Page
 from export.summary import conclusion
 from export.terminal.medium import Terminal
@@ -56,7 +56,9 @@ def scalars_of(report):
 
 
 def text_of(formula):
-    return "".join(g.atom.text if isinstance(g, Ink) else " " * round(g.width) for g in formula)
+    return "".join(
+        g.atom.text if isinstance(g, AtomGlyph) else " " * round(g.width) for g in formula
+    )
 
 
 def printed(report, width=20_000, **options):
