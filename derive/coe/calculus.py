@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import CalculusReader
+    from derive.written.reader import AnyReader
 
 
 class Coe:
@@ -102,9 +102,9 @@ class Coe:
 
         return "\n".join((f"system {report.system};", *declarations(report.source)))
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[AnyReader]:
         from derive.coe.written.dialect import ObjectDialect
-        from derive.written.pipeline import DialectReader
+        from derive.written.reader import DialectReader
 
         return [DialectReader(ObjectDialect(is_manuscript, effort))]
 

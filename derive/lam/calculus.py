@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from derive.diff.changes import Change
     from derive.diff.pair import Pair
     from derive.written.logic import Effort
-    from derive.written.pipeline import CalculusReader
+    from derive.written.reader import AnyReader
 
 _RULES = Path(__file__).parent / "rulebook"
 _BOOKS = {
@@ -100,9 +100,9 @@ class Lam:
         semiring, strategy = report.summary["semiring"], report.summary["strategy"]
         return f"system lambda; semiring {semiring}; strategy {strategy};"
 
-    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[CalculusReader]:
+    def readers(self, is_manuscript: bool, effort: Effort) -> Iterable[AnyReader]:
         from derive.lam.written.dialect import LambdaDialect
-        from derive.written.pipeline import DialectReader
+        from derive.written.reader import DialectReader
 
         return [DialectReader(LambdaDialect(is_manuscript, effort, s)) for s in ("linear", "nat")]
 
