@@ -14,7 +14,7 @@ from export.diagnostics import format_error
 from export.latex.medium import medium_of
 from export.layout.derivation import derivation_layout
 from export.layout.figure import Piece, Row
-from export.layout.glyphs import FAILS, Close, Formula, Ink, Lines, Open
+from export.layout.glyphs import FAILS, AtomGlyph, Close, Formula, Lines, Open
 from export.layout.inference import Inference
 from export.layout.page import Page
 from export.marks import beside_failure
@@ -118,7 +118,7 @@ def _lines(lines: Lines) -> str:
 def _formula(formula: Formula) -> str:
     out, closings = [], []
     for glyph in formula:
-        if isinstance(glyph, Ink):
+        if isinstance(glyph, AtomGlyph):
             style = _BAD if glyph.atom == FAILS else _FACES.get(glyph.atom.kind)
             text = _text(glyph.atom.text)
             out.append(f'<span style="{style}">{text}</span>' if style and text != "ℓ" else text)
