@@ -12,7 +12,8 @@ from derive.coe.rules.lexer import Malformed
 from derive.coe.rules.rule import interpreted, our_rules
 from derive.coe.rules.stated import read_in_system, read_manuscript
 from derive.coe.syntax.types import SYSTEMS
-from derive.core.audit import WrittenAudit
+from derive.coe.type_checker import check_source
+from derive.core.audit import Claim, WrittenAudit
 from derive.core.errors import DeriveError, Diagnostic
 from derive.core.report import Report
 from derive.core.rules import ChangedRules, RulesInForce, StatedRule
@@ -30,7 +31,16 @@ _HEADER = """\
 
 def load_rules(path: str | PathLike[str]) -> ChangedRules:
     """The rules of a `.rules` file that differ from ours. Any fault in it is a `DeriveError`."""
-    source = Source.from_bytes(read_bytes(path, limits.FILE_BYTES), fspath(path))
+    return _changes(Source.from_bytes(read_bytes(path, limits.FILE_BYTES), fspath(path)))
+
+
+def check_counterexample(claim: Claim) -> Report:
+    """The report on the program of an `unsound` claim, under the rules that accept it."""
+    changes = _changes(Source(str(claim.details["rules"]), claim.source.name))
+    return check_source(Source(str(claim.details["program"]), "counterexample.coe"), None, changes)
+
+
+def _changes(source: Source) -> ChangedRules:
     system, stated = read_rule_file(source)
     rules = []
     for rule in stated:
@@ -58,7 +68,9 @@ def audit_rule_file(source: Source, budget: int | None = None, system: str | Non
     system, stated = read_rule_file(source, system)
     claims = RuleAudit([read_in_system(rule, system) for rule in stated], budget).claims
     findings = [(claim.is_fault, claim.finding) for claim in claims if claim.finding]
-    faults = tuple(sorted((f for is_fault, f in findings if is_fault), key=lambda f: f.code))
+    faults = tuple(
+        sorted((f for is_fault, f in findings if is_fault), key=lambda f: f.code == "unread")
+    )
     notes = tuple(finding for is_fault, finding in findings if not is_fault)
     if all(claim.status == "foreign" for claim in claims):
         message = "none of the rules is one for expressions, so nothing was compared"

@@ -87,8 +87,6 @@ class Inferences:
             scope[term.mentioned[0]] = types[0] if types else k.VOID
         if term.kind in ("set", "jump") and types and types[0] in (k.NULL, k.BOTTOM):
             return self.one(name)  # no variable has such a type
-        if name == "t-eq" and k.NULL in types and k.Type("B", k.SEAL) in types:
-            return self.one(name)  # the kernel wants a t-sub to caps first
         pairs = zip(parts, types, strict=True)
         premises = [k.Judgement(self._context(scope), part, t) for part, t in pairs]
         claimed = rng.choice(self.types) if name == "t-sub" else k.NO_TYPE

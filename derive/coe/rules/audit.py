@@ -12,7 +12,7 @@ from derive.coe.rules.search import BUDGET, SearchResult, search
 from derive.coe.rules.stated import Reading
 from derive.coe.syntax.types import has_links
 from derive.core.audit import Claim, ClaimStatus
-from derive.core.errors import Code, Diagnostic
+from derive.core.errors import Diagnostic
 from derive.core.rules import ChangedRules, RulesInForce
 
 
@@ -93,13 +93,10 @@ class RuleAudit:
                 )
                 details["rules"] = rule_file_text(changes.system, changes.stated)
             advice = wording.advice(result, self._budget)
-        codes: dict[str, Code] = {"unsound": "invalid", "unread": "unread", "different": "note"}
         finding = None
-        if status in codes:
+        if status in ("unsound", "unread", "different"):
             span, file = reading.span or stated.span, stated.source.name
-            finding = Diagnostic(
-                codes[status], message, span, notes=tuple(notes), help=advice, file=file
-            )
+            finding = Diagnostic(status, message, span, notes=tuple(notes), help=advice, file=file)
         return Claim(
             "rule", status, stated.source, stated.span, message, stated.name, finding, details
         )

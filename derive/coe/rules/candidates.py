@@ -59,6 +59,8 @@ class Use(Struct, frozen=True):
 
 
 def some_variables(system: str, rng: random.Random) -> tuple[str, ...]:
+    if rng.random() < 0.2:
+        return "x", "a"  # the least that can be linked
     names = [x for x, v in _WORLD.items() if has_modifiers(system) or v.type.modifier == "mut"]
     chosen = rng.choices(names, [_WORLD[x].weight for x in names], k=rng.choice((1, 2, 2, 3)))
     return tuple(x for x in names if x in chosen)
@@ -86,7 +88,8 @@ class _Writer:
         effects = self._effects(scope)
         if not effects or self._rng.random() > (0.7 if is_idle else 0.4):
             return self._value(kind, scope)
-        effect, spent = self._rng.choice(effects)
+        weights = [3 if LOCAL in spent else 1 for _, spent in effects]
+        effect, spent = self._rng.choices(effects, weights)[0]
         rest = {x: t for x, t in scope.items() if x not in spent or t.modifier != "caps"}
         return f"{{{effect}; {self._value(kind, rest)}}}"
 
@@ -116,7 +119,8 @@ class _Writer:
         for x, t in writable.items():
             effects.append((f"{parts[x]}.n = 1", [x]))
             if t.modifier == "caps":
-                effects.append((f"imm {t.name} v = {x}", [x]))
+                effects += [(f"imm {t.name} v = {x}", [x])] * 2
+                effects.append((f"imm B w = {{B v = {parts[x]}; v.n = 1; v}}", [x]))
             for y in writable if t.name == "A" else ():
                 if y != x:
                     effects += [(f"{x}.f = {parts[y]}", [x, y])] * 3
@@ -130,6 +134,9 @@ def surroundings(use: Use, typed: Node, table: ClassTable) -> Iterator[str]:
     aliases = {_WORLD[x].alias for x in use.variables}
     world = {x: v for x, v in _WORLD.items() if x in use.variables or x in aliases}
     locals_ = "".join(_declaration(x, v) for x, v in world.items())
+    stored = {x: v.type for x, v in world.items() if v.type.modifier in ("mut", "imm")}
+    memory = f"memory {{ {''.join(_entry(x, t) for x, t in stored.items())}}}\n"
+    memory += "".join(_declaration(x, v) for x, v in world.items() if x not in stored)
     t, e = typed.type, use.expression
 
     # Its types: keep the result at its type, and change all that may be changed.
@@ -140,13 +147,14 @@ def surroundings(use: Use, typed: Node, table: ClassTable) -> Iterator[str]:
         changes += f"{t.name} o = z; {_changes('o', t.name, table)}"
     if has_modifiers(use.system):
         yield f"{use.declarations}{locals_}{bound}{changes}0"
+        if stored:  # since the changed rules may have no way to make such objects
+            yield f"{use.declarations}{memory}{bound}{changes}0"
 
-    # Its links: start from a memory in which nothing shares.
+    # Its links: start from a memory in which nothing shares, and which a promotion may seal.
     if mutable:
-        stored = {x: v for x, v in world.items() if v.type.modifier in ("mut", "imm")}
-        memory = "".join(_entry(x, v.type) for x, v in stored.items())
-        others = "".join(_declaration(x, v) for x, v in world.items() if x not in stored)
-        yield f"{use.declarations}memory {{ {memory}}}\n{others}{e}"
+        yield f"{use.declarations}{memory}{e}"
+        if has_modifiers(use.system) and t.modifier == "mut":
+            yield f"{use.declarations}expect caps {t.name}; {memory}{e}"
 
     # Its variables: a capsule that the context has lost can be used again.
     for x, v in world.items():

@@ -14,7 +14,15 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.coe.rules.checking import instance_of, lookups_of
-from derive.coe.rules.interpreter import Conclusion, Instance, Premise, conclusions, premise_type
+from derive.coe.rules.interpreter import (
+    Conclusion,
+    Instance,
+    Premise,
+    conclusions,
+    looked_up,
+    premise_type,
+    required,
+)
 from derive.coe.rules.probes import probes, types_of
 from derive.coe.rules.rule import InterpretedRule, our_rules
 from derive.coe.syntax import ast as s
@@ -36,7 +44,7 @@ from derive.core.source import Source
 
 INSTANCES: Final = 600  # that two rules must agree on
 
-_CANDIDATES: Final = 40  # differing instances, among which to look for one that claims more
+_CANDIDATES: Final = 150  # differing instances, among which to look for one that claims more
 _VARIABLES: Final = ("x", "y", "z", "w")
 _FIRST_LINK: Final = 100  # above those of any signature in a probe
 
@@ -57,8 +65,8 @@ def difference(rule: InterpretedRule) -> Trial | None:
     """A small instance on which the rule differs from ours: where possible, by claiming more."""
     first = None
     for trial in islice(_differing(rule), _CANDIDATES):
-        if _claims_more_at(rule, trial.instance):
-            return _shrunk(trial, partial(_claims_more_at, rule))
+        if is_bolder(rule, trial.instance):
+            return _shrunk(trial, partial(is_bolder, rule))
         first = first or trial
     return first and _shrunk(first, partial(_differs_at, rule))
 
@@ -74,9 +82,9 @@ def _differs_at(rule: InterpretedRule, instance: Instance) -> bool:
     return _keys(theirs, rule.system) != _keys(ours, rule.system)
 
 
-def _claims_more_at(rule: InterpretedRule, instance: Instance) -> bool:
-    ours = allowed(rule.ours, instance)
-    return any(claims_more(conclusion, ours) for conclusion in allowed(rule, instance))
+def is_bolder(rule: InterpretedRule, instance: Instance) -> bool:
+    """Whether the rule claims more than ours on an instance."""
+    return any(claims_more(c, rule, instance) for c in allowed(rule, instance))
 
 
 def allowed(rule: InterpretedRule, instance: Instance) -> list[Conclusion]:
@@ -100,8 +108,19 @@ def _keys(found: Iterable[Conclusion], system: str) -> set[Hashable]:
     return {key_of(conclusion, system) for conclusion in found}
 
 
-def claims_more(theirs: Conclusion, ours: Iterable[Conclusion]) -> bool:
-    """Whether `theirs` is more than any of `ours` with a larger type and more sharing."""
+def claims_more(theirs: Conclusion, rule: InterpretedRule, instance: Instance) -> bool:
+    """Whether our rule gives neither `theirs` nor anything with a smaller type or less sharing,
+    even after t-sub on the premises."""
+    schema = rule.ours.schema(len(instance.premises))
+    bindings, _ = looked_up(schema, instance)
+    raised = []
+    for pattern, premise in zip(schema.premises, instance.premises, strict=True):
+        t = premise_type(premise)
+        needed = required(pattern, bindings, t)
+        raised.append(
+            replace(premise, type=needed) if needed and is_subtype(t, needed) else premise
+        )
+    ours = allowed(rule.ours, replace(instance, premises=raised))
     return not any(_implies(conclusion, theirs) for conclusion in ours)
 
 
@@ -127,7 +146,13 @@ def trials(name: str, system: str, count: int, seed: int = 0) -> Iterator[Trial]
     for number in range(count):
         trial = uses[number % len(uses)]
         size = min(len(_VARIABLES), 1 + 8 * number // count)
-        yield replace(trial, instance=_varied(trial.instance, system, size, rng))
+        instance = trial.instance
+        if s.mentioned(trial.term) and instance.variable and rng.random() < 0.3:
+            # No well-typed probe assigns a capsule, but an inference may.
+            t = rng.choice(types_of(system, "B"))
+            premises = [replace(premise, type=t) for premise in instance.premises]
+            instance = replace(instance, premises=premises, lookups={"variable": t})
+        yield replace(trial, instance=_varied(instance, system, size, rng))
 
 
 @cache

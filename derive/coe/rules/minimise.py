@@ -41,6 +41,7 @@ def _smaller(program: s.Program) -> Iterator[s.Program]:
     terms = [e for body in bodies for e in s.walk(body)]
     called = {e.method.text for e in terms if isinstance(e, s.Call)}
     yield replace(program, methods=tuple(m for m in program.methods if m.name.text in called))
+    yield replace(program, expect=None)
     words = re.findall(r"\w+", program_text(program))
     yield replace(
         program, classes=tuple(c for c in program.classes if words.count(c.name.text) > 1)
@@ -52,6 +53,12 @@ def _smaller(program: s.Program) -> Iterator[s.Program]:
         for index, field in enumerate(cls.fields):
             if cls.name.text != "B" and words.count(field.name.text) == 1:
                 yield _without_field(program, cls, index)
+    for method in program.methods:
+        for index, param in enumerate(method.params):
+            if not any(
+                isinstance(e, s.Var) and e.name == param.name.text for e in s.walk(method.body)
+            ):
+                yield _without_parameter(program, method, index)
     for shorten in (_without_statement, _simplified):
         yield from (replace(program, main=e) for e in _variants(program.main, shorten))
         for at, method in enumerate(program.methods):
@@ -102,13 +109,30 @@ def _uses(block: s.Block) -> int:
     return sum(use.name == x for use in map(s.mentioned, s.walk(block.body)) if use)
 
 
-def _without_field(program: s.Program, cls: s.Class, index: int) -> s.Program:
-    def in_term(e: s.Term) -> s.Term:
-        parts = list(map(in_term, s.subterms(e)))
-        if isinstance(e, s.New) and e.cls.text == cls.name.text:
-            return replace(e, args=(*parts[:index], *parts[index + 1 :]))
-        return s.with_subterms(e, parts)
+def _without_parameter(program: s.Program, method: s.Method, index: int) -> s.Program:
+    if method.owner and not index:
+        return program
+    smaller = replace(method, params=method.params[:index] + method.params[index + 1 :])
+    program = replace(
+        program, methods=tuple(smaller if m is method else m for m in program.methods)
+    )
+    return _without_argument(program, method.name.text, index - bool(method.owner))
 
+
+def _without_argument(program: s.Program, name: str, index: int) -> s.Program:
+    """In each call of the method, or each `new` of the class, that has this `name`."""
+
+    def in_term(e: s.Term) -> s.Term:
+        e = s.with_subterms(e, list(map(in_term, s.subterms(e))))
+        if isinstance(e, s.New | s.Call) and s.describe(e)[0] == name:
+            return replace(e, args=e.args[:index] + e.args[index + 1 :])
+        return e
+
+    methods = tuple(replace(method, body=in_term(method.body)) for method in program.methods)
+    return replace(program, methods=methods, main=in_term(program.main))
+
+
+def _without_field(program: s.Program, cls: s.Class, index: int) -> s.Program:
     def in_object(o: s.Object) -> s.Object:
         is_of = o.written.type.name == cls.name.text
         return replace(o, values=o.values[:index] + o.values[index + 1 :]) if is_of else o
@@ -118,10 +142,8 @@ def _without_field(program: s.Program, cls: s.Class, index: int) -> s.Program:
         program.memory,
     )
     return replace(
-        program,
+        _without_argument(program, cls.name.text, index),
         classes=tuple(smaller if c is cls else c for c in program.classes),
-        methods=tuple(replace(m, body=in_term(m.body)) for m in program.methods),
-        main=in_term(program.main),
         memory=memory and replace(memory, objects=tuple(map(in_object, memory.objects))),
     )
 
@@ -130,13 +152,15 @@ def _without_field(program: s.Program, cls: s.Class, index: int) -> s.Program:
 
 
 def program_text(program: s.Program) -> str:
-    """For a program without `given`, `expect` or link annotations, as the search writes them."""
+    """For a program without `given` or link annotations, as the search writes them."""
     lines = []
     for cls in program.classes:
         members = [f"{field.written.type} {field.name.text};" for field in cls.fields]
         members += (_method(m) for m in program.methods if m.owner == cls.name.text)
         lines.append(" ".join((f"class {cls.name.text} {{", *members, "}")))
     lines += (f"static {_method(m)}" for m in program.methods if m.owner is None)
+    if program.expect:
+        lines.append(f"expect {program.expect.type};")
     if program.memory:
         lines.append(f"memory {{ {' '.join(map(_entry, program.memory.objects))} }}")
     return "\n".join((*lines, *_statements(program.main))) + "\n"

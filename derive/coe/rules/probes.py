@@ -20,7 +20,7 @@ _MODIFIERS: Final[tuple[Modifier, ...]] = ("mut", "read", "imm", "caps")
 _CLOSED: Final = {
     "B": "new B(0)", "A": "new A(new B(0), new B(0))", "int": "0", "bool": "true", "any": "0",
 }  # fmt: skip
-_COUNT: Final = "(k.n = k.n + 1)"  # so that a loop runs twice
+_COUNT: Final = "(k = k + 1)"  # so that a loop runs twice
 
 # The head and the body of a method of A, and the arguments of a call.
 _METHODS: Final = (
@@ -79,7 +79,10 @@ def types_of(system: str, *classes: str) -> list[Type]:
 
 
 def probes(rule: str, system: str) -> list[Probe]:
-    """Raises `KeyError` for a rule that has none: each new rule needs its own here."""
+    """Those that are listed several times are drawn more often.
+
+    Raises `KeyError` for a rule that has none: each new rule needs its own here.
+    """
     types = [*types_of(system, "B", "A"), PRIMITIVES["int"]]
     declared = [
         Probe(f"{{{t} {LOCAL} = ‹{t.name}›; {body}}}", local=t)
@@ -87,6 +90,7 @@ def probes(rule: str, system: str) -> list[Probe]:
         for body in (LOCAL, "‹any›")
     ]
     bound = declared[::2]
+    opened = [probe for probe in declared[1::2] if probe.local and probe.local.modifier == "mut"]
     if rule in ("t-sub", "t-prom", "t-recov-iso", "t-recov-imm", "t-imm", "t-prim"):
         return [*bound, Probe("‹any›")]
     if rule in ("t-invk", "t-static"):
@@ -98,7 +102,10 @@ def probes(rule: str, system: str) -> list[Probe]:
     assigned = [
         Probe(f"{{{t} {LOCAL} = ‹{t.name}›; {rest}}}", local=t)
         for t in returning
-        for rest in (f"{LOCAL} = ‹{t.name}›", f"{LOCAL} = ‹{t.name}›; ‹any›")
+        for rest in (
+            f"{LOCAL} = ‹{t.name}›",
+            *(f"{LOCAL} = ‹{t.name}›; {e}" for e in (LOCAL, "‹any›")),
+        )
     ]
     return {
         "t-var": [*bound, *_plain("‹any›", "new A(‹B›, ‹B›)")],
@@ -113,14 +120,14 @@ def probes(rule: str, system: str) -> list[Probe]:
             Probe("new P()", "class P { }\n"),
             Probe("new P(‹B›, ‹A›, ‹B›)", "class P { imm B l; A o; B r; }\n"),
         ],
-        "t-block": [*declared, *_plain("{‹any›; ‹any›}") * 3],
+        "t-block": [*declared, *opened * 5, *_plain("{‹any›; ‹any›}") * 5],
         "t-op": _plain("‹int› + ‹int›", "‹int› < ‹int›", "‹bool› && ‹bool›", "-‹int›"),
         "t-eq": _plain("‹B› == ‹B›", "‹int› == ‹int›"),
         "t-if": _plain(*(f"if (‹bool›) ‹{c}› else ‹{c}›" for c in ("B", "A", "int"))),
         "t-if-void": _plain("if (‹bool›) ‹any›", "{if (‹bool›) ‹any› else ‹any›; 0}"),
         "t-while": [
-            Probe(f"{{B k = new B(0); while ({{‹any›; {_COUNT} < 3}}) ‹any›}}"),
-            Probe(f"{{B k = new B(0); while ({_COUNT} < 3) ‹any›}}"),
+            Probe(f"{{int k = 0; while ({{‹any›; {_COUNT} < 3}}) ‹any›}}"),
+            Probe(f"{{int k = 0; while ({_COUNT} < 3) ‹any›}}"),
         ],
         "t-discard": [Probe("‹any›", result=PRIMITIVES["void"])],
         "t-return": [Probe(f"return ‹{t.name}›", result=t) for t in returning],
@@ -129,7 +136,7 @@ def probes(rule: str, system: str) -> list[Probe]:
         "t-frame": early,
         "t-loop": [
             Probe(
-                f"B k = new B(0); while (true) {{‹any›; if ({_COUNT} > 1) return ‹{t.name}›}}",
+                f"int k = 0; while (true) {{‹any›; if ({_COUNT} > 1) return ‹{t.name}›}}",
                 result=t,
             )
             for t in returning

@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from derive.coe.rules.candidates import some_use, some_variables, surroundings
 from derive.coe.rules.checking import Applied, InterpretedChanges, changes_of
-from derive.coe.rules.compare import allowed, claims_more
+from derive.coe.rules.compare import claims_more
 from derive.coe.rules.interpreter import Conclusion, Instance
 from derive.coe.rules.minimise import minimised
 from derive.coe.rules.probes import Probe, probes
@@ -139,10 +139,10 @@ def bolder_steps(
     for method, root in ((None, main_of(report)), *methods_of(report).items()):
         for number, node in enumerate(root.walk(), 1):
             for applied in node.conditions if node.changed and node.rule == name else ():
-                if isinstance(applied, Applied):
-                    ours = allowed(changes.rules[name].ours, applied.instance)
-                    if claims_more(Conclusion(node.context, node.type), ours):
-                        yield Address(method, number), node, applied.instance
+                if isinstance(applied, Applied) and claims_more(
+                    Conclusion(node.context, node.type), changes.rules[name], applied.instance
+                ):
+                    yield Address(method, number), node, applied.instance
 
 
 def accepted(text: str, changes: InterpretedChanges) -> Report | None:

@@ -26,7 +26,7 @@ from derive.support.partition import Partition
 Guarantee: TypeAlias = Literal["sharing", "immutability", "capsule"]
 Fields: TypeAlias = dict[str, list[str]]  # the references that each object holds
 
-_STEPS: Final = 400
+_STEPS: Final = 200
 _HOLE: Final = "[ ]"
 
 
@@ -38,13 +38,15 @@ class Damage(Struct, frozen=True):
 
 
 def watch(report: Report) -> Damage | None:
-    """The first damage that the run of an accepted program does. It is cut off if it is long."""
-    return _Watch(report).run()
+    """The first damage that the run of an accepted program does, if the run is short."""
+    machine = Machine(report, seals=False)
+    damage = _Watch(report, machine).run()
+    return None if machine.reach(_STEPS + 1) else damage
 
 
 class _Watch:
-    def __init__(self, report: Report) -> None:
-        self._report, self._machine = report, Machine(report, seals=False)
+    def __init__(self, report: Report, machine: Machine) -> None:
+        self._report, self._machine = report, machine
         program = program_of(report)
         objects = program.syntax.memory.objects if program.syntax.memory else ()
         self._first: Fields = {o.reference.text: _held(o) for o in objects}
