@@ -262,3 +262,19 @@ def test_the_command_says_that_a_refused_freeze_shares(cli, program):
     done = cli("why", program(text), "a", "b")
     assert done.status == 0
     assert done.out.startswith("`a` and `b` share")
+
+
+def test_no_chain_is_given_through_a_changed_rule(cli, program):
+    rules = program(
+        "system modifiers;\n\nt-var-assign:\n  Γ ⊢ e : T\n  ---\n"
+        "  x :{res} T ⊕ {ℓ} × Γ ⊢ x = e : T\n    ℓ fresh\n",
+        "mine.rules",
+    )
+    head = "class B { int f; } given B x, B t;"
+    status, _, err = cli("why", program(f"{head} t = x"), "x", "t", "--rules", rules)
+    assert status == 2
+    assert "depends on the changed t-var-assign" in err
+    _, _, err = cli("check", program(f"{head} caps B c = (t = x)"), "--rules", rules)
+    assert "error[promotion]" in err
+    assert "the chain from" not in err
+    assert cli("why", program(f"{head} x"), "x", "res", "--rules", rules).status == 0

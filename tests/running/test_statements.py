@@ -204,7 +204,7 @@ def test_a_printed_configuration_reads_back_and_takes_the_same_step(seed):
 )
 def test_a_written_configuration_that_is_stuck_takes_no_step(text):
     report = accepted(CLASSES + "memory { b = B(0); }")
-    term_ = parse_term(Source(text), jumps=True)
+    term_ = parse_term(Source(text))
     configuration = s.Configuration(term_, report.program.syntax.memory)
     assert list(reductions(report.program.table, report.methods, configuration)) == []
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from derive.coe.syntax import ast as s
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.lexer import HEADING_KINDS, tokenize
-from derive.coe.syntax.returns import forbid_returns, settle_method, settle_term, with_jumps
+from derive.coe.syntax.returns import forbid_returns, settle_method, with_jumps
 from derive.coe.syntax.syntax_errors import explain
 from derive.coe.syntax.types import PRIMITIVES, SYSTEMS, Modifier, Type
 from derive.core.errors import ParseError, Span, nearest
@@ -33,19 +33,16 @@ def parse(source: Source, within: Span | None = None, *, run_time: bool = False)
     return replace(program, methods=tuple(map(settle_method, program.methods)), main=main)
 
 
-def parse_expression(source: Source) -> s.Term:
-    """An expression on its own, run-time forms included, with each `return` as it is written."""
+def parse_term(source: Source, jumps: bool = True) -> s.Term:
+    """The subject of a written judgement, which may have the forms that only a run makes.
+
+    Every `return` is a jump. Its position is not known until named terms have been written out.
+    """
     tokens = tokenize(source, run_time=True)
     program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     if tokens and tokens[0].type in HEADING_KINDS:
         raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
-    return program.main
-
-
-def parse_term(source: Source, jumps: bool = False) -> s.Term:
-    """The subject of a written judgement. `jumps` says that its context has `return`."""
-    term = parse_expression(source)
-    return settle_term(term, jumps) if jumps or "return" in source.text else term
+    return with_jumps(program.main, everywhere=jumps)
 
 
 @cache

@@ -10,19 +10,12 @@ from derive.support.trampoline import Recursion, trampoline
 def settle_method(method: s.Method) -> s.Method:
     """`method` with its guard clauses moved, and in a frame if it still returns early."""
     body = trampoline(_move_guards(method.body))
-    if returns_early(body):
+    if _returns_early(body):
         t = method.result.type
         t = t.at("mut") if t.modifier == "caps" else t.at("read") if t.modifier == "imm" else t
         frame = s.ReturnFrame(body.brackets or body.span, replace(method.result, type=t), body)
         body = with_jumps(frame)
     return replace(method, body=body)
-
-
-def settle_term(term: s.Term, jumps: bool) -> s.Term:
-    """For a part of a method's body, whose returns are known to be `jumps`, or may be."""
-    term = with_jumps(term, everywhere=jumps)
-    settled = trampoline(_move_guards(term))
-    return with_jumps(term, everywhere=True) if returns_early(settled) else settled
 
 
 def forbid_returns(main: s.Term) -> None:
@@ -33,7 +26,7 @@ def forbid_returns(main: s.Term) -> None:
             raise ParseError("`return` may stand only in a method", term.span, advice)
 
 
-def returns_early(body: s.Term) -> bool:
+def _returns_early(body: s.Term) -> bool:
     """Whether some `return` is not in tail position."""
     todo = [body]
     while todo:

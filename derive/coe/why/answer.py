@@ -4,9 +4,9 @@ from typing import cast
 
 from derive.coe.syntax.types import has_links
 from derive.coe.typing.judgement import Node
-from derive.coe.typing.program import CheckedProgram, methods_of, program_of
+from derive.coe.typing.program import CheckedProgram, main_of, methods_of, program_of
 from derive.coe.why.chains import Explainer, broken_path
-from derive.coe.why.graph import Graph, Vertex, signature_groups
+from derive.coe.why.graph import Graph, Vertex, changed_rules, signature_groups
 from derive.coe.why.names import RESULT, VariableNames, either, names_of
 from derive.coe.why.search import Move, cheapest
 from derive.coe.why.uncertainty import Uncertainty, failures_by_method
@@ -75,7 +75,7 @@ def why(
 
 def variables(report: Report, method: str | None = None) -> list[str]:
     """A name for each variable of a derivation, as `why` takes it. `res` is not among them."""
-    if report.main is None or not _has_sharing(report):
+    if report.main is None or not _has_sharing(report) or _changed(report):
         return []
     explainer = _explainer(report, method)
     return (explainer.names(method) if method else names_of(report)).labels()
@@ -85,11 +85,20 @@ def _has_sharing(report: Report) -> bool:
     return isinstance(report.program, CheckedProgram) and has_links(report.system)
 
 
+def _changed(report: Report) -> list[str]:
+    return changed_rules(program_of(report).table, (main_of(report), *methods_of(report).values()))
+
+
 def _explainer(report: Report, method: str | None) -> Explainer:
     report.select(method)
     if not _has_sharing(report):
         hint = ": try --system sharing" if report.system == "standard" else ""
         raise DeriveError(f"the system `{report.system}` does not track sharing{hint}")
+    if changed := _changed(report):
+        raise DeriveError(
+            f"`why` can follow only the original rules, and this program depends on the changed "
+            f"{', '.join(changed)}: `derive show --details` gives the calculation at each step"
+        )
     return Explainer(report.source, methods_of(report), program_of(report).table)
 
 

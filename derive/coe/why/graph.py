@@ -8,12 +8,13 @@ The checker goes on after a refused promotion as if it had held, so that one fau
 The graph does not: an object that is imm only by a failed step is `unfrozen`, and still links.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
 
 from derive.coe.syntax import ast as s
+from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
 from derive.coe.typing.judgement import Node
 from derive.coe.typing.rules import RULES
@@ -262,6 +263,14 @@ class Graph:
         for index, value in enumerate(values):
             field = field_name(node, index)
             self.join("field", node, number, (value, owner), None, field, node.premises[index])
+
+
+def changed_rules(table: ClassTable, roots: Iterable[Node]) -> list[str]:
+    """The changed rules that these derivations depend on. A graph knows only the original ones."""
+    stated = table.changes.stated if table.changes else {}
+    used = {node.rule for root in roots for node in root.walk()} if stated else set()
+    # These two matter also where they are not used.
+    return [name for name in stated if name in used or name in ("t-imm", "t-prim")]
 
 
 def signature_groups(coeffects: Sequence[Links]) -> list[int]:

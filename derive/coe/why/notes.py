@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.judgement import Node
 from derive.coe.why.chains import Explainer
-from derive.coe.why.graph import Graph
+from derive.coe.why.graph import Graph, changed_rules
 from derive.coe.why.names import VariableNames
 from derive.coe.why.search import cheapest
 from derive.core.answer import ChainStep
@@ -27,13 +27,14 @@ def errors_with_chains(
     roots: dict[str | None, Node] = {None: main}
     roots.update(methods.items())
     explainer = Explainer(source, methods, table)
+    is_original = not changed_rules(table, roots.values())
     allowance = _SPARE_NODES + _READINGS * sum(root.size for root in roots.values())
     found = [(key, *failed) for key, root in roots.items() for failed in failures(root)]
     # The first errors are the ones that get read.
     for method, number, node in sorted(found, key=lambda failed: failed[2].span.start):
         assert node.failure is not None
         error = node.failure
-        if error.culprit is not None:
+        if error.culprit is not None and is_original:
             note = f"`derive why` gives the chain from `{error.culprit}`"
             if explainer.work + node.size <= allowance:
                 explainer.work += node.size
