@@ -82,6 +82,7 @@ MODELLED = r"""
 """
 # These may stand only at the top of the text.
 OUTERMOST = r"""
+\def\ⓧ{①} ¶ \begin{tabular}{ll}\«def‖gdef»\ⓧ{②}«&‖\\»\J{\ⓧ}\end{tabular}
 \newcount\ⓧ ¶ \ⓧ=0 \loop\ifnum\ⓧ<2 \advance\ⓧ 1 \J{①\the\ⓧ}\repeat
 ¶ \ifthenelse{1=«1‖2» \or 1=«1‖2» \and 1=«1‖2»}{⒜}{⒝}
 ¶ «\subincludefrom‖\includefrom»{ⓧ/}{a} ¶ ⓧ/a.tex: \input{ⓨ} ¶ ⓧ/ⓨ.tex: \J{①} ¶ ⓨ.tex: \J{②}
@@ -154,7 +155,7 @@ class Manuscript:
             form = form.replace(mark, str(next(self._numbers)))
         for mark in "ⓧⓨⓩ":
             letters = (chr(ord("a") + int(digit)) for digit in str(next(self._numbers)))
-            form = form.replace(mark, "zq" + "".join(letters))
+            form = form.replace(mark, f"zq{''.join(letters)}z")
         preamble, body, *files = (part.strip(" ") for part in form.replace("↵", "\n").split("¶"))
         self._preamble.append(preamble)
 

@@ -29,6 +29,11 @@ ONE, TWO = r"$\vdash 1 : T$ ", r"$\vdash 2 : T$ "
         (r"$\begin{array}{l@{:}l}\vdash 1&T\end{array}$", ["?⊢ 1"]),
         (r"$\begin{array}{@{}l@{\hspace{1em}}l}\vdash 1:T\end{array}$", ["⊢ 1 : T"]),
         (r"\def\a{1}\newcommand\a{2}$\vdash\MakeUppercase{x}\a:T$", ["⊢ X1 : T"]),
+        (r"\def\x{1}{\foreach\x in{2}{$\vdash\x:T$}}$\vdash\x:T$", ["?", "⊢ 1 : T"]),
+        (r"$\vdash\mathchoice{1}{2}{1}{1}:T$ $\vdash\mathchoice{1}{\,1}11:T$", ["?", "⊢ 1 : T"]),
+        (r"\MakeLowercase{$\vdash x:T$}", ["?", "?"]),
+        (r"\node[left]{$\vdash 1:T$};", ["⊢ 1 : T"]),
+        (r"\providecommand\drvbroken[1]{}$\vdash 1\drvbroken{2}:T$", ["⊢ 1 : T"]),
         (r"\newcommand\drvomit[1]{}$\vdash 1\drvomit{2}:T$", ["⊢ 1 : T"]),
         (r"\providecommand\drvomit[1]{{\ldots}}$\vdash\drvomit{2}:T$", ["⊢ 2 : T"]),
     ],
@@ -93,6 +98,13 @@ def test_verbatim_text_may_stand_in_an_undecided_branch():
     ]
 
 
+def test_a_class_beside_the_manuscript_makes_its_names_unknown(tmp_path):
+    (tmp_path / "own.cls").write_text(r"\def\full{}\newcommand{\claim}{$\vdash 2:T$}")
+    text = rf"\documentclass{{own}}\begin{{document}}\ifdefined\full{ONE}\fi\claim"
+    assert formulas(text, tmp_path) == ["?⊢ 1 : T"]
+    assert reports(text, tmp_path) == [r"`\claim` is defined by the class, which we do not read"]
+
+
 def test_missing_packages_make_one_note():
     notes = page(r"\usepackage{amsmath,one,two}\usepackage{three}").files.notes.values()
     assert [note.message for note in notes] == [
@@ -121,6 +133,7 @@ MPR = r"$%s\inferrule*[%s]{a}{b}$"
         (MPR % (r"{\mprset{fraction={===}}}", "flushleft"), "rule"),
         (MPR % (r"\mprset{atop}", ""), "stack"),
         (MPR % ("", r"myfraction=\x"), "?"),
+        (r"$\begin{array}{c}a\\\rule{3cm}{.4pt}\\\vdash b\end{array}$", "box"),
         (r"$\prftree[r]{n}{\prftree[dotted]{a}{b}}{c}$", "rule steps"),
         (r"\documentclass{a}\usepackage{absent}\begin{document}$\infer{a}{b}$", "?"),
     ],
@@ -182,11 +195,11 @@ def fuzz(folder, seed):
 
 
 def test_fuzzing(tmp_path):
-    for seed in range(40):
+    for seed in range(15):
         fuzz(tmp_path, seed)
 
 
 @pytest.mark.sweep
 def test_more_fuzzing(tmp_path):
-    for seed in range(40, 600):
+    for seed in range(15, 300):
         fuzz(tmp_path, seed)

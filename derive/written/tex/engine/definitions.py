@@ -158,9 +158,14 @@ def _is_kept(tex: Expander, name: str, mode: Mode) -> bool:
         if is_taken and not name.startswith("\\end"):
             tex.input.files.note(tex.current[1], f"`{name}` is defined already, and stays so")
         return is_taken
-    if name in standard.OUR_FIGURES and name != "\\drvomit":
-        return True
     return not is_free and bool(tex.is_defined(name))
+
+
+def _is_our_layout(name: str, provided: Macro) -> bool:
+    """Whether it is one of our figures' macros for layout, and still prints what that does."""
+    ours = standard.OUR_FIGURES.get(name)
+    printed = {part for part in ours.body if isinstance(part, int)} if ours else set()
+    return ours is not None and name != "\\drvomit" and printed <= set(provided.body)
 
 
 def _new(tex: Expander, name: str, meaning: Macro, mode: Mode) -> None:
@@ -180,6 +185,8 @@ def _new_command(
     is_long = not tex.input.accept("*")
     name = _command(tex)
     macro = _macro(parameters(tex), body_of(tex.input.argument()), is_long)
+    if mode == "provide" and _is_our_layout(name, macro):
+        return
     if name and not _is_kept(tex, name, mode):
         _new(tex, name, replace(macro, is_robust=True) if is_robust else macro, mode)
 

@@ -113,6 +113,7 @@ class Expander:
         self.prefixes: set[str] = set()  # of the current assignment, such as `\global`
         self.changes: list[dict[str, Meaning | None]] = []  # in each open branch: what it replaced
         self.packages: set[str] = set()  # that are loaded and that we did not read, with the class
+        self.of_class: dict[str, bool] = {}  # what its file defines, and if it has a turnstile
         self.in_math: Callable[[], bool] = bool
         self._builtin, self._commands = meanings, commands
         self._saved: list[dict[str, Meaning | None] | None] = []
@@ -143,7 +144,8 @@ class Expander:
             name = meaning
         if name[:1] != "\\" or ("@" in name and (name in self._builtin or name in self._commands)):
             return True
-        return predefined.is_defined(name[1:], self.packages)
+        answer = predefined.is_defined(name[1:], self.packages)
+        return None if name in self.of_class and not answer else answer
 
     def define(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
         if self.unknown:
@@ -232,6 +234,10 @@ class Expander:
     def end_group(self) -> None:
         if saved := self._saved.pop():
             self.restore(saved)
+
+    def restart_group(self) -> None:
+        self.end_group()
+        self.begin_group()
 
     def next(self) -> Token:
         """The next token that does not expand."""

@@ -162,8 +162,8 @@ def end_file(p: Interpreter, at: int, whole_line: bool = True) -> None:
 
 
 COMMANDS: dict[str, Command] = {
-    **each("input @input @@input", _input),
-    **each("include", _include),
+    **each("input @@input", _input),
+    "\\include": _include,
     "\\includeonly": _include_only,
     **each("subfile subfileinclude includestandalone", _subfile),
     **each("import inputfrom", partial(_import, is_relative=False)),

@@ -20,6 +20,7 @@ from derive.written.tex.engine.branches import HELP, Branches
 from derive.written.tex.engine.expander import Endless, Expander, ExpansionExhausted
 from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.folders import DiskFolder, Folder
+from derive.written.tex.engine.macros import Macro
 from derive.written.tex.engine.page import Group, GroupState, PageBuilder
 from derive.written.tex.engine.state import ListingText as ListingText
 from derive.written.tex.engine.state import State
@@ -74,6 +75,7 @@ class Interpreter:
         self.page = PageBuilder(self.tex)
         self.tex.in_math = lambda: self.page.style.is_math
         self.state = State()
+        self.tex.assign("\\jobname", Macro((), (Path(main.name).stem or " ",)))
         self._branches = Branches(self.tex, self.page)
 
     def run(self) -> None:
@@ -132,6 +134,8 @@ class Interpreter:
             self.literal(text, at)
         elif kind == UNKNOWN:
             self.page.fault(TexError(text, HELP), self.files.spelling(at) or "?", at)
+            if not self.page.style.in_formula and self.input.peek()[0] in ("{", GROUP):
+                self.tex.branch(text, [self.input.groups(), []], at)
         elif kind == REPORT:
             self.report(at, text)
         elif kind == EITHER:
@@ -197,6 +201,8 @@ class Interpreter:
     def _unknown(self, name: str, at: int) -> None:
         """A command that we do not model, with what seem to be its arguments."""
         input, page = self.input, self.page
+        if self.tex.of_class.get(name) and not (page.style.in_formula or self.state.in_preamble):
+            self.report(at, f"`{name}` is defined by the class, which we do not read")
         if page.style.in_formula:
             self._unknown_in_formula(name, at)
             return
@@ -235,7 +241,9 @@ class Interpreter:
 
         def done(rows: list[Row]) -> None:
             # With so many arguments, it may well be a judgement.
-            page.fault(fault, name, at, must_report=len(rows) > 2)
+            page.fault(
+                fault, name, at, must_report=len(rows) > 2 or self.tex.of_class.get(name, False)
+            )
             for row in filter(None, rows):
                 row[0].gap = Spacing.THIN
                 page.blame(row, fault)
@@ -386,7 +394,7 @@ class Interpreter:
         name = name if name[:1] == "\\" and not name[1:3].isdigit() else self.files.spelling(at)
         fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
-        if self.state.in_preamble or name in DEFINERS:
+        if (self.state.in_preamble and not is_formula) or name in DEFINERS:
             self.files.note(at, str(fault))
         elif not (last and last.must_report and last.first == at):
             self.report(at, str(fault), fault.help)

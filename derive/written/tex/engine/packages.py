@@ -12,7 +12,8 @@ from derive.written.tex.engine.state import Package
 from derive.written.tex.engine.tokens import LITERAL, Token, each, group, named, spelt
 
 _OUR_MACHINERY = "\n% === package"  # in derive.sty: what follows it is modelled by `\derivation`
-_EXPL_DEFINES = re.compile(
+_TURNSTILE = re.compile(r"\\n?[vV]dash|[⊢⊩⊬]")
+_DEFINES = re.compile(
     r"\\(?:cs_\w+:\w+|[a-z]+_g?(?:set|new|put)\w*:\w+|[A-Za-z]*(?:[cC]ommand|def|let)|\w+Environment)"
     r"\*?\s*\{?\s*\\?([A-Za-z@]+)(?![\w:])"
 )
@@ -31,8 +32,19 @@ def _documentclass(p: Interpreter, at: int) -> None:
         p.state.preamble, p.state.has_class = len(p.page.row), True
     if name == "subfiles" and given:  # it has the preamble of the file that its option names
         p.report(at, f"this is a part of `{given[0]}`, whose macros it uses", "audit that file")
+    _survey_class(p, name)
     p.tex.packages.add(f"{name}.cls")
     p.tex.define(f"\\ver@{name}.cls", Macro((), ()), is_global=True)
+
+
+def _survey_class(p: Interpreter, name: str) -> None:
+    """We do not run a class, but one that lies beside the manuscript tells which names it takes."""
+    try:
+        text = inputs.find(p, name, (".cls",)).text
+    except Refused:
+        return
+    is_formal = _TURNSTILE.search(text) is not None
+    p.tex.of_class |= {f"\\{own}": is_formal for own in _DEFINES.findall(text)}
 
 
 def _usepackage(p: Interpreter, at: int) -> None:
@@ -144,15 +156,11 @@ def _expl(p: Interpreter, at: int) -> None:
     base = p.input.readings[-1].base
     is_formal = p.tex.may_print_judgement(p.input.between(base + raw[1], base + end))
     p.input.seek(end)
-    for name in _EXPL_DEFINES.findall(raw[0], raw[1], end):
+    for name in _DEFINES.findall(raw[0], raw[1], end):
         unknown = opaque(f"`\\{name}`: {cause}", is_formal)
         p.tex.define(f"\\{name}", one_of(cause, [unknown]), is_global=True)
     if is_formal and not p.state.in_preamble:
         p.report(at, "we do not read expl3 code, and this has a turnstile")
-
-
-def _nothing(p: Interpreter, at: int) -> None:
-    pass
 
 
 COMMANDS: dict[str, Command] = {
@@ -165,5 +173,5 @@ COMMANDS: dict[str, Command] = {
     "\\ExecuteOptions": _execute_options,
     "\\ProcessOptions": _process_options,
     "\\ExplSyntaxOn": _expl,
-    "\\ExplSyntaxOff": _nothing,
+    "\\ExplSyntaxOff": lambda p, at: None,
 }

@@ -16,7 +16,9 @@ from derive.written.tex.engine.tokens import Token, each, spelt
 _DEFINING = re.compile(
     r"def$|^\\(?:g|cs|mk)?let|[pP]atch|^\\(?:re)?new(?!page|line|block|pag)|(?:New|Renew|Declare|Provide)"
     r"|^\\provide|appto|preto|addto@|(?:set|truncate)macro|^\\read$|Suffix|CatchFile|StrSubst"
+    r"|foreach|@tfor"
 )
+_LOCAL = re.compile(r"\\(?:foreach|@tfor|pgfmath)")
 _TEST = re.compile(r"\\@?[iI]f")
 
 
@@ -27,7 +29,7 @@ def spoil(tex: Expander, name: str, by: str, given: list[Token]) -> None:
     old = tex.meanings.get(name, name if tex.is_modelled(name) else None)
     changed = one_of(cause, (old, unknown))
     tex.unknown = ""
-    define(tex, name, changed, is_global=True)
+    define(tex, name, changed, is_global=not _LOCAL.match(by))
 
 
 def is_defining(command: str) -> bool:

@@ -16,6 +16,7 @@ _OF_CLASSES = word_set(
     "affiliation address acks theorem lemma corollary proposition definition example remark "
     "conjecture claim exercise problem question solution note case property alert doi"
 )
+_OF_PICTURES = word_set("node draw path fill filldraw coordinate")  # only inside a `tikzpicture`
 _OF_LATEX = ("@", "if@", "r@", "b@", "c@", "l@", "p@", "f@", "z@")  # too many to list
 
 
@@ -33,7 +34,7 @@ def _table() -> tuple[dict[str, int], dict[str, int]]:
 
 def is_listed(name: str) -> bool:
     """Whether LaTeX or some well-known package has such a command."""
-    return name in _table()[1] or name in _OF_CLASSES or name.startswith(_OF_LATEX)
+    return name in _table()[1] or name in _OF_CLASSES | _OF_PICTURES or name.startswith(_OF_LATEX)
 
 
 def is_defined(name: str, loaded: Set[str]) -> bool | None:

@@ -40,7 +40,6 @@ _TABLE = r"""
     mo | | ProvidesPackage ProvidesFile NeedsTeXFormat
     mm | | setlength addtolength settowidth settoheight settodepth fontsize
     mm | | PackageWarning PackageInfo colorlet
-    omm | | rule
     mmm | | @setfontsize definecolor PackageError crefname Crefname
     mmmm | | DeclareMathSymbol
     mmmmm | | DeclareSymbolFont
@@ -63,6 +62,7 @@ _TABLE = r"""
     mm | #1 | @firstoftwo
     mm | #2 | @secondoftwo
     m | | @gobble
+    m | \InputIfFileExists{#1}{}{} | @input
     mm | | @gobbletwo
     m | \csname#1\endcsname | @nameuse csuse
     m | \expandafter\def\csname#1\endcsname | @namedef csdef
@@ -75,7 +75,6 @@ _TABLE = r"""
     m | \expandafter\letcs\csname#1\endcsname | csletcs
     m | \unexpanded\expandafter{#1} | expandonce
     mm | \ifthenelse{#1}{#2\whiledo{#1}{#2}}{} | whiledo
-    mmmm | {#1} | mathchoice
     mm | #1\displaystyle{#2} | mathpalette
     sm | \,\mathrm{#2}\, | operatorname
     mm | {#2}^{#1} | overset stackrel
@@ -135,7 +134,7 @@ _FIGURES = r"""
 _INVISIBLE = word_set(
     "phantom hphantom vphantom label index settowidth settoheight settodepth typeout message "
     "PackageWarning PackageInfo PackageError @gobble @gobbletwo @firstoftwo @secondoftwo "
-    "mathchoice texorpdfstring hypersetup DeclareMathSymbol"
+    "texorpdfstring hypersetup DeclareMathSymbol"
 )
 
 

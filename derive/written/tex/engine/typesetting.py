@@ -22,6 +22,7 @@ from derive.written.tex.engine.words import TURNSTILES, Font, Location, Row, Spa
 _BOX_SIZE = re.compile("to|spread")
 _TYPEWRITER = re.compile("tt|pcr|zi4|[Mm]ono")
 _AMS_SYMBOLS = {13: "⊩", 103: "⋎"}  # that our figures take straight from the font
+_HAS_CELLS = re.compile(r"(?:array|tabular|align(?:ed)?|gather(?:ed)?|eqnarray)\*?$")
 _RULE_SIZE = re.compile("width|height|depth")
 
 
@@ -185,8 +186,29 @@ def end_table(p: Interpreter) -> None:
         p.page.gap = Spacing.THIN
 
 
+def _end_cell(p: Interpreter) -> None:
+    """What a cell defines ends with it."""
+    frame = p.page.frames[-1] if p.page.frames else None
+    if frame and frame.kind == "environment" and _HAS_CELLS.match(frame.name):
+        p.tex.restart_group()
+
+
+def _tab(p: Interpreter, at: int) -> None:
+    _end_cell(p)
+    p.page.space(p.page.style.tab)
+
+
+def _filled_box(p: Interpreter, at: int) -> None:
+    """A long and thin `\\rule` may be the bar of an inference."""
+    p.input.optional()
+    width, height = (quantities.points(spelt(p.input.argument())) for _ in range(2))
+    if (width is None or width >= 20) and height and height <= 2:
+        p.page.rule()
+
+
 def _newline(p: Interpreter, at: int) -> None:
     input = p.input
+    _end_cell(p)
     if input.peek()[0] == "*":
         input.take()
     if input.peek()[0] == "[":
@@ -287,7 +309,7 @@ def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
         p.input.push([*p.input.argument(), (" ", at, None)])
     page, name = p.page, _box_name(p)
     row = p.state.boxes.get(name)
-    if row is None and page.style.in_formula and not is_argument:
+    if row is None and page.style.in_formula:
         page.fault(TexError("we do not know what this box holds"), p.tex.current[0], at)
     if row:
         p.tex.spend(at, len(row))
@@ -296,15 +318,21 @@ def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
 
 def _change_case(p: Interpreter, at: int, change: Callable[[str], str], expands: bool) -> None:
     tokens = p.input.argument()
-    tokens = p.tex.expanded(tokens, at, fully=False) if expands else tokens
-    changed: list[Token] = []
-    in_formula = False
-    for text, start, _ in flat(tokens):
-        in_formula ^= expands and text == "$"
-        is_kept = in_formula or text[0] in "\\\0"
-        changed.append((text if is_kept else change(text), start, None))
+    tokens = list(flat(p.tex.expanded(tokens, at, fully=False) if expands else tokens))
+    changed = [
+        (text if text[0] in "\\\0" else change(text), start, None) for text, start, _ in tokens
+    ]
     p.tex.spend(at, len(changed))
-    p.input.push(changed)
+    if expands and any(token[0] in ("$", "\\(", "\\ensuremath") for token in tokens):
+        cause = "whether a formula's case is changed depends on the version of LaTeX"
+        p.tex.branch(cause, [tokens, changed], at)
+    else:
+        p.input.push(changed)
+
+
+def _math_choice(p: Interpreter, at: int) -> None:
+    branches = [[group(p.input.argument(), at)] for _ in range(4)]
+    p.tex.branch("we do not follow which style `\\mathchoice` is in", branches, at)
 
 
 def _nothing(p: Interpreter, at: int) -> None:
@@ -347,7 +375,7 @@ COMMANDS: dict[str, Command] = {
     "$": _dollar,
     "^": partial(Interpreter.script, is_raised=True),
     "_": partial(Interpreter.script, is_raised=False),
-    "&": lambda p, _: p.page.space(p.page.style.tab),
+    "&": _tab,
     "~": lambda p, _: p.page.space(Spacing.THIN),
     "\\sp": partial(Interpreter.script, is_raised=True),
     "\\sb": partial(Interpreter.script, is_raised=False),
@@ -378,12 +406,14 @@ COMMANDS: dict[str, Command] = {
     **each("box copy unhbox unvbox unhcopy unvcopy", _use_box),
     "\\vrule": partial(_rule, is_horizontal=False),
     "\\hrule": partial(_rule, is_horizontal=True),
+    "\\rule": _filled_box,
     "\\hline": lambda p, _: p.page.rule(),
     **each("left right middle " + " ".join(_SIZES), _delimiter),
     "\\char": _char,
     "\\symbol": _symbol,
     "\\not": _negation,
     "\\usebox": partial(_use_box, is_argument=True),
+    "\\mathchoice": _math_choice,
     "\\uppercase": partial(_change_case, change=str.upper, expands=False),
     "\\lowercase": partial(_change_case, change=str.lower, expands=False),
     **each(
