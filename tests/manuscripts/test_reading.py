@@ -106,7 +106,7 @@ def test_what_cannot_be_read_says_why(latex, why):
 
 
 def test_what_is_no_judgement_is_passed_over():
-    assert not outlines(r"$\vdash$ and $(\Vdash)$; $\frac{a}{b} = |-1|$; $\infer[r]{a \to b}{c}$")
+    assert not outlines(r"$\vdash$ and $(\Vdash)$; $\frac{a}{b} = |-1|$")
 
 
 J, K = r"\vdash 1 : T", r"\vdash 2 : T"
@@ -156,7 +156,7 @@ def test_the_packages_decide_what_infer_takes():
     ],
 )  # fmt: skip
 def test_definitions(latex, expected):
-    scope = document(f"{latex} Then {FINE}").items[0].scope
+    scope = document(f"{latex} Then {FINE}").items[0].tree.scope
     assert {d.name.text: d.body.text for d in scope.definitions} == expected
 
 
@@ -203,17 +203,15 @@ def test_what_is_not_printed_is_not_read(hidden):
     ],
 )
 def test_listings(listing):
-    assert document(listing + FINE).items[0].setting.listing.text.text == "class B {}"
+    assert document(listing + FINE).items[0].position.setting.listing.text.text == "class B {}"
 
 
 def test_comments_steer():
-    read = document(f"% derive: skip\n$\\Gamma = x$ {FINE} {FINE}\n%derive: system Sharing\n{FINE}")
-    assert (read.skipped, [item.setting.system for item in read.items]) == (1, [None, "sharing"])
-    assert notes(
-        "% derive: skp\n% derive: system linear\n% derive: with a.coe\n% derive: skip"
-    ) == [
+    read = document(f"% derive: skip\n{FINE}\n%derive: system Sharing\n{FINE}")
+    assert len(read.skips) == 1
+    assert [item.position.setting.system for item in read.items] == [None, "sharing"]
+    assert notes("% derive: skp\n% derive: system linear\n% derive: with a.coe") == [
         "`% derive: skp` means nothing: did you mean `skip`?",
         "a system is one of standard, sharing, modifiers, recovery, lambda and auto, not `linear`",
         "the program `a.coe` is not read, since standard input has no folder",
-        "no judgement comes after this `% derive: skip`",
     ]

@@ -119,7 +119,7 @@ def test_inputs_that_double_have_a_limit(tmp_path, monkeypatch):
         (tmp_path / f"{n}.tex").write_text(rf"\input{{{n + 1}}}\input{{{n + 1}}}")
     read = document(r"\input{0}" + FINE, tmp_path)
     assert outline(read.items[-1].tree) == ONE
-    assert any("past the limit of 1,000 inputs" in item.tree.problem for item in read.items)
+    assert any("past the limit of 1,000 inputs" in outline(item.tree) for item in read.items)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_nothing_outside_the_folder_is_read(tmp_path, command):
     (folder / "link.tex").symlink_to(outside)
     for name in ("../outside.tex", outside, "link.tex"):
         read = document(command.format(name), folder)
-        said = [*(outline(item.tree) for item in read.items), *(n.message for n in read.notes)]
+        said = [*(outline(item.tree) for item in read.items), *(n.message for n in read.faults)]
         assert not read.files
         assert said and all("outside the manuscript's folder" in text for text in said)
 

@@ -49,7 +49,7 @@ def decide(tex: Expander, test: Callable[[Expander], V]) -> tuple[V, str]:
 
 
 def conditional(test: Test) -> Conditional:
-    return Conditional(partial(_if, test=test))
+    return Conditional(partial(_if, test=test), test)
 
 
 def _if(tex: Expander, at: int, test: Test) -> None:
@@ -161,8 +161,7 @@ def _ifcase(tex: Expander, at: int) -> None:
 def _unless(tex: Expander, at: int) -> None:
     name = tex.input.take()[0]
     meaning = tex.meanings.get(name)
-    if isinstance(meaning, Conditional) and isinstance(meaning.run, partial):
-        test = meaning.run.keywords["test"]
+    if isinstance(meaning, Conditional) and (test := meaning.test):
         _if(tex, at, lambda tex: not test(tex))
     elif name.startswith("\\if"):
         undecided(tex, at, f"we cannot decide `{name}`")

@@ -52,6 +52,7 @@ class Conditional(Struct, frozen=True):
     """A command that a `\\fi` closes, which TeX counts even in text that it skips."""
 
     run: "Primitive"
+    test: "Callable[[Expander], bool] | None" = None  # for `\unless`
 
     def __call__(self, tex: "Expander", at: int) -> None:
         self.run(tex, at)
@@ -184,6 +185,15 @@ class Expander:
         if isinstance(meaning, Uncertain):
             self.unknown, meaning = meaning.cause, meaning.candidates[0]
         return meaning.body if isinstance(meaning, Macro) else None
+
+    def get_tokens(self, key: str, at: int) -> list[Token] | None:
+        """With its braces matched, as in an argument."""
+        body = self.get(key)
+        if body is None:
+            return None
+        self.waste(len(body))
+        self.input.push([("{", at, None), *filled(body, [], at), ("}", at, None)])
+        return self.input.argument()
 
     def get_text(self, key: str, default: str = "") -> str:
         body = self.get(key)

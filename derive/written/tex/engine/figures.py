@@ -1,7 +1,7 @@
 """`\\derivation`, which inputs a figure that `derive build` has made."""
 
 from derive.core.figure_index import INDEX, FigureCall, files_for
-from derive.written.tex.engine.files import Refused
+from derive.written.tex.engine.folders import Refused
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.tokens import Token, named, spelt
 

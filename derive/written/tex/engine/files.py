@@ -11,8 +11,7 @@ from derive.core.errors import DeriveError, Span
 from derive.core.source import Source
 from derive.support import limits
 from derive.written.document import Note, Text
-from derive.written.tex.engine.folders import Folder
-from derive.written.tex.engine.folders import Refused as Refused
+from derive.written.tex.engine.folders import Folder, Refused
 
 MOST_CHARACTERS = 4 * limits.FILE_BYTES  # a file counts each time that it is input
 MOST_INPUTS = 10_000

@@ -99,6 +99,18 @@ def _overline(p: Interpreter, at: int) -> None:
     p.rows(at, [(p.input.argument(), page.style)], done)
 
 
+def _underline(p: Interpreter, at: int) -> None:
+    """Under the premises, at the end of a line of a table, it is a bar."""
+    frame = p.within(at, p.input.argument(), p.page.style)
+
+    def end() -> None:
+        is_last = any(token[0] == "\\\\" for token in (p.input.peek(), *p.input.stack[-3:]))
+        if is_last and any(word.text in TURNSTILES for word in frame.row[frame.start :]):
+            p.page.rule()
+
+    frame.then = end
+
+
 def _proof(p: Interpreter, at: int, kind: BarKind = "rule") -> None:
     """proof.sty: `\\infer[label]{conclusion}{premise & premise}`."""
     input = p.input
@@ -210,6 +222,7 @@ COMMANDS: dict[str, Command] = {
     "\\genfrac": _general_fraction,
     "\\over": _over,
     "\\overline": _overline,
+    "\\underline": _underline,
     "\\infer": _any_infer,
     "\\proof@infer": _proof,
     "\\deduce": partial(_proof, kind="stack"),

@@ -5,7 +5,8 @@ import re
 from functools import partial
 
 from derive.core.source import Source
-from derive.written.tex.engine.files import Missing, Refused
+from derive.written.tex.engine.files import Missing
+from derive.written.tex.engine.folders import Refused
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.standard import SYSTEM_FILES
 from derive.written.tex.engine.state import Import

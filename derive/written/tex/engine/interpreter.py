@@ -22,7 +22,6 @@ from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.folders import DiskFolder, Folder
 from derive.written.tex.engine.macros import Macro
 from derive.written.tex.engine.page import Group, GroupState, PageBuilder
-from derive.written.tex.engine.state import ListingText as ListingText
 from derive.written.tex.engine.state import State
 from derive.written.tex.engine.symbols import ACCENTS, SYMBOLS
 from derive.written.tex.engine.tokens import (

@@ -5,7 +5,6 @@ import re
 from msgspec import Struct
 
 from derive.written.tex.engine.interpreter import Interpreter
-from derive.written.tex.engine.macros import filled
 from derive.written.tex.engine.tokens import (
     TexError,
     Token,
@@ -74,11 +73,7 @@ def remember(p: Interpreter, name: str, tokens: list[Token]) -> None:
 
 
 def _stored(p: Interpreter, name: str, at: int) -> list[Token]:
-    """With its braces matched again."""
-    body = p.tex.get(f"listings {name}") or ()
-    p.tex.waste(len(body))
-    p.input.push([("{", at, None), *filled(body, [], at), ("}", at, None)])
-    return p.input.argument()
+    return p.tex.get_tokens(f"listings {name}", at) or []
 
 
 def given_to(p: Interpreter, environment: str, own: list[Token], at: int) -> ListingOptions:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from derive.core.errors import Span
 from derive.core.source import Source
 from derive.written.tex.engine import hooks, inputs
-from derive.written.tex.engine.files import Refused
+from derive.written.tex.engine.folders import Refused
 from derive.written.tex.engine.interpreter import FORMULA, TEXT, Command, Interpreter
 from derive.written.tex.engine.listing_options import ListingOptions, given_to, remember
 from derive.written.tex.engine.macros import Macro, builtin, verbatim
@@ -23,7 +23,7 @@ _OPTIONS = re.compile(
 _ARGUMENTS = re.compile(r"(?:[ \t]*\{(?:[^{}\n]|\{[^{}\n]*\})*+\})*+")
 _FORMULA = re.compile(r"(\$[^$]*\$)")
 _FILE_NAME = re.compile(r"\{([^{}]*)\}")
-_TURNSTILE_LINE = re.compile(f"^[^\n{''.join(sorted(TURNSTILES))}]*+.+", re.MULTILINE)
+_JUDGEMENT = re.compile(r"[⊢⊩⊬]|\|-.{0,500}:")
 _CODE = GroupState("code", False, True)
 
 
@@ -129,11 +129,12 @@ def _program(
 def _print_judgements(p: Interpreter, text: str, base: int) -> None:
     """A line of a listing that has a turnstile is read as a formula too."""
     page, style = p.page, p.page.style
-    for line in _TURNSTILE_LINE.finditer(text) if not text.isascii() else ():
-        page.style = _CODE
-        page.space(Spacing.HARD)
-        p.literal(line[0], base + line.start())
-        page.space(Spacing.HARD)
+    for line in re.finditer(".+", text) if _JUDGEMENT.search(text) else ():
+        if _JUDGEMENT.search(line[0]):
+            page.style = _CODE
+            page.space(Spacing.HARD)
+            p.literal(line[0], base + line.start())
+            page.space(Spacing.HARD)
     page.style = style
 
 

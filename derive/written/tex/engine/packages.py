@@ -4,7 +4,8 @@ import re
 
 from derive.written.tex.engine import hooks, inferences, inputs
 from derive.written.tex.engine.expander import one_of, opaque
-from derive.written.tex.engine.files import Missing, Refused
+from derive.written.tex.engine.files import Missing
+from derive.written.tex.engine.folders import Refused
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.macros import Macro
 from derive.written.tex.engine.standard import PACKAGES

@@ -68,6 +68,7 @@ class PageBuilder:
         self.is_apart = False  # the source has a space here, which a formula does not print
         self.accent = ""
         self.cut: dict[Word, tuple[str, Row]] = {}  # scripts that the next line goes on with
+        self.indexed: dict[tuple[int, str, bool], Row] = {}  # by section, name and `is_raised`
         self.doubt: TexError | None = None  # why what is printed now may not be
         self._owed: dict[Word, None] = {}  # the turnstiles and reports so far, which must stay
         self._reprinted: set[Word] = set()
@@ -145,7 +146,7 @@ class PageBuilder:
     def _divide(self, frame: Group, middle: int, kind: Literal["rule", "box"]) -> None:
         row, start = self.row, frame.start if self.row is frame.row else 0
         above, below = row[start:middle], row[middle:]
-        if below and (kind == "rule" or sum(w.text in TURNSTILES for w in below) == 1):
+        if below and (kind == "rule" or _is_conclusion(below)):
             self.gap = row[start].gap if above else Spacing.THIN
             del row[start:]
             self.bar(InferenceBar(above, below, None, kind), frame.at)
@@ -256,6 +257,14 @@ class PageBuilder:
         word.fault = word.fault or self.doubt
         if word.text in TURNSTILES:
             self._owed[word] = None
+
+
+def _is_conclusion(row: Row) -> bool:
+    """Whether what stands under a table's only line is one judgement or one reduction."""
+    texts = [word.text for word in row]
+    if turnstiles := sum(text in TURNSTILES for text in texts):
+        return turnstiles == 1
+    return "→" in texts and ("|" in texts or "λ" in texts)
 
 
 def _may_grow(word: Word, font: Font) -> bool:

@@ -55,16 +55,30 @@ def attach(page: PageBuilder, script: Row, is_raised: bool, at: int) -> None:
             base.fault = TexError(f"its `=` is marked `{text}`, so it may be another relation")
     elif is_raised and _INDEXED.fullmatch(f"{base.text}^{text}"):
         _subscribe(base, text.strip("()"), page, at)
+        _keep_apart(base, page, is_raised)
     elif is_raised or (text in MODIFIERS and base.text[:1].isupper()):
         is_whole = len(script) == 1 or text[0] == "{"
         base = page.add("", at) if base.text else base
         base_text, base.text = "", f"^{text}" if is_whole else f"^{{{text}}}"
     else:
         _subscribe(base, text, page, at)
+        _keep_apart(base, page, is_raised)
     if text.count("{") > text.count("}"):
         page.cut[base] = (base_text, script)
     for word in script:
         base.last, base.fault = max(base.last, word.last), base.fault or word.fault
+
+
+def _keep_apart(word: Word, page: PageBuilder, is_raised: bool) -> None:
+    """ℓ¹ and ℓ₁ are spelt alike for us, which will not do where a section has both."""
+    name = (word.place.section, word.text)
+    page.indexed.setdefault((*name, is_raised), []).append(word)
+    if (*name, False) in page.indexed:
+        for raised in page.indexed.pop((*name, True), ()):
+            raised.fault = TexError(
+                f"`{word.text}` stands for two names, with a raised and a lowered index",
+                "give one of them another index",
+            )
 
 
 def _is_judged(row: Row) -> bool:

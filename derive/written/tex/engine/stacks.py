@@ -5,7 +5,7 @@ from functools import partial
 from derive.written.tex.engine import quantities
 from derive.written.tex.engine.continuation import goes_on
 from derive.written.tex.engine.interpreter import TEXT, Command, Interpreter
-from derive.written.tex.engine.macros import builtin, filled
+from derive.written.tex.engine.macros import builtin
 from derive.written.tex.engine.state import Options, TreeStack
 from derive.written.tex.engine.tokens import TexError, Token, each, flat, group, options, spelt
 from derive.written.tex.engine.words import BarKind, InferenceBar, Row, Spacing, Word
@@ -130,21 +130,12 @@ def _sequent(p: Interpreter, at: int, name: str) -> None:
     p.input.push([(f"\\{name}C", at, None), formula])
 
 
-def _stored(p: Interpreter, key: str, at: int) -> list[Token] | None:
-    """An option of ebproof, with its braces matched again."""
-    body = p.tex.get(f"ebproof {key}")
-    if body is None:
-        return None
-    p.input.push([("{", at, None), *filled(body, [], at), ("}", at, None)])
-    return p.input.argument()
-
-
 def _chosen(p: Interpreter, tokens: list[Token], at: int, depth: int = 0) -> Options:
     """What these options of ebproof come down to, of those that change what is printed."""
     chosen: Options = {}
     for key, value in options(tokens).items():
         name = spelt(value) if key == "rule style" else key
-        style = _stored(p, f"style {name}", at) if depth < _DEEPEST else None
+        style = p.tex.get_tokens(f"ebproof style {name}", at) if depth < _DEEPEST else None
         if style is not None:
             chosen |= _chosen(p, style, at, depth + 1)
         elif name in _RULE_STYLES:
@@ -168,7 +159,7 @@ def _new_style(p: Interpreter, at: int) -> None:
 
 
 def _option(p: Interpreter, own: Options, key: str, at: int) -> list[Token] | None:
-    return own[key] if key in own else _stored(p, key, at)
+    return own[key] if key in own else p.tex.get_tokens(f"ebproof {key}", at)
 
 
 def _templated(

@@ -17,7 +17,7 @@ _TABLE = r"""
     | | offinterlineskip nointerlineskip normalcolor joinrel ! / - @ negthinspace negmedspace
     | | negthickspace hss vss vfil vfill nonscript null maketitle pause leavevmode
     | | mathopen mathclose mathrel mathbin mathord mathop mathpunct mathinner boxed bm boldsymbol
-    | | pmb underline uline mathclap mathllap mathrlap lefteqn cramped
+    | | pmb uline mathclap mathllap mathrlap lefteqn cramped
     | | unexpanded noexpand endcsname BooleanTrue BooleanFalse nullfont
     | | bottomAlignProof centerAlignProof normalAlignProof rootAtTop rootAtBottom fCenter
     | | Aboxed shoveleft shoveright mathsmaller mathlarger textsmaller textlarger mathmbox

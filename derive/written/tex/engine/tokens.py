@@ -234,6 +234,7 @@ class Input:
                 for before, at in reversed(outer):
                     tokens = [*before, ("{", at, None), *tokens]
                 self.push([*tokens, token])
+                self.wasted += 3 * len(tokens)
                 if text in (OR, JOIN):
                     raise TexError("its argument goes on after a branch that we cannot decide")
                 raise TexError(f"a `{closing}` is missing", "balance the braces and brackets here")

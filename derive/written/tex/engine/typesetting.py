@@ -319,7 +319,7 @@ def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
 def _change_case(p: Interpreter, at: int, change: Callable[[str], str], expands: bool) -> None:
     tokens = p.input.argument()
     tokens = list(flat(p.tex.expanded(tokens, at, fully=False) if expands else tokens))
-    changed = [
+    changed: list[Token] = [
         (text if text[0] in "\\\0" else change(text), start, None) for text, start, _ in tokens
     ]
     p.tex.spend(at, len(changed))
