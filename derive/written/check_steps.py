@@ -10,10 +10,10 @@ from msgspec.structs import replace
 from derive.audit.kernel import USED, Judgement, Place, Proof, Term, Unmet, assume
 from derive.audit.kernel.errors import NotDiscarded, NotSharedInMemory, WrongPremiseCount
 from derive.support.trampoline import Recursion, trampoline
+from derive.written.document import Tree
 from derive.written.holes import completed, mismatch
 from derive.written.logic import Goal, Logic, Mistake, Options, SearchExhausted
 from derive.written.outcomes import HOLE, Outcome, Read, Reason
-from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
 Slots: TypeAlias = Sequence[Outcome[T, C] | None]  # for each of a rule's premises, the written one
@@ -34,11 +34,11 @@ class StepChecker(Generic[T, C]):
 
     def __init__(self, logic: Logic[T, C]) -> None:
         self.logic = logic
-        self.reads: dict[PendingJudgement, Read[T]] = {}
+        self.reads: dict[Tree, Read[T]] = {}
         self._done: dict[Hashable, Outcome[T, C]] = {}
         self._known: dict[str, T] = {}
 
-    def derivation(self, root: PendingJudgement, below: Goal[T, C] | None = None) -> Outcome[T, C]:
+    def derivation(self, root: Tree, below: Goal[T, C] | None = None) -> Outcome[T, C]:
         """Judges a tree, whose lines must all be in `reads`.
 
         `below` is the goal that it stands above, if steps are left out between the two.
@@ -54,7 +54,7 @@ class StepChecker(Generic[T, C]):
         return trampoline(self._line(root, below, None))
 
     def _line(
-        self, line: PendingJudgement, around: Goal[T, C] | None, place: Place | None
+        self, line: Tree, around: Goal[T, C] | None, place: Place | None
     ) -> Recursion[Outcome[T, C]]:
         """Judges a line after its premises. `place` is None if no line below it tells that."""
         read = self.reads[line]
@@ -96,7 +96,7 @@ class StepChecker(Generic[T, C]):
                 judged.offers = {assume(_claim(goal)): None}
         return judged
 
-    def _read_in(self, line: PendingJudgement, in_frame: bool) -> None:
+    def _read_in(self, line: Tree, in_frame: bool) -> None:
         read = self.reads[line]
         if isinstance(read.statement, Statement):
             statement = self.logic.in_surroundings(read.statement, read.rule, in_frame)
@@ -122,7 +122,7 @@ class StepChecker(Generic[T, C]):
         return Goal(statement.term, scope, t, context, statement.stored, memory, in_run, place)
 
     def _places(
-        self, line: PendingJudgement, goal: Goal[T, C], parts: Sequence[Goal[T, C]]
+        self, line: Tree, goal: Goal[T, C], parts: Sequence[Goal[T, C]]
     ) -> Sequence[Place | None]:
         """Where the term of each written premise stands. If that is unclear, its value is used."""
         above = [premise and self.reads[premise].statement for premise in line.premises]
@@ -147,7 +147,7 @@ class StepChecker(Generic[T, C]):
             return self.logic.subgoals(rule, goal) if rule else []
         return []
 
-    def _part_for(self, premise: PendingJudgement, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
+    def _part_for(self, premise: Tree, parts: list[Goal[T, C]]) -> Goal[T, C] | None:
         above, alike = self.reads[premise].statement, self._alike
         if isinstance(above, Unusable):
             return next(iter(parts), None)

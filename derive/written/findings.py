@@ -361,7 +361,7 @@ def _fix_first(doubted: Outcome[T, C]) -> str:
 
 
 def _line(judged: Outcome[T, C]) -> int:
-    return judged.line.text.source.position(judged.line.text.span.start)[0]
+    return judged.line.text.line
 
 
 def _entry_place(statement: Statement[T], x: str) -> TextPosition | None:

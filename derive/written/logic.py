@@ -7,8 +7,7 @@ from typing import Generic, Protocol, TypeAlias
 
 from msgspec import Struct
 
-from derive.audit.kernel import USED, Entries, Judgement, Place, Rules, Term, Unmet
-from derive.audit.kernel import Proof as Proof
+from derive.audit.kernel import USED, Entries, Judgement, Place, Proof, Rules, Term, Unmet
 from derive.core import derivation
 from derive.core.errors import Diagnostic, Span
 from derive.core.links import Links

@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from derive.audit.kernel import Proof
 from derive.core.authored import Status
+from derive.written.document import Tree
 from derive.written.logic import Goal, Mistake, Options
-from derive.written.outline import PendingJudgement
 from derive.written.statements import C, Statement, T, Unusable
 
 Reason: TypeAlias = Literal[
@@ -48,7 +48,7 @@ class Read(Struct, Generic[T], frozen=True, eq=False):
 class Outcome(Struct, Generic[T, C], eq=False):
     """A written judgement, with its status and the proofs or the mistake that decided it."""
 
-    line: PendingJudgement
+    line: Tree
     read: Read[T]
     outcome: Reason = "unusable"
     goal: Goal[T, C] | None = None

@@ -82,8 +82,6 @@ from derive.audit.kernel.objects import OBJECT_RULES, SYSTEMS, Objects, against_
 from derive.audit.kernel.proofs import Entries, Judgement, KernelRule, Proof, Rules, assume
 from derive.audit.kernel.terms import USED, Place, Term, Terms, places, subterms
 
-Syntax = Terms  # until derive/coe/written/admitting.py uses the new name
-
 __all__ = [
     "ABOVE",
     "ANY",

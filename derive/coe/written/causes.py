@@ -5,6 +5,8 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeAlias
 
+from msgspec.structs import replace
+
 from derive.audit import kernel as k
 from derive.audit.kernel import errors
 from derive.coe.typing.judgement import Node
@@ -39,6 +41,12 @@ def of_mistake(logic: Logic, rules: k.Objects, mistake: ObjectMistake) -> Cause 
             return _NOT_ITS_SIGNATURE
         case errors.ExceedsSignature() if not _is_its_signature(rules, mistake.claim):
             return _NOT_ITS_SIGNATURE
+        case errors.WrongType(premise=None) if mistake.gives and mistake.gives.type == k.BOTTOM:
+            try:  # t-sub may be left out, so the type is not what is wrong
+                rules.compare(mistake.claim.context, mistake.gives.context, mistake.claim.term)
+            except k.Unmet as fault:
+                cause = of_mistake(logic, rules, replace(mistake, unmet=fault))
+                return cause or Cause(fault.describe(partial(_type, logic)))
         case errors.WrongLinks() if mistake.gives:
             return _of_links(logic, rules, mistake, mistake.gives.context)
         case errors.MissingEntry(variable=x):

@@ -155,7 +155,7 @@ class ObjectLogic(Logic[k.Type, int]):
             rule = "t-conf" if goal.term.kind == "conf" else "t-meth"
             options = [self.prove(part, thoroughly) for part in self.subgoals(rule, goal)]
             proofs: Options = list(search.uses(rule, replace(goal, context=None), options))
-        elif thoroughly or not is_expression:
+        elif thoroughly or not (is_expression and _suits_checker(goal)):
             proofs = search.proofs(goal)
         else:
             self.effort.spend(self.grammar.size(goal.term))
@@ -239,7 +239,7 @@ class ObjectLogic(Logic[k.Type, int]):
     def why_not(self, goal: Goal, proofs: Options) -> Cause:
         can_check = _is_expression(goal) or goal.term.kind == "conf"
         part = self.subgoals("t-conf", goal)[0] if goal.term.kind == "conf" else goal
-        checked = self._check(part) if can_check else None
+        checked = self._check(part) if can_check and _suits_checker(part) else None
         return causes.why_not(self, self._rules, goal, proofs, checked)
 
     def cause(self, mistake: Mistake[k.Type, int]) -> Cause | None:
@@ -331,6 +331,13 @@ class ObjectLogic(Logic[k.Type, int]):
 
 def _is_expression(goal: Goal) -> bool:
     return not goal.stored and goal.term.is_expression
+
+
+def _suits_checker(goal: Goal) -> bool:
+    """The checker takes for granted that `return` is not linear, as is so in any program."""
+    is_linear = goal.scope.get("return", k.VOID).modifier in k.LINEAR
+    frames = (e for e in k.subterms(goal.term) if e.kind == "frame")
+    return not (is_linear or any(e.labels[0].startswith("caps ") for e in frames))
 
 
 def _links_text(scalar: Scalar | None) -> str:
