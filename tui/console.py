@@ -139,8 +139,11 @@ def notice(report: Report) -> None:
 
 def errors(report: Report) -> None:
     for note in report.audit.notes[:_MOST_ERRORS] if report.audit else ():
-        line, column = report.source_of(note).position(note.span.start)
-        message(f"{note.file}:{line}:{column}: note: {note.message}")
+        if note.notes:
+            error(report.source_of(note), note)
+        else:
+            line, column = report.source_of(note).position(note.span.start)
+            message(f"{note.file}:{line}:{column}: note: {note.message}")
     for diagnostic in (*report.warnings[:_MOST_ERRORS], *report.errors[:_MOST_ERRORS]):
         error(report.source_of(diagnostic), diagnostic)
     if len(report.errors) > _MOST_ERRORS:
