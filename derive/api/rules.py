@@ -31,16 +31,17 @@ _HEADER = """\
 
 def load_rules(path: str | PathLike[str]) -> ChangedRules:
     """The rules of a `.rules` file that differ from ours. Any fault in it is a `DeriveError`."""
-    return _changes(Source.from_bytes(read_bytes(path, limits.FILE_BYTES), fspath(path)))
+    return rules_from(Source.from_bytes(read_bytes(path, limits.FILE_BYTES), fspath(path)))
 
 
 def check_counterexample(claim: Claim) -> Report:
     """The report on the program of an `unsound` claim, under the rules that accept it."""
-    changes = _changes(Source(str(claim.details["rules"]), claim.source.name))
+    changes = rules_from(Source(str(claim.details["rules"]), claim.source.name))
     return check_source(Source(str(claim.details["program"]), "counterexample.coe"), None, changes)
 
 
-def _changes(source: Source) -> ChangedRules:
+def rules_from(source: Source) -> ChangedRules:
+    """As `load_rules`, for a file that has been read."""
     system, stated = read_rule_file(source)
     rules = []
     for rule in stated:

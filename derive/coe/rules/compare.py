@@ -30,6 +30,7 @@ from derive.coe.syntax.types import (
     NOTHING,
     NULL,
     PRIMITIVES,
+    VOID,
     Type,
     has_links,
     is_subtype,
@@ -37,6 +38,7 @@ from derive.coe.syntax.types import (
 from derive.coe.type_checker import check_source
 from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.program import main_of, methods_of
+from derive.coe.typing.sharing import result_class
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Condition, Judgement
 from derive.core.links import RES, RESULT, Link, Links
@@ -45,6 +47,7 @@ from derive.core.source import Source
 INSTANCES: Final = 600  # that two rules must agree on
 
 _CANDIDATES: Final = 150  # differing instances, among which to look for one that claims more
+_SHRUNK: Final = 8  # of those, to find the one to show
 _VARIABLES: Final = ("x", "y", "z", "w")
 _FIRST_LINK: Final = 100  # above those of any signature in a probe
 
@@ -62,13 +65,25 @@ def differs(rule: InterpretedRule) -> bool:
 
 
 def difference(rule: InterpretedRule) -> Trial | None:
-    """A small instance on which the rule differs from ours: where possible, by claiming more."""
-    first = None
-    for trial in islice(_differing(rule), _CANDIDATES):
-        if is_bolder(rule, trial.instance):
-            return _shrunk(trial, partial(is_bolder, rule))
-        first = first or trial
-    return first and _shrunk(first, partial(_differs_at, rule))
+    """A small, natural instance on which the rule differs from ours: at best, by claiming more."""
+    differing = list(islice(_differing(rule), _CANDIDATES))
+    bolder = [trial for trial in differing if is_bolder(rule, trial.instance)]
+    shows = partial(is_bolder if bolder else _differs_at, rule)
+    oddness = partial(_oddness, rule)
+    best = sorted(bolder or differing, key=oddness)[:_SHRUNK]
+    return min((_shrunk(trial, shows) for trial in best), key=oddness, default=None)
+
+
+def _oddness(rule: InterpretedRule, trial: Trial) -> int:
+    """How much in an instance would distract a reader from the difference."""
+    score = 0
+    for premise in trial.instance.premises:
+        t, context = premise_type(premise), premise.context or EMPTY
+        score += sum(1 + (u.modifier != "mut") for u in context.types.values())
+        score += 2 * (t.modifier not in ("mut", None)) + 4 * (t in (NULL, NOTHING, VOID))
+        # A derivation would have used t-imm on such a premise.
+        score += 6 * bool(t.is_immutable and result_class(context) and not rule.is_structural)
+    return score
 
 
 def _differing(rule: InterpretedRule) -> Iterator[Trial]:
@@ -121,6 +136,8 @@ def claims_more(theirs: Conclusion, rule: InterpretedRule, instance: Instance) -
             replace(premise, type=needed) if needed and is_subtype(t, needed) else premise
         )
     ours = allowed(rule.ours, replace(instance, premises=raised))
+    if rule.is_structural:  # it claims nothing by repeating its premise
+        ours.append(Conclusion(raised[0].context or EMPTY, premise_type(raised[0])))
     return not any(_implies(conclusion, theirs) for conclusion in ours)
 
 

@@ -5,10 +5,11 @@ has several conclusions, of which the first says the most: the least type, and t
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import count, islice, product
+from itertools import count, product
 from typing import Final, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.coe.rules import schema as r
 from derive.coe.rules.contexts import ContextAlgebra, Obstacle
@@ -22,7 +23,6 @@ Premise: TypeAlias = Judgement[Type, Links]
 Bindings: TypeAlias = dict[r.Metavariable, Type]
 
 MODIFIERS: Final[tuple[Modifier, ...]] = ("caps", "mut", "imm", "read")  # the least first
-_CHOICES: Final = 512  # ways to choose the links that need not be fresh
 
 
 class Instance(Struct, frozen=True, eq=False):
@@ -60,8 +60,8 @@ def conclude(
 
     `link` and `seal` make fresh ones. Without them, those are fresh only for this instance.
     """
-    refused = None
-    for conclusion in conclusions(schema, instance, link, seal):
+    refused, with_fresh_links = None, replace(schema, fresh=(True,) * len(schema.fresh))
+    for conclusion in conclusions(with_fresh_links, instance, link, seal):
         if conclusion.obstacle is None:
             return conclusion
         refused = refused or conclusion
@@ -81,14 +81,10 @@ def conclusions(
     used = _links_in(instance)
     link = link or count(max(used, default=RES) + 1).__next__
     fresh = [link() for _ in schema.fresh]
-    choices = [
-        [new] if is_fresh else list(dict.fromkeys([new, RES, *used, *fresh]))
-        for new, is_fresh in zip(fresh, schema.fresh, strict=True)
-    ]
     formulas = list(r.subformulas(schema.context))
     number = seal() if any(isinstance(part, r.Sealed) for part in formulas) else 1
     is_arbitrary = r.AnyContext() in formulas and instance.stated.types
-    for chosen in islice(product(*choices), _CHOICES):
+    for chosen in _choices(fresh, schema.fresh, used):
         for arbitrary in (EMPTY, instance.stated) if is_arbitrary else (EMPTY,):
             evaluator = _Evaluator(schema, instance, chosen, number, arbitrary)
             context = evaluator.context(schema.context)
@@ -101,6 +97,17 @@ def conclusions(
                 elif instance.goal not in (None, t) and schema.open:
                     obstacle = obstacle or Obstacle("goal")
                 yield Conclusion(context, t, steps, tuple(fresh), obstacle)
+
+
+def _choices(
+    fresh: list[Link], must_be_fresh: Sequence[bool], used: Sequence[Link]
+) -> Iterator[list[Link]]:
+    """The fresh links, and then those with another link for one, or all, of the free ones."""
+    yield fresh
+    free = [i for i, is_fresh in enumerate(must_be_fresh) if not is_fresh]
+    for places in [[i] for i in free] + [free] * (len(free) > 1):
+        for other in (RES, *used, fresh[places[0] - 1]):
+            yield [other if i in places else link for i, link in enumerate(fresh)]
 
 
 def _links_in(instance: Instance) -> list[Link]:

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.coe.rules import schema as r
 from derive.coe.rules.formulas import FormulaParser, modifier_named
@@ -55,6 +56,7 @@ _DECLARATIONS: Final = {
     "optional": rf"(?:else )?{NAME} is optional",
 }
 _FRESH: Final = rf"(?:{_LINKS}) (?:is |are )?fresh|fresh (?:\( )?(?:{_LINKS})(?: \))?"
+_JOINTS: Final = frozenset(("∈", "=", "≠", "≤", "≡", "→", "or", "and", "…", "have"))
 _UPPER_BOUND: Final = r"(\S+) (?:,|and) (\S+) have an upper bound"
 
 
@@ -78,7 +80,7 @@ class RuleTokens:
 
     def __init__(self, stated: StatedRule) -> None:
         self.stated = stated
-        self.lowest: set[int] = set()  # where the ranges of indices begin
+        self.lowest: dict[int, Span] = {}  # where the ranges of indices begin
 
     @cached_property
     def conclusion(self) -> WrittenJudgement:
@@ -94,7 +96,7 @@ class RuleTokens:
     def _pieces(self, formula: Formula) -> list[Tokens]:
         text = " ".join(tokens_of(formula, self.stated.source))
         for pattern in (_RANGE, _BETWEEN):
-            self.lowest.update(int(found["low"][:9]) for found in _find(pattern, text))
+            self.lowest |= {int(found["low"][:9]): formula.span for found in _find(pattern, text)}
             text = _without(pattern, text)
         tokens = tuple(text.removesuffix("( )").split())
         return split(tokens, "…") if "⊢" in tokens or text == "…" else [tokens]
@@ -105,7 +107,16 @@ class RuleTokens:
 
     @cached_property
     def conditions(self) -> list[tuple[str, Span]]:
-        return [(" ".join(tokens), span) for tokens, span in self.lines if "⊢" not in tokens]
+        """A figure may break one over lines, at a relation or a word such as `or`."""
+        found: list[tuple[str, Span]] = []
+        for tokens, span in self.lines:
+            if "⊢" in tokens:
+                continue
+            if found and not _JOINTS.isdisjoint((tokens[0], found[-1][0].split()[-1])):
+                found[-1] = (" ".join((found[-1][0], *tokens)), found[-1][1])
+            else:
+                found.append((" ".join(tokens), span))
+        return found
 
     def declaration(self, *kinds: str) -> re.Match[str] | None:
         texts = [text for text, _ in self.conditions]
@@ -135,7 +146,7 @@ class TermShape:
             elif not is_name(token):
                 parts.append(re.escape(token))
             elif token in subjects:
-                parts.append(rf"(?P<e{subjects.index(token)}>{NAME})")
+                parts.append(rf"(?P<e{subjects.index(token)}>{token if token == 'true' else NAME})")
             elif token in ("T", "R"):
                 parts.append(r"(?P<declared>.+?)")
             else:
@@ -144,7 +155,8 @@ class TermShape:
 
     def match(self, term: Tokens) -> dict[str, str] | None:
         """What a term has in each place, if it is of this shape."""
-        found = self._pattern.fullmatch(" ".join(_unbraced(term)))
+        text = re.sub(r"^(if|while) (\S+) (?:then|do) ", r"\1 ( \2 ) ", " ".join(_unbraced(term)))
+        found = self._pattern.fullmatch(text)
         return found.groupdict() if found else None
 
 
@@ -190,6 +202,8 @@ class _RuleParser:
         context = self._context()
         t = names.parse(self._conclusion.type, self._span, names.type)
         self._lookups += (("variable", entry) for entry in names.entry_types)
+        if self._variable and premises and binder is None and not names.entry_types:
+            self._given("variable", _named(self._premises[0].type))  # the assigned value's type
         fresh, conditions = self._conditions()
         tests = tuple(condition for condition, _ in conditions)
         schema = r.Schema(
@@ -202,8 +216,9 @@ class _RuleParser:
         for token, span in self._rule.tokens():
             if not has_modifiers(self._system) and (token == "⊕" or modifier_named(token)):
                 raise Malformed(f"the system {self._system} has no `{token}`", span)
-        if self._rule.lowest - {1, int(self._family is None or not self._covers_receiver)}:
-            raise Malformed("the range of an index must be `1..n`", self._span)
+        for lowest, span in self._rule.lowest.items():
+            if lowest != 1 - self._covers_receiver:
+                raise Malformed(f"an index here ranges over `{1 - self._covers_receiver}..n`", span)
 
     # Premises
 
@@ -280,6 +295,7 @@ class _RuleParser:
     def _context(self) -> r.ContextFormula:
         names, tokens = self._names, self._conclusion.context
         if has_links(self._system):
+            check_brackets(tokens, self._span)
             tokens = expanded(tokens, self._arguments, self._span) or ("∅",)
             return names.parse(tokens, self._span, names.context)
         if len(tokens) != 1:
@@ -313,7 +329,10 @@ class _RuleParser:
             self._given("operand", (written["type"],) if written else _named(self._family.type))
             self._given("result", (written["result"],) if written else _named(result))
         elif ours.conclusion.type == ("Pk",):
-            self._given("constant", _named(result))
+            if self._conclusion.term != ("k",) and result in (("int",), ("bool",)):
+                # `n : int` is the rule for one kind of constant, and says nothing of the others.
+                self._conclusion = replace(self._conclusion, type=("Pk",))
+            self._given("constant", _named(self._conclusion.type))
 
     def _written(self, *kinds: str) -> re.Match[str] | None:
         """A look-up as the rule writes it, which must be in the class of the receiver."""
@@ -321,12 +340,18 @@ class _RuleParser:
         receiver = self._premises[0].type if self._shape.fixed else self._conclusion.term
         if written and written["owner"] and written["owner"] not in receiver:
             raise Malformed(f"`{written['owner']}` is not the class of the object", self._span)
+        is_class = "^" in receiver or any(map(modifier_named, receiver)) or receiver[0][0] in "CD"
+        if self._shape.fixed and not (written or is_class or self._covers_receiver):
+            raise Malformed(
+                "the object must have a class type, such as `C`", self._premises[0].span
+            )
         return written
 
     def _look_up_field(self, field: str) -> None:
-        if written := self._written("field"):
+        written = self._written("field", "fields")
+        if written and "∈" in written[0]:
             return self._given("field", (written["type"],))
-        if (written := self._written("fields")) and index_of(field):
+        if written and index_of(field):
             return self._given("field", (indexed(written["type"], index_of(field)),))
         receiver, *value = (premise.type for premise in self._premises)
         types = (self._conclusion.type, *value)

@@ -7,6 +7,7 @@ A `.rules` file says both. A manuscript may state a name once for each system, b
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import Final, Literal
 
 from msgspec import Struct
@@ -40,7 +41,9 @@ class Reading(Struct, frozen=True, eq=False):
 def read_in_system(stated: StatedRule, system: str) -> Reading:
     """A rule of a `.rules` file."""
     is_ours = any(stated.name in our_rules(other) for other in _SYSTEMS)
-    is_misnamed = not _is_in_books(stated.name) and _by_shape(stated)
+    is_misnamed = not _is_in_books(stated.name) and (
+        _by_shape(stated) or get_close_matches(stated.name, our_rules(system), cutoff=0.85)
+    )
     if not (is_ours or is_misnamed or stated.problem):
         return _foreign(stated)
     try:

@@ -17,6 +17,7 @@ from derive.coe.pretty.terms import term
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import has_links
 from derive.coe.typing.program import main_of, program_of
+from derive.core.errors import count
 from derive.core.links import RES
 from derive.core.report import Report
 from derive.core.run import Step
@@ -78,11 +79,11 @@ class _Watch:
         self._immutable |= dict.fromkeys(self._reach(roots), number)
 
     def _step(self, number: int) -> str:
-        redex = self._machine.steps[number - 1].redex
-        assert isinstance(redex, s.Term)
-        if isinstance(redex, s.Block) and redex.local:
-            return f"step {number} (which binds `{redex.local.name.text}`)"
-        return f"step {number} (`{plain(term(redex), 60)}`)"
+        step = self._machine.steps[number - 1]
+        assert isinstance(step.redex, s.Term)
+        if step.rule in ("block", "hold") and s.declared(step.redex):
+            return f"step {number} (which binds `{s.declared(step.redex)}`)"
+        return f"step {number} (`{plain(term(step.redex), 60)}`)"
 
     def _assigned(self, step: Step) -> Damage | None:
         if step.rule != "field-assign" or step.reference not in self._immutable:
@@ -96,8 +97,9 @@ class _Watch:
         for capsule in step.capsules:
             owned = self._reach([capsule])
             for name, reference in self._variables(step):
-                if common := sorted(owned & self._reach([reference])):
-                    how = f"takes a capsule that reaches `{common[0]}`, which `{name}` reaches too"
+                if not owned.isdisjoint(reached := self._reach([reference])):
+                    part = "it" if capsule in reached else "a part of it"
+                    how = f"takes a value as a capsule, though `{name}` reaches {part}"
                     return Damage("capsule", f"{self._step(step.number)} {how}")
         return None
 
@@ -133,9 +135,9 @@ class _Watch:
                 return Damage("sharing", f"{self._step(self._joining(x, y))} {how}")
         for x, link in links.items() if isinstance(result, str) else ():
             if link != RES and sharing.find(x) == sharing.find(str(result)):
-                how = f"the result `{result}` shares with `{x}`, though `{x}` does not have res"
-                how = how if result != x else f"the result is `{x}`, though `{x}` does not have res"
-                return Damage("sharing", f"after {self._step(len(steps))}, {how}" if steps else how)
+                shares = "is" if result == x else f"`{result}` shares with"
+                how = f"the result {shares} `{x}`, though the context does not link `{x}` to it"
+                return Damage("sharing", f"which ends after {count(len(steps), 'step')}, {how}")
         return None
 
     def _sharing(self, fields: Fields) -> Partition[str]:

@@ -62,6 +62,10 @@ def difference_of(rule: InterpretedRule) -> str:
         e,
         trial.lookups,
     )
+    if not all(rule.schema(len(instance.premises)).fresh):
+        lines.append(
+            "a link that need not be fresh may be any link, though `--rules` takes a fresh one"
+        )
     return "\n".join(("the two rules differ on this inference:", *lines))
 
 
@@ -94,6 +98,10 @@ def _compared(
     n = Notation(root)
     rows = [("premise", plain(n.judgement(p), 80)) for p in premises]
     rows += (("where", plain(remark.form)) for remark in n.conditions(root))
+    if not rule.is_structural and (x := s.mentioned(e)):
+        rows.append(
+            ("where", f"{x.name} has the type {plain(n.type(instance.lookups['variable']))}")
+        )
     for who, version, found, result in zip(
         ("this rule", "the original"), (rule, rule.ours), (theirs, ours), results, strict=True
     ):
@@ -122,7 +130,7 @@ def search_notes(
     for address, node, instance in bolder_steps(found.report, rule.name, changes):
         e = node.subject(s.Term)
         lines = _compared(rule, instance, e, lookups_of(node), Conclusion(node.context, node.type))
-        about = f"step {address} of its derivation, for `{plain(term(e), 60)}`"
+        about = f"node {address} of its derivation, for `{plain(term(e), 60)}`"
         notes.append("\n".join((f"the original rule does not allow {about}:", *lines)))
         break
     return [*notes, f"in its run, {found.damage.how}"]
