@@ -78,7 +78,7 @@ def measured(trees: list[FigureTree], named: set[FigureTree], room: Room) -> dic
         if row and (plan.width <= width or not room.stacks):
             return plan
         inner = room.for_premises(tree, width)
-        if plan.shape[1] <= inner + 1e-6:
+        if plan.shape[1] <= width - tree.label:
             for index, premise in enumerate(tree.premises):
                 if premise not in named and drawn[premise].width > inner:
                     narrower = within(premise, inner)

@@ -10,8 +10,6 @@ from export.layout.medium import Heights, Medium
 from export.layout.page import Page, height_of
 from export.safe import printable
 
-__all__ = ["Inference", "Layout", "Piece", "Row", "TextLine"]  # until the notebook has moved
-
 
 class Piece(Struct, frozen=True, eq=False):
     """A tree that stands on its own, after `name =` if it has a name."""
@@ -94,7 +92,9 @@ def height_of_line(line: Formula, heights: Heights) -> float:
         if isinstance(glyph, Open):
             if glyph.place == "arrow":
                 return heights.line + heights.tall
-            extra = heights.tall / 2 if level or glyph.place == "redex" else extra
+            extra = max(
+                extra, heights.tall if glyph.place == "redex" else heights.tall / 2 * bool(level)
+            )
             level += 1
         elif isinstance(glyph, Close):
             level -= 1

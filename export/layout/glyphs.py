@@ -70,4 +70,3 @@ class RuleLabel(Struct, frozen=True, eq=False):
 Glyph: TypeAlias = AtomGlyph | Space | Open | Close | RuleLabel | Tag
 Formula: TypeAlias = tuple[Glyph, ...]
 Lines: TypeAlias = Sequence[Formula]  # flush left, one under the other
-Ink = AtomGlyph  # until the notebook has moved

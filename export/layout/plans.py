@@ -20,6 +20,7 @@ _ONE_STEP, _TWO_STEPS = 12, 4  # times as much, for a subtree that is so small
 _BEFORE_STACKING = 2  # lines, for a subtree whose premises could be stacked in its place
 _LAST_RESORT = 100  # times as much, for a premise that is to stay in its place
 _MOST_STACKED = 12  # premises
+_TIE = 4  # points at the left of a stack, for the rule that ties its rows to their bar
 _UPPER_LEVELS = 2  # of a row that is not the last: a taller one would not look like a premise
 _LEAST_ROOM = 70  # points for the conclusion of a premise that stays in its place
 _RAGGED = 1.15  # a broken formula does not fill its lines
@@ -106,7 +107,9 @@ class Room:
             taken = margin(self.medium, tree.label, side) + self._frame(tree)
             room = self.for_piece(tree) - taken
             if tree in self._under:
-                above = self.for_conclusion(self._under[tree]) - taken
+                above = (
+                    self.for_conclusion(self._under[tree]) - self._tie(self._under[tree]) - taken
+                )
                 room = min(room, above) if above > self.medium.points(_LEAST_ROOM) else room
             known = self._margins[tree] = (side, max(room, 1))
         return known[1]
@@ -148,6 +151,7 @@ class Room:
         """
         if not self.stacks or (self.medium.stacks == "leaves" and any(x.last for x, _ in premises)):
             return None
+        tie = self.medium.points(_TIE)
         widths: list[float] = []
         heights: list[float] = []
         starts, last = [], None
@@ -160,13 +164,13 @@ class Room:
                 starts.append(index)
                 widths.append(drawn.width)
                 heights.append(drawn.height)
-        if len(starts) == 1 and (row := self.in_a_row(premises)):
+        if (row := self.in_a_row(premises)) and len(starts) == 1:
             return row
         if max(heights[:-1], default=0) > self.upper or any(x.has_stack for x, _ in premises):
             return None
         if starts[1:] and any(x.has_dots for x, _ in premises[starts[1] :]):
             return None
-        elsewhere, widest = sum(drawn.elsewhere for drawn, _ in premises), max(widths)
+        elsewhere, widest = sum(drawn.elsewhere for drawn, _ in premises), max(widths) + tie
         height = sum(heights) + self.heights.stacked * (len(heights) - 1)
         return Plan(
             elsewhere,
@@ -180,8 +184,12 @@ class Room:
         )
 
     def for_premises(self, tree: FigureTree, width: float) -> float:
-        """What is left of a tree's `width` between its rule's name and its side condition."""
-        return width - margin(self.medium, tree.label, width_of(tree.side))
+        """What is left of a tree's `width` for one premise, between its rule's name and its side
+        condition, and beside the rule of a stack."""
+        return width - margin(self.medium, tree.label, width_of(tree.side)) - self._tie(tree)
+
+    def _tie(self, tree: FigureTree) -> float:
+        return self.medium.points(_TIE) * (self.stacks and len(tree.premises) > 1)
 
     def cost(self, tree: FigureTree, plan: Plan, is_packed: bool) -> float:
         """The height that a piece adds to the figure. If it `is_packed`, it shares its row."""

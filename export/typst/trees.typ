@@ -27,13 +27,15 @@ let beside(pictures, gap) = pictures.fold(blank(-gap, 0pt), (row, next) => {
 let dots() = blank(2.5 * u, heights.dots * pt) + (parts: range(3).map(i => {
   (0.75 * u, (heights.dots * pt + u) / 2 + 3 * (i - 1) * u, circle(radius: u / 2, fill: text.fill))
 }))
-// The premises at the breaks each start a new row.
+// The premises at the breaks each start a new row. A rule at the left ties the rows to their bar.
 let stacked(premises, breaks) = {
+  if breaks == () { return beside(premises, 12 * u) }
   let ends = (0, ..breaks, premises.len())
   let rows = ends.windows(2).map(((start, end)) => beside(premises.slice(start, end), 12 * u))
-  let width = calc.max(..rows.map(row => row.width))
   let gap = heights.stacked * pt
-  rows.rev().fold(blank(0pt, -gap), (all, row) => with(all, (width - row.width) / 2, all.height + gap, row))
+  let all = rows.rev().fold(blank(0pt, -gap), (all, row) => with(all, 4 * u, all.height + gap, row))
+  let tie = line(angle: 90deg, length: all.height + u, stroke: 0.4 * u + text.fill)
+  all + (parts: all.parts + ((0.2 * u, all.height, tie),))
 }
 let framed(picture) = {
   let edge = heights.frame * pt

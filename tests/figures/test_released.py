@@ -11,7 +11,7 @@ FOLDER = Path(__file__).with_name("released")
 FRAGMENTS = sorted(FOLDER.glob("*.tex"))
 
 
-@pytest.mark.parametrize("name", ["narrow", "ebproof"])
+@pytest.mark.parametrize("name", ["narrow", "ebproof", "run"])
 def test_a_stored_fragment_passes_the_audit(name):
     report = derive.audit_file(FOLDER / f"{name}.tex", with_program=FOLDER / "build.coe")
     assert report.audit.verdict == "valid"
