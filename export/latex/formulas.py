@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -125,7 +126,23 @@ def _grouped(formula: Sequence[Glyph]) -> list[_Piece]:
 
 
 def _written(pieces: Sequence[_Piece]) -> str:
-    return "".join([_group(x) if isinstance(x, _Group) else _glyph(x) for x in pieces])
+    texts: list[str] = []
+    for before, piece in pairwise((_BREAK, *pieces)):
+        if not isinstance(piece, _Group):
+            texts.append(_glyph(piece))
+        elif _is_modified(before, piece):
+            texts[-1] = _call("drvmodified", [before], piece.inside)
+        else:
+            texts.append(_group(piece))
+    return "".join(texts)
+
+
+def _is_modified(base: _Piece, script: _Group) -> bool:
+    """Whether these are a class, and its modifier or its seal."""
+    name, first = _atom(base), _atom(script.inside[0]) if script.inside else None
+    if not (name and first and isinstance(script.start, Open) and script.start.place == "sup"):
+        return False
+    return name.sort == "class" and (first.sort == "modifier" or first.text == "σ")
 
 
 def _group(group: _Group) -> str:

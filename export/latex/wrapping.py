@@ -22,7 +22,7 @@ _BREAKS = tuple(
             r"(?= \\drvtimes )",
             r"(?<=[^\\],)(?= )|(?<=\}~)",
             r"(?= )",
-            r"(?<=\})(?=\\drv(?:var|class|field|method|op|code|keyword)\{)",
+            r"(?<=\})(?=\\drv(?:var|class|modified|field|method|op|code|keyword)\{)",
         ),
     )
 )

@@ -28,6 +28,7 @@ _NOTATION = {
     "drvjudgevalue": r"%s \drvVdash %s : %s",
     "drvjudgememory": r"%s \vdash %s",
     "drventry": "%s :_{%s} %s",
+    "drvmodified": "%s^{%s}",
     "drvlinks": r"\{%s\}",
 }
 
@@ -44,7 +45,9 @@ def spelt_out(text):
 def lines(latex):
     text = " ".join(latex.split()).replace("~ ", "~")
     text = re.sub(
-        r"(?<=\}) (?=\{|\\drv(?:var|class|field|method|op|code|keyword)\{)(?!\{\})", "", text
+        r"(?<=\}) (?=\{|\\drv(?:var|class|modified|field|method|op|code|keyword)\{)(?!\{\})",
+        "",
+        text,
     )
     return [groups(text, m.start(), 1)[0][0].strip() for m in re.finditer(r"\\drvline\{", text)]
 

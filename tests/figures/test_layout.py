@@ -61,9 +61,9 @@ def test_the_papers_figure_needs_no_more_names_than_the_three_that_it_has_there(
 
 def test_the_notation_is_the_papers():
     text = body(after_steps(paper("seals.coe"), 1), width="900pt")
-    sealed = r"\drventry{\drvvar{w1}}{\drvlinks{\drvres}}{\drvclass{B}^{\sigma}}"
+    sealed = r"\drventry{\drvvar{w1}}{\drvlinks{\drvres}}{\drvmodified{\drvclass{B}}{\sigma}}"
     assert sealed in text
-    assert r"\drvclass{C}^{\drvmod{caps}}" in text
+    assert r"\drvmodified{\drvclass{C}}{\drvmod{caps}}" in text
     assert r"\drvjudgevalue" in text
     assert r"\drvrule{\drvname{t-prom}}{}" in text
 

@@ -106,8 +106,8 @@ def test_a_figure_that_is_missing_or_out_of_date_is_no_error(cli, folder):
 
 def test_an_author_restyles_each_thing_once(cli, folder):
     macros = {
-        "drvjudge": (3, r"\text{J(}#3;#2;#1\text{)}"),
-        "drventry": (3, r"\text{E(}{#1}/{#2}/{#3}\text{)}"),
+        "drvjudge": (3, r"\text{J(}{#3};{{#2}};#1\text{)}"),
+        "drventry": (3, r"\text{E(}{#1}/{#2}/#3^{}\text{)}"),
         "drvlinks": (1, r"\text{L}#1"),
         "drvvar": (1, r"\text{V}\mathit{#1}"),
         "drvclass": (1, r"\textsf{K#1}"),
@@ -128,6 +128,15 @@ def test_an_author_restyles_each_thing_once(cli, folder):
         assert part in printed
 
 
+def test_a_judgement_breaks_inside_the_braces_of_an_authors_macro(cli, folder):
+    preamble = r"\usepackage{derive}\renewcommand{\drvjudge}[3]{{{#1}}\vdash{#2}:{#3}}"
+    body = r"\begin{minipage}{200pt}\derivation[rule=t-invk, width=200pt]{}\end{minipage}"
+    build(cli, folder, text := document("article", body, preamble))
+    (figure,) = (folder / "derive-figures").glob("rules-*")
+    assert r"\drvbreak" in figure.read_text("utf-8")
+    assert not overfull(compile_in(folder, text))
+
+
 @pytest.mark.parametrize(
     "engine",
     [
@@ -138,7 +147,7 @@ def test_an_author_restyles_each_thing_once(cli, folder):
 )
 def test_a_call_works_in_a_loop_a_caption_and_another_language(cli, folder, engine):
     body = r"""\def\programs{programs}
-        \foreach\n in {1,2} {\derivation[step=\n, depth=1]{\programs/build.coe}}
+        \foreach\n in {1,2} {\derivation[step=\n, depth=1, size=\small]{\programs/build.coe}}
         \derivation[at={t-new new C(my\_é', new B(7 * 2))}, style=ebproof]{a.coe}
         \begin{figure}\caption{So (\derivation[judgement, at=t-var my_é']{a.coe}).}\end{figure}
         \derivation[rule=t-var, label=ours]{} Rule \ref{ours:t-var}."""

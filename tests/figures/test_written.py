@@ -47,7 +47,7 @@ def test_the_authors_names_are_kept(written):
     assert set(Reading(latex).definitions) == names
     text = " ".join(lines(latex))
     assert r"X = \drvlinks{\drvlink_{5}}" in text
-    assert r"{\drvclass{B}^{\sigma_{2}}} \drvplus \Gamma, " in text
+    assert r"{\drvclass{B}}{\sigma_{2}}} \drvplus \Gamma, " in text
     assert r"\drvlink_{\drvvar{x}}" in text
     assert r"\drvlink'" in text
 
