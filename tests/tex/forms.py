@@ -82,6 +82,13 @@ MODELLED = r"""
 """
 # These may stand only at the top of the text.
 OUTERMOST = r"""
+\def\ⓧ#1#{\J{#1}\@gobble} ¶ \ⓧ①{a}
+\newenvironment{ⓧ}{\setbox0\vbox\bgroup}{\egroup«\box0‖»} ¶ \begin{ⓧ}\J{①}\end{ⓧ}
+\newsavebox\ⓧ ¶ \begin{lrbox}{\ⓧ}\J{①}\end{lrbox}\usebox\ⓧ
+\def\ⓧ{①}\AtEndPreamble{\AtBeginDocument{\def\ⓧ{②}}\def\ⓧ{③}} ¶ \J{\ⓧ}
+\def\ⓧ{\futurelet\ⓨ\ⓩ}\def\ⓩ{\ifx\ⓨ«*‖\bgroup»\J{①}\else\J{②}\fi} ¶ \ⓧ«*‖{}»
+\NewDocumentCommand\ⓧ{r() d<> t+}{\J{#1}\IfValueT{#2}{\J{#2}}\IfBooleanT{#3}{\J{①}}}
+    ¶ \ⓧ(②)«<③>‖»«+‖»\relax
 \def\ⓧ{①} ¶ \begin{tabular}{ll}\«def‖gdef»\ⓧ{②}«&‖\\»\J{\ⓧ}\end{tabular}
 \newcount\ⓧ ¶ \ⓧ=0 \loop\ifnum\ⓧ<2 \advance\ⓧ 1 \J{①\the\ⓧ}\repeat
 ¶ \ifthenelse{1=«1‖2» \or 1=«1‖2» \and 1=«1‖2»}{⒜}{⒝}
@@ -102,6 +109,11 @@ EBPROOF = r"""
 """
 # Of these we may say that we do not know.
 UNMODELLED = r"""
+\define@key{ⓨ}{k}{\def\ⓧ{#1}} ¶ \def\ⓧ{①}\setkeys{ⓨ}{k=②}\J{\ⓧ}
+\newif\ifⓧ\NewHook{ⓨ}\AddToHook{ⓨ}{\ⓧtrue} ¶ \ⓧfalse«\UseHook{ⓨ}‖»\ifⓧ ⒜\else ⒝\fi
+\def\ⓧ{①} ¶ {\everymath{\def\ⓧ{②}}\J{\ⓧ}}
+\newcommand\ⓧ[1][①]{\J{#1}}\let\ⓨ\ⓧ\renewcommand\ⓧ[1][②]{\J{#19}} ¶ \ⓨ\relax
+\newcounter{ⓧ}\newcounter{ⓨ}\@addtoreset{ⓧ}{ⓨ}\setcounter{ⓧ}{3}\stepcounter{ⓨ} ¶ \J{①\theⓧ}
 ¶ «\ifnum\year>0‖\ifodd\value{page}‖\ifdim\linewidth>3cm‖\ifvmode‖\if@twocolumn
     ‖\ifnum\value{section}>0‖\ifdefined\chapter» ⒜«\else ⒝‖»\fi
 ¶ «\ifthenelse{\lengthtest{\textwidth>1cm}}‖\ifdimless{1em}{2em}‖\ifboolexpr{test{\ifblank{}}}

@@ -47,6 +47,16 @@ def test_what_depends_on_the_unknown_has_a_fault_and_the_rest_has_none(text, exp
     assert shapes(formulas(text)) == shapes(expected)
 
 
+def test_the_choice_of_font_in_a_released_figure_leaves_its_characters_known():
+    text = (
+        r"\sbox8{\ttfamily m}\ifdim\wd8>4.8pt "
+        r"\providecommand{\drvcodefont}{\usefont{OT1}{cmtt}{m}{n}}"
+        r"\else\providecommand{\drvcodefont}{\ttfamily}\fi"
+        r"$\vdash\text{\drvcodefont a\symbol{95}b}:T$"
+    )
+    assert formulas(text) == ["⊢ a_b : T"]
+
+
 def test_the_fault_names_its_cause():
     (fault,) = {w.fault for w in page(rf"\ifnum\value{{page}}>1 {ONE}\fi").row}
     assert str(fault) == r"we cannot decide `\ifnum`: we do not follow the counter `page`"

@@ -9,8 +9,7 @@ from itertools import pairwise
 from msgspec import Struct
 
 from derive.written.tex.engine import predefined
-from derive.written.tex.engine.conditionals import conditional, unmodelled
-from derive.written.tex.engine.expander import Conditional, Expander, Meaning, one_of, opaque
+from derive.written.tex.engine.expander import Expander, Meaning, one_of, opaque
 from derive.written.tex.engine.page import PageBuilder
 from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.engine.words import Row, Spacing, all_words
@@ -101,10 +100,7 @@ class Branches:
                 meanings = [name, *meanings]
             elif predefined.is_listed(name[1:]) and self._tex.is_defined(name) is not False:
                 meanings = [opaque(cause), *meanings]
-        merged = one_of(cause, meanings)
-        if any(isinstance(candidate, Conditional) for candidate in merged.candidates):
-            return one_of(cause, [conditional(unmodelled(cause))])
-        return merged
+        return one_of(cause, meanings)
 
     def _keep_one(self, test: OpenTest) -> None:
         row, starts = test.row, test.starts

@@ -9,7 +9,14 @@ from functools import partial
 from typing import TypeAlias, TypeVar
 
 from derive.written.tex.engine import quantities
-from derive.written.tex.engine.expander import Conditional, Expander, Meaning, Primitive, Uncertain
+from derive.written.tex.engine.expander import (
+    UNDECIDED,
+    Conditional,
+    Expander,
+    Meaning,
+    Primitive,
+    Uncertain,
+)
 from derive.written.tex.engine.macros import Macro, filled, singles
 from derive.written.tex.engine.tokens import (
     EITHER,
@@ -386,6 +393,7 @@ PRIMITIVES: dict[str, Primitive] = {
     "\\repeat": _fi,
     "\\ifcase": Conditional(_ifcase),
     "\\unless": _unless,
+    UNDECIDED: Conditional(lambda tex, at: undecided(tex, at, tex.unknown)),
     "\\csname": _csname,
     "\\expandafter": _expandafter,
     "\\detokenize": _detokenize,

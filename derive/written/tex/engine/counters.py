@@ -74,10 +74,11 @@ def _arithmetic(tex: Expander, operation: Callable[[int, int], int]) -> None:
 def assignment(tex: Expander, name: str, at: int) -> bool:
     """Reads the value that a register is given, if `name` is one."""
     input = tex.input
+    name = tex.resolved(f"\\c@{tex.name()}") if name == "\\value" else name
     if name.startswith(COUNT):
         input.accept("=")
         _store(tex, name, quantities.number(tex))
-    elif name.startswith((TOKENS, "\\every")):
+    elif name.startswith((TOKENS, "\\every", "\\toks@", "\\@temptokena")):
         input.accept("=")
         tex.drop(input.argument() if tex.upcoming() in ("{", GROUP) else [], at)
     elif name.startswith(LENGTH) or (

@@ -85,13 +85,22 @@ def _let(tex: Expander) -> None:
     name = _target(tex)[0]
     tex.input.accept("=")
     other = _target(tex)[0]
+    meaning = tex.meanings.get(other)
+    if isinstance(meaning, Macro) and meaning.is_robust and not meaning.builtin:
+        tex.set(f"copy of {other}", name, is_global=True)
     define(tex, name, tex.meanings.get(other, other))
 
 
 def _futurelet(tex: Expander) -> None:
     name, then = _target(tex)[0], _target(tex)
     text = tex.input.peek()[0]
-    other = "{" if text == GROUP else text if text[0] == "\\" else text[0].replace("\0", "?")
+    other = (
+        "\\bgroup"
+        if text in ("{", GROUP)
+        else text
+        if text[0] == "\\"
+        else text[0].replace("\0", "?")
+    )
     define(tex, name, tex.meanings.get(other, other))
     tex.input.push([then])
 
@@ -169,6 +178,12 @@ def _is_our_layout(name: str, provided: Macro) -> bool:
 
 
 def _new(tex: Expander, name: str, meaning: Macro, mode: Mode) -> None:
+    # LaTeX keeps the text of a robust command under a second name, which `\let` does not copy.
+    copy = tex.meanings.get(f"copy of {name}")
+    if meaning.is_robust and isinstance(copy, Macro):
+        cause = f"`\\let` is no safe way to copy `{name}`, which is then redefined"
+        alias = str(copy.body[0])
+        tex.assign(alias, one_of(cause, (tex.meanings.get(alias), opaque(cause, True))))
     if mode == "provide" and tex.resolved(name) != RELAX and tex.is_defined(name) is None:
         cause = f"the class or a package may have defined `{name}` before it is provided"
         old = tex.meanings.get(name, name if tex.is_modelled(name) else opaque(cause))

@@ -10,7 +10,13 @@ from derive.written.tex.engine.page import GroupState
 from derive.written.tex.engine.state import EnvironmentKind
 from derive.written.tex.engine.symbols import SYMBOLS
 from derive.written.tex.engine.tokens import TexError, Token, each, flat, named, spelt
-from derive.written.tex.engine.typesetting import begin_figure, begin_formula, end_table
+from derive.written.tex.engine.typesetting import (
+    begin_figure,
+    begin_formula,
+    box_argument,
+    end_table,
+    keep_box,
+)
 from derive.written.tex.engine.words import TURNSTILES, Location, Row, Spacing, all_words
 
 # What `\newtheorem` declares is a theorem or a definition, unless it has such a title.
@@ -30,10 +36,7 @@ _COMMAND = re.compile(r"\\(?:[a-zA-Z@]+|.)")
 
 def _document(p: Interpreter, at: int) -> None:
     p.page.close()
-    before, during, after = (hooks.code(p, name, at) for name in hooks.AT_BEGIN)
-    for name in hooks.AT_BEGIN:
-        p.state.hooks.pop(name, None)
-    p.input.push([*before, ("\\end@preamble", at, None), *during, *after])
+    p.input.push([*hooks.take(p, hooks.AT_BEGIN[0], at), ("\\end@preamble", at, None)])
 
 
 def _end_preamble(p: Interpreter, at: int) -> None:
@@ -51,6 +54,7 @@ def _end_preamble(p: Interpreter, at: int) -> None:
         page.row[start:] = [word for row in formulas if _is_formal(row) for word in _apart(row)]
         page.style, p.state.preamble = GroupState(), None
     page.space(Spacing.HARD)
+    p.input.push([token for name in hooks.AT_BEGIN for token in hooks.take(p, name, at)])
 
 
 def _is_formal(row: Row) -> bool:
@@ -67,8 +71,7 @@ def _end_document(p: Interpreter, at: int) -> None:
     input, imports = p.input, p.state.imports
     is_part = bool(imports) and imports[-1].is_document
     if not is_part and not p.page.doubt:
-        if tokens := hooks.code(p, "enddocument", at):
-            del p.state.hooks["enddocument"]
+        if tokens := hooks.take(p, "enddocument", at):
             input.push([*tokens, *named("\\end", "document", at)])
             return
         for reading in input.readings[:-1]:
@@ -292,6 +295,7 @@ _ENVIRONMENTS: dict[str, Command] = {
     **_named("minipage varwidth subfigure", _minipage),
     **_named("drv@lines tikzpicture", partial(_minipage, letters="")),
     "adjustbox": _boxed,
+    "lrbox": lambda p, at: keep_box(p, p.page.frames[-1], box_argument(p, at)),
     "restatable": _restatable,
     **_named("figure table wrapfigure sidewaysfigure", _float),
     **_named(

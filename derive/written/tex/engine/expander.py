@@ -1,6 +1,8 @@
 """Expands macros, within limits, and keeps what each command means in each group."""
 
+import re
 from collections.abc import Callable, Container, Iterable, Mapping
+from itertools import pairwise
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -35,7 +37,11 @@ NESTING = 40  # of \csname, \edef, \expandafter and tests, inside one another
 _PATIENCE = 5  # after so many calls that do not end, the others get a tenth of the tokens
 _MOST_CANDIDATES = 8
 
+UNDECIDED = "\\if@undecided"  # a conditional whose test is unknown
+
 _CAUSES = (UNKNOWN, REPORT, EITHER)
+_ASSIGNS = re.compile(r"\\(?:[gex]?def|let|renewcommand|RenewDocumentCommand)")
+_SETS_FLAG = re.compile(r"\\(.+)(?:true|false)")
 _FORMAL = {name for name, char in SYMBOLS.items() if char in TURNSTILES}
 _FORMAL |= {"\\input", "\\include", "\\derivation"}
 
@@ -67,6 +73,10 @@ class Uncertain(Struct, frozen=True):
     def __call__(self, tex: "Expander", at: int) -> None:
         input, first = tex.input, self.candidates[0]
         macros = [m for m in self.candidates if isinstance(m, Macro)]
+        if any(isinstance(candidate, Conditional) for candidate in self.candidates):
+            tex.unknown = self.cause
+            tex.expand(tex.current, tex.meanings[UNDECIDED])
+            return
         if len(self.candidates) == 1:  # TeX would stop if it had none
             input.push([tex.token_for(first, at)])
             return
@@ -116,6 +126,7 @@ class Expander:
         self.packages: set[str] = set()  # that are loaded and that we did not read, with the class
         self.of_class: dict[str, bool] = {}  # what its file defines, and if it has a turnstile
         self.in_math: Callable[[], bool] = bool
+        self._volatile: dict[str, str] = {}  # what deferred code may change, and the cause
         self._builtin, self._commands = meanings, commands
         self._saved: list[dict[str, Meaning | None] | None] = []
         self._spent: dict[int, int] = {}
@@ -149,8 +160,8 @@ class Expander:
         return None if name in self.of_class and not answer else answer
 
     def define(self, name: str, meaning: Meaning, is_global: bool = False) -> None:
-        if self.unknown:
-            meaning = one_of(self.unknown, (meaning, opaque(self.unknown)))
+        if cause := self.unknown or self._volatile.get(name):
+            meaning = one_of(cause, (meaning, opaque(cause)))
         self.assign(name, meaning, is_global or "\\global" in self.prefixes)
         if isinstance(meaning, Macro) and len(meaning.body) > self._longest:
             self._longest = min(len(meaning.body), self.input.files.size)
@@ -234,9 +245,24 @@ class Expander:
 
     def drop(self, tokens: list[Token], at: int) -> None:
         """For an argument that TeX may print, in a way that we do not model."""
+        self.defer(tokens, f"we do not know when `{self.current[0]}` runs its argument")
         if tokens and self.may_print_judgement(tokens):
             cause = f"we do not know how `{self.current[0]}` prints a turnstile in its argument"
             self.input.push([(REPORT + cause, at, None)])
+
+    def defer(self, tokens: list[Token], cause: str) -> None:
+        """For code that TeX may run at any time. What it redefines is uncertain from now on."""
+        texts = [token[0] for token in flat(tokens) if token[0] not in ("{", "}", " ", "*", "=")]
+        self.waste(len(texts) // 4)
+        for before, text in pairwise(["", *texts]):
+            flag = _SETS_FLAG.fullmatch(text)
+            name = f"\\if{flag[1]}" if flag else text
+            if text[0] == "\\" and (
+                flag or _ASSIGNS.fullmatch(before) or before.endswith("store in")
+            ):
+                self._volatile[name] = cause
+                if self.is_authors(name):
+                    self.assign(name, one_of(cause, (self.meanings[name], opaque(cause))))
 
     def begin_group(self) -> None:
         self._saved.append(None)

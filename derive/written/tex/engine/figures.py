@@ -32,8 +32,11 @@ def _derivation(p: Interpreter, at: int) -> None:
         p.report(at, "this figure is not built", "run `derive build` on the manuscript")
     tokens: list[Token] = []
     for path in paths:
-        tokens += (("\\begingroup", at, None), *named("\\input", path, at))
-        tokens.append(("\\endgroup", at + 1, None))  # an address after those of the file
+        tokens += (
+            ("\\begingroup", at, None),
+            *named("\\input", path, at),
+            ("\\endgroup", at, None),
+        )
     p.input.push(tokens)
 
 

@@ -20,6 +20,13 @@ def code(p: Interpreter, name: str, at: int) -> list[Token]:
     return tokens
 
 
+def take(p: Interpreter, name: str, at: int) -> list[Token]:
+    """Of a hook that runs only once."""
+    tokens = code(p, name, at)
+    p.state.hooks.pop(name, None)
+    return tokens
+
+
 def _add(p: Interpreter, at: int, name: str, tokens: list[Token], cause: str = "") -> None:
     cause = cause or p.tex.unknown or str(p.page.doubt or "")
     if name in AT_BEGIN and p.state.preamble is None:
@@ -41,6 +48,7 @@ def _add_to_hook(p: Interpreter, at: int, is_once: bool = False) -> None:
     elif _KNOWN.fullmatch(name):
         _add(p, at, name, tokens, cause if is_once and name.startswith("env/") else "")
     else:
+        p.tex.defer(tokens, cause)
         _add(p, at, AT_BEGIN[-1], tokens, cause)
 
 

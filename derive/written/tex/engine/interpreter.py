@@ -53,6 +53,7 @@ _DEFINE_IT = "put the file that defines it beside the manuscript, or define it t
 _OF_JUDGEMENTS = each(
     "colon Gamma Delta emptyset varnothing lambda texttt mathtt mathsf lstinline", None
 ) | {":": None}
+_RESETS = re.compile("count|within|reset")
 _CONTROLS = re.compile(r"\\@?(?:[iI]f|At[A-Z]|After|Before|for|loop|while)")
 _PIECE = re.compile(r"([A-Za-z0-9]+)|(\s+)|(.)")
 _BALANCE = "balance the braces here"
@@ -207,7 +208,7 @@ class Interpreter:
             return
         is_plain = predefined.is_listed(name[1:]) and not _CONTROLS.match(name)
         if is_plain and not patches.is_defining(name):
-            following = input.groups(1) if "count" in name or "within" in name else []
+            following = input.groups(1) if _RESETS.search(name) else []
         else:
             following = input.groups()
         given = [token[2] for token in following if token[2] is not None]
@@ -216,6 +217,8 @@ class Interpreter:
         if patches.may_define(self.tex, name, following):
             return
         cause = f"we do not know what `{name}` does with its arguments"
+        if self.state.in_preamble and not patches.is_test(name):
+            self.tex.defer(following, cause)
         is_printed = not (is_plain or self.state.in_preamble or _CONTROLS.match(name))
         if is_printed and len(given) > 2 and self.tex.leads_to(following, _OF_JUDGEMENTS):
             self.report(at, _undefined(name), _DEFINE_IT)
@@ -393,7 +396,8 @@ class Interpreter:
         name = name if name[:1] == "\\" and not name[1:3].isdigit() else self.files.spelling(at)
         fault = TexError(f"at `{name}`: {fault}", fault.help)
         last = self.page.row[-1] if self.page.row else None
-        if (self.state.in_preamble and not is_formula) or name in DEFINERS:
+        is_setup = self.state.packages or (self.state.in_preamble and not is_formula)
+        if is_setup or name in DEFINERS:
             self.files.note(at, str(fault))
         elif not (last and last.must_report and last.first == at):
             self.report(at, str(fault), fault.help)

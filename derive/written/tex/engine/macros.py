@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.written.tex.engine.tokens import (
+    BARRIERS,
     GROUP,
     LITERAL,
     Input,
@@ -118,8 +119,8 @@ def parameter_text(texts: list[str]) -> tuple[Parameter, ...]:
     for part in _body(texts):
         if isinstance(part, int):
             marks.append([])
-        elif part != "#":
-            marks[-1].append(part)
+        else:
+            marks[-1].append("{" if part == "#" else part)  # a last `#` stands for the body's brace
     first = [Parameter("prefix", tuple(marks[0]))] if marks[0] else []
     return (*first, *(Parameter("delimited", tuple(m)) if m else PLAIN for m in marks[1:]))
 
@@ -139,6 +140,8 @@ def signature(tokens: list[Token]) -> tuple[Parameter, ...]:
             found += _specified(str(todo.pop()[0]), todo)
     except (IndexError, ValueError):
         raise TexError("its list of arguments is cut short") from None
+    if any(isinstance(part, int) and part >= n for n, p in enumerate(found) for part in p.default):
+        raise TexError("we do not read a default that refers to a later argument")
     return tuple(found)
 
 
@@ -199,7 +202,7 @@ def builtin(letters: str, body: str) -> Macro:
 
 def _expect(input: Input, marks: tuple[str, ...]) -> None:
     for mark in marks:
-        if not (mark == " " or input.accept(mark)):
+        if not (mark in " {" or input.accept(mark)):
             raise TexError(f"its definition wants `{mark}` after it")
 
 
@@ -233,6 +236,10 @@ def _count(tokens: list[Token], text: str) -> int:
 
 def _delimited(input: Input, marks: tuple[str, ...], at: int) -> list[Token]:
     tokens: list[Token] = []
+    if marks == ("{",):
+        while input.peek()[0] not in ("{", GROUP, *BARRIERS):
+            tokens.append(input.take())
+        return tokens
     while True:
         tokens += input.until(marks[0], at)
         matched = [(marks[0], at, None)]

@@ -85,8 +85,7 @@ def _load(p: Interpreter, at: int) -> None:
 
 
 def _end_package(p: Interpreter, at: int) -> None:
-    tokens = hooks.code(p, "endpackage", at)
-    p.state.hooks.pop("endpackage", None)
+    tokens = hooks.take(p, "endpackage", at)
     if tokens:
         p.input.push([*tokens, ("\\end@package", at, None)])
     else:

@@ -28,7 +28,8 @@ _LIGATURES = {"->": "→", "|->": "↦", "|-": "|-", "||-": "⊩", "::": "::", "
 _LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦", "-→": "→"}
 _LONGEST_WORD = 1_000
 _LOST = TexError(
-    "this turnstile is printed in a place that we cannot read, such as a subscript",
+    "this turnstile is printed in a place that we cannot read, such as a subscript or a box "
+    "that is never used",
     "put `% derive: skip` before it, if it is no judgement",
 )
 

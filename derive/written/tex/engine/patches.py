@@ -15,7 +15,7 @@ from derive.written.tex.engine.tokens import Token, each, spelt
 # The names of such commands, as `\csundef`, `\pgfmathsetmacro` and `\xpatchparametertext`.
 _DEFINING = re.compile(
     r"def$|^\\(?:g|cs|mk)?let|[pP]atch|^\\(?:re)?new(?!page|line|block|pag)|(?:New|Renew|Declare|Provide)"
-    r"|^\\provide|appto|preto|addto@|(?:set|truncate)macro|^\\read$|Suffix|CatchFile|StrSubst"
+    r"|^\\provide|appto|preto|addto@|(?:set|truncate)macro|^\\read$|Suffix|CatchFile|Str[A-Z]"
     r"|foreach|@tfor"
 )
 _LOCAL = re.compile(r"\\(?:foreach|@tfor|pgfmath)")
@@ -32,8 +32,12 @@ def spoil(tex: Expander, name: str, by: str, given: list[Token]) -> None:
     define(tex, name, changed, is_global=not _LOCAL.match(by))
 
 
+def is_test(command: str) -> bool:
+    return _TEST.match(command) is not None
+
+
 def is_defining(command: str) -> bool:
-    return bool(_DEFINING.search(command)) and not _TEST.match(command)
+    return bool(_DEFINING.search(command)) and not is_test(command)
 
 
 def may_define(tex: Expander, command: str, following: list[Token]) -> bool:
@@ -42,6 +46,8 @@ def may_define(tex: Expander, command: str, following: list[Token]) -> bool:
         return False
     if not following and tex.input.peek()[0][0] == "\\":
         following = [tex.input.peek()]  # it is not taken, since it may be the next command
+    if command.startswith("\\Str"):  # xstring has the macro last, in brackets
+        following = following[::-1] if following and following[-1][0] == "]" else []
     first = next(
         (token for token in following if token[2] is not None or token[0][0] == "\\"), None
     )

@@ -134,7 +134,7 @@ _FIGURES = r"""
 _INVISIBLE = word_set(
     "phantom hphantom vphantom label index settowidth settoheight settodepth typeout message "
     "PackageWarning PackageInfo PackageError @gobble @gobbletwo @firstoftwo @secondoftwo "
-    "texorpdfstring hypersetup DeclareMathSymbol"
+    "tikzset texorpdfstring hypersetup DeclareMathSymbol"
 )
 
 

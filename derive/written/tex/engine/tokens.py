@@ -81,6 +81,7 @@ class Input:
         self.wasted = 0  # characters that were made into tokens, and are to be read again
         self.fresh = 0  # so many tokens at the bottom of the stack are straight from the file
         self.marks: dict[int, str] = {}  # the `\else` and `\fi` that stand for an OR or a JOIN
+        self.left_at = 0  # the end of the last file that was input
         self._unclosed: set[int] = set()
         files.turn(0, 0)
 
@@ -280,7 +281,8 @@ class Input:
         left, reading = self.readings.pop(), self.readings[-1]
         self.stack[:], self.fresh = reading.waiting, reading.fresh
         at = self.stack[self.fresh - 1][1] if self.fresh else reading.base + reading.position
-        self.files.turn(left.base + len(left.source.text), at)
+        self.left_at = left.base + len(left.source.text)
+        self.files.turn(self.left_at, at)
         return True
 
 

@@ -111,7 +111,9 @@ def begin_figure(p: Interpreter, frame: Group) -> None:
     page.place = Location(outer.section, outer.is_theorem, (*outer.figures[:3], p.state.figures))
 
     def end() -> None:
-        p.state.extents.append((frame.at, p.tex.current[1]))
+        # A macro's last token has the address of its call, which is before a file that it inputs.
+        last = max(p.tex.current[1], p.input.left_at, key=p.files.order)
+        p.state.extents.append((frame.at, last))
         page.place = Location(page.place.section, outer.is_theorem, outer.figures)
 
     frame.then = end
@@ -142,7 +144,8 @@ def _switch(p: Interpreter, at: int, font: Font) -> None:
 
 def _family(p: Interpreter, at: int) -> None:
     name = p.tex.name()
-    p.tex.set("font family", name)
+    if name.startswith("ms") or "symbol font" in p.tex.meanings:  # one of the AMS's
+        p.tex.set("symbol font", name if name.startswith("ms") else "")
     if _TYPEWRITER.search(name):
         _switch(p, at, "code")
 
@@ -243,10 +246,10 @@ def _delimiter(p: Interpreter, at: int) -> None:
 
 def _char(p: Interpreter, at: int) -> None:
     code = quantities.number(p.tex)
-    family = p.tex.get_text("font family")
+    family = p.tex.get_text("symbol font")
     if family == "msa" and code in _AMS_SYMBOLS and not p.tex.unknown:
         p.page.symbol(_AMS_SYMBOLS[code], at)
-    elif p.tex.unknown or family.startswith("ms") or not 32 <= code < 0xD800:
+    elif p.tex.unknown or family or not 32 <= code < 0xD800:
         cause = p.tex.unknown or f"we do not know character {code} of this font"
         p.input.push([(UNKNOWN + cause, at, None)])
     else:
@@ -265,27 +268,31 @@ def _box_name(p: Interpreter) -> str:
     return name
 
 
-def _keep(p: Interpreter, at: int, name: str, tokens: list[Token], is_vertical: bool) -> None:
-    """A saved box is printed where it is used, if it ever is."""
-    page = p.page
-    has_doubt = page.doubt
+def keep_box(p: Interpreter, frame: Group, name: str) -> None:
+    """What that group prints is saved, and is printed where the box is used, if it ever is."""
+    page, gap = p.page, p.page.gap
+    page.row, page.gap, page.style = [], Spacing.NONE, p.styled("text", False)
+    row = page.row
 
-    def done(rows: list[Row]) -> None:
-        old = p.state.boxes.get(name, []) if has_doubt else []
-        p.state.boxes[name] = old + rows[0]
+    def end() -> None:
+        page.row, page.gap = frame.row, gap
+        p.state.boxes[name] = (p.state.boxes.get(name, []) if page.doubt else []) + row
         if name.isdigit() or name.startswith("\\@temp"):  # these are mostly only measured
-            page.forget([w for w in all_words(rows[0], with_labels=True) if not w.must_report])
+            page.forget([w for w in all_words(row, with_labels=True) if not w.must_report])
 
-    box = [("\\vbox", at, None), group(tokens, at)] if is_vertical else tokens
-    p.rows(at, [(box, p.styled("text", False))], done)
+    frame.then = end
+
+
+def box_argument(p: Interpreter, at: int) -> str:
+    p.input.push([*p.input.argument(), (" ", at, None)])
+    return _box_name(p)
 
 
 def _save_box(p: Interpreter, at: int) -> None:
-    p.input.push([*p.input.argument(), (" ", at, None)])
-    name = _box_name(p)
+    name = box_argument(p, at)
     p.input.optional()
     p.input.optional()
-    _keep(p, at, name, p.input.argument(), is_vertical=False)
+    keep_box(p, p.within(at, p.input.argument(), p.page.style), name)
 
 
 def _set_box(p: Interpreter, at: int) -> None:
@@ -298,16 +305,20 @@ def _set_box(p: Interpreter, at: int) -> None:
         if quantities.keyword(p.tex, _BOX_SIZE):
             quantities.length(p.tex)
         p.input.skip_spaces()
-        if p.tex.upcoming() in ("{", GROUP):
-            _keep(p, at, name, p.input.argument(), is_vertical=kind != "\\hbox")
+        opening = p.tex.resolved(p.tex.upcoming())
+        if opening == "\\bgroup":
+            p.input.take()
+            keep_box(p, p.page.open("group", at), name)
+            return
+        if opening in ("{", GROUP):
+            box = [(kind, at, None), group(p.input.argument(), at)]
+            keep_box(p, p.within(at, box, p.page.style), name)
             return
     p.state.boxes.pop(name, None)  # it is made in a way that we print at once
 
 
 def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
-    if is_argument:
-        p.input.push([*p.input.argument(), (" ", at, None)])
-    page, name = p.page, _box_name(p)
+    page, name = p.page, box_argument(p, at) if is_argument else _box_name(p)
     row = p.state.boxes.get(name)
     if row is None and page.style.in_formula:
         page.fault(TexError("we do not know what this box holds"), p.tex.current[0], at)
