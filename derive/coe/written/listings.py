@@ -44,6 +44,7 @@ _NOT_OURS = re.compile(
 )
 _DECLARES = re.compile(rf"\bclass\s+{NAME}\s*\{{|^\s*static\s")
 _TOKEN = re.compile(rf"{NAME}|\d+|\S")
+_LOCAL = re.compile(rf"\w\s+({NAME})\s*=(?!=)")
 _LEFT_OUT = re.compile(r"\.\.\.|[…⋯]")
 
 
@@ -168,6 +169,8 @@ def _checked(code: _Code, setting: Setting, earlier: _Earlier) -> Claim:
     undeclared = [
         e for e in errors if _is_undeclared(e, code, program, earlier.fragments, has_gaps)
     ]
+    if len(undeclared) == 1 and not has_gaps and _is_misspelt(undeclared[0], code, program):
+        undeclared = []
     declares = program.classes or program.methods or getattr(program.main, "local", None)
     is_fragment = bool(undeclared) or not declares
     hard = [] if is_fragment else [e for e in errors if e.code not in _ON_PURPOSE]
@@ -289,6 +292,21 @@ def _is_undeclared(
     is_in_method = inside.count("{") > inside.count("}") and not _has_closed(inside)
     fields = {field.name.text for cls in program.classes for field in cls.fields}
     return not is_in_method or name in fields or has_gaps  # Java leaves out `this.`
+
+
+def _is_misspelt(error: Diagnostic, code: _Code, program: s.Program) -> bool:
+    """Whether a name is nearly a long one that is declared, or a variable that is never used."""
+    name, words = code.text[error.span.start : error.span.end], _TOKEN.findall(code.text)
+    is_variable = error.label == "not in scope"
+    declared = _LOCAL.findall(code.text) if is_variable else [c.name.text for c in program.classes]
+    near = nearest(name, declared)
+    if not near or near == name:
+        return False
+    is_unused = is_variable and words.count(near) == 1
+    is_close = (
+        len(name) > 3 and abs(len(name) - len(near)) < 2 and name.rstrip("s") != near.rstrip("s")
+    )
+    return is_unused or (is_close and len(set(name) ^ set(near)) < 3 and name[-1].isalpha())
 
 
 def _has_closed(text: str) -> bool:

@@ -75,7 +75,7 @@ class Uncertain(Struct, frozen=True):
         macros = [m for m in self.candidates if isinstance(m, Macro)]
         if any(isinstance(candidate, Conditional) for candidate in self.candidates):
             tex.unknown = self.cause
-            tex.expand(tex.current, tex.meanings[UNDECIDED])
+            tex.input.push([(UNDECIDED, at, None)])
             return
         if len(self.candidates) == 1:  # TeX would stop if it had none
             input.push([tex.token_for(first, at)])
