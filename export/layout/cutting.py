@@ -94,15 +94,16 @@ def measured(trees: list[FigureTree], named: set[FigureTree], room: Room) -> dic
             inline = [p for p in tree.premises if p not in named]
             if not inline or (plan.width <= limit + 1e-6 and plan.height <= room.height):
                 return
-            widest = max(inline, key=lambda p: (not room.stays(p), drawn[p].width))
-            if room.stays(widest) and (above := set(widest.premises) - named):
-                tree_above = max(above, key=lambda p: (not room.stays(p), drawn[p].width, p.number))
-                named.add(tree_above)
-                measure(tree_above)
-                measure(widest)
+            widest = max(
+                inline, key=lambda p: (not room.stays(p), bool(p.premises), drawn[p].width)
+            )
+            above = [p for p in widest.premises if p not in named and not room.stays(p)]
+            if room.stays(widest) and above:
+                named.add(further := max(above, key=lambda p: drawn[p].width))
+                measure(further)
             else:
                 named.add(widest)
-                measure(widest)  # its name now takes some of its room
+            measure(widest)  # it has lost a premise, or its name now takes some of its room
 
     for tree in trees:
         measure(tree)

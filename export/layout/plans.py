@@ -18,7 +18,7 @@ NAME = 0.5  # lines that any name must save, since the reader has to look it up
 _ON_A_SCREEN = 12  # the same, for a subtree
 _ONE_STEP, _TWO_STEPS = 12, 4  # times as much, for a subtree that is so small
 _BEFORE_STACKING = 2  # lines, for a subtree whose premises could be stacked in its place
-_LAST_RESORT = 100  # times as much, for a premise that is to stay in its place
+_PROMOTED, _AXIOM = 50, 1000  # times as much, for the premises that are to stay in their places
 _MOST_STACKED = 12  # premises
 _TIE = 4  # points at the left of a stack, for the rule that ties its rows to their bar
 _UPPER_LEVELS = 2  # of a row that is not the last: a taller one would not look like a premise
@@ -200,7 +200,7 @@ class Room:
     def naming(self, tree: FigureTree) -> float:
         """What a name costs the reader. For a single step, a name is a last resort."""
         if self.stays(tree):
-            return self._naming * _LAST_RESORT
+            return self._naming * (_PROMOTED if tree.premises else _AXIOM)
         if not tree.premises:
             return self._naming * _ONE_STEP
         is_small = len(tree.premises) == 1 and not tree.premises[0].premises
