@@ -1,10 +1,10 @@
 """A report for a pull request or a referee, in GitHub's Markdown."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from textwrap import shorten
 
-from derive.core.audit import WrittenAudit
+from derive.core.audit import Claim, WrittenAudit
 from derive.core.errors import Diagnostic, Span, count
 from derive.core.report import Report, Selection
 from derive.core.source import Source
@@ -20,8 +20,8 @@ from export.markdown_text import code, fenced, folded, prose
 from export.summary import conclusion, verdict
 from export.text import WIDTH, TextOptions
 
-# What stays longest in a report that must be cut.
-_SLIP, _FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(-1, 7)
+# What stays longest in a report that must be shortened.
+_WRONG, _FINDING, _NOTE, _FAILED, _SIGNATURE, _PROMOTION, _DERIVATION, _SOURCE = range(-1, 7)
 _DEPTHS = (2, 6, 20, 60, 200)  # of the shorter versions of a derivation
 _COLUMNS = 96  # of a proof tree: what a comment on GitHub shows without scrolling
 _AROUND = 120  # characters of a line that are kept beside a narrowed report's part of it
@@ -50,7 +50,10 @@ def to_markdown(
     trees = Section("### Derivations", "derivation", [_tree(entry, listing) for entry in chosen])
     head = f"## {review.sign(report)} {code(report.source.name)}\n\n"
     head += f"**{verdict(report).capitalize()}** ({review.setting(report)})."
+    if report.rules and not report.audit:
+        head += f"\n\n{prose(report.rules.notice[0].upper() + report.rules.notice[1:])}."
     if report.audit:
+        head += "" if report.picked else f"\n\n> {prose(report.audit.summary)}"
         return fitted(head, [*_findings(report, report.audit), trees], max_chars)
     is_narrowed = bool(chosen) and (method is not None or node is not None)
     spans = _spans(chosen[0].selection) if is_narrowed else [Span(0, len(report.source.text))]
@@ -71,24 +74,48 @@ def to_markdown(
 
 
 def _findings(report: Report, audit: WrittenAudit) -> Iterator[Section]:
-    rows = (f"| {status} | {n:,} | {meaning} |" for status, n, meaning in review.counts(report))
-    table = "\n".join(("| status | number | meaning |", "|---|--:|---|", *rows))
-    yield Section("", "table", [ReportItem(table, _NOTE)] if table.count("\n") > 1 else [])
+    rows = [f"| {status} | {n:,} | {meaning} |" for status, n, meaning in review.counts(report)]
+    tables = [("| judgements | number | meaning |", "|---|--:|---|", *rows)] if rows else []
+    claims = () if report.picked else audit.claims
+    if claims:
+        tallies = (
+            f"| {kind} | {', '.join(f'{n:,} {status}' for status, n in statuses.items())} |"
+            for kind, statuses in audit.claim_counts.items()
+        )
+        tables.append(("| claims | number |", "|---|---|", *tallies))
+    yield Section("", "table", [ReportItem("\n".join(table), _NOTE) for table in tables])
     yield Section("### Findings", "finding", [_error(report, error) for error in report.errors])
     yield Section(
         "### Notes", "note", [ReportItem(_brief(report, x), _NOTE) for x in audit.notes], "\n"
     )
+    yield Section("### Claims", "list of claims", list(_claims(claims)))
+
+
+def _claims(claims: Sequence[Claim]) -> Iterator[ReportItem]:
+    """A folded list for each kind, in which what is wrong comes before what is unread."""
+    for kind in dict.fromkeys(claim.kind for claim in claims):
+        own = [claim for claim in claims if claim.kind == kind]
+        own.sort(key=lambda claim: (not claim.is_fault, claim.status == "unread"))
+        lines = (
+            f"- {code(f'{c.source.name}:{c.line}')} {c.status}: {prose(_shortened(c.message))}"
+            for c in own
+        )
+        yield ReportItem(folded(count(len(own), kind), "\n".join(lines)), _SIGNATURE)
+
+
+def _shortened(message: str) -> str:
+    return shorten(message, 400, placeholder=" …")
 
 
 def _error(report: Report, error: Diagnostic) -> ReportItem:
     text = fenced([format_error(report.source_of(error), error)])
-    rank = _SLIP if error.code == "invalid" else _FINDING
+    rank = _WRONG if error.code in ("invalid", "unsound") else _FINDING
     return ReportItem(text, rank, lambda: [_brief(report, error)])
 
 
 def _brief(report: Report, error: Diagnostic) -> str:
-    message = shorten(error.message, 400, placeholder=" …")
-    return f"- {code(review.place(report, error))} {error.code}: {prose(message)}"
+    place = code(review.place(report, error))
+    return f"- {place} {error.code}: {prose(_shortened(error.message))}"
 
 
 def _signature(selection: Selection) -> str:

@@ -21,7 +21,7 @@ _STATUSES = {
     "unproved": "has no written proof or has a hole, and we cannot confirm it",
     "invalid": "its rule does not give it, or it is ill typed, or it hides sharing",
     "unread": "we could not tell what it says, so it was not judged",
-    "schematic": "has metavariables, as a rule or a theorem does, and was not judged",
+    "schematic": "is about arbitrary terms, as in a rule or a theorem, and was not judged",
     "skipped": "the author asked us to pass over it",
 }
 
@@ -43,7 +43,7 @@ def setting(report: Report) -> str:
     """What the verdict is of."""
     if report.audit:
         derivations = [report.picked] if report.picked else report.audit.derivations
-        systems = "; ".join(dict.fromkeys(derivation.system for derivation in derivations))
+        systems = report.picked.system if report.picked else "; ".join(report.audit.systems)
         judged = count(len((report.picked or report.audit).judgements), "judgement")
         within = count(len(derivations), "derivation")
         if report.picked:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from derive.api.calculus import CALCULI, SYSTEMS
 from derive.core.errors import DeriveError, Span
 from derive.core.options import Options
 from derive.core.report import Report
-from derive.core.rules import StatedRule
+from derive.core.rules import RulesInForce, StatedRule
 from derive.core.source import Source, read_bytes
 from derive.support import limits
 from derive.support.progress import advance
@@ -93,13 +93,41 @@ def _audit(
 
         return audit_rules(stated, options.budget)
 
+    as_program = cache(partial(_as_program, document))
+    rules_in = cache(partial(_rules_in, document))
+
     @cache
     def settle(setting: Setting) -> Setting:
-        return _settled(replace(setting, programs=setting.programs + programs, **chosen), document)
+        own = tuple(map(as_program, setting.programs + programs))
+        rules = rules_in(setting.rule_file) if setting.rule_file else None
+        return _settled(replace(replace(setting, programs=own, rules=rules), **chosen), document)
 
     effort = Effort(sum(len(file.text) for file in (document.source, *document.files)))
     readers = [r for calculus in CALCULI for r in calculus.readers(document.is_manuscript, effort)]
     return audit(document, readers, settle, audit_stated), readers
+
+
+def _as_program(document: Document, source: Source) -> Source:
+    """A certificate's classes are those of the program that it is about."""
+    if not source.name.lower().endswith(".json"):
+        return source
+    from derive.api.certificates import read_certificate
+
+    try:
+        return read_certificate(source.text.encode(), source.name, None).source
+    except DeriveError as error:
+        document.faults.append(Note(source, Span(0, 0), str(error)))
+        return source
+
+
+def _rules_in(document: Document, source: Source) -> RulesInForce | None:
+    from derive.api.rules import in_force, rules_from
+
+    try:
+        return in_force(rules_from(source))
+    except DeriveError as error:
+        document.faults.append(Note(source, Span(0, 0), str(error)))
+        return None
 
 
 def _settled(setting: Setting, document: Document) -> Setting:

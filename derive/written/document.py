@@ -120,6 +120,7 @@ class Setting(Struct, frozen=True, eq=False):
     system: str | None = None  # None if the derivation is to show it
     semiring: str | None = None
     strategy: str | None = None
+    rule_file: Source | None = None  # that a comment names
     rules: RulesInForce | None = None  # None if they are ours
 
 

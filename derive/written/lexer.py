@@ -70,6 +70,7 @@ class Cursor:
             for token in (match[0] for match in found)
         ]
         self.at, self.end = 0, len(found)
+        self.spellings: dict[str, str] = {}  # the first letter of each link, as it is written
         self.closing: dict[int, int] = {}
         self._unmatched: list[int] = []
         for index, token in enumerate(self.tokens):

@@ -25,6 +25,7 @@ _EXPRESSION = re.compile(r"e[0-9ijkn]?[0-9']*")
 _LETTER = re.compile(r"[^\W\d][\d']*")
 _INDEXED_LETTER = re.compile(r"[^\W\d][\u0304\u20d7]?[hijkmnuxyz]?[\d_']*[\u0304\u20d7]?")
 _ANY_CONTEXT = re.compile(r"[ΓΔΘΣΦΨΞγ].*")
+_ANY_MODIFIER = re.compile(r"[mMᴍ][\dijn']*")
 _CONSTANTS = frozenset(("true", "false", "null", "return", "unit"))
 
 
@@ -65,7 +66,8 @@ class Metavariables:
         for item in items:
             for parts in self._lines(item):
                 is_general = item.position.is_general or (item.tree.rule and not item.tree.premises)
-                is_general = is_general or any(names_term(x, parts.text) for x in parts.term)
+                free = set(parts.term).difference(_declared_variables(parts))
+                is_general = is_general or any(names_term(x, parts.text) for x in free)
                 for name in parts.declared:
                     if name not in parts.text.italic:
                         self._upright[name] += 1
@@ -97,16 +99,19 @@ class Metavariables:
         """Whether a formula names a declared class or member, in the font of the examples. For a
         reduction, a number or a variable in program text will do."""
         position = assertion.position
-        for text in texts:
-            parts = self._split(text, assertion.scope, position, is_judgement=False)
-            if any(not self._may_be_any(x, text, position.is_general) for x in parts.declared):
+        sides = [self._split(text, assertion.scope, position, False) for text in texts]
+        for parts in sides:
+            if any(
+                not self._may_be_any(x, parts.text, position.is_general) for x in parts.declared
+            ):
                 return True
-            names = (x for x in parts.term if is_name(x) and not names_term(x, text))
-            if assertion.arrow and not position.is_general:
-                is_upright = any(x not in text.italic and x != "new" for x in names)
-                if is_upright or self._is_concrete(parts, is_formal=False):
-                    return True
-        return False
+        if not assertion.arrow or position.is_general:
+            return False
+        names = [(x, parts) for parts in sides for x in parts.term if is_name(x) and x[0] != "μ"]
+        if any(names_term(x, it.text) and not self._is_fixed(x, it, position) for x, it in names):
+            return False
+        is_upright = any(x not in parts.text.italic and x != "new" for x, parts in names)
+        return is_upright or any(self._is_concrete(parts, is_formal=False) for parts in sides)
 
     def _lines(self, item: Item) -> list[_Parts]:
         return [self._split(tree.text, tree.scope, item.position) for tree in item.tree.walk()]
@@ -182,7 +187,10 @@ class Metavariables:
 
     def _has_any_type(self, parts: _Parts, position: Position) -> bool:
         letters = (x for x in parts.type if self._is_letter(x, parts) and x[0] not in "σℓω")
-        return any(not self._is_fixed(x, parts, position) for x in letters)
+        has_any_modifier = any(
+            x == "^" and _ANY_MODIFIER.fullmatch(m) for x, m in pairwise(parts.type)
+        )
+        return has_any_modifier or any(not self._is_fixed(x, parts, position) for x in letters)
 
     def _is_arbitrary(
         self,

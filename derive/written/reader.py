@@ -147,7 +147,7 @@ class DialectReader(Generic[T, C]):
             used = {step.rule for step in _steps(proof)}
             table = wording.logic.rules.table
             for name in map(rules, tree.other_rules):
-                if name not in used and (name not in table or table[name].kinds):
+                if name not in used and not (name in table and table[name].is_optional):
                     message = f"its bar names {name}, but the derivation we found has no such step"
                     return overruled(judgement, tree, "unproved", message)
         if outcome.status == "invalid" and (guess := self.dialect.guess(setting)):

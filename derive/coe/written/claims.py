@@ -30,7 +30,7 @@ class ObjectClaims:
     def __init__(
         self, grammar: ObjectJudgementParser, library: Library, subjects: Subjects, tables: Tables
     ) -> None:
-        self._grammar, self._tables = grammar, tables
+        self._grammar, self._tables, self._shelf = grammar, tables, library.shelf
         self._literal = LiteralParser(grammar.names.is_manuscript, library.fields)
         self._equations = EquationChecker(self._literal, grammar.names, NOTATION)
         self._reducer, self._mentions = Reducer(grammar.terms, subjects), Mentions()
@@ -45,11 +45,14 @@ class ObjectClaims:
                 return self._reduction(assertion, assertion.arrow, is_example)
             if cursor.peek(1) in ("joins", "seals"):
                 return self._remark(assertion, cursor)
+            if assertion.within and (ruling := self._evident(cursor)):
+                return ruling
             if rule := self._condition(cursor):
                 is_open = assertion.position.is_general or DOTS.search(assertion.text.text)
                 return None if is_open else rule(cursor, is_example)
         except Unusable as fault:
-            is_shown = assertion.arrow or assertion.position.figure is not None or assertion.within
+            in_figure = assertion.position.figure is not None and "≤" not in cursor.tokens
+            is_shown = assertion.arrow or assertion.within or in_figure
             is_clear = is_shown and (is_example or fault.kind != "undefined")
             return of_fault(fault) if is_clear else None
         if self._calculations and self._calculations[-1].scope is not assertion.scope:
@@ -99,6 +102,21 @@ class ObjectClaims:
             looked_up = {"fields": self._fields, "mtype": self._mtype, "dom": self._domains}
             return (looked_up | {"IsoOrImm": self._iso_or_imm}).get(cursor.peek())
         return self._subtype if cursor.outermost("≤") else None
+
+    def _evident(self, cursor: Cursor) -> Ruling | None:
+        """What can be said of `ℓ fresh`, `ℓ ≠ res` and `B = C`. A judgement's links are its own."""
+        tokens = cursor.tokens[: cursor.end]
+        if tokens[-1:] == ["fresh"] and "res" in tokens:
+            return Ruling("invalid", "`res` is never fresh")
+        if len(tokens) != 3 or tokens[1] not in ("=", "≠"):
+            return None
+        one, sign, other = tokens
+        known = self._shelf(self._grammar.setting)
+        if one == other or all(x in known or x in k.PRIMITIVES for x in (one, other)):
+            is_true = (one == other) == (sign == "=")
+            said = "the same" if one == other else "different types"
+            return _HOLDS if is_true else Ruling("invalid", f"its sides are {said}")
+        return None
 
     def _arguments(self, cursor: Cursor) -> list[str]:
         """Of `fields(C) =` or `mtype(C, m) ≡^fr`, which it takes."""

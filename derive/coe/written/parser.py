@@ -103,7 +103,11 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         return (yield from self.names.value(cursor, "link set", self._named_set, _as_set))
 
     def _link(self, cursor: Cursor) -> str:
-        name = canonical(cursor.name("a link"))
+        written = cursor.name("a link")
+        name = canonical(written)
+        if cursor.spellings.setdefault(name, written[0]) + written[0] in ("lℓ", "ℓl"):
+            message = "this has both `l` and `ℓ`, which we take for one letter"
+            raise Unusable("unread", message, cursor.place(cursor.at - 1), "rename one of the two")
         if name[0].isupper() and name in self.names.defined(cursor.scope):
             message = f"`{name}` is the name of a definition, so it is no link"
             hint = f"for a set that has that name, write `{name}` with no braces"

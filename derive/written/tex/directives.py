@@ -15,7 +15,7 @@ _CHOICES = {
     "semiring": ("linear", "nat"),
     "strategy": ("name", "value"),
 }
-_WORDS = ("skip", "with", *_CHOICES)
+_WORDS = ("skip", "with", "rules", *_CHOICES)
 
 
 class Directives:
@@ -57,11 +57,17 @@ class Directives:
             self.skips.append(files.text("", at, at))
         elif word == "with" and value == "listings":
             return replace(setting, programs=())
-        elif word == "with":
+        elif word == "rules" and value == "auto":
+            return replace(setting, rule_file=None)
+        elif word in ("with", "rules"):
             try:
-                return replace(setting, programs=(files.find(value, ("",), files.locate(at)[0]),))
+                found = files.find(value, ("",), files.locate(at)[0])
             except Refused as reason:
-                self._fault(at, f"the program `{value}` {reason}")
+                self._fault(at, f"the {'program' if word == 'with' else 'file'} `{value}` {reason}")
+            else:
+                if word == "rules":
+                    return replace(setting, rule_file=found)
+                return replace(setting, programs=(found,))
         elif word in _CHOICES:
             choice = value.lower().partition(" ")[0].rstrip(".,;")
             if choice in (*_CHOICES[word], "auto"):

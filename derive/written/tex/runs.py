@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 
 from msgspec import Struct
 
@@ -84,13 +85,13 @@ class _Region:
             self._arrows, labels, [*labels[1:], self._size], strict=False
         ):
             between = range(min(done, label), label)
-            is_next = chain and not any(self._text(at) in ("|", *EQUALS) for at in between)
+            is_next = chain and not any(self._text(at) in ("|", "⟨", *EQUALS) for at in between)
             is_next = is_next and (not between or self._word(label).gap >= Spacing.LINE)
             if chain and not is_next:
                 yield chain
                 chain = []
             left = chain[-1].right if chain else self._row(self._start(label, done), label)
-            end = self._end(arrow + 1, limit, has_memory=any(w.text == "|" for w in left))
+            end = self._end(arrow + 1, limit, has_memory=_has_memory(left))
             right = self._row(arrow + 1, end)
             if chain or _are_configurations(left, right):
                 skipped = self._row(between.start, label) if chain else []
@@ -160,6 +161,8 @@ class _Region:
         if not has_memory:
             return self._end_of_term(start, limit)
         at = start
+        if at < limit and is_bracketed(self._row(at, at + 1)):
+            return at + 1
         while at < limit and not self._is_stop(at):
             at += 1
             if self._text(at - 1) == "|":
@@ -192,10 +195,30 @@ class _Region:
         return limit - (self._text(limit - 1) == ".")
 
 
+def is_bracketed(words: Row) -> bool:
+    """Whether it is `⟨e, μ⟩` or `⟨e | μ⟩`, or the same in round brackets."""
+    if not words or (words[0].text, words[-1].text) not in (("⟨", "⟩"), ("(", ")")):
+        return False
+    inside = words[1:-1]
+    depths = accumulate((w.text in OPENING) - (w.text in CLOSING) for w in inside)
+    cuts = [
+        at
+        for at, depth in enumerate(depths)
+        if depth < 0 or (not depth and inside[at].text in ",|")
+    ]
+    if len(cuts) != 1 or inside[cuts[0]].text not in ",|":
+        return False
+    return any(word.text[0] in "μ↦∅" for word in inside[cuts[0] :])
+
+
+def _has_memory(words: Row) -> bool:
+    return is_bracketed(words) or any(word.text == "|" for word in words)
+
+
 def _are_configurations(left: Row, right: Row) -> bool:
     if not (left and right):
         return False
-    if any(word.text == "|" for word in left):
-        return any(word.text == "|" for word in right)
+    if _has_memory(left):
+        return _has_memory(right)
     texts = [word.text for word in left]
     return any(text[0] == "λ" for text in texts) and ":" in texts and "int" in texts

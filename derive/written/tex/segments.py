@@ -209,8 +209,10 @@ class _Stretch:
         yield from self._between(done, len(words))
 
     def _with_head(self, start: int, least: int) -> int:
-        """In `Δ ⪯ Γ ⊢ e : T`, the left part is no less a part of the formula."""
+        """In `Δ ⪯ Γ ⊢ e : T`, and in `¬(Γ ⊢ e : T)`, the left part belongs to the formula."""
         words = self.words
+        if start - 2 >= least and (words[start - 2].text, words[start - 1].text) == ("¬", "("):
+            return start - 2
         if start == least or words[start - 1].text not in RELATIONS - EQUALS:
             return start
         start -= 1
@@ -437,6 +439,11 @@ class _Stretch:
     def _defines(self, at: int, end: int) -> bool:
         return at + 1 < end and self.words[at].is_name and self.words[at + 1].text in EQUALS
 
+    def _is_between_equations(self, at: int, end: int) -> bool:
+        before, after = self.words[max(0, at - 400) : at], self.words[at : min(end, at + 400)]
+        line = takewhile(lambda word: word.gap < Spacing.LINE, after)
+        return any(w.text in EQUALS for w in before) and any(w.text in EQUALS for w in line)
+
     def _ends_fields(self, at: int) -> bool:
         """`fields(C) = B f;` ends in a semicolon, which in a term would want more."""
         signs = (i for i in range(at - 1, max(at - 400, 3), -1) if self.words[i].text in EQUALS)
@@ -447,6 +454,8 @@ class _Stretch:
         if before.text[0].isupper() and before.text.isascii() and word.gap == Spacing.THIN:
             return False  # a type, and the variable that it declares
         if word.text in _LOOKUPS and word.gap >= Spacing.WIDE and before.text in (";", ","):
+            return True
+        if word.gap == Spacing.WIDE and before.text == "," and self._is_between_equations(at, end):
             return True
         if word.gap >= Spacing.WIDE and before.text == ";" and self._ends_fields(at):
             return True

@@ -23,7 +23,7 @@ _RES = re.compile(r"\b(?:Res|RES)\b")
 _NOTHING = ("ε", "⋄", "∘", "•", "·")
 
 
-def respelt(words: Row) -> str:
+def respelt(words: Row, is_configuration: bool = False) -> str:
     texts = [word.text for word in words]
     typed = [name.text for name, colon in pairwise(words) if colon.is_colon]
     declared = set(typed)
@@ -32,7 +32,7 @@ def respelt(words: Row) -> str:
     for at, text in enumerate(texts):
         if at == 0 and text in _NOTHING and (not texts[1:] or texts[1] in TURNSTILES):
             texts[at] = "∅"
-        elif text in ("·", ":="):
+        elif text == "·" or (text == ":=" and not _holds_value(texts, at)):
             texts[at] = "×" if text == "·" else "="
         elif text in ("Res", "RES") and at and texts[at - 1] in ("{", ",") and _ends(texts, at):
             texts[at] = "res"
@@ -44,7 +44,8 @@ def respelt(words: Row) -> str:
             texts[at - 1] != "." and text not in declared and _UNDERSCORE.sub("", text) in declared
         ):
             texts[at] = _UNDERSCORE.sub("", text)  # `y_1` in program text, for the context's `y₁`
-    _configuration(texts)
+    if is_configuration or "⊢" in texts[:-1]:
+        _configuration(texts, 0 if is_configuration else texts.index("⊢") + 1)
     pairs = zip(words, texts, strict=True)
     return printed([w if w.text == text else replace(w, text=text) for w, text in pairs if text])
 
@@ -78,21 +79,27 @@ def _is_application(text: str, bound: set[str]) -> bool:
     return text not in bound and text not in KEYWORDS and set(text) <= bound
 
 
+def _holds_value(texts: list[str], at: int) -> bool:
+    """`{T x := v; e}` is a form of a run. Any other `:=` is an author's way to write `=`."""
+    is_declared = at > 1 and texts[at - 2][:1] not in ("", ".", ";", "{", "(", ")", "⊢")
+    end = at + 2 + (texts[at + 1 : at + 2] == ["-"])
+    return is_declared and texts[at - 2] != "else" and texts[end : end + 1] == [";"]
+
+
 def _ends(texts: list[str], at: int) -> bool:
     return texts[at + 1 : at + 2] in (["}"], [","])
 
 
-def _configuration(texts: list[str]) -> None:
-    """`⊢ ⟨e, μ⟩ : T` is `⊢ e | μ : T`."""
-    start = texts.index("⊢") + 1 if "⊢" in texts[:-1] else 0
-    if not start or texts[start] not in ("⟨", "("):
+def _configuration(texts: list[str], start: int) -> None:
+    """`⟨e, μ⟩` is `e | μ`, before a type or as a side of a reduction."""
+    if texts[start] not in ("⟨", "("):
         return
     depth, commas = 0, []
-    for at in range(start, len(texts) - 1):
+    for at in range(start, len(texts)):
         depth += (texts[at] in OPENING) - (texts[at] in CLOSING)
         if depth == 1 and texts[at] in (",", "|"):
             commas.append(at)
         if not depth:
-            if len(commas) == 1 and texts[at + 1] == ":":
+            if len(commas) == 1 and texts[at + 1 : at + 2] == ([":"] if start else []):
                 texts[start], texts[commas[0]], texts[at] = "", "|", ""
             return

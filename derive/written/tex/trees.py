@@ -126,7 +126,7 @@ class Gatherer:
         first, last = min(word.first for word in words), max(word.last for word in words)
         placed = self._files.text(respelt(words) if text is None else text, first, last)
         italic = {w.text for w in words if w.font in ("italic", "script") and w.is_name}
-        italic -= {w.text for w in words if w.font not in ("italic", "script")}
+        italic -= {w.text for w in words if w.font in ("code", "upright", "text", "prose")}
         faults = (w.fault for w in sorted(words, key=lambda w: not w.must_report) if w.fault)
         problem = next((Problem(str(fault), fault.help) for fault in faults), None)
         return replace(placed, italic=frozenset(italic), problem=problem)
@@ -219,7 +219,7 @@ class Gatherer:
         if words[2:] and words[1].text in EQUALS and all(word.text != "|" for word in words):
             self._define(words[0], self._text(words[2:]))
             return self._text(words[2:])
-        return self._text(words)
+        return self._text(words, respelt(words, is_configuration=runs.is_bracketed(words)))
 
     # Trees
 
