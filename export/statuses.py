@@ -11,8 +11,11 @@ def audit_lines(report: Report, each: bool = False) -> Iterator[str]:
     assert report.audit
     for judgement in report.audit.judgements if each else ():
         yield f"{_place(judgement)}: {judgement.status}: {judgement.message}"
-    for claim in report.audit.claims if each else ():
-        yield f"{_place(claim)}: {claim.status} {claim.kind}: {claim.message}"
+    is_of_rules = all(claim.kind == "rule" for claim in report.audit.claims)
+    for claim in report.audit.claims:
+        # Of a file that has only rules, those with no finding are the rest of the answer.
+        if each or (is_of_rules and not report.audit.schematic and not claim.finding):
+            yield f"{_place(claim)}: {claim.status} {claim.kind}: {claim.message}"
     yield f"{report.source.name}: {report.audit.summary}"
 
 

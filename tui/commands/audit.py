@@ -113,7 +113,7 @@ def command(
         console.result_json(report.to_json())
     else:
         console.errors(report)
-        console.results(audit_lines(report, verbose or is_rule_file(file)))
+        console.results(audit_lines(report, verbose))
     if save is not None:
         _save_counterexamples(report, Path(save))
     return 0 if report.ok else 1

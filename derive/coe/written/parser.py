@@ -200,7 +200,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
             return named[tokens[0]]
         place = cursor.place(cursor.at, cursor.end)
         source = Source(cursor.flat[place.start : place.end].translate(_OPERATORS))
-        return (yield from kernel_term(self.terms, parse_term(source, jumps=True), named))
+        return (yield from kernel_term(self.terms, parse_term(source), named))
 
     def binders(self, cursor: Cursor) -> Collection[str]:
         tokens = cursor.tokens
