@@ -63,7 +63,8 @@ class ClaimChecker:
         said = one_line(text.text)
         if arrow:
             sign = "→" if arrow.steps == 1 else "→*"
-            said = one_line(f"{arrow.left.text} {sign} {arrow.right.text}")
+            label = f"({arrow.rule}) " if arrow.rule else ""
+            said = one_line(f"{arrow.left.text} {label}{sign} {arrow.right.text}")
         finding = None
         if ruling.status != "valid":
             finding = diagnostic(ruling.status, ruling.message, whole(text), ruling.help)

@@ -149,6 +149,7 @@ class Arrow(Struct, frozen=True, eq=False):
     right: Text
     steps: int | None = 1  # None for any number
     rule: str = ""
+    may_stay: bool = True  # whether any number of steps includes none
 
 
 class Assertion(Struct, frozen=True, eq=False):

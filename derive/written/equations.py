@@ -17,7 +17,8 @@ from derive.written.statements import Entry, Gamma, Scalar, T, Unusable, whole
 
 _NEAR = 2_500  # characters, or about a page: a name that is defined further off may mean another
 _OPERATORS = frozenset("+⊕×∪⋆[")
-_OPAQUE = frozenset("≠≤≥∈∉⊆⊂⪯⊑<>")
+_OPAQUE = frozenset("≠≤≥∈∉⊆⊂⪯⊑<>|↦…")
+_ENTRY = re.compile(r":\s*\{")
 _SHOWN = 24  # entries of a context
 
 Value: TypeAlias = Gamma[T] | Scalar
@@ -50,14 +51,20 @@ class EquationChecker(Generic[T]):
         is_spelt = bool(self._notation.entry.search(text.text))
         if len(sides) < 2:
             return self._lone(sides[0], assertion) if is_spelt and is_example and not own else None
-        if not (is_spelt or self._is_of_scalars(text) or self._has_names(text, assertion.scope)):
+        if not (is_spelt or _ENTRY.search(text.text) or self._is_of_scalars(text) or self._has_names(text, assertion.scope)):
             return None
         readings = [[self._value(side, role) for side in sides] for role in self._roles()]
         values = max(readings, key=lambda found: sum(not _is_unread(value) for value in found))
         faults = [value for value in values if isinstance(value, Unusable)]
         if unread := next(filter(_is_unread, faults), None):
+            read = [value for value in values if not isinstance(value, Unusable)]
+            ruling = self._compared([*read], sides) if read[1:] else None
+            if ruling and ruling.status == "invalid":  # whatever the other sides may mean
+                return self._hedged(ruling, assertion, text, other, values)
             is_open = unread.kind == "undefined" or bool(DOTS.search(text.text))
             is_read = any(isinstance(value, Gamma) and value.entries for value in values)
+            if text.text.startswith("∅") and not re.search("[A-Za-zΓΔ]", text.text):
+                is_read, is_open = True, False  # a calculation in which every context is empty
             is_clear = is_spelt or self._is_of_scalars(text)
             is_clear = is_clear or (is_read and assertion.position.figure is not None)
             is_concrete = (
@@ -95,7 +102,7 @@ class EquationChecker(Generic[T]):
 
     def _lone(self, side: Cursor, assertion: Assertion) -> Ruling | None:
         """A context is no claim. Two with nothing between them have lost their `=`."""
-        if not _OPAQUE.isdisjoint(side.tokens) or assertion.position.figure is None:
+        if not _OPAQUE.isdisjoint(side.tokens) or assertion.position.is_general:
             return None
         value = self._value(side, self._parser.context)
         is_whole = side.tokens.count(":") > 1 or "×" in side.tokens

@@ -26,7 +26,8 @@ _LETTER = re.compile(r"[^\W\d][\d']*")
 _INDEXED_LETTER = re.compile(r"[^\W\d][\u0304\u20d7]?[hijkmnuxyz]?[\d_']*[\u0304\u20d7]?")
 _ANY_CONTEXT = re.compile(r"[ΓΔΘΣΦΨΞγ].*")
 _ANY_MODIFIER = re.compile(r"[mMᴍ][\dijn']*")
-_CONSTANTS = frozenset(("true", "false", "null", "return", "unit"))
+_LITERALS = frozenset(("true", "false", "null"))  # a stated rule may be about one of these
+_CONSTANTS = _LITERALS | {"return", "unit"}
 
 
 def names_term(name: str, text: Text) -> bool:
@@ -89,7 +90,7 @@ class Metavariables:
         bound = {x for parts in lines for x in _declared_variables(parts)}
         is_generic = any(self._has_any_type(parts, position) for parts in lines)
         return all(
-            not self._is_concrete(parts, is_formal)
+            not self._is_concrete(parts, is_formal, is_rule)
             and self._is_arbitrary(parts, position, bound, is_formal, is_generic)
             and (is_formal or is_generic or not self._uses_example(parts, position))
             for parts in lines
@@ -111,7 +112,7 @@ class Metavariables:
         if any(names_term(x, it.text) and not self._is_fixed(x, it, position) for x, it in names):
             return False
         is_upright = any(x not in parts.text.italic and x != "new" for x, parts in names)
-        return is_upright or any(self._is_concrete(parts, is_formal=False) for parts in sides)
+        return is_upright or any(self._is_concrete(parts, False, False) for parts in sides)
 
     def _lines(self, item: Item) -> list[_Parts]:
         return [self._split(tree.text, tree.scope, item.position) for tree in item.tree.walk()]
@@ -137,7 +138,7 @@ class Metavariables:
 
     # Evidence that it is about an example
 
-    def _is_concrete(self, parts: _Parts, is_formal: bool) -> bool:
+    def _is_concrete(self, parts: _Parts, is_formal: bool, is_rule: bool) -> bool:
         if any(not self._may_be_any(name, parts.text, is_formal) for name in parts.declared):
             return True
         term = parts.term
@@ -145,7 +146,7 @@ class Metavariables:
         return any(
             x.isdecimal() and before not in ("^", ".", "∈", ":")
             for before, x in zip(["", *term], term, strict=False)
-        ) or (is_judgement and not is_formal and not _CONSTANTS.isdisjoint(term))
+        ) or (is_judgement and not is_rule and not _LITERALS.isdisjoint(term))
 
     def _may_be_any(self, name: str, text: Text, is_formal: bool) -> bool:
         """An italic `C` is any class in a rule or a theorem, and wherever classes are upright."""

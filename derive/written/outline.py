@@ -12,8 +12,6 @@ from derive.written.lexer import DOTS, NAME, TURNSTILE, flattened
 from derive.written.names import Definitions, circle, name_of
 from derive.written.statements import Unusable, whole
 
-PendingJudgement = Tree  # until check_steps and outcomes import `Tree`
-
 
 def link(document: Document) -> list[Item]:
     """Puts each named derivation in place of its name, and None in place of dots."""

@@ -27,7 +27,7 @@ def follow(
 ) -> Ruling:
     """`rules` has the names of the computational rules: any other on the arrow says nothing."""
     wanted, last, taken, due = arrow.steps, left, 0, None
-    if wanted is None and is_wanted(left):
+    if wanted is None and arrow.may_stay and is_wanted(left):
         return Ruling("valid", "its sides are the same")
     most = _COMPARED if wanted is None else min(wanted, limits.STEPS) + _LOOKING
     try:

@@ -37,32 +37,43 @@ SWAPS = [
     r"\drvoplus \drvtimes",
     r"\drvcup \drvtimes",
     r"\Gamma \Delta \Theta",
-    r"\mapsto \rightarrow =",
+    r"\mapsto \times",
+    r"\rightarrow \vdash",
+    "= <",
     r"\mu \sigma \omega",
     r"\{ \} ( ) [ ]",
     r": ; + \times",
     "x y z w1 x1 a b",
     "f f1 f2 m",
     "B C int",
-    "caps imm read",
-    "0 1 2 7",
+    "imm read",
+    "0 1 2",
     "t-var t-new t-block t-prom t-field-assign t-invk t-const t-abs t-app t-obj",
     "block field-assign",
 ]
 OTHERS = {token: group.split() for group in reversed(SWAPS) for token in group.split()}
 TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|[a-zA-Z][\w-]*|[\d.]+pt|\S")
-# A judgement's links are its own, so "fresh" says nothing; and a run is checked without types.
-UNCHECKED = re.compile(r"[^{}]*(?:\{[^{}]*\}[^{}]*){0,12}?\\text\{(?:fresh|now )")
+BACKSLASH = "\\"
+# What a token may be changed in without changing a claim.
+NO_CLAIM = re.compile(
+    r"%.*"
+    r"|(?:\\drvlink|\\sigma)(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\}){0,60}?~\s*\\text\{fresh\}"
+    r"|(?:\\drvvar\{\w+\},?[~\s]*)+\\text\{now \w+\}"  # a run is checked without its types
+    r"|e_\{\d+\}\|\\mu_\{\d+\}"  # the names that a run gives to its configurations
+    r"|\\text\{[^{}]*[:;]\}|follows:|;(?=\}\s*(?:\}|\\qquad))"  # punctuation
+)
+OPTIONS = re.compile(r"\\[a-zA-Z]+\*?\d?(?:\[[^\]]*\])+")
 
 
 def mutants(latex, start, rng):
-    """Each with what was done to it, and the text from there on."""
-    tokens = [found for found in TOKEN.finditer(latex, start) if found[0] in OTHERS]
-    tokens = [t for t in tokens if "%" not in latex[latex.rfind("\n", 0, t.start()) : t.start()]]
+    """Each with what was done to it, and where."""
+    idle = {at for found in NO_CLAIM.finditer(latex) for at in range(*found.span())}
+    idle |= {at for x in OPTIONS.finditer(latex) for at in range(*x.span()) if latex[at] in "[=]"}
+    tokens = [x for x in TOKEN.finditer(latex, start) if x[0] in OTHERS and x.start() not in idle]
     rng.shuffle(tokens)
     for token in tokens:
         new = rng.choice(["", rng.choice([x for x in OTHERS[token[0]] if x != token[0]])])
-        text = f"{latex[: token.start()]}{new}{' ' * new[1:].isalpha()}{latex[token.end() :]}"
+        text = f"{latex[: token.start()]}{new}{' ' * new.startswith(BACKSLASH)}{latex[token.end() :]}"
         yield text, f"{token[0]} → {new!r}", token.start()
 
 
@@ -74,8 +85,8 @@ def reading(audit):
 def meaning(audit):
     steps = Counter()
     for derivation in audit.derivations:
-        notation = Notation(derivation.as_written)
-        for node in (node for node in derivation.as_written.walk() if node.claim):
+        notation = Notation(derivation.root)
+        for node in (node for node in derivation.root.walk() if node.claim):
             classes = {}
             for x, coeffect in node.context.coeffects.items():
                 classes.setdefault(getattr(coeffect, "name", (x, coeffect)), set()).add(x)
@@ -101,7 +112,7 @@ def survivors(folder, latex, start, program, seed, number):
     for _, (text, change, at) in zip(range(number), mutants(latex, start, random.Random(seed))):  # noqa: B905
         mutant = audited(text)
         killed += mutant.verdict != "valid"
-        if mutant.verdict != "valid" or UNCHECKED.match(latex, at):
+        if mutant.verdict != "valid":
             continue
         if reading(mutant) == reading(original):
             why = "it was not seen"
@@ -111,7 +122,8 @@ def survivors(folder, latex, start, program, seed, number):
             why = "a claim vanished"
         else:
             continue
-        found.append(f"{why}: {change} in …{latex[max(0, at - 50) : at]}‸{latex[at : at + 40]}…")
+        around = " ".join(f"{latex[max(0, at - 60) : at]}‸{latex[at : at + 50]}".split())
+        found.append(f"{why}: {change} in …{around}…")
     return found, killed
 
 

@@ -98,7 +98,7 @@ class ObjectClaims:
     # Side conditions
 
     def _condition(self, cursor: Cursor) -> Callable[[Cursor, bool], Ruling | None] | None:
-        if cursor.peek(1) == "(":
+        if cursor.peek(1) == "(" or cursor.peek() in ("fields", "mtype"):
             looked_up = {"fields": self._fields, "mtype": self._mtype, "dom": self._domains}
             return (looked_up | {"IsoOrImm": self._iso_or_imm}).get(cursor.peek())
         return self._subtype if cursor.outermost("≤") else None
@@ -108,19 +108,38 @@ class ObjectClaims:
         tokens = cursor.tokens[: cursor.end]
         if tokens[-1:] == ["fresh"] and "res" in tokens:
             return Ruling("invalid", "`res` is never fresh")
+        if tokens[1:2] in (["∈"], ["∉"]):
+            return self._membership(cursor)
         if len(tokens) != 3 or tokens[1] not in ("=", "≠"):
             return None
         one, sign, other = tokens
         known = self._shelf(self._grammar.setting)
-        if one == other or all(x in known or x in k.PRIMITIVES for x in (one, other)):
+        if one == other or all(x in known or x in k.PRIMITIVES or x.isdecimal() for x in (one, other)):
             is_true = (one == other) == (sign == "=")
-            said = "the same" if one == other else "different types"
+            said = "the same" if one == other else "different"
             return _HOLDS if is_true else Ruling("invalid", f"its sides are {said}")
         return None
 
+    def _membership(self, cursor: Cursor) -> Ruling | None:
+        """`ℓ ∈ X`, `x ∈ dom(Γ)` and `f ∈ fields(C)`."""
+        x, sign, *rest = cursor.tokens[: cursor.end]
+        cursor.at += 2
+        try:
+            if rest[:2] == ["fields", "("] and rest[3:] == [")"]:
+                found = x in self._table(rest[2:3], cursor.text).rules.fields.get(rest[2], ())
+            elif rest[:1] == ["dom"]:
+                found = x in self._applied_to_context(cursor).entries
+            else:
+                found = canonical(x) in trampoline(self._literal.scalar_formula(cursor)).members
+        except Unusable:
+            return None
+        said = f"`{x}` is {'' if found else 'not '}in it"
+        return _HOLDS if found == (sign == "∈") else Ruling("invalid", said)
+
     def _arguments(self, cursor: Cursor) -> list[str]:
         """Of `fields(C) =` or `mtype(C, m) ≡^fr`, which it takes."""
-        cursor.at += 2
+        cursor.at += 1
+        cursor.expect("(")
         names = [cursor.name("a name")]
         while cursor.take(","):
             names.append(cursor.name("a name"))

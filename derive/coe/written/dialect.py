@@ -49,11 +49,16 @@ class ObjectDialect:
     def logic(
         self, setting: Setting, statements: Sequence[Statement[k.Type]], rules: Iterable[str]
     ) -> ObjectLogic:
+        rules = set(rules)
         shelf, pieces, missing = self._library.shelf(setting), None, list[str]()
         if self._is_manuscript:  # whose listings need not make one program
             names = {name for statement in statements for name in self._mentions(statement)}
             pieces, missing = reach(shelf, names)
-        system = setting.system or self._system(setting, statements, set(rules), pieces or ())
+            if "t-discard" in rules:  # which may stand at the root only for a void method's body
+                statics = (name for name in shelf if name.endswith("()"))
+                known = (name for name in statics if not lack(shelf, name, is_manuscript=True))
+                pieces = reach(shelf, names.union(known))[0]
+        system = setting.system or self._system(setting, statements, rules, pieces or ())
         changes = setting.rules.changes(system) if setting.rules else None
         key = (system, changes, setting.programs, setting.listing, tuple(pieces or ()))
         if key not in self._logics:

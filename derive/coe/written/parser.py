@@ -13,6 +13,7 @@ from derive.core.source import Source
 from derive.support.trampoline import Recursion
 from derive.written.document import Setting, Text
 from derive.written.lexer import Cursor, canonical, is_name
+from derive.written.names import distance
 from derive.written.parser import JudgementParser
 from derive.written.statements import (
     UNSTATED,
@@ -108,11 +109,17 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         if cursor.spellings.setdefault(name, written[0]) + written[0] in ("lℓ", "ℓl"):
             message = "this has both `l` and `ℓ`, which we take for one letter"
             raise Unusable("unread", message, cursor.place(cursor.at - 1), "rename one of the two")
-        if name[0].isupper() and name in self.names.defined(cursor.scope):
-            message = f"`{name}` is the name of a definition, so it is no link"
+        if name in self.names.defined(cursor.scope) and self._is_defined_near(name, cursor):
+            message = f"`{name}` has a definition, so it is no link of its own"
             hint = f"for a set that has that name, write `{name}` with no braces"
             raise Unusable("unread", message, cursor.place(cursor.at - 1), hint)
         return name
+
+    def _is_defined_near(self, name: str, cursor: Cursor) -> bool:
+        """`ℓ = res` bears on a judgement beside it, while a set's name holds in all its section."""
+        definition = self.names.find(name, cursor.place(cursor.at - 1), cursor.scope)
+        is_far = self.names.is_manuscript and definition and distance(definition, cursor.text) > 80
+        return name[0].isupper() or not is_far
 
     def _named_set(self, cursor: Cursor, name: str) -> Recursion[Scalar]:
         scalar: Scalar = yield self.scalar_formula(cursor)

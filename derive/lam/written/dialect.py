@@ -35,7 +35,8 @@ class LambdaDialect:
         # A manuscript has no line to say so, and shows the naturals by a grade such as 2.
         if not setting.semiring and self._semiring != "linear" and not self._is_manuscript:
             return 0
-        return 3 if "λ" in text or "\\" in text.replace("\\/", "") else 1
+        has_backslash = not self._is_manuscript and "\\" in text.replace("\\/", "")
+        return 3 if "λ" in text or has_backslash else 1
 
     def logic(
         self, setting: Setting, statements: Sequence[Statement[Term]], rules: Iterable[str]

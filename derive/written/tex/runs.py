@@ -10,7 +10,9 @@ from derive.written.tex.engine.continuation import EQUALS
 from derive.written.tex.engine.words import CLOSING, DOTS, OPENING, TURNSTILES, Row, Spacing, Word
 from derive.written.tex.segments import is_joined, separates
 
-_ARROW = re.compile(r"→[*+⋆]?|↠|-\{(.*)\}->")
+_ARROW = re.compile(r"→[*+⋆]?|[↠↦⇝]|-\{(.*)\}->")
+_BRACKETS = dict(zip("([{⟨⟦", ")]}⟩⟧", strict=True))
+_DEEPEST = 2
 _LEFT_OUT = re.compile(r"([\d,]+) steps? left out")
 
 
@@ -22,11 +24,22 @@ class Step(Struct, frozen=True):
     right: Row
     count: int | None
     rule: str
+    has_arrow: bool  # if not, a rule's name stands where the arrow should
+    may_stay: bool  # whether no step at all will do
 
 
 def chains(row: Row) -> list[list[Step]]:
     """Of configurations, and of λ-terms whose variables have types."""
-    return [chain for region in _regions(row) for chain in _Region(region).chains()]
+    found: list[list[Step]] = []
+    todo = [(words, 0) for words in _regions(row)][::-1]
+    while todo:
+        words, depth = todo.pop()
+        region = _Region(words)
+        own = list(region.chains())
+        found += own
+        if not own and depth < _DEEPEST:  # it may be in brackets
+            todo += ((inner, depth + 1) for inner in region.brackets() if any(map(_is_arrow, inner)))
+    return found
 
 
 def _regions(row: Row) -> Iterator[Row]:
@@ -41,7 +54,7 @@ def _regions(row: Row) -> Iterator[Row]:
             if has_arrow:
                 yield row[start:at]
             start, has_arrow = at + is_outside, False
-        has_arrow = has_arrow or (not is_outside and word.text[0] in "→↠-" and _is_arrow(word))
+        has_arrow = has_arrow or (not is_outside and word.text[0] in "→↠↦⇝-" and _is_arrow(word))
     if has_arrow:
         yield row[start:]
 
@@ -56,17 +69,31 @@ class _Region:
     def __init__(self, words: Row) -> None:
         self._words = words
         self._top: list[int] = []
-        self._arrows: list[int] = []
-        depth, binders = 0, 0  # between a λ and its dot, an arrow is a part of a type
-        for at, word in enumerate(words):
-            if not depth:
-                binders += (word.text[0] == "λ") - (word.text == "." and binders > 0)
-                if not binders and _is_arrow(word):
-                    self._arrows.append(len(self._top))
-                self._top.append(at)
-            depth = max(0, depth + (word.text in OPENING) - (word.text in CLOSING))
+        closing, at = _closing(words), 0
+        while at < len(words):
+            self._top.append(at)
+            at = closing.get(at, at) + 1
         self._size = len(self._top)
         self._top.append(len(words))
+
+    def _arrows(self) -> Iterator[int]:
+        """With the name of a rule that begins a line and lacks its arrow."""
+        binders = 0  # between a λ and its dot, an arrow is a part of a type
+        for at in range(self._size):
+            word = self._word(at)
+            binders += (word.text[0] == "λ") - (word.text == "." and binders > 0)
+            is_arrow = _is_arrow(word) and (word.text != "↦" or self._maps_to_term(at))
+            is_lost = word.gap >= Spacing.LINE and self._is_label(at) and self._is_head(at + 1)
+            if (is_arrow and not binders) or is_lost:
+                yield at
+
+    def _maps_to_term(self, at: int) -> bool:
+        """`↦` may be the arrow of a reduction, unless it is that of a memory's cell."""
+        return self._text(at + 1) != "["
+
+    def brackets(self) -> Iterator[Row]:
+        """What stands inside each pair of round or square brackets."""
+        return (self._row(at, at + 1)[1:-1] for at in range(self._size) if self._text(at) in "([")
 
     def _word(self, at: int) -> Word:
         return self._words[self._top[at]]
@@ -80,27 +107,41 @@ class _Region:
     def chains(self) -> Iterator[list[Step]]:
         chain: list[Step] = []
         done = 0  # where the last right side ends
-        labels = [self._label_start(arrow) for arrow in self._arrows]
-        for arrow, label, limit in zip(
-            self._arrows, labels, [*labels[1:], self._size], strict=False
-        ):
-            between = range(min(done, label), label)
-            is_next = chain and not any(self._text(at) in ("|", "⟨", *EQUALS) for at in between)
-            is_next = is_next and (not between or self._word(label).gap >= Spacing.LINE)
-            if chain and not is_next:
+        arrows = list(self._arrows())
+        labels = [at - self._is_label(at - 1) for at in arrows]
+        for arrow, label, limit in zip(arrows, labels, [*labels[1:], self._size], strict=False):
+            if chain and not self._goes_on(chain[-1].right, min(done, label), label, limit):
                 yield chain
                 chain = []
-            left = chain[-1].right if chain else self._row(self._start(label, done), label)
-            end = self._end(arrow + 1, limit, has_memory=_has_memory(left))
+            if chain:
+                left, start = chain[-1].right, min(done, label)
+            else:
+                start = self._gap_start(label, done)
+                left = self._row(self._start(start, done), start)
+            end = self._end(arrow + 1, limit, _has_memory(left))
             right = self._row(arrow + 1, end)
             if chain or _are_configurations(left, right):
-                skipped = self._row(between.start, label) if chain else []
-                chain.append(self._step(left, skipped, label, arrow, right))
+                chain.append(self._step(left, self._row(start, label), label, arrow, right))
                 done = end
-            else:
+            elif self._text(arrow) != "↦":
                 done = arrow + 1
         if chain:
             yield chain
+
+    def _goes_on(self, last: Row, done: int, label: int, limit: int) -> bool:
+        """Whether the arrow after `label` leads from the `last` configuration of a chain."""
+        if any(self._text(at) in ("|", "⟨", *EQUALS) for at in range(done, label)):
+            return False
+        if done == label or self._word(label).gap >= Spacing.LINE:
+            return True
+        return _has_memory(last) and any(self._text(at) == "|" for at in range(label, limit))
+
+    def _gap_start(self, label: int, least: int) -> int:
+        """Of a line `⋯ 3 steps left out` before the first arrow."""
+        for at in range(label - 1, max(least, label - 8), -1):
+            if self._word(at).gap >= Spacing.LINE:
+                return at if self._text(at) in DOTS else label
+        return label
 
     def _step(self, left: Row, skipped: Row, label: int, arrow: int, right: Row) -> Step:
         word = self._word(arrow)
@@ -111,20 +152,19 @@ class _Region:
             count = int(script) if script.isdecimal() and len(script) < 9 else 1
             count = None if script in ("n", "k", "*", "⋆", "+") else count
             rule = script.strip("()") if count == 1 and len(script) > 1 else rule
-        elif word.text != "→":
+        elif word.text not in "→↦(":
             count = None
         said = " ".join(w.text for w in skipped).replace(" , ", ",")
         if count and (found := _LEFT_OUT.search(said)) and len(found[1]) < 9:
             count += int(found[1].replace(",", "") or 0)
         elif any(w.text in DOTS for w in skipped):
             count = None
-        return Step(left, word, right, count, rule)
+        return Step(left, word, right, count, rule, _is_arrow(word), "+" not in word.text)
 
-    def _label_start(self, arrow: int) -> int:
-        """Of `(new) →`, where the rule's name is in small capitals or in words."""
-        label = self._row(arrow - 1, arrow) if self._text(arrow - 1) == "(" else []
-        is_label = label[1:-1] and all(w.font in ("capitals", "text") for w in label[1:-1])
-        return arrow - 1 if is_label else arrow
+    def _is_label(self, at: int) -> bool:
+        """As in `(new) →`, where the rule's name is in small capitals or in words."""
+        name = self._row(at, at + 1)[1:-1] if self._text(at) == "(" else []
+        return bool(name) and all(word.font in ("capitals", "text") for word in name)
 
     def _is_break(self, at: int) -> bool:
         word = self._word(at)
@@ -132,7 +172,7 @@ class _Region:
 
     def _is_stop(self, at: int) -> bool:
         word = self._word(at)
-        return separates(word) or word.text in TURNSTILES or (word.text in CLOSING)
+        return (separates(word) and not _is_arrow(word)) or word.text in TURNSTILES
 
     def _start(self, end: int, least: int) -> int:
         """Of the first configuration. Its head, `e₀ | μ₀ =` or `t₀ =`, may be lines above."""
@@ -154,7 +194,7 @@ class _Region:
 
     def _is_head(self, at: int) -> bool:
         sign = at + 3 if self._text(at + 1) == "|" else at + 1
-        return self._word(at).font == "italic" and self._text(sign) in EQUALS
+        return at < self._size and self._word(at).font == "italic" and self._text(sign) in EQUALS
 
     def _end(self, start: int, limit: int, has_memory: bool) -> int:
         """Of the configuration that begins there. The next arrow is at `limit`."""
@@ -193,6 +233,21 @@ class _Region:
             if at > start and self._is_break(at) and (is_last_line or self._is_head(at)):
                 return at
         return limit - (self._text(limit - 1) == ".")
+
+
+def _closing(words: Row) -> dict[int, int]:
+    """Where each bracket closes. One that has no partner is a word like any other."""
+    closing: dict[int, int] = {}
+    opened: list[int] = []
+    for at, word in enumerate(words):
+        if word.text in _BRACKETS:
+            opened.append(at)
+        elif word.text in CLOSING:
+            partners = [i for i in opened[-3:] if _BRACKETS[words[i].text] == word.text]
+            if partners:
+                closing[partners[-1]] = at
+                del opened[opened.index(partners[-1], max(0, len(opened) - 3)) :]
+    return closing
 
 
 def is_bracketed(words: Row) -> bool:

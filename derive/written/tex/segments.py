@@ -455,6 +455,8 @@ class _Stretch:
             return False  # a type, and the variable that it declares
         if word.text in _LOOKUPS and word.gap >= Spacing.WIDE and before.text in (";", ","):
             return True
+        if word.gap >= Spacing.WIDE and before.text == "return":
+            return True
         if word.gap == Spacing.WIDE and before.text == "," and self._is_between_equations(at, end):
             return True
         if word.gap >= Spacing.WIDE and before.text == ";" and self._ends_fields(at):

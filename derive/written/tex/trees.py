@@ -57,9 +57,10 @@ _DENIED = Problem(
 )
 _NO_TURNSTILE = Problem("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
 _LOST_TURNSTILE = Problem("this looks like a judgement, but it has no ⊢", _NO_TURNSTILE.help)
+_NO_ARROW = Problem("this step has the name of a rule, but no arrow")
 _SEVERAL = Problem("more than one judgement stands under its bar")
 _UNPLACED = Problem("we cannot tell what this is a part of", "write a judgement as one formula")
-_NUMBER = re.compile(r"[(\[](?:[\d.]+[a-z]?|[*⋆†‡]+\d*)[)\]]")
+_NUMBER = re.compile(r"[(\[](?:[\d.]+[a-z]?|[*⋆†‡]+_?\d*)[)\]]")
 _SENTENCE = re.compile(r"[^\W\d]{2,} [^\W\d]{2,} [^\W\d]")
 
 
@@ -199,7 +200,8 @@ class Gatherer:
             left = self._configuration(chain[0].left)
             for step in chain:
                 right = self._configuration(step.right or [step.arrow])
-                arrow = Arrow(left, right, step.count, step.rule)
+                unsure = right if step.has_arrow else replace(right, problem=_NO_ARROW)
+                arrow = Arrow(left, unsure, step.count, step.rule, step.may_stay)
                 self._assert([step.arrow, *step.right], arrow=arrow)
                 taken.update(step.left, [step.arrow], step.right)
                 left = right
@@ -316,7 +318,8 @@ class Gatherer:
         """Something that is no premise, and no name of a rule: a side condition, or a puzzle."""
         own = yield self._alone(phrase, within=tree)
         text = self._text(phrase.whole or phrase.words)
-        is_remark = any(word.font == "text" for word in phrase.words) and tree.rule is not None
+        words = (word.text for word in phrase.words if word.font == "text")
+        is_remark = tree.rule is not None and any(x.isalpha() and x[1:] for x in words)
         if text.problem:
             tree.problem = tree.problem or text.problem
         elif not (own or is_remark or is_side_condition(text.text)):
