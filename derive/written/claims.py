@@ -9,6 +9,7 @@ from derive.support.progress import advance
 from derive.written.conditions import is_side_condition
 from derive.written.document import Assertion, Setting
 from derive.written.findings import diagnostic, one_line
+from derive.written.lexer import DOTS
 from derive.written.metavariables import Metavariables
 from derive.written.reader import AnyReader
 from derive.written.rulings import Ruling
@@ -26,6 +27,7 @@ class ClaimChecker:
         metavariables: Metavariables,
         is_manuscript: bool,
     ) -> None:
+        self.abridged = 0  # the reductions with dots in them, which say too little to check
         self._readers, self._settle = readers, settle
         self._metavariables, self._is_manuscript = metavariables, is_manuscript
 
@@ -38,6 +40,8 @@ class ClaimChecker:
             advance("checking claims", done, len(assertions))
             if ruling := self._ruling(assertion):
                 yield self._claim(assertion, ruling)
+            elif arrow := assertion.arrow:
+                self.abridged += bool(DOTS.search(f"{arrow.left.text} {arrow.right.text}"))
 
     def _ruling(self, assertion: Assertion) -> Ruling | None:
         if assertion.is_assumed:

@@ -23,7 +23,8 @@ class Dialect(Protocol[T, C]):
         """The names of the rules of all its systems."""
 
     def fondness(self, setting: Setting, text: str) -> int:
-        """How likely it is that this dialect is meant: 0 if it cannot be."""
+        """How likely it is that this dialect is meant: 0 if it cannot be, and 3 or more if the
+        text has notation that only this one has."""
 
     def declares(self, setting: Setting, name: str) -> bool:
         """Whether there is a class `C`, a member `.f` or a static method `m()` of that name."""

@@ -51,7 +51,12 @@ class EquationChecker(Generic[T]):
         is_spelt = bool(self._notation.entry.search(text.text))
         if len(sides) < 2:
             return self._lone(sides[0], assertion) if is_spelt and is_example and not own else None
-        if not (is_spelt or _ENTRY.search(text.text) or self._is_of_scalars(text) or self._has_names(text, assertion.scope)):
+        if not (
+            is_spelt
+            or _ENTRY.search(text.text)
+            or self._is_of_scalars(text)
+            or self._has_names(text, assertion.scope)
+        ):
             return None
         readings = [[self._value(side, role) for side in sides] for role in self._roles()]
         values = max(readings, key=lambda found: sum(not _is_unread(value) for value in found))

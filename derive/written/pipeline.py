@@ -115,7 +115,8 @@ class _Audit:
             *(claim for reader in self._readers for claim in reader.dialect.listings(listings)),
             *self._checker.claims(assertions),
         ]
-        return self._assembled(claims, len(schematic - self._judgements.keys()) + document.symbols)
+        unjudged = len(schematic - self._judgements.keys())
+        return self._assembled(claims, unjudged + document.symbols + self._checker.abridged)
 
     # Comments `derive: skip`
 

@@ -62,6 +62,8 @@ def to_drv(
     for entry in chosen:
         file.add(entry, links)
     origin = _comment(f"From {report.source.name} ({review.setting(report)})")
+    if report.rules:
+        origin += f"\n{_comment(f'With {report.rules.notice}. Audit it with --rules.')}"
     blocks = [f"{origin}\n{head}", *file.blocks(head)]
     return "\n\n".join(blocks) + "\n"
 
@@ -83,7 +85,7 @@ def _head(report: Report, chosen: list[ShownDerivation]) -> str:
 
 def judged_otherwise(report: Report, text: str) -> tuple[str, ...]:
     """A warning, if `text` does not have the verdict of the written derivations that it is from."""
-    if not report.audit or too_large(text):
+    if not report.audit or report.rules or too_large(text):
         return ()
     again = check_bytes(text.encode("utf-8", "replace"), "exported.drv").audit
     before = (report.picked or report.audit).verdict
@@ -225,7 +227,9 @@ def _remark(node: Node) -> str:
     if node.claim:
         finding = node.claim.finding
         return f"{finding.code}: {node.claim.message}" if finding else ""
-    return f"fails: {node.failure.message}" if node.failure else "filled in" * node.filled
+    if node.failure:
+        return f"fails: {node.failure.message}"
+    return ", ".join(["changed rule"] * node.changed + ["filled in"] * node.filled)
 
 
 def _comment(text: str) -> str:

@@ -73,13 +73,19 @@ def mutants(latex, start, rng):
     rng.shuffle(tokens)
     for token in tokens:
         new = rng.choice(["", rng.choice([x for x in OTHERS[token[0]] if x != token[0]])])
-        text = f"{latex[: token.start()]}{new}{' ' * new.startswith(BACKSLASH)}{latex[token.end() :]}"
+        text = (
+            f"{latex[: token.start()]}{new}{' ' * new.startswith(BACKSLASH)}{latex[token.end() :]}"
+        )
         yield text, f"{token[0]} → {new!r}", token.start()
 
 
 def reading(audit):
     stated = [(judgement.rule, judgement.text) for judgement in audit.judgements]
-    return stated, [claim.text for claim in audit.claims], [d.declarations for d in audit.derivations]
+    return (
+        stated,
+        [claim.text for claim in audit.claims],
+        [d.declarations for d in audit.derivations],
+    )
 
 
 def meaning(audit):

@@ -114,7 +114,9 @@ class ObjectClaims:
             return None
         one, sign, other = tokens
         known = self._shelf(self._grammar.setting)
-        if one == other or all(x in known or x in k.PRIMITIVES or x.isdecimal() for x in (one, other)):
+        if one == other or all(
+            x in known or x in k.PRIMITIVES or x.isdecimal() for x in (one, other)
+        ):
             is_true = (one == other) == (sign == "=")
             said = "the same" if one == other else "different"
             return _HOLDS if is_true else Ruling("invalid", f"its sides are {said}")

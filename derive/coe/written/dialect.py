@@ -7,6 +7,7 @@ from derive.coe.syntax.types import SYSTEMS
 from derive.coe.written.admitting import Admission, Mentions, lack, types_in
 from derive.coe.written.claims import ObjectClaims
 from derive.coe.written.classes import Assembly, Declaration, Library, reach, system_of
+from derive.coe.written.equations import NOTATION
 from derive.coe.written.listings import claims as listing_claims
 from derive.coe.written.logic import ObjectLogic
 from derive.coe.written.parser import ObjectJudgementParser
@@ -40,7 +41,9 @@ class ObjectDialect:
 
     def fondness(self, setting: Setting, text: str) -> int:
         says_lambda = not self._is_manuscript and (setting.semiring or setting.strategy)
-        return 2 if setting.system in SYSTEMS or not (setting.system or says_lambda) else 0
+        if setting.system not in SYSTEMS and (setting.system or says_lambda):
+            return 0
+        return 4 if NOTATION.entry.search(text) else 2
 
     def declares(self, setting: Setting, name: str) -> bool:
         shelf = self._library.shelf(setting)

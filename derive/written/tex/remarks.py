@@ -8,7 +8,8 @@ from derive.written.tex.engine.words import Row
 def remarks(row: Row) -> Iterator[Row]:
     """`x joins {ℓ} and {res}`, perhaps with `into {…}`, and `σ seals x, y`."""
     for at, word in enumerate(row[:-1]):
-        if word.text in ("fields", "mtype") and word.place.figures and row[at + 1].text != "(":
+        is_lookup = word.text in ("fields", "mtype") and word.font != "text"
+        if is_lookup and word.place.figures and row[at + 1].text != "(":
             yield row[at : at + 3]  # a look-up that has lost its bracket
         if at and word.font == "text" and word.place.figures:
             if word.text == "joins" and (end := _after_sets(row, at + 1)):

@@ -38,7 +38,9 @@ def chains(row: Row) -> list[list[Step]]:
         own = list(region.chains())
         found += own
         if not own and depth < _DEEPEST:  # it may be in brackets
-            todo += ((inner, depth + 1) for inner in region.brackets() if any(map(_is_arrow, inner)))
+            todo += (
+                (inner, depth + 1) for inner in region.brackets() if any(map(_is_arrow, inner))
+            )
     return found
 
 

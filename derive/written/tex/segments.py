@@ -262,7 +262,9 @@ class _Stretch:
         """Whether the word there merely stands beside the one before it."""
         before, word = self.words[at - 1], self.words[at]
         if word.text in TURNSTILES and word.gap >= Spacing.WIDE:
-            return before.text in DOTS or (is_tree_name(before) and before.text[0] != "D")
+            is_remark = before.font == "text" and before.text.islower() and before.text != "int"
+            is_name = is_tree_name(before) and before.text[0] != "D"
+            return before.text in DOTS or is_name or is_remark
         return not is_joined(before, word)
 
     def _is_break(self, at: int) -> bool:

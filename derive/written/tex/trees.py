@@ -95,11 +95,13 @@ class Gatherer:
             ):
                 members = phrase.words if phrase.kind == "definition" else [name]
                 self._named |= {(place, name.text): members for place in _reach(name)}
-        for phrase, beside in _with_conditions(row, found):
+        for phrase, beside, end in _with_conditions(row, found):
             self._reach_end(phrase.words)
             tree = trampoline(self._alone(phrase))
             if tree and beside:
                 tree.conditions += self._conditions(beside)
+            if tree and phrase.kind == "tree" and (links := _said_fresh(row, end)):
+                tree.conditions += (self._text(links, f"{respelt(links).strip(', ')} fresh"),)
             for other in beside:
                 trampoline(self._alone(other, within=tree))
         for words in remarks(row):
@@ -412,8 +414,10 @@ def _lacks_turnstile(words: Row) -> bool:
     return has_entry or is_empty or is_named or any(word.text == "⊨" for word in words)
 
 
-def _with_conditions(row: Row, found: list[Segment]) -> Iterator[tuple[Segment, list[Segment]]]:
-    """Each formula, and for a tree those that follow it closely, as side conditions do."""
+def _with_conditions(
+    row: Row, found: list[Segment]
+) -> Iterator[tuple[Segment, list[Segment], int]]:
+    """Each formula, and for a tree those that follow it closely, and where they end."""
     index = {word: at for at, word in enumerate(row)}
     at = 0
     while at < len(found):
@@ -425,11 +429,27 @@ def _with_conditions(row: Row, found: list[Segment]) -> Iterator[tuple[Segment, 
             words = found[at].whole or found[at].words
             between = row[last + 1 : index[words[0]] + 1]
             most = Spacing.LINE if beside else Spacing.WIDE
+            if words[0].place == row[last].place and _is_rule_condition(found[at : at + 2]):
+                most = Spacing.HARD  # it did not fit beside the bar
             if any(word.font == "prose" or word.gap > most for word in between):
                 break
             beside.append(found[at])
             at, last = at + 1, index[words[-1]]
-        yield phrase, _rejoined(beside)
+        yield phrase, _rejoined(beside), last + 1
+
+
+def _is_rule_condition(found: list[Segment]) -> bool:
+    """Whether the first is a look-up, or the links of `ℓ fresh`."""
+    first, *after = (phrase.words[0].text for phrase in found)
+    return first in ("fields", "mtype") or "fresh" in after
+
+
+def _said_fresh(row: Row, start: int) -> Row:
+    """The links of a sentence "where ℓ is fresh" that begins there."""
+    sentence = row[start : start + 16]
+    end = next((at for at, w in enumerate(sentence) if w.font == "prose" and "fresh" in w.text), 0)
+    links = [word for word in sentence[:end] if word.font != "prose"]
+    return links if all(word.text[0] in "ℓlσ,…" and not word.bar for word in links) else []
 
 
 def _rejoined(found: list[Segment]) -> list[Segment]:
