@@ -33,7 +33,7 @@ def parse(source: Source, within: Span | None = None, *, run_time: bool = False)
     return replace(program, methods=tuple(map(settle_method, program.methods)), main=main)
 
 
-def parse_term(source: Source, jumps: bool = True) -> s.Term:
+def parse_term(source: Source) -> s.Term:
     """The subject of a written judgement, which may have the forms that only a run makes.
 
     Every `return` is a jump. Its position is not known until named terms have been written out.
@@ -42,7 +42,7 @@ def parse_term(source: Source, jumps: bool = True) -> s.Term:
     program: s.Program = _parser().parse(tokens, partial(explain, source, tokens))
     if tokens and tokens[0].type in HEADING_KINDS:
         raise ParseError(f"expected an expression, found `{tokens[0]}`", span_of(tokens[0]))
-    return with_jumps(program.main, everywhere=jumps)
+    return with_jumps(program.main, everywhere=True)
 
 
 @cache
