@@ -8,9 +8,11 @@ import time
 from pathlib import Path
 from statistics import median
 
+import corpus
 from tests import workloads
 from tests.explorer.driving import explorer, settle
 from tests.explorer.terminal import Terminal
+from tests.prove.solutions import SOLUTIONS, keys_for
 from tests.support import example
 
 PAPER = example("paper/promotion.coe")
@@ -20,6 +22,7 @@ _KEYS = {
     "outline": "j" * 14 + "k" * 14,  # the height of the paper example's derivation
     "tree": ["up", "right"] * 7 + ["down", "left"] * 7,
 }
+_EXERCISE = "05-closure"
 _UNBOUND = "f9"  # its cost is Pilot's own, which would flatter the ratio
 
 
@@ -37,6 +40,12 @@ def measure(folder: Path) -> list[tuple[str, float, float]]:
     tree, outline = (_opening(chain, "--view", shown) for shown in ("tree", "outline"))
     rows.append(
         ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 7), 1.2)
+    )
+    outline = _key_presses(PAPER, [0], "outline")[0]
+    moving, proving = _proving()
+    rows.append(("prove: a key that moves ÷ one in the outline", moving / outline, 2))
+    rows.append(
+        ("prove: a key of a whole exercise, on average ÷ one in the outline", proving / outline, 2)
     )
     return rows
 
@@ -78,13 +87,32 @@ def _key_presses(path, depths, shown, repeats=3):
         main.select(min(abs(int(size * depth) - fresh), size - 1) // 5 * 5)  # a statement
         main.redraw()
         await settle(pilot)
-        return await cost(pilot, _KEYS[shown]) - await cost(pilot, [_UNBOUND] * 7)
+        return await _cost(pilot, _KEYS[shown])
 
-    async def cost(pilot, keys):
+    return asyncio.run(run())
+
+
+def _proving(repeats=3):
+    """The cost of a key as a student types a solution, and as they then move about in it."""
+
+    async def run():
+        async with explorer(corpus.FOLDER / "prove" / f"{_EXERCISE}.drv").run_test() as pilot:
+            await settle(pilot)
+            proving = await _cost(pilot, keys_for(SOLUTIONS[_EXERCISE]))
+            assert pilot.app.main.view.session.attempt.is_complete
+            return await _cost(pilot, _KEYS["tree"]), proving
+
+    return map(min, zip(*(asyncio.run(run()) for _ in range(repeats)), strict=True))
+
+
+async def _cost(pilot, keys):
+    """Of one key, less what Pilot itself costs."""
+
+    async def each(keys):
         started = time.process_time()
         for key in keys:
             await pilot.press(key)
             await pilot.pause()
         return (time.process_time() - started) / len(keys)
 
-    return asyncio.run(run())
+    return await each(keys) - await each([_UNBOUND] * 7)

@@ -18,7 +18,12 @@ FIGURE = "paper/figure.coe"
 
 
 def figure(**options):
-    return to_latex(derive.check_file(example(FIGURE)), **options)
+    return body(to_latex(derive.check_file(example(FIGURE)), **options))
+
+
+def body(latex):
+    """Without the comments, which name the command that made it."""
+    return [line for line in latex.splitlines() if not line.startswith("%")]
 
 
 def made_by(cli, command):
@@ -39,7 +44,17 @@ async def test_exporting_the_selected_subtree(tmp_path):
     async with using(FIGURE, NARROW, node="4") as user:
         await user.press("L", "enter")
         assert "wrote figure-4.tex" in user.status
-    assert (tmp_path / "figure-4.tex").read_text("utf-8") == figure(node=4)
+    assert body((tmp_path / "figure-4.tex").read_text("utf-8")) == figure(node=4)
+
+
+@piloted
+async def test_the_command_names_the_step_in_a_form_that_survives_edits(program):
+    path = program(example(FIGURE).read_bytes(), "figure.coe")
+    async with using(path, NARROW, at="t-field-assign") as user:
+        await user.press("L")
+        assert "--at t-field-assign" in shown_command(user) and "Save" in user.screen()
+        await user.click("Name the step")
+        assert "--node 5" in shown_command(user)
 
 
 @piloted
@@ -51,11 +66,15 @@ async def test_exporting_in_another_style_and_width_without_what_is_folded(tmp_p
         await user.press("tab")
         await user.type("9cm")
         folded = figure(style="ebproof", width="9cm", fragment=True, folded=[5])
-        assert (tmp_path / "figure.tex").read_text("utf-8") == folded
+        assert body((tmp_path / "figure.tex").read_text("utf-8")) == folded
         await user.press("L")
         await user.click("Leave out")
         await user.click("Copy")
-        assert user.app.clipboard == figure(style="ebproof", width="9cm", fragment=True) != folded
+        assert (
+            body(user.app.clipboard)
+            == figure(style="ebproof", width="9cm", fragment=True)
+            != folded
+        )
 
 
 @piloted
@@ -100,7 +119,7 @@ async def test_the_tree_on_screen_is_exported_as_it_stands():
         await user.press("up", "L")
         await user.click("Just the tree")
         await user.click("Copy")
-        assert dots == 2 and user.app.clipboard == figure(folded=[5, 8])
+        assert dots == 2 and body(user.app.clipboard) == figure(folded=[5, 8])
 
 
 @piloted
@@ -109,8 +128,8 @@ async def test_copying_a_methods_subtree():
         await user.press("j", "j", "space", "u", "y")
         report = user.main.view.document.report
         options = {"node": "A.mix:3", "links": "exact", "fragment": True}
-        assert user.app.clipboard == to_latex(report, folded=[5], **options)
-        assert user.app.clipboard != to_latex(report, **options)
+        assert body(user.app.clipboard) == body(to_latex(report, folded=[5], **options))
+        assert body(user.app.clipboard) != body(to_latex(report, **options))
 
 
 @piloted
@@ -123,7 +142,7 @@ async def test_it_asks_before_overwriting(program):
             await user.press(refusal)
             assert old.read_text() == "mine"
         await user.press("L", "enter", "y")
-    assert old.read_text("utf-8") == figure()
+    assert body(old.read_text("utf-8")) == figure()
 
 
 @piloted

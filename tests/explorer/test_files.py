@@ -75,7 +75,7 @@ async def test_picking_an_example():
         assert "paper/twice.lam" in user.heading and user.rule == "t-app"
         await user.press("o")
         await user.type("exercises/")
-        assert ".drv" in user.heading and "f filled steps" in user.screen()
+        assert ".drv" in user.heading and "f omitted steps" in user.screen()
         await user.press("o")
         await user.type("absent.coe")
         assert "there is no file absent.coe" in user.screen()
@@ -115,7 +115,7 @@ async def test_a_folder_of_the_examples_copies(tmp_path):
         (folder / "paper/mine.coe").write_text("2")
         names = [entry.name for entry in listed()]
         assert (names[0], names[-1]) == ("paper/mine.coe", "example: paper/call.coe")
-        assert len(names) == len(corpus.programs()) + len(corpus.exercises()) + 2
+        assert len(names) == len(files.examples()) + 2
 
 
 @piloted

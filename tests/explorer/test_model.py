@@ -1,5 +1,8 @@
 """The indexes against plain definitions, and the drawing of every node of every example."""
 
+import inspect
+from importlib import import_module
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,12 +13,12 @@ from derive.core.source import Source
 from export.marks import stroke
 from tests import workloads
 from tests.support import each_example, example
+from tui.explorer import keys
 from tui.explorer.drawing import outline
 from tui.explorer.drawing.detail import BRIEF, FULL, detail_lines
 from tui.explorer.drawing.palette import DARK
 from tui.explorer.drawing.run import run_lines
 from tui.explorer.drawing.source import SourceRows
-from tui.explorer.keys import COMMANDS
 from tui.explorer.model.anchors import shift_between
 from tui.explorer.model.files import OpenFile
 from tui.explorer.model.folds import Folds
@@ -95,7 +98,7 @@ def test_depth_needs_no_stack(shape, program):
 @given(st.text("ab ;\n\t漢e\u0301\x1b", max_size=80), st.integers(8, 20))
 def test_wrapping_loses_nothing(text, width):
     source = Source(text)
-    rows = SourceRows(source, width)
+    rows = SourceRows(source, width, ())
     every = range(len(rows.starts))
     assert "".join(source[rows.span(row)] for row in every) == source.text.replace("\n", "")
     assert all(rows.text(row, DARK, lambda _: None, []).cell_len <= width for row in every)
@@ -115,6 +118,12 @@ def test_an_offset_follows_an_edit(old, new):
     assert shift_between(old, new)(old.index("@")) == new.index("@")
 
 
-def test_no_key_has_two_commands():
-    keys = [key for command in COMMANDS.values() for key in command.keys.split()]
-    assert len(keys) == len(set(keys))
+@pytest.mark.parametrize("groups", [keys.BROWSING, keys.PROVING])
+def test_each_key_has_one_command_and_each_command_its_function(groups):
+    commands = keys.commands(groups)
+    pressed = [key for command in commands for key in command.keys.split()]
+    assert len(pressed) == len(set(pressed))
+    for command in commands:
+        module, _, name = command.action.partition(".")
+        function = getattr(import_module(f"tui.explorer.actions.{module}"), name)
+        inspect.signature(function).bind("the screen", *command.arguments)

@@ -45,11 +45,11 @@ async def test_why_two_variables_share():
 
 
 @piloted
-async def test_why_not_goes_to_the_cut():
+async def test_why_not_goes_to_the_break():
     async with using("paper/promotion.coe", NARROW, node="6") as user:
         await user.press("w", "enter", "enter")
         assert "`a1` is not linked to the result" in user.screen("answer")
-        assert "✗ cut" in user.screen("answer") and user.text == "a1.mix(a2).clone()"
+        assert "✗ break" in user.screen("answer") and user.text == "a1.mix(a2).clone()"
 
 
 @piloted

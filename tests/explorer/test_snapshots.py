@@ -38,6 +38,7 @@ def few_examples(monkeypatch):
     names = ("paper/promotion.coe", REFUSED, SEALS)
     monkeypatch.setattr(corpus, "programs", lambda: [example(name) for name in names])
     monkeypatch.setattr(corpus, "exercises", list)
+    monkeypatch.setattr(corpus, "for_authors", list)
 
 
 def pressing(keys):
@@ -86,3 +87,20 @@ def test_the_readmes_picture_is_of_the_real_app_and_loads_nothing():
     words = "".join(picture.itertext()).replace("\n", "")
     assert "a2joins" in words and "━t-prom✗↑" in words
     assert {element.tag.partition("}")[2] for element in picture} == {"title", "rect", "text"}
+
+
+PROVING = {
+    "goal": ("05-closure", ""),
+    "rule": ("05-closure", "enter n e w enter"),
+    "context": ("06-calls", "a f f f enter tab enter"),
+    "hints": ("04-blocks", "a f f h h"),
+    "complete": ("09-seals", "f"),
+    "no-derivation": ("11-capsule-or-not", "a f n"),
+}
+
+
+@pytest.mark.parametrize("name", PROVING)
+def test_proving(name, snap_compare):
+    stem, keys = PROVING[name]
+    app = explorer(corpus.FOLDER / "prove" / f"{stem}.drv")
+    assert snap_compare(app, terminal_size=NARROW, run_before=pressing(keys))

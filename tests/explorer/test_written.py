@@ -118,7 +118,10 @@ def test_the_export_command_picks_the_same_derivation(cli, paper, program):
     proof = OpenFile.read(program(PROOF, "proof.drv"), "proof.drv", {})
     manuscript = OpenFile.read(paper, "sub/paper.tex", {"with_program": "classes.coe"})
     for launch, flags in (
-        (LaunchOptions(proof, line="5", filled=False), "--line 4 --filled hide --node 2"),
+        (
+            LaunchOptions(proof, line="5", filled="hide"),
+            "--line 4 --filled hide --at 't-var line:5'",
+        ),
         (LaunchOptions(manuscript), "--with classes.coe --line sub/more.tex:2"),
     ):
         subject = ExportTarget(launch.view())

@@ -2,6 +2,7 @@ import os
 import shlex
 import sys
 from pathlib import Path
+from typing import Unpack
 
 import click
 
@@ -18,6 +19,7 @@ from tui.explorer.model.view import ViewMode
 @click.command("explore", short_help="Browse a derivation. `derive PATH` is short for this.")
 @click.argument("path", required=False, type=options.FILE)
 @options.calculus
+@options.rules
 @options.method
 @options.node
 @options.at
@@ -34,12 +36,13 @@ def command(
     links: LinkMode,
     view: ViewMode,
     line: str | None,
-    filled: str,
-    **calculus: str | None,
+    filled: str | None,
+    **calculus: Unpack[options.Checking],
 ) -> int:
     """Browse the derivation of PATH: a program, a λ-term, a certificate, or a folder of them.
 
-    A .drv file or a LaTeX manuscript is audited, and opens at its first mistake.
+    A .drv file or a LaTeX manuscript is audited, and opens at its first mistake. A .drv file
+    with holes is an exercise, and opens as in `derive prove`.
     With no PATH, browse the packaged examples. Press ? for the keys, and q to quit.
 
     \b
@@ -50,17 +53,20 @@ def command(
       derive figure.coe --view tree
       derive paper.tex --line 120
       derive seals.coe --step 1
+      derive counterexample.coe --rules mine.rules
     """
     folder = Path(path) if path and path != "-" and os.path.isdir(path) else None  # noqa: PTH112
-    file = None if folder or path is None else _read(path, calculus)
-    _need_terminal(path if file else None)
+    file = None if folder or path is None else read_file(path, calculus)
+    word = shlex.quote(path if path and file else "FILE")
+    examples = "" if file else ", and `derive examples` lists the examples"
+    require_terminal(f"`derive show {word}` prints the derivation as text{examples}")
     launch = LaunchOptions(
-        file, folder, calculus, links, method, node, step, view, line, filled != "hide", at
+        file, folder, calculus, links, method, node, step, view, line, filled, at
     )
     return run_explorer(launch)
 
 
-def _read(path: str, calculus: dict[str, str | None]) -> OpenFile:
+def read_file(path: str, calculus: options.Checking) -> OpenFile:
     if path != "-":
         return OpenFile.read(Path(path), path, calculus)
     data, name = options.read_argument(path, limits.CERTIFICATE_BYTES)
@@ -77,11 +83,7 @@ def _take_keyboard() -> None:
         return
 
 
-def _need_terminal(path: str | None) -> None:
+def require_terminal(alternative: str) -> None:
     streams = (sys.stdin, sys.stdout, sys.stderr)
     if not all(s and s.isatty() for s in streams) or os.environ.get("TERM") == "dumb":
-        word = shlex.quote(path or "FILE")
-        raise DeriveError(
-            f"the explorer needs a terminal: `derive show {word}` prints the derivation "
-            f"as text{'' if path else ', and `derive examples` lists the examples'}"
-        )
+        raise DeriveError(f"the explorer needs a terminal: {alternative}")

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
@@ -15,8 +16,9 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
 from derive.core.errors import DeriveError
-from tui.explorer.actions import files, reloading
-from tui.explorer.keys import COMMANDS
+from tui import console
+from tui.explorer.actions import reloading
+from tui.explorer.keys import BROWSING, PROVING, KeyCommand, commands
 from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
@@ -32,9 +34,13 @@ class ExplorerScreen(MainScreen, inherit_bindings=False):
     """The bindings have priority, so that keys typed ahead reach the dialog that one opens."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("comma" if key == "," else key, f"do('{command.name}')", show=False, priority=True)
-        for command in COMMANDS.values()
-        for key in command.keys.split()
+        Binding("comma" if key == "," else key, f"press({key!r})", show=False, priority=True)
+        for key in dict.fromkeys(
+            key
+            for groups in (BROWSING, PROVING)
+            for c in commands(groups)
+            for key in c.keys.split()
+        )
     ]
 
     def on_mount(self) -> None:
@@ -45,16 +51,29 @@ class ExplorerScreen(MainScreen, inherit_bindings=False):
     def _begin(self, view: View) -> None:
         self.open(view)
         if self.launch.is_welcome:
-            self.show_message("`r` tries recovery on this promotion; `o` opens the other examples")
+            self.show_message(
+                "`X` exercises: build derivations yourself; `o` examples; `r` tries recovery"
+            )
         elif self.launch.folder:
-            files.pick(self)
+            self._run(lambda command: command.name == "open")
+        elif self.launch.file is None:
+            self._run(lambda command: command.name == "exercises")
+
+    def _run(self, is_meant: Callable[[KeyCommand], bool]) -> None:
+        command = next(filter(is_meant, commands(self.groups)), None)
+        if command and (self.is_open or command.name == "quit"):
+            command.run(self)
+
+    async def _do(self, is_meant: Callable[[KeyCommand], bool]) -> None:
+        await self.catch_up()  # with the file that is being opened
+        self.clear_message()
+        await self.perform(partial(self._run, is_meant))
+
+    async def action_press(self, key: str) -> None:
+        await self._do(lambda command: key in command.keys.split())
 
     async def action_do(self, name: str) -> None:
-        if not self.is_open and name != "quit":
-            await self.catch_up()
-        if self.is_open or name == "quit":
-            self.clear_message()
-            await self.perform(partial(COMMANDS[name].run, self))
+        await self._do(lambda command: command.name == name)
 
     async def on_click(self, event: events.Click) -> None:
         name, _, item = event.style.meta.get("action", "").partition(" ")
@@ -75,6 +94,7 @@ class Explorer(App[DeriveError]):
     def __init__(self, launch: LaunchOptions) -> None:
         super().__init__(DRIVER, ansi_color=True if os.environ.get("NO_COLOR") else None)
         self.main = ExplorerScreen(launch)
+        self.last_words = ""  # printed once the terminal is given back
         if os.environ.get("NO_COLOR"):
             self.theme = "ansi-dark"
         elif "TEXTUAL_THEME" not in os.environ and _has_light_background():
@@ -88,8 +108,24 @@ class Explorer(App[DeriveError]):
     def on_load(self) -> None:
         """Being told to stop must not raise in the middle of a paint."""
         if not self.is_headless and sys.platform != "win32":
-            stop = partial(self.exit, return_code=INTERRUPTED)
-            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop)
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(number) != signal.SIG_IGN:
+                    asyncio.get_running_loop().add_signal_handler(number, self._stop)
+
+    def _stop(self) -> None:
+        self.rescue()  # first, since the terminal may be gone
+        self.exit(return_code=INTERRUPTED)
+
+    def rescue(self) -> None:
+        """Saves a student's work when the explorer ends without having asked."""
+        if self.main.is_open and self.main.view.is_unsaved:
+            view = self.main.view
+            assert view.workbook and view.session.attempt
+            self.last_words = view.workbook.rescue(view.session.attempt.source.text)
+
+    async def action_quit(self) -> None:
+        """Textual's own Ctrl-Q must ask about unsaved work too."""
+        await self.main.action_do("quit")
 
     def export_screenshot(self, *, title: str | None = None, simplify: bool = False) -> str:
         """Without Rich's web font, so that opening the picture fetches nothing."""
@@ -104,8 +140,13 @@ def _has_light_background() -> bool:
 def run_explorer(launch: LaunchOptions) -> int:
     """Takes the terminal until the user quits, and gives the exit status."""
     app = Explorer(launch)
-    with keeping_columns():
-        error = app.run()
+    try:
+        with keeping_columns():
+            error = app.run()
+    finally:
+        app.rescue()
+        if app.last_words:
+            console.message(app.last_words)
     if error:
         raise error
     if app.return_code == INTERRUPTED:

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -15,20 +15,24 @@ from textual.worker import get_current_worker
 from derive.core.errors import DeriveError
 from derive.support.progress import listening
 from export.marks import MARKS
-from tui.explorer.dialogs.dialog import Dialog
+from tui.explorer import keys
 from tui.explorer.drawing import bars
 from tui.explorer.drawing.detail import BRIEF, FULL
 from tui.explorer.drawing.layout import prose
 from tui.explorer.drawing.palette import DARK, LIGHT, PLAIN, Palette
-from tui.explorer.model.figure import ExportChoices
 from tui.explorer.model.launch import LaunchOptions
 from tui.explorer.model.view import View
 from tui.explorer.panes.layout import PaneLayout, StatusBar
 from tui.explorer.panes.pane import ItemSelected, Pane
 
+if TYPE_CHECKING:  # these come with the commands that use them
+    from tui.explorer.dialogs.dialog import Dialog
+    from tui.explorer.model.figure import ExportChoices
+
 T = TypeVar("T")
 
 _PATIENCE = 0.15  # seconds before a job shows its progress, and between its reports
+_PATIENCE_FOR_A_MOVE = 3  # the next key is about the step that a student's move leads to
 
 
 class MainScreen(Screen[None], inherit_bindings=False):
@@ -40,7 +44,7 @@ class MainScreen(Screen[None], inherit_bindings=False):
         super().__init__()
         self.launch = launch
         self.is_open = False
-        self.choices = ExportChoices()
+        self.choices: ExportChoices | None = None  # those of the last export
         self.picked: Path | None = None  # the last file that was asked for, even in vain
         self.zoomed: Pane | None = None
         self.panes = PaneLayout()
@@ -50,15 +54,22 @@ class MainScreen(Screen[None], inherit_bindings=False):
         self._mounting: AwaitMount | None = None
         self._finished: asyncio.Event | None = None  # of the job that the last key began
         self._heading = StatusBar(self._draw_heading, "heading")
+        self._banner = StatusBar(lambda _: bars.banner(self.view, self.palette), "banner")
+        self._banner.display = False
         self._status = StatusBar(self._draw_status, "status")
         self._keys = StatusBar(self._draw_keys, "keys")
 
     def compose(self) -> ComposeResult:
-        yield from (self._heading, *self.panes.widgets, self._status, self._keys)
+        yield from (self._heading, self._banner, *self.panes.widgets, self._status, self._keys)
 
     @property
     def palette(self) -> Palette:
         return PLAIN if self.app.no_color else DARK if self.app.current_theme.dark else LIGHT
+
+    @property
+    def groups(self) -> keys.Groups:
+        """The commands of the mode that the explorer is in."""
+        return keys.PROVING if self.is_open and self.view.workbook else keys.BROWSING
 
     @property
     def derivation(self) -> Pane:
@@ -87,7 +98,8 @@ class MainScreen(Screen[None], inherit_bindings=False):
         self.panes.detail.extent = FULL if self.zoomed is self.panes.detail else BRIEF
         for pane in panes:
             pane.show(self.view, self.palette)
-        for bar in (self._heading, self._status, self._keys):
+        self._banner.display = self.view.document.report.rules is not None
+        for bar in (self._heading, self._banner, self._status, self._keys):
             bar.refresh()
 
     def on_item_selected(self, chosen: ItemSelected) -> None:
@@ -104,7 +116,7 @@ class MainScreen(Screen[None], inherit_bindings=False):
     def _refuse(self, error: DeriveError) -> None:
         self.show_error(str(error))
 
-    def ask(self, dialog: Dialog[T], then: Callable[[T], None]) -> None:
+    def ask(self, dialog: "Dialog[T]", then: Callable[[T], None]) -> None:
         """`then` is not called if the dialog is closed with no answer."""
         dialog.then = lambda answer: self.perform(lambda: then(answer))
         self._mounting = self.app.push_screen(dialog)
@@ -122,8 +134,9 @@ class MainScreen(Screen[None], inherit_bindings=False):
         """Waits briefly for the last job, and then for the dialog that is being opened."""
         finished, self._finished = self._finished, None
         if finished:
+            patience = _PATIENCE_FOR_A_MOVE if self.is_working("move") else _PATIENCE
             with suppress(TimeoutError):
-                await asyncio.wait_for(finished.wait(), _PATIENCE)
+                await asyncio.wait_for(finished.wait(), patience)
         mounting, self._mounting = self._mounting, None
         if mounting:
             await mounting

@@ -4,7 +4,8 @@ from functools import partial
 
 from derive.core.errors import DeriveError
 from tui.explorer.dialogs.chooser import Choice, Chooser
-from tui.explorer.dialogs.help import Groups, Help
+from tui.explorer.dialogs.help import Help
+from tui.explorer.keys import KeyCommand, commands
 from tui.explorer.model.session import stopped
 from tui.explorer.screen import MainScreen
 
@@ -62,7 +63,7 @@ def leave(main: MainScreen) -> None:
     if main.is_working():
         main.workers.cancel_all()
         view.wanted_file, view.wanted_step = view.session.file, None
-        main.show_message("given up")
+        main.show_message("cancelled")
     elif main.zoomed:
         node_in_full(main)
     elif view.answer:
@@ -73,5 +74,17 @@ def leave(main: MainScreen) -> None:
         view.change(stopped(view.session))
 
 
-def help_(main: MainScreen, groups: Groups) -> None:
-    main.ask(Help(groups, main.palette), lambda _: None)
+def help_(main: MainScreen) -> None:
+    main.ask(Help(main.groups, main.palette), lambda _: None)
+
+
+def palette(main: MainScreen) -> None:
+    """Every command by name, with those that have no key."""
+    keyless = [
+        KeyCommand("any_theme", "", "Choose a theme", "display.any_theme"),
+        KeyCommand("screenshot", "", "Screenshot", "exporting.screenshot"),
+    ]
+    listed = (command for command in commands(main.groups) if command.name != "palette")
+    choices = [Choice(c, c.title, f"key: {c.keys.split()[0]}") for c in listed]
+    choices += [Choice(command, command.title) for command in keyless]
+    main.ask(Chooser("Commands", choices), lambda command: command.run(main))

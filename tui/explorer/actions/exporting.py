@@ -21,7 +21,9 @@ def _subject(main: MainScreen) -> ExportTarget:
 
 def copy(main: MainScreen) -> None:
     """A fragment, since it is to be pasted into a document."""
-    _copy(main, _subject(main), replace(main.choices, format="tex", fragment=True))
+    _copy(
+        main, _subject(main), replace(main.choices or ExportChoices(), format="tex", fragment=True)
+    )
 
 
 def _copy(main: MainScreen, subject: ExportTarget, choices: ExportChoices) -> None:
@@ -55,7 +57,7 @@ def export(main: MainScreen) -> None:
     stem = Path(file.name).stem if file.path else "derivation"
     # The name of a figure is never that of the manuscript.
     rest = subject.stem or "-figure" * (main.view.document.report.audit is not None)
-    main.ask(ExportDialog(subject, stem + rest, main.choices), ordered)
+    main.ask(ExportDialog(subject, stem + rest, main.choices or ExportChoices()), ordered)
 
 
 def screenshot(main: MainScreen) -> None:

@@ -11,13 +11,13 @@ from derive.core.saved import apply_edits
 from derive.core.source import Source, read_bytes
 from derive.support import limits
 from export.files import write_file
-from tui.explorer.actions import reloading
+from tui.explorer.actions import reloading, saving
 from tui.explorer.dialogs.chooser import Choice, Chooser
 from tui.explorer.dialogs.dialog import Confirm
 from tui.explorer.drawing import errors
 from tui.explorer.model import editor
-from tui.explorer.model.files import FileEntry, stamp_of
-from tui.explorer.model.session import opened
+from tui.explorer.model.files import FileEntry, exercises, stamp_of
+from tui.explorer.model.session import opened, to_prove
 from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
 
@@ -29,6 +29,13 @@ def pick(main: MainScreen) -> None:
         main.ask(chooser, partial(_open, main))
 
     main.work("list", "listing files", main.launch.entries, choose)
+
+
+def pick_exercise(main: MainScreen) -> None:
+    entries = exercises()
+    choices = [Choice(entry, entry.name, entry.description) for entry in entries]
+    chooser = Chooser("Exercises", choices, _index(main, entries) or 0, _typed)
+    main.ask(chooser, partial(_open, main))
 
 
 def _typed(text: str) -> FileEntry | None:
@@ -52,18 +59,26 @@ def _index(main: MainScreen, entries: list[FileEntry]) -> int | None:
 
 
 def _open(main: MainScreen, entry: FileEntry) -> None:
-    links, shown, main.picked = main.view.links, main.view.shown, entry.path
+    links, shown = main.view.links, main.launch.shown if main.view.workbook else main.view.shown
 
     def view_of() -> View:
-        return View(opened(main.launch.read(entry), filled=main.launch.filled), links, shown)
+        file = main.launch.read(entry)
+        if main.launch.proves:
+            return View(to_prove(file, file.check()), links, shown)
+        return View(opened(file, filled=main.launch.filled), links, shown)
 
     def show(view: View) -> None:
-        for group in ("check", "search", "why"):  # these are about the file that is left
+        for group in ("check", "search", "why", "move"):  # these are about the file that is left
             main.workers.cancel_group(main, group)
         main.open(view)
-        main.show_message(entry.description)
+        if not view.workbook:  # which has a pane for it
+            main.show_message(entry.description)
 
-    main.work("open", "checking", view_of, show)
+    def go() -> None:
+        main.picked = entry.path
+        main.work("open", "checking", view_of, show)
+
+    saving.unless_unsaved(main, go)
 
 
 def edit(main: MainScreen) -> None:

@@ -1,7 +1,10 @@
 """Moving in the derivation, and folding it."""
 
+from functools import partial
+
 from derive.core.derivation import Mark
-from tui.explorer.dialogs.dialog import Prompt
+from tui.explorer.model.session import Session, counterexample
+from tui.explorer.model.view import View
 from tui.explorer.screen import MainScreen
 
 _FAR = 10**9
@@ -108,10 +111,12 @@ def to_mark(main: MainScreen, mark: Mark, direction: int) -> None:
 
 
 def enter(main: MainScreen) -> None:
-    """From a call to the method's body. Elsewhere, it folds."""
+    """From a call to its body, or from a rule to its counterexample. Elsewhere, it folds."""
     view = main.view
     node = view.document.node(view.cursor)
-    if node and node.callee and node.callee in view.document.roots:
+    if (claim := view.document.claims.get(view.cursor)) and "program" in claim.details:
+        main.work("open", "checking", partial(counterexample, claim), partial(_descend, main))
+    elif node and node.callee and node.callee in view.document.roots:
         view.calls.append(view.cursor)
         root = view.document.roots[node.callee]
         main.select(next(view.document.premises(root), root))
@@ -121,24 +126,18 @@ def enter(main: MainScreen) -> None:
         main.set_focus(main.zoomed or main.derivation)
 
 
+def _descend(main: MainScreen, session: Session) -> None:
+    """Opens a counterexample at the first step that uses a changed rule."""
+    view = View(session, main.view.links, main.view.shown)
+    view.origin = main.view
+    main.open(view)
+    main.select(next(iter(view.document.marked.get("changed", ())), None))
+
+
 def back(main: MainScreen) -> None:
     if main.view.calls:
         main.select(main.view.calls.pop())
+    elif main.view.origin:
+        main.open(main.view.origin)
     else:
         main.show_message("there is no call to go back to")
-
-
-def to_address(main: MainScreen) -> None:
-    view = main.view
-
-    def go(text: str) -> None:
-        document = view.document
-        if document.report.audit and not text.isdigit():
-            main.select(document.at_line(text.removeprefix("line").strip()))
-        else:
-            where = (text, None) if text in document.roots else (None, text)
-            address = document.part(view.cursor).select(*where).address
-            main.select(document.item(address, view.cursor))
-
-    others = "line 120 or proofs.tex:12" if view.document.report.audit else "A.mix or A.mix:7"
-    main.ask(Prompt(":", f"an address: 7, {others}"), go)

@@ -1,4 +1,4 @@
-"""Searching, and asking why."""
+"""The commands that ask for text: search, why, and go to an address."""
 
 from functools import partial
 
@@ -109,3 +109,19 @@ def _culprit(view: View) -> str | None:
 def _bare(label: str) -> str:
     """The variable's name, without what tells it from a namesake."""
     return label.partition("@")[0].partition("#")[0]
+
+
+def ask_address(main: MainScreen) -> None:
+    view = main.view
+
+    def go(text: str) -> None:
+        document = view.document
+        if document.report.audit and not text.isdigit():
+            main.select(document.at_line(text.removeprefix("line").strip()))
+        else:
+            where = (text, None) if text in document.roots else (None, text)
+            address = document.part(view.cursor).select(*where).address
+            main.select(document.item(address, view.cursor))
+
+    others = "line 120 or proofs.tex:12" if view.document.report.audit else "A.mix or A.mix:7"
+    main.ask(Prompt(":", f"an address: 7, {others}"), go)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Unpack
 
 from derive.api.calculus import SYSTEMS
 from derive.core.errors import DeriveError, count
@@ -11,7 +12,7 @@ from tui.explorer.model import session as sessions
 from tui.explorer.model.files import OpenFile, stamp_of
 from tui.explorer.model.session import Session
 from tui.explorer.screen import MainScreen
-from tui.options import SEMIRINGS, STRATEGIES
+from tui.options import SEMIRINGS, STRATEGIES, Checking
 
 
 def _change(
@@ -74,10 +75,12 @@ def _grades(main: MainScreen) -> tuple[str, str]:
     return calculus.get("semiring") or SEMIRINGS[0], calculus.get("strategy") or STRATEGIES[0]
 
 
-def _switch(main: MainScreen, **calculus: str) -> None:
+def _switch(main: MainScreen, **calculus: Unpack[Checking]) -> None:
     view = main.view
     if view.session.file.is_certificate:
         raise DeriveError("a certificate is for one system: open its program to try another")
+    if rules := view.document.report.rules:
+        raise DeriveError(f"the rules of {rules.origin} are for the system {rules.system} alone")
     if view.session.broken:
         raise DeriveError("fix the syntax error first")
 

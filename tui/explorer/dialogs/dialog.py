@@ -86,13 +86,13 @@ class Prompt(Dialog[str]):
     }
     """
 
-    def __init__(self, sign: str, placeholder: str) -> None:
+    def __init__(self, sign: str, placeholder: str, value: str = "") -> None:
         super().__init__()
-        self._sign, self._placeholder = sign, placeholder
+        self._sign, self._placeholder, self._value = sign, placeholder, value
 
     def compose(self) -> ComposeResult:
         yield Horizontal(
-            Label(Text(self._sign)), Input(placeholder=self._placeholder, compact=True)
+            Label(Text(self._sign)), Input(self._value, placeholder=self._placeholder, compact=True)
         )
 
     async def action_submit(self) -> None:
@@ -109,6 +109,7 @@ class Confirm(Dialog[bool]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("y", "yes", priority=True),
         Binding("n", "cancel", priority=True),
+        Binding("d", "other", priority=True),
     ]
     DEFAULT_CSS = """
     Confirm > Vertical.box { max-width: 60; padding: 1 2; }
@@ -119,11 +120,20 @@ class Confirm(Dialog[bool]):
     """
 
     def __init__(
-        self, question: str, yes: str, no: str, draw: Callable[[int], Iterable[Text]] | None = None
+        self,
+        question: str,
+        yes: str,
+        no: str,
+        draw: Callable[[int], Iterable[Text]] | None = None,
+        other: str = "",
     ) -> None:
-        """`draw` gives what the question is about, in so many columns."""
+        """`draw` gives what the question is about, in so many columns.
+
+        `other` is a third answer, with the key d, which gives False.
+        """
         super().__init__(classes="-wide-box" if draw else "")
         self._question, self._yes, self._no, self._draw = question, yes, no, draw
+        self._other = other
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="box"):
@@ -134,13 +144,19 @@ class Confirm(Dialog[bool]):
                     yield Static(Text("\n").join(self._draw(width)))
             with Horizontal():
                 yield Button(f"y  {self._yes}", "error", id="yes", compact=True)
+                if self._other:
+                    yield Button(f"d  {self._other}", id="other", compact=True)
                 yield Button(f"n  {self._no}", id="no", compact=True)
 
     async def action_yes(self) -> None:
         await self.answer(True)
 
+    async def action_other(self) -> None:
+        if self._other:
+            await self.answer(False)
+
     async def on_button_pressed(self, event: Button.Pressed) -> None:
-        if event.button.id == "yes":
-            await self.answer(True)
+        if event.button.id != "no":
+            await self.answer(event.button.id == "yes")
         else:
             self.action_cancel()

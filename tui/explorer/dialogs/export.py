@@ -89,6 +89,7 @@ class ExportDialog(Dialog[ExportOrder]):
             "focus": "Focus on the steps that matter",
             "omits_folded": f"Leave out what is folded ({folds})",
             "as_drawn": "Just the tree on screen, with its ⋮" if subject.drawn else "",
+            "by_selector": subject.selector and "Name the step with --at, which survives edits",
             "fragment": "A fragment, not a whole document",
         }
         self._ticks = {
@@ -173,7 +174,7 @@ class ExportDialog(Dialog[ExportOrder]):
             self._show(str(error), is_wrong=True)
 
     def _order(self, what: What) -> ExportOrder:
-        """Refuses a wrong choice while it can still be mended."""
+        """Refuses a wrong choice while it can still be corrected."""
         name = os.path.expanduser(self._file.value.strip())  # noqa: PTH111  (never raises)
         format, width, height = _suffix(name), self._width.value.strip(), self._height.value.strip()
         if format not in _FORMATS:

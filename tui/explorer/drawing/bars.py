@@ -8,10 +8,11 @@ from derive.core.audit import WrittenAudit
 from derive.core.errors import count
 from export.marks import MARKS
 from export.safe import printable
-from tui.explorer.drawing import errors
+from tui.explorer.drawing import errors, proving
 from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.layout import clickable, prose
 from tui.explorer.drawing.palette import BOLD, Palette
+from tui.explorer.keys import BROWSING, commands
 from tui.explorer.model.view import View
 
 KeyHint = tuple[str, str, str]  # a key, what it does, and the name of the command
@@ -21,12 +22,18 @@ _BASICS: list[KeyHint] = [
     ("z", "in full", "in_full"),
 ]
 _FIX: KeyHint = ("m", "apply the fix", "fix")
+_KEYS = {command.name: command.keys.split()[0] for command in commands(BROWSING)}
 _FOR_PROGRAMS = ("why", "forward", "links")
 _USUAL: list[KeyHint] = [
     ("w", "why", "why"), (".", "run", "forward"), ("t", "system", "next_system"),
     ("x", "links", "links"), ("/", "search", "search"), ("L", "export", "export"),
     ("o", "open", "open"), ("v", "edit", "edit"), ("tab", "pane", "next_pane"),
     ("y", "copy", "copy"), ("d", "theme", "theme"), ("^p", "palette", "palette"),
+]  # fmt: skip
+_FOR_STUDENTS: list[KeyHint] = [
+    ("u", "undo", "undo"), ("n", "no derivation", "refute"), ("s", "save", "save"),
+    ("X", "exercises", "exercises"), ("x", "take back", "clear"), ("L", "export", "export"),
+    ("o", "open", "open"), ("tab", "pane", "next_pane"),
 ]  # fmt: skip
 
 
@@ -36,7 +43,9 @@ def heading(view: View, width: int, palette: Palette) -> Text:
     settings = [(view.document.part(view.cursor).system, "next_system")]
     if view.has_links:
         settings.append((f"{view.links} links", "links"))
-    if report.hides_filled:
+    if view.is_unsaved:
+        settings.insert(0, ("not saved", "save"))
+    if report.hides_filled and not session.attempt:
         settings.append(("as written", "filled"))
     if session.run:
         settings.insert(0, (f"step {session.step:,}", "forward"))
@@ -58,8 +67,16 @@ def heading(view: View, width: int, palette: Palette) -> Text:
     return Text.assemble(left, " " * max(2, width - left.cell_len - right.cell_len - 1), right)
 
 
+def banner(view: View, palette: Palette) -> Text:
+    """Empty, unless the derivation is by other rules than the paper's."""
+    rules = view.document.report.rules
+    return prose(f" {MARKS['changed']} {rules.notice}", palette.doubt) if rules else Text()
+
+
 def _verdict(view: View, palette: Palette, room: int) -> Text:
     report, failure = view.document.report, MARKS["failure"]
+    if view.session.attempt:
+        return clickable(proving.progress(view.session.attempt, palette), "next_goal")
     if report.audit and not view.session.broken:
         return clickable(_of_audit(report.audit, palette, room), "next_failure")
     if view.session.broken or report.main is None:
@@ -88,6 +105,8 @@ def _of_audit(audit: WrittenAudit, palette: Palette, room: int) -> Text:
 def hint(view: View, width: int, palette: Palette) -> Text:
     """What is most worth knowing, or doing, at the selected node."""
     document, broken = view.document, view.session.broken
+    if view.workbook:
+        return keys(_moves(view), palette, width)
     if broken:
         line, column = broken.source_of(broken.errors[0]).position(broken.errors[0].span.start)
         message = f"{line}:{column} {broken.errors[0].message}; this is the last good tree"
@@ -100,9 +119,17 @@ def hint(view: View, width: int, palette: Palette) -> Text:
         offers.append(("w", f"ask why, about {failure.culprit}", "why"))
     if node and node.callee in document.roots and node.callee:
         offers.append(("enter", f"the body of {node.callee}", "enter"))
+    if (claim := document.claims.get(view.cursor)) and "program" in claim.details:
+        offers.append(("enter", "open the counterexample", "enter"))
+    if view.origin and not view.calls:
+        offers.append(("b", "back to the rules", "back"))
     if view.calls:
         offers.append(("b", "back to the call", "back"))
-    if node and "promotion" in node.marks and not (view.session.file.is_certificate or is_written):
+    if (
+        node
+        and "promotion" in node.marks
+        and not (view.session.file.is_certificate or is_written or document.report.rules)
+    ):
         other = "promotion" if view.session.program.report.system == "recovery" else "recovery"
         offers.append(("r", f"try {other}", "recovery"))
     if document.first_error is not None and not (failure or offers or view.answer):
@@ -114,11 +141,35 @@ def hint(view: View, width: int, palette: Palette) -> Text:
     return keys([*offers, *_legend(view), move, *_BASICS], palette, width)
 
 
+def _moves(view: View) -> list[KeyHint]:
+    """What a student can do at the selected step."""
+    step, attempt = view.step, view.session.attempt
+    assert attempt
+    move: KeyHint = ("arrows" if view.shown == "tree" else "j k", "move", "down")
+    if attempt.is_complete:
+        return [
+            ("]", "next exercise", "next_file"),
+            ("s", "save", "save"),
+            ("L", "export", "export"),
+            move,
+        ]
+    if step not in attempt.workable or step is None:
+        return [("e", "next open step", "next_goal"), ("x", "take back this rule", "clear"), move]
+    return [
+        ("enter", "pick a rule" if step.need == "rule" else "fill in", "move"),
+        ("h", "hint", "hint"),
+        ("a", "do it for me", "answer"),
+        ("f", "finish subtree", "finish"),
+        ("e", "next", "next_goal"),
+        move,
+    ]
+
+
 def _legend(view: View) -> Iterator[KeyHint]:
     """The marks that this document has, each with the key that goes to the next."""
     for mark, sign in MARKS.items():
         if items := view.document.marked.get(mark):
-            name, key = view.document.name_of(mark), "e" if mark == "failure" else mark[0]
+            name, key = view.document.name_of(mark), _KEYS[f"next_{mark}"]
             yield key, f"{sign} {name}{f' ×{len(items):,}' * (len(items) > 1)}", f"next_{mark}"
 
 
@@ -128,9 +179,11 @@ def key_bar(view: View | None, width: int, palette: Palette) -> Text:
     offers = _USUAL
     if view and view.session.has_ended:
         offers = [(",", "step back", "backward") if o[2] == "forward" else o for o in offers]
-    if view and view.document.report.audit:
+    if view and view.workbook:
+        offers = _FOR_STUDENTS
+    elif view and view.document.report.audit:
         offers = [
-            ("f", "filled steps", "filled"),
+            ("f", "omitted steps", "filled"),
             *(o for o in offers if o[2] not in _FOR_PROGRAMS),
         ]
     first = keys([("V", other, "view"), *offers], palette, width - last.cell_len - 2)

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from derive.api.rulebook import rule_named
 from derive.core.errors import DeriveError, count
+from derive.core.rules import ChangedRules
 from derive.pretty import calculation
 from derive.pretty.doc import Form
 from derive.pretty.template import Rule
@@ -61,13 +62,25 @@ def detail_lines(view: View, width: int, palette: Palette, extent: DetailLimits)
     sheet = _DetailWriter(
         view, Formatter(tree, view.links, palette, extent is FULL), at, width, extent
     )
-    return [*lines, *sheet.lines(_rule(document.part(view.cursor).system, tree.nodes[at].rule))]
+    return [*lines, *sheet.lines(stated_rule(view, tree.nodes[at].rule))]
+
+
+def stated_rule(view: View, name: str) -> Rule | None:
+    """The rule of that name in the selected derivation's system."""
+    report = view.document.part(view.cursor)
+    return _rule(report.system, name, report.rules)
+
+
+def schema_lines(rule: Rule, columns: int, palette: Palette) -> list[Text]:
+    drawn = (line[:columns] if set(line) == {"─"} else line for line in _drawn(rule, columns))
+    lines = (Text().append(line, palette.keyword) for line in drawn)
+    return [part for line in lines for part in layout.wrap(line, columns, is_formula=True)]
 
 
 @lru_cache(256)
-def _rule(system: str, name: str) -> Rule | None:
+def _rule(system: str, name: str, changes: ChangedRules | None) -> Rule | None:
     try:
-        return rule_named(system, name)
+        return rule_named(system, name, changes)
     except DeriveError:
         return None
 
@@ -120,7 +133,7 @@ class _DetailWriter:
         room = max(self.width // 3, _needs(rule, self.width // 3))
         column = self.width - room - len(_BETWEEN)
         left = [*self._inference(column), Text(), *self._advice(column), *self._calculation(column)]
-        owner = "our rule" if rule.is_ours else "the paper's rule"
+        owner = "changed" if rule.is_changed else "our rule" if rule.is_ours else "the paper's rule"
         title = Text.assemble((rule.name, self.palette.rule), (f", {owner}", self.palette.faint))
         sentence = layout.wrap(prose(rule.summary), room)
         return self._beside(left, [title, *self._schema(rule, room), Text(), *sentence], column)
@@ -139,12 +152,11 @@ class _DetailWriter:
         return layout.beside(left, right, column, Text().append(_BETWEEN, self.palette.faint))
 
     def _summary(self, rule: Rule, width: int) -> list[Text]:
-        return self._labelled("our rule" if rule.is_ours else "rule", prose(rule.summary), width)
+        label = "changed" if rule.is_changed else "our rule" if rule.is_ours else "rule"
+        return self._labelled(label, prose(rule.summary), width)
 
     def _schema(self, rule: Rule, columns: int) -> list[Text]:
-        drawn = (line[:columns] if set(line) == {"─"} else line for line in _drawn(rule, columns))
-        lines = (Text().append(line, self.palette.keyword) for line in drawn)
-        return [part for line in lines for part in layout.wrap(line, columns, is_formula=True)]
+        return schema_lines(rule, columns, self.palette)
 
     def _inference(self, width: int) -> list[Text]:
         if not self.node.rule and not self.node.premises:

@@ -7,11 +7,12 @@ from rich.style import Style
 from rich.text import Text
 
 from derive.core.authored import Verbatim
+from derive.core.context import Context
 from derive.core.derivation import Node
 from derive.core.links import Link
 from derive.pretty import LinkMode
 from derive.pretty.doc import Form
-from derive.pretty.plain import pieces
+from derive.pretty.plain import pieces, plain
 from export.marks import SIGNS, signs_of
 from export.safe import printable
 from tui.explorer.drawing.palette import Palette
@@ -59,12 +60,16 @@ class Formatter:
     def rule(self, at: int) -> Text:
         """A node's rule with its marks and its status."""
         node, palette = self.tree.nodes[at], self.palette
+        if node.claim and node.claim.has_holes and not node.claim.finding:  # a student's open step
+            return Text().append(printable(node.rule), palette.doubt)
         style = palette.bad if node.failure else palette.faint if node.filled else palette.rule
         words = [Text().append(SIGNS[sign], palette.marks[sign]) for sign in signs_of(node)]
         return Text(" ").join(filter(None, [Text().append(printable(node.rule), style), *words]))
 
     def context(self, node: Node, width: int) -> Text:
         """The context, or in too little room the entries that the step is about, and `…`."""
+        if node.claim and node.claim.has_holes and self._is_hidden(node.context):
+            return Text().append("?", self.palette.doubt)
         whole = self.write(self.n.context(node.context), width)
         if whole.cell_len <= width and not whole.plain.endswith("…"):
             return whole
@@ -72,6 +77,11 @@ class Formatter:
         typed = self._entries(node, dict.fromkeys(chain(salient, node.context.types)), width, True)
         bare = self._entries(node, salient, width, False)
         return self._elided(node, bare if len(bare) > len(typed) else typed, width)
+
+    def _is_hidden(self, context: Context) -> bool:
+        """Whether each coeffect is a hole."""
+        written = {plain(self.n.coeffect(x)).strip("{}") for x in context.coeffects.values()}
+        return written == {"?"}
 
     def _entries(
         self, node: Node, names: Iterable[str], width: int, typed: bool
@@ -117,8 +127,8 @@ class Formatter:
         salient = self.tree.salient(node) if node.premises else []
         room = width - right.cell_len - 3 - _SHORTEST_TERM
         if not (entries := self._entries(node, salient, room, False)):
-            plain = self.fit(self.n.subject(node), width - right.cell_len) + right
-            return self._without_type(node, salient, width) or plain
+            usual = self.fit(self.n.subject(node), width - right.cell_len) + right
+            return self._without_type(node, salient, width) or usual
         left = self._elided(node, entries, room) + self._turnstile(node)
         return left + self.fit(self.n.subject(node), width - left.cell_len - right.cell_len) + right
 

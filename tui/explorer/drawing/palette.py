@@ -36,7 +36,8 @@ def _coloured(classes: str, **colours: str) -> Palette:
     styles = {name: Style.parse(style) for name, style in colours.items()}
     notable = styles.pop("notable")
     marks: dict[Sign, Style] = {
-        "failure": styles["bad"], "promotion": notable, "seal": notable, "closure": notable,
+        "failure": styles["bad"], "changed": styles["doubt"],
+        "promotion": notable, "seal": notable, "closure": notable,
         "valid": styles["good"], "derived": styles["good"], "invalid": styles["bad"],
         "unproved": styles["doubt"], "unread": styles["doubt"], "filled": styles["faint"],
     }  # fmt: skip

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from rich.cells import cell_len
 from rich.style import Style
@@ -19,17 +19,12 @@ _TEX_COMMENT = re.compile(r"(?<!\\)%[^\n]*")
 _TOKEN = re.compile(r"λ|[\w']+|\S")
 _TEX_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|\w+|\S")
 _BREAK = re.compile(r".*[;{] |.*[ \t]|.*[,(.]")
-_KEYWORDS = {
-    "class", "static", "new", "if", "else", "while", "return", "null", "true", "false", "this",
-    "int", "bool", "boolean", "void", "mut", "read", "imm", "caps",
-    "system", "given", "expect", "memory", "λ", "\\",
-}  # fmt: skip
 
 
 class SourceRows:
     """A long line is wrapped, so that all of a span is in view."""
 
-    def __init__(self, source: Source, width: int) -> None:
+    def __init__(self, source: Source, width: int, keywords: Iterable[str]) -> None:
         self.source = source
         self.width = width
         self.starts: list[int] = []
@@ -42,7 +37,7 @@ class SourceRows:
         self._end = start - 1
         name = source.name.lower()
         self._is_tex = name.endswith((".tex", ".sty"))
-        self._keywords = _KEYWORDS | ({"let", "by"} if name.endswith(".drv") else set())
+        self._keywords = {*keywords, *(("let", "by") if name.endswith(".drv") else ())}
         comments = (_TEX_COMMENT if self._is_tex else _COMMENT).finditer(source.text)
         self._comments = [edge for found in comments for edge in found.span()]
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from msgspec import Struct
 from msgspec.structs import replace
 
+from derive.core import selectors
 from derive.core.audit import Derivation
 from derive.core.errors import DeriveError
 from derive.core.report import Report
@@ -22,6 +23,7 @@ class ExportChoices(Struct, frozen=True):
     focus: bool = False
     fragment: bool = False
     omits_folded: bool = True
+    by_selector: bool = True  # `--at` in place of `--node`
     as_drawn: bool = False  # the tree that is on screen, in place of the selected one
 
 
@@ -48,16 +50,27 @@ class ExportTarget:
         is_one_of_several = part.picked is not None and len(document.trees) > 1
         self._report = part if is_one_of_several else document.report
         self._request = Request(
-            system=file.calculus.get("system"),
-            semiring=file.calculus.get("semiring"),
-            strategy=file.calculus.get("strategy"),
-            with_program=file.calculus.get("with_program"),
+            **file.calculus,
             line=_line(document.report, part.picked, document.file) if is_one_of_several else None,
-            filled="hide" if part.hides_filled else "show",
+            filled=_filled(part),
             step=view.session.step if view.session.run else None,
             links=view.links if view.has_links else "compact",
         )
-        self._has_command = self._request.line is not None or not is_one_of_several
+        self._no_command = ""  # the reason, if no command makes the figure
+        if is_one_of_several and self._request.line is None:
+            self._no_command = "no command picks this derivation: it has no line of its own"
+        if part.rules and not (file.calculus.get("rules") or part.audit):
+            self._no_command = (
+                "no command makes this figure: `derive audit --save` saves the program"
+            )
+        self._selection = part.select(node=self.selected.node)
+        # A number changes when the program does, and a selector seldom.
+        is_root = self._selection.address.number == 1
+        self.selector = None if is_root else selectors.stable_selector(part, self._selection)
+        if book := view.workbook:
+            self._file = str(book.path)
+            if view.is_unsaved or book.path is None:
+                self._no_command = "no command makes this figure until the derivation is saved"
 
     @property
     def stem(self) -> str:
@@ -70,9 +83,12 @@ class ExportTarget:
 
     def request(self, choices: ExportChoices) -> Request:
         cut = self.drawn if self.drawn and choices.as_drawn else self.selected
+        at = self.selector if choices.by_selector and cut is self.selected else None
         return replace(
             self._request,
-            node=None if cut.node == "1" else cut.node,
+            method=self._selection.address.method if at else None,
+            node=None if at or cut.node == "1" else cut.node,
+            at=at,
             fold=cut.folds if choices.omits_folded or cut is self.drawn else (),
             focus=choices.focus,
             style=choices.style,
@@ -86,9 +102,16 @@ class ExportTarget:
         return make(self._report, choices.format, self.request(choices))
 
     def command(self, choices: ExportChoices, out: str) -> str:
-        if not self._has_command:
-            raise DeriveError("no command picks this derivation: it has no line of its own")
+        if self._no_command:
+            raise DeriveError(self._no_command)
         return command_line(self._file, out, choices.format, self.request(choices))
+
+
+def _filled(report: Report) -> str | None:
+    """The value of `--filled`, unless it is the default."""
+    if report.audit is None or report.hides_filled == report.audit.has_holes:
+        return None
+    return "hide" if report.hides_filled else "show"
 
 
 def _excerpt(view: View, root: int, folded: Iterable[int]) -> Excerpt:

@@ -3,17 +3,18 @@
 import filecmp
 import os
 import stat
-from collections.abc import Mapping
 from pathlib import Path
+from typing import Unpack
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 import corpus
-from derive.api.checking import check_bytes, is_certificate
+from derive.api.checking import audit_file, check_bytes, is_bundle, is_certificate, written_kind
 from derive.core.report import Report
 from derive.core.source import read_bytes
 from derive.support import limits
+from tui.options import Checking
 
 _MOST_ENTRIES = 20_000  # of a folder, that are looked at
 _HEAD = 4096
@@ -28,10 +29,10 @@ class OpenFile(Struct, frozen=True):
     data: bytes
     path: Path | None = None
     stamp: Stamp | None = None
-    calculus: Mapping[str, str | None] = {}  # and `with_program`
+    calculus: Checking = {}
 
     @classmethod
-    def read(cls, path: Path, name: str, calculus: Mapping[str, str | None]) -> "OpenFile":
+    def read(cls, path: Path, name: str, calculus: Checking) -> "OpenFile":
         stamp = stamp_of(path)  # first, so that a write during the reading is seen later
         data = read_bytes(path, limits.CERTIFICATE_BYTES)
         return cls(name, data, path if stamp else None, stamp, calculus)
@@ -41,17 +42,21 @@ class OpenFile(Struct, frozen=True):
         return is_certificate(self.data, self.name)
 
     @property
+    def is_drv(self) -> bool:
+        return written_kind(self.data, self.name) == "drv"
+
+    @property
     def is_packaged(self) -> bool:
         return self.path is not None and self.path.resolve().is_relative_to(corpus.FOLDER.resolve())
 
-    def under(self, **calculus: str) -> "OpenFile":
+    def under(self, **calculus: Unpack[Checking]) -> "OpenFile":
         return replace(self, calculus={**self.calculus, **calculus})
 
     def check(self) -> Report:
         """A manuscript's other files are found from its name, so that must be a true path."""
-        return check_bytes(
-            self.data, self.argument if self.path else self.name, budget=None, **self.calculus
-        )
+        if self.path and is_bundle(self.argument):
+            return audit_file(self.argument, **self.calculus)
+        return check_bytes(self.data, self.argument if self.path else self.name, **self.calculus)
 
     @property
     def argument(self) -> str:
@@ -85,12 +90,17 @@ def _entry(path: Path, name: str) -> FileEntry:
 
 
 def _packaged() -> list[Path]:
-    return [*corpus.programs(), *corpus.exercises()]
+    return [*corpus.programs(), *corpus.exercises(), *filter(_opens, corpus.for_authors())]
 
 
 def examples(prefix: str = "") -> list[FileEntry]:
     paths = _packaged()
     return [_entry(path, f"{prefix}{path.relative_to(corpus.FOLDER).as_posix()}") for path in paths]
+
+
+def exercises() -> list[FileEntry]:
+    """The graded exercises, the easiest first."""
+    return [_entry(path, path.stem) for path in _packaged() if path.parent.name == "prove"]
 
 
 def example_name(path: Path) -> str:
@@ -144,7 +154,9 @@ def _listed(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _opens(path: Path) -> bool:
-    if path.suffix not in (*corpus.SUFFIXES, ".drv", ".tex", ".json") or not stamp_of(path):
+    if path.suffix not in (*corpus.SUFFIXES, ".drv", ".tex", ".rules", ".json") or not stamp_of(
+        path
+    ):
         return False
     return path.suffix != ".json" or b"derive-certificate" in _head(path)
 

@@ -1,6 +1,5 @@
 """What the command line asks the explorer to open."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from msgspec import Struct
@@ -10,8 +9,9 @@ from derive.core.errors import DeriveError
 from derive.pretty import LinkMode
 from tui.explorer.model import files
 from tui.explorer.model.files import FileEntry, OpenFile
-from tui.explorer.model.session import opened
+from tui.explorer.model.session import opened, to_prove
 from tui.explorer.model.view import View, ViewMode
+from tui.options import Checking
 
 WELCOME = "paper/promotion.coe"
 
@@ -21,19 +21,20 @@ class LaunchOptions(Struct, frozen=True):
 
     file: OpenFile | None = None
     folder: Path | None = None
-    calculus: Mapping[str, str | None] = {}
+    calculus: Checking = {}
     links: LinkMode = "compact"
     method: str | None = None
     node: str | None = None
     step: int | None = None
     shown: ViewMode = "outline"
     line: str | None = None
-    filled: bool = True
+    filled: str | None = None
     at: str | None = None
+    proves: bool = False  # whether the command is `derive prove`
 
     @property
     def is_welcome(self) -> bool:
-        return self.file is None and self.folder is None
+        return self.file is None and self.folder is None and not self.proves
 
     def entries(self) -> list[FileEntry]:
         """What the user may open next: the folder's files, and then the examples."""
@@ -50,6 +51,13 @@ class LaunchOptions(Struct, frozen=True):
 
     def view(self) -> View:
         """The first view. This may take long."""
+        if self.proves:
+            file = self.file or self.read(files.exercises()[0])
+            report = file.check()
+            if report.audit and (self.method or self.node or self.at):
+                raise DeriveError("--method, --node and --at choose a goal in a program")
+            node = selectors.resolve(report, self.at, self.method, self.node)
+            return View(to_prove(file, report, self.method, node), self.links, self.shown)
         view = (
             self._of_folder(self.folder) if self.folder else self._of(self.file or self._welcome())
         )

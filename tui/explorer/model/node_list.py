@@ -62,7 +62,7 @@ class NodeList:
 
     def __init__(self, report: Report, earlier: "NodeList | None" = None) -> None:
         self.report = report
-        self.file = next(iter(report.audit.sources)) if report.audit else report.source.name
+        self.file = report.source.name
         known = {tree.root: tree for tree in earlier.trees} if earlier else {}
         found = [(part, *each) for part in report.parts() for each in part.derivations()]
         self.trees: list[IndexedTree] = [
@@ -150,7 +150,8 @@ class NodeList:
         return f"{file}{picked.claim.line}"
 
     def name_of(self, mark: Mark) -> str:
-        return mark.replace("failure", "finding" if self.report.audit else "error")
+        names = {"failure": "finding" if self.report.audit else "error", "changed": "changed rule"}
+        return names.get(mark, mark)
 
     def locate(self, item: int) -> tuple[IndexedTree, int] | None:
         """The tree of an item and its position there, unless it is an error with no node."""

@@ -8,18 +8,24 @@ from collections.abc import Mapping
 from itertools import takewhile
 from pathlib import Path
 from threading import Lock
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from derive.api.running import start
+from derive.core.audit import Claim
 from derive.core.errors import DeriveError
+from derive.core.options import Options
 from derive.core.report import Report
 from derive.core.run import Run
 from derive.core.source import Source
 from derive.support import limits
 from tui.explorer.model.files import OpenFile, Stamp, stamp_of
 from tui.explorer.model.node_list import NodeList
+
+if TYPE_CHECKING:
+    from derive.prove.attempt import Attempt
 
 Stamps = Mapping[Path, Stamp | None]
 
@@ -35,6 +41,7 @@ class Session(Struct, frozen=True, eq=False):
     run: Run | None = None
     broken: Report | None = None
     stamps: Stamps = {}  # of each file that was read, as it was then
+    attempt: "Attempt | None" = None  # while a student builds the derivation
 
     @property
     def step(self) -> int:
@@ -63,7 +70,9 @@ class Session(Struct, frozen=True, eq=False):
 def _checked(file: OpenFile) -> tuple[Report, Stamps]:
     began = time.time_ns()
     report = file.check()
-    _, *others = report.audit.sources if report.audit else [file.name]
+    others = [x for x in report.audit.sources if x != report.source.name] if report.audit else []
+    if rules := file.calculus.get("rules"):
+        others.append(rules)
     stamps = {Path(name): stamp_of(Path(name)) for name in others}
     for path, stamp in stamps.items():
         if stamp and began <= stamp[0] <= time.time_ns():
@@ -71,9 +80,13 @@ def _checked(file: OpenFile) -> tuple[Report, Stamps]:
     return report, stamps | ({file.path: file.stamp} if file.path else {})
 
 
-def opened(file: OpenFile, step: int | None = None, *, filled: bool = True) -> Session:
+def opened(file: OpenFile, step: int | None = None, *, filled: str | None = None) -> Session:
+    """A `.drv` file with holes is an exercise, unless the user asks for them to be `filled`."""
     report, stamps = _checked(file)
-    document = NodeList(report.with_filled(filled))
+    has_holes = report.audit is not None and report.audit.has_holes and filled != "show"
+    if has_holes and file.is_drv:
+        return to_prove(file, report)
+    document = NodeList(report.with_filled(filled != "hide" and not has_holes))
     session = Session(file, document, document, stamps=stamps)
     if step is None or not report.ok or (file.is_certificate and step == session.step):
         return session
@@ -81,6 +94,42 @@ def opened(file: OpenFile, step: int | None = None, *, filled: bool = True) -> S
     if session.run:
         session.run.require(step)
     return session
+
+
+def to_prove(
+    file: OpenFile, report: Report, method: str | None = None, node: str | int | None = None
+) -> Session:
+    """The session of `derive prove`. The file is not watched, since the work would be lost."""
+    from derive.api import prove  # this is where that command is chosen
+
+    if report.audit is None:
+        attempt = prove.begin(report, method, node)
+    elif file.is_drv:
+        given = file.calculus
+        options = Options(
+            given.get("system"), given.get("semiring"), given.get("strategy"), rules=report.rules
+        )
+        attempt = prove.resume(Source.from_bytes(file.data, file.name), options)
+    else:
+        raise DeriveError(
+            f"{file.name} is a manuscript: `derive export` can write it as a .drv file"
+        )
+    document = NodeList(attempt.report)
+    return Session(file, document, document, attempt=attempt)
+
+
+def counterexample(claim: Claim) -> Session:
+    """The program that shows a rule to be unsound, derived by that rule."""
+    from derive.api.rules import check_counterexample  # only changed rules need their interpreter
+
+    report = check_counterexample(claim)
+    document = NodeList(report)
+    return Session(OpenFile(report.source.name, report.source.text.encode()), document, document)
+
+
+def with_attempt(session: Session, attempt: "Attempt") -> Session:
+    document = NodeList(attempt.report)
+    return replace(session, document=document, program=document, attempt=attempt)
 
 
 def rechecked(session: Session, file: OpenFile) -> Session:

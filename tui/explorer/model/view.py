@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from derive.api.calculus import SYSTEMS
 from derive.core.answer import Answer, ChainStep
@@ -11,6 +11,10 @@ from tui.explorer.model import anchors
 from tui.explorer.model.folds import Folds
 from tui.explorer.model.node_list import NodeList
 from tui.explorer.model.session import Session, redex_item
+from tui.explorer.model.workbook import Workbook
+
+if TYPE_CHECKING:
+    from derive.prove.steps import ProofStep
 
 ViewMode: TypeAlias = Literal["outline", "tree"]
 
@@ -28,6 +32,7 @@ class View:
         self.redex = redex_item(session)
         self.calls: list[int] = []  # the way back
         self.error: int | None = None  # the index of the last error that was jumped to
+        self.origin: View | None = None  # the audit that this counterexample was opened from
         self.query = ""
         self.hits: list[int] | None = None  # of the query, once it has been looked for
         self.answer: Answer | None = None
@@ -38,9 +43,13 @@ class View:
         self.wanted_step: int | None = None
         # The states of the files on disk: the last that was acted on, and the last that was found.
         self.seen = self.polled = session.stamps
+        self.workbook = Workbook(session) if session.attempt else None
         first_error = self.document.first_error
         start = self.redex or self.document.roots.get(None, 0)
         self.open_at(start if first_error is None else first_error)
+        if session.attempt:
+            self.shown = "tree"
+            self.select_step(session.attempt.next_after(None))
 
     @property
     def document(self) -> NodeList:
@@ -51,10 +60,29 @@ class View:
         report = self.document.report
         return not report.audit and report.system in set(SYSTEMS) - {"standard"}
 
+    @property
+    def step(self) -> "ProofStep | None":
+        """The selected line of a student's derivation."""
+        attempt, node = self.session.attempt, self.document.node(self.cursor)
+        return attempt.step_at(node.claim.span.start) if attempt and node and node.claim else None
+
+    @property
+    def has_hints(self) -> bool:
+        return bool(self.workbook and self.step and self.workbook.hints.get(self.step))
+
+    def select_step(self, step: "ProofStep | None") -> None:
+        if step and (items := self.document.starting(self.document.file, step.offset)):
+            self.open_at(items[0])
+
+    @property
+    def is_unsaved(self) -> bool:
+        attempt, book = self.session.attempt, self.workbook
+        return bool(attempt and book and attempt.source.text != book.saved_text)
+
     def _closed(self) -> list[int]:
         document = self.document
         if document.report.audit:
-            return document.firsts
+            return [] if self.session.attempt else document.firsts
         return [item for method, item in document.roots.items() if method]
 
     def open_at(self, item: int) -> None:

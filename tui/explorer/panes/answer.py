@@ -45,7 +45,7 @@ class AnswerPane(Pane):
             margin = printable(f"{hop.address!s:>{digits}}  {'│ ' * min(hop.depth, _DEEPEST)}")
             text = prose(hop.text)
             if hop.is_cut:
-                text = Text.assemble((f"{MARKS['failure']} cut: ", palette.bad), text)
+                text = Text.assemble((f"{MARKS['failure']} break: ", palette.bad), text)
             label = Text().append(margin, palette.faint)
             lines += ((index, line) for line in hanging(label, text, self.columns))
         for note in answer.notes:

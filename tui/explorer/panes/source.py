@@ -5,6 +5,7 @@ from pathlib import Path
 from rich.style import Style
 from rich.text import Text
 
+from derive.api.calculus import calculus_of
 from derive.core.errors import Diagnostic, Span
 from export.safe import printable
 from tui.explorer.drawing.source import SourceRows
@@ -26,7 +27,8 @@ class SourcePane(Pane):
         source = view.document.source(view.cursor)
         width = max(8, self.columns - len(str(source.line_count)) - 1)
         if not self._rows or self._rows.source is not source or self._rows.width != width:
-            self._rows = SourceRows(source, width)
+            keywords = calculus_of(view.document.part(view.cursor).system).keywords()
+            self._rows = SourceRows(source, width, keywords)
         return self._rows
 
     def arrange_lines(self, view: View) -> None:

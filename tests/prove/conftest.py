@@ -1,0 +1,3 @@
+from tests.explorer.conftest import plain_surroundings
+
+__all__ = ["plain_surroundings"]
