@@ -3,6 +3,7 @@
 import pytest
 
 import derive
+from derive.coe.written import listings as checking
 from tests.support import CLASSES
 
 RULES = r"""
@@ -84,6 +85,14 @@ def test_an_unclosed_class_is_reported_with_its_fix_and_then_used(tmp_path):
 )
 def test_listings_that_bear_on_the_next(tmp_path, programs, statuses):
     assert [c.status for c in listings(tmp_path, CLASSES, *programs)[1:]] == statuses.split()
+
+
+def test_a_chain_of_listings_meets_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(checking, "_EARLIER_CHARACTERS", 100)
+    monkeypatch.setattr(checking, "_GROWTH", 2)
+    chain = [f"class K{n + 1} {{ K{n} k; }}" for n in range(20)]
+    statuses = [claim.status for claim in listings(tmp_path, "class K0 { }", *chain)]
+    assert statuses[:5] == ["valid"] * 5 and "unread" in statuses
 
 
 @pytest.mark.parametrize(

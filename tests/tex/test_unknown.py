@@ -148,6 +148,8 @@ MPR = r"$%s\inferrule*[%s]{a}{b}$"
         (r"$\begin{array}{c}a\\\rule{3cm}{.4pt}\\\vdash b\end{array}$", "box"),
         (r"$\begin{array}{c}\underline{\vdash a} \\\vdash b\end{array}$", "box"),
         (r"$\begin{array}{c}a\\\hline e|\mu\to e'|\mu\end{array}$", "box"),
+        (r"$\begin{array}{c}\hline x : T\end{array}$", "box"),
+        (r"$\begin{array}{cc}a & b\\\hline c & d\end{array}$", ""),
         (r"$\prftree[r]{n}{\prftree[dotted]{a}{b}}{c}$", "rule steps"),
         (r"\documentclass{a}\usepackage{absent}\begin{document}$\infer{a}{b}$", "?"),
     ],

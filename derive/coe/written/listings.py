@@ -27,6 +27,9 @@ from derive.written.statements import TextPosition
 
 _MOST_CORRECTIONS = 3
 _LONGEST_CORRECTED = 20_000  # characters, since each correction that is tried is a parse
+# A class is checked again with each listing that uses it. That may come to so many characters, and
+# to _GROWTH times the text of the listings.
+_EARLIER_CHARACTERS, _GROWTH = 500_000, 20
 _REACH = 5  # a mistake is at most so many tokens before the one that the parser stops at
 
 _PAIRS = (("{", "}"), ("(", ")"))
@@ -104,6 +107,7 @@ class _Earlier:
         self.fragments: set[str] = set()  # the names in those that we did not check
         self._library = library
         self._shelf: dict[str, Declaration] = {}
+        self._allowance = _EARLIER_CHARACTERS
         self._seen: set[Listing] = set()
 
     def add(self, listing: Listing, is_foreign: bool = False) -> None:
@@ -122,7 +126,12 @@ class _Earlier:
         shelf = ChainMap(dict(given), self._shelf)
         words = set(_TOKEN.findall(code.text))
         names = {name for word in words for name in (word, f"{word}()") if name in shelf} - own
-        return [p for p in reach(shelf, names)[0] if own.isdisjoint(p.gives) and not p.fault]
+        self._allowance += _GROWTH * len(code.text)
+        if names and self._allowance < 0:
+            raise LimitError("the listings together use too many classes of earlier listings")
+        needed = [p for p in reach(shelf, names)[0] if own.isdisjoint(p.gives) and not p.fault]
+        self._allowance -= sum(len(piece.text) for piece in needed)
+        return needed
 
     def add_skipped(self, last: Listing | None) -> None:
         skipped: list[Listing] = []

@@ -147,7 +147,7 @@ class PageBuilder:
     def _divide(self, frame: Group, middle: int, kind: Literal["rule", "box"]) -> None:
         row, start = self.row, frame.start if self.row is frame.row else 0
         above, below = row[start:middle], row[middle:]
-        if below and (kind == "rule" or _is_conclusion(below)):
+        if below and (kind == "rule" or _is_inference(above, below)):
             self.gap = row[start].gap if above else Spacing.THIN
             del row[start:]
             self.bar(InferenceBar(above, below, None, kind), frame.at)
@@ -260,12 +260,15 @@ class PageBuilder:
             self._owed[word] = None
 
 
-def _is_conclusion(row: Row) -> bool:
-    """Whether what stands under a table's only line is one judgement or one reduction."""
-    texts = [word.text for word in row]
+def _is_inference(above: Row, below: Row) -> bool:
+    """Of a table with one line. A conclusion that has lost its turnstile must not go unseen."""
+    texts = [word.text for word in below]
     if turnstiles := sum(text in TURNSTILES for text in texts):
         return turnstiles == 1
-    return "→" in texts and ("|" in texts or "λ" in texts)
+    widest = max((word.gap for word in below[1:]), default=Spacing.NONE)
+    if widest < Spacing.WIDE or ("→" in texts and ("|" in texts or "λ" in texts)):
+        return True
+    return widest < Spacing.LINE and any(word.text in TURNSTILES or word.bar for word in above)
 
 
 def _may_grow(word: Word, font: Font) -> bool:

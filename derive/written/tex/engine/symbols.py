@@ -24,6 +24,7 @@ SYMBOLS = _table(r"""
     →to,rightarrow,longrightarrow,shortrightarrow,textrightarrow ↦mapsto,longmapsto
     ⇒Rightarrow,Longrightarrow,implies ⇔Leftrightarrow,Longleftrightarrow,iff
     ⇐Leftarrow,Longleftarrow,impliedby ←leftarrow,gets,longleftarrow ↔leftrightarrow
+    ↠twoheadrightarrow ↩hookleftarrow ↣rightarrowtail ⇉rightrightarrows ↛nrightarrow ⤇Mapsto
     ⇝leadsto,rightsquigarrow ⊸multimap ↪hookrightarrow ⇓Downarrow ↓downarrow ↑uparrow ⇑Uparrow
     ↾upharpoonright,restriction ⇀rightharpoonup ×times,texttimes ⊕oplus,bigoplus ⊗otimes ⊙odot
     ·cdot,cdotp,textperiodcentered ∘circ •bullet,textbullet ⋄diamond,Diamond ⋆star
