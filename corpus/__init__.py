@@ -25,6 +25,16 @@ def for_authors() -> list[Path]:
     return sorted(path for path in FOLDER.glob("authors/**/*") if path.is_file())
 
 
+def changed_rules() -> list[Path]:
+    """Changed typing rules, in `.rules` files and in a manuscript."""
+    return sorted(path for path in FOLDER.glob("rules/*") if path.suffix in (".rules", ".tex"))
+
+
+def every_file() -> list[Path]:
+    """All that `derive examples` offers."""
+    return [*programs(), *exercises(), *for_authors(), *changed_rules()]
+
+
 def description(program: Path) -> str:
     """What an example shows, from its first line."""
     return program.read_text(encoding="utf-8").partition("\n")[0].lstrip("/%#").strip()

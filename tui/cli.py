@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
 _COMMANDS = (
-    "explore", "check", "fix", "show", "export", "why", "run", "audit", "diff", "rules",
+    "explore", "prove", "check", "fix", "show", "export", "why", "run", "audit", "diff", "rules",
     "build", "examples", "completion",
 )  # fmt: skip
 _OWN_OPTIONS = ("-h", "--help", "--version")
@@ -83,9 +83,11 @@ def cli(ctx: click.Context) -> None:
       derive                             explore the packaged examples
       derive examples ex                 copy them to the folder ex
       derive ex/paper/promotion.coe      explore one program
+      derive prove                       build derivations yourself, in graded exercises
       derive check ex/paper/*.coe        verdicts, signatures and errors
       derive run ex/paper/seals.coe      reduce it, and see the seals appear
       derive export ex/paper/figure.coe -o figure.pdf
+      derive audit paper.tex             check the derivations and rules of a manuscript
 
     Exit status: 0 all is well; 1 the answer is no; 2 a wrong call, a file that cannot be read or
     written, or a limit.

@@ -82,7 +82,7 @@ def test_show_prints_the_partial_derivation_of_an_ill_typed_program(cli):
 
 
 def test_examples_are_listed_and_copied_without_loss(cli, tmp_path):
-    examples = corpus.programs() + corpus.exercises() + corpus.for_authors()
+    examples = corpus.every_file()
     assert len(cli("examples").out.splitlines()) == len(examples)
     assert cli("examples", tmp_path).status == 0
     edited = tmp_path / "paper" / "figure.coe"

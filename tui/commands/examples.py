@@ -20,7 +20,7 @@ def command(folder: Path | None) -> int:
       derive examples
       derive examples ex
     """
-    paths = [*corpus.programs(), *corpus.exercises(), *corpus.for_authors()]
+    paths = corpus.every_file()
     programs = {path.relative_to(corpus.FOLDER).as_posix(): path for path in paths}
     if folder is None:
         width = max(map(len, programs))
