@@ -7,7 +7,7 @@ through the middles of the cells between them.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from itertools import product
+from itertools import permutations, product
 
 Cell = tuple[int, int]
 _State = tuple[Cell, Cell]  # a cell, and the direction in which the arrow came into it
@@ -16,6 +16,7 @@ _LANES = 6  # arrows that leave one box
 _APART = 3  # between boxes, beyond their lanes, and between groups
 _BELOW = 4  # between a box and the next one under it
 _PADDING = 2  # between a group's outline and its boxes
+_MOST_ORDERED = 4  # groups after the first, of which every order is tried
 MARGINS = 2 * (_PADDING + 1) + _LANES  # what a box cannot use of the width
 
 _EAST, _SOUTH, _WEST, _NORTH = (1, 0), (0, 1), (-1, 0), (0, -1)
@@ -73,7 +74,24 @@ def place(groups: Sequence[Group], width: int) -> int:
     """Gives every group and box its place, the first at the top left. Returns the height."""
     for group in groups:
         _fill(group, width)
-    height = _packed(groups, width, _APART - 1)
+    first, *others = groups
+    orders = permutations(others) if len(others) <= _MOST_ORDERED else (tuple(others),)
+    widest = max(group.width for group in groups)
+    ways = product(orders, (width, min(width, widest + _APART), min(width, widest * 5 // 4)))
+    owners = {box: group for group in groups for box in group.boxes}
+
+    def cost(way: tuple[tuple[Group, ...], int]) -> int:
+        """The height, and the lengths of the arrows between groups."""
+        return 2 * _packed((first, *way[0]), way[1], _APART - 1) + sum(
+            abs(owners[target].x + target.x - group.x - box.x - box.width)
+            + abs(owners[target].y + target.y - group.y - box.y - down)
+            for box, group in owners.items()
+            for down, target in box.ports
+            if owners.get(target, group) is not group
+        )
+
+    order, room = min(ways, key=cost)
+    height = _packed((first, *order), room, _APART - 1)
     for group in groups:
         for area in (*group.boxes, group.caption):
             area.x += group.x
