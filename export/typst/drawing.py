@@ -6,13 +6,14 @@ from pathlib import Path
 from derive.support.progress import advance
 from export.layout.diagram import Diagram, Mark, Point, Rectangle, Sheet, Stroke, Writing
 from export.layout.figure import Layout, Piece, Row, TextLine, header
+from export.layout.glyphs import Open
 from export.layout.inference import Inference
 from export.layout.medium import Medium
 from export.layout.page import MARGIN, paginated
 from export.paint import Paint
 from export.typst.formulas import lines, source, string
 
-_HEIGHTS = ("line", "bar", "dots", "stacked", "frame")
+_HEIGHTS = ("line", "bar", "dots", "stacked", "frame", "tall")
 
 
 def fragment(figure: Layout | Diagram, medium: Medium, origin: Sequence[str] = ()) -> str:
@@ -78,7 +79,8 @@ def _row(row: Row | TextLine | Sheet, skip: str) -> list[str]:
         return [f"row({skip}, {height},", *_indented(trees), ")"]
     if row.is_heading:
         return [f"row({skip}, {height}, sticky: true, heading({source(row.formula)}))"]
-    return [f"row({skip}, {height}, {source(row.formula)})"]
+    is_underlined = any(isinstance(x, Open) and x.place == "redex" for x in row.formula)
+    return [f"row({skip}, {height}, {'underlined: true, ' * is_underlined}{source(row.formula)})"]
 
 
 def _piece(piece: Piece) -> list[str]:

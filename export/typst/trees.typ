@@ -71,9 +71,10 @@ let laid(tree) = {
   let lower = side + (height: side.height - 0.22 * heights.line * pt)
   with(picture, left.width + span + 3 * u, middle - side.height / 2 + 0.2 * u, lower)
 }
-let row(skip, height, sticky: false, ..trees) = context {
+let row(skip, height, sticky: false, underlined: false, ..trees) = context {
   let picture = beside(trees.pos().map(laid), 18 * u)
   let height = height * pt
+  let bottom = height - if underlined { heights.tall * pt } else { 0pt }
   block(above: skip * pt, width: picture.width, height: height, breakable: false, sticky: sticky,
-    for (x, y, body) in picture.parts { place(dx: x, dy: height - y, body) })
+    for (x, y, body) in picture.parts { place(dx: x, dy: bottom - y, body) })
 }

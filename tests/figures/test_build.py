@@ -219,6 +219,19 @@ def test_the_audit_judges_the_figures_that_are_built(cli):
     assert derive.audit_file("paper.tex").audit.verdict == "invalid"
 
 
+def test_the_audit_judges_a_figure_by_its_changed_rules(cli):
+    rules = cli("rules", "t-block", "--format", "rules", "-o", "-").out
+    Path("mine.rules").write_text(rules.replace("X ∪ {ℓ}", "X ∪ {res}"), encoding="utf-8")
+    write(r"\derivation[rules=mine.rules]{c.coe}")
+    Path("c.coe").write_text(f"{CLASSES} given B y; B z = y; new B(1)")
+    assert cli("build", "paper.tex").status == 0
+    figure = Path(entries()[0].path).read_text("utf-8")
+    assert r"\dagger" in figure
+    assert {x.status for x in derive.audit_file("paper.tex").audit.judgements} == {"valid"}
+    Path("mine.rules").write_text(rules, encoding="utf-8")
+    assert cli("build", "paper.tex", "--check").status == 1
+
+
 def test_no_options_and_no_record_give_a_traceback(cli):
     chance = random.Random(24)
     text = "step at rule fold width height label run memory = = , , { } ( ) 1 -1 t-new é"

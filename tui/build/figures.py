@@ -81,7 +81,8 @@ def _directives(file: str, request: Request) -> Iterator[str]:
         yield from (f"semiring {request.semiring}",) if request.semiring else ()
         yield from (f"strategy {request.strategy}",) if request.strategy else ()
     else:
-        yield f"with {Path(relpath(file, FOLDER)).as_posix()}"
+        for word, path in (("with", file), ("rules", request.rules)):
+            yield from (f"{word} {Path(relpath(path, FOLDER)).as_posix()}",) if path else ()
 
 
 def _rules(file: str, keys: Keys) -> tuple[LaidOut, list[str], str | None]:
