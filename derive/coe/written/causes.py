@@ -116,9 +116,10 @@ def _lacking(rules: k.Objects, mistake: ObjectMistake, x: str) -> Cause:
     if x not in mistake.statement.context.entries:
         return Cause(f"the context lacks `{x}`", variable=x)
     note = "a variable that occurs in the term never has ∅"
-    if rules.table[mistake.rule].effect == "unlinks":
+    had_res = _share_above(mistake, x, _RESULT)
+    if had_res and rules.table[mistake.rule].effect == "unlinks":
         note = "the rule replaces `res` with a fresh link, and does not just remove it"
-    elif _creates_links(rules, mistake) and mistake.premises:
+    elif had_res and _creates_links(rules, mistake):
         note = "the fresh link was lost: it is what keeps the sharing of a value that is not used"
     return Cause(f"`{x}` has ∅, where it must have a link", note, variable=x)
 
