@@ -74,6 +74,7 @@ def test_the_fault_names_its_cause():
         (r"\def\j{\vdash 1:T}\cite[$\j$]{a}", r"how `\cite` prints"),
         (r"\everymath={\vdash}", r"how `\everymath` prints"),
         (r"$\Gamma\entails e:T$", r"`\entails` is not defined"),
+        (r"$\Gamma\Vvdash e:T$", r"what `\Vvdash` prints"),
         (r"\typing{\Gamma}{e}{T}", r"`\typing` is not defined"),
         (r"\catcode`\%=12 ", "category code of `%`"),
         (r"\begin{comment}", "never ends"),
@@ -92,6 +93,7 @@ def test_what_may_hide_a_judgement_is_reported(text, why):
     [
         r"\input{glyphtounicode}\usepackage{absent}\href{a%20b}{c}",
         r"$\phantom{\vdash 1:T}$\index{$\vdash$} $a\leq_\vdash b$",
+        r"$\max\{x : x < 1\}$ $\prescript{a}{b}{c}$",
         r"\documentclass{a}\mathlig{|-}{\vdash}\begin{document}",
         r"\def\large{\@setfontsize\large{1}{2}}\large",
     ],

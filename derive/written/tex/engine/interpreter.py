@@ -243,9 +243,8 @@ class Interpreter:
 
         def done(rows: list[Row]) -> None:
             # With so many arguments, it may well be a judgement.
-            page.fault(
-                fault, name, at, must_report=len(rows) > 2 or self.tex.of_class.get(name, False)
-            )
+            is_likely = len(rows) > 2 and predefined.may_be_turnstile(name[1:])
+            page.fault(fault, name, at, is_likely or self.tex.of_class.get(name, False))
             for row in filter(None, rows):
                 row[0].gap = Spacing.THIN
                 page.blame(row, fault)

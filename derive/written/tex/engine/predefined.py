@@ -37,6 +37,11 @@ def is_listed(name: str) -> bool:
     return name in _table()[1] or name in _OF_CLASSES | _OF_PICTURES or name.startswith(_OF_LATEX)
 
 
+def may_be_turnstile(name: str) -> bool:
+    """Of a command that we do not model: `\\Vvdash` may be one, and `\\max` is not."""
+    return not is_listed(name) or any(part in name.lower() for part in ("dash", "char", "box"))
+
+
 def is_defined(name: str, loaded: Set[str]) -> bool | None:
     """None if a class or package that is loaded may define it."""
     packages, names = _table()

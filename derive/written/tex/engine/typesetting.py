@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from derive.written.tex.engine import quantities
+from derive.written.tex.engine import predefined, quantities
 from derive.written.tex.engine.interpreter import Command, Interpreter
 from derive.written.tex.engine.page import Group, GroupState, Kind
 from derive.written.tex.engine.tokens import (
@@ -51,7 +51,7 @@ def _suspect(formula: Row) -> None:
     for word in formula:
         if word.text in TURNSTILES or word.bar:
             return
-        if word.fault and word.text[0] == "\\":
+        if word.fault and word.text[0] == "\\" and predefined.may_be_turnstile(word.text[1:]):
             unknown = unknown or word
     after = formula[formula.index(unknown) + 2 :] if unknown else []
     if unknown and any(word.is_colon for word in after):
