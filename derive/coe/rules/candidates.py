@@ -18,6 +18,7 @@ from derive.coe.typing.judgement import Node
 
 Scope = Mapping[str, Type]
 
+_MODIFIER: Final = re.compile(r"\b(?:read|imm|caps) |\[\w+\]")
 _NEW: Final = {"B": "new B(0)", "A": "new A(new B(0), new B(0))"}
 
 
@@ -72,11 +73,12 @@ def some_use(probe: Probe, variables: Sequence[str], system: str, rng: random.Ra
     writer = _Writer(rng, has_modifiers(system))
     text = probe.filled(lambda kind, is_inner: writer.operand(kind, inner if is_inner else scope))
     used = tuple(x for x in variables if re.search(rf"(?<![.\w]){x}\b", text))
+    classes = probe.classes if has_modifiers(system) else _MODIFIER.sub("", probe.classes)
     if probe.result is None:
-        return Use(system, probe.classes, text, used)
+        return Use(system, classes, text, used)
     parameters = ", ".join(f"{scope[x]} {x}" for x in used)
     method = f"static {probe.result} run({parameters}) {{ {text} }}\n"
-    return Use(system, probe.classes + method, f"run({', '.join(used)})", used)
+    return Use(system, classes + method, f"run({', '.join(used)})", used)
 
 
 class _Writer:
@@ -136,6 +138,7 @@ def surroundings(use: Use, typed: Node, table: ClassTable) -> Iterator[str]:
     locals_ = "".join(_declaration(x, v) for x, v in world.items())
     stored = {x: v.type for x, v in world.items() if v.type.modifier in ("mut", "imm")}
     memory = f"memory {{ {''.join(_entry(x, t) for x, t in stored.items())}}}\n"
+    memory = memory if has_modifiers(use.system) else _MODIFIER.sub("", memory)
     memory += "".join(_declaration(x, v) for x, v in world.items() if x not in stored)
     t, e = typed.type, use.expression
 

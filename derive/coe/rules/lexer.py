@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Final, TypeAlias
 
+from derive.coe.syntax.ast import KEYWORDS
+from derive.coe.syntax.types import PRIMITIVES
 from derive.core.errors import Span
 from derive.core.rules import Formula
 from derive.core.source import Source
@@ -18,9 +20,8 @@ from derive.written.lexer import Cursor, canonical
 Tokens: TypeAlias = tuple[str, ...]
 
 WORDS: Final = frozenset({
-    "new", "if", "else", "while", "for", "return", "null", "int", "bool", "void",
-    "mut", "read", "imm", "caps", "res", "fields", "mtype", "dom", "IsoOrImm",
-    "fresh", "or", "and", "no", "is", "are", "with", "where",
+    *KEYWORDS, *PRIMITIVES, "new", "mut", "read", "imm", "caps",
+    "res", "fields", "mtype", "dom", "IsoOrImm", "fresh", "or", "and", "no", "is", "are", "with", "where",
 })  # fmt: skip
 NAME: Final = rf"(?!(?:{'|'.join(sorted(WORDS))})(?!\S))[^\W\d]\S*"  # in tokens joined by spaces
 

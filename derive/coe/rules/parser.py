@@ -55,7 +55,7 @@ _DECLARATIONS: Final = {
     "entry": rf"(?:\( )?{NAME} : (?P<type>{NAME}) (?:\) )?∈ {NAME}",
     "optional": rf"(?:else )?{NAME} is optional",
 }
-_FRESH: Final = rf"(?:{_LINKS}) (?:is |are )?fresh|fresh (?:\( )?(?:{_LINKS})(?: \))?"
+_FRESH: Final = rf"(?<![≤≥=≠^∈] )(?:{_LINKS}) (?:is |are )?fresh|fresh (?:\( )?(?:{_LINKS})(?: \))?"
 _JOINTS: Final = frozenset(("∈", "=", "≠", "≤", "≡", "→", "or", "and", "…", "have"))
 _UPPER_BOUND: Final = r"(\S+) (?:,|and) (\S+) have an upper bound"
 
@@ -205,6 +205,8 @@ class _RuleParser:
         if self._variable and premises and binder is None and not names.entry_types:
             self._given("variable", _named(self._premises[0].type))  # the assigned value's type
         fresh, conditions = self._conditions()
+        if names.modifiers and not has_modifiers(self._system):
+            raise Malformed(f"the system {self._system} has no modifiers", self._span)
         tests = tuple(condition for condition, _ in conditions)
         schema = r.Schema(
             tuple(self._lookups), premises, binder, context, t, tests,

@@ -10,6 +10,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from derive.coe.rules.rule import our_rules
 from derive.coe.syntax.types import PRIMITIVES, Modifier, Type, has_modifiers
 
 CLASSES: Final = "class B {{ int n; }}\nclass A {{ B f; imm B g; {method}}}\n"
@@ -79,10 +80,7 @@ def types_of(system: str, *classes: str) -> list[Type]:
 
 
 def probes(rule: str, system: str) -> list[Probe]:
-    """Those that are listed several times are drawn more often.
-
-    Raises `KeyError` for a rule that has none: each new rule needs its own here.
-    """
+    """Those that are listed several times are drawn more often."""
     types = [*types_of(system, "B", "A"), PRIMITIVES["int"]]
     declared = [
         Probe(f"{{{t} {LOCAL} = ‹{t.name}›; {body}}}", local=t)
@@ -107,7 +105,7 @@ def probes(rule: str, system: str) -> list[Probe]:
             *(f"{LOCAL} = ‹{t.name}›; {e}" for e in (LOCAL, "‹any›")),
         )
     ]
-    return {
+    listed = {
         "t-var": [*bound, *_plain("‹any›", "new A(‹B›, ‹B›)")],
         "t-const": _plain("0", "true", "{}", "{‹any›; ‹any›}"),
         "t-null": _plain("null", "new A(null, ‹B›)", "if (‹bool›) ‹B› else null"),
@@ -122,7 +120,6 @@ def probes(rule: str, system: str) -> list[Probe]:
         ],
         "t-block": [*declared, *opened * 5, *_plain("{‹any›; ‹any›}") * 5],
         "t-op": _plain("‹int› + ‹int›", "‹int› < ‹int›", "‹bool› && ‹bool›", "-‹int›"),
-        "t-eq": _plain("‹B› == ‹B›", "‹int› == ‹int›"),
         "t-if": _plain(*(f"if (‹bool›) ‹{c}› else ‹{c}›" for c in ("B", "A", "int"))),
         "t-if-void": _plain("if (‹bool›) ‹any›", "{if (‹bool›) ‹any› else ‹any›; 0}"),
         "t-while": [
@@ -141,7 +138,15 @@ def probes(rule: str, system: str) -> list[Probe]:
             )
             for t in returning
         ],
-    }[rule]
+    }
+    return listed.get(rule) or [_own_term(rule, system)]
+
+
+def _own_term(name: str, system: str) -> Probe:
+    """The term of the rule's conclusion, which will do for a rule that looks nothing up."""
+    rule = our_rules(system)[name].tokens
+    holes = {p.term[0]: p.type[0] if p.type[0] in _CLOSED else "any" for p in rule.premises}
+    return Probe(" ".join(f"‹{holes[t]}›" if t in holes else t for t in rule.conclusion.term))
 
 
 def _plain(*templates: str) -> list[Probe]:

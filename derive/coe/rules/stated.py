@@ -89,7 +89,7 @@ def read_manuscript(rules: Sequence[StatedRule]) -> list[Reading]:
 def _calculus(rule: StatedRule) -> str:
     """The calculus that a rule shows itself to be of, if it does."""
     text = " ".join(f.text for f in (*rule.premises, rule.conclusion, *rule.conditions))
-    if _OBJECTS.search(text) or _by_shape(rule):
+    if _OBJECTS.search(text) or ("λ" not in text and _by_shape(rule)):
         return "objects"
     return "lambda" if _LAMBDA.search(text) or rule.name in ("t-abs", "t-app") else ""
 

@@ -103,7 +103,7 @@ def _compared(
             ("where", f"{x.name} has the type {plain(n.type(instance.lookups['variable']))}")
         )
     for who, version, found, result in zip(
-        ("this rule", "the original"), (rule, rule.ours), (theirs, ours), results, strict=True
+        ("this rule", "the original"), (rule, rule.ours), keys, results, strict=True
     ):
         if result:
             rows.append(
