@@ -134,5 +134,6 @@ def test_our_own_figure_of_rules_raises_no_alarm(cli, tmp_path, system):
     path = tmp_path / "rules.tex"
     assert cli("rules", "--system", system, "-o", path).status == 0
     found = statuses(derive.audit_file(path).audit)
-    assert {name for name, status in found if status == "same"} == our_rules(system).keys()
+    stated = our_rules(system).keys() - {"t-null"}  # with no metavariable, that is a judgement
+    assert {name for name, status in found if status == "same"} == stated
     assert {status for _, status in found} == {"same", "foreign"}

@@ -48,6 +48,7 @@ INSTANCES: Final = 600  # that two rules must agree on
 
 _CANDIDATES: Final = 150  # differing instances, among which to look for one that claims more
 _SHRUNK: Final = 8  # of those, to find the one to show
+_AFTERWARDS: Final = ("t-prom", "t-recov-iso", "t-recov-imm", "t-imm", "t-prim")
 _VARIABLES: Final = ("x", "y", "z", "w")
 _FIRST_LINK: Final = 100  # above those of any signature in a probe
 
@@ -125,7 +126,7 @@ def _keys(found: Iterable[Conclusion], system: str) -> set[Hashable]:
 
 def claims_more(theirs: Conclusion, rule: InterpretedRule, instance: Instance) -> bool:
     """Whether our rule gives neither `theirs` nor anything with a smaller type or less sharing,
-    even after t-sub on the premises."""
+    even with t-sub before it, and a promotion or t-imm after it."""
     schema = rule.ours.schema(len(instance.premises))
     bindings, _ = looked_up(schema, instance)
     raised = []
@@ -138,6 +139,12 @@ def claims_more(theirs: Conclusion, rule: InterpretedRule, instance: Instance) -
     ours = allowed(rule.ours, replace(instance, premises=raised))
     if rule.is_structural:  # it claims nothing by repeating its premise
         ours.append(Conclusion(raised[0].context or EMPTY, premise_type(raised[0])))
+    book = our_rules(rule.system)
+    for name in (name for name in _AFTERWARDS if name in book):
+        if any(_implies(conclusion, theirs) for conclusion in ours):
+            return False
+        steps = [Instance([Judgement(c.context, None, c.type)]) for c in ours]
+        ours += (conclusion for step in steps for conclusion in allowed(book[name], step))
     return not any(_implies(conclusion, theirs) for conclusion in ours)
 
 

@@ -21,7 +21,8 @@ Tokens: TypeAlias = tuple[str, ...]
 
 WORDS: Final = frozenset({
     *KEYWORDS, *PRIMITIVES, "new", "mut", "read", "imm", "caps",
-    "res", "fields", "mtype", "dom", "IsoOrImm", "fresh", "or", "and", "no", "is", "are", "with", "where",
+    "res", "fields", "mtype", "dom", "IsoOrImm",
+    "fresh", "or", "and", "no", "is", "are", "with", "where",
 })  # fmt: skip
 NAME: Final = rf"(?!(?:{'|'.join(sorted(WORDS))})(?!\S))[^\W\d]\S*"  # in tokens joined by spaces
 
