@@ -138,12 +138,13 @@ class Placement:
             if top in self.kept:  # a term keeps the place of what it replaced
                 is_void = self.kept[top][0] == VOID
                 place = Place("discarded" if is_void else "used", False, place.frame)
-            of_parts = places(n.judgement.term, place)
+            of_parts = places(n.judgement.term, place) if n.premises else []
             try:
                 if n is top:
                     self.is_unlinked(n)
                 self.has_its_rule(n, place)
-                self.parts_are_coerced(n, of_parts)
+                if n.premises:
+                    self.parts_are_coerced(n, of_parts)
             except (Unmet, Wrong) as fault:
                 raise self.certificate.blame(n, fault) from None
             todo += zip(n.premises[::-1], of_parts[::-1], strict=True)

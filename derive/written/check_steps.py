@@ -284,7 +284,8 @@ class StepChecker(Generic[T, C]):
         unmet = judged.mistake.unmet if judged.mistake else None
         if isinstance(unmet, NotSharedInMemory):
             return not goal.memory and self.logic.grammar.names.is_manuscript
-        return isinstance(unmet, NotDiscarded) and goal.place.value == "unknown"
+        # A run moves the body of a void method to wherever its call stood.
+        return isinstance(unmet, NotDiscarded) and (goal.place.value == "unknown" or goal.in_run)
 
     def _slots(self, rule: str, goal: Goal[T, C], premises: Slots[T, C]) -> Slots[T, C] | None:
         """Puts the written premises in their places, between those that are left out."""

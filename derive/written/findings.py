@@ -169,8 +169,14 @@ class Wording(Generic[T, C]):
             return diagnostic("invalid", message, places["term"], hint)
         if judged.outcome == "unplaced":
             if judged.mistake and isinstance(judged.mistake.unmet, errors.NotDiscarded):
-                message = "t-discard needs a discarded expression, and nothing here discards it"
+                rule = judged.mistake.rule
+                message = f"{rule} needs a discarded expression, and nothing here discards it"
                 hint = "show the step below it too, such as the t-meth of a void method"
+                if goal.in_run:
+                    hint = (
+                        "it holds only if a run put a void method's body or a void `if` here. "
+                        "A written derivation cannot show that, but a certificate of the step does"
+                    )
                 return diagnostic("unproved", message, places["term"], hint)
             message = "t-share links what shares in memory, and no t-conf below it shows one"
             return diagnostic("unproved", message, places["context"])

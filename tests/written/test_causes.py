@@ -1,8 +1,11 @@
 """A rule stands only where it is sound, and a finding says nothing that is false."""
 
+import random
+
 import pytest
 
-from tests.written.support import audited, only_finding, said, statuses
+import derive
+from tests.written.support import Draft, audited, only_finding, said, statuses
 
 HEAD = """class B { int f; } class C { B f1; B f2; } class V { void v; void u; void w; }
 static void drop(B x) { x } static int pk(imm B a) { a.f }"""
@@ -28,7 +31,7 @@ def status(text, **options):
         f"{X} new V({{}}, x, {{}}) : V by t-new\n  ...\n  {DISCARD}\n    {VAR}",
         f"{X} new V({{}}, x, {{}}) : V by t-new\n  ⊢ {{}} : void\n  {DISCARD}\n    {VAR}\n  ...",
         # The term is in a discarded place too, but this premise is taken for the initialiser.
-        f"{X} {{void v = x; x}} | {{x ↦ [0]^B}} : void by t-conf\n"
+        f"{X} {{void v = x; x}}; 1 : int by t-block\n"
         f"  {X} {{void v = x; x}} : void by t-block\n    {DISCARD}\n      {VAR}\n    ...\n    ...\n"
         "  ...",
         f"{X} x; new V(x, {{}}, {{}}) : V by t-block\n  D\n"
@@ -122,3 +125,12 @@ def test_two_references_of_one_sealed_class():
 def test_a_promotion_that_would_seal_a_declared_variable():
     finding = only_finding(audited("x :? B ⊢ new C(x, null) : caps C", HEAD))
     assert finding.message.startswith("the promotion would seal `x`, which is linked to the result")
+
+
+@pytest.mark.parametrize("body", ["x", "if (true) x else 1"])
+def test_our_figure_of_a_void_body_in_an_argument_is_unproved_and_not_invalid(body):
+    head = f"class B {{ int f; }} class V {{ void v; }} static void f(B x) {{ {body} }}"
+    step = derive.after_steps(derive.check(f"{head} new V(f(new B(1)))"), 2)
+    report = audited(Draft.of(step.main).text(random.Random(0)), head)
+    assert set(statuses(report)) == {"valid", "unproved"}
+    assert "a certificate of the step does" in only_finding(report).help

@@ -63,6 +63,9 @@ class Lambda(Rules[Term, str]):
 
     # What `Rules` asks of a system
 
+    def judged_parts(self, term: Term) -> Sequence[Term]:
+        return [part for part in term.parts if part.is_expression]
+
     def check_premises(self, row: KernelRule, claim: L, premises: Sequence[L]) -> None:
         if row.premise_types:
             found = [premise.type for premise in premises]

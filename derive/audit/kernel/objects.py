@@ -44,9 +44,8 @@ class Objects(Declarations, Rules[Type, int]):
         changed.table = {**self.table, **{row.name: replace(row, origin="changed") for row in rows}}
         return changed
 
-    def about(self, rule: str, term: Term) -> Sequence[Term]:
-        parts = super().about(rule, term)
-        return (self.method(term.labels[0]).body,) if term.kind == "method" else parts
+    def judged_parts(self, term: Term) -> Sequence[Term]:
+        return (self.method(term.labels[0]).body,) if term.kind == "method" else term.parts
 
     def places(self, term: Term, place: Place) -> list[Place]:
         """The place of each part of the term, or of its body if it is a method."""

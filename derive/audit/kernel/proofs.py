@@ -197,11 +197,14 @@ class Rules(Generic[T, C]):
         """The terms that the premises of the rule must be about."""
         if rule not in self.table:
             raise UnknownRule(rule)
-        if not self.table[rule].types(term):
+        row = self.table[rule]
+        if not row.types(term):
             raise WrongSubject
-        if not self.table[rule].kinds:
-            return (term,)
-        return [part for part in term.parts if KINDS[part.kind].sort != "type"]
+        return self.judged_parts(term) if row.kinds else (term,)
+
+    def judged_parts(self, term: Term) -> Sequence[Term]:
+        """The terms that a rule for this term has a premise about."""
+        raise NotImplementedError
 
     def rules_for(self, term: Term) -> Iterator[KernelRule]:
         """The rules that type this term from its parts."""
