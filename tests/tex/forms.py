@@ -82,6 +82,10 @@ MODELLED = r"""
 """
 # These may stand only at the top of the text.
 OUTERMOST = r"""
+\def\ⓧ{①} ¶ «\phantom‖\settowidth\@tempdima»{\«gdef‖def»\ⓧ{②}\J{③}}\J{\ⓧ}
+\def\ⓧ{①} ¶ $«\left.\def\ⓧ{②}\right.‖\ensuremath{\def\ⓧ{②}}»\K{\ⓧ}$
+\DeclareRobustCommand\ⓧ{①}«\protected@edef\ⓨ{\ⓧ}‖\edef\ⓨ{\ⓧ}‖\let\ⓨ\ⓧ»
+    «\renewcommand‖\DeclareRobustCommand»\ⓧ{②} ¶ \J{\ⓨ}
 \def\ⓧ#1#{\J{#1}\@gobble} ¶ \ⓧ①{a}
 \newenvironment{ⓧ}{\setbox0\vbox\bgroup}{\egroup«\box0‖»} ¶ \begin{ⓧ}\J{①}\end{ⓧ}
 \newsavebox\ⓧ ¶ \begin{lrbox}{\ⓧ}\J{①}\end{lrbox}\usebox\ⓧ

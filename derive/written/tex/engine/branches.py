@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from derive.written.tex.engine import predefined
 from derive.written.tex.engine.expander import Expander, Meaning, one_of, opaque
-from derive.written.tex.engine.page import PageBuilder
+from derive.written.tex.engine.page import GroupState, PageBuilder
 from derive.written.tex.engine.tokens import TexError
 from derive.written.tex.engine.words import Row, Spacing, all_words
 
@@ -23,9 +23,11 @@ class OpenTest(Struct):
     row: Row
     depth: int  # of groups
     gap: Spacing
+    style: GroupState
     starts: list[int]  # of each branch so far, in `row`
     results: "list[dict[str, Meaning | None]]"  # what each of them has defined
     before: "dict[str, Meaning | None]"  # what those commands meant
+    fonts: set[str] = set()  # that the branches leave in force
     opened_in: int = 0  # how deep its file is
     is_balanced: bool = True
     ends_file: tuple[str, int] | None = None  # the cause, and how deep the file is
@@ -40,7 +42,9 @@ class Branches:
     def begin(self, cause: str) -> None:
         page, doubt = self._page, TexError(cause, HELP)
         start = [len(page.row)]
-        test = OpenTest(doubt, page.doubt, page.row, len(page.frames), page.gap, start, [], {})
+        test = OpenTest(
+            doubt, page.doubt, page.row, len(page.frames), page.gap, page.style, start, [], {}
+        )
         test.opened_in = len(self._tex.input.readings)
         self._open.append(test)
         self._tex.changes.append({})
@@ -52,6 +56,8 @@ class Branches:
             self._tex.changes.append({})
             self._page.space(test.gap)
             self._page.is_apart = True
+            if test.is_balanced:
+                self._page.style = test.style
 
     def join(self) -> None:
         if not self._open:
@@ -66,6 +72,8 @@ class Branches:
             tex.restore({name: self._merged(name, meanings, str(test.doubt))})
         if test.is_balanced and test.starts[0] < len(test.row):
             self._keep_one(test)
+        if test.is_balanced and len(test.fonts) > 1:
+            self._doubt_font(test)
         if test.ends_file:
             self.begin(test.ends_file[0])
             self._open[-1].file = test.ends_file[1]
@@ -89,8 +97,16 @@ class Branches:
         tex.restore(before)
         tex.waste(len(before))
         test.starts.append(len(test.row))
+        test.fonts.add(page.style.font)
         test.is_balanced &= page.row is test.row and len(page.frames) == test.depth
         return test
+
+    def _doubt_font(self, test: OpenTest) -> None:
+        """A font tells program text from names, so the rest of its group is in doubt."""
+        page = self._page
+        page.style = test.style
+        if page.frames and (page.style.in_formula or page.frames[-1].kind != "environment"):
+            page.frames[-1].fault = page.frames[-1].fault or test.doubt
 
     def _merged(self, name: str, meanings: "list[Meaning | None]", cause: str) -> "Meaning | None":
         if all(meaning == meanings[0] for meaning in meanings):

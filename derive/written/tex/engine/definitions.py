@@ -57,7 +57,9 @@ def define(tex: Expander, name: str, meaning: Meaning, is_global: bool = False) 
         tex.define(name, meaning, is_global)
 
 
-def _def(tex: Expander, is_global: bool = False, expands: bool = False) -> None:
+def _def(
+    tex: Expander, is_global: bool = False, expands: bool = False, protects: bool = False
+) -> None:
     input = tex.input
     texts: list[str] = []
     name, at, _ = _target(tex)
@@ -67,7 +69,7 @@ def _def(tex: Expander, is_global: bool = False, expands: bool = False) -> None:
         texts.append(input.single()[0])
     tokens = input.argument()
     if expands:
-        tokens = tex.expanded(tokens, at, fully=False)
+        tokens = tex.expanded(tokens, at, fully=False, protects=protects)
     body = body_of(tokens)
     tex.spend(at, len(body) // 8)
     tex.unknown = ""  # what is unknown in the text has left its marks there
@@ -206,6 +208,13 @@ def _new_command(
         _new(tex, name, replace(macro, is_robust=True) if is_robust else macro, mode)
 
 
+def _robust_command(tex: Expander) -> None:
+    """As in LaTeX, the text is kept under the name with a space after it."""
+    name = _command(tex)
+    define(tex, f"{name} ", _macro(_counted(tex), body_of(tex.input.argument()), True))
+    define(tex, name, Macro((), ("\\protect", f"{name} ")))
+
+
 def _new_environment(tex: Expander, parameters: Parameters, mode: Mode = "always") -> None:
     tex.input.accept("*")
     name, taken = tex.name(), parameters(tex)
@@ -341,8 +350,11 @@ _XPARSE = "New{0} Renew{0} Provide{0} Declare{0}"
 DEFINERS: dict[str, Definer] = {
     "\\def": _def,
     "\\gdef": partial(_def, is_global=True),
-    **each("edef protected@edef", partial(_def, expands=True)),
-    **each("xdef protected@xdef", partial(_def, is_global=True, expands=True)),
+    "\\edef": partial(_def, expands=True),
+    "\\xdef": partial(_def, is_global=True, expands=True),
+    "\\protected@edef": partial(_def, expands=True, protects=True),
+    "\\protected@xdef": partial(_def, is_global=True, expands=True, protects=True),
+    "\\DeclareRobustCommand": _robust_command,
     "\\let": _let,
     "\\futurelet": _futurelet,
     **{name: partial(_prefix, prefix=name) for name in PREFIXES},
@@ -350,7 +362,7 @@ DEFINERS: dict[str, Definer] = {
     "\\undef": _undefine,
     **_kinds("newcommand renewcommand providecommand", _new_command, _counted),
     **_kinds(
-        "newrobustcmd renewrobustcmd providerobustcmd DeclareRobustCommand",
+        "newrobustcmd renewrobustcmd providerobustcmd",
         _new_command,
         _counted,
         is_robust=True,

@@ -336,8 +336,13 @@ class Expander:
         base = CALL_TOKENS if len(self._endless) < _PATIENCE else CALL_TOKENS // 10
         self._limit = base + GROWTH * self._longest
 
-    def expanded(self, tokens: list[Token], at: int, fully: bool = True) -> list[Token]:
-        """As by `\\edef`, which leaves robust commands alone unless it is to expand `fully`."""
+    def expanded(
+        self, tokens: list[Token], at: int, fully: bool = True, protects: bool = False
+    ) -> list[Token]:
+        """As by `\\edef`, which leaves robust commands alone unless it is to expand `fully`.
+
+        If it `protects`, as LaTeX's own does, it also leaves the command after a `\\protect`.
+        """
         input, found = self.input, []
         input.push([*tokens, (STOP, at, None)])
         while (token := input.take())[0] not in (STOP, END):
@@ -346,7 +351,8 @@ class Expander:
             if held is not None:
                 self.spend(at, len(held) + 1)
                 input.push([("{", start, None), *held, ("}", start, None)])
-            elif text == "\\noexpand" or (text == "\\protect" and not fully):
+            elif text == "\\noexpand" or (protects and text == "\\protect"):
+                found += [] if text == "\\noexpand" else [token]
                 found += [] if input.peek()[0] == STOP else [input.single()]
             elif text == "\\unexpanded":
                 self.upcoming()

@@ -27,11 +27,11 @@ class Missing(Refused):
     """There is no such file."""
 
 
-class Part(Struct):
+class Heading(Struct):
     """A section or a float. Its name is known only once its heading or caption is printed."""
 
     name: str = ""
-    outer: "Part | None" = None
+    outer: "Heading | None" = None
 
 
 class Files:
@@ -50,7 +50,7 @@ class Files:
         self._readings: list[Source] = []
         self._stretches: list[list[tuple[int, int]]] = []  # of a reading: address, and order there
         self._order = 0
-        self._parts = [(-1, Part())]  # with the order at which each begins
+        self._parts = [(-1, Heading())]  # with the order at which each begins
 
     def find(self, name: str, suffixes: tuple[str, ...], beside: Source) -> Source:
         """For a `% derive:` comment: beside the file that has it, or else beside the main file."""
@@ -97,11 +97,11 @@ class Files:
             self._written[path] = source, overwrites
             self._found.clear()
 
-    def begin_part(self, at: int, part: Part) -> None:
+    def begin_part(self, at: int, part: Heading) -> None:
         self._parts.append((max(self.order(at), self._parts[-1][0]), part))
 
     @property
-    def current_part(self) -> Part:
+    def current_part(self) -> Heading:
         return self._parts[-1][1]
 
     def part(self, order: int) -> str:

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from derive.written.tex.engine.files import Part
+from derive.written.tex.engine.files import Heading
 from derive.written.tex.engine.interpreter import Command, Interpreter
-from derive.written.tex.engine.page import Group
+from derive.written.tex.engine.page import Frame
 from derive.written.tex.engine.standard import MACROS
 from derive.written.tex.engine.tokens import Token
 from derive.written.tex.engine.words import Location, Spacing
@@ -13,7 +13,7 @@ _LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _LONGEST = 40  # characters of a title
 
 
-def _title(p: Interpreter, at: int, tokens: list[Token], part: Part, name: str) -> None:
+def _title(p: Interpreter, at: int, tokens: list[Token], part: Heading, name: str) -> None:
     page = p.page
     page.space(Spacing.HARD)
     frame = p.within(at, tokens, p.styled("text", False))
@@ -56,7 +56,7 @@ def _section(p: Interpreter, at: int, level: int) -> None:
     if level < 2:
         page.place = Location(page.place.section + 1, page.place.is_theorem, page.place.figures)
     name = "section" if level else "chapter"
-    p.files.begin_part(at, part := Part())
+    p.files.begin_part(at, part := Heading())
     _title(p, at, tokens, part, f"{name} {_number(p, level)}" if is_numbered else name)
 
 
@@ -76,9 +76,9 @@ def _appendix(p: Interpreter, at: int) -> None:
     numbers |= {"appendix": 1, "chapter" if "chapter" in numbers else "section": 0}
 
 
-def begin_float(p: Interpreter, frame: Group) -> None:
+def begin_float(p: Interpreter, frame: Frame) -> None:
     outer, then = p.files.current_part, frame.then
-    p.files.begin_part(frame.at, Part(outer=outer))
+    p.files.begin_part(frame.at, Heading(outer=outer))
 
     def end() -> None:
         p.files.begin_part(p.tex.current[1], outer)
@@ -95,12 +95,12 @@ def _caption(p: Interpreter, at: int) -> None:
     names = [frame.name for frame in p.page.frames[-20:] if frame.kind == "environment"]
     kind = next((k for name in names for k in ("figure", "table") if k in name), "")
     if not (kind and is_numbered) or any(name.startswith("sub") for name in names):
-        _title(p, at, tokens, Part(), "")
+        _title(p, at, tokens, Heading(), "")
         return
     number = p.state.numbers[kind] = p.state.numbers.get(kind, 0) + 1
     part = p.files.current_part
     if part.name and part.outer:  # a second caption in one float
-        p.files.begin_part(at, part := Part(outer=part.outer))
+        p.files.begin_part(at, part := Heading(outer=part.outer))
     _title(p, at, tokens, part, f"{kind} {_prefixed(p, [number], is_float=True)}")
 
 

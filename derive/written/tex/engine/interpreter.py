@@ -21,8 +21,8 @@ from derive.written.tex.engine.expander import Endless, Expander, ExpansionExhau
 from derive.written.tex.engine.files import Files
 from derive.written.tex.engine.folders import DiskFolder, Folder
 from derive.written.tex.engine.macros import Macro
-from derive.written.tex.engine.page import Group, GroupState, PageBuilder
-from derive.written.tex.engine.state import State
+from derive.written.tex.engine.page import Frame, GroupState, PageBuilder
+from derive.written.tex.engine.state import LatexState
 from derive.written.tex.engine.symbols import ACCENTS, SYMBOLS
 from derive.written.tex.engine.tokens import (
     EITHER,
@@ -74,7 +74,7 @@ class Interpreter:
         self.tex = Expander(self.input, _EXPANDABLE, {*commands, *DEFINERS, *SYMBOLS, *ACCENTS})
         self.page = PageBuilder(self.tex)
         self.tex.in_math = lambda: self.page.style.is_math
-        self.state = State()
+        self.state = LatexState()
         self.tex.assign("\\jobname", Macro((), (Path(main.name).stem or " ",)))
         self._branches = Branches(self.tex, self.page)
 
@@ -252,7 +252,7 @@ class Interpreter:
 
         self.rows(at, [(tokens, page.style) for tokens in arguments], done)
 
-    def within(self, at: int, tokens: list[Token], style: GroupState) -> Group:
+    def within(self, at: int, tokens: list[Token], style: GroupState) -> Frame:
         """Prints an argument, in a group."""
         self.tex.spend(at, 1 + len(tokens) // 8)
         frame = self.page.open("argument", at)
@@ -327,7 +327,7 @@ class Interpreter:
         else:
             self.unbalanced(at, "a `}` closes nothing")
 
-    def innermost(self, test: Callable[[Group], bool]) -> Group | None:
+    def innermost(self, test: Callable[[Frame], bool]) -> Frame | None:
         """Among the frames of the argument that is being printed, and that argument's own."""
         for frame in self.page.frames[:-200:-1]:
             if test(frame):
@@ -336,7 +336,7 @@ class Interpreter:
                 break
         return None
 
-    def close(self, frame: Group) -> None:
+    def close(self, frame: Frame) -> None:
         """With all that is still open inside it."""
         page = self.page
         while page.frames[-1] is not frame:

@@ -24,8 +24,8 @@ from derive.written.tex.engine.words import (
 Kind: TypeAlias = Literal["brace", "argument", "group", "formula", "environment"]
 
 _PAIRS = frozenset(("==", "<=", ">=", "!=", "&&", "||"))
-_LIGATURES = {"->": "→", "|->": "↦", "|-": "|-", "||-": "⊩", "::": "::", ":=": ":=", "<:": "<:"}
-_LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦", "-→": "→"}
+LIGATURES = {"->": "→", "|->": "↦", "|-": "|-", "||-": "⊩", "::": "::", ":=": ":=", "<:": "<:"}
+LIGATURES |= {"::=": "::=", "..": "..", "...": "…", "--": "--", "|→": "↦", "-→": "→"}
 _LONGEST_WORD = 1_000
 _LOST = TexError(
     "this turnstile is printed in a place that we cannot read, such as a subscript or a box "
@@ -43,7 +43,7 @@ class GroupState(Struct, frozen=True):
     tab: Spacing = Spacing.WIDE  # what `&` makes
 
 
-class Group(Struct):
+class Frame(Struct):
     kind: Kind
     name: str  # of an environment, or what closes a formula
     at: int
@@ -61,8 +61,8 @@ class Group(Struct):
 class PageBuilder:
     def __init__(self, tex: Expander) -> None:
         self.row: Row = []
-        self.frames: list[Group] = []
-        self.boxes: list[Group] = []
+        self.frames: list[Frame] = []
+        self.boxes: list[Frame] = []
         self.style = GroupState()
         self.place = Location()
         self.gap = Spacing.HARD
@@ -76,8 +76,8 @@ class PageBuilder:
         self._tex = tex
         self._indent = self._hang = 0.0
 
-    def open(self, kind: Kind, at: int, name: str = "") -> Group:
-        frame = Group(kind, name, at, self.style, self.row, len(self.row), self.doubt)
+    def open(self, kind: Kind, at: int, name: str = "") -> Frame:
+        frame = Frame(kind, name, at, self.style, self.row, len(self.row), self.doubt)
         self.frames.append(frame)
         self._tex.begin_group()
         return frame
@@ -132,7 +132,7 @@ class PageBuilder:
                 word.fault, word.must_report, word.gap = word.fault or _LOST, True, Spacing.HARD
                 self.row.append(word)
 
-    def box(self, frame: Group) -> None:
+    def box(self, frame: Frame) -> None:
         """A line across it may be the bar of an inference."""
         frame.rules = []
         self.boxes.append(frame)
@@ -144,7 +144,7 @@ class PageBuilder:
             if self.doubt is not self.boxes[-1].doubt:
                 self.boxes[-1].fault = self.doubt
 
-    def _divide(self, frame: Group, middle: int, kind: Literal["rule", "box"]) -> None:
+    def _divide(self, frame: Frame, middle: int, kind: Literal["rule", "box"]) -> None:
         row, start = self.row, frame.start if self.row is frame.row else 0
         above, below = row[start:middle], row[middle:]
         if below and (kind == "rule" or _is_inference(above, below)):
@@ -245,8 +245,8 @@ class PageBuilder:
                 word.font = "upright"
         elif char == "'" or unicodedata.category(char[0]) in ("Mn", "Mc"):
             self.grow(last, char, at)
-        elif (both := last.text + char) in _PAIRS or (both in _LIGATURES and not self.gap):
-            last.text, last.last, self.gap = _LIGATURES.get(both, both), at, Spacing.NONE
+        elif (both := last.text + char) in _PAIRS or (both in LIGATURES and not self.gap):
+            last.text, last.last, self.gap = LIGATURES.get(both, both), at, Spacing.NONE
             self._changed(last)
         elif last.text == "̸":
             last.text = symbols.NEGATED.get(char, f"̸{char}")

@@ -102,8 +102,8 @@ def _patch(tex: Expander, where: str) -> None:
     old = singles(body_of(input.argument())) if where == "inside" else ()
     new, worked, failed = input.argument(), input.argument(), input.argument()
     macro = _own(tex, name)
-    # etoolbox patches the wrapper of a macro that has an optional argument, and not its text.
-    if macro is None or macro.is_robust:
+    # etoolbox patches the wrapper of a robust macro, and not its text.
+    if macro is None or macro.is_robust or macro.body[:1] == ("\\protect",):
         spoil(tex, name, by, new)
         tex.branch(f"we cannot tell whether `{by}` works on `{name}`", [worked, failed], at)
         return

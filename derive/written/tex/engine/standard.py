@@ -31,14 +31,14 @@ _TABLE = r"""
     mm | \begin{gathered}#1\\#2\end{gathered} | binom dbinom tbinom
     mm | \if\relax\detokenize{#1}\relax\else#2\fi | @ifnotempty
     o | | nolinebreak nopagebreak pagebreak displaybreak allowdisplaybreaks smash footnotemark
-    m | | label phantom hphantom vphantom index pagestyle thispagestyle fontseries
+    m | | label index pagestyle thispagestyle fontseries
     m | | fontshape fontencoding linespread tikzset usetikzlibrary
     m | | hypersetup theoremstyle kernHyps insertBetweenHyps typeout message
     m | | bibliographystyle bibliography geometry selectlanguage
     m | | pgfkeys ccsdesc nocite
     om | | color cellcolor rowcolor arrayrulecolor pagecolor captionsetup setminted setlist
     mo | | ProvidesPackage ProvidesFile NeedsTeXFormat
-    mm | | setlength addtolength settowidth settoheight settodepth fontsize
+    mm | | setlength addtolength fontsize
     mm | | PackageWarning PackageInfo colorlet
     mmm | | @setfontsize definecolor PackageError crefname Crefname
     mmmm | | DeclareMathSymbol
@@ -62,6 +62,8 @@ _TABLE = r"""
     mm | #1 | @firstoftwo
     mm | #2 | @secondoftwo
     m | | @gobble
+    m | \@invisible{#1} | phantom hphantom vphantom
+    mm | \@invisible{\mbox{#2}} | settowidth settoheight settodepth
     m | \InputIfFileExists{#1}{}{} | @input
     mm | | @gobbletwo
     m | \csname#1\endcsname | @nameuse csuse
@@ -103,7 +105,7 @@ _TABLE = r"""
     | :: | dblcolon
     | ::= | Coloneqq
     m | \{#1\} | set Set
-    am | {#2} | only uncover visible alert structure
+    am | {#2} | uncover visible alert structure
     a | | onslide
     mmmm | \fontfamily{#2} | usefont
     m_^ | {#1} | underbrace overbrace underbracket overbracket
@@ -132,7 +134,7 @@ _FIGURES = r"""
 
 # What these leave out of their arguments, TeX does not print either.
 _INVISIBLE = word_set(
-    "phantom hphantom vphantom label index settowidth settoheight settodepth typeout message "
+    "label index typeout message "
     "PackageWarning PackageInfo PackageError @gobble @gobbletwo @firstoftwo @secondoftwo "
     "tikzset texorpdfstring hypersetup DeclareMathSymbol"
 )

@@ -52,12 +52,13 @@ class Import(Struct, frozen=True):
     is_document: bool = False  # it has a preamble of its own, which is passed over
 
 
-class State(Struct):
+class LatexState(Struct):
     listings: list[ListingText] = []
     stack: TreeStack = field(default_factory=TreeStack)
     environments: dict[str, EnvironmentKind] = {}  # that the author has declared
     hooks: dict[str, list[tuple[list[Token], str]]] = {}  # code, and why it may not be there
     boxes: dict[str, Row] = {}  # that are saved
+    ligatures: dict[str, tuple[str, bool]] = {}  # as written, and if it may be a turnstile
     packages: list[Package] = []
     options: dict[str, list[str]] = {}  # given to each package, and under "" to the class
     missing: dict[str, int] = {}  # packages, and where each is asked for

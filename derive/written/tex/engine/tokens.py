@@ -60,7 +60,7 @@ class Runaway(TexError):
         self.at = at
 
 
-class Reading(Struct):
+class OpenFile(Struct):
     source: Source
     base: int
     position: int = 0
@@ -76,7 +76,7 @@ class Input:
     def __init__(self, files: Files, main: Source) -> None:
         self.files = files
         self.stack: list[Token] = []
-        self.readings = [Reading(main, files.admit(main))]
+        self.readings = [OpenFile(main, files.admit(main))]
         self.comments: dict[int, str] = {}  # those that steer the reader
         self.wasted = 0  # characters that were made into tokens, and are to be read again
         self.fresh = 0  # so many tokens at the bottom of the stack are straight from the file
@@ -271,7 +271,7 @@ class Input:
         reading = self.readings[-1]
         reading.waiting, reading.fresh = self.stack[:], min(self.fresh, len(self.stack))
         self.stack.clear()
-        self.readings.append(Reading(source, self.files.admit(source)))
+        self.readings.append(OpenFile(source, self.files.admit(source)))
         self.files.turn(at, self.readings[-1].base)
 
     def leave(self) -> bool:

@@ -6,7 +6,8 @@ from functools import partial
 
 from derive.written.tex.engine import predefined, quantities
 from derive.written.tex.engine.interpreter import Command, Interpreter
-from derive.written.tex.engine.page import Group, GroupState, Kind
+from derive.written.tex.engine.page import LIGATURES, Frame, GroupState, Kind
+from derive.written.tex.engine.symbols import SYMBOLS
 from derive.written.tex.engine.tokens import (
     GROUP,
     UNKNOWN,
@@ -26,7 +27,7 @@ _HAS_CELLS = re.compile(r"(?:array|tabular|align(?:ed)?|gather(?:ed)?|eqnarray)\
 _RULE_SIZE = re.compile("width|height|depth")
 
 
-def begin_formula(p: Interpreter, frame: Group, is_display: bool) -> None:
+def begin_formula(p: Interpreter, frame: Frame, is_display: bool) -> None:
     page = p.page
     is_inner = page.style.in_formula or page.style.font == "code"
     gap = Spacing.NONE if is_inner else Spacing.HARD if is_display else Spacing.EDGE
@@ -41,6 +42,8 @@ def begin_formula(p: Interpreter, frame: Group, is_display: bool) -> None:
         page.space(gap)
         if not is_inner:
             _suspect(frame.row[frame.start :])
+            if p.state.ligatures:
+                _blame_ligatures(p, frame.row[frame.start :])
 
     frame.then = end
 
@@ -82,7 +85,7 @@ def _dollar(p: Interpreter, at: int) -> None:
         p.close(frame)
 
 
-def _is_dollar(frame: Group) -> bool:
+def _is_dollar(frame: Frame) -> bool:
     return frame.kind == "formula" and frame.name in ("$", "$$")
 
 
@@ -96,16 +99,52 @@ def _paragraph(p: Interpreter, at: int) -> None:
 
 
 def _ensuremath(p: Interpreter, at: int) -> None:
-    frame = p.within(at, p.input.argument(), p.page.style)
-    if not p.page.style.is_math:
-        begin_formula(p, frame, False)
+    if p.page.style.is_math:
+        p.input.push(p.input.argument())
+    else:
+        begin_formula(p, p.within(at, p.input.argument(), p.page.style), False)
+
+
+def _invisible(p: Interpreter, at: int) -> None:
+    """TeX sets it, with all that this defines, and shows nothing."""
+    parts = [(p.input.argument(), p.page.style)]
+    p.rows(at, parts, lambda rows: p.page.forget(list(all_words(rows[0], with_labels=True))))
+
+
+def _only(p: Interpreter, at: int) -> None:
+    """We read a frame's last slide, and in running text its other slides too."""
+    slides, tokens = spelt(p.input.optional("<", ">") or []), p.input.argument()
+    if not slides or slides.endswith("-"):
+        p.input.push(tokens)
+    elif p.page.style.in_formula:
+        p.tex.branch(f"a part of it is shown only on the slides `{slides}`", [tokens, []], at)
+    else:
+        p.tex.defer(tokens, f"it is changed on the slides `{slides}`")
+        p.input.push(tokens)
+
+
+def _ligature(p: Interpreter, at: int) -> None:
+    """semantic's `\\mathlig{=>}{\\vdash}`, which we follow only where it agrees with our own."""
+    chars, tokens = spelt(p.input.argument()), p.input.argument()
+    ours = LIGATURES.get(chars, chars)
+    if chars and SYMBOLS.get(spelt(tokens)) != ("⊢" if ours == "|-" else ours):
+        p.state.ligatures[ours] = chars, p.tex.may_print_judgement(tokens)
+
+
+def _blame_ligatures(p: Interpreter, formula: Row) -> None:
+    text = "".join(word.text for word in all_words(formula, with_labels=True))
+    for ours, (chars, is_formal) in p.state.ligatures.items():
+        if ours in text:
+            fault = TexError(f"`\\mathlig` makes `{chars}` print something that we do not follow")
+            p.page.blame(formula, fault)
+            formula[0].must_report |= is_formal
 
 
 def _begingroup(p: Interpreter, at: int) -> None:
     begin_figure(p, p.page.open("group", at))
 
 
-def begin_figure(p: Interpreter, frame: Group) -> None:
+def begin_figure(p: Interpreter, frame: Frame) -> None:
     page, outer = p.page, p.page.place
     p.state.figures += 1
     page.place = Location(outer.section, outer.is_theorem, (*outer.figures[:3], p.state.figures))
@@ -244,6 +283,17 @@ def _delimiter(p: Interpreter, at: int) -> None:
     p.input.accept(".")
 
 
+def _left(p: Interpreter, at: int) -> None:
+    p.page.open("group", at, "\\left")
+    _delimiter(p, at)
+
+
+def _right(p: Interpreter, at: int) -> None:
+    if p.page.frames and p.page.frames[-1].name == "\\left":
+        p.page.close()
+    _delimiter(p, at)
+
+
 def _char(p: Interpreter, at: int) -> None:
     code = quantities.number(p.tex)
     family = p.tex.get_text("symbol font")
@@ -268,7 +318,7 @@ def _box_name(p: Interpreter) -> str:
     return name
 
 
-def keep_box(p: Interpreter, frame: Group, name: str) -> None:
+def keep_box(p: Interpreter, frame: Frame, name: str) -> None:
     """What that group prints is saved, and is printed where the box is used, if it ever is."""
     page, gap = p.page, p.page.gap
     page.row, page.gap, page.style = [], Spacing.NONE, p.styled("text", False)
@@ -329,7 +379,9 @@ def _use_box(p: Interpreter, at: int, is_argument: bool = False) -> None:
 
 def _change_case(p: Interpreter, at: int, change: Callable[[str], str], expands: bool) -> None:
     tokens = p.input.argument()
-    tokens = list(flat(p.tex.expanded(tokens, at, fully=False) if expands else tokens))
+    tokens = list(
+        flat(p.tex.expanded(tokens, at, fully=False, protects=True) if expands else tokens)
+    )
     changed: list[Token] = [
         (text if text[0] in "\\\0" else change(text), start, None) for text, start, _ in tokens
     ]
@@ -419,7 +471,12 @@ COMMANDS: dict[str, Command] = {
     "\\hrule": partial(_rule, is_horizontal=True),
     "\\rule": _filled_box,
     "\\hline": lambda p, _: p.page.rule(),
-    **each("left right middle " + " ".join(_SIZES), _delimiter),
+    **each("middle " + " ".join(_SIZES), _delimiter),
+    "\\left": _left,
+    "\\right": _right,
+    "\\@invisible": _invisible,
+    "\\only": _only,
+    "\\mathlig": _ligature,
     "\\char": _char,
     "\\symbol": _symbol,
     "\\not": _negation,
