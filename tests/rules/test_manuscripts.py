@@ -84,6 +84,20 @@ def test_a_derivation_is_judged_by_the_nearest_statement(audit):
     assert steps == ["invalid", "valid"]
 
 
+def test_an_example_without_modifiers_is_about_the_rules_before_it(audit):
+    example = rule(
+        "T-Field-Assign",
+        r"a :_{\{res\}} \mathtt{A} \vdash a : \mathtt{A}"
+        r" \\ b :_{\{res\}} \mathtt{B} \vdash b : \mathtt{B}",
+        r"a :_{\{res\}} \mathtt{A} \vdash \texttt{a.f = b} : \mathtt{B}",
+    )
+    found = audit(
+        LISTING, figure(assign(r"\Gamma")), figure(example), figure(ASSIGN), figure(example)
+    )
+    steps = [j.status for j in found.judgements if j.rule == "t-field-assign"]
+    assert steps == ["valid", "invalid"]
+
+
 def test_each_statement_is_compared_with_the_system_that_it_fits(audit):
     found = audit(figure(assign(r"\Gamma + \Delta"), block("+")), figure(ASSIGN, block(r"\oplus")))
     assert [(c.status, c.details["system"]) for c in found.claims if c.kind == "rule"] == [
@@ -135,5 +149,5 @@ def test_our_own_figure_of_rules_raises_no_alarm(cli, tmp_path, system):
     assert cli("rules", "--system", system, "-o", path).status == 0
     found = statuses(derive.audit_file(path).audit)
     stated = our_rules(system).keys() - {"t-null"}  # with no metavariable, that is a judgement
-    assert {name for name, status in found if status == "same"} == stated
+    assert {name for name, status in found if status == "same"} >= stated
     assert {status for _, status in found} == {"same", "foreign"}

@@ -10,7 +10,7 @@ from derive.coe.rules.files import rule_file_text
 from derive.coe.rules.rule import InterpretedRule
 from derive.coe.rules.search import BUDGET, SearchResult, search
 from derive.coe.rules.stated import Reading
-from derive.coe.syntax.types import has_links
+from derive.coe.syntax.types import has_links, has_modifiers
 from derive.core.audit import Claim, ClaimStatus
 from derive.core.errors import Diagnostic
 from derive.core.rules import ChangedRules, RulesInForce
@@ -52,16 +52,20 @@ class RuleAudit:
         nearest = tuple(self._nearest(order))
         if not nearest and not self._foreign:
             return None
-        if nearest not in self._in_force:
+        is_sharing = any(r.system == "sharing" for r in nearest) and not self._has_modifiers(order)
+        if (key := (nearest, is_sharing)) not in self._in_force:
             by_system = {r.system: _changes(r.system, nearest) for r in nearest}
-            # A manuscript that never states a rule with modifiers has examples without them.
-            has_modifiers = any(
-                r.rules and r.rules.keys().isdisjoint(("sharing", "standard"))
-                for r in self._readings
-            )
-            system = "sharing" if "sharing" in by_system and not has_modifiers else None
-            self._in_force[nearest] = FixedRules(by_system, system, self._foreign)
-        return self._in_force[nearest]
+            system = "sharing" if is_sharing else None
+            self._in_force[key] = FixedRules(by_system, system, self._foreign)
+        return self._in_force[key]
+
+    def _has_modifiers(self, order: int) -> bool:
+        """Whether the last rule that is only for systems with modifiers, or only for those without,
+        is for the former. An example is taken to be about the rules that come before it."""
+        kinds = [(r.stated.order, set(map(has_modifiers, r.rules))) for r in self._readings]
+        telling = [(at, kind) for at, kind in kinds if len(kind) == 1]
+        before = [kind for at, kind in telling if at <= order]
+        return True in (before[-1] if before else telling[0][1])
 
     def _nearest(self, order: int) -> list[InterpretedRule]:
         """Those of the nearest statements that differ from ours."""
