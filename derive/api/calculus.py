@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Protocol
 
 from derive.coe.calculus import Coe
 from derive.core.books import Book
-from derive.core.derivation import RuleFacts
 from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.options import Options
@@ -43,9 +42,6 @@ class Calculus(Protocol):
 
     def keywords(self) -> Set[str]:
         """The words that a view highlights in a program."""
-
-    def rule_facts(self) -> Mapping[str, RuleFacts]:
-        """For each typing rule, what a view may need to know about it."""
 
     def check(self, source: Source, options: Options) -> Report:
         """Type-checks a program. An error comes with a fix if one has been tried and works."""
