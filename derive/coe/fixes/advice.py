@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from derive.coe.fixes.declaration_parser import is_java_file
 from derive.coe.fixes.incremental import ErrorSite, IncrementalChecker
 from derive.coe.fixes.narrowing import OBJECT
-from derive.coe.fixes.problems import PLACEHOLDER, Problem
+from derive.coe.fixes.problems import PLACEHOLDER, SyntaxProblem
 from derive.coe.fixes.syntax_fixes import SyntaxFixer
 from derive.coe.fixes.type_fixes import TypeFixer
 from derive.coe.syntax import java_hints
@@ -40,7 +40,7 @@ def advised(report: Report) -> Report:
 def _typed(report: Report) -> tuple[Diagnostic, ...]:
     """The type errors, with fixes. An unknown name may be Java's way to write something."""
     type_fixer = TypeFixer(IncrementalChecker(report, *_IN_A_CHECK))
-    problems: dict[int, Problem] = {}
+    problems: dict[int, SyntaxProblem] = {}
     if len(report.source.text) < _SMALL and any(e.code in ("name", "arity") for e in report.errors):
         problems = {x.error.span.start: x for x in SyntaxFixer(report.source).problems}
 
@@ -81,7 +81,7 @@ def _syntactic(report: Report) -> Diagnostic:
     return replace(found, span=error.span) if is_near and not _is_lexical(source, error) else found
 
 
-def _cause(fixer: SyntaxFixer, error: Diagnostic) -> Problem | None:
+def _cause(fixer: SyntaxFixer, error: Diagnostic) -> SyntaxProblem | None:
     """The problem that has made the parser stop with `error`."""
     at = error.span.start
     problems = [

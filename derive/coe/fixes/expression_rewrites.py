@@ -26,7 +26,7 @@ from derive.coe.fixes.declaration_rewrites import (
     rewrite_typed_name,
 )
 from derive.coe.fixes.expression_parser import LooseTerm
-from derive.coe.fixes.name_resolution import OBJECT_METHODS, FieldOf, Local, Scope
+from derive.coe.fixes.name_resolution import OBJECT_METHODS, FieldOf, JavaScope, Local
 from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog
 from derive.coe.fixes.updates import Place, rewrite_update, target_of
 from derive.coe.syntax import java_hints
@@ -48,7 +48,7 @@ class BodyRewriter:
         self.log, self.t, self.outline = log, log.t, log.outline
         self._cls, self._method, self._constants = cls, method, constants
         self._has_this = bool(cls and method and not log.outline.is_static(method))
-        self._scope = Scope(log.outline, cls)
+        self._scope = JavaScope(log.outline, cls)
 
     def rewrite(self, block: LooseTerm, variables: Iterable[str]) -> None:
         """`variables` are the parameters, or those of the `given` and `memory` lines."""

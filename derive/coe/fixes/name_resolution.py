@@ -32,7 +32,7 @@ class MethodsOf(NamedTuple):
     methods: list[MethodOutline]
 
 
-class Scope:
+class JavaScope:
     """The names that are visible at the current point of one body."""
 
     def __init__(self, outline: ProgramOutline, cls: ClassOutline | None) -> None:

@@ -12,7 +12,7 @@ from derive.core.errors import Code, Diagnostic, Edit, Fix, Span
 PLACEHOLDER = "ǂ"
 
 
-class Problem(Struct, frozen=True, eq=False):
+class SyntaxProblem(Struct, frozen=True, eq=False):
     """An error, and a *stub*: edits that replace its text, so that the rest can be checked."""
 
     error: Diagnostic
@@ -29,7 +29,7 @@ class ProblemLog:
 
     def __init__(self, outline: ProgramOutline) -> None:
         self.outline, self.t = outline, outline.t
-        self.all: list[Problem] = []
+        self.all: list[SyntaxProblem] = []
         self.silent: list[Edit] = []  # stubs for text that another problem already explains
         self.unread: list[Edit] = []  # stubs for statements that the tolerant parser skipped
         self.skipped: list[Span] = []  # what it skipped, and no problem explains
@@ -54,17 +54,17 @@ class ProblemLog:
         fix = Fix(title, tuple(edits))
         error = Diagnostic(code, message, span, help=title, fix=fix)
         stubs = (stub,) if stub else fix.edits
-        self.all.append(Problem(error, stubs, self._extent(span, extent), cast, is_ambiguous))
+        self.all.append(SyntaxProblem(error, stubs, self._extent(span, extent), cast, is_ambiguous))
 
     def refuse(self, hint: Hint, span: Span, *stub: Edit, extent: Range | None = None) -> None:
         """Logs Java that has no translation, and that our parser or type checker refuses too."""
         error = Diagnostic("syntax", hint[0], span, help=hint[1])
-        self.all.append(Problem(error, stub, self._extent(span, extent)))
+        self.all.append(SyntaxProblem(error, stub, self._extent(span, extent)))
 
     def refuse_ambiguous(self, hint: Hint, span: Span) -> None:
         """Logs Java that has no translation, and that could be accepted with another meaning."""
         error = Diagnostic("syntax", hint[0], span, help=hint[1])
-        self.all.append(Problem(error, (), span, is_ambiguous=True))
+        self.all.append(SyntaxProblem(error, (), span, is_ambiguous=True))
 
     def stub(self, first: int, last: int, text: str = "") -> Edit:
         """Replaces these tokens by `text`, and keeps the numbers of the lines."""

@@ -22,7 +22,7 @@ from derive.coe.fixes.declaration_parser import (
 )
 from derive.coe.fixes.expression_parser import read_block
 from derive.coe.fixes.expression_rewrites import BodyRewriter
-from derive.coe.fixes.problems import PLACEHOLDER, Problem, ProblemLog
+from derive.coe.fixes.problems import PLACEHOLDER, ProblemLog, SyntaxProblem
 from derive.coe.fixes.tokens import Tokens
 from derive.coe.syntax import java_hints
 from derive.coe.syntax.ast import Program
@@ -82,7 +82,7 @@ class SyntaxFixer:
             if error.span.start >= stub.span.end:  # it is what follows that is wrong
                 self._log.skipped.append(stub.span)
                 return
-        self._log.all.append(Problem(error, (stub,), error.span))
+        self._log.all.append(SyntaxProblem(error, (stub,), error.span))
         if "static" in (words := Tokens(Source(self.source[stub.span])).words):
             self._log.opaque.update(words)  # the stub hides a method that others may call
 
@@ -106,7 +106,7 @@ class SyntaxFixer:
             span = region.span if region else Span(at, at)
             is_again = last is not None and last.span.start <= at <= last.span.end
             if not is_again and bisect_left(fixable, span.start) == bisect_left(fixable, span.end):
-                log.all.append(Problem(error, (), error.span))
+                log.all.append(SyntaxProblem(error, (), error.span))
             if region is None:
                 return
             regions.remove(last := region)
