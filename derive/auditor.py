@@ -9,7 +9,6 @@ The work is done in `derive.audit`, so a copy of this file runs wherever `derive
 from derive.audit import kernel
 from derive.audit.command import IN_ASCII, main, read_file
 from derive.audit.kernel import PRIMITIVES, RES
-from derive.audit.parser import confirm_source, decode
 from derive.audit.refusal import (
     ACCENTS,
     CERTIFICATE_BYTES,
@@ -26,6 +25,7 @@ from derive.audit.refusal import (
 )
 from derive.audit.report import OURS, Audit
 from derive.audit.schema import LAMBDA_SYSTEMS, VERSION, Certificate, read_json
+from derive.audit.source import confirm_source, decode
 from derive.audit.spelling import KEYWORDS, MODIFIERS, normalise
 from derive.audit.verdict import audit
 

@@ -391,6 +391,7 @@ class ObjectNodeChecker(NodeChecker):
         for seal in sorted(self.certificate.seals - self.seals):
             raise Wrong(f"no promotion makes σ{seal}")
 
+    # What the format asks of a rule's node beyond its judgement and its fresh links.
     AFTER: ClassVar[dict[str, Callable[["ObjectNodeChecker", CertificateNode], None]]] = {
         "t-invk": renames, "t-static": renames, "t-prom": creates_seal, "t-share": has_groups,
         "t-conf": memory_agrees,

@@ -10,8 +10,8 @@ KERNEL = (
 PARTS = (
     *(f"kernel/{name}" for name in KERNEL),
     "refusal", "trampoline", "spelling", "pretty", "returns", "schema", "signatures",
-    "check_nodes", "placement", "initial_typing", "replay", "parser", "report", "verdict",
-    "command",
+    "check_nodes", "placement", "initial_typing", "replay", "parser", "source", "report",
+    "verdict", "command",
 )  # fmt: skip
 
 HEAD = '''"""Checks a certificate of `derive`, sharing no code with the checker that wrote it.

@@ -3,7 +3,6 @@
 from derive.audit.check_nodes import LambdaNodeChecker, ObjectNodeChecker
 from derive.audit.initial_typing import InitialLambdaTyping, InitialObjectTyping
 from derive.audit.kernel import Term, subterms
-from derive.audit.parser import confirm_source
 from derive.audit.placement import KeptChecks, Placement, check_raises
 from derive.audit.pretty import show
 from derive.audit.refusal import Refusal, blaming
@@ -11,6 +10,7 @@ from derive.audit.replay import Replay
 from derive.audit.report import Audit, judgements
 from derive.audit.returns import method_body, renamed
 from derive.audit.schema import Certificate, CertificateNode
+from derive.audit.source import confirm_source
 
 
 def audit(data: bytes, source: bytes | None = None) -> Audit:

@@ -8,9 +8,10 @@ import pytest
 import derive
 from derive.api.certificates import to_certificate
 from derive.audit.kernel import Terms, subterms
-from derive.audit.parser import LambdaParser, ObjectParser, confirm_source
+from derive.audit.parser import LambdaParser, ObjectParser
 from derive.audit.refusal import Refusal, Wrong
 from derive.audit.schema import Certificate
+from derive.audit.source import confirm_source
 from derive.audit.trampoline import unwound
 from tests.audit.support import certificate, passed, refused
 from tests.support import CLASSES
