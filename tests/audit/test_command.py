@@ -93,19 +93,19 @@ def test_check_and_show_say_which_step_a_certificate_is_of(cli, program):
 @pytest.mark.parametrize(
     ("name", "step", "what"),
     [
-        ("refusal.CERTIFICATE_BYTES", 0, "bytes in a certificate"),
-        ("refusal.JSON_OBJECTS", 0, "objects in a certificate"),
-        ("refusal.JSON_ITEMS", 0, "items in a certificate"),
-        ("refusal.LIST_LENGTH schema.LIST_LENGTH", 0, "items in one list"),
-        ("replay.REDUCTION_WORK", 2, "moves in replaying a run"),
-        ("initial_typing.TYPING_WORK", 2, "moves in typing"),
+        ("audit.refusal.CERTIFICATE_BYTES", 0, "bytes in a certificate"),
+        ("audit.refusal.JSON_OBJECTS", 0, "objects in a certificate"),
+        ("audit.refusal.JSON_ITEMS", 0, "items in a certificate"),
+        ("api.certificates.LIST_LENGTH audit.schema.LIST_LENGTH", 0, "items in one list"),
+        ("audit.replay.REDUCTION_WORK", 2, "moves in replaying a run"),
+        ("audit.initial_typing.TYPING_WORK", 2, "moves in typing"),
     ],
 )
 def test_export_says_when_an_audit_would_stop(cli, program, monkeypatch, name, step, what):
     export = ("export", program("1 + 2 + 3 + 4"), "-o", "-", "--format", "json", "--step", step)
     assert cli(*export).err == ""
     for each in name.split():
-        monkeypatch.setattr(f"derive.audit.{each}", 5)
+        monkeypatch.setattr(f"derive.{each}", 5)
     status, out, err = cli(*export)
     assert status == 0 and json.loads(out)["step"] == step
     assert f"an audit of this certificate will stop: past a limit: at most 5 {what}" in err
