@@ -68,10 +68,11 @@ def test_after_a_lost_line_of_bussproofs_no_premises_are_guessed():
     "text",
     [
         r"\newcommand\a[1][]{}" + "\\a[ \n" * 3_000,
-        "$" + r"\begin{array}{c}x\\\hline " * 5_000 + r"\end{array}" * 5_000 + "$",
+        "$" + r"\begin{array}{cc}x\\\hline y&z&" * 5_000 + r"\end{array}" * 5_000 + "$",
     ],
     ids=["brackets that never close", "arrays in arrays"],
 )
+@pytest.mark.sweep
 def test_work_that_grows_with_the_square_meets_the_limit(text):
     assert outlines(text)[-1].endswith("so the rest is not read")
 
