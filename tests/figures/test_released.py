@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import derive
-from tests.figures.hosts import compile_in, document, needs_tex, overfull, text_of
+from tests.figures.hosts import compile_in, document, needs_tex, overfull, pages_of, text_of
 
 FOLDER = Path(__file__).with_name("released")
 FRAGMENTS = sorted(FOLDER.glob("*.tex"))
@@ -19,8 +19,7 @@ def test_a_stored_fragment_passes_the_audit(name):
 
 @needs_tex("ebproof.sty", "tikz.sty")
 def test_stored_fragments_compile_beside_the_package_and_take_its_hooks(cli, tmp_path):
-    sizes = {"ebproof": r"\drvsetsize{8}{6}"}  # as the manual has it for a fragment with --size
-    body = "\n".join(f"{{{sizes.get(x.stem, '')}{x.read_text('utf-8')}}}" for x in FRAGMENTS)
+    body = "\n".join(path.read_text("utf-8") for path in FRAGMENTS)
     hook = r"\newcommand{\drvname}[1]{\mbox{\tiny[#1]}}"
     text = document("article", body, hook + r"\usepackage{ebproof,tikz,derive}")
     (tmp_path / "main.tex").write_text(text, encoding="utf-8")
@@ -28,3 +27,17 @@ def test_stored_fragments_compile_beside_the_package_and_take_its_hooks(cli, tmp
     assert not overfull(compile_in(tmp_path, text))
     printed = text_of(tmp_path / "main.pdf")
     assert all(word in printed for word in ("[t-prom]", "[t-field-assign]", "[new]", "sealed"))
+
+
+@needs_tex("ebproof.sty")
+def test_a_stored_fragment_keeps_its_size_where_the_package_is_loaded(cli, tmp_path):
+    body = (FOLDER / "ebproof.tex").read_text("utf-8")  # made with --size 8
+    (tmp_path / "main.tex").write_text("", encoding="utf-8")
+    cli("build", tmp_path / "main.tex")
+    extents = []
+    for packages in ("ebproof", "ebproof,derive"):
+        compile_in(
+            tmp_path, document("article", body, rf"\usepackage{{{packages}}}\pagestyle{{empty}}")
+        )
+        extents.append(pages_of(tmp_path / "main.pdf", 2)[0].ink())
+    assert extents[0] == pytest.approx(extents[1], abs=2)
