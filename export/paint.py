@@ -17,12 +17,12 @@ class Paint(Struct, frozen=True):
 
 
 def paint_of(format: str, colour: str | None, background: str | None, dpi: int) -> Paint:
-    """A PNG is white unless that would hide its ink, since many viewers show it on black."""
-    ink = "000000" if colour is None else _digits(colour)
+    """A PNG is white unless that would hide its text, since many viewers show it on black."""
+    text = "000000" if colour is None else _digits(colour)
     if background is None:
-        is_dark = sum(bytes.fromhex(ink)) < 3 * 160
-        return Paint(ink, "FFFFFF" if format == "png" and is_dark else None, dpi)
-    return Paint(ink, None if background.strip().lower() in _CLEAR else _digits(background), dpi)
+        is_dark = sum(bytes.fromhex(text)) < 3 * 160
+        return Paint(text, "FFFFFF" if format == "png" and is_dark else None, dpi)
+    return Paint(text, None if background.strip().lower() in _CLEAR else _digits(background), dpi)
 
 
 def _digits(colour: str) -> str:

@@ -25,7 +25,7 @@ class CalculationLine(Struct, frozen=True):
     form: Form
 
 
-def is_telling(node: Node) -> bool:
+def changes_context(node: Node) -> bool:
     """Whether the calculation does more than put its premises' contexts side by side."""
     return any(_changes(step) for step in node.steps)
 
@@ -214,3 +214,6 @@ def _with_links(n: Notation, context: Context, links_of: Callable[[str], set[Lin
         return n.binding(context, x, own)
 
     return Phrase("context", links_of, lambda: f.interleaved(map(binding, context.types)))
+
+
+is_telling = changes_context  # until the HTML report has moved

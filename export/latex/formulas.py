@@ -53,14 +53,14 @@ class Set(Struct, frozen=True):
     width: float
 
 
-class _Group(Struct, frozen=True, eq=False):
+class _Enclosed(Struct, frozen=True, eq=False):
     """What stands between an `Open` and its `Close`, or between two tags."""
 
     start: Open | Tag
     inside: "list[_Piece]"
 
 
-_Piece: TypeAlias = Glyph | _Group
+_Piece: TypeAlias = Glyph | _Enclosed
 
 
 def source(formula: Formula) -> str:
@@ -100,7 +100,7 @@ def _tidied(tex: str) -> str:
 def _grouped(formula: Sequence[Glyph]) -> list[_Piece]:
     """A tag whose partner is on another line, or beyond the end of a script, is dropped."""
     outermost: list[_Piece] = []
-    groups: list[_Group] = []
+    groups: list[_Enclosed] = []
 
     def add(*pieces: _Piece) -> None:
         (groups[-1].inside if groups else outermost).extend(pieces)
@@ -118,7 +118,7 @@ def _grouped(formula: Sequence[Glyph]) -> list[_Piece]:
             if isinstance(start, Tag) and start.role == glyph.role:
                 add(groups.pop())
         elif isinstance(glyph, Open | Tag):
-            groups.append(_Group(glyph, []))
+            groups.append(_Enclosed(glyph, []))
         else:
             add(glyph)
     drop_tags()
@@ -128,7 +128,7 @@ def _grouped(formula: Sequence[Glyph]) -> list[_Piece]:
 def _written(pieces: Sequence[_Piece]) -> str:
     texts: list[str] = []
     for before, piece in pairwise((_BREAK, *pieces)):
-        if not isinstance(piece, _Group):
+        if not isinstance(piece, _Enclosed):
             texts.append(_glyph(piece))
         elif _is_modified(before, piece):
             texts[-1] = _call("drvmodified", [before], piece.inside)
@@ -137,7 +137,7 @@ def _written(pieces: Sequence[_Piece]) -> str:
     return "".join(texts)
 
 
-def _is_modified(base: _Piece, script: _Group) -> bool:
+def _is_modified(base: _Piece, script: _Enclosed) -> bool:
     """Whether these are a class, and its modifier or its seal."""
     name, first = _atom(base), _atom(script.inside[0]) if script.inside else None
     if not (name and first and isinstance(script.start, Open) and script.start.place == "sup"):
@@ -145,7 +145,7 @@ def _is_modified(base: _Piece, script: _Group) -> bool:
     return name.sort == "class" and (first.sort == "modifier" or first.text == "σ")
 
 
-def _group(group: _Group) -> str:
+def _group(group: _Enclosed) -> str:
     start, inside = group.start, group.inside
     if isinstance(start, Open):
         nucleus = "{}" * (start.place == "arrow" and not start.is_spaced)
@@ -158,7 +158,7 @@ def _entry(pieces: list[_Piece]) -> str:
     colon = next(i for i, x in enumerate(pieces) if _atom(x) == _COLON)
     variable, rest = pieces[:colon], pieces[colon + 1 :]
     coeffect: list[_Piece] = []
-    if isinstance(rest[0], _Group):
+    if isinstance(rest[0], _Enclosed):
         coeffect, rest = rest[0].inside, rest[1:]
     if not _is_space(rest[0], "relation"):
         return _written(pieces)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from derive.pretty.doc import Atom
-from export.layout.formula import Item, Items, Word, kern, spelt, visible, width_of
+from export.layout.formula import Item, Items, Unbroken, kern, spelt, visible, width_of
 from export.layout.glyphs import NUCLEUS, AtomGlyph, Close, Lines, Open, Space, Tag
 from export.layout.medium import Medium
 
@@ -102,7 +102,7 @@ def _tokens(items: Iterable[Item], medium: Medium, widest: float, level: int) ->
             level = outer.pop()
         if item.width <= widest:
             yield item
-        elif isinstance(item, Word):
+        elif isinstance(item, Unbroken):
             yield from _tokens(item.glyphs, medium, widest, level)
         elif isinstance(item, AtomGlyph) and len(letters := clusters(item.atom.text)) > 1:
             for atom in (Atom(item.atom.kind, letter) for letter in letters):

@@ -11,7 +11,7 @@ from export.layout.glyphs import AtomGlyph, Formula, Glyph, Space
 _OPENING, _CLOSING = symbol("("), symbol(")")
 
 
-class Word(Struct, frozen=True, eq=False):
+class Unbroken(Struct, frozen=True, eq=False):
     """What stays on one line, if any line can hold it."""
 
     glyphs: Formula
@@ -49,7 +49,7 @@ class Part:
         self.full = width_of(self.items)
 
 
-Item: TypeAlias = Glyph | Word | Part
+Item: TypeAlias = Glyph | Unbroken | Part
 Items: TypeAlias = tuple[Item, ...]
 
 
@@ -88,7 +88,7 @@ def spelt(items: Iterable[Item]) -> Formula:
     todo = list(visible(items))
     skipped = -1
     for index, item in enumerate(todo):
-        if isinstance(item, Word):
+        if isinstance(item, Unbroken):
             glyphs += item.glyphs
         elif isinstance(item, Part):
             if item.role == "context" and _is_factor(todo, index):

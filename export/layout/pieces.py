@@ -11,7 +11,7 @@ from derive.support.progress import advance
 from export.layout import cutting
 from export.layout.breaking import paragraph
 from export.layout.figure import Piece, Row, TextLine, height_of_tree, row_of, text_of
-from export.layout.formula import Items, Part, Word, joined, spelt
+from export.layout.formula import Items, Part, Unbroken, joined, spelt
 from export.layout.glyphs import TREE, TREES, Formula
 from export.layout.inference import Inference
 from export.layout.legend import Legend, LegendEntry, lines_of, names
@@ -118,7 +118,7 @@ class Pieces:
     def _premise_lists(self, nodes: list[FigureTree]) -> Iterator[LegendEntry]:
         for tree in dict.fromkeys(nodes):
             if tree in self._lists:
-                name = Word(self._lists[tree], self._room.name)
+                name = Unbroken(self._lists[tree], self._room.name)
                 equals = self._typeset(f.relation("=", None))
                 yield LegendEntry((name, *equals, *self._listed(tree.premises)), keeps_place=True)
 

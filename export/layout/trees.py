@@ -71,7 +71,7 @@ def is_calculated(node: Node, calculations: Calculations) -> bool:
     return (
         bool(node.steps or node.conditions)
         if calculations == "all"
-        else calculation.is_telling(node)
+        else calculation.changes_context(node)
     )
 
 

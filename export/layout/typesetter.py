@@ -9,7 +9,7 @@ from derive.pretty.doc import Arrow, Atom, Form, Gap, Phrase, Script
 from derive.pretty.names import as_written
 from derive.pretty.walk import Leaf, flattened
 from derive.support.trampoline import Recursion, trampoline
-from export.layout.formula import Item, Items, Part, Word, spelt, width_of
+from export.layout.formula import Item, Items, Part, Unbroken, spelt, width_of
 from export.layout.glyphs import NUCLEUS, AtomGlyph, Close, Formula, Open, Space, Tag
 from export.layout.medium import Medium
 
@@ -213,7 +213,7 @@ class Typesetter:
         is_short = width < self.medium.points(_SHORT * 0.8**level)
         is_whole = is_short or is_lone or phrase.role == "binding"
         if is_whole and not any(isinstance(item, Part) for item in items):
-            return Word(spelt(items), width)
+            return Unbroken(spelt(items), width)
         letter = phrase.letter or _LETTERS[phrase.role]
         name_width = self.name_width(letter, level) if letter else width
         self.parts.append(Part(phrase.role, letter, items, name_width))

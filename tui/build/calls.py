@@ -48,7 +48,7 @@ class Wanted(Struct, frozen=True):
         return "0pt" if fits_any_line(self.call) else f"{int(self.lengths.linewidth)}pt"
 
 
-class Notes(Struct):
+class Usage(Struct):
     """What the index remembers of a figure: the manuscripts that call for it in their text, those
     that do so only when LaTeX runs, and the lengths that it was made for."""
 
@@ -57,7 +57,7 @@ class Notes(Struct):
     lengths: Lengths
 
     @classmethod
-    def of(cls, entry: IndexEntry) -> "Notes":
+    def of(cls, entry: IndexEntry) -> "Usage":
         text, run, lengths = json.loads(entry.notes)
         return cls(set(text), set(run), Lengths(*lengths))
 
@@ -70,7 +70,7 @@ def wanted(manuscript: Path, record: Path, index: Sequence[IndexEntry]) -> list[
     source = Source.from_bytes(read_bytes(manuscript, limits.FILE_BYTES), manuscript.name)
     written = [x for x in figure_calls(source, Path()) if is_literal(x[0])]
     recorded = list(_recorded(record))
-    built = [(entry.call, Notes.of(entry)) for entry in index]
+    built = [(entry.call, Usage.of(entry)) for entry in index]
     lengths = _by_key([(c, x.lengths) for c, x in built if manuscript.name in x.text | x.run])
     lengths |= _by_key(recorded)
     guess = _guess(source)

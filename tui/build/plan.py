@@ -18,7 +18,7 @@ from derive.support import limits
 from derive.support.progress import advance
 from tui import console
 from tui.build import calls
-from tui.build.calls import Notes, Wanted
+from tui.build.calls import Usage, Wanted
 from tui.build.folder import BuiltFile, digest
 from tui.build.keys import file_of, keys_of, sources_of, with_lengths
 
@@ -98,14 +98,14 @@ class Build:
             self.made, packages = self.made + 1, made.packages
             for note in made.notes:
                 console.message(f"note: {figure.place or self._manuscript}: {note}")
-        notes = Notes.of(old) if old else Notes(set(), set(), figure.lengths)
+        notes = Usage.of(old) if old else Usage(set(), set(), figure.lengths)
         notes.lengths = figure.lengths
         (notes.text if figure.place else notes.run).add(self._manuscript)
         return replace(entry, checks="".join(_checks(sources, packages)), notes=str(notes))
 
     def _write_index(self, entries: list[IndexEntry]) -> None:
         """A figure that no manuscript asks for any longer is deleted."""
-        used = [entry for entry in entries if (x := Notes.of(entry)).text or x.run]
+        used = [entry for entry in entries if (x := Usage.of(entry)).text or x.run]
         used.sort(key=lambda entry: (entry.call.key, float(entry.width.removesuffix("pt"))))
         lines = ["% The figures that are built, for derive.sty.", *map(str, used), *_loading(used)]
         if (text := "".join(f"{line}\n" for line in lines)) != self._index.text:
@@ -137,7 +137,7 @@ def _name(call: FigureCall, width: str) -> str:
 
 
 def _without(entry: IndexEntry, manuscript: str) -> IndexEntry:
-    notes = Notes.of(entry)
+    notes = Usage.of(entry)
     notes.text.discard(manuscript)
     notes.run.discard(manuscript)
     return replace(entry, notes=str(notes))
