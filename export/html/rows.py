@@ -67,6 +67,6 @@ def add_rows(
 def _details(n: Notation, node: Node, room: Mapping[Role, int]) -> Iterator[tuple[str, Markup]]:
     for remark in n.conditions(node):
         yield "where", markup(remark.form, n, room)
-    if node.steps and (n.links == "exact" or calculation.is_telling(node)):
+    if node.steps and (n.links == "exact" or calculation.changes_context(node)):
         for line in calculation.lines(n, node):
             yield line.kind, markup(line.form, n, room)
