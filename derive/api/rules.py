@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from os import PathLike, fspath
 
 from derive.api.rulebook import rules_of
-from derive.coe.rules.audit import FixedRules, RuleAudit
+from derive.coe.rules.audit import AuditedRules, FixedRules
 from derive.coe.rules.checking import changes_of
 from derive.coe.rules.compare import differs
 from derive.coe.rules.files import error_at, read_rule_file, rule_file_text
@@ -57,9 +57,9 @@ def in_force(changes: ChangedRules) -> RulesInForce:
     return FixedRules({changes.system: changes}, changes.system)
 
 
-def audit_rules(stated: Sequence[StatedRule], budget: int | None = None) -> RuleAudit:
+def audit_rules(stated: Sequence[StatedRule], budget: int | None = None) -> AuditedRules:
     """Audits a manuscript's rules. `budget` is the number of programs to try for each."""
-    return RuleAudit(read_manuscript(stated), budget)
+    return AuditedRules(read_manuscript(stated), budget)
 
 
 def audit_rule_file(source: Source, budget: int | None = None, system: str | None = None) -> Report:
@@ -67,7 +67,7 @@ def audit_rule_file(source: Source, budget: int | None = None, system: str | Non
     if system not in (None, *SYSTEMS):
         raise DeriveError(_ONLY_OBJECTS)
     system, stated = read_rule_file(source, system)
-    claims = RuleAudit([read_in_system(rule, system) for rule in stated], budget).claims
+    claims = AuditedRules([read_in_system(rule, system) for rule in stated], budget).claims
     findings = [(claim.is_fault, claim.finding) for claim in claims if claim.finding]
     faults = tuple(
         sorted((f for is_fault, f in findings if is_fault), key=lambda f: f.code == "unread")

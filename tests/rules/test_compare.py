@@ -59,6 +59,34 @@ RESPELT = [
       Γ₂ ⊢ b : T
       ---
       (Γ₀ ⊕ Γ₁) + (Γ₀ ⊕ Γ₂) ⊢ if c then a else b : T""",
+    """t-invk:
+      G_0 |- e_0 : C^M
+      G_i |- e_i : T_i   forall i in 1..n
+      ---
+      (X_0 \\/ {l_0}) * G_0 (+) ... (+) (X_n \\/ {l_n}) * G_n |- e_0.m(e_1, ..., e_n) : T
+      mtype(C, m) = M^X_0, T_1^X_1, ..., T_n^X_n -> T
+      l_0, ..., l_n fresh""",
+    """t-frame:
+      G |- e : R
+      ---
+      (G (+) return :{res} R) \\ return |- {R return; e} : R
+      R != C^caps and R != C^imm""",
+    """t-new:
+      Γᵢ ⊢ eᵢ : Tᵢ  (1 ≤ i ≤ n)
+      ---
+      ⊕ᵢ Γᵢ ⊢ new C(ē) : C
+      fields(C) = T̄ f̄""",
+    """system sharing;
+    t-invk:
+      Γ₀ ⊢ e₀ : C
+      ∀i ∈ {1, …, n}. Γᵢ ⊢ eᵢ : Tᵢ
+      ---
+      ∑_i_0^n (Xᵢ ∪ {ℓᵢ}) × Γᵢ ⊢ e₀.m(ē) : T
+      ℓᵢ fresh""",
+    "t-field-access:\n Γ ⊢ e : C^μ\n ftype(C, f) = U\n ---\n Γ ⊢ e.f : U[μ]",
+    "t-prom:\n Γ ⊢ e : C^m\n ---\n Γ[σ] ⊢ e : C^(m[caps])\n m ∈ {mut, read}",
+    "system standard;\nt-var:\n ---\n Γ, x : T ⊢ x : T",
+    "system standard;\nt-var:\n ---\n Γ ⊢ x : Γ(x)",
     "t-var:\n ---\n x :{res} T ⊢ x : T",
     "t-const:\n ---\n ⊢ n : int",
     """system recovery;

@@ -72,6 +72,8 @@ def test_only_rules_for_expressions_can_be_written(cli, tmp_path):
         ("t-new", "1..n", "2..n", 4, "ranges over `1..n`"),
         ("t-new", "C^mut", "C^mutable", 6, "expected a modifier, found `mutable`"),
         ("t-field-access", "fields(C)", "fields(D)", 6, "`D` is not the class of the object"),
+        ("t-field-access", "Tᵢ[ᴍ]\n    fields(C) = T₁ f₁; … Tₙ fₙ;", "Tⱼ[ᴍ]", 6, "what `Tj` is"),
+        ("t-field-assign", "e : C^mut\n  Δ ⊢ e′", "e′ : C^mut\n  Δ ⊢ e", 7, "not the class of"),
         ("t-prom", "Γ[σ]", "Γ[imm]", 6, "expected a seal"),
         ("t-prom", "mut ≤ ᴍ", "C ≤ ᴍ", 7, "a type cannot be compared with a modifier"),
         ("t-loop", "(true)", "(e0)", 7, "about a term like `while (true) e`"),

@@ -106,6 +106,12 @@ def test_each_statement_is_compared_with_the_system_that_it_fits(audit):
     ]
 
 
+def test_a_changed_rule_that_fits_any_system_is_compared_with_the_default(audit):
+    flipped = rule("T-Sub", r"\Gamma \vdash e : S \\ T \leq S", r"\Gamma \vdash e : T")
+    (claim,) = (c for c in audit(LISTING, figure(flipped)).claims if c.kind == "rule")
+    assert (claim.status, claim.details["system"]) == ("unsound", "modifiers")
+
+
 def test_a_plain_sum_among_rules_with_modifiers_is_a_change(audit):
     assert statuses(audit(figure(ACCESS, ASSIGN, block("+"))))[-1] == ("t-block", "unsound")
 

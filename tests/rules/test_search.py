@@ -45,6 +45,7 @@ def test_a_known_fault_is_found_with_only_the_papers_constructs(path):
         ("t-field-assign", "⊕", "+"),
         ("t-op", "⊕ … ⊕", "+ … +"),
         ("t-new", "C^mut", "C^imm"),
+        ("t-new", " ⊕ … ⊕ Γₙ", ""),
         ("t-imm", "C^imm", "C^read"),
         ("t-prom", "ᴍ[caps]", "caps"),
         ("t-var-assign", "⊕ Γ", "⊕ ∅ × Γ"),

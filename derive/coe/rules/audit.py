@@ -27,7 +27,7 @@ class FixedRules(Struct, frozen=True, eq=False):
         return self.by_system.get(system)
 
 
-class RuleAudit:
+class AuditedRules:
     """What the audit says of each of a file's rules, and which of them apply where."""
 
     def __init__(self, readings: Sequence[Reading], budget: int | None = None) -> None:
@@ -63,9 +63,9 @@ class RuleAudit:
         """Whether the last rule that is only for systems with modifiers, or only for those without,
         is for the former. An example is taken to be about the rules that come before it."""
         kinds = [(r.stated.order, set(map(has_modifiers, r.rules))) for r in self._readings]
-        telling = [(at, kind) for at, kind in kinds if len(kind) == 1]
-        before = [kind for at, kind in telling if at <= order]
-        return True in (before[-1] if before else telling[0][1])
+        decided = [(at, True in kind) for at, kind in kinds if len(kind) == 1]
+        before = [kind for at, kind in decided if at <= order]
+        return before[-1] if before else not decided or decided[0][1]
 
     def _nearest(self, order: int) -> list[InterpretedRule]:
         """Those of the nearest statements that differ from ours."""

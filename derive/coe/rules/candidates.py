@@ -22,25 +22,25 @@ _MODIFIER: Final = re.compile(r"\b(?:read|imm|caps) |\[\w+\]")
 _NEW: Final = {"B": "new B(0)", "A": "new A(new B(0), new B(0))"}
 
 
-class _Variable(Struct, frozen=True):
+class _Given(Struct, frozen=True):
     type: Type
     alias: str = ""  # the variable whose object it refers to, if it has none of its own
     weight: int = 2
 
 
 _WORLD: Final = {
-    "x": _Variable(Type("B", "mut"), weight=4),
-    "y": _Variable(Type("B", "mut"), weight=1),
-    "a": _Variable(Type("A", "mut"), weight=5),
-    "b": _Variable(Type("A", "mut"), weight=1),
-    "i": _Variable(Type("B", "imm")),
-    "j": _Variable(Type("A", "imm")),
-    "c": _Variable(Type("B", "caps"), weight=4),
-    "d": _Variable(Type("A", "caps")),
-    "r": _Variable(Type("B", "read"), "x", 1),
-    "s": _Variable(Type("A", "read"), "a", 1),
-    "q": _Variable(Type("B", "read"), "i", 1),
-    "u": _Variable(Type("A", "read"), "j", 1),
+    "x": _Given(Type("B", "mut"), weight=4),
+    "y": _Given(Type("B", "mut"), weight=1),
+    "a": _Given(Type("A", "mut"), weight=5),
+    "b": _Given(Type("A", "mut"), weight=1),
+    "i": _Given(Type("B", "imm")),
+    "j": _Given(Type("A", "imm")),
+    "c": _Given(Type("B", "caps"), weight=4),
+    "d": _Given(Type("A", "caps")),
+    "r": _Given(Type("B", "read"), "x", 1),
+    "s": _Given(Type("A", "read"), "a", 1),
+    "q": _Given(Type("B", "read"), "i", 1),
+    "u": _Given(Type("A", "read"), "j", 1),
 }
 
 
@@ -70,7 +70,7 @@ def some_variables(system: str, rng: random.Random) -> tuple[str, ...]:
 def some_use(probe: Probe, variables: Sequence[str], system: str, rng: random.Random) -> Use:
     scope = {x: _WORLD[x].type for x in variables}
     inner = scope | {LOCAL: probe.local} if probe.local else scope
-    writer = _Writer(rng, has_modifiers(system))
+    writer = _OperandWriter(rng, has_modifiers(system))
     text = probe.filled(lambda kind, is_inner: writer.operand(kind, inner if is_inner else scope))
     used = tuple(x for x in variables if re.search(rf"(?<![.\w]){x}\b", text))
     classes = probe.classes if has_modifiers(system) else _MODIFIER.sub("", probe.classes)
@@ -81,7 +81,7 @@ def some_use(probe: Probe, variables: Sequence[str], system: str, rng: random.Ra
     return Use(system, classes + method, f"run({', '.join(used)})", used)
 
 
-class _Writer:
+class _OperandWriter:
     def __init__(self, rng: random.Random, has_modifiers: bool) -> None:
         self._rng, self._has_modifiers = rng, has_modifiers
 
@@ -167,7 +167,7 @@ def surroundings(use: Use, typed: Node, table: ClassTable) -> Iterator[str]:
             yield f"{use.declarations}{locals_}{bound}{opened}{_changes('v', v.type.name, table)}0"
 
 
-def _declaration(x: str, variable: _Variable) -> str:
+def _declaration(x: str, variable: _Given) -> str:
     return f"{variable.type} {x} = {variable.alias or _NEW[variable.type.name]}; "
 
 

@@ -14,7 +14,7 @@ from derive.coe.rules import interpreter
 from derive.coe.rules import schema as r
 from derive.coe.rules.contexts import Obstacle
 from derive.coe.rules.interpreter import MODIFIERS, Conclusion, Instance, Premise
-from derive.coe.rules.rule import InterpretedRule
+from derive.coe.rules.rule import UNLINKING, InterpretedRule, our_rules
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import UNKNOWN, VOID, Type, is_subtype, promoted
 from derive.coe.typing import conditions as side
@@ -33,6 +33,7 @@ from derive.pretty.printer import Notation, write_condition
 ABSENT: Final[Premise] = Judgement(EMPTY, None, VOID)  # for an optional subterm that is left out
 
 _OPERAND: Final = Demand("operand")
+_COERCIONS: Final = {name for name, rule in rules.RULES.items() if not rule.kinds} - {"t-discard"}
 _CODES: Final[dict[str, Code]] = {"linearity": "linearity", "seal": "promotion"}
 
 
@@ -125,8 +126,8 @@ class _ChangedCoercion(Coercion):
     ) -> None:
         super().__init__(c, system, scope, class_in_memory)
         self._origin, self._rules = changes.origin, changes.rules
-        self._unlinking = self._rules.get("t-imm") or self._rules.get("t-prim")
-        self._promotions = ("t-recov-iso", "t-recov-imm") if self._recovery else ("t-prom",)
+        self._unlinking = next(filter(None, map(self._rules.get, UNLINKING)), None)
+        self._promotions = [name for name in our_rules(changes.system) if name in PROMOTIONS]
 
     # Rules that are directed by syntax
 
@@ -337,9 +338,6 @@ class _ChangedCoercion(Coercion):
         message = f"the changed rule {rule.name} does not apply: {because}"
         line = rule.stated.source.position(rule.stated.span.start)[0]
         return Diagnostic(code, message, at.span, notes=(f"it is stated at {self._origin}:{line}",))
-
-
-_COERCIONS: Final = PROMOTIONS | {"t-sub", "t-imm", "t-prim", "t-share"}
 
 
 def _demands(schema: r.Schema) -> object:

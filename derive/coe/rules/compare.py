@@ -24,7 +24,7 @@ from derive.coe.rules.interpreter import (
     required,
 )
 from derive.coe.rules.probes import probes, types_of
-from derive.coe.rules.rule import InterpretedRule, our_rules
+from derive.coe.rules.rule import UNLINKING, InterpretedRule, our_rules
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import (
     NOTHING,
@@ -40,7 +40,7 @@ from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.program import main_of, methods_of
 from derive.coe.typing.sharing import result_class
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Condition, Judgement
+from derive.core.derivation import PROMOTIONS, Condition, Judgement
 from derive.core.links import RES, RESULT, Link, Links
 from derive.core.source import Source
 
@@ -48,7 +48,6 @@ INSTANCES: Final = 600  # that two rules must agree on
 
 _CANDIDATES: Final = 150  # differing instances, among which to look for one that claims more
 _SHRUNK: Final = 8  # of those, to find the one to show
-_AFTERWARDS: Final = ("t-prom", "t-recov-iso", "t-recov-imm", "t-imm", "t-prim")
 _VARIABLES: Final = ("x", "y", "z", "w")
 _FIRST_LINK: Final = 100  # above those of any signature in a probe
 
@@ -140,7 +139,7 @@ def claims_more(theirs: Conclusion, rule: InterpretedRule, instance: Instance) -
     if rule.is_structural:  # it claims nothing by repeating its premise
         ours.append(Conclusion(raised[0].context or EMPTY, premise_type(raised[0])))
     book = our_rules(rule.system)
-    for name in (name for name in _AFTERWARDS if name in book):
+    for name in (name for name in (*sorted(PROMOTIONS), *UNLINKING) if name in book):
         if any(_implies(conclusion, theirs) for conclusion in ours):
             return False
         steps = [Instance([Judgement(c.context, None, c.type)]) for c in ours]

@@ -37,6 +37,7 @@ def displayed(ours: Rule, stated: StatedRule, origin: str) -> Rule:
 
     def form(formula: Formula) -> Form:
         text = " ".join(tokens_of(formula, stated.source))
+        text = re.sub(r"⅀ (\S) (\S) \S ", lambda m: f"{m[1].replace('+', '∑')}_⟨{m[2]}⟩ ", text)
         for pattern, replacement in _REWRITES:
             text = re.sub(pattern, replacement, text)
         return read_form(_TIGHT.sub("", " ".join(map(_marked_up, text.split()))))

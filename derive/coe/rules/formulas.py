@@ -188,9 +188,9 @@ class FormulaParser:
 
     # Side conditions
 
-    def conditions(self) -> list[r.SideCondition]:
+    def conditions(self) -> list[r.Disjunction]:
         """Any number, with commas, semicolons or nothing between them."""
-        found: list[r.SideCondition] = []
+        found: list[r.Disjunction] = []
         while True:
             while self._take(",", ";", ".", "and", "with", "where"):
                 pass
@@ -199,7 +199,7 @@ class FormulaParser:
             alternatives = [self._tests()]
             while self._take("or"):
                 alternatives.append(self._tests())
-            found.append(r.SideCondition(tuple(alternatives)))
+            found.append(r.Disjunction(tuple(alternatives)))
 
     def _tests(self) -> tuple[r.Test, ...]:
         tests = self._test()

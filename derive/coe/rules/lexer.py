@@ -27,10 +27,13 @@ WORDS: Final = frozenset({
 NAME: Final = rf"(?!(?:{'|'.join(sorted(WORDS))})(?!\S))[^\W\d]\S*"  # in tokens joined by spaces
 
 _LIMIT: Final = 400  # tokens in a formula, which bounds the parser's recursion
+_VECTOR: Final = re.compile("[\u0304\u0305\u20d7]")  # the bar or arrow over a sequence
+_BIG: Final = "⅀"  # then come the operator, the index, and where its range begins
+_BIG_SUM: Final = re.compile(r"([⊕⨁∑])(?:_|(?=[ᵢⱼ]))([ijkᵢⱼ])(?:_(\d)[_^][a-z])?")
 _OPENING, _CLOSING = "([{", ")]}"
 _SYNONYMS: Final = {
     "in": "∈", "forall": "∀", "boolean": "bool", "⩽": "≤", "⩾": "≥", "\\": "∖", "⊗": "×",
-    "·": "×", "⋅": "×", "≔": "=", "Bottom": "⊥",
+    "·": "×", "⋅": "×", "≔": "=", "bot": "⊥",
 }  # fmt: skip
 _PAIRS: Final = (
     ("< =", "≤"), ("< :", "≤"), ("> =", "≥"), ("! =", "≠"), ("= =", "=="), (". .", ".."),
@@ -47,8 +50,12 @@ class Malformed(Exception):
 
 
 def tokens_of(formula: Formula, source: Source) -> Tokens:
-    raised = re.sub("[ᵐᴹ]", "^m", formula.text).replace("ᴍ", "M")
-    found = Cursor(Text(raised, source, formula.span), Scope()).tokens
+    text = re.sub("[ᵐᴹ]", "^m", formula.text).replace("ᴍ", "M")
+    text = unicodedata.normalize("NFC", _VECTOR.sub("", unicodedata.normalize("NFD", text)))
+    text = _BIG_SUM.sub(
+        lambda m: f" {_BIG} {'+' if m[1] == '∑' else '⊕'} {m[2]} {m[3] or '?'} ", text
+    )
+    found = Cursor(Text(text, source, formula.span), Scope()).tokens
     if len(found) > _LIMIT:
         raise Malformed(f"a formula may have at most {_LIMIT} symbols", formula.span)
     text = f" {' '.join(filter(None, map(_normal, found)))} "
@@ -108,6 +115,22 @@ def check_brackets(tokens: Tokens, span: Span) -> None:
             raise Malformed(f"a `{token}` closes nothing", span)
     if opened:
         raise Malformed(f"a `{opened[-1]}` is never closed", span)
+
+
+def with_dots(tokens: Tokens, lowest: int, span: Span) -> Tokens:
+    """A context formula with `(Γ₁ ⊕ … ⊕ Γₙ)` for each `⊕ᵢ Γᵢ`. `lowest` is the default for 1."""
+    if _BIG in tokens[-4:]:
+        raise Malformed("a sum over an index needs an operand", span)
+    while _BIG in tokens:
+        at = tokens.index(_BIG)
+        operator, variable, first = tokens[at + 1 : at + 4]
+        end = _operand_edge(tokens, at + 4, 1)
+        if _BIG in tokens[at + 1 : end]:
+            raise Malformed("a sum over an index may not be inside another", span)
+        indices = (lowest if first == "?" else first, "n")
+        one, last = (instance(tokens[at + 4 : end], variable, index) for index in indices)
+        tokens = (*tokens[:at], "(", *one, operator, "…", operator, *last, ")", *tokens[end:])
+    return tokens
 
 
 def expanded(tokens: Tokens, last: int, span: Span) -> Tokens:

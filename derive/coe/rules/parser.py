@@ -6,7 +6,6 @@ premises, and the look-ups in the class table, which hold whether they are writt
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 from typing import Final
 
@@ -25,139 +24,24 @@ from derive.coe.rules.lexer import (
     indexed,
     instance,
     is_name,
-    outermost,
     split,
-    tokens_of,
+    with_dots,
+)
+from derive.coe.rules.statement import (
+    DECLARATIONS,
+    DOTS,
+    RuleTokens,
+    TermShape,
+    WrittenJudgement,
+    find,
+    without,
 )
 from derive.coe.syntax.types import has_links, has_modifiers
 from derive.core.errors import Span
-from derive.core.rules import Formula, StatedRule
 
-_SUP: Final = r"(?: \^ (?:[{{(] )?(?P<{}>\S+)(?: [}})])?)?"
-_DOTS: Final = r"(?:[,;] )?… (?:, )?"
-_RANGE: Final = (
-    rf"(?:, )?(?:∀ )?{NAME} ∈ (?:[{{\[] )?(?P<low>\d+) (?:\.\.|, … ,) {NAME}(?: [}}\]])?"
-)
-_BETWEEN: Final = rf"(?:, )?(?:∀ )?(?P<low>\d+) ≤ {NAME} ≤ {NAME}"
-_LINKS: Final = rf"{NAME}(?: (?:, |and |{_DOTS}){NAME})*"
-
-# The side conditions that declare names, as patterns over tokens that are joined by spaces.
-_DECLARATIONS: Final = {
-    "fields": rf"fields \( (?P<owner>\S+) \) = {NAME} {NAME} {_DOTS}(?P<type>{NAME}) {NAME}(?: ;)?",
-    "field": rf"(?P<type>{NAME}) {NAME} (?:; )?∈ fields \( (?P<owner>\S+) \)",
-    "mtype": (
-        rf"mtype \( (?:(?P<owner>\S+) , )?{NAME} \) (?:[≡=] (?:\^ )?(?:\{{ fr \}} |fr )?)"
-        rf"(?:(?P<receiver>\S+){_SUP.format('this')} , )??\S+{_SUP.format('first')} {_DOTS}"
-        rf"(?P<type>{NAME}){_SUP.format('links')} → (?P<result>{NAME})"
-    ),
-    "operator": rf"{NAME} : (?P<type>{NAME}) {_DOTS}(?P=type) → (?P<result>{NAME})",
-    "variable": rf"{NAME} \( (?:{NAME}|return) \) = (?P<type>{NAME})",
-    "entry": rf"(?:\( )?{NAME} : (?P<type>{NAME}) (?:\) )?∈ {NAME}",
-    "optional": rf"(?:else )?{NAME} is optional",
-}
+_LINKS: Final = rf"{NAME}(?: (?:, |and |{DOTS}){NAME})*"
 _FRESH: Final = rf"(?<![≤≥=≠^∈] )(?:{_LINKS}) (?:is |are )?fresh|fresh (?:\( )?(?:{_LINKS})(?: \))?"
-_JOINTS: Final = frozenset(("∈", "=", "≠", "≤", "≡", "→", "or", "and", "…", "have"))
 _UPPER_BOUND: Final = r"(\S+) (?:,|and) (\S+) have an upper bound"
-
-
-class WrittenJudgement(Struct, frozen=True):
-    """Γ ⊢ e : T, as tokens."""
-
-    context: Tokens
-    term: Tokens
-    type: Tokens
-    span: Span
-
-    def at(self, variable: str, index: object) -> "WrittenJudgement":
-        context, term, t = (
-            instance(p, variable, index) for p in (self.context, self.term, self.type)
-        )
-        return WrittenJudgement(context, term, t, self.span)
-
-
-class RuleTokens:
-    """A stated rule, cut into judgements and side conditions. Each part is read on first use."""
-
-    def __init__(self, stated: StatedRule) -> None:
-        self.stated = stated
-        self.lowest: dict[int, Span] = {}  # where the ranges of indices begin
-
-    @cached_property
-    def conclusion(self) -> WrittenJudgement:
-        formula = self.stated.conclusion
-        return _judgement(tokens_of(formula, self.stated.source), formula.span)
-
-    @cached_property
-    def lines(self) -> list[tuple[Tokens, Span]]:
-        """The premises and the side conditions, without their `∀i ∈ 1..n`."""
-        formulas = (*self.stated.premises, *self.stated.conditions)
-        return [(tokens, f.span) for f in formulas for tokens in self._pieces(f) if tokens]
-
-    def _pieces(self, formula: Formula) -> list[Tokens]:
-        text = " ".join(tokens_of(formula, self.stated.source))
-        for pattern in (_RANGE, _BETWEEN):
-            self.lowest |= {int(found["low"][:9]): formula.span for found in _find(pattern, text)}
-            text = _without(pattern, text)
-        tokens = tuple(text.removesuffix("( )").split())
-        return split(tokens, "…") if "⊢" in tokens or text == "…" else [tokens]
-
-    @cached_property
-    def premises(self) -> list[WrittenJudgement]:
-        return [_judgement(tokens, span) for tokens, span in self.lines if "⊢" in tokens]
-
-    @cached_property
-    def conditions(self) -> list[tuple[str, Span]]:
-        """A figure may break one over lines, at a relation or a word such as `or`."""
-        found: list[tuple[str, Span]] = []
-        for tokens, span in self.lines:
-            if "⊢" in tokens:
-                continue
-            if found and not _JOINTS.isdisjoint((tokens[0], found[-1][0].split()[-1])):
-                found[-1] = (" ".join((found[-1][0], *tokens)), found[-1][1])
-            else:
-                found.append((" ".join(tokens), span))
-        return found
-
-    def declaration(self, *kinds: str) -> re.Match[str] | None:
-        texts = [text for text, _ in self.conditions]
-        return next((m for k in kinds for t in texts for m in _find(_DECLARATIONS[k], t)), None)
-
-    def tokens(self) -> Iterator[tuple[str, Span]]:
-        j = self.conclusion
-        for tokens, span in ((j.context + j.term + j.type, j.span), *self.lines):
-            yield from ((token, span) for token in tokens)
-
-
-class TermShape:
-    """The shape of the term that a rule is for, taken from our statement of the rule."""
-
-    def __init__(self, ours: RuleTokens) -> None:
-        self.ours = ours
-        term = " ".join(_unbraced(ours.conclusion.term))
-        term, lists = re.subn(rf"\( {NAME} , … , {NAME} \)", "( … )", term)
-        self.has_arguments = bool(lists)
-        subjects = [premise.term[0] for premise in ours.premises]
-        self.fixed = len(subjects) - self.has_arguments  # subterms besides the arguments
-        roles = {"C": "class", "x": "variable", "f": "field"}
-        parts = []
-        for token in term.split():
-            if token == "…":
-                parts.append(r"(?P<arguments>[^()]*)")
-            elif not is_name(token):
-                parts.append(re.escape(token))
-            elif token in subjects:
-                parts.append(rf"(?P<e{subjects.index(token)}>{token if token == 'true' else NAME})")
-            elif token in ("T", "R"):
-                parts.append(r"(?P<declared>.+?)")
-            else:
-                parts.append(rf"(?P<{roles[token[0]]}>{NAME})" if token[0] in roles else NAME)
-        self._pattern = re.compile(" ".join(parts))
-
-    def match(self, term: Tokens) -> dict[str, str] | None:
-        """What a term has in each place, if it is of this shape."""
-        text = re.sub(r"^(if|while) (\S+) (?:then|do) ", r"\1 ( \2 ) ", " ".join(_unbraced(term)))
-        found = self._pattern.fullmatch(text)
-        return found.groupdict() if found else None
 
 
 class ParsedRule(Struct, frozen=True, eq=False):
@@ -244,7 +128,7 @@ class _RuleParser:
 
     def _argument_premises(self, about: dict[Tokens, WrittenJudgement]) -> list[WrittenJudgement]:
         """The instances of `Γᵢ ⊢ eᵢ : Tᵢ`. What it stands for is taken out of `about`."""
-        listed = re.fullmatch(rf"(\S)1(′*) {_DOTS}\1[a-z]\2|{NAME}", self._places["arguments"])
+        listed = re.fullmatch(rf"(\S)1(′*) {DOTS}\1[a-z]\2|{NAME}", self._places["arguments"])
         if not listed:
             raise Malformed("the arguments must be written `e₁, …, eₙ`", self._span)
         receiver = self._places.get("e0", "")
@@ -283,6 +167,11 @@ class _RuleParser:
             if binds:
                 binder = i
                 self._bind_variable(parts[1], i, premise.span)
+        if self._family:  # a formula may name Γ₁, though there is no first argument
+            for i in range(self._arguments + 1, 4):
+                names.contexts.setdefault(
+                    self._family.at(self._index, i).context[0], r.Summed(False, ())
+                )
         return binder
 
     def _bind_variable(self, entry: Tokens, premise: int, span: Span) -> None:
@@ -298,8 +187,11 @@ class _RuleParser:
         names, tokens = self._names, self._conclusion.context
         if has_links(self._system):
             check_brackets(tokens, self._span)
+            tokens = with_dots(tokens, 1 - self._shape.fixed, self._span)
             tokens = expanded(tokens, self._arguments, self._span) or ("∅",)
             return names.parse(tokens, self._span, names.context)
+        if tokens[1:] == (",", self._variable, ":", *self._conclusion.type) and not self._premises:
+            tokens = tokens[:1]  # t-var, with its entry written out
         if len(tokens) != 1:
             raise Malformed("in the system standard, a rule has one context", self._span)
         operands: list[r.ContextFormula] = list(map(r.PremiseContext, range(len(self._premises))))
@@ -350,16 +242,20 @@ class _RuleParser:
         return written
 
     def _look_up_field(self, field: str) -> None:
-        written = self._written("field", "fields")
-        if written and "∈" in written[0]:
+        written = self._written("field", "ftype", "fields")
+        if written and not written[0].startswith("fields"):
             return self._given("field", (written["type"],))
         if written and index_of(field):
             return self._given("field", (indexed(written["type"], index_of(field)),))
         receiver, *value = (premise.type for premise in self._premises)
         types = (self._conclusion.type, *value)
         others = [name for t in types for name in _named(t) if name not in receiver]
-        alike = [name for name in others if index_of(name) == index_of(field) != ""]
-        return self._given("field", tuple((alike or others)[:1]))
+        if index_of(field):  # then Tᵢ is its type, and Tⱼ is not
+            others = sorted(
+                (x for x in others if index_of(x) in ("", index_of(field))),
+                key=lambda x: not index_of(x),
+            )
+        return self._given("field", tuple(others[:1]))
 
     def _look_up_arguments(self, written: re.Match[str] | None) -> None:
         assert self._family
@@ -398,16 +294,16 @@ class _RuleParser:
 
     # Side conditions
 
-    def _conditions(self) -> tuple[set[str], list[tuple[r.SideCondition, str]]]:
+    def _conditions(self) -> tuple[set[str], list[tuple[r.Disjunction, str]]]:
         """The links that are fresh, and the conditions that are more than a declaration."""
         fresh: set[str] = set()
-        conditions: list[tuple[r.SideCondition, str]] = []
+        conditions: list[tuple[r.Disjunction, str]] = []
         for text, span in self._rule.conditions:
             for kind in self._declarable():
-                text = _without(_DECLARATIONS[kind], text)
-            for found in _find(_FRESH, text):
+                text = without(DECLARATIONS[kind], text)
+            for found in find(_FRESH, text):
                 fresh.update(self._fresh(found[0].split()))
-            text = _without(_FRESH, text)
+            text = without(_FRESH, text)
             tokens = tuple(re.sub(_UPPER_BOUND, r"\1 ⊔ \2", text).split())
             is_family = self._index and self._index in map(index_of, tokens)
             for i in range(1, self._arguments + 1) if is_family else [0]:
@@ -418,9 +314,9 @@ class _RuleParser:
 
     def _declarable(self) -> list[str]:
         """The kinds of declaration that our rule has, in any of their spellings."""
-        kinds = [kind for kind in _DECLARATIONS if self._shape.ours.declaration(kind)]
-        others = {"fields": "field" if "field" in self._places else "", "variable": "entry"}
-        return [*kinds, *filter(None, map(others.get, kinds))]
+        kinds = [kind for kind in DECLARATIONS if self._shape.ours.declaration(kind)]
+        kinds += ["field", "ftype"] * ("field" in self._places)
+        return kinds + ["entry"] * ("variable" in kinds)
 
     def _fresh(self, tokens: list[str]) -> Iterator[str]:
         names = [token for token in tokens if is_name(token)]
@@ -434,7 +330,7 @@ class _RuleParser:
         self,
         premises: tuple[r.TypeFormula, ...],
         t: r.TypeFormula,
-        tests: tuple[r.SideCondition, ...],
+        tests: tuple[r.Disjunction, ...],
     ) -> tuple[r.Metavariable, ...]:
         """The metavariables that neither a premise nor a look-up determines."""
         patterns = (*(pattern for _, pattern in self._lookups), *premises)
@@ -457,36 +353,10 @@ class _RuleParser:
         return found
 
 
-def _judgement(tokens: Tokens, span: Span) -> WrittenJudgement:
-    if tokens.count("⊢") != 1:
-        raise Malformed("expected one judgement `Γ ⊢ e : T`", span)
-    at = tokens.index("⊢")
-    context, rest = tokens[:at], tokens[at + 1 :]
-    check_brackets(rest, span)
-    colons = outermost(rest, ":")
-    if not colons or not 0 < colons[-1] < len(rest) - 1:
-        raise Malformed("expected a term and its type, `e : T`, after `⊢`", span)
-    t = rest[colons[-1] + 1 :]
-    return WrittenJudgement(context, rest[: colons[-1]], t[:-1] if t[-1] in ",." else t, span)
-
-
-def _find(pattern: str, text: str) -> Iterator[re.Match[str]]:
-    return re.finditer(rf"(?<!\S)(?:{pattern})(?!\S)", text)
-
-
-def _without(pattern: str, text: str) -> str:
-    return " ".join(re.sub(rf"(?<!\S)(?:{pattern})(?!\S)", " ", text).split())
-
-
 def _named(t: Tokens) -> Tokens:
     """The metavariable that a type begins with, if any."""
     name = next((token for token in t if token != "(" and not modifier_named(token)), "")
     return (name,) if is_name(name) else ()
-
-
-def _unbraced(term: Tokens) -> Tokens:
-    is_braced = term[:1] == ("{",) and outermost(term, "}")[:1] == [len(term) - 1]
-    return term[1:-1] if is_braced else term
 
 
 def _text(tokens: Tokens) -> str:

@@ -89,7 +89,7 @@ def probes(rule: str, system: str) -> list[Probe]:
     ]
     bound = declared[::2]
     opened = [probe for probe in declared[1::2] if probe.local and probe.local.modifier == "mut"]
-    if rule in ("t-sub", "t-prom", "t-recov-iso", "t-recov-imm", "t-imm", "t-prim"):
+    if our_rules(system)[rule].is_structural and rule != "t-discard":
         return [*bound, Probe("‹any›")]
     if rule in ("t-invk", "t-static"):
         return list(_calls(rule == "t-invk"))

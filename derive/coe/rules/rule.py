@@ -8,13 +8,16 @@ from typing import Final
 from derive.coe.rulebook import BOOKS
 from derive.coe.rules.contexts import Obstacle
 from derive.coe.rules.lexer import Malformed
-from derive.coe.rules.parser import ParsedRule, RuleTokens, TermShape, parse
+from derive.coe.rules.parser import ParsedRule, parse
 from derive.coe.rules.schema import Schema
+from derive.coe.rules.statement import RuleTokens, TermShape
 from derive.core.errors import Span, nearest
 from derive.core.rules import Formula, StatedRule
 from derive.core.source import Source
 from derive.pretty.doc import Form
 from derive.pretty.template import line_of, typing_rules
+
+UNLINKING: Final = ("t-imm", "t-prim")  # each system with links has one of these
 
 # What a rule for memories, objects or methods has, and none for expressions.
 _NO_EXPRESSION: Final = re.compile(r"μ|⊩|mbody|\]\^")

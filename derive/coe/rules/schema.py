@@ -132,8 +132,8 @@ class Included(Struct, frozen=True):
 Test: TypeAlias = Related | Excluded | HasResult | Included
 
 
-class SideCondition(Struct, frozen=True):
-    """All the tests of at least one of the `alternatives` hold."""
+class Disjunction(Struct, frozen=True):
+    """A side condition: all the tests of at least one of the `alternatives` hold."""
 
     alternatives: tuple[tuple[Test, ...], ...]
 
@@ -146,7 +146,7 @@ class Schema(Struct, frozen=True):
     binder: int | None  # the premise whose context has the term's variable written out
     context: ContextFormula
     type: TypeFormula
-    conditions: tuple[SideCondition, ...]
+    conditions: tuple[Disjunction, ...]
     fresh: tuple[bool, ...]  # for each link, whether the rule asks that it be fresh
     open: tuple[Metavariable, ...]  # those that may be anything that the conditions allow
 

@@ -40,8 +40,8 @@ _FURTHER: Final = 300  # programs to try for those, once there is one
 _DRAWS: Final = 10  # for each program of the budget, after which all small uses have been seen
 
 
-class Counterexample(Struct, frozen=True, eq=False):
-    """`report` is on the minimised program, under the changed rules."""
+class UnsafeProgram(Struct, frozen=True, eq=False):
+    """A counterexample. `report` is on the minimised program, under the changed rules."""
 
     report: Report
     damage: Damage
@@ -50,7 +50,7 @@ class Counterexample(Struct, frozen=True, eq=False):
 class SearchResult(Struct):
     """What a search found, and how much it tried."""
 
-    counterexample: Counterexample | None = None
+    counterexample: UnsafeProgram | None = None
     checked: int = 0  # programs
     first: int = 0  # how many had been checked at the first counterexample
     uses: int = 0  # of the rule, in an expression that the changed rules accept
@@ -170,8 +170,8 @@ def _damage(report: Report) -> Damage | None:
         return None
 
 
-def _confirmed(text: str, changes: InterpretedChanges) -> Counterexample | None:
+def _confirmed(text: str, changes: InterpretedChanges) -> UnsafeProgram | None:
     """Checks and runs a program from its text."""
     report = accepted(text, changes)
     damage = report and _damage(report)
-    return Counterexample(report, damage) if report and damage else None
+    return UnsafeProgram(report, damage) if report and damage else None

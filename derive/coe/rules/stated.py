@@ -15,8 +15,8 @@ from msgspec import Struct
 from derive.coe.rulebook import BOOKS
 from derive.coe.rules.compare import differs
 from derive.coe.rules.lexer import Malformed
-from derive.coe.rules.parser import RuleTokens
 from derive.coe.rules.rule import InterpretedRule, interpreted, our_rules
+from derive.coe.rules.statement import RuleTokens
 from derive.core.errors import Span
 from derive.core.rules import StatedRule
 from derive.pretty.template import reduction_rules, typing_rules
@@ -55,14 +55,14 @@ def read_in_system(stated: StatedRule, system: str) -> Reading:
 
 def read_manuscript(rules: Sequence[StatedRule]) -> list[Reading]:
     calculi = {rule: _calculus(rule) for rule in rules}
-    telling = [rule for rule in rules if calculi[rule]]
+    decided = [rule for rule in rules if calculi[rule]]
     names = Counter(rule.name for rule in rules)
     readings: dict[StatedRule, Reading] = {}
     versions: dict[StatedRule, dict[str, InterpretedRule | Malformed]] = {}
     for rule in rules:
         # A rule such as t-sub belongs to the calculus of the nearest rule that shows its own.
         near = min(
-            telling,
+            decided,
             key=lambda r: (r.figure != rule.figure, abs(r.order - rule.order)),
             default=rule,
         )
@@ -160,6 +160,13 @@ def _best(
         return Reading(stated, "unread", reason=str(fault), span=fault.span)
     if same := _spelt_as_ours(rules) or {s: r for s, r in rules.items() if not differs(r)}:
         return Reading(stated, "same", same)
-    system = next(s for s in (stated.system, *rules) if s in rules)
-    kept = ("modifiers", "recovery") if system == "modifiers" else (system,)
-    return Reading(stated, "different", {s: rules[s] for s in kept if s and s in rules})
+    # Nothing but a `+` or a class with no modifier speaks for `sharing` against the default.
+    tokens = next(iter(rules.values())).tokens
+    words = [token for token, _ in tokens.tokens()]
+    is_plain = "+" in words or any(
+        j.type[0][0] in "CD" for j in (tokens.conclusion, *tokens.premises)
+    )
+    likeliest = (stated.system, "sharing" if is_plain else "modifiers", *rules)
+    system = next(s for s in likeliest if s and s in rules)
+    kept = [system, *["recovery"] * (system == "modifiers"), *["sharing"] * (not is_plain)]
+    return Reading(stated, "different", {s: rules[s] for s in kept if s in rules})

@@ -11,7 +11,7 @@ from derive.coe.rules.checking import InterpretedChanges, first_conclusion, look
 from derive.coe.rules.compare import allowed, difference, key_of
 from derive.coe.rules.interpreter import Conclusion, Instance, Premise
 from derive.coe.rules.rule import InterpretedRule
-from derive.coe.rules.search import Counterexample, SearchResult, bolder_steps
+from derive.coe.rules.search import SearchResult, UnsafeProgram, bolder_steps
 from derive.coe.rules.stated import Reading
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import has_links
@@ -40,7 +40,7 @@ def verdict(reading: Reading) -> str:
     return f"{name} {'is' if reading.status == 'same' else 'differs from'} {original}"
 
 
-def unsound(rule: InterpretedRule, found: Counterexample) -> str:
+def unsound(rule: InterpretedRule, found: UnsafeProgram) -> str:
     return (
         f"{rule.stated.name} is unsound: it accepts a program that {_BROKEN[found.damage.breaks]}"
     )
