@@ -28,7 +28,7 @@ def words(user):
 async def answer(user, text):
     """Opens the prompt if it is not open, and types over whatever is in it."""
     is_open = isinstance(user.app.screen, MovePrompt)
-    await user.press(*(("ctrl+e", "ctrl+u") if is_open else ("enter",)))
+    await user.press("ctrl+u" if is_open else "enter")
     for character in text:  # Pilot would wait for the screen after each
         user.app.post_message(events.Key("space" if character == " " else character, character))
     await user.press("enter")
@@ -144,7 +144,7 @@ async def test_work_on_a_program_is_saved_resumed_audited_and_exported(cli, prog
     work = Path("figure.coe.drv")
     assert cli("audit", work).status == 1
     async with using(work.absolute(), NARROW, proves=True) as user:
-        await user.press("G", "f", "s", "enter")
+        await user.press("G", "f", "s", "enter", "y")
         assert "✓ complete" in user.heading and "not saved" not in user.heading
     assert cli("audit", work).status == 0 == cli("export", work, "-o", "f.tex").status
 
@@ -153,7 +153,7 @@ async def test_work_on_a_program_is_saved_resumed_audited_and_exported(cli, prog
 async def test_a_save_made_meanwhile_is_not_overwritten_unasked(program):
     path = program(exercise("01").read_bytes(), "mine.drv")
     async with using(path, NARROW) as user:
-        await user.press("a", "s", "enter", "a")
+        await user.press("a", "s", "enter", "y", "a")
         path.write_text("theirs")
         await user.press("s")
         assert "Overwrite it?" in words(user)

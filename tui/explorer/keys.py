@@ -125,7 +125,7 @@ BROWSING: Groups = {
 
 PROVING: Groups = {
     "Prove": [
-        _one("move", "enter", "Pick a rule, or fill in a ?", "proving.move"),
+        _one("move", "enter", "Pick a rule, or fill in", "proving.move"),
         _one("hint", "h", "A hint; again for the next", "proving.hint"),
         _one("answer", "a", "Make this move for me", "proving.answer"),
         _one("finish", "f", "Finish this subtree for me", "proving.finish"),

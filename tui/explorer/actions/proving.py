@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
+from derive.api.calculus import SYSTEMS
 from derive.api.rulebook import rules_of
 from derive.core.errors import DeriveError
 from derive.prove import feedback
@@ -16,6 +17,9 @@ from tui.explorer.model.workbook import Workbook
 from tui.explorer.screen import MainScreen
 
 Move = Callable[[Attempt, ProofStep], Attempt]
+
+_LINKS = "Links look like `{res}` or `{l}`, and a seal like `C^sigma`."
+_GRADES = "A grade looks like `1`, or `w` for ω."
 
 
 def _selected(main: MainScreen) -> tuple[Workbook, Attempt, ProofStep]:
@@ -94,8 +98,11 @@ def move(main: MainScreen) -> None:
     else:
         what = "type" if need == "type" else "context"
         template = "" if need == "type" else step.written_context
+        example = _LINKS if step.logic.system in SYSTEMS else _GRADES
         draft = book.drafts.get(step, "")
-        main.ask(HolePrompt(what, template, draft, draw, judge, ask_hint, main.palette), made)
+        main.ask(
+            HolePrompt(what, template, example, draft, draw, judge, ask_hint, main.palette), made
+        )
 
 
 def _next_hint(book: Workbook, step: ProofStep) -> bool:

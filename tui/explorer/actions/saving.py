@@ -64,8 +64,11 @@ def _save_to(main: MainScreen, path: Path, then: Callable[[], None]) -> None:
         then()
 
     is_ours = book.path is not None and path.absolute() == book.path.absolute()
-    if old is None or (is_ours and old == book.on_disk):
+    is_unchanged = is_ours and old == book.on_disk
+    if old is None or (is_unchanged and book.has_saved):
         write()
-    else:
-        state = "has changed since it was read" if is_ours else "exists"
-        main.ask(Confirm(f"{path} {state}. Overwrite it?", "Overwrite", "Keep it"), write)
+        return
+    state = (
+        "is the file that you opened" if is_unchanged else "has changed" if is_ours else "exists"
+    )
+    main.ask(Confirm(f"{path} {state}. Overwrite it?", "Overwrite", "Keep it"), write)

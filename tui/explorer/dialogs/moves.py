@@ -29,6 +29,7 @@ class MovePrompt(Dialog[Session]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "submit", priority=True),
         Binding("f1,ctrl+t", "hint", priority=True),
+        Binding("ctrl+u", "clear", priority=True),
     ]
     AUTO_FOCUS = "Input"
     DEFAULT_CSS = """
@@ -59,6 +60,10 @@ class MovePrompt(Dialog[Session]):
     def on_mount(self) -> None:
         self._verdict.display = False
         self._step.update(Text("\n").join(self._draw(self.columns)))
+
+    async def action_clear(self) -> None:
+        await self.catch_up()
+        self.field.clear()
 
     def action_hint(self) -> None:
         self._hint()
@@ -154,6 +159,7 @@ class HolePrompt(MovePrompt):
         self,
         what: str,
         template: str,
+        example: str,
         draft: str,
         draw: Draw,
         judge: Judge,
@@ -166,9 +172,8 @@ class HolePrompt(MovePrompt):
         self._template = template
         self.box.border_title = f"Which {what}?"
         self.box.border_subtitle = "enter check  F1 hint  esc back"
-        how = "Tab copies the variables, and selects each `?` in turn. " * bool(template)
-        signs = "Write ℓ as `l`, σ as `sigma` and ω as `w`. " * bool(template)
-        self.advice.update(prose(f"{how}{signs}A lone `?` asks us.", palette.faint))
+        how = f"Tab copies the variables and selects a `?`. {example} " * bool(template)
+        self.advice.update(prose(f"{how}A lone `?` asks for the answer.", palette.faint))
 
     async def action_next_hole(self) -> None:
         field = self.field

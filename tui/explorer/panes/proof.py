@@ -65,7 +65,9 @@ class ProofPane(Pane):
         document = view.document
         tree, _ = document.locate(view.cursor) or (None, 0)
         whose = f" {'at' if document.report.audit else 'of'} {document.title(view.cursor)}"
-        self.border_title = Text(printable(f"Derivation{whose if tree else ''}"))
+        self.border_title = Text(
+            printable(f"Derivation{whose if tree and not view.workbook else ''}")
+        )
         parts = []
         if tree and self._picture and len(self._picture.spots) < tree.root.size:
             parts.append(f"{len(self._picture.spots):,} of {count(tree.root.size, 'node')}")
