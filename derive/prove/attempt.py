@@ -13,7 +13,7 @@ from derive.core.errors import Diagnostic, Edit
 from derive.core.report import Report
 from derive.core.source import Source
 from derive.prove import feedback
-from derive.prove.backward import BackwardStep, Refused, show
+from derive.prove.backward import BackwardStep, MoveRefused, show
 from derive.prove.steps import Need, ProofStep, steps_of
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.findings import Wording
@@ -30,7 +30,7 @@ _NO_ANSWER = re.compile(r"[⊢⊩]|\|-|//|/\*|\n")  # these would change the lin
 
 
 class Attempt:
-    """It is immutable: each move returns a new attempt, or raises `Refused`."""
+    """It is immutable: each move returns a new attempt, or raises `MoveRefused`."""
 
     def __init__(self, source: Source, judge: Judge) -> None:
         self.source, self._judge = source, judge
@@ -69,7 +69,7 @@ class Attempt:
         return [step for step in self.unfinished if step.need == "rule" or step.is_ready]
 
     def next_after(self, step: ProofStep | None) -> ProofStep | None:
-        """The first workable step in the smallest subtree round a step that has one."""
+        """The first workable step in the smallest subtree around a step that has one."""
         ready = self.workable
         while step:
             inside = {each.offset for each in step.walk()}
@@ -95,20 +95,20 @@ class Attempt:
         now = attempt._steps[step.offset]
         was_written = any(premise.is_read for premise in step.premises)
         if now.is_ready and not now.holds and (was_written or not now.has_holes):
-            raise Refused(feedback.mistake(now))
+            raise MoveRefused(feedback.mistake(now))
         return attempt
 
     def fill(self, step: ProofStep, need: Need, text: str) -> "Attempt":
         """Writes the step's context or its type, if the kernel agrees."""
         what = "type" if need == "type" else "context"
         if _NO_ANSWER.search(text):
-            raise Refused(f"write only the {what}")
+            raise MoveRefused(f"write only the {what}")
         attempt = self._edited([step.write(need, text.strip() or "∅")])
         now = attempt._steps.get(step.offset)
         if now is None or not now.holds:
-            raise Refused(feedback.mistake(now) if now else f"this is not a {what}")
+            raise MoveRefused(feedback.mistake(now) if now else f"this is not a {what}")
         if now.statement.typed is None if need == "type" else now.statement.context.has_holes:
-            raise Refused("replace each `?`")
+            raise MoveRefused("replace each `?`")
         if need == "context":
             _keep_what_was_given(step, now)
         return attempt
@@ -121,7 +121,7 @@ class Attempt:
             blank = self._edited([step.blanked()])
             return blank.answer(blank._steps[step.offset])
         if step.need is None:
-            raise Refused("this step is complete")
+            raise MoveRefused("this step is complete")
         if step.proof is None:
             raise feedback.dead_end(step)
         return self._edited([step.write(step.need, step.answer(step.proof, step.need))])
@@ -133,28 +133,28 @@ class Attempt:
             if step.need and step.offset not in edits:
                 edits[step.offset] = list(_completion(step))
         if not edits:
-            raise Refused("this subtree is complete")
+            raise MoveRefused("this subtree is complete")
         return self._edited(edit for each in edits.values() for edit in each)
 
     def clear(self, step: ProofStep) -> "Attempt":
         """Takes back a step's rule, and everything above it."""
         attempt = self._edited(step.cleared())
         if attempt.source.text == self.source.text:
-            raise Refused("this step has no rule to take back")
+            raise MoveRefused("this step has no rule to take back")
         if attempt._unread > self._unread:
-            raise Refused("another derivation uses a part of this one by name")
+            raise MoveRefused("another derivation uses a part of this one by name")
         return attempt
 
     def refute(self, step: ProofStep) -> "Attempt":
         """Claims that the judgement at the root has no derivation."""
         root = step.root
         if root in self.refutations:
-            raise Refused("you have shown that already")
+            raise MoveRefused("you have shown that already")
         goal = self._bare_goal(root)
         if goal.holds:
-            raise Refused("it does have a derivation")
+            raise MoveRefused("it does have a derivation")
         if not _is_underivable(goal):
-            raise Refused("we cannot tell: we found no derivation, and cannot rule one out")
+            raise MoveRefused("we cannot tell: we found no derivation, and cannot rule one out")
         return self._edited([root.add_comment(_REFUTED)])
 
     def expanded(self) -> "Attempt":
@@ -228,14 +228,16 @@ def _premises(step: ProofStep, rule: str) -> list[Statement[Any]]:
     try:
         return BackwardStep(step.logic, rule, step.statement, step.outcome.goal).premises()
     except SearchExhausted:
-        raise Refused("this term is too large for the search that finds its parts' types") from None
+        raise MoveRefused(
+            "this term is too large for the search that finds its parts' types"
+        ) from None
 
 
 def _expansions(step: ProofStep) -> list[Edit]:
     """None if the rule does not fit, which the step will say."""
     try:
         goals = _premises(step, step.rule)
-    except Refused:
+    except MoveRefused:
         return []
     if len(goals) != len(step.outcome.premises):
         return []
@@ -245,7 +247,7 @@ def _expansions(step: ProofStep) -> list[Edit]:
 
 
 def _keep_what_was_given(goal: ProofStep, now: ProofStep) -> None:
-    """An answer may fill a context's holes, and change nothing round them."""
+    """An answer may fill a context's holes, and change nothing around them."""
     answered = now.statement.context.entries
     for x, given in goal.statement.context.entries.items():
         entry = answered.get(x)
@@ -253,16 +255,16 @@ def _keep_what_was_given(goal: ProofStep, now: ProofStep) -> None:
             # Each audit makes its own λ-types, so they are compared as text.
             declared, found = show(goal.logic, given.typed.type), show(now.logic, entry.typed.type)
             if declared != found:
-                raise Refused(feedback.changed_type(now, x, declared, found))
+                raise MoveRefused(feedback.changed_type(now, x, declared, found))
         members = entry.scalar.members if entry and entry.scalar else ()
         if given.scalar and set(given.scalar.members) != set(members):
-            raise Refused(f"keep what is written round the holes, in `{goal.written_context}`")
+            raise MoveRefused(f"keep what is written around the holes, in `{goal.written_context}`")
 
 
 def _completion(step: ProofStep) -> Iterator[Edit]:
     proof = step.proof
     if proof is None:
-        raise Refused(f"this subtree cannot be finished: {feedback.obstacle(step)}")
+        raise MoveRefused(f"this subtree cannot be finished: {feedback.obstacle(step)}")
     if step.need == "rule":
         yield step.write("rule", step.answer(proof, "rule"))
         if all(premise.is_placeholder for premise in step.premises):

@@ -15,7 +15,7 @@ from derive.written.statements import C, Entry, Gamma, Statement, T, Typed
 _TRIED = 200  # ways to choose the types of the premises
 
 
-class Refused(DeriveError):
+class MoveRefused(DeriveError):
     """A move that is wrong, with the reason. The attempt is as it was."""
 
 
@@ -35,14 +35,13 @@ class BackwardStep(Generic[T, C]):
         self._logic, self._rule, self._statement, self._goal = logic, rule, statement, goal
 
     def premises(self) -> list[Statement[T]]:
-        """Their coeffects are holes. Raises `Refused`, or `SearchExhausted`."""
+        """Their coeffects are holes. Raises `MoveRefused`, or `SearchExhausted`."""
         logic, goal = self._logic, self._goal
         logic.effort.begin()
         try:
             parts = logic.subgoals(self._rule, goal)
         except k.errors.WrongSubject:
-            term = logic.term_text(goal.term)
-            raise self._refusal(f"it is for another form of term than `{term}`") from None
+            raise self._refusal(self._other_form()) from None
         except k.Unmet as unmet:
             raise self._refusal(self._describe(unmet)) from None
         options = [[*logic.prove(part, False), *logic.prove(part, True)] for part in parts]
@@ -60,6 +59,11 @@ class BackwardStep(Generic[T, C]):
             found = []
         else:
             found = self._fitting(parts, options)
+        # Only in the λ-calculus can t-sub change anything but the type.
+        is_subtyping = self._effect == "subsumes" and not isinstance(logic.rules, k.Lambda)
+        if is_subtyping and found[0].type == goal.type:
+            below = f"the term has no type below `{show(logic, goal.type)}`"
+            raise self._refusal(f"its premise would be this same goal, since {below}")
         goals = [self._open(part, j, bool(whole)) for part, j in zip(parts, found, strict=True)]
         for index, part in enumerate(parts):
             if not options[index] and found[index].type == logic.nothing != part.type:
@@ -71,11 +75,13 @@ class BackwardStep(Generic[T, C]):
     ) -> list[k.Judgement[T, C]]:
         """Premises from which the rule gives the goal's type."""
         pools = [list(self._candidates(*pair)) for pair in zip(parts, options, strict=True)]
+        if self._effect == "unlinks":  # it keeps the type, so a refusal should speak of the goal's
+            pools[0].sort(key=lambda premise: premise.type != self._goal.type)
         refusals = []
         for premises in islice(product(*pools), _TRIED):
             try:
                 return self._repaired(list(premises))
-            except Refused as refusal:
+            except MoveRefused as refusal:
                 refusals.append(refusal)
         if all(options):
             raise refusals[0]
@@ -121,7 +127,7 @@ class BackwardStep(Generic[T, C]):
     def _open(self, part: Goal[T, C], found: k.Judgement[T, C], is_proved: bool) -> Statement[T]:
         """A premise as a goal: its variables have their types, and holes for their coeffects."""
         logic, outer = self._logic, self._statement.context.entries
-        may_unseal = logic.rules.table[self._rule].effect == "promotes"
+        may_unseal = self._effect == "promotes"
         free = logic.rules.terms.free(part.term)
         entries: dict[str, Entry[T]] = {}
         for x in dict.fromkeys([*outer, *self._goal.scope, *sorted(free)]):
@@ -134,15 +140,32 @@ class BackwardStep(Generic[T, C]):
         context = Gamma(entries, is_open=bool(free - entries.keys()))
         return Statement(context, part.term, Typed(found.type, "σ"), part.stored)
 
+    @property
+    def _effect(self) -> str:
+        return self._logic.rules.table[self._rule].effect
+
+    def _other_form(self) -> str:
+        """Where two rules are for terms that look alike, a student cannot see the difference."""
+        rules, term = self._logic.rules, self._goal.term
+        text, kinds = self._logic.term_text(term), rules.table[self._rule].kinds
+        notation = k.KINDS[term.kind].notation
+        looks_alike = notation[0][:1].isalpha() and any(
+            k.KINDS[x].notation == notation for x in kinds
+        )
+        if term.kind in kinds or looks_alike:
+            own = " or ".join(row.name for row in rules.rules_for(term))
+            return f"`{text}` is a case for {own}, as the descriptions of these rules explain"
+        return f"it is for another form of term than `{text}`"
+
     def _describe(self, unmet: k.Unmet) -> str:
         return unmet.describe(lambda value: show(self._logic, value))
 
-    def _other_type(self, t: T) -> Refused:
+    def _other_type(self, t: T) -> MoveRefused:
         gives, wanted = show(self._logic, t), show(self._logic, self._goal.type)
         return self._refusal(f"it gives the type `{gives}` here, and the goal has `{wanted}`")
 
-    def _refusal(self, reason: str) -> Refused:
-        return Refused(f"{self._rule} does not apply: {reason}")
+    def _refusal(self, reason: str) -> MoveRefused:
+        return MoveRefused(f"{self._rule} does not apply: {reason}")
 
 
 def _retyped(judgement: k.Judgement[T, C], t: object) -> k.Judgement[T, C]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from derive.audit import kernel as k
-from derive.prove.backward import BackwardStep, Refused, show
+from derive.prove.backward import BackwardStep, MoveRefused, show
 from derive.prove.calculation import calculation
 from derive.prove.steps import Need, ProofStep
 from derive.written.logic import SearchExhausted
@@ -72,18 +72,18 @@ def next_rule(step: ProofStep) -> str:
     for row in () if step.premises else (*promotions, *rules.rules_for(goal.term)):
         try:
             premises = BackwardStep(step.logic, row.name, step.statement, goal).premises()
-        except (Refused, SearchExhausted):
+        except (MoveRefused, SearchExhausted):
             continue
         if row.kinds or (goal.type is not None and premises[0].typed):
             return row.name
     raise dead_end(step)
 
 
-def dead_end(step: ProofStep) -> Refused:
+def dead_end(step: ProofStep) -> MoveRefused:
     """For a step that we cannot complete either."""
     if step.outcome.outcome == "undecided":
-        return Refused("we found no way on from here within the limit of our search")
-    return Refused(f"there is no way on from here: {obstacle(step)}")
+        return MoveRefused("we found no way on from here within the limit of our search")
+    return MoveRefused(f"there is no way on from here: {obstacle(step)}")
 
 
 def hints(step: ProofStep, need: Need) -> Iterator[Hint]:
@@ -104,7 +104,7 @@ def hints(step: ProofStep, need: Need) -> Iterator[Hint]:
             yield Hint("answer", step.answer(step.proof, need))
         else:
             raise dead_end(step)
-    except Refused as refusal:
+    except MoveRefused as refusal:
         yield Hint("answer", str(refusal))
 
 

@@ -16,6 +16,8 @@ Row: TypeAlias = tuple[int, str]  # a new line, and its depth above the step tha
 
 _INDENT = "  "
 _BY = "   by "
+_REST_OF_LINE = re.compile(r"(?://[^\n]*|/\*.*?\*/|[^\n])*", re.DOTALL)  # a comment may go on
+_NOT_ITS_RULE = (k.errors.UnknownRule, k.errors.WrongSubject, k.errors.WrongPremiseCount)
 
 
 class ProofStep:
@@ -74,6 +76,8 @@ class ProofStep:
         if self.outcome.read.rule == HOLE or (not self.rule and self.has_holes):
             return "rule"
         if self.has_holes:
+            if self.outcome.mistake and isinstance(self.outcome.mistake.unmet, _NOT_ITS_RULE):
+                return "rule"  # no filling would help
             return "type" if self.statement.typed is None else "context"
         return "correction" if self.is_ready and not self.holds else None
 
@@ -208,8 +212,9 @@ class ProofStep:
 
     @property
     def _line_end(self) -> int:
-        end = self._text.find("\n", self._end)
-        return len(self._text) if end < 0 else end
+        rest = _REST_OF_LINE.match(self._text, self._end)
+        assert rest
+        return rest.end()
 
     @property
     def _indent(self) -> str:

@@ -43,13 +43,15 @@ def svg(strips):
 
 
 def _cells(strip):
-    """Each character, with its left edge, its ground and its ink."""
+    """Each character, with its left edge, its ground and its colour."""
     column = 0
     for text, style, _ in strip:
-        ink, ground = (c.get_truecolor().hex if c else None for c in (style.color, style.bgcolor))
-        ink, ground = (ground, ink) if style.reverse else (ink, ground)
+        colour, ground = (
+            c.get_truecolor().hex if c else None for c in (style.color, style.bgcolor)
+        )
+        colour, ground = (ground, colour) if style.reverse else (colour, ground)
         for character in text:
-            yield character, _MARGIN + column * _CELL, ground, (ink, style.bold)
+            yield character, _MARGIN + column * _CELL, ground, (colour, style.bold)
             column += cell_len(character)
 
 
@@ -68,12 +70,12 @@ def _letters(row, y):
     for look, group in groupby(row, key=lambda cell: cell[0] != " " and cell[3]):
         if not look:
             continue
-        ink, is_bold = look
+        colour, is_bold = look
         characters, xs, _, _ = zip(*group, strict=True)
         weight = ' font-weight="bold"' if is_bold else ""
         yield (
             f'<text x="{" ".join(f"{x:g}" for x in xs)}" y="{_MARGIN + y * _ROW + 13}" '
-            f'fill="{ink}"{weight}>{escape("".join(characters))}</text>'
+            f'fill="{colour}"{weight}>{escape("".join(characters))}</text>'
         )
 
 

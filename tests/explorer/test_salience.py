@@ -67,3 +67,10 @@ async def test_the_last_step_does_not_advise_another():
 async def test_it_opens_at_a_selector():
     async with using(REFUSED, NARROW, at="bld.build(cfg)") as user:
         assert (user.rule, user.text) == ("t-invk", "bld.build(cfg)")
+
+
+@pytest.mark.parametrize("step", [3, 13, 23, 46])
+@piloted
+async def test_an_unchanged_reference_keeps_its_link_along_a_run(step):
+    async with using(BANK, step=step, node="1") as user:
+        assert "w1 :{ℓ_w1} Rate^imm" in user.screen("detail")

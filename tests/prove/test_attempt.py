@@ -12,7 +12,7 @@ from derive.core.errors import DeriveError
 from derive.core.options import Options
 from derive.core.source import Source
 from derive.prove import feedback
-from derive.prove.backward import Refused
+from derive.prove.backward import MoveRefused
 from tests.generator import random_program
 
 CLASSES = "class B { int f; }\nclass C { B f1; B f2; }\n"
@@ -45,7 +45,7 @@ def play(attempt, *moves):
 def refusal(attempt, *moves):
     *right, wrong = moves
     attempt = play(attempt, *right)
-    with pytest.raises(Refused) as caught:
+    with pytest.raises(MoveRefused) as caught:
         play(attempt, wrong)
     return str(caught.value)
 
@@ -68,7 +68,9 @@ def follow_the_hints(attempt):
         ("x :? B ⊢ x : B", ["t-new"], "another form of term than `x`"),
         ("x :? B ⊢ x : read B", ["t-var"], "gives the type `B` here, and the goal has `B^read`"),
         ("x :? B ⊢ x : B", ["t-imm"], "`B` is not primitive or imm"),
-        ("x :? B ⊢ x : caps B", ["t-sub", "t-var"], "gives the type `B` here"),
+        ("x :? B ⊢ x : caps B", ["t-sub"], "would be this same goal"),
+        ("x :? B ⊢ x : caps B", ["t-imm"], "`caps B` is not primitive or imm"),
+        ("x :? B ⊢ x == x : bool", ["t-op"], "is a case for t-eq"),
         ("x :? B ⊢ x.g : int", ["t-field-access"], "there is no field `B.g`"),
         ("x :? B ⊢ x : void", ["t-discard"], "not discarded"),
         ("x :{ℓ} B ⊢ x : B", ["t-var"], "`res` was dropped from `x`"),
@@ -121,6 +123,20 @@ def test_a_question_mark_is_a_whole_premise_and_comments_are_kept():
     assert attempt.is_complete and verdict(attempt) == "valid" and "// mine" in attempt.source.text
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x :? B ⊢ x.f : int by ? /* a comment\nthat goes on */\n",
+        "x :? B ⊢ x.f : int\n    by ?",
+        "x :? B ⊢ x.f : int by t-nothing",
+        "x :? B ⊢ x.f : int by t-field-access",
+        "let e0 = x.f\nx :? B ⊢ new B(e0) : B by t-new\n  D\nlet D = x :? B ⊢ e0 : ?",
+    ],
+)
+def test_a_file_may_be_laid_out_in_any_way(text):
+    assert verdict(follow_the_hints(attempt_at(CLASSES + text))) == "valid"
+
+
 def test_a_rule_is_checked_against_the_premises_that_are_written():
     attempt = attempt_at(
         f"{CLASSES}x :{{res}} C ⊢ x.f1 : B   by ?\n  x :{{res}} C ⊢ x : C by t-var\n"
@@ -149,7 +165,7 @@ def test_a_wrong_step_in_a_file_is_shown_without_its_answer_and_can_be_corrected
 
 def test_only_a_goal_with_no_derivation_can_be_refuted():
     attempt = goal("x :? B ⊢ x : B")
-    with pytest.raises(Refused, match="does have a derivation"):
+    with pytest.raises(MoveRefused, match="does have a derivation"):
         attempt.refute(attempt.roots[0])
     assert not attempt_at(f"{CLASSES}x :? B ⊢ x : B  by ?  // no derivation").is_complete
     attempt = goal("x :? B ⊢ x : caps B")
@@ -201,7 +217,7 @@ def test_each_example_can_be_finished_or_has_a_refusal(path):
         assert verdict(attempt.finish(attempt.roots[0])) == "valid"
         assert not small(report) or verdict(follow_the_hints(attempt)) == "valid"
     elif not attempt.roots[0].holds:
-        with pytest.raises(Refused):
+        with pytest.raises(MoveRefused):
             follow_the_hints(attempt)
 
 
@@ -228,7 +244,7 @@ def test_random_moves_are_refused_or_leave_a_file_that_resumes(seed):
         ]
         try:
             attempt = rng.choice(moves)(attempt, step)
-        except Refused:
+        except MoveRefused:
             continue
         assert all(each.is_read for each in attempt.roots[0].walk()) and len(attempt.roots) == 1
         if attempt.is_complete and not attempt.refutations:

@@ -123,12 +123,19 @@ def hint(main: MainScreen) -> None:
 
 
 def answer(main: MainScreen) -> None:
-    _need(_selected(main)[2])
-    _make(main, Attempt.answer, "we made that move; `u` takes it back")
+    step = _selected(main)[2]
+    _need(step)
+    if step.need:
+        _make(main, Attempt.answer, "we made that move; `u` takes it back")
+    else:
+        main.show_message("this step is complete")
 
 
 def finish(main: MainScreen) -> None:
-    _make(main, Attempt.finish, "we finished that subtree; `u` takes it back")
+    if any(step.need for step in _selected(main)[2].walk()):
+        _make(main, Attempt.finish, "we finished that subtree; `u` takes it back")
+    else:
+        main.show_message("this subtree is complete")
 
 
 def clear(main: MainScreen) -> None:

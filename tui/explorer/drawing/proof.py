@@ -1,4 +1,4 @@
-"""The proof tree round the cursor, as lines of text."""
+"""The proof tree around the cursor, as lines of text."""
 
 from collections.abc import Iterator
 

@@ -17,7 +17,7 @@ from tui.explorer.drawing.palette import BOLD, Palette
 from tui.explorer.model.view import View
 
 _HOLE = "[ ]"
-_DEPTHS = (12, 4, 1, 0)  # of the context that is tried round the redex
+_DEPTHS = (12, 4, 1, 0)  # of the context that is tried around the redex
 _MOST_OBJECTS = 300
 _FEW = 4
 _LABEL = 7

@@ -36,8 +36,8 @@ class View:
         self.query = ""
         self.hits: list[int] | None = None  # of the query, once it has been looked for
         self.answer: Answer | None = None
-        self.hops: Sequence[ChainStep] = ()  # the answer's nodes
-        self.hop = 0
+        self.chain: Sequence[ChainStep] = ()  # the answer's nodes
+        self.chain_index = 0
         # What has been asked for, though it may still be being checked.
         self.wanted_file = session.file
         self.wanted_step: int | None = None
@@ -120,20 +120,20 @@ class View:
             self._wanted = wanted
 
     def following(self, items: Sequence[int], direction: int) -> int:
-        """The index of the next of some sorted items, or of the previous, round the ends."""
+        """The index of the next of some sorted items, or of the previous, around the ends."""
         if direction > 0:
             return bisect_right(items, self.cursor) % len(items)
         return (bisect_left(items, self.cursor) - 1) % len(items)
 
     def take(self, answer: Answer) -> int | None:
-        """Begins to walk an answer: at its first hop, or where the chain is cut."""
+        """Begins to walk an answer: at its first step, or where the chain breaks."""
         self.answer = answer
-        self.hops = answer.hops or answer.broken
-        return self.walk_to(self.hops.index(answer.cut) if answer.cut else 0)
+        self.chain = answer.hops or answer.broken
+        return self.walk_to(self.chain.index(answer.cut) if answer.cut else 0)
 
-    def walk_to(self, hop: int) -> int | None:
-        self.hop = max(0, min(hop, len(self.hops) - 1))
-        return self.document.item(self.hops[self.hop].address) if self.hops else None
+    def walk_to(self, step: int) -> int | None:
+        self.chain_index = max(0, min(step, len(self.chain) - 1))
+        return self.document.item(self.chain[self.chain_index].address) if self.chain else None
 
     def is_hit(self, item: int) -> bool:
         hits = self.hits or []

@@ -1,4 +1,4 @@
-"""Chooses the inferences round the cursor that fit a pane. It knows only widths and heights."""
+"""Chooses the inferences around the cursor that fit a pane. It knows only widths and heights."""
 
 from bisect import bisect_left
 from heapq import heappop, heappush
@@ -113,7 +113,7 @@ class Viewport:
         return item in self.above
 
     def _row(self, item: int, premise: int) -> tuple[Slot, ...]:
-        """Of too many premises, those round the given one."""
+        """Of too many premises, those around the given one."""
         premises, most = list(self._document.premises(item)), max(3, self._width // _FOR_A_PREMISE)
         if len(premises) <= most + 1:
             return tuple(premises)

@@ -29,7 +29,7 @@ class OutlinePane(Pane):
         self.keep_in_view(row, row)
 
     def _follow_level(self, view: View) -> None:
-        """A deep derivation slides to the left, so that its shape shows round the cursor."""
+        """A deep derivation slides to the left, so that its shape shows around the cursor."""
         found = view.document.locate(view.cursor)
         level = found[0].levels[found[1]] if found else 0
         shown = outline.levels_shown(self.columns)

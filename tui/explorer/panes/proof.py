@@ -1,4 +1,4 @@
-"""The derivation as a proof tree. It does not scroll: the tree is fitted round the cursor."""
+"""The derivation as a proof tree. It does not scroll: the tree is fitted around the cursor."""
 
 from rich.style import Style
 from rich.text import Text

@@ -98,7 +98,7 @@ class SourcePane(Pane):
         return view.cursor
 
     def click_at(self, view: View, row: int, column: int) -> int:
-        """Another click on the same place selects what is round the selection."""
+        """Another click on the same place selects what is around the selection."""
         rows = self.rows(view)
         offset = rows.offset_at(row, column - (self.columns - rows.width))
         is_again = offset == self._caret and self._clicked == (view.document, view.cursor)
