@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from derive.coe.rulebook import BOOKS
 from derive.core.books import Book
-from derive.core.derivation import RuleFacts
 from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.options import Options
@@ -34,11 +33,6 @@ class Coe:
         from derive.coe.syntax.lexer import KEYWORDS
 
         return KEYWORDS
-
-    def rule_facts(self) -> Mapping[str, RuleFacts]:
-        from derive.coe.typing.rules import RULES
-
-        return RULES
 
     def book_of(self, system: str) -> str | None:
         return system if system in BOOKS else None

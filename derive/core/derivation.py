@@ -23,15 +23,6 @@ Mark: TypeAlias = Literal["failure", "changed", "promotion", "seal", "closure"]
 PROMOTIONS = frozenset({"t-prom", "t-recov-iso", "t-recov-imm"})
 
 
-class RuleFacts(Struct, frozen=True):
-    """What a view may ask about a typing rule."""
-
-    name: str
-    origin: Literal["paper", "ours"]
-    kinds: tuple[str, ...] = ()  # of the subjects that it types; none if it keeps its premise's
-    fresh: bool = False  # whether it makes fresh links
-
-
 class MethodType(Struct, Generic[T, C], frozen=True, eq=False):
     """X₀, T₁^X₁ … Tₙ^Xₙ → T. In a system that has no coeffects, `coeffects` is empty."""
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derive.core.books import Book
-from derive.core.derivation import RuleFacts
 from derive.core.errors import DeriveError
 from derive.core.json import Json
 from derive.core.options import Options
@@ -42,11 +41,6 @@ class Lam:
         from derive.lam.lexer import KEYWORDS
 
         return KEYWORDS
-
-    def rule_facts(self) -> Mapping[str, RuleFacts]:
-        from derive.lam.rules import RULES
-
-        return RULES
 
     def book_of(self, system: str) -> str | None:
         # A report's system names its semiring too, which changes no rule.

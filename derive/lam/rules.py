@@ -6,20 +6,11 @@ to use, and marks the nodes that fail. A context has just the free variables.
 
 import derive.lam.pretty  # noqa: F401  (so that any view can write the nodes made here)
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Judgement, RuleFacts, conclude
+from derive.core.derivation import Judgement, conclude
 from derive.lam import ast as s
 from derive.lam.grades import Grading
 from derive.lam.judgement import Below, Node
 from derive.lam.types import INT, UNKNOWN, Function, Grade, Type
-
-_TABLE = (
-    RuleFacts("t-const", "paper", ("const",)),
-    RuleFacts("t-var", "paper", ("var",)),
-    RuleFacts("t-sub", "paper"),
-    RuleFacts("t-abs", "paper", ("abs",)),
-    RuleFacts("t-app", "paper", ("app",)),
-)
-RULES = {rule.name: rule for rule in _TABLE}
 
 
 def t_const(e: s.Const) -> Node:

@@ -71,8 +71,8 @@ def test_the_calculation_shows_the_join_and_a_sum_that_adds():
     report = accepted(ADD + "add y y", strategy="value")
     n = Notation(report.main)
     assert plain(calculation.equation(n, report.main)).endswith("+ (1 ⋎ 1) × (y :₁ int)")
-    assert calculation.is_telling(report.main)
-    assert not calculation.is_telling(report.main.premises[0])
+    assert calculation.changes_context(report.main)
+    assert not calculation.changes_context(report.main.premises[0])
 
 
 def test_the_product_takes_its_scalar_on_the_left():

@@ -30,7 +30,7 @@ _REMEMBERED = 200_000
 _NONE: frozenset[str] = frozenset()
 
 
-class _Group(Struct, frozen=True):
+class _LinkedSet(Struct, frozen=True):
     """A sharing class of a context, which may have the hole and the result in it."""
 
     references: frozenset[str] = _NONE
@@ -38,15 +38,15 @@ class _Group(Struct, frozen=True):
     has_hole: bool = False
     has_result: bool = False
 
-    def __or__(self, other: "_Group") -> "_Group":
-        return _Group(
+    def __or__(self, other: "_LinkedSet") -> "_LinkedSet":
+        return _LinkedSet(
             self.references | other.references,
             self.variables | other.variables,
             self.has_hole or other.has_hole,
             self.has_result or other.has_result,
         )
 
-    def overlaps(self, other: "_Group") -> bool:
+    def overlaps(self, other: "_LinkedSet") -> bool:
         apart = self.references.isdisjoint(other.references)
         return not (apart and self.variables.isdisjoint(other.variables))
 
@@ -58,7 +58,7 @@ class _Group(Struct, frozen=True):
 class _Around(Struct, frozen=True, eq=False):
     """What a frame and those outside it do to a term in its hole."""
 
-    groups: tuple[_Group, ...]
+    groups: tuple[_LinkedSet, ...]
     promotes: bool  # the term in the hole
     outer: "_Around | None"  # None if no frame further out promotes
     waiting: frozenset[str]  # sealed within the other subterms, here or further out
@@ -149,17 +149,17 @@ class Seals:
         matters = outer is not None and (outer.promotes or outer.outer is not None)
         return _Around(groups, _promotes_hole(node), outer if matters else None, waiting, declares)
 
-    def _groups(self, context: Gamma) -> tuple[_Group, ...]:
+    def _groups(self, context: Gamma) -> tuple[_LinkedSet, ...]:
         """The sharing classes that link anything."""
         groups = []
         for name, members in classes(context).items():
             if len(members) > 1 or name == RES:
                 references = frozenset(filter(self._heap.objects.__contains__, members))
                 variables = frozenset(members) - references - {_HOLE}
-                groups.append(_Group(references, variables, _HOLE in members, name == RES))
+                groups.append(_LinkedSet(references, variables, _HOLE in members, name == RES))
         return tuple(groups)
 
-    def _promoted(self, groups: Sequence[_Group], around: _Around | None) -> set[SharingClass]:
+    def _promoted(self, groups: Sequence[_LinkedSet], around: _Around | None) -> set[SharingClass]:
         """The classes of memory that are linked to the result of a promotion around the focus."""
         promoted: set[SharingClass] = set()
         result: set[SharingClass] = set()
@@ -197,27 +197,27 @@ def _share(result: set[SharingClass], apart: list[set[SharingClass]]) -> None:
 
 
 def _with_variable(
-    frame: Frame, groups: tuple[_Group, ...]
-) -> tuple[tuple[_Group, ...], frozenset[str]]:
+    frame: Frame, groups: tuple[_LinkedSet, ...]
+) -> tuple[tuple[_LinkedSet, ...], frozenset[str]]:
     """Adds the link of the variable that `frame` declares, which only the term in its hole uses."""
     match frame.term:
         case s.Held(local=s.Variable(written=t, name=x), init=value) if t.type.modifier:
             held = frozenset([value.name] if isinstance(value, s.Var) else ())
             declared = frozenset([x.text])
-            return (*groups, _Group(held, declared)), declared
+            return (*groups, _LinkedSet(held, declared)), declared
         case s.ReturnFrame(result=t) if t.type.modifier:
             has_hole = any(group.has_hole and group.has_result for group in groups)
             declared = frozenset([s.RETURN])
-            return (_Group(_NONE, declared, has_hole, has_result=True),), declared
+            return (_LinkedSet(_NONE, declared, has_hole, has_result=True),), declared
     return groups, _NONE
 
 
 def _fused(
-    inner: Sequence[_Group], declares: frozenset[str], outer: Sequence[_Group]
-) -> tuple[_Group, ...]:
+    inner: Sequence[_LinkedSet], declares: frozenset[str], outer: Sequence[_LinkedSet]
+) -> tuple[_LinkedSet, ...]:
     """The groups of one frame in the hole of another. The inner one `declares` some variables."""
     groups = []
-    between = _Group()  # the result of the inner frame, which is the hole of the outer one
+    between = _LinkedSet()  # the result of the inner frame, which is the hole of the outer one
     for group in outer:
         if declares & group.variables:
             group = replace(group, variables=group.variables - declares)

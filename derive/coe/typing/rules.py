@@ -9,6 +9,8 @@ rules is at the end.
 from collections.abc import Callable, Sequence
 from typing import Final, Literal, TypeAlias
 
+from msgspec import Struct
+
 from derive.coe.syntax import ast as s
 from derive.coe.syntax.types import BOOL, INT, NOTHING, NULL, VOID, Type
 from derive.coe.typing import conditions as side
@@ -19,7 +21,7 @@ from derive.coe.typing.judgement import Gamma, Node
 from derive.coe.typing.sharing import linked_to_result
 from derive.coe.typing.signatures import Signature, method_type
 from derive.core.context import EMPTY, Context
-from derive.core.derivation import Condition, Judgement, RuleFacts, Sealing
+from derive.core.derivation import Condition, Judgement, Sealing
 from derive.core.links import NO_LINKS, RESULT, Links
 
 ARITHMETIC = ("+", "-", "*")
@@ -346,7 +348,7 @@ def _again(
 Premise: TypeAlias = Type | Literal["discarded", "any"]
 
 
-class TypingRule(RuleFacts, frozen=True):
+class TypingRule(Struct, frozen=True):
     """A row of the table of rules.
 
     A rule whose `premises` are the same at every use needs no code but its function, `apply`: the
@@ -354,6 +356,10 @@ class TypingRule(RuleFacts, frozen=True):
     types from declarations or from their place, and `infer.py` has a method for each.
     """
 
+    name: str
+    origin: Literal["paper", "ours"]
+    kinds: tuple[str, ...] = ()  # of the subjects that it types; none if it keeps its premise's
+    fresh: bool = False  # whether it makes fresh links
     premises: tuple[Premise, ...] | None = None
     apply: Callable[..., Node] | None = None
     node: type[s.Term] | None = None  # the terms that the type checker uses `apply` for

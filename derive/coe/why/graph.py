@@ -14,6 +14,7 @@ from typing import Final, Literal, TypeAlias
 from msgspec import Struct
 
 from derive.coe.syntax import ast as s
+from derive.coe.syntax.types import UNKNOWN
 from derive.coe.typing.class_table import ClassTable
 from derive.coe.typing.conditions import Fields, MType, SharedInMemory
 from derive.coe.typing.judgement import Node
@@ -34,10 +35,6 @@ _JOINS: Final[dict[str, Kind]] = {
     "t-eq": "compare", "t-imm": "immutable", "t-prim": "immutable", "t-discard": "discard",
 }  # fmt: skip
 _HAND_ON: Final = ("t-sub", "t-imm", "t-field-access", "t-if", "t-return", "t-var-assign")
-_MAY_STICK: Final = (
-    "t-field-access", "t-field-assign", "t-new", "t-invk", "t-static", "t-if", "t-var-assign",
-    "t-jump",
-)  # fmt: skip
 
 
 class Vertex(Struct, eq=False):
@@ -192,7 +189,7 @@ class Graph:
             self._unearned.add(heir)
 
     def _conclude(self, node: Node, number: int, parts: list[Vertex]) -> Vertex:
-        if node.rule in _MAY_STICK and not (node.steps or node.conditions):
+        if _is_stuck(node):
             return self._combine("stuck", node, number, parts)
         if node.rule == "t-imm" and node in self._unearned:
             return self._combine("unfrozen", node, number, parts)
@@ -263,6 +260,12 @@ class Graph:
         for index, value in enumerate(values):
             field = field_name(node, index)
             self.join("field", node, number, (value, owner), None, field, node.premises[index])
+
+
+def _is_stuck(node: Node) -> bool:
+    """Whether no rule fitted, so that the node has neither a type nor a calculation."""
+    has_nothing = node.type == UNKNOWN and not (node.steps or node.conditions)
+    return has_nothing and bool(node.premises) and node.rule != "t-return"
 
 
 def changed_rules(table: ClassTable, roots: Iterable[Node]) -> list[str]:
