@@ -18,7 +18,7 @@ _REPLACEMENTS = (
     (r"⊕", ("+",)),
     (r"\+", ("⊕",)),
     (r"\b(?:mut|read|imm|caps|ᴍ)\b", _MODIFIERS),
-    (r"\{ℓ[₀₁₂ₙ]?\}|\{res\}|∅(?= [×◁])|(?<![:^])X[₀₁ₙ]?", ("∅", "{res}")),
+    (r"\{ℓ[₀₁₂ₙ]?\}|\{res\}|∅(?= ×)|(?<![:^])X[₀₁ₙ]?", ("∅", "{res}")),
     (r"\[(?:σ|ᴍ|caps)\]", ("",)),
     (r"≤", ("=", "≥")),
     (r"≠", ("=",)),
@@ -83,8 +83,7 @@ def examine(mutant, budget):
     rule = changes.rules[mutant.name]
     if not differs(rule):
         return "same", None
-    result = search(mutant.name, changes, budget)
-    if result.counterexample:
-        return "unsound", result
-    tried = trials(mutant.name, mutant.system, INSTANCES)
-    return "bolder" if any(is_bolder(rule, t.instance) for t in tried) else "weaker", result
+    bolder = any(is_bolder(rule, t.instance) for t in trials(rule.name, rule.system, INSTANCES))
+    # One that never claims more than ours gets a short search, to confirm that.
+    result = search(mutant.name, changes, budget if bolder else budget // 20)
+    return "unsound" if result.counterexample else "bolder" if bolder else "weaker", result

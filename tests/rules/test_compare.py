@@ -115,7 +115,7 @@ def test_a_respelt_rule_is_the_same(text):
         ("t-new", "C^mut", "C^read", "^read", "the original gives"),
         ("t-prom", "mut ≤", "read ≤", "`read ≤ M` fails", "^caps"),
         ("t-var-assign", "T ≠ C^caps and ", "", "t = e : B^caps", "the original refuses"),
-        ("t-const", "∅ ◁ Γ", "Γ", "this rule allows", "the original gives"),
+        ("t-const", "∅ × Γ", "Γ", "this rule allows", "the original gives"),
     ],
 )
 def test_a_difference_is_shown_with_both_results(name, old, new, theirs, ours):

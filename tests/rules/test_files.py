@@ -32,7 +32,7 @@ def test_the_file_that_we_write_has_our_rules(system, cli, tmp_path):
 def test_an_authors_rule_is_displayed_as_the_rulebooks_are(system):
     def lines(rule):
         forms = (*rule.premises, rule.conclusion, *rule.conditions)
-        return [" ".join(line_of(form).split()).replace("◁", "×") for form in forms]
+        return [" ".join(line_of(form).split()) for form in forms]
 
     as_changed = changes_of(system, "mine.rules", our_rules(system).values())
     for theirs, ours in zip(rules_of(system, as_changed), rules_of(system), strict=True):

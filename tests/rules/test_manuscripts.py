@@ -149,6 +149,12 @@ def test_a_rule_that_we_cannot_interpret_makes_the_audit_incomplete(audit):
     assert (statuses(found)[-1], found.verdict) == (("t-field-assign", "unread"), "incomplete")
 
 
+def test_a_figure_of_an_authors_rule_is_read_as_that_rule(cli, tmp_path):
+    path, rules = tmp_path / "rules.tex", CASES / "assign-read.rules"
+    assert cli("rules", "t-field-assign", "--rules", rules, "-o", path).status == 0
+    assert statuses(derive.audit_file(path).audit) == [("t-field-assign", "unsound")]
+
+
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_our_own_figure_of_rules_raises_no_alarm(cli, tmp_path, system):
     path = tmp_path / "rules.tex"

@@ -169,9 +169,8 @@ class _RuleParser:
                 self._bind_variable(parts[1], i, premise.span)
         if self._family:  # a formula may name Γ₁, though there is no first argument
             for i in range(self._arguments + 1, 4):
-                names.contexts.setdefault(
-                    self._family.at(self._index, i).context[0], r.Summed(False, ())
-                )
+                for name in self._family.at(self._index, i).context[:1]:
+                    names.contexts.setdefault(name, r.Summed(False, ()))
         return binder
 
     def _bind_variable(self, entry: Tokens, premise: int, span: Span) -> None:

@@ -77,6 +77,8 @@ def search(
 
     found: list[tuple[bool, int, str]] = []
     for text in _programs(name, changes, budget, random.Random(seed), result):
+        if result.checked >= budget:
+            break
         report = accepted(text, changes)
         result.checked += 1
         result.runs += report is not None

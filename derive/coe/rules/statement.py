@@ -87,6 +87,7 @@ class RuleTokens:
             self.lowest |= {int(found["low"][:9]): formula.span for found in find(pattern, text)}
             text = without(pattern, text)
         text = re.sub(r"(\S+) ∈ \{ ([^{}]*) \}", _alternatives, text.removesuffix("( )"))
+        text = text.removesuffix("( changed )")  # as our own figures mark an author's rule
         tokens = tuple(text.removeprefix(". ").split())
         return split(tokens, "…") if "⊢" in tokens or text == "…" else [tokens]
 

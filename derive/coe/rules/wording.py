@@ -23,9 +23,9 @@ from derive.pretty.plain import plain
 from derive.pretty.printer import Notation
 
 _BROKEN: Final = {
-    "sharing": "creates sharing that its context does not show",
-    "immutability": "changes an immutable object",
-    "capsule": "has a capsule that is not isolated",
+    "sharing": "that creates sharing which its context does not show",
+    "immutability": "that changes an immutable object",
+    "capsule": "in which a capsule is not isolated",
 }
 
 
@@ -41,9 +41,7 @@ def verdict(reading: Reading) -> str:
 
 
 def unsound(rule: InterpretedRule, found: UnsafeProgram) -> str:
-    return (
-        f"{rule.stated.name} is unsound: it accepts a program that {_BROKEN[found.damage.breaks]}"
-    )
+    return f"{rule.stated.name} is unsound: it accepts a program {_BROKEN[found.damage.breaks]}"
 
 
 def difference_of(rule: InterpretedRule) -> str:
