@@ -34,12 +34,12 @@ class ClaimChecker:
     def is_claim(self, assertion: Assertion) -> bool:
         return self._ruling(assertion) is not None
 
-    def claims(self, assertions: Sequence[Assertion]) -> Iterator[Claim]:
+    def claims(self, assertions: Sequence[Assertion]) -> Iterator[tuple[Assertion, Claim]]:
         """The judgements must have been read, since it matters which definitions they use."""
         for done, assertion in enumerate(assertions):
             advance("checking claims", done, len(assertions))
             if ruling := self._ruling(assertion):
-                yield self._claim(assertion, ruling)
+                yield assertion, self._claim(assertion, ruling)
             elif arrow := assertion.arrow:
                 self.abridged += bool(DOTS.search(f"{arrow.left.text} {arrow.right.text}"))
 

@@ -108,7 +108,9 @@ class Metavariables:
                 return True
         if not assertion.arrow or position.is_general:
             return False
-        names = [(x, parts) for parts in sides for x in parts.term if is_name(x) and x[0] != "μ"]
+        names = [
+            (x, parts) for parts in sides for x in parts.term if is_name(x) and x[0] not in "μλ"
+        ]
         if any(names_term(x, it.text) and not self._is_fixed(x, it, position) for x, it in names):
             return False
         is_upright = any(x not in parts.text.italic and x != "new" for x, parts in names)
@@ -121,7 +123,8 @@ class Metavariables:
         self, text: Text, scope: Scope, position: Position, is_judgement: bool = True
     ) -> _Parts:
         if text not in self._parts:
-            tokens = [x.removeprefix("λ") or x for x in Cursor(text, scope).tokens]
+            tokens = Cursor(text, scope).tokens
+            tokens = [y for x in tokens for y in (["λ", x[1:]] if x[0] == "λ" and x[1:] else [x])]
             setting, declared = self._settle(position.setting), []
             for before, x, after in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
                 if is_name(x) and after != ":":
@@ -202,7 +205,7 @@ class Metavariables:
         is_generic: bool,
     ) -> bool:
         """Whether its term could be any of many."""
-        text, names = parts.text, [x for x in parts.term if is_name(x)]
+        text, names = parts.text, [x for x in parts.term if is_name(x) and x != "λ"]
         free = [x for x in names if x not in bound and x not in parts.declared]
         # A rule's `e` is any term, although an example in its section may define one.
         for x in free:
@@ -233,4 +236,4 @@ class Metavariables:
 def _declared_variables(parts: _Parts) -> Iterable[str]:
     """Those of its context, and of its abstractions."""
     tokens = [*parts.context, *parts.term]
-    return (x for x, after in pairwise(tokens) if after == ":")
+    return (y if x == "λ" else x for x, y in pairwise(tokens) if x == "λ" or y == ":")

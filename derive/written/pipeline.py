@@ -8,7 +8,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from itertools import chain
+from itertools import chain, starmap
 from typing import Protocol, TypeAlias
 
 from msgspec.structs import replace
@@ -80,6 +80,7 @@ class _Audit:
         self._derivations: list[Derivation] = []
         self._judgements: dict[Tree, Authored] = {}
         self._turns: dict[Tree, tuple[int, int]] = {}  # for the order of the findings
+        self._foreign: set[int] = set()  # the sections that are about another calculus
         self._strangers: dict[Tree, None] = {}
         self._repeats: dict[Tree, list[Tree]] = {}  # those that are unread for the same reason
         self._unreported: set[Tree] = set()
@@ -113,7 +114,7 @@ class _Audit:
             *rule_claims,
             *(claim for claim in references if claim not in skipped),
             *(claim for reader in self._readers for claim in reader.dialect.listings(listings)),
-            *self._checker.claims(assertions),
+            *starmap(self._unless_foreign, self._checker.claims(assertions)),
         ]
         unjudged = len(schematic - self._judgements.keys())
         return self._assembled(claims, unjudged + document.symbols + self._checker.abridged)
@@ -237,11 +238,11 @@ class _Audit:
     def _gather_unread(self, read: dict[Item, dict[Tree, Unusable | None]]) -> None:
         """So that one cause makes one finding."""
         is_manuscript = self._document.is_manuscript
-        foreign = strangers.foreign_sections(read, self._settle) if is_manuscript else ()
+        self._foreign = strangers.foreign_sections(read, self._settle) if is_manuscript else set()
         by_cause: dict[str, dict[Tree, None]] = {}
         for item, faults in read.items():
             for tree, fault in faults.items():
-                if item.position.section in foreign and not tree.may_hide:
+                if item.position.section in self._foreign and not tree.may_hide:
                     self._strangers[tree] = None
                 elif fault and fault.kind in ("unread", "undefined"):
                     cause = fault.message if fault.place.text is not tree.text else _cause(fault)
@@ -262,6 +263,11 @@ class _Audit:
         if others := self._repeats.get(tree):
             finding = replace(finding, notes=(*finding.notes, _likewise(tree, others)))
         return replace(judgement, finding=finding)
+
+    def _unless_foreign(self, assertion: Assertion, claim: Claim) -> Claim:
+        if assertion.position.section in self._foreign and strangers.is_foreign_claim(claim):
+            return replace(claim, status="unread", message=strangers.MESSAGE, finding=None)
+        return claim
 
     # The report
 
@@ -297,10 +303,11 @@ class _Audit:
             *(j.finding for tree, j in judgements if j.finding and tree not in self._unreported),
             *(claim.finding for claim in claims if claim.finding and claim.is_fault),
         ]
-        strange = [tree for tree in self._strangers if tree in self._unreported]
+        strange: list[Authored | Claim] = [c for c in claims if c.is_fault and not c.finding]
+        strange += (self._judgements[tree] for tree in self._strangers if tree in self._unreported)
         if strange:
-            strange.sort(key=lambda tree: tree.text.order)
-            findings.append(strangers.finding([self._judgements[tree] for tree in strange]))
+            strange.sort(key=lambda formula: self._order(formula.source, formula.span))
+            findings.append(strangers.finding(strange))
         findings = list(dict.fromkeys(findings))
         # The findings of one tree stay together, and those of premises come first.
         places = {j.finding: self._turns[tree] for tree, j in judgements if j.finding}
@@ -340,7 +347,7 @@ class _Audit:
 
 def _cause(fault: Unusable) -> str:
     """What one change would put right in many judgements. Each syntax error is one of its own."""
-    return "" if fault.message.startswith(("expected", "this ")) else fault.message
+    return "" if fault.message.startswith(("expected", "this `", "this is not")) else fault.message
 
 
 def _likewise(first: Tree, others: Sequence[Tree]) -> str:

@@ -29,7 +29,7 @@ def foreign_sections(
     read: Mapping[Item, Mapping[Tree, Unusable | None]], settle: Callable[[Setting], Setting]
 ) -> set[int]:
     """Those with judgements that we cannot read, and with none that shows itself to be ours."""
-    ours, unread = set(), Counter[int]()
+    ours, unread, undefined = set(), Counter[int](), Counter[int]()
     for item, faults in read.items():
         section, setting = item.position.section, settle(item.position.setting)
         readable = (tree.text.text for tree, fault in faults.items() if not fault)
@@ -37,9 +37,11 @@ def foreign_sections(
         if is_shown or setting.system or setting.programs or has_our_notation([item]):
             ours.add(section)
         else:
-            unread[section] += sum(
-                bool(fault) and not tree.may_hide for tree, fault in faults.items()
-            )
+            for tree, fault in faults.items():
+                counter = undefined if fault and fault.kind == "undefined" else unread
+                counter[section] += bool(fault) and not tree.may_hide
+    if not ours:  # otherwise an undefined name is more likely a mistake
+        unread.update(undefined)
     strange = {section: number for section, number in unread.items() if section not in ours}
     if sum(strange.values()) < _LEAST:
         return set()
@@ -51,15 +53,19 @@ def are_foreign(rules: Sequence[Claim]) -> bool:
     return 2 * sum(rule.status in ("foreign", "unread") for rule in rules) >= len(rules)
 
 
-def finding(judgements: Sequence[Authored]) -> Diagnostic:
+def is_foreign_claim(claim: Claim) -> bool:
+    """Of an equation or a reduction, in a part of a manuscript that is about another calculus."""
+    return claim.is_fault and not _LINKS_OR_MODIFIERS.search(claim.text)
+
+
+def finding(formulas: Sequence[Authored | Claim]) -> Diagnostic:
     """For all of them together, with the first, one from the middle and the last as examples."""
-    first = judgements[0]
-    examples = dict.fromkeys((first, judgements[len(judgements) // 2], judgements[-1]))
+    first = formulas[0]
+    examples = dict.fromkeys((first, formulas[len(formulas) // 2], formulas[-1]))
     notes = tuple(
-        f"line {j.line}{f' of {j.source.name}' * (j.source is not first.source)}:  {j.text[:100]}"
-        for j in examples
+        f"line {x.line}{f' of {x.source.name}' * (x.source is not first.source)}:  {x.text[:100]}"
+        for x in examples
     )
-    number = count(len(judgements), "judgement")
-    message = f"we did not judge {number} that seem to be about another calculus"
+    message = f"{MESSAGE}, so we did not judge {count(len(formulas), 'formula')}"
     help = "derive knows the calculi of Coeffects for Sharing and Mutation: see `derive rules`"
     return Diagnostic("unread", message, first.span, notes=notes, help=help, file=first.source.name)

@@ -13,7 +13,8 @@ def measure(folder):
 
     check = [*DERIVE, "check", corpus.FOLDER / "paper/promotion.coe"]
     audited, checked = costs([audit("paper", 12), check], 10)
-    yield "audit a 200 kB manuscript ÷ check a paper example", audited.seconds / checked.seconds, 8
+    label = "audit a 200 kB manuscript, with its claims ÷ check a paper example"
+    yield label, audited.seconds / checked.seconds, 15
     for shape, n, what in (("paper", 120, "sections"), ("tall", 5000, "levels of a tree")):
         small, large = costs([audit(shape, n // 10), audit(shape, n)], 2)
         label = f"audit a manuscript, {n} {what} ÷ {n // 10}"

@@ -43,13 +43,16 @@ Let $\Delta = \entry{x}{\result}{CN}, \entry{y}{\result}{BN}$. Then
 \[
 \infer[\by{field-assign}]{\has{\Delta}{\code{x.f1 = y}}{\code{BN}}}{\var{x}{CN} & \var{y}{BN}}
 \]
-and also $\has{\entry{x}{\ell}{CN}}{\code{new\ BN(x.f1.f + N)}}{\code{BN}^{\mathsf{caps}}}$.
+and also $\has{\entry{x}{\ell}{CN}}{\code{new\ BN(x.f1.f + N)}}{\code{BN}^{\mathsf{caps}}}$,
+since $\{\ell\} \times \Delta = \entry{x}{\ell}{CN}, \entry{y}{\ell}{BN}$. It runs as
+$\code{new\ BN(N).f} \mid \emptyset \to^* N \mid \{\code{w} \mapsto [N]^{\code{BN}}\}$.
 
 """
 
 
 def paper(sections):
-    """Twelve sections are about 200 kB. Each has three valid judgements, and one to derive."""
+    """Twelve sections are about 200 kB. Each has three valid judgements, one to derive, a listing,
+    an equation and a reduction."""
     body = (_EXAMPLE.replace("N", str(n)) + (_PROSE * 4 + _LEMMA) * 8 for n in range(sections))
     return _PREAMBLE + "".join(body) + "\\end{document}\n"
 

@@ -16,6 +16,7 @@ from tests.generator import random_program
 from tests.support import CLASSES, example
 from tui.cli import run
 
+RELEASED = Path(__file__).with_name("released")
 STYLES = ("paper", "ebproof", "bussproofs", "mathpartir")
 ELISIONS = ("--focus", "--height 120pt", "--height 250pt", "--depth 2", "--fold 2")
 
@@ -40,8 +41,10 @@ def faults(audit, options):
     found = [
         f"{c.line}: {c.status}: {c.message}" for c in audit.judgements if c.status not in allowed
     ]
+    if "--run" in options and audit.is_empty:
+        return []  # the program is a value
     found += (remark.message for remark in (*audit.findings, *audit.notes))
-    return found + ["schematic"] * bool(audit.schematic)
+    return found + ["schematic"] * bool(audit.schematic and "--run" not in options)
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -70,7 +73,10 @@ def at_random(folder, seed):
     program = rng.choice(corpus.programs())
     if seed % 8 == 0:
         program = folder / "random.coe"
-        program.write_text(random_program(seed, statements=3), "utf-8")
+        program.write_text(random_program(seed, statements=3, imperative=seed % 16 == 0), "utf-8")
+    if seed % 5 == 0:
+        run_options = rng.choice(["", "--focus", "--max-steps 12"])
+        return program, f"--run --width {rng.choice((170, 240, 395))}pt --fragment {run_options}"
     methods = [f"--method {name}" for name in derive.check_file(program).methods]
     return program, " ".join(
         rng.choice(choices)
@@ -80,7 +86,7 @@ def at_random(folder, seed):
             ["", "", "--links exact"],
             ["", "--fragment", "--fragment"],
             ["", f"--step {rng.randrange(6)}", rng.choice(["", *methods])],
-            ["", "", "--calculations all", rng.choice(ELISIONS), rng.choice(ELISIONS)],
+            ["", "--calculations all", "--calculations all", rng.choice(ELISIONS)],
         )
     )
 
@@ -93,10 +99,21 @@ def sweep(folder, seeds):
             yield f"{seed}: {program} {options}", faults(audited(folder, latex, program), options)
 
 
-def test_round_trips_at_random(tmp_path):
-    tried = dict(sweep(tmp_path, range(1, 40)))
-    assert len(tried) > 12
+@pytest.mark.parametrize(
+    "seeds", [range(1, 9), pytest.param(range(9, 70), marks=pytest.mark.sweep)], ids=("few", "many")
+)
+def test_round_trips_at_random(tmp_path, seeds):
+    tried = dict(sweep(tmp_path, seeds))
+    assert len(tried) > len(seeds) / 4
     assert not {which: found for which, found in tried.items() if found}
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.tex")), ids=lambda path: path.stem)
+def test_a_released_fragment_is_still_valid(path):
+    """These were written by the release 435b41b, and name their programs."""
+    audit = derive.audit_file(path).audit
+    assert audit.verdict == "valid" and audit.claims
+    assert not audit.schematic and not audit.notes
 
 
 def test_a_figure_keeps_its_system_to_itself(tmp_path):
@@ -117,6 +134,7 @@ def test_our_rules_are_no_alarm(tmp_path):
     assert run(["rules", "-o", str(tmp_path / "rules.tex")]) == 0
     report = derive.audit_file(tmp_path / "rules.tex", with_program=example("paper/figure.coe"))
     assert report.audit.schematic > 40 and not report.audit.findings
+    assert set(report.audit.claim_counts["rule"]) == {"same", "foreign"}
 
 
 def test_two_figures_keep_their_names_apart(tmp_path):
@@ -132,12 +150,12 @@ def test_two_figures_keep_their_names_apart(tmp_path):
     [
         ("t-field-assign", "t-new"),
         ("t-prom", "t-sub"),
-        (r"\drvcode{z} :_{\{\drvsans{res}\}}", r"\drvcode{z} :_{\{\drvlink\}}"),
-        (r"\drvcode{y} :_{\{\drvlink\}}", r"\drvcode{y} :_{\{\drvlink_{9}\}}"),
-        (r"\drvcode{B}^{\sigma}", r"\drvcode{B}"),
-        (r"\drvcode{C}^{\drvsans{caps}}", r"\drvcode{B}^{\drvsans{caps}}"),
-        (r"\drvcode{y} \mapsto [1]", r"\drvcode{y} \mapsto [7]"),
-        (r"\drvcode{x.f1}", r"\drvcode{x.f2}"),
+        (r"{\drvvar{z}}{\drvlinks{\drvres}}", r"{\drvvar{z}}{\drvlinks{\drvlink}}"),
+        (r"{\drvvar{y}}{\drvlinks{\drvlink}}", r"{\drvvar{y}}{\drvlinks{\drvlink_{9}}}"),
+        (r"\drvmodified{\drvclass{B}}{\sigma}", r"\drvclass{B}"),
+        (r"{\drvclass{C}}{\drvmod{caps}}", r"{\drvclass{B}}{\drvmod{caps}}"),
+        (r"\drvvar{y} \mapsto [1]", r"\drvvar{y} \mapsto [7]"),
+        (r"\drvfield{f1}", r"\drvfield{f2}"),
     ],
 )
 def test_a_wrong_edit_is_invalid(tmp_path, old, new):

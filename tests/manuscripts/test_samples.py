@@ -6,6 +6,7 @@ import re
 import pytest
 
 import derive
+from derive.api.checking import check_bytes
 from tests.manuscripts import generated
 from tests.manuscripts.support import FINE, SAMPLES
 from tests.manuscripts.test_strangers import mangled
@@ -44,6 +45,8 @@ def test_sample(path, cli):
 
 def test_generated_manuscripts_are_valid(audit):
     assert sorted(audit(generated.paper(2))) == ["derived"] * 2 + ["valid"] * 6
+    claims = check_bytes(generated.paper(2).encode(), "paper.tex").audit.claim_counts
+    assert claims == {kind: {"valid": 2} for kind in ("equation", "reduction", "listing")}
     assert audit(generated.tall(1_200)) == ["valid"] * 1_200
 
 
@@ -105,7 +108,7 @@ def test_an_arrow_may_stand_between_two_judgements(audit):
     assert audit(rf"{LISTING}${judgement} C \to {judgement} B$") == ["invalid", "derived"]
 
 
-def test_with_takes_the_place_of_the_listings(audit, program):
+def test_with_replaces_a_class_of_the_listings(audit, program):
     text = LISTING + r"$\vdash \texttt{new B(true)} : B$"
     assert audit(text) == ["invalid"]
     assert audit(text, "--with", program("class B { bool f; } nonsense")) == ["derived"]

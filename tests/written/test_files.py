@@ -188,3 +188,29 @@ def test_a_damaged_file_gets_an_answer(seed):
     rng = random.Random(seed)
     for _ in range(100):
         survives(damaged(rng))
+
+
+@pytest.mark.parametrize("bar", ["  ----------\n", ""])
+def test_a_tree_that_has_its_premises_first_is_one_finding(bar):
+    text = f"  y :{{res}} B ⊢ y : B   by t-var\n{bar}y :{{res}} B ⊢ y.f : int   by t-field-access\n"
+    report = check_bytes(f"class B {{ int f; }}\n{text}".encode(), "test.drv")
+    assert statuses(report) == ["unread"] * 2
+    assert "conclusion first" in only_finding(report).message
+
+
+def test_what_follows_a_class_on_its_line_is_read():
+    report = audited("class A { int n; } system recovery; ⊢ new A(1) : A", "")
+    assert report.ok and report.audit.systems == ["recovery"]
+
+
+def test_a_question_mark_may_stand_for_a_premise():
+    report = audited("⊢ new B(1) : B   by t-new\n  ?")
+    assert statuses(report) == ["derived", "unproved"] and report.audit.has_holes
+    assert only_finding(report).code == "hole"
+
+
+@pytest.mark.parametrize("name", ["नाम", "ชื่อ", "பெயர்", "שֵׁם", "e\u0301"])
+def test_a_name_with_combining_marks_round_trips(name, cli, program, tmp_path):
+    source = program(f"class B {{ int f; }} B {name} = new B(1); {name}")
+    assert cli("export", source, "-o", tmp_path / "out.drv").status == 0
+    assert cli("audit", tmp_path / "out.drv").status == 0

@@ -1,5 +1,6 @@
 """Chooses the system and the classes for what a person wrote in the Java-like calculus."""
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from derive.audit import kernel as k
@@ -22,6 +23,8 @@ from derive.written.logic import Effort, Logic
 from derive.written.rulings import Ruling
 from derive.written.statements import UNSTATED, Statement
 
+_ABSTRACTION = re.compile(r"(?<![\w.])λ\w+\s*\.")
+
 
 class ObjectDialect:
     """The `Dialect` of the four systems of the Java-like calculus."""
@@ -43,7 +46,10 @@ class ObjectDialect:
         says_lambda = not self._is_manuscript and (setting.semiring or setting.strategy)
         if setting.system not in SYSTEMS and (setting.system or says_lambda):
             return 0
-        return 4 if NOTATION.entry.search(text) else 2
+        if NOTATION.entry.search(text):
+            return 4
+        # `λx.y` would parse as the field of a variable.
+        return 0 if setting.system is None and _ABSTRACTION.search(text) else 2
 
     def declares(self, setting: Setting, name: str) -> bool:
         shelf = self._library.shelf(setting)

@@ -106,7 +106,8 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
     def _link(self, cursor: Cursor) -> str:
         written = cursor.name("a link")
         name = canonical(written)
-        if cursor.spellings.setdefault(name, written[0]) + written[0] in ("lℓ", "ℓl"):
+        letters = cursor.spellings.setdefault(name, written[0]) + written[0]
+        if self.names.is_manuscript and letters in ("lℓ", "ℓl"):
             message = "this has both `l` and `ℓ`, which we take for one letter"
             raise Unusable("unread", message, cursor.place(cursor.at - 1), "rename one of the two")
         if name in self.names.defined(cursor.scope) and self._is_defined_near(name, cursor):

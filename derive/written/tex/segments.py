@@ -467,6 +467,8 @@ class _Stretch:
             return before.font != "text" or self._defines(at, end)
         if not self._defines(at, end):
             return False
+        if word.font == "code" and word.gap < Spacing.WIDE and not _CODE_NAME.fullmatch(word.text):
+            return False  # an assignment in a term
         if before.text in (",", ";") or before.text in _LOGIC or before.font == "text" != word.font:
             return True
         is_greek = is_tree_name(word) or (not word.text.isascii() and word.font != "code")
