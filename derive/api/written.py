@@ -21,7 +21,7 @@ from derive.written.document import Document, Note, Setting
 from derive.written.findings import Wording
 from derive.written.logic import Effort
 from derive.written.outcomes import Outcome
-from derive.written.pipeline import RuleAudit, audit
+from derive.written.pipeline import CheckedRules, audit
 from derive.written.reader import AnyReader
 
 _CHOICES = {
@@ -88,7 +88,7 @@ def _audit(
 
         chosen["rules"] = in_force(options.rules)
 
-    def audit_stated(stated: Sequence[StatedRule]) -> RuleAudit:
+    def audit_stated(stated: Sequence[StatedRule]) -> CheckedRules:
         from derive.api.rules import audit_rules  # most files state none, and need no interpreter
 
         return audit_rules(stated, options.budget)

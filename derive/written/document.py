@@ -142,7 +142,7 @@ class Item(Struct, frozen=True, eq=False):
     below: Tree | None = None  # what it stands above, with steps left out: it has that one's memory
 
 
-class Arrow(Struct, frozen=True, eq=False):
+class WrittenStep(Struct, frozen=True, eq=False):
     """The parts of `left → right`."""
 
     left: Text
@@ -158,7 +158,7 @@ class Assertion(Struct, frozen=True, eq=False):
     text: Text
     scope: Scope
     position: Position
-    arrow: Arrow | None = None  # if it is a reduction
+    arrow: WrittenStep | None = None  # if it is a reduction
     defines: Definition | None = None  # if it is `name = …`
     within: Tree | None = None  # if it stands at that one's bar
     is_assumed: bool = False  # it follows a word such as "if"

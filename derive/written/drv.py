@@ -12,7 +12,6 @@ from derive.core.errors import Span
 from derive.core.source import Source
 from derive.written.conditions import is_side_condition
 from derive.written.document import (
-    Arrow,
     Assertion,
     Definition,
     Document,
@@ -25,6 +24,7 @@ from derive.written.document import (
     Setting,
     Text,
     Tree,
+    WrittenStep,
 )
 from derive.written.lexer import DOTS, NAME, TURNSTILE, Cursor, canonical
 from derive.written.names import circle
@@ -55,7 +55,7 @@ def without_comments(text: str) -> str:
     return _COMMENT.sub(lambda found: re.sub(r"[^\n]", " ", found[0]), text)
 
 
-class _Line(Struct, eq=False):
+class _IndentedLine(Struct, eq=False):
     """A judgement, a derivation's name or dots."""
 
     indent: str
@@ -74,7 +74,7 @@ class _Reader:
         self.scope = Scope()
         self.listing: Listing | None = None
         self.settings: dict[str, str] = {}
-        self.blocks: list[list[_Line]] = [[]]  # no tree reaches from one into the next
+        self.blocks: list[list[_IndentedLine]] = [[]]  # no tree reaches from one into the next
         self.faults: list[Note] = []
         self.formulas: list[tuple[Text, Tree | None, Definition | None]] = []
 
@@ -101,7 +101,9 @@ class _Reader:
             )
         return document
 
-    def _steps(self, text: Text, defines: Definition | None) -> list[tuple[Text, Arrow | None]]:
+    def _steps(
+        self, text: Text, defines: Definition | None
+    ) -> list[tuple[Text, WrittenStep | None]]:
         """Each step of a reduction, from its arrow on. Any other formula stays whole."""
         cursor = Cursor(text, self.scope)
         arrows, in_binder = [], False
@@ -115,13 +117,13 @@ class _Reader:
             place = cursor.place(first, end)
             return self._slice(text.span.start + place.start, text.span.start + place.end)
 
-        steps: list[tuple[Text, Arrow | None]] = []
+        steps: list[tuple[Text, WrittenStep | None]] = []
         left = part(0, arrows[0])
         for at, end in zip(arrows, [*arrows[1:], cursor.end], strict=True):
             star = 1 + (cursor.tokens[at + 1 : at + 2] == ["^"])
             is_many = cursor.tokens[at + star : at + star + 1] in (["×"], ["⋆"])
             right = part(at + 1 + star * is_many, end)
-            steps.append((part(at, end), Arrow(left, right, None if is_many else 1)))
+            steps.append((part(at, end), WrittenStep(left, right, None if is_many else 1)))
             left = right
         return steps
 
@@ -186,9 +188,9 @@ class _Reader:
             block[-1].rule = rule
         else:
             end = start + by.start() if by and by.start() else end
-            block.append(_Line(indent, self._slice(start, end), rule, name))
+            block.append(_IndentedLine(indent, self._slice(start, end), rule, name))
 
-    def _trees(self, block: list[_Line]) -> list[tuple[Tree, int]]:
+    def _trees(self, block: list[_IndentedLine]) -> list[tuple[Tree, int]]:
         """The roots and the named trees within them, each with the end of its whole tree."""
         parents, doubts = _parents(block)
         if _is_upside_down(block, parents):
@@ -250,7 +252,7 @@ def _end_of_declaration(text: str, start: int, end: int) -> int:
     return end
 
 
-def _is_formula(line: _Line) -> bool:
+def _is_formula(line: _IndentedLine) -> bool:
     """Whether it is an equation, a side condition or a reduction."""
     text = line.text.text
     if line.rule or line.name or TURNSTILE.search(text):
@@ -261,7 +263,7 @@ def _is_formula(line: _Line) -> bool:
     return bool(is_reduction) or is_side_condition(text)
 
 
-def _is_upside_down(block: list[_Line], parents: list[int | None]) -> bool:
+def _is_upside_down(block: list[_IndentedLine], parents: list[int | None]) -> bool:
     """Whether it has a bar, or begins further in than a rule with no premises that follows it."""
     if any(_BAR.match(line.text.text) for line in block):
         return True
@@ -318,7 +320,9 @@ def _begins(line: str, in_code: bool, after_turnstile: bool) -> bool:
     return after_turnstile and bool(TURNSTILE.search(line) or DOTS.fullmatch(line))
 
 
-def _parents(block: list[_Line]) -> tuple[list[int | None], dict[int, tuple[list[int], str]]]:
+def _parents(
+    block: list[_IndentedLine],
+) -> tuple[list[int | None], dict[int, tuple[list[int], str]]]:
     """Each line's conclusion. A doubtful line has the others that it may belong to, and why."""
     indents = [line.indent for line in block]
     parents, doubts = _nest([len(indent.expandtabs(8)) for indent in indents])

@@ -24,7 +24,7 @@ _SHOWN = 24  # entries of a context
 Value: TypeAlias = Gamma[T] | Scalar
 
 
-class Notation(Struct, frozen=True):
+class CoeffectSyntax(Struct, frozen=True):
     """How one calculus writes coeffects."""
 
     entry: re.Pattern[str]  # finds an entry whose coeffect is spelt out
@@ -35,7 +35,9 @@ class Notation(Struct, frozen=True):
 class EquationChecker(Generic[T]):
     """`parser` is a literal one. `judged` has the definitions that the judgements have used."""
 
-    def __init__(self, parser: JudgementParser[T], judged: Definitions, notation: Notation) -> None:
+    def __init__(
+        self, parser: JudgementParser[T], judged: Definitions, notation: CoeffectSyntax
+    ) -> None:
         self._parser, self._judged, self._notation = parser, judged, notation
 
     def check(self, assertion: Assertion, setting: Setting, is_example: bool) -> Ruling | None:

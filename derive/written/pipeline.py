@@ -25,11 +25,8 @@ from derive.written.claims import ClaimChecker
 from derive.written.document import Assertion, Document, Item, Listing, Note, Setting, Text, Tree
 from derive.written.lexer import TURNSTILE
 from derive.written.metavariables import Metavariables, is_one_step
-from derive.written.reader import AnyReader, DialectReader, RuleNames, overruled
+from derive.written.reader import AnyReader, RuleNames, overruled
 from derive.written.statements import Unusable
-
-CalculusReader = AnyReader
-__all__ = ["CalculusReader", "DialectReader", "audit"]
 
 _WORST_FIRST = ("invalid", "unread", "unproved", "derived", "valid")
 _NOT_WRONG = ("unread", "unproved", "hole")  # codes of findings, which come after the others
@@ -38,7 +35,7 @@ _LISTED = 6  # lines in a note
 Skippable: TypeAlias = Item | Assertion | Listing | Claim
 
 
-class RuleAudit(Protocol):
+class CheckedRules(Protocol):
     """What has become of a manuscript's stated rules."""
 
     @property
@@ -51,7 +48,7 @@ def audit(
     document: Document,
     readers: Sequence[AnyReader],
     settle: Callable[[Setting], Setting],
-    audit_rules: Callable[[Sequence[StatedRule]], RuleAudit],
+    audit_rules: Callable[[Sequence[StatedRule]], CheckedRules],
 ) -> Report:
     """`settle` lays the user's options over a setting."""
     return _Audit(document, readers, settle, audit_rules).report()
@@ -63,7 +60,7 @@ class _Audit:
         document: Document,
         readers: Sequence[AnyReader],
         settle: Callable[[Setting], Setting],
-        audit_rules: Callable[[Sequence[StatedRule]], RuleAudit],
+        audit_rules: Callable[[Sequence[StatedRule]], CheckedRules],
     ) -> None:
         self._document, self._readers, self._settle = document, readers, settle
         self._audit_rules = audit_rules

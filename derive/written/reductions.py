@@ -5,7 +5,7 @@ from typing import TypeAlias, TypeVar
 
 from derive.core.errors import LimitError, count
 from derive.support import limits
-from derive.written.document import Arrow
+from derive.written.document import WrittenStep
 from derive.written.rulings import Ruling
 
 V = TypeVar("V")
@@ -22,7 +22,7 @@ def follow(
     steps: Iterable[Reached[V]],
     is_wanted: Callable[[V], bool],
     text: Callable[[V], str],
-    arrow: Arrow,
+    arrow: WrittenStep,
     rules: Collection[str],
 ) -> Ruling:
     """`rules` has the names of the computational rules: any other on the arrow says nothing."""

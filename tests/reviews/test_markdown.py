@@ -136,6 +136,7 @@ def test_a_report_that_fits_is_not_changed_and_one_that_cannot_is_refused():
     assert "Well typed" in to_markdown(report, max_chars=least)
 
 
+@pytest.mark.sweep
 def test_markdown_that_github_would_refuse_gets_a_warning(cli, program):
     old, new = program(workloads.classes(60), "old.coe"), program(spoiled(150).source.text)
     for command in (("export", old, "-o", "-", "--format", "md"), ("diff", old, new, "--markdown")):

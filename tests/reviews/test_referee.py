@@ -89,7 +89,8 @@ def test_a_notebook_says_each_status_once(drv):
 def test_the_markdown_has_the_verdict_the_counts_the_findings_and_the_trees(manuscript):
     text = to_markdown(derive.audit_file(manuscript))
     assert "**Invalid** (3 judgements in 3 derivations; system: modifiers)." in text
-    assert re.findall(r"^\| (\w+) \| (\d+) ", text, re.M) == [("derived", "2"), ("invalid", "1")]
+    counts = [("derived", "2"), ("invalid", "1"), ("listing", "1")]
+    assert re.findall(r"^\| (\w+) \| (\d+) ", text, re.M) == counts
     assert "chapter.tex:1:" in text.partition("### Findings")[2].partition("### Notes")[0]
     assert "the package `absent` is not beside" in text
     assert re.findall(r"<details( open)?>\n<summary>Line (\d+)", text) == [
@@ -99,7 +100,7 @@ def test_the_markdown_has_the_verdict_the_counts_the_findings_and_the_trees(manu
     ]
 
 
-def test_a_cut_report_keeps_what_is_invalid_before_what_is_unread(program):
+def test_a_shortened_report_keeps_what_is_invalid_before_what_is_unread(program):
     path = program(CLASSES + "⊢ 1 + : int\n" * 40 + "⊢ 1 : bool\n", "many.drv")
     text = to_markdown(derive.audit_file(path), max_chars=1500)
     assert "many.drv:43:" in text
@@ -118,7 +119,7 @@ def test_an_author_s_markup_stays_text(program):
     report = derive.audit_file(program(f"⊢ 1 : int by <img/src=x>\n⊢ {HOSTILE} : B", "a.drv"))
     for view in ("outline", "tree"):
         html = rendered(to_markdown(report, view=view))
-        assert tags(html) <= OURS | {"table", "thead", "tbody", "tr", "th", "td"}
+        assert tags(html) <= OURS | {"table", "thead", "tbody", "tr", "th", "td", "blockquote"}
     assert "<img" not in to_html(report) + report._repr_html_()
 
 

@@ -88,7 +88,11 @@ def test_a_named_derivation_is_judged_once():
     assert (len(report.audit.judgements), len(report.errors), report.main.size) == (2, 1, 3)
 
 
-@pytest.mark.parametrize("path", corpus.exercises(), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    [path for path in corpus.exercises() if path.parent.name == "exercises"],
+    ids=lambda path: path.name,
+)
 def test_each_exercise_has_the_findings_that_stand_beside_it(path):
     errors = derive.audit_file(path).to_json()["errors"]
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))

@@ -64,7 +64,7 @@ Y = "\n  y :{res} B ⊢ y : B by t-var"
         ("⊢ (λx:int. x) (λx:int. x) : int", "(λx:int. x) (λx:int. x)", "its argument has the type"),
     ],
 )
-def test_a_slip_is_marked_and_its_cause_is_named(text, marked, words):
+def test_a_mistake_is_marked_and_its_cause_is_named(text, marked, words):
     report = audited(text)
     finding = next(error for error in report.errors if error.code == "invalid")
     assert (statuses(report)[0], report.source[finding.span]) == ("invalid", marked)

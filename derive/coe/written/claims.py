@@ -12,7 +12,7 @@ from derive.coe.written.reductions import Reducer
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects
 from derive.support.trampoline import trampoline
-from derive.written.document import Arrow, Assertion, Problem, Setting, Text
+from derive.written.document import Assertion, Problem, Setting, Text, WrittenStep
 from derive.written.equations import EquationChecker
 from derive.written.findings import listed
 from derive.written.lexer import DOTS, Cursor, canonical
@@ -68,7 +68,9 @@ class ObjectClaims:
 
     # Reductions
 
-    def _reduction(self, assertion: Assertion, arrow: Arrow, is_example: bool) -> Ruling | None:
+    def _reduction(
+        self, assertion: Assertion, arrow: WrittenStep, is_example: bool
+    ) -> Ruling | None:
         cursors = [Cursor(text, assertion.scope) for text in (arrow.left, arrow.right)]
         if not any(cursor.outermost("|") for cursor in cursors):
             return None

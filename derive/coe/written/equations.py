@@ -9,7 +9,7 @@ from derive.audit import kernel as k
 from derive.coe.written.parser import ObjectJudgementParser
 from derive.support.partition import Partition
 from derive.written.document import Setting
-from derive.written.equations import Notation
+from derive.written.equations import CoeffectSyntax
 from derive.written.lexer import link_text
 from derive.written.statements import Entry, Gamma, Scalar, TextPosition
 
@@ -21,7 +21,7 @@ def links_text(scalar: Scalar) -> str:
     return f"{{{', '.join(map(link_text, names))}}}" if names else "∅"
 
 
-NOTATION = Notation(
+NOTATION = CoeffectSyntax(
     re.compile(rf":_?\s*\(?(?:\{{\s*{_LINK}\s*[,}}]|∅|\{{\s*\}})"),
     re.compile(rf"(?=.*\{{\s*{_LINK})(?:{_LINK}\b|[\s{{}}(),.=+∪U×*◁∅'′″])*+", re.DOTALL),
     links_text,

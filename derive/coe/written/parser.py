@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from msgspec.structs import replace
 
 from derive.audit import kernel as k
-from derive.coe.syntax.ast import wrap
+from derive.coe.syntax.ast import KEYWORDS, wrap
 from derive.coe.syntax.parser import parse_term
 from derive.coe.written.terms import WrittenTerms, kernel_term
 from derive.core.source import Source
@@ -34,7 +34,6 @@ _PRIMITIVES = {name: k.Type(name) for name in (*k.PRIMITIVES, "null")} | {"boole
 _OPERATORS = str.maketrans(
     {"≤": "<=", "≥": ">=", "≠": "!=", "¬": "!", "×": "*", "∧": "&&", "∨": "||"}
 )
-_NOT_TYPES = ("new", "return", "else")
 
 
 class ObjectJudgementParser(JudgementParser[k.Type]):
@@ -217,7 +216,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
             for at in range(cursor.at + 1, cursor.end - 2)
             if (tokens[at + 1] == "=" != tokens[at + 2] or tokens[at + 1] == ":=")
             and is_name(tokens[at - 1])
-            and tokens[at - 1] not in _NOT_TYPES
+            and tokens[at - 1] not in KEYWORDS
         ]
 
     def variables(self, cursor: Cursor) -> Iterable[int]:

@@ -13,7 +13,7 @@ from derive.coe.syntax import ast as s
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects, kernel_term
 from derive.support.trampoline import trampoline
-from derive.written.document import Arrow
+from derive.written.document import WrittenStep
 from derive.written.logic import subject_text
 from derive.written.reductions import SHOWN, Reached, follow
 from derive.written.rulings import Ruling
@@ -26,7 +26,7 @@ class Reducer:
         self._terms, self._subjects = terms, subjects
         self._has_negated = False
 
-    def check(self, table: Table, left: k.Term, right: k.Term, arrow: Arrow) -> Ruling:
+    def check(self, table: Table, left: k.Term, right: k.Term, arrow: WrittenStep) -> Ruling:
         old, size = set(left.parts[1].labels), len(right.parts[1].labels)
         wanted = self._canonical(right, old)
 

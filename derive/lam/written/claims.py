@@ -14,15 +14,15 @@ from derive.lam.written.parser import LambdaJudgementParser
 from derive.pretty.plain import plain
 from derive.support import limits
 from derive.support.trampoline import Recursion, trampoline
-from derive.written.document import Arrow, Assertion, Setting, Text
-from derive.written.equations import EquationChecker, Notation
+from derive.written.document import Assertion, Setting, Text, WrittenStep
+from derive.written.equations import CoeffectSyntax, EquationChecker
 from derive.written.lexer import Cursor
 from derive.written.metavariables import names_term
 from derive.written.reductions import SHOWN, Reached, follow
 from derive.written.rulings import Ruling, of_fault
 from derive.written.statements import Unusable
 
-_NOTATION = Notation(
+_NOTATION = CoeffectSyntax(
     re.compile(r":_?\s*\{?(?:\d+|ω|w)\}?\s*\(*\s*int\b|:(?:\d+|ω)\s*[,+=)]"),
     None,
     lambda grade: grade.members[0],
@@ -66,7 +66,7 @@ class LambdaClaims:
         cursor.check_brackets()
         return trampoline(self._grammar.term(cursor, ()))
 
-    def _reduction(self, left: Term, right: Term, arrow: Arrow, by_value: bool) -> Ruling:
+    def _reduction(self, left: Term, right: Term, arrow: WrittenStep, by_value: bool) -> Ruling:
         start, wanted = self._grammar.own(left), _shape(self._grammar.own(right))
 
         def steps() -> Iterator[Reached[s.AnyTerm]]:

@@ -2,7 +2,7 @@
 
 The `engine` gives the words that the manuscript prints. `runs` takes out the reductions, `labels`
 finds the rule's name of each bar, `segments` cuts the rest into formulas, and `trees` makes the
-document of them.
+document of them, with the help of `bars`, `sentences` and `remarks`.
 """
 
 from pathlib import Path

@@ -16,7 +16,7 @@ _DEEPEST = 2
 _LEFT_OUT = re.compile(r"([\d,]+) steps? left out")
 
 
-class Step(Struct, frozen=True):
+class PrintedStep(Struct, frozen=True):
     """Either side may be `e₁ | μ₁ = … | …`. With `count` None, it is any number of steps."""
 
     left: Row
@@ -28,9 +28,9 @@ class Step(Struct, frozen=True):
     may_stay: bool  # whether no step at all will do
 
 
-def chains(row: Row) -> list[list[Step]]:
+def chains(row: Row) -> list[list[PrintedStep]]:
     """Of configurations, and of λ-terms whose variables have types."""
-    found: list[list[Step]] = []
+    found: list[list[PrintedStep]] = []
     todo = [(words, 0) for words in _regions(row)][::-1]
     while todo:
         words, depth = todo.pop()
@@ -106,8 +106,8 @@ class _Region:
     def _row(self, start: int, end: int) -> Row:
         return self._words[self._top[start] : self._top[end]]
 
-    def chains(self) -> Iterator[list[Step]]:
-        chain: list[Step] = []
+    def chains(self) -> Iterator[list[PrintedStep]]:
+        chain: list[PrintedStep] = []
         done = 0  # where the last right side ends
         arrows = list(self._arrows())
         labels = [at - self._is_label(at - 1) for at in arrows]
@@ -145,7 +145,7 @@ class _Region:
                 return at if self._text(at) in DOTS else label
         return label
 
-    def _step(self, left: Row, skipped: Row, label: int, arrow: int, right: Row) -> Step:
+    def _step(self, left: Row, skipped: Row, label: int, arrow: int, right: Row) -> PrintedStep:
         word = self._word(arrow)
         rule = "".join(w.text for w in self._row(label, arrow)).strip("()")
         count: int | None = 1
@@ -161,7 +161,7 @@ class _Region:
             count += int(found[1].replace(",", "") or 0)
         elif any(w.text in DOTS for w in skipped):
             count = None
-        return Step(left, word, right, count, rule, _is_arrow(word), "+" not in word.text)
+        return PrintedStep(left, word, right, count, rule, _is_arrow(word), "+" not in word.text)
 
     def _is_label(self, at: int) -> bool:
         """As in `(new) →`, where the rule's name is in small capitals or in words."""

@@ -6,13 +6,12 @@ does. Where there is doubt, a judgement takes too much, and so is unread rather 
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from typing import Literal
 
 from msgspec import Struct
 
 from derive.written.conditions import RELATIONS, is_side_condition
-from derive.written.document import Side
 from derive.written.tex.engine.continuation import EQUALS, INFIX, WANTS_MORE, is_tree_name
 from derive.written.tex.engine.tokens import word_set
 from derive.written.tex.engine.words import (
@@ -37,11 +36,6 @@ _PROSE = word_set(
     "where with and for fresh implies then iff holds since because hence when by is are "
     "thus or such that which let set assuming"
 )
-_CUE = re.compile(r"\b(?:where|[Ww]ith|Here|For|[Ll]et|[Tt]ake|[Cc]onsider|[Ss]uppose|[Aa]ssume)\b")
-_ASSUMING = re.compile(
-    r"\b(?:if|iff|when|whenever|unless|provided|suppose|assume|assuming|such that|case|then)\b",
-    re.IGNORECASE,
-)
 _CODE_NAME = re.compile(r"[^\x00-\x7f].*|(?:e|t|mu|D)_?\d*'*")
 
 
@@ -52,36 +46,6 @@ class Segment(Struct, frozen=True):
     words: Row
     name: Word | None = None
     whole: Row = []  # of a definition: with its name and its sign
-
-
-def sides(row: Row) -> dict[Word, Side]:
-    """For each word that may be defined, what its sentence says that the definition is for."""
-    found: dict[Word, Side] = {}
-    side: Side = "either"
-    for word, after in pairwise(row):
-        if word.text in TURNSTILES or word.bar or (word.text == "." and word.font == "prose"):
-            side = "either"
-        elif word.font in ("prose", "text") and (cues := _CUE.findall(word.text)):
-            side = "before" if cues[-1] in ("where", "with", "Here") else "after"
-        elif after.text in EQUALS:
-            found[word] = side
-    return found
-
-
-def assumed(row: Row) -> set[Word]:
-    """The words that a sentence only supposes: from an "if" to a "then" or a comma."""
-    found: set[Word] = set()
-    is_assumed = False
-    for word in row:
-        if word.font in ("prose", "text"):
-            if word.text in (",", ".", ";") or word.gap == Spacing.HARD:
-                is_assumed = False
-            if cues := _ASSUMING.findall(word.text):
-                is_assumed = cues[-1].lower() != "then"
-        elif is_assumed:
-            found.add(word)
-            is_assumed = not word.bar
-    return found
 
 
 def is_joined(before: Word, word: Word) -> bool:

@@ -13,7 +13,6 @@ from msgspec.structs import replace
 from derive.support.trampoline import Recursion, trampoline
 from derive.written.conditions import RELATIONS, is_side_condition
 from derive.written.document import (
-    Arrow,
     Assertion,
     Definition,
     Document,
@@ -24,8 +23,9 @@ from derive.written.document import (
     Side,
     Text,
     Tree,
+    WrittenStep,
 )
-from derive.written.tex import runs
+from derive.written.tex import bars, runs
 from derive.written.tex.directives import Directives
 from derive.written.tex.engine.continuation import EQUALS, is_tree_name
 from derive.written.tex.engine.files import Files
@@ -43,12 +43,10 @@ from derive.written.tex.labels import beside_name, labelled, rules_in
 from derive.written.tex.remarks import remarks
 from derive.written.tex.segments import (
     Segment,
-    assumed,
     configuration_names,
     phrases,
-    separates,
-    sides,
 )
+from derive.written.tex.sentences import assumed, sides
 from derive.written.tex.synonyms import keep_apart, respelt
 
 _DENIED = Problem(
@@ -60,7 +58,6 @@ _LOST_TURNSTILE = Problem("this looks like a judgement, but it has no ⊢", _NO_
 _NO_ARROW = Problem("this step has the name of a rule, but no arrow")
 _SEVERAL = Problem("more than one judgement stands under its bar")
 _UNPLACED = Problem("we cannot tell what this is a part of", "write a judgement as one formula")
-_NUMBER = re.compile(r"[(\[](?:[\d.]+[a-z]?|[*⋆†‡]+_?\d*)[)\]]")
 _SENTENCE = re.compile(r"[^\W\d]{2,} [^\W\d]{2,} [^\W\d]")
 
 
@@ -91,16 +88,16 @@ class Gatherer:
         for phrase in found:
             name = _name(phrase)
             if name and (
-                phrase.kind != "definition" or (_is_list(phrase.words) and phrase.words[1:])
+                phrase.kind != "definition" or (bars.is_list(phrase.words) and phrase.words[1:])
             ):
                 members = phrase.words if phrase.kind == "definition" else [name]
                 self._named |= {(place, name.text): members for place in _reach(name)}
-        for phrase, beside, end in _with_conditions(row, found):
+        for phrase, beside, end in bars.with_conditions(row, found):
             self._reach_end(phrase.words)
             tree = trampoline(self._alone(phrase))
             if tree and beside:
                 tree.conditions += self._conditions(beside)
-            if tree and phrase.kind == "tree" and (links := _said_fresh(row, end)):
+            if tree and phrase.kind == "tree" and (links := bars.said_fresh(row, end)):
                 tree.conditions += (self._text(links, f"{respelt(links).strip(', ')} fresh"),)
             for other in beside:
                 trampoline(self._alone(other, within=tree))
@@ -137,7 +134,7 @@ class Gatherer:
     def _conditions(self, found: list[Segment]) -> tuple[Text, ...]:
         """`T = P or T = C` is one condition, though it looks like two definitions."""
         whole = [Segment("other", phrase.whole or phrase.words) for phrase in found]
-        return tuple(self._text(phrase.words) for phrase in _rejoined(whole))
+        return tuple(self._text(phrase.words) for phrase in bars.rejoined(whole))
 
     def _reach_end(self, words: Row) -> None:
         self._end = max(self._files.order(word.last) for word in all_words(words, with_labels=True))
@@ -186,7 +183,7 @@ class Gatherer:
         words: Row,
         within: Tree | None = None,
         defines: Definition | None = None,
-        arrow: Arrow | None = None,
+        arrow: WrittenStep | None = None,
     ) -> None:
         scope, is_assumed = self._scope(words[0].place), words[0] in self._assumed
         self._document.assertions.append(
@@ -203,7 +200,7 @@ class Gatherer:
             for step in chain:
                 right = self._configuration(step.right or [step.arrow])
                 unsure = right if step.has_arrow else replace(right, problem=_NO_ARROW)
-                arrow = Arrow(left, unsure, step.count, step.rule, step.may_stay)
+                arrow = WrittenStep(left, unsure, step.count, step.rule, step.may_stay)
                 self._assert([step.arrow, *step.right], arrow=arrow)
                 taken.update(step.left, [step.arrow], step.right)
                 left = right
@@ -244,7 +241,7 @@ class Gatherer:
             tree = self._judgement(words)
             if phrase.kind == "definition":
                 self._formula(phrase, within)
-        elif phrase.kind == "other" and _lacks_turnstile(words):
+        elif phrase.kind == "other" and bars.lacks_turnstile(words):
             tree = self._judgement(words, _LOST_TURNSTILE)
         else:
             self._formula(phrase, within)
@@ -252,7 +249,7 @@ class Gatherer:
             self._keep(tree, words, _name(phrase) if phrase.kind != "definition" else None)
         if below and tree:
             self._below[tree] = below
-        elif below and _is_list(words):
+        elif below and bars.is_list(words):
             names = (name for word in words for name in self._members(word) or ())
             self._below |= {own: below for name in names for own in self._members(name) or ()}
         return tree
@@ -276,12 +273,12 @@ class Gatherer:
         self._unplaced.pop(word, None)
         labels = bar.labels or []
         names = rules_in(labels)
-        above = _rejoined(phrases(labelled(_unstacked(bar.above))))
+        above = bars.rejoined(phrases(labelled(bars.unstacked(bar.above))))
         tree, below = self._conclusion(bar, names, above, word not in self._fractions)
         beside = [
-            phrase for row in beside_name(labels, names) for phrase in _rejoined(phrases(row))
+            phrase for row in beside_name(labels, names) for phrase in bars.rejoined(phrases(row))
         ]
-        beside = [phrase for phrase in (*beside, *below) if not _is_caption(phrase)]
+        beside = [phrase for phrase in (*beside, *below) if not bars.is_caption(phrase)]
         if tree is None:
             for phrase in (*above, *beside):
                 yield self._alone(phrase)
@@ -297,7 +294,7 @@ class Gatherer:
             tree.rule = next(iter(texts), None)
             premises: list[Tree] = []
             for phrase, after in zip_longest(above, above[1:]):
-                if after and _is_over(phrase, after):
+                if after and bars.is_over(phrase, after):
                     premises.append(self._mention(phrase.words, "…"))
                 elif (found := (yield self._premises(phrase))) is not None:
                     premises += found
@@ -336,14 +333,14 @@ class Gatherer:
             return None, phrases(labelled(bar.below))
         for word in bar.below:
             word.gap = min(word.gap, Spacing.LINE)
-        parts = _rejoined(phrases(bar.below))
+        parts = bars.rejoined(phrases(bar.below))
         found = [phrase for phrase in parts if phrase.kind == "judgement"]
         if len(found) == 1:
             return self._judgement(found[0].words), [p for p in parts if p is not found[0]]
         has_judgement = any(w.text in TURNSTILES for p in above for w in all_words(p.words))
         is_drawn = bar.kind == "rule" and is_inference
         is_step = names or is_drawn or (has_judgement and bar.kind == "rule")
-        if is_step and bar.below and bar.kind != "stack" and not _is_elision(bar.below):
+        if is_step and bar.below and bar.kind != "stack" and not bars.is_elision(bar.below):
             return self._judgement(bar.below, _SEVERAL if found else _NO_TURNSTILE), []
         return None, parts
 
@@ -364,11 +361,11 @@ class Gatherer:
             return [self._judgement(words)]
         if phrase.kind == "definition":
             return None
-        if _is_list(words) or self._is_named(words):
+        if bars.is_list(words) or self._is_named(words):
             return [tree for word in words for tree in self._subtrees(word)]
-        if _lacks_turnstile(words):
+        if bars.lacks_turnstile(words):
             return [self._judgement(words, _LOST_TURNSTILE)]
-        return [self._mention(words, "…")] if _is_elision(words) else None
+        return [self._mention(words, "…")] if bars.is_elision(words) else None
 
     def _subtrees(self, word: Word) -> Iterator[Tree]:
         members = self._members(word) or [word]
@@ -400,78 +397,6 @@ def _is_only_mentioned(row: Row, at: int) -> bool:
     return True
 
 
-def _lacks_turnstile(words: Row) -> bool:
-    """Whether it is a context, then something else, and then `: T`."""
-    colons = [at for at, word in enumerate(words) if word.is_colon]
-    if not colons or words[colons[-1]].text != ":" or len(words) < 3:
-        return False
-    after = words[colons[-1] + 1 :]
-    if not after or after[0].text in ("{", "∅") or any(w.text in RELATIONS for w in after):
-        return False
-    has_entry = any(words[at].text != ":" for at in colons)
-    is_empty = words[0].text == "∅" and words[1].text not in (",", "+", ":", *RELATIONS)
-    is_named = words[0].text[0] in "ΓΔ" and (words[1].is_name or words[1].text in "{(⊨")
-    return has_entry or is_empty or is_named or any(word.text == "⊨" for word in words)
-
-
-def _with_conditions(
-    row: Row, found: list[Segment]
-) -> Iterator[tuple[Segment, list[Segment], int]]:
-    """Each formula, and for a tree those that follow it closely, and where they end."""
-    index = {word: at for at, word in enumerate(row)}
-    at = 0
-    while at < len(found):
-        phrase, beside = found[at], list[Segment]()
-        at, last = at + 1, index[phrase.words[-1]]
-        while (
-            phrase.kind == "tree" and at < len(found) and found[at].kind in ("definition", "other")
-        ):
-            words = found[at].whole or found[at].words
-            between = row[last + 1 : index[words[0]] + 1]
-            most = Spacing.LINE if beside else Spacing.WIDE
-            if words[0].place == row[last].place and _is_rule_condition(found[at : at + 2]):
-                most = Spacing.HARD  # it did not fit beside the bar
-            if any(word.font == "prose" or word.gap > most for word in between):
-                break
-            beside.append(found[at])
-            at, last = at + 1, index[words[-1]]
-        yield phrase, _rejoined(beside), last + 1
-
-
-def _is_rule_condition(found: list[Segment]) -> bool:
-    """Whether the first is a look-up, or the links of `ℓ fresh`."""
-    first, *after = (phrase.words[0].text for phrase in found)
-    return first in ("fields", "mtype") or "fresh" in after
-
-
-def _said_fresh(row: Row, start: int) -> Row:
-    """The links of a sentence "where ℓ is fresh" that begins there."""
-    sentence = row[start : start + 16]
-    end = next((at for at, w in enumerate(sentence) if w.font == "prose" and "fresh" in w.text), 0)
-    links = [word for word in sentence[:end] if word.font != "prose"]
-    return links if all(word.text[0] in "ℓlσ,…" and not word.bar for word in links) else []
-
-
-def _rejoined(found: list[Segment]) -> list[Segment]:
-    """A word of prose ends a segment, but `ℓ fresh` is one side condition."""
-    joined: list[Segment] = []
-    for phrase in found:
-        first, last = phrase.words[0], joined[-1] if joined else phrase
-        is_close = joined and first.gap < Spacing.WIDE and last.kind == phrase.kind == "other"
-        if is_close and (separates(first) or separates(last.words[-1])):
-            joined[-1] = Segment("other", last.words + phrase.words)
-        else:
-            joined.append(phrase)
-    return joined
-
-
-def _is_caption(phrase: Segment) -> bool:
-    """The name `𝒟 =` of a tree, or a mark such as `(3)` or `(*)`."""
-    words = phrase.whole or phrase.words
-    is_name = is_tree_name(words[0]) and all(w.text in (*EQUALS, ":") for w in words[1:])
-    return is_name or bool(_NUMBER.fullmatch("".join(word.text for word in words)))
-
-
 def _reach(name: Word) -> list[Location]:
     """A figure's names are its section's too. In a theorem, only a figure has any."""
     return [place for place in name.place.around() if place.figures or not place.is_theorem]
@@ -484,46 +409,3 @@ def _name(phrase: Segment) -> Word | None:
         if len(label) > 1 and is_tree_name(label[0]) and label[1].text in EQUALS | {":"}:
             return label[0]
     return phrase.name
-
-
-def _is_over(phrase: Segment, after: Segment) -> bool:
-    """A name on the line over a judgement may be its proof or another premise. Dots do for both."""
-    is_name = phrase.kind == "other" and len(phrase.words) == 1 and is_tree_name(phrase.words[0])
-    return is_name and after.kind == "judgement" and after.words[0].gap == Spacing.LINE
-
-
-def _is_list(words: Row) -> bool:
-    return all(is_tree_name(word) or word.text in DOTS or word.text == "," for word in words)
-
-
-def _is_elision(words: Row) -> bool:
-    """Dots, a reference such as `(∗)`, or words such as `as above`."""
-    texts = [word.text for word in words]
-    if not words or "fresh" in texts or not RELATIONS.isdisjoint(texts) or ":" in texts:
-        return False
-    is_reference = texts[0] in ("(", "[") and len(words) <= 3
-    return is_reference or _is_list(words) or all(w.font == "text" for w in words)
-
-
-def _unstacked(row: Row) -> Row:
-    """Premises that stand one over the other, with no line between, are side by side."""
-    if not any(word.bar and word.bar.kind == "stack" for word in row):
-        return row
-    found: Row = []
-    todo = row[::-1]
-    while todo:
-        word = todo.pop()
-        bar = word.bar
-        if bar and bar.kind == "stack" and _is_claim(bar.above) and _is_claim(bar.below):
-            for part in (bar.below, bar.above):
-                part[0].gap = Spacing.HARD
-                todo += part[::-1]
-        else:
-            found.append(word)
-    return found
-
-
-def _is_claim(row: Row) -> bool:
-    """Whether it ends in a judgement or a side condition, and not in dots or a name."""
-    words = [w for word in row for w in (word.bar.below if word.bar else [word])]
-    return bool(words) and not _is_elision(words)
