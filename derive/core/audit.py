@@ -61,7 +61,7 @@ class Derivation(Struct, frozen=True, eq=False):
     source: Source
     system: str
     root: Node  # with the steps that we filled in
-    as_written: Node  # without them
+    as_written: Node  # without them, and without what goes in its holes
     declarations: str = ""  # the head of a `.drv` file for it: the system and the classes
     rules: ChangedRules | None = None  # those that it was judged by, if they are not ours
 
@@ -75,7 +75,7 @@ class Derivation(Struct, frozen=True, eq=False):
     def judgements(self) -> list[Authored]:
         """Each once, in pre-order."""
         found: dict[Node, None] = {}
-        todo = [self.as_written]
+        todo = [self.root]
         while todo:
             if (node := todo.pop()) not in found:
                 found[node] = None
@@ -154,6 +154,12 @@ class WrittenAudit(Struct, frozen=True, eq=False):
             "not checked": [f"{counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s]],
         }
         return "; ".join(f"{what}: {', '.join(said)}" for what, said in parts.items() if said)
+
+    def shown(self, findings: Iterable[Diagnostic], with_answers: bool) -> tuple[Diagnostic, ...]:
+        """Some of its findings, with or without what goes in each hole."""
+        holes = (j for j in self.judgements if j.has_holes and not with_answers)
+        hidden = {j.finding: j.unanswered().finding for j in holes}
+        return tuple(hidden.get(finding) or finding for finding in findings)
 
     def to_json(self, picked: Derivation | None = None) -> Json:
         """Its keys of `derive audit --json`, for the whole file or for one derivation."""

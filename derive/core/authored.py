@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.core.context import Context
 from derive.core.errors import Diagnostic, Span
@@ -30,6 +31,14 @@ class Authored(Struct, frozen=True, eq=False):
     @property
     def line(self) -> int:
         return self.source.position(self.span.start)[0]
+
+    def unanswered(self) -> "Authored":
+        """Without saying what goes in its holes, for a view of an exercise."""
+        if not (self.has_holes and self.finding and self.finding.code == "hole"):
+            return self
+        message = "this has a hole to fill"
+        finding = replace(self.finding, message=message, notes=(), help="")
+        return replace(self, message=message, finding=finding)
 
 
 class Verbatim(Struct, frozen=True, eq=False):

@@ -84,7 +84,9 @@ class Builder(Generic[T, C]):
         rule = claim.rule or (HOLE if above else "")
         if proof and proof.rule and rule == HOLE and not claim.rule:
             rule = self._wording.main_rule(judged, proof)[0]
-        short = self._node(rule, conclusion, [node for _, node in above], span, claim, proof)
+        short = self._node(
+            rule, conclusion, [node for _, node in above], span, claim.unanswered(), proof
+        )
         if proof and isinstance(statement, Statement) and statement.has_holes:
             statement = self._wording.spelled(proof.judgement, judged)
             conclusion = yield self._judgement(statement)

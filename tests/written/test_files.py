@@ -214,3 +214,12 @@ def test_a_name_with_combining_marks_round_trips(name, cli, program, tmp_path):
     source = program(f"class B {{ int f; }} B {name} = new B(1); {name}")
     assert cli("export", source, "-o", tmp_path / "out.drv").status == 0
     assert cli("audit", tmp_path / "out.drv").status == 0
+
+
+def test_a_derivation_as_written_does_not_give_away_its_holes():
+    audit = audited("? ⊢ y : B   by ?").audit
+    (derivation,) = audit.derivations
+    assert "t-var" in derivation.claim.message and "t-var" in audit.findings[0].message
+    hidden = derivation.as_written.claim
+    assert "t-var" not in said(hidden.finding) + hidden.message + derivation.as_written.rule
+    assert audit.shown(audit.findings, with_answers=False) == (hidden.finding,)
