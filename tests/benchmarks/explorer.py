@@ -42,11 +42,9 @@ def measure(folder: Path) -> list[tuple[str, float, float]]:
         ("first paint of chain 10000 as a tree ÷ as an outline", _ratio(tree, outline, 7), 1.2)
     )
     outline = _key_presses(PAPER, [0], "outline")[0]
-    moving, proving = _proving()
-    rows.append(("prove: a key that moves ÷ one in the outline", moving / outline, 2))
-    rows.append(
-        ("prove: a key of a whole exercise, on average ÷ one in the outline", proving / outline, 2)
-    )
+    kinds = ("that selects a step", "of a typed solution", "that has a move judged")
+    for kind, cost in zip(kinds, _proving(), strict=True):
+        rows.append((f"prove: a key {kind} ÷ one in the outline", cost / outline, 2))
     return rows
 
 
@@ -93,14 +91,17 @@ def _key_presses(path, depths, shown, repeats=3):
 
 
 def _proving(repeats=3):
-    """The cost of a key as a student types a solution, and as they then move about in it."""
+    """The cost of a key as a student moves about, types a solution, or asks for each move."""
 
     async def run():
         async with explorer(corpus.FOLDER / "prove" / f"{_EXERCISE}.drv").run_test() as pilot:
             await settle(pilot)
-            proving = await _cost(pilot, keys_for(SOLUTIONS[_EXERCISE]))
+            moves = sum(isinstance(m, str) for m in SOLUTIONS[_EXERCISE])
+            judging = await _cost(pilot, ["a"] * moves)
+            await pilot.press(*["u"] * moves)
+            typing = await _cost(pilot, keys_for(SOLUTIONS[_EXERCISE]))
             assert pilot.app.main.view.session.attempt.is_complete
-            return await _cost(pilot, _KEYS["tree"]), proving
+            return await _cost(pilot, _KEYS["tree"]), typing, judging
 
     return map(min, zip(*(asyncio.run(run()) for _ in range(repeats)), strict=True))
 

@@ -112,6 +112,8 @@ async def test_a_file_with_holes_opens_with_no_answer_in_sight(keys):
 async def test_the_start_screen_offers_the_exercises():
     async with using(None, NARROW) as user:
         assert "`X` exercises" in user.status
+        await user.press("j")
+        assert "X exercises" in user.rows()[-1]
         await user.press("X")
         await user.type("closure")
         assert "05-closure" in user.heading and "? ⊢" in user.screen()

@@ -13,6 +13,7 @@ from tui.explorer.drawing.formatter import Formatter
 from tui.explorer.drawing.layout import clickable, prose
 from tui.explorer.drawing.palette import BOLD, Palette
 from tui.explorer.keys import BROWSING, commands
+from tui.explorer.model.launch import WELCOME
 from tui.explorer.model.view import View
 
 KeyHint = tuple[str, str, str]  # a key, what it does, and the name of the command
@@ -177,6 +178,8 @@ def key_bar(view: View | None, width: int, palette: Palette) -> Text:
     last = keys([("?", "help", "help"), ("q", "quit", "quit")], palette, width)
     other = "outline" if view and view.shown == "tree" else "tree"
     offers = _USUAL
+    if view and view.session.file.name == WELCOME:
+        offers = [("X", "exercises", "exercises"), *offers]
     if view and view.session.has_ended:
         offers = [(",", "step back", "backward") if o[2] == "forward" else o for o in offers]
     if view and view.workbook:
