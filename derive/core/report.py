@@ -88,11 +88,12 @@ class Report(Struct, frozen=True, eq=False):
 
     def pick(self, derivation: Derivation) -> "Report":
         """The report on one of an audit's derivations, with its source and its findings."""
+        assert self.audit is not None
         return replace(
             self,
             source=derivation.source,
             system=derivation.system,
-            errors=derivation.findings,
+            errors=self.audit.shown(derivation.findings, not self.hides_filled),
             main=derivation.as_written if self.hides_filled else derivation.root,
             picked=derivation,
             rules=derivation.rules,
@@ -115,11 +116,15 @@ class Report(Struct, frozen=True, eq=False):
         return [self.pick(derivation) for derivation in self.audit.derivations]
 
     def with_filled(self, shown: bool) -> "Report":
-        """The same, with or without the steps that we filled in."""
-        for d in self.audit.derivations if self.audit else ():
-            if self.main is d.root or self.main is d.as_written:
-                return replace(self, main=d.root if shown else d.as_written, hides_filled=not shown)
-        return self
+        """The same, with or without what we supplied: missing steps, and the answers to holes."""
+        if self.audit is None:
+            return self
+        main = self.main
+        for d in self.audit.derivations:
+            if main is d.root or main is d.as_written:
+                main = d.root if shown else d.as_written
+        errors = self.audit.shown((self.picked or self.audit).findings, shown)
+        return replace(self, main=main, errors=errors, hides_filled=not shown)
 
     def derivations(self) -> Iterator[tuple[str | None, Node]]:
         """The main derivation, under None, and then each method's."""
