@@ -214,6 +214,3 @@ def _with_links(n: Notation, context: Context, links_of: Callable[[str], set[Lin
         return n.binding(context, x, own)
 
     return Phrase("context", links_of, lambda: f.interleaved(map(binding, context.types)))
-
-
-is_telling = changes_context  # until the HTML report has moved
