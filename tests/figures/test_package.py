@@ -63,9 +63,7 @@ def test_the_example_paper_fits_its_class_and_passes_the_audit(cli, folder, host
     assert "undefined" not in log
     assert "Rule(t-imm)" in squeezed(folder).replace("T-IMM", "t-imm")
     assert cli("build", folder / "main.tex", "--check").status == 0
-    # Its one finding is the promotion that it shows to fail.
-    findings = derive.audit_file(folder / "main.tex").errors
-    assert [Path(finding.file).name[:4] for finding in findings] == ["leak"]
+    assert derive.audit_file(folder / "main.tex").audit.verdict == "valid"
 
 
 def test_nothing_moves_between_the_slides_of_the_example_talk(cli, folder):
