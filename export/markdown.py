@@ -17,6 +17,7 @@ from export.fitting import ReportItem, Section, fitted
 from export.layout import shown
 from export.layout.derivation import require
 from export.markdown_text import code, fenced, folded, prose
+from export.statuses import shown_audit
 from export.summary import conclusion, verdict
 from export.text import WIDTH, TextOptions
 
@@ -53,7 +54,7 @@ def to_markdown(
     if report.rules and not report.audit:
         head += f"\n\n{prose(report.rules.notice[0].upper() + report.rules.notice[1:])}."
     if report.audit:
-        head += "" if report.picked else f"\n\n> {prose(report.audit.summary)}"
+        head += "" if report.picked else f"\n\n> {prose(shown_audit(report).summary)}"
         return fitted(head, [*_findings(report, report.audit), trees], max_chars)
     is_narrowed = bool(chosen) and (method is not None or node is not None)
     spans = _spans(chosen[0].selection) if is_narrowed else [Span(0, len(report.source.text))]

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
 
+from derive.core.audit import Derivation, verdict_of
+from derive.core.authored import Authored
 from derive.core.derivation import PROMOTIONS, Node, Sealing
 from derive.core.errors import Diagnostic, count
 from derive.core.links import RES, Links
@@ -12,6 +14,7 @@ from derive.core.report import Address, Report
 from derive.pretty import Notation
 from derive.pretty.plain import plain
 from export.chosen import ShownDerivation
+from export.statuses import shown_audit
 from export.summary import verdict
 
 _MOST_NAMES = 8
@@ -61,14 +64,20 @@ def certified(report: Report) -> str:
 def counts(report: Report) -> Iterator[tuple[str, int, str]]:
     """Each status that occurs in what a person wrote, how often, and what it means."""
     assert report.audit is not None
-    picked = report.picked
-    found = Counter[str](x.status for x in picked.judgements) if picked else report.audit.counts
+    found = shown_audit(report).counts
+    if report.picked:
+        found = Counter[str](judgement.status for judgement in _judgements(report, report.picked))
     return ((status, found[status], text) for status, text in _STATUSES.items() if found[status])
+
+
+def _judgements(report: Report, derivation: Derivation) -> list[Authored]:
+    return [j.unanswered() if report.hides_filled else j for j in derivation.judgements]
 
 
 def extent(entry: ShownDerivation) -> str:
     if picked := entry.report.picked:
-        return f"{picked.verdict}, {count(len(picked.judgements), 'judgement')}"
+        statuses = (judgement.status for judgement in _judgements(entry.report, picked))
+        return f"{verdict_of(statuses)}, {count(len(picked.judgements), 'judgement')}"
     return count(entry.selection.node.size, "node")
 
 

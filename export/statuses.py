@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from derive.core.audit import Claim
+from derive.core.audit import Claim, WrittenAudit
 from derive.core.authored import Authored
 from derive.core.report import Report
 
@@ -16,7 +16,13 @@ def audit_lines(report: Report, each: bool = False) -> Iterator[str]:
         # Of a file that has only rules, those with no finding are the rest of the answer.
         if each or (is_of_rules and not report.audit.schematic and not claim.finding):
             yield f"{_place(claim)}: {claim.status} {claim.kind}: {claim.message}"
-    yield f"{report.source.name}: {report.audit.summary}"
+    yield f"{report.source.name}: {shown_audit(report).summary}"
+
+
+def shown_audit(report: Report) -> WrittenAudit:
+    """A view that hides what we filled in does not tell the answers to an exercise either."""
+    assert report.audit
+    return report.audit.unanswered() if report.hides_filled else report.audit
 
 
 def _place(stated: Authored | Claim) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Final, Literal, TypeAlias, get_args
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from derive.core.authored import STATUSES, Authored
 from derive.core.derivation import Node
@@ -88,7 +89,7 @@ class Derivation(Struct, frozen=True, eq=False):
 
     @property
     def verdict(self) -> Verdict:
-        return _verdict_of(judgement.status for judgement in self.judgements)
+        return verdict_of(judgement.status for judgement in self.judgements)
 
 
 class WrittenAudit(Struct, frozen=True, eq=False):
@@ -111,7 +112,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
     @property
     def verdict(self) -> Verdict:
         claims = (claim for claim in self.claims if claim.is_evidence)
-        verdict = _verdict_of([*(j.status for j in self.judgements), *(c.status for c in claims)])
+        verdict = verdict_of([*(j.status for j in self.judgements), *(c.status for c in claims)])
         return "incomplete" if verdict == "valid" and self.findings else verdict
 
     @property
@@ -161,6 +162,11 @@ class WrittenAudit(Struct, frozen=True, eq=False):
         hidden = {j.finding: j.unanswered().finding for j in holes}
         return tuple(hidden.get(finding) or finding for finding in findings)
 
+    def unanswered(self) -> "WrittenAudit":
+        """With counts and a verdict that do not tell whether its holes can be filled."""
+        judgements = tuple(judgement.unanswered() for judgement in self.judgements)
+        return replace(self, judgements=judgements, findings=self.shown(self.findings, False))
+
     def to_json(self, picked: Derivation | None = None) -> Json:
         """Its keys of `derive audit --json`, for the whole file or for one derivation."""
         keys: Json = {
@@ -196,7 +202,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
         raise DeriveError(f"{file} has no derivation at line {line}{hint}")
 
 
-def _verdict_of(statuses: Iterable[str]) -> Verdict:
+def verdict_of(statuses: Iterable[str]) -> Verdict:
     verdicts = {_VERDICTS[status] for status in statuses} - {None}
     return (
         "invalid" if "invalid" in verdicts else "valid" if verdicts == {"valid"} else "incomplete"

@@ -33,12 +33,11 @@ class Authored(Struct, frozen=True, eq=False):
         return self.source.position(self.span.start)[0]
 
     def unanswered(self) -> "Authored":
-        """Without saying what goes in its holes, for a view of an exercise."""
-        if not (self.has_holes and self.finding and self.finding.code == "hole"):
+        """For a view of an exercise: it does not say what fills its holes, or that nothing does."""
+        if not (self.has_holes and self.finding):
             return self
-        message = "this has a hole to fill"
-        finding = replace(self.finding, message=message, notes=(), help="")
-        return replace(self, message=message, finding=finding)
+        finding = Diagnostic("hole", "this has a hole to fill", self.span, file=self.source.name)
+        return replace(self, status="unproved", message=finding.message, finding=finding)
 
 
 class Verbatim(Struct, frozen=True, eq=False):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from msgspec.structs import replace
 
 from derive.core.audit import Claim, ClaimKind
+from derive.core.rules import RulesInForce
 from derive.support.progress import advance
 from derive.written.conditions import is_side_condition
 from derive.written.document import Assertion, Setting
@@ -32,21 +33,25 @@ class ClaimChecker:
         self._metavariables, self._is_manuscript = metavariables, is_manuscript
 
     def is_claim(self, assertion: Assertion) -> bool:
-        return self._ruling(assertion) is not None
+        return self._ruling(assertion, self._settle(assertion.position.setting)) is not None
 
-    def claims(self, assertions: Sequence[Assertion]) -> Iterator[tuple[Assertion, Claim]]:
+    def claims(
+        self, assertions: Sequence[Assertion], rules_at: Callable[[int], RulesInForce | None]
+    ) -> Iterator[tuple[Assertion, Claim]]:
         """The judgements must have been read, since it matters which definitions they use."""
         for done, assertion in enumerate(assertions):
             advance("checking claims", done, len(assertions))
-            if ruling := self._ruling(assertion):
+            setting = self._settle(assertion.position.setting)
+            setting = replace(setting, rules=setting.rules or rules_at(assertion.text.order))
+            if ruling := self._ruling(assertion, setting):
                 yield assertion, self._claim(assertion, ruling)
             elif arrow := assertion.arrow:
                 self.abridged += bool(DOTS.search(f"{arrow.left.text} {arrow.right.text}"))
 
-    def _ruling(self, assertion: Assertion) -> Ruling | None:
+    def _ruling(self, assertion: Assertion, setting: Setting) -> Ruling | None:
         if assertion.is_assumed:
             return None
-        arrow, setting = assertion.arrow, self._settle(assertion.position.setting)
+        arrow = assertion.arrow
         texts = (arrow.left, arrow.right) if arrow else (assertion.text,)
         is_example = not self._is_manuscript or self._metavariables.is_example(assertion, texts)
         whole_text = " ".join(text.text for text in texts)

@@ -17,8 +17,9 @@ from derive.written.statements import Entry, Gamma, Scalar, T, Unusable, whole
 
 _NEAR = 2_500  # characters, or about a page: a name that is defined further off may mean another
 _OPERATORS = frozenset("+⊕×∪⋆[")
-_OPAQUE = frozenset("≠≤≥∈∉⊆⊂⪯⊑<>|↦…")
+_OPAQUE = frozenset("≠≤≥∈∉⊆⊂⪯⊑|↦…")
 _ENTRY = re.compile(r":\s*\{")
+_NAMED = re.compile(r"(?<![\\A-Za-z])[A-Za-zΓΔ]")  # but not an unknown command
 _SHOWN = 24  # entries of a context
 
 Value: TypeAlias = Gamma[T] | Scalar
@@ -39,6 +40,7 @@ class EquationChecker(Generic[T]):
         self, parser: JudgementParser[T], judged: Definitions, notation: CoeffectSyntax
     ) -> None:
         self._parser, self._judged, self._notation = parser, judged, notation
+        self._namesakes: dict[tuple[Scope, str], list[Definition]] = {}
 
     def check(self, assertion: Assertion, setting: Setting, is_example: bool) -> Ruling | None:
         """None if it is not clear that the formula is about concrete contexts or link sets."""
@@ -70,7 +72,7 @@ class EquationChecker(Generic[T]):
                 return self._hedged(ruling, assertion, text, other, values)
             is_open = unread.kind == "undefined" or bool(DOTS.search(text.text))
             is_read = any(isinstance(value, Gamma) and value.entries for value in values)
-            if text.text.startswith("∅") and not re.search("[A-Za-zΓΔ]", text.text):
+            if text.text.startswith("∅") and not _NAMED.search(text.text):
                 is_read, is_open = True, False  # a calculation in which every context is empty
             is_clear = is_spelt or self._is_of_scalars(text)
             is_clear = is_clear or (is_read and assertion.position.figure is not None)
@@ -138,15 +140,20 @@ class EquationChecker(Generic[T]):
         assert own
         if assertion.position.figure is None or not _has_operator(sides[-1]):
             return None
-        name = name_of(own.name)
-        found = self._parser.names.defined(assertion.scope).maps[0].get(name, ())
-        others = [d for d in found if d is not own and isinstance(d.body, Text)]
-        return min(others, key=self._how_spelt, default=None)
+        key = (assertion.scope, name_of(own.name))
+        if key not in self._namesakes:
+            found = self._parser.names.defined(key[0]).maps[0].get(key[1], ())
+            self._namesakes[key] = sorted(filter(self._is_settled, found), key=self._is_calculated)
+        return next((other for other in self._namesakes[key] if other is not own), None)
 
-    def _how_spelt(self, definition: Definition) -> tuple[bool, int]:
+    def _is_settled(self, definition: Definition) -> bool:
+        """Whether it lists the entries, or a judgement uses it."""
+        is_text = isinstance(definition.body, Text)
+        return is_text and (definition in self._judged.used or not self._is_calculated(definition))
+
+    def _is_calculated(self, definition: Definition) -> bool:
         assert isinstance(definition.body, Text)
-        last = _sides(definition.body, self._parser.names.homes[definition])[-1]
-        return _has_operator(last), definition.name.order
+        return _has_operator(_sides(definition.body, self._parser.names.homes[definition])[-1])
 
     def _hedged(
         self,

@@ -111,7 +111,7 @@ class _Audit:
             *rule_claims,
             *(claim for claim in references if claim not in skipped),
             *(claim for reader in self._readers for claim in reader.dialect.listings(listings)),
-            *starmap(self._unless_foreign, self._checker.claims(assertions)),
+            *starmap(self._unless_foreign, self._checker.claims(assertions, rules_at)),
         ]
         unjudged = len(schematic - self._judgements.keys())
         return self._assembled(claims, unjudged + document.symbols + self._checker.abridged)

@@ -21,6 +21,7 @@ from derive.written.statements import UNSTATED, Gamma, Scalar, Typed, Unusable, 
 
 Tables: TypeAlias = Callable[[Setting, Iterable[str]], Table | Problem]
 
+_RECENT = 20  # formulas before a remark, among which is the one that it is about
 _HOLDS = Ruling("valid", "it holds")
 
 
@@ -43,7 +44,7 @@ class ObjectClaims:
         try:
             if assertion.arrow:
                 return self._reduction(assertion, assertion.arrow, is_example)
-            if cursor.peek(1) in ("joins", "seals"):
+            if cursor.peek(1) == "seals" or "joins" in cursor.tokens[1:4]:
                 return self._remark(assertion, cursor)
             if assertion.within and (ruling := self._evident(cursor)):
                 return ruling
@@ -247,8 +248,8 @@ class ObjectClaims:
 
     def _remark(self, assertion: Assertion, cursor: Cursor) -> Ruling | None:
         """It is about the last calculation before it that has a sum, or a seal."""
-        parser, is_sum = self._literal, cursor.peek(1) == "joins"
-        for earlier in reversed(self._calculations):
+        parser, is_sum = self._literal, cursor.peek(1) != "seals"
+        for earlier in reversed(self._calculations[-_RECENT:]):
             if earlier.scope is not assertion.scope:
                 break
             for _ in range(2):  # the first time, it may work out the names that it uses as well

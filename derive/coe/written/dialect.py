@@ -96,7 +96,8 @@ class ObjectDialect:
             if problem := lack(shelf, name, self._is_manuscript):
                 return problem
         system = setting.system or self._default(setting)
-        table = self._table(reach(shelf, names)[0], system)
+        changes = setting.rules.changes(system) if setting.rules else None
+        table = self._table(reach(shelf, names)[0], system, changes)
         self._relied_on[table] = None
         return table
 

@@ -81,6 +81,13 @@ def is_caption(phrase: Segment) -> bool:
     return is_name or bool(_NUMBER.fullmatch("".join(word.text for word in words)))
 
 
+def unmarked(row: Row) -> Row:
+    """Without the † that our figures set beside a changed rule, or a step that we filled in."""
+    return [
+        word for at, word in enumerate(row) if not (word.text == "†" and at and row[at - 1].bar)
+    ]
+
+
 def is_over(phrase: Segment, after: Segment) -> bool:
     """A name on the line over a judgement may be its proof or another premise. Dots do for both."""
     is_name = phrase.kind == "other" and len(phrase.words) == 1 and is_tree_name(phrase.words[0])

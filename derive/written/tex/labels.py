@@ -10,7 +10,7 @@ _BRACKETS = {"(": ")", "[": "]", "⟨": "⟩", "{": "}"}
 _RULES = {rule[2:].replace("-", "") for rule in (*OBJECT_RULES, *LAMBDA_RULES)}
 _BY = re.compile(r"(?:by|via)(?: (?:the )?rule)?|rule", re.IGNORECASE)
 _WORDS = ("if", "while", "for")  # which begin a side condition more often than they name a rule
-_MARKS = frozenset(("(", ")", "[", "]", "{", "}", "⟨", "⟩", ",", ";", ":", ".", "+", "and", "†"))
+_MARKS = frozenset(("(", ")", "[", "]", "{", "}", "⟨", "⟩", ",", ";", ":", ".", "+", "and"))
 _PARTS = 9  # words in the name of a rule that we know
 _REACH = 60  # words beside a bar, which a side condition may fill
 
@@ -82,7 +82,7 @@ def beside_name(labels: list[Row], names: list[Row]) -> list[Row]:
         by = _after_by(label, 0, len(label)) or 0
         rest.append([])
         for word in label[by:]:
-            if word in taken:
+            if word in taken or word.text == "†":  # our mark of a changed rule or a filled step
                 rest.append([])
             else:
                 rest[-1].append(word)

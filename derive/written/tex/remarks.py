@@ -12,8 +12,8 @@ def remarks(row: Row) -> Iterator[Row]:
         if is_lookup and word.place.figures and row[at + 1].text != "(":
             yield row[at : at + 3]  # a look-up that has lost its bracket
         if at and word.font == "text" and word.place.figures:
-            if word.text == "joins" and (end := _after_sets(row, at + 1)):
-                yield row[at - 1 : end]
+            if word.text == "joins" and row[at + 1].text[0] in "{∅":
+                yield row[at - 1 : _after_sets(row, at + 1) or at + 2]
             elif word.text == "seals" and row[at - 1].text[0] == "σ":
                 yield [row[at - 1], word, *_sealed(row, at + 1)]
 

@@ -390,7 +390,7 @@ class _Stretch:
             word = words[at]
             if at > first and (
                 (not depth and (self._is_break(at) or self._begins_phrase(at, end)))
-                or (word.text in CLOSING and not depth)
+                or (word.text in CLOSING and not depth and self._may_close(word, first))
             ):
                 yield from _classified(words[first : self._trimmed(first, at)])
                 first = at
@@ -401,6 +401,12 @@ class _Stretch:
             elif at == first and (word.text in OPENING or word.text in CLOSING or word.text == ","):
                 first += 1
         yield from _classified(words[first : self._trimmed(first, end)])
+
+    def _may_close(self, word: Word, first: int) -> bool:
+        """A round bracket may close one of the sentence. A stray brace is a part of the formula."""
+        return word.text != "}" or any(
+            w.text == "{" for w in self.words[max(0, first - 200) : first]
+        )
 
     def _defines(self, at: int, end: int) -> bool:
         return at + 1 < end and self.words[at].is_name and self.words[at + 1].text in EQUALS

@@ -273,7 +273,7 @@ class Gatherer:
         self._unplaced.pop(word, None)
         labels = bar.labels or []
         names = rules_in(labels)
-        above = bars.rejoined(phrases(labelled(bars.unstacked(bar.above))))
+        above = bars.rejoined(phrases(bars.unmarked(labelled(bars.unstacked(bar.above)))))
         tree, below = self._conclusion(bar, names, above, word not in self._fractions)
         beside = [
             phrase for row in beside_name(labels, names) for phrase in bars.rejoined(phrases(row))
