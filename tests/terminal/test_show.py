@@ -108,7 +108,7 @@ def on_a_terminal(*arguments, columns, **env):
 def test_a_terminal_gets_its_own_width_colour_and_a_legend(cli):
     arguments = (SEALS, "--step", 1, "--view", "tree")
     plain = on_a_terminal(*arguments, columns=66, NO_COLOR="1")
-    legend = "\n↑: promotion   σ: seals a reference   ⋆: closure merges classes\n"
+    legend = "\n↑: promotion   σ: seals a reference\n⋆: closure merges sharing classes\n"
     assert plain == cli("show", *arguments, "--width", 66).out + legend
     coloured = on_a_terminal(*arguments, columns=66)
     assert coloured != plain == re.sub(r"\x1b\[[\d;]*m", "", coloured)
