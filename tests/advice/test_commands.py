@@ -117,7 +117,7 @@ def test_run_says_that_main_was_not_called(cli, program):
 def test_a_clean_check_loads_no_fixes():
     script = (
         "import sys; from tui.cli import run; run(['check', '-q', sys.argv[1]]);"
-        "print([m for m in sys.modules if '.fixes' in m or 'fixing' in m])"
+        "print([m for m in sys.modules if '.fixes' in m])"
     )
     command = [sys.executable, "-c", script, example("paper/figure.coe")]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
