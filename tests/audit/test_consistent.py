@@ -105,23 +105,26 @@ def a_reference(rng, configuration, t):
     return replace(configuration, memory=memory), t
 
 
+def derived(first, step, configuration, t):
+    program = program_of(first)
+    main = derive_configuration(program.table, program.signatures, configuration, t, Demand("main"))
+    return make_report(first.source, program, main, methods_of(first), step)
+
+
 def test_the_checker_as_the_forger_of_a_step():
     """It derives an altered configuration, so every rule holds, and only the run can tell."""
     caught = Counter()
     for seed in range(12):
         rng, text = random.Random(seed), random_program(seed, statements=3)
         first = derive.check(text)
-        run, program = Machine(first), program_of(first)
+        run = Machine(first)
         run.reach(25)
         for n in rng.sample(range(1, len(run.steps) + 1), min(4, len(run.steps))):
-            honest = to_certificate(run.report(n))
+            # A run numbers its links otherwise, so this is derived as the forgeries are.
+            honest = to_certificate(derived(first, n, run.configuration(n), first.main.type))
             passed(honest, text)
             for alter in (a_check, a_seal, a_discard, the_type, a_reference):
-                altered, t = alter(rng, run.configuration(n), first.main.type)
-                main = derive_configuration(
-                    program.table, program.signatures, altered, t, Demand("main")
-                )
-                report = make_report(first.source, program, main, methods_of(first), n)
+                report = derived(first, n, *alter(rng, run.configuration(n), first.main.type))
                 if report.ok and (forged := to_certificate(report)) != honest:
                     assert refused(forged, text).startswith("node "), (seed, n)
                     caught[alter.__name__] += 1

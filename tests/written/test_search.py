@@ -8,7 +8,7 @@ from derive.audit import kernel as k
 from derive.coe.written.parser import ObjectJudgementParser
 from derive.core.errors import Span
 from derive.core.source import Source
-from derive.written.document import Scope, Text
+from derive.written.document import Scope, Setting, Text
 from tests.written.support import audited, statuses
 
 HEAD = "class B { int f; } class C { B f1; B f2; } class D { imm B g; B h; }"
@@ -70,7 +70,7 @@ def is_within(proved, claim):
 )
 def test_every_claim_gets_the_status_that_it_deserves(system, text, result):
     grammar, line = ObjectJudgementParser(False), f"⊢ {text} : {result}"
-    term = grammar.statement(Text(line, Source(line), Span(0, len(line))), Scope()).term
+    term = grammar.statement(Text(line, Source(line), Span(0, len(line))), Scope(), Setting()).term
     rules = k.Objects(system, grammar.terms, FIELDS)
     modifiers = MODIFIERS if system == "modifiers" else MODIFIERS[:3]
     variables = [k.Type("B", m) for m in modifiers]
