@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 
+from derive.core.audit import verdict_of
 from derive.core.derivation import Node
 from derive.core.errors import count
 from derive.core.report import Report
 from derive.pretty import Notation
 from derive.pretty.plain import plain
+from export.statuses import shown_audit
 
 _WIDTH = 400
 
 
 def verdict(report: Report) -> str:
+    if report.picked and report.hides_filled:
+        return verdict_of(judgement.unanswered().status for judgement in report.picked.judgements)
     if report.audit:
-        return (report.picked or report.audit).verdict
+        return (report.picked or shown_audit(report)).verdict
     return "well typed" if report.ok else f"refused, with {count(len(report.errors), 'error')}"
 
 
