@@ -6,6 +6,7 @@ from derive.core.selectors import resolve
 from derive.pretty import LinkMode
 from derive.support.progress import advance
 from export.chosen import View, listed
+from export.statuses import shown_audit
 from export.text import COLUMNS, NARROWEST, WIDTH, TextOptions
 from tui import console, options
 
@@ -77,5 +78,5 @@ def command(
         console.results(("", *legend))
     console.errors(report)
     if report.audit and not report.picked:
-        console.message(f"{report.source.name}: {report.audit.summary}")
+        console.message(f"{report.source.name}: {shown_audit(report).summary}")
     return 0 if report.ok else 1
