@@ -1,5 +1,6 @@
 """Derivations that a person wrote: `.drv` files and manuscripts."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -134,3 +135,12 @@ def test_the_export_command_picks_the_same_derivation(cli, paper, program):
 def test_a_line_with_no_derivation_is_refused(program):
     with pytest.raises(DeriveError, match="no derivation at line 1"):
         LaunchOptions(OpenFile.read(program(PROOF, "proof.drv"), "proof.drv", {}), line="1").view()
+
+
+@piloted
+async def test_a_manuscript_may_be_an_archive(paper):
+    archive = Path(shutil.make_archive("paper", "zip", paper.parent))
+    async with using(archive, calculus={"with_program": "classes.coe"}) as user:
+        assert "✗ invalid" in user.heading and "more.tex" in user.screen("source")
+        await user.press("v")
+        assert "archive" in user.status

@@ -1,10 +1,12 @@
 """`derive prove` as a process, on a real terminal."""
 
+import re
 import signal
 import sys
 
 import pytest
 
+import corpus
 from tests.explorer.terminal import Terminal
 
 PROVE = [sys.executable, "-m", "tui", "prove"]
@@ -37,3 +39,16 @@ def test_discarded_work_leaves_no_file(program, tmp_path):
         terminal.type("aqd")
         assert terminal.status() == 0
     assert not list(tmp_path.glob("*.drv"))
+
+
+@pytest.mark.parametrize("suffix", [None, "txt", "md", "html", "drv", "tex", "typ"])
+@pytest.mark.parametrize(
+    ("name", "answer"), [("01-variable", "t-var"), ("11-capsule-or-not", "seal `c`|invalid")]
+)
+def test_no_view_gives_an_answer_away(name, answer, suffix, cli, tmp_path):
+    path, out = corpus.FOLDER / "prove" / f"{name}.drv", tmp_path / f"out.{suffix}"
+    result = cli("export", path, "-o", out) if suffix else cli("show", path)
+    text = out.read_text("utf-8") if suffix else ""
+    shown = result.out + result.err + re.sub(r"(?s)<(style|script).*?</\1>", "", text)
+    assert "Cell" in shown and not re.search(answer, shown)
+    assert re.search(answer, "".join(cli("audit", path)[1:]))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
+from derive.api.checking import is_bundle
 from derive.api.running import start
 from derive.core.audit import Claim
 from derive.core.errors import DeriveError
@@ -57,6 +58,8 @@ class Session(Struct, frozen=True, eq=False):
         file = self.file
         if file.is_certificate:
             raise DeriveError("a certificate is not for editing: open its program")
+        if is_bundle(file.name):
+            raise DeriveError(f"{file.name} is an archive: unpack it to edit its files")
         if file.is_packaged:
             raise DeriveError(
                 "to edit the examples, copy them out: `derive examples ex; derive ex`"
