@@ -36,7 +36,8 @@ _ASCII = {
 }  # fmt: skip
 
 _TONES: dict[Tone, str | None] = {"error": "red", "margin": "blue", "strong": None, "new": "green"}
-_MOST_ERRORS = 20
+_MOST_ERRORS = 20  # later ones often follow from the first
+_MOST_FINDINGS = 200  # a referee wants them all
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -138,17 +139,18 @@ def notice(report: Report) -> None:
 
 
 def errors(report: Report) -> None:
-    for note in report.audit.notes[:_MOST_ERRORS] if report.audit else ():
+    for note in report.audit.notes[:_MOST_FINDINGS] if report.audit else ():
         if note.notes:
             error(report.source_of(note), note)
         else:
             line, column = report.source_of(note).position(note.span.start)
             message(f"{note.file}:{line}:{column}: note: {note.message}")
-    for diagnostic in (*report.warnings[:_MOST_ERRORS], *report.errors[:_MOST_ERRORS]):
+    most, noun = (_MOST_FINDINGS, "finding") if report.audit else (_MOST_ERRORS, "error")
+    for diagnostic in (*report.warnings[:most], *report.errors[:most]):
         error(report.source_of(diagnostic), diagnostic)
-    if len(report.errors) > _MOST_ERRORS:
-        more = count(len(report.errors) - _MOST_ERRORS, "more error")
-        message(f"{more}: `derive check --json` lists them all")
+    if len(report.errors) > most:
+        more = count(len(report.errors) - most, f"more {noun}")
+        message(f"{more}: `derive {'audit' if report.audit else 'check'} --json` lists them all")
 
 
 def ending(run: "Run") -> None:
