@@ -7,6 +7,7 @@ import pytest
 
 import corpus
 import derive
+from derive.api.rulebook import rules_of
 from derive.api.rules import editable_rules
 from derive.coe.rules.lexer import Malformed
 from derive.coe.syntax.types import SYSTEMS
@@ -19,6 +20,12 @@ from tests.support import example
 
 CASES = Path(__file__).with_name("cases")
 FROZEN = "class B { int n; }\nB x = new B(0);\nimm B z = x;\nx.n = 1\n"
+VARIED = """\
+class B { int n; } class A { B f; B put(B p, int k) { this.f = p } }
+given A a, B x, B y;
+B t = x; a.f = t; imm B i = new B(y.n); a.put(y, i.n)
+"""
+PAPER_RULES = [rule.name for rule in rules_of("modifiers")[:10] if not rule.is_ours]
 PROGRAMS = [path.read_text("utf-8") for path in corpus.programs() if path.suffix == ".coe"]
 
 
@@ -138,3 +145,17 @@ def test_no_changed_rule_breaks_a_command(cli, program, every):
             assert "Traceback" not in err and "internal" not in err, (mutant.text, command)
             statuses.add(status)
     assert statuses >= {0, 1}
+
+
+@pytest.mark.parametrize("every", [30, pytest.param(4, marks=pytest.mark.sweep)])
+def test_our_figures_under_changed_rules_pass_the_audit_by_those_rules(cli, program, every):
+    """So the checker and the judging of written steps agree, and each printed equation holds."""
+    path, audited = program(VARIED), 0
+    for mutant in list(mutants("modifiers", PAPER_RULES))[::every]:
+        rules, out = program(mutant.text, "mine.rules"), path.with_name("figure.tex")
+        if cli("check", path, "--rules", rules).status == 0:
+            assert cli("export", path, "--rules", rules, "-o", out).status == 0
+            audit = derive.audit_file(out, rules=rules, with_program=path).audit
+            assert audit.verdict == "valid", (mutant.change, [f.message for f in audit.findings])
+            audited += 1
+    assert audited
