@@ -181,12 +181,15 @@ def _checked(code: _Code, setting: Setting, earlier: _Earlier) -> Claim:
     if len(undeclared) == 1 and not has_gaps and _is_misspelt(undeclared[0], code, program):
         undeclared = []
     declares = program.classes or program.methods or getattr(program.main, "local", None)
-    is_fragment = bool(undeclared) or not declares
-    hard = [] if is_fragment else [e for e in errors if e.code not in _ON_PURPOSE]
+    is_fragment = bool(undeclared) or not (declares or needed)
+    hard = [e for e in errors if e.code not in _ON_PURPOSE]
+    if is_fragment:
+        is_ours = (declares or needed) and not (has_gaps or code.corrections)
+        hard = _independent(hard, undeclared, program) if is_ours else []
     only_braces = all(set(c.new) == {"}"} and not c.old for c in code.corrections)
     if code.corrections and (only_braces or not is_fragment):
         return _uncorrected(code, hard)
-    if is_fragment:
+    if is_fragment and not hard:
         why = undeclared[0].message if undeclared else "it declares nothing"
         return _claim(code, "foreign", f"it is a fragment: {why}")
     if hard:
@@ -194,6 +197,20 @@ def _checked(code: _Code, setting: Setting, earlier: _Earlier) -> Claim:
     if errors:
         return _claim(code, "refused", errors[0].message)
     return _claim(code, "valid", "it is well typed")
+
+
+def _independent(
+    errors: Sequence[Diagnostic], undeclared: Sequence[Diagnostic], program: s.Program
+) -> list[Diagnostic]:
+    """The errors of a fragment that stay whatever types its free variables have.
+
+    The checker gives such a variable a type that fits everywhere, so it causes no other error.
+    """
+    fields = {f"`{field.name.text}`" for cls in program.classes for field in cls.fields}
+    for error in undeclared:
+        if error.label != "not in scope" or any(name in error.message for name in fields):
+            return []  # an unknown class, or Java's fields without `this.`: it may not be ours
+    return [error for error in errors if error not in undeclared]
 
 
 def _syntax_error(text: str) -> Diagnostic | None:
