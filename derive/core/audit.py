@@ -104,6 +104,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
     skipped: int = 0
     claims: tuple[Claim, ...] = ()
     is_empty: bool = False  # there was nothing to judge, and nothing that we failed to read
+    remarks: int = 0  # such as `w now sealed`, which we recognise and cannot check
 
     @property
     def has_holes(self) -> bool:
@@ -154,6 +155,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
             "changed rules": list(dict.fromkeys((*differing, *in_force))),
             "not checked": [f"{counts[s]:,} {s}" for s in ("schematic", "skipped") if counts[s]],
         }
+        parts["not checked"] += [count(self.remarks, "remark")] if self.remarks else []
         return "; ".join(f"{what}: {', '.join(said)}" for what, said in parts.items() if said)
 
     def shown(self, findings: Iterable[Diagnostic], with_answers: bool) -> tuple[Diagnostic, ...]:
@@ -174,6 +176,7 @@ class WrittenAudit(Struct, frozen=True, eq=False):
             "summary": self.summary,
             "systems": [picked.system] if picked else self.systems,
             "counts": self.counts,
+            "unchecked_remarks": self.remarks,
             "judgements": [_judgement_json(j) for j in (picked or self).judgements],
             "claims": [] if picked else [_claim_json(claim) for claim in self.claims],
         }

@@ -7,16 +7,15 @@ from msgspec.structs import replace
 from derive.core.audit import Claim, ClaimKind
 from derive.core.rules import RulesInForce
 from derive.support.progress import advance
-from derive.written.conditions import is_side_condition
 from derive.written.document import Assertion, Setting
 from derive.written.findings import diagnostic, one_line
 from derive.written.lexer import DOTS
 from derive.written.metavariables import Metavariables
 from derive.written.reader import AnyReader
-from derive.written.rulings import Ruling
+from derive.written.rulings import UNCHECKED, Ruling
 from derive.written.statements import whole
 
-_BEST_FIRST = ("valid", "invalid", "unread")
+_BEST_FIRST = ("valid", "invalid", "unread", "unchecked")
 _SHOWN = 300  # characters of a claim, in a note
 
 
@@ -28,12 +27,14 @@ class ClaimChecker:
         metavariables: Metavariables,
         is_manuscript: bool,
     ) -> None:
+        self.remarks = 0  # those that we recognise, and cannot check
         self.abridged = 0  # the reductions with dots in them, which say too little to check
         self._readers, self._settle = readers, settle
         self._metavariables, self._is_manuscript = metavariables, is_manuscript
 
     def is_claim(self, assertion: Assertion) -> bool:
-        return self._ruling(assertion, self._settle(assertion.position.setting)) is not None
+        ruling = self._ruling(assertion, self._settle(assertion.position.setting))
+        return ruling not in (None, UNCHECKED)
 
     def claims(
         self, assertions: Sequence[Assertion], rules_at: Callable[[int], RulesInForce | None]
@@ -43,7 +44,10 @@ class ClaimChecker:
             advance("checking claims", done, len(assertions))
             setting = self._settle(assertion.position.setting)
             setting = replace(setting, rules=setting.rules or rules_at(assertion.text.order))
-            if ruling := self._ruling(assertion, setting):
+            ruling = self._ruling(assertion, setting)
+            if ruling is UNCHECKED:
+                self.remarks += 1
+            elif ruling:
                 yield assertion, self._claim(assertion, ruling)
             elif arrow := assertion.arrow:
                 self.abridged += bool(DOTS.search(f"{arrow.left.text} {arrow.right.text}"))
@@ -58,11 +62,15 @@ class ClaimChecker:
         dialects = (r.dialect for r in self._readers if r.dialect.fondness(setting, whole_text))
         ruling = _best(dialect.check(assertion, setting, is_example) for dialect in dialects)
         problem = next((text.problem for text in (*texts, assertion.text) if text.problem), None)
-        if problem and ruling:
+        if problem and ruling and ruling is not UNCHECKED:
             return Ruling("unread", problem.message, (), problem.help)
-        is_passed_over = assertion.within and is_side_condition(whole_text)
-        if ruling or self._is_manuscript or is_passed_over or assertion.defines:
+        if ruling or assertion.defines:
             return ruling
+        if assertion.within and assertion.is_at_bar:
+            hint = "leave it out: the rule's own conditions are checked without it"
+            return Ruling("unread", "we cannot check this side condition", (), hint)
+        if self._is_manuscript:
+            return None
         hint = "a line is a judgement, an equation between contexts or link sets, or a reduction"
         return Ruling("unread", "we cannot tell what this line says", (), hint)
 
@@ -71,10 +79,11 @@ class ClaimChecker:
         kind: ClaimKind = "reduction" if arrow else "equation"
         said = one_line(text.text)
         if arrow:
-            sign = "→" if arrow.steps == 1 else "→*"
+            sign = "=" if arrow.steps == 0 else "→" if arrow.steps == 1 else "→*"
             label = f"({arrow.rule}) " if arrow.rule else ""
             said = one_line(f"{arrow.left.text} {label}{sign} {arrow.right.text}")
         finding = None
+        assert ruling.status != "unchecked"
         if ruling.status != "valid":
             finding = diagnostic(ruling.status, ruling.message, whole(text), ruling.help)
             read_as = f"we read it as  {said[:_SHOWN]}{' …' * (len(said) > _SHOWN)}"

@@ -3,9 +3,9 @@
 import re
 from typing import Final
 
-RELATIONS: Final = frozenset("= := ≜ ≡ ≠ ≤ ≥ ≰ ∈ ∉ ⊆ ⊂ ⊇ ⪯ ⊑ <: ::= ⋈ < >".split())  # noqa: SIM905
+RELATIONS: Final = frozenset("= := ≜ ≡ ≠ ≤ ≥ ≰ ∈ ∉ ⊆ ⊂ ⊇ ⪯ ≼ ⊑ <: ::= ⋈ < >".split())  # noqa: SIM905
 
-_RELATION = re.compile(r"!=|<[:=]|>=|[=≜≡≠≤≥≰∈∉⊆⊂⊇⪯⊑⋈]|\s[<>]\s|\s(?:not\s)?in\s|\bfresh\b")
+_RELATION = re.compile(r"!=|<[:=]|>=|[=≜≡≠≤≥≰∈∉⊆⊂⊇⪯≼⊑⋈]|\s[<>]\s|\s(?:not\s)?in\s|\bfresh\b")
 _PLAIN_COLON = re.compile(r"(?<![<:]):(?=\s*+[^\W\d][^\s,]*+(?:\s+[A-Z]\w*)?[\s.,;]*\Z)")
 # The type of a field, and the paper's predicate on contexts.
 _OTHER = re.compile(r"[A-Z]\w*\.\w+ ?: ?[\w^ ]+|IsoOrImm\s*\(.*\)")

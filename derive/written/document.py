@@ -162,6 +162,7 @@ class Assertion(Struct, frozen=True, eq=False):
     defines: Definition | None = None  # if it is `name = …`
     within: Tree | None = None  # if it stands at that one's bar
     is_assumed: bool = False  # it follows a word such as "if"
+    is_at_bar: bool = True  # if `within`: it is at the bar itself, and not in a line under the tree
 
 
 class Note(Struct, frozen=True, eq=False):

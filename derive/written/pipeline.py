@@ -74,6 +74,12 @@ class _Audit:
             lambda item: document.is_manuscript and self._looks.is_schematic(item)
         )
         self._checker = ClaimChecker(readers, settle, self._looks, document.is_manuscript)
+        self._is_ours = (
+            not document.is_manuscript
+            or strangers.has_our_notation(self._roots)
+            or any(re.search(r"\bclass\s", it.text.text) for it, _ in document.listings)
+            or any(setting.programs or setting.system for setting in self._settings())
+        )
         self._derivations: list[Derivation] = []
         self._judgements: dict[Tree, Authored] = {}
         self._turns: dict[Tree, tuple[int, int]] = {}  # for the order of the findings
@@ -157,19 +163,26 @@ class _Audit:
     def _check_rules(
         self, roots: Sequence[Item]
     ) -> tuple[Sequence[Claim], Callable[[int], RulesInForce | None]]:
+        self._note_nameless(roots)
         stated = [self._stated_rule(item) for item in self._stated(roots)]
         if not stated:
             return (), lambda order: None
         checked = self._audit_rules(stated)
-        is_ours = strangers.has_our_notation(roots) or any(
-            re.search(r"\bclass\s", listing.text.text) for listing, _ in self._document.listings
-        )
-        if is_ours or not strangers.are_foreign(checked.claims):
+        if self._is_ours or not strangers.are_foreign(checked.claims):
             return checked.claims, checked.at
         return [
             replace(claim, status="foreign", message=strangers.MESSAGE, finding=None)
             for claim in checked.claims
         ], lambda order: None
+
+    def _note_nameless(self, roots: Iterable[Item]) -> None:
+        steps = (it for it in roots if is_one_step(it.tree) and not it.position.is_general)
+        texts = [it.tree.text for it in steps if not it.tree.rule and self._is_schematic(it)]
+        texts = [text for text in texts if TURNSTILE.search(text.text)]
+        if texts and self._is_ours:
+            what = "this typing rule has no name, so it was not compared with the original"
+            more = f"; nor were {len(texts) - 1:,} more" if texts[1:] else ""
+            self._notes.append(Note(texts[0].source, texts[0].span, what + more))
 
     def _stated_rule(self, item: Item) -> StatedRule:
         tree, position = item.tree, item.position
@@ -254,6 +267,8 @@ class _Audit:
         if tree in self._strangers and judgement.status not in ("valid", "derived"):
             self._unreported.add(tree)
             judgement = overruled(judgement, tree, "unread", strangers.MESSAGE)
+        elif judgement.status == "unread" and self._is_puzzle(judgement.message):
+            judgement = overruled(judgement, tree, "unread", strangers.DOUBT)
         if judgement.finding is None:
             return judgement
         finding = self._placed(judgement.finding)
@@ -264,7 +279,14 @@ class _Audit:
     def _unless_foreign(self, assertion: Assertion, claim: Claim) -> Claim:
         if assertion.position.section in self._foreign and strangers.is_foreign_claim(claim):
             return replace(claim, status="unread", message=strangers.MESSAGE, finding=None)
+        if claim.finding and claim.kind == "reduction" and self._is_puzzle(claim.message):
+            finding = replace(claim.finding, message=strangers.DOUBT, help="")
+            return replace(claim, message=strangers.DOUBT, finding=finding)
         return claim
+
+    def _is_puzzle(self, message: str) -> bool:
+        """A syntax error where nothing is of our calculus, so that our advice would mislead."""
+        return not self._is_ours and message.startswith("expected")
 
     # The report
 
@@ -335,6 +357,7 @@ class _Audit:
             self._skips,
             tuple(claims),
             is_empty,
+            self._checker.remarks,
         )
         first = min(self._derivations, key=_urgency, default=None)
         system, main = (first.system, first.root) if first else ("modifiers", None)

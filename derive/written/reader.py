@@ -49,6 +49,7 @@ class DialectReader(Generic[T, C]):
         self._wordings: dict[Logic[T, C], Wording[T, C]] = {}
         self._prepared: dict[Item, tuple[Wording[T, C], Setting]] = {}
         self._judgements: dict[Outcome[T, C], Authored] = {}
+        self._below: dict[Tree, Tree | None] = {}
         self._goals: dict[Tree | None, Goal[T, C] | None] = {}
 
     def faults_in(self, trees: Sequence[Tree], setting: Setting) -> list[Unusable]:
@@ -109,7 +110,7 @@ class DialectReader(Generic[T, C]):
         self, item: Item, rules: RuleNames, revise: Revision
     ) -> tuple[Derivation, list[tuple[Tree, Authored]]]:
         root, (wording, setting) = item.tree, self._prepared[item]
-        logic = wording.logic
+        logic, self._below[root] = wording.logic, item.below
 
         def describe(outcome: Outcome[T, C], proof: Proof[T, C] | None) -> Authored:
             if outcome not in self._judgements:
@@ -143,6 +144,12 @@ class DialectReader(Generic[T, C]):
             outcome.status, rule, one_line(text.text), text.source, text.span, message, finding,
             tree.name, has_holes,
         )  # fmt: skip
+        if judgement.status == "valid" and None in tree.premises:
+            message = "it follows, and we did not use what is left out above it"
+            judgement = replace(judgement, status="derived", message=message)
+        if proof and not self._leads_to(tree, self._below.get(tree)):
+            message = "steps are said to lead from this to a judgement that its term is no part of"
+            return overruled(judgement, tree, "unproved", message)
         if proof and tree.other_rules:
             used = {step.rule for step in _steps(proof)}
             table = wording.logic.rules.table
@@ -157,6 +164,20 @@ class DialectReader(Generic[T, C]):
             finding = finding and replace(finding, notes=(*finding.notes, note))
             return replace(judgement, message=f"{message} ({note})", finding=finding)
         return judgement
+
+    def _leads_to(self, tree: Tree, below: Tree | None) -> bool:
+        """Whether its term is a part of that of the judgement under a bar for several steps."""
+        part, lower = self._statements[tree], self._statements.get(below) if below else None
+        if not (isinstance(part, Statement) and isinstance(lower, Statement)):
+            return True
+        size, todo, seen = self._grammar.size(part.term), [lower.term], set()
+        while todo:
+            if (term := todo.pop()) not in seen and self._grammar.size(term) >= size - 1:
+                if term.kind == "method" or self._grammar.terms.alike(term, part.term):
+                    return True
+                seen.add(term)
+                todo += term.parts
+        return False
 
     def _named(self, scope: Scope) -> dict[Term, str]:
         own = self._grammar.named.get(scope, {})

@@ -27,6 +27,10 @@ def follow(
 ) -> Ruling:
     """`rules` has the names of the computational rules: any other on the arrow says nothing."""
     wanted, last, taken, due = arrow.steps, left, 0, None
+    if wanted == 0:
+        if is_wanted(left):
+            return Ruling("valid", "it names the same thing as before")
+        return Ruling("invalid", "this run has given that name to something else")
     if wanted is None and arrow.may_stay and is_wanted(left):
         return Ruling("valid", "its sides are the same")
     most = _COMPARED if wanted is None else min(wanted, limits.STEPS) + _LOOKING

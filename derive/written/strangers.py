@@ -11,6 +11,7 @@ from derive.written.document import Item, Setting, Tree
 from derive.written.statements import Unusable
 
 MESSAGE = "this seems to be about another calculus"
+DOUBT = "this is not in the syntax of our calculi, and may be about another"
 
 _LEAST = 3  # fewer unread judgements than this are more likely mistakes
 _LINKS_OR_MODIFIERS = re.compile(

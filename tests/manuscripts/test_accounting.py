@@ -168,3 +168,43 @@ def test_the_command_takes_an_archive_and_a_root(cli, tmp_path):
     assert cli("audit", tmp_path / "paper/main.tex").status == 1
     assert cli("audit", tmp_path / "paper/main.tex", "--root", tmp_path).status == 0
     assert cli("audit", tmp_path / "all.zip").status == 0
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        (rf"$\infer[t-var]{{{OK}}}{{\text{{x is immutable}}}}$", "incomplete"),
+        (rf"$\infer[t-var]{{{OK}}}{{x \sqsubseteq y}}$", "incomplete"),
+        (rf"${OK} \implies \bot$", "incomplete"),
+        (rf"${OK} \wedge 1 : bool$", "incomplete"),
+        (r"$\infer={\vdash 1 : int}{\vdash \mathtt{true} : bool}$", "incomplete"),
+        (rf"$\infer[t-var]{{{OK}}}{{\B.f : bool}}$", "invalid"),
+        (rf"$\infer[t-var]{{{OK}}}{{\B.f : int & \ell \neq res}}$", "valid"),
+        (rf"${OK} \wedge {OK} \implies \ell \neq res$", "valid"),
+        (r"$\infer={\vdash 1 + 2 : int}{\vdash 2 : int}$", "valid"),
+    ],
+)
+def test_all_that_stands_at_a_judgement_is_read(body, verdict):
+    assert audited(body).audit.verdict == verdict
+
+
+def test_a_step_with_premises_left_out_is_at_best_derived():
+    assert statuses(audited(rf"$\infer[t-var]{{{OK}}}{{\text{{as above}}}}$")) == ["derived"]
+
+
+def test_a_fresh_link_is_in_no_premise():
+    judgement = r"x :_{\{\ell\}} \B \vdash x.f : int"
+    step = rf"$\infer[t-imm]{{{judgement}}}{{{judgement} & LINK\ \text{{fresh}}}}$"
+    assert audited(step.replace("LINK", r"\ell'")).ok
+    assert "is not fresh" in audited(step.replace("LINK", r"\ell")).errors[0].message
+
+
+def test_one_judgement_of_another_calculus_gets_no_advice_about_java(program):
+    path = program(r"$\vdash \mathsf{succ}\ 0 : \mathsf{nat}$", "paper.tex")
+    (finding,) = derive.audit_file(path).errors
+    assert "may be about another" in finding.message and not finding.help
+
+
+def test_a_rule_with_no_name_gets_a_note():
+    report = audited(r"$\frac{\Gamma \vdash e : T}{\Gamma \vdash e.f : T'}$")
+    assert report.ok and "not compared" in report.audit.notes[0].message

@@ -4,6 +4,7 @@
 """
 
 import random
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -164,6 +165,39 @@ def test_a_wrong_edit_is_invalid(tmp_path, old, new):
     for before, _, after in (latex.partition(old), latex.rpartition(old)):
         assert before and after
         assert audited(tmp_path, before + new + after, program).verdict == "invalid"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "old", "new"),
+    [
+        ("paper/seals.coe", "--run", r"e_{4}|", r"e_{3}|"),
+        ("paper/seals.coe", "--run", r"e_{5}|\mu_{3}", r"e_{5}|\mu_{1}"),
+        ("paper/seals.coe", "--run", r"\drvvar{w2}~\text{now", r"\drvvar{w9}~\text{now"),
+        (
+            "language/seal-whole-class.coe",
+            "--step 5 --calculations all",
+            r"\bowtie_{\mu} \drvvar{w",
+            r"\bowtie_{\mu} \drvvar{x",
+        ),
+        (
+            "paper/subsumption.lam",
+            "--width 900pt",
+            r"\preceq (\drventry{\drvvar{x}}{1}",
+            r"\preceq (\drventry{\drvvar{y}}{1}",
+        ),
+    ],
+)
+def test_a_wrong_remark_is_invalid(tmp_path, name, options, old, new):
+    latex = re.sub(r"(~)\s+", r"\1", figure(tmp_path, example(name), f"{options} --fragment"))
+    audit = audited(tmp_path, latex, example(name))
+    assert old in latex and audit.verdict == "valid"
+    assert ("remark" in audit.summary.partition("not checked")[2]) == name.endswith(".coe")
+    assert audited(tmp_path, latex.replace(old, new), example(name)).verdict == "invalid"
+
+
+def test_a_drawing_is_counted_as_not_checked(tmp_path):
+    program = example("paper/seals.coe")
+    assert audited(tmp_path, figure(tmp_path, program, "--step 1 --memory"), program).remarks == 1
 
 
 if __name__ == "__main__":

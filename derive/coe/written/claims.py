@@ -1,6 +1,8 @@
 """Checks the equations, side conditions and reductions of the Java-like calculus."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 from derive.audit import kernel as k
@@ -15,13 +17,14 @@ from derive.support.trampoline import trampoline
 from derive.written.document import Assertion, Problem, Setting, Text, WrittenStep
 from derive.written.equations import EquationChecker
 from derive.written.findings import listed
-from derive.written.lexer import DOTS, Cursor, canonical
-from derive.written.rulings import Ruling, of_fault
+from derive.written.lexer import DOTS, Cursor, canonical, link_text
+from derive.written.rulings import UNCHECKED, Ruling, of_fault
 from derive.written.statements import UNSTATED, Gamma, Scalar, Typed, Unusable, whole
 
 Tables: TypeAlias = Callable[[Setting, Iterable[str]], Table | Problem]
 
 _RECENT = 20  # formulas before a remark, among which is the one that it is about
+_LINK = re.compile(r"res|l.{0,3}[\d′″]*")
 _HOLDS = Ruling("valid", "it holds")
 
 
@@ -35,6 +38,7 @@ class ObjectClaims:
         self._literal = LiteralParser(grammar.names.is_manuscript, library.fields)
         self._equations = EquationChecker(self._literal, grammar.names, NOTATION)
         self._reducer, self._mentions = Reducer(grammar.terms, subjects), Mentions()
+        self._references: Sequence[str] = ()  # of the memory that the last reduction reaches
         self._calculations: list[Assertion] = []  # the formulas so far in the figure in hand
 
     def check(self, assertion: Assertion, setting: Setting, is_example: bool) -> Ruling | None:
@@ -44,8 +48,12 @@ class ObjectClaims:
         try:
             if assertion.arrow:
                 return self._reduction(assertion, assertion.arrow, is_example)
-            if cursor.peek(1) == "seals" or "joins" in cursor.tokens[1:4]:
+            if cursor.peek(1) == "seals" or (
+                "joins" in cursor.tokens[1:4] and cursor.peek(1) != ":"
+            ):
                 return self._remark(assertion, cursor)
+            if ruling := self._aside(assertion, cursor):
+                return ruling
             if assertion.within and (ruling := self._evident(cursor)):
                 return ruling
             if rule := self._condition(cursor):
@@ -75,7 +83,7 @@ class ObjectClaims:
         cursors = [Cursor(text, assertion.scope) for text in (arrow.left, arrow.right)]
         if not any(cursor.outermost("|") for cursor in cursors):
             return None
-        is_manuscript = self._grammar.names.is_manuscript
+        is_manuscript, self._references = self._grammar.names.is_manuscript, ()
         if is_manuscript and any("…" in cursor.tokens for cursor in cursors):
             return None  # a part is left out, so these are no concrete configurations
         try:
@@ -85,11 +93,12 @@ class ObjectClaims:
                 raise
             return None
         free = self._grammar.terms.free
-        if lost := sorted(free(left) - {*left.parts[1].labels}):
+        if arrow.steps != 0 and (lost := sorted(free(left) - {*left.parts[1].labels})):
             message = f"`{lost[0]}` is neither a reference of the memory nor a term that has a name"
             return Ruling("unread", message) if is_example else None
-        if not is_example and not free(right).issubset(right.parts[1].labels):
+        if arrow.steps != 0 and not is_example and not free(right).issubset(right.parts[1].labels):
             return None
+        self._references = right.parts[1].labels
         table = self._table(self._mentions.in_term(left), assertion.text)
         return self._reducer.check(table, left, right, arrow)
 
@@ -107,23 +116,42 @@ class ObjectClaims:
         return self._subtype if cursor.outermost("≤") else None
 
     def _evident(self, cursor: Cursor) -> Ruling | None:
-        """What can be said of `ℓ fresh`, `ℓ ≠ res` and `B = C`. A judgement's links are its own."""
+        """Simple conditions at a bar, such as `ℓ ≠ res`, `B = C` and `ℓ ∈ X`."""
         tokens = cursor.tokens[: cursor.end]
-        if tokens[-1:] == ["fresh"] and "res" in tokens:
-            return Ruling("invalid", "`res` is never fresh")
+        is_listed = tokens[-5:-2] == ["∈", "fields", "("] and len(tokens) > 6
+        if is_listed or tokens[1:4:2] == [".", ":"]:
+            return self._field(cursor)
         if tokens[1:2] in (["∈"], ["∉"]):
             return self._membership(cursor)
         if len(tokens) != 3 or tokens[1] not in ("=", "≠"):
             return None
         one, sign, other = tokens
         known = self._shelf(self._grammar.setting)
-        if one == other or all(
-            x in known or x in k.PRIMITIVES or x.isdecimal() for x in (one, other)
+        are_links = sign == "≠" and all(_LINK.fullmatch(canonical(x)) for x in (one, other))
+        if (
+            one == other
+            or are_links
+            or all(x in known or x in k.PRIMITIVES or x.isdecimal() for x in (one, other))
         ):
             is_true = (one == other) == (sign == "=")
             said = "the same" if one == other else "different"
             return _HOLDS if is_true else Ruling("invalid", f"its sides are {said}")
         return None
+
+    def _field(self, cursor: Cursor) -> Ruling | None:
+        """`C.f : T`, `f : T ∈ fields(C)` and `T f ∈ fields(C)`."""
+        tokens = cursor.tokens[: cursor.end]
+        if tokens[1] == ".":
+            cls, name, cursor.at = tokens[0], tokens[2], 4
+        elif tokens[1] == ":":
+            cls, name, cursor.at, cursor.end = tokens[-2], tokens[0], 2, cursor.end - 5
+        else:
+            cls, name, cursor.end = tokens[-2], tokens[-6], cursor.end - 6
+        t = self._as_read(trampoline(self._literal.type(cursor)).type)
+        cursor.finish("the end of the type")
+        if self._table([cls], cursor.text).rules.fields.get(cls, {}).get(name) == t:
+            return _HOLDS
+        return Ruling("invalid", f"`{cls}` has no field `{self._type_text(t)} {name}`")
 
     def _membership(self, cursor: Cursor) -> Ruling | None:
         """`ℓ ∈ X`, `x ∈ dom(Γ)` and `f ∈ fields(C)`."""
@@ -246,6 +274,53 @@ class ObjectClaims:
 
     # What our own figures say in words
 
+    def _aside(self, assertion: Assertion, cursor: Cursor) -> Ruling | None:
+        """`ℓ fresh`, `x ⋈ y`, `x now sealed`, and a drawing of a memory."""
+        tokens = cursor.tokens[: cursor.end]
+        if tokens[-2:-1] == ["now"]:
+            lacking = [x for x in tokens[:-2] if x not in (*self._references, ",", "…")]
+            if lacking and self._references:
+                return Ruling("invalid", f"the memory of this step has no `{lacking[0]}`")
+            return UNCHECKED  # which references are sealed depends on types that are not shown
+        if "fresh" in tokens:
+            return self._fresh(assertion, tokens)
+        if "⋈" in assertion.text.text and assertion.position.figure is not None:
+            return None if assertion.position.is_general else self._shared(assertion)
+        return UNCHECKED if tokens[-2:] == ["drv", "memory"] else None
+
+    def _fresh(self, assertion: Assertion, tokens: list[str]) -> Ruling | None:
+        """At a bar, it says that no premise has the link. Under a tree it names no step."""
+        links = [canonical(x) for x in tokens if _LINK.fullmatch(canonical(x))]
+        tree, is_shown = assertion.within, assertion.position.figure is not None
+        if not tree and not (is_shown and links and not assertion.position.is_general):
+            return None
+        if "res" in links:
+            return Ruling("invalid", "`res` is never fresh")
+        if not (tree and links and assertion.is_at_bar):
+            return UNCHECKED
+        for premise in filter(None, tree.premises):
+            with suppress(Unusable):
+                setting = self._grammar.setting
+                entries = self._grammar.statement(
+                    premise.text, premise.scope, setting
+                ).context.entries
+                used = {link for e in entries.values() if e.scalar for link in e.scalar.members}
+                if taken := next((link for link in links if link in used), None):
+                    return Ruling("invalid", f"`{link_text(taken)}` is not fresh: a premise has it")
+        return _HOLDS
+
+    def _shared(self, assertion: Assertion) -> Ruling:
+        """By the context that the figure gives its memory, which is judged in its turn."""
+        contexts = [closed(context) for context in self._grammar.memories.get(assertion.scope, ())]
+        text = re.sub(r"⋈[_\s]*μ[\d']*", "⋈", assertion.text.text)
+        for group in text.split(",") if contexts else ():
+            names = [name.strip() for name in group.split("⋈")]
+            classes = ({c[x][1] if x in c else x for x in names} for c in contexts)
+            if all(len(links) > 1 for links in classes):
+                said = listed(f"`{x}`" for x in names)
+                return Ruling("invalid", f"{said} do not share in the memory of this figure")
+        return _HOLDS if contexts else UNCHECKED
+
     def _remark(self, assertion: Assertion, cursor: Cursor) -> Ruling | None:
         """It is about the last calculation before it that has a sum, or a seal."""
         parser, is_sum = self._literal, cursor.peek(1) != "seals"
@@ -271,11 +346,13 @@ class ObjectClaims:
             return Ruling("invalid", f"the union is {links_text(Scalar(tuple(sorted(both))))}")
         for operands, total in sums if both and sets[0] != sets[1] else ():
             classes = (set(e.scalar.members) for e in total.values() if e.scalar)
-            if canonical(cause) in sets[0] & sets[1] and any(both <= own for own in classes):
+            if canonical(cause) in sets[0] & sets[1] and any(both <= links for links in classes):
                 return _HOLDS
             entry = total.get(cause)
-            is_twice = sum(cause in operand.entries for operand in operands) > 1
-            if entry and entry.scalar and is_twice and both.issubset(entry.scalar.members):
+            own = [o.entries[cause].scalar for o in operands if cause in o.entries]
+            is_its = any(scalar and both.intersection(scalar.members) for scalar in own)
+            is_bridge = len(own) > 1 and is_its and sets[0].isdisjoint(sets[1])
+            if entry and entry.scalar and is_bridge and both.issubset(entry.scalar.members):
                 return _HOLDS
         return Ruling("invalid", f"in the sum before this, `{cause}` does not join these two sets")
 

@@ -11,7 +11,7 @@ from derive.coe.syntax.parser import parse_term
 from derive.coe.written.terms import WrittenTerms, kernel_term
 from derive.core.source import Source
 from derive.support.trampoline import Recursion
-from derive.written.document import Setting, Text
+from derive.written.document import Scope, Setting, Text
 from derive.written.lexer import Cursor, canonical, is_name
 from derive.written.names import distance
 from derive.written.parser import JudgementParser
@@ -47,6 +47,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
     ) -> None:
         super().__init__(is_manuscript, WrittenTerms(), is_literal)
         self._fields = fields
+        self.memories: dict[Scope, list[Gamma[k.Type]]] = {}  # the contexts that type a memory
 
     @property
     def untyped(self) -> k.Type:
@@ -233,6 +234,7 @@ class ObjectJudgementParser(JudgementParser[k.Type]):
         start, end, colons = cursor.at, cursor.end, cursor.outermost(":")
         if not colons:
             memory = yield from self._memory_alone(cursor, context)
+            self.memories.setdefault(cursor.scope, []).append(context)
             places: dict[Part, TextPosition] = {"term": cursor.place(start)}
             return Statement(context, memory, Typed(k.NO_TYPE), places=places)
         cursor.at = colons[0] + 1

@@ -35,10 +35,13 @@ class LambdaClaims:
     def __init__(self, grammar: LambdaJudgementParser) -> None:
         self._grammar = grammar
         literal = LambdaJudgementParser(grammar.names.is_manuscript, grammar.grading, True)
+        self._literal = literal
         self._equations = EquationChecker(literal, grammar.names, _NOTATION)
 
     def check(self, assertion: Assertion, setting: Setting, is_example: bool) -> Ruling | None:
         arrow = assertion.arrow
+        if arrow is None and re.search("[⪯≼]", assertion.text.text):
+            return self._order(assertion, setting)
         if arrow is None:
             is_typed = bool(re.search(r"\bint\b", assertion.text.text))
             return self._equations.check(assertion, setting, is_example or is_typed)
@@ -59,6 +62,30 @@ class LambdaClaims:
             for strategy in (("name", "value") if is_open else (setting.strategy,))
         ]
         return next((ruling for ruling in rulings if ruling.status == "valid"), rulings[0])
+
+    def _order(self, assertion: Assertion, setting: Setting) -> Ruling | None:
+        """Γ ⪯ Δ, the side condition of t-sub. The smaller context has the greater grades."""
+        cursor, self._literal.setting = Cursor(assertion.text, assertion.scope), setting
+        cursor.drop_punctuation()
+        try:
+            lower = trampoline(self._literal.context(cursor)).entries
+            if not cursor.take("⪯", "≼"):
+                return None
+            upper = trampoline(self._literal.context(cursor)).entries
+            cursor.finish("the end of the formula")
+        except Unusable:
+            return None
+        if not (assertion.within or assertion.position.figure is not None):
+            return None
+        grading = self._grammar.grading
+        for x in dict.fromkeys((*lower, *upper)):
+            scalars = (side[x].scalar if x in side else None for side in (lower, upper))
+            c, d = (grading.read(scalar.members[0] if scalar else "0") for scalar in scalars)
+            if not grading.leq(d, c):
+                return Ruling("invalid", f"for `{x}`, {d.text} ⪯ {c.text} does not hold")
+            if x in lower and x in upper and lower[x].typed != upper[x].typed:
+                return Ruling("invalid", f"its sides give `{x}` different types")
+        return Ruling("valid", "it holds")
 
     def _term(self, text: Text, assertion: Assertion) -> Term:
         cursor = Cursor(text, assertion.scope)

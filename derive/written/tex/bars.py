@@ -8,6 +8,13 @@ from derive.written.tex.engine.continuation import EQUALS, is_tree_name
 from derive.written.tex.engine.words import DOTS, Row, Spacing
 from derive.written.tex.segments import Segment, separates
 
+_LEFT_OUT = re.compile(
+    r"\b(?:above|below|before|earlier|omitted|elided|left out|similar|analogous|likewise|see|"
+    r"easy|trivial|routine|obvious|standard|etc|ih|induction|hypothesis|assumption|lemma|fig)",
+    re.IGNORECASE,
+)
+_OUR_REMARKS = ("fails", "no caps variable", "the body shares no more than the signature")
+_FOOTNOTE = re.compile(r"\(\*(?:_\d+)?\)")
 _NUMBER = re.compile(r"[(\[](?:[\d.]+[a-z]?|[*⋆†‡]+_?\d*)[)\]]")
 
 
@@ -82,10 +89,22 @@ def is_caption(phrase: Segment) -> bool:
 
 
 def unmarked(row: Row) -> Row:
-    """Without the † that our figures set beside a changed rule, or a step that we filled in."""
-    return [
-        word for at, word in enumerate(row) if not (word.text == "†" and at and row[at - 1].bar)
-    ]
+    """Without the marks that our figures set right beside a premise's bar: † for a changed rule or
+    a step that we filled in, and `(*₁)` for side conditions that stand under the tree."""
+    marks: set[int] = set()
+    for at in (at + 1 for at, word in enumerate(row) if word.bar):
+        while at < len(row) and row[at].gap < Spacing.WIDE:
+            is_note = _FOOTNOTE.fullmatch("".join(word.text for word in row[at : at + 3]))
+            if not (is_note or row[at].text == "†"):
+                break
+            marks.update(range(at, at := at + (3 if is_note else 1)))
+    return [word for at, word in enumerate(row) if at not in marks]
+
+
+def is_known_remark(words: Row) -> bool:
+    """A connective such as "where", or a remark of our own figures that the kernel checks."""
+    said = " ".join(word.text for word in words)
+    return all(map(separates, words)) or said in _OUR_REMARKS
 
 
 def is_over(phrase: Segment, after: Segment) -> bool:
@@ -104,7 +123,8 @@ def is_elision(words: Row) -> bool:
     if not words or "fresh" in texts or not RELATIONS.isdisjoint(texts) or ":" in texts:
         return False
     is_reference = texts[0] in ("(", "[") and len(words) <= 3
-    return is_reference or is_list(words) or all(w.font == "text" for w in words)
+    is_said = all(w.font == "text" for w in words) and bool(_LEFT_OUT.search(" ".join(texts)))
+    return is_reference or is_list(words) or is_said
 
 
 def unstacked(row: Row) -> Row:

@@ -32,6 +32,7 @@ _GOES_ON = _INFIX | CLOSING | frozenset((".", "else"))
 _FORMAL = TURNSTILES | EQUALS | {"|-", "⊨"}
 _LOOKUPS = ("fields", "mtype", "dom")
 _LOGIC = word_set("⇒ ⇔ ⇐ ∧ ∨ ▷ ▶ :: ⇝ ∀ ∃")
+_CONNECTIVES = word_set("⇒ ⇔ ⇐ ∧ ∨")
 _PROSE = word_set(
     "where with and for fresh implies then iff holds since because hence when by is are "
     "thus or such that which let set assuming"
@@ -187,9 +188,13 @@ class _Stretch:
     def _with_tail(self, end: int) -> int:
         """What follows closely is a part of the judgement, unless it shows itself to be none."""
         words, stop = self.words, end
-        for at in self._outermost(end, min(len(words), end + 2_000)):
+        is_linked = end + 1 < len(words) and words[end].text in _CONNECTIVES
+        is_linked = is_linked and words[end].gap < Spacing.LINE
+        for at in self._outermost(end + is_linked, min(len(words), end + 2_000)):
             stop = abs(at)
-            if at <= 0 or separates(words[at]) or self._is_break(at):
+            if at <= 0 or separates(words[at]) or (at > end + is_linked and self._is_break(at)):
+                break
+            if at == end and self._is_break(at):
                 break
             if words[at].gap >= Spacing.EDGE and words[at - 1].text in (",", ";", "."):
                 break
@@ -198,7 +203,7 @@ class _Stretch:
         if stop < len(words) and words[stop].text in TURNSTILES:
             return end
         stop = self._trimmed(end, stop)
-        tail = words[end:stop]
+        tail = words[end + is_linked : stop]
         if not tail or any(w.font == "text" or w.text in DOTS or is_tree_name(w) for w in tail):
             return end
         is_fresh = stop < len(words) and words[stop].text == "fresh"

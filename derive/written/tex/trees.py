@@ -56,6 +56,7 @@ _DENIED = Problem(
 _NO_TURNSTILE = Problem("its conclusion has no ⊢", "write a judgement as `Γ ⊢ e : T`")
 _LOST_TURNSTILE = Problem("this looks like a judgement, but it has no ⊢", _NO_TURNSTILE.help)
 _NO_ARROW = Problem("this step has the name of a rule, but no arrow")
+_FORMS = ("{} | ∅", "0 | {}")  # a term, and a memory, as configurations to compare
 _SEVERAL = Problem("more than one judgement stands under its bar")
 _UNPLACED = Problem("we cannot tell what this is a part of", "write a judgement as one formula")
 _SENTENCE = re.compile(r"[^\W\d]{2,} [^\W\d]{2,} [^\W\d]")
@@ -74,6 +75,8 @@ class Gatherer:
         self._assumed: set[Word] = set()
         self._unplaced: dict[Word, None] = {}
         self._fractions: set[Word] = set()  # the bars that no package for proofs has drawn
+        self._in_run: dict[str, Text] = {}  # what the run in hand has named
+        self._under: set[Word] = set()  # the conditions in lines under the tree in hand
         self._end = 0  # of the formula on the page that is in hand
         self.labels: dict[Text, Row] = {}  # the words of each rule's name
 
@@ -99,6 +102,12 @@ class Gatherer:
                 tree.conditions += self._conditions(beside)
             if tree and phrase.kind == "tree" and (links := bars.said_fresh(row, end)):
                 tree.conditions += (self._text(links, f"{respelt(links).strip(', ')} fresh"),)
+            hard = (
+                at
+                for at, other in enumerate(beside)
+                if (other.whole or other.words)[0].gap == Spacing.HARD
+            )
+            self._under = {w for other in beside[next(hard, len(beside)) :] for w in other.words}
             for other in beside:
                 trampoline(self._alone(other, within=tree))
         for words in remarks(row):
@@ -173,7 +182,10 @@ class Gatherer:
             if phrase.whole:
                 self._assert(phrase.whole, within, definition)
         elif (
-            any(word.text in RELATIONS or word.is_colon for word in phrase.words)
+            any(
+                w.text in RELATIONS or w.is_colon or w.text.startswith(("fresh", "⋈"))
+                for w in phrase.words
+            )
             or phrase.words[0].text == "IsoOrImm"
         ):
             self._assert(phrase.words, within)
@@ -188,7 +200,14 @@ class Gatherer:
         scope, is_assumed = self._scope(words[0].place), words[0] in self._assumed
         self._document.assertions.append(
             Assertion(
-                self._text(words), scope, self._position(words), arrow, defines, within, is_assumed
+                self._text(words),
+                scope,
+                self._position(words),
+                arrow,
+                defines,
+                within,
+                is_assumed,
+                words[0] not in self._under,
             )
         )
 
@@ -196,6 +215,7 @@ class Gatherer:
         taken: set[Word] = set()
         for chain in runs.chains(row):
             self._reach_end(chain[-1].right or [chain[-1].arrow])
+            self._in_run = {}
             left = self._configuration(chain[0].left)
             for step in chain:
                 right = self._configuration(step.right or [step.arrow])
@@ -211,14 +231,24 @@ class Gatherer:
                 word.gap = Spacing.HARD
         return [word for word in row if word not in taken or word in self._unplaced]
 
+    def _name_once(self, name: Word, words: Row, form: str) -> None:
+        """A run that gives a name twice claims that it is of the same thing."""
+        text = self._text(words, form.format(respelt(words)))
+        first = self._in_run.setdefault(name.text, text)
+        if first.text != text.text:
+            self._assert([name], arrow=WrittenStep(first, text, 0))
+
     def _configuration(self, words: Row) -> Text:
         """Without the names that `e₁ | μ₁ =` or `t₁ =` gives it."""
         if len(words) > 4 and words[1].text == "|" and words[3].text in EQUALS:
             for phrase in configuration_names(words):
                 self._formula(phrase, None)
+                assert phrase.name
+                self._name_once(phrase.name, phrase.words, _FORMS[phrase.name is words[2]])
             return self._text(words[4:])
         if words[2:] and words[1].text in EQUALS and all(word.text != "|" for word in words):
             self._define(words[0], self._text(words[2:]))
+            self._name_once(words[0], words[2:], "{}")
             return self._text(words[2:])
         return self._text(words, respelt(words, is_configuration=runs.is_bracketed(words)))
 
@@ -317,8 +347,7 @@ class Gatherer:
         """Something that is no premise, and no name of a rule: a side condition, or a puzzle."""
         own = yield self._alone(phrase, within=tree)
         text = self._text(phrase.whole or phrase.words)
-        words = (word.text for word in phrase.words if word.font == "text")
-        is_remark = tree.rule is not None and any(x.isalpha() and x[1:] for x in words)
+        is_remark = bars.is_known_remark(phrase.words)
         if text.problem:
             tree.problem = tree.problem or text.problem
         elif not (own or is_remark or is_side_condition(text.text)):
