@@ -60,6 +60,7 @@ def faults(audit, options):
         ("language/seal-whole-class.coe", "--step 5 --width 240pt --height 100pt --fragment"),
         ("paper/promotion.coe", "--system sharing --focus --fragment"),
         ("language/unicode-names.coe", "--fragment"),
+        ("language/recursion-copy.coe", "--step 5 --width 347pt --calculations all --fragment"),
         ("paper/twice.lam", "--width 200pt --fragment"),
     ],
 )

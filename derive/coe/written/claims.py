@@ -349,9 +349,9 @@ class ObjectClaims:
             if canonical(cause) in sets[0] & sets[1] and any(both <= links for links in classes):
                 return _HOLDS
             entry = total.get(cause)
-            own = [o.entries[cause].scalar for o in operands if cause in o.entries]
-            is_its = any(scalar and both.intersection(scalar.members) for scalar in own)
-            is_bridge = len(own) > 1 and is_its and sets[0].isdisjoint(sets[1])
+            # The two sets name sharing classes, so `cause` itself need have neither in an operand.
+            is_twice = sum(cause in operand.entries for operand in operands) > 1
+            is_bridge = is_twice and sets[0].isdisjoint(sets[1])
             if entry and entry.scalar and is_bridge and both.issubset(entry.scalar.members):
                 return _HOLDS
         return Ruling("invalid", f"in the sum before this, `{cause}` does not join these two sets")
