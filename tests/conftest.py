@@ -1,4 +1,7 @@
+import compileall
 import os
+import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +18,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Many tests start a process. Where Python is told to save no bytecode, each would compile."""
+    if sys.dont_write_bytecode and not hasattr(session.config, "workerinput"):
+        for package in ("derive", "export", "tui"):
+            compileall.compile_dir(Path(__file__).parents[1] / package, quiet=2)
 
 
 class Outcome(NamedTuple):
