@@ -36,9 +36,7 @@ SCREENS = {
 def few_examples(monkeypatch):
     """So that a new example changes no picture."""
     names = ("paper/promotion.coe", REFUSED, SEALS)
-    monkeypatch.setattr(corpus, "programs", lambda: [example(name) for name in names])
-    monkeypatch.setattr(corpus, "exercises", list)
-    monkeypatch.setattr(corpus, "for_authors", list)
+    monkeypatch.setattr(corpus, "every_file", lambda: [example(name) for name in names])
 
 
 def pressing(keys):

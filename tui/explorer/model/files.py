@@ -85,12 +85,12 @@ class FileEntry(Struct, frozen=True):
 def _entry(path: Path, name: str) -> FileEntry:
     """It is described by its first line, if that is a comment."""
     line = _head(path).decode("utf-8-sig", "replace").partition("\n")[0]
-    is_comment = line.startswith(("//", "%"))
-    return FileEntry(path, name, line.lstrip("/%").strip() if is_comment else "")
+    is_comment = line.startswith(("//", "%", "#"))
+    return FileEntry(path, name, line.lstrip("/%#").strip() if is_comment else "")
 
 
 def _packaged() -> list[Path]:
-    return [*corpus.programs(), *corpus.exercises(), *filter(_opens, corpus.for_authors())]
+    return [path for path in corpus.every_file() if _opens(path)]
 
 
 def examples(prefix: str = "") -> list[FileEntry]:
