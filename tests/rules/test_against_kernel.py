@@ -80,7 +80,10 @@ class Inferences:
         types = [rng.choice(rng.choice([self.references, self.types])) for _ in parts]
         if row.premise_types and rng.random() < 0.8:
             types = self._wanted(name, term, types)
-        scope = {x: rng.choice(self.references + self.references[:1] * 4) for x in "xyz"}
+        # Some scopes have only imm and caps variables, or recovery would hardly ever apply.
+        usual = self.references + self.references[:1] * 4
+        pool = self.references[1:4:2] if rng.random() < 0.25 else usual
+        scope = {x: rng.choice(pool) for x in "xyz"}
         if term.bound and rng.random() < 0.9:
             scope[term.bound] = kernel.declared(term.labels[0])
         elif term.kind in ("set", "jump"):

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from derive.coe.rules import schema as r
 from derive.coe.rules.contexts import ContextAlgebra, Obstacle
-from derive.coe.syntax.types import PRIMITIVES, Modifier, Type, is_subtype, join
+from derive.coe.syntax.types import NULL, PRIMITIVES, Modifier, Type, is_subtype, join
 from derive.coe.typing.judgement import Gamma, Step
 from derive.core.context import EMPTY, Context
 from derive.core.derivation import Judgement
@@ -299,4 +299,8 @@ class _Evaluator:
             return is_defined and match(test.right, left, bindings) == (test.relation == "=")
         if right is None:
             return False
-        return is_subtype(left, right) if test.relation == "≤" else join(left, right) is not None
+        if test.relation == "⊔":
+            return join(left, right) is not None
+        # null is caps at every class, and so is not below a sealed type. The checker's subtyping
+        # never meets that case, since no term of a program has a sealed type.
+        return is_subtype(left, right) and not (left == NULL and right.modifier == "seal")
