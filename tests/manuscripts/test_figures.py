@@ -174,6 +174,9 @@ def test_a_wrong_edit_is_invalid(tmp_path, old, new):
         ("paper/seals.coe", "--run", r"e_{4}|", r"e_{3}|"),
         ("paper/seals.coe", "--run", r"e_{5}|\mu_{3}", r"e_{5}|\mu_{1}"),
         ("paper/seals.coe", "--run", r"\drvvar{w2}~\text{now", r"\drvvar{w9}~\text{now"),
+        ("paper/seals.coe", "--run", r"\drvvar{w2}~\text{now", r"\drvvar{x}~\text{now"),
+        ("paper/seals.coe", "--run", r"\drvvar{w2}~\text{now", r"\drvvar{w1}~\text{now"),
+        ("paper/seals.coe", "--run --steps 3..5", "now sealed", "now imm"),
         (
             "language/seal-whole-class.coe",
             "--step 5 --calculations all",
@@ -192,8 +195,14 @@ def test_a_wrong_remark_is_invalid(tmp_path, name, options, old, new):
     latex = re.sub(r"(~)\s+", r"\1", figure(tmp_path, example(name), f"{options} --fragment"))
     audit = audited(tmp_path, latex, example(name))
     assert old in latex and audit.verdict == "valid"
-    assert ("remark" in audit.summary.partition("not checked")[2]) == name.endswith(".coe")
+    assert ("remark" in audit.summary.partition("not checked")[2]) == ("--step 5" in options)
     assert audited(tmp_path, latex.replace(old, new), example(name)).verdict == "invalid"
+
+
+def test_what_a_run_seals_is_not_checked_without_its_program(tmp_path):
+    latex = figure(tmp_path, example("paper/seals.coe"), "--run --fragment")
+    audit = audited(tmp_path, latex, example("paper/figure.coe"))  # the same classes
+    assert (audit.verdict, audit.remarks) == ("valid", 2)
 
 
 def test_a_drawing_is_counted_as_not_checked(tmp_path):

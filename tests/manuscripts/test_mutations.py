@@ -58,7 +58,7 @@ BACKSLASH = "\\"
 NO_CLAIM = re.compile(
     r"%.*"
     r"|(?:\\drvlink|\\sigma)(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\}){0,60}?~\s*\\text\{fresh\}"
-    r"|(?:\\drvvar\{\w+\},?[~\s]*)+\\text\{now \w+\}"  # a run is checked without its types
+    r"|(?:\\drvvar\{\w+\},?[~\s]*)+\\text\{now \w+\}"  # test_figures.py alters these
     r"|e_\{\d+\}\|\\mu_\{\d+\}"  # the names that a run gives to its configurations
     r"|\\text\{[^{}]*[:;]\}|follows:|;(?=\}\s*(?:\}|\\qquad))"  # punctuation
 )

@@ -1,7 +1,7 @@
 """Checks the equations, side conditions and reductions of the Java-like calculus."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -13,6 +13,7 @@ from derive.coe.written.parser import ObjectJudgementParser, closed
 from derive.coe.written.reductions import Reducer
 from derive.coe.written.table import Table
 from derive.coe.written.terms import Subjects
+from derive.coe.written.typed_runs import TypedRuns
 from derive.support.trampoline import trampoline
 from derive.written.document import Assertion, Problem, Setting, Text, WrittenStep
 from derive.written.equations import EquationChecker
@@ -38,7 +39,8 @@ class ObjectClaims:
         self._literal = LiteralParser(grammar.names.is_manuscript, library.fields)
         self._equations = EquationChecker(self._literal, grammar.names, NOTATION)
         self._reducer, self._mentions = Reducer(grammar.terms, subjects), Mentions()
-        self._references: Sequence[str] = ()  # of the memory that the last reduction reaches
+        self._typed_runs = TypedRuns(grammar.terms)
+        self._reached: k.Term | None = None  # the right side of the last reduction
         self._calculations: list[Assertion] = []  # the formulas so far in the figure in hand
 
     def check(self, assertion: Assertion, setting: Setting, is_example: bool) -> Ruling | None:
@@ -83,7 +85,7 @@ class ObjectClaims:
         cursors = [Cursor(text, assertion.scope) for text in (arrow.left, arrow.right)]
         if not any(cursor.outermost("|") for cursor in cursors):
             return None
-        is_manuscript, self._references = self._grammar.names.is_manuscript, ()
+        is_manuscript, self._reached = self._grammar.names.is_manuscript, None
         if is_manuscript and any("…" in cursor.tokens for cursor in cursors):
             return None  # a part is left out, so these are no concrete configurations
         try:
@@ -98,7 +100,7 @@ class ObjectClaims:
             return Ruling("unread", message) if is_example else None
         if arrow.steps != 0 and not is_example and not free(right).issubset(right.parts[1].labels):
             return None
-        self._references = right.parts[1].labels
+        self._reached = right
         table = self._table(self._mentions.in_term(left), assertion.text)
         return self._reducer.check(table, left, right, arrow)
 
@@ -278,15 +280,23 @@ class ObjectClaims:
         """`ℓ fresh`, `x ⋈ y`, `x now sealed`, and a drawing of a memory."""
         tokens = cursor.tokens[: cursor.end]
         if tokens[-2:-1] == ["now"]:
-            lacking = [x for x in tokens[:-2] if x not in (*self._references, ",", "…")]
-            if lacking and self._references:
-                return Ruling("invalid", f"the memory of this step has no `{lacking[0]}`")
-            return UNCHECKED  # which references are sealed depends on types that are not shown
+            return self._now(set(tokens[:-2]) - {",", "…"}, tokens[-1])
         if "fresh" in tokens:
             return self._fresh(assertion, tokens)
         if "⋈" in assertion.text.text and assertion.position.figure is not None:
             return None if assertion.position.is_general else self._shared(assertion)
         return UNCHECKED if tokens[-2:] == ["drv", "memory"] else None
+
+    def _now(self, names: set[str], word: str) -> Ruling:
+        """`x, y now sealed` or `x, y now imm`, after a step of a run."""
+        setting = self._grammar.setting
+        if self._reached is None or word not in ("sealed", "imm"):
+            return UNCHECKED
+        if lacking := sorted(names.difference(self._reached.parts[1].labels)):
+            return Ruling("invalid", f"the memory of this step has no `{lacking[0]}`")
+        if setting.rules or setting.rule_file:
+            return UNCHECKED  # other rules may seal other references
+        return self._typed_runs.check(setting.programs, self._reached, word, names)
 
     def _fresh(self, assertion: Assertion, tokens: list[str]) -> Ruling | None:
         """At a bar, it says that no premise has the link. Under a tree it names no step."""
