@@ -26,6 +26,7 @@ from export.layout.derivation import require
 from export.markdown_text import quoted_parts
 from export.marks import MEANINGS, SIGNS
 from export.safe import printable
+from export.statuses import shown_audit
 from export.summary import verdict
 
 _ROOM: Mapping[Role, int] = {"context": 400, "term": 64, "memory": 200, "type": 400}
@@ -172,4 +173,5 @@ def _environment() -> Environment:
     environment.globals |= {"review": review, "count": count, "Address": Address}
     environment.globals |= {"SIGNS": SIGNS, "MEANINGS": MEANINGS}
     environment.globals |= {f.__name__: f for f in (heading, quotations, remarks, fix_lines)}
+    environment.globals["shown_audit"] = shown_audit
     return environment

@@ -90,3 +90,17 @@ def test_examples_are_listed_and_copied_without_loss(cli, tmp_path):
     edited.write_text("0")
     assert "kept" in cli("examples", tmp_path).err
     assert edited.read_text() == "0"
+
+
+def test_why_takes_a_selector(cli):
+    assert cli("why", FIGURE, "x", "res").status == 1
+    assert cli("why", FIGURE, "x", "res", "--at", "t-field-assign").status == 0
+
+
+def test_with_may_be_repeated_and_replaces_only_its_own_classes(cli, program):
+    own = "class A { int n; } class B { int n; } class C { int n; }"
+    derivation = program(f"{own}\n⊢ new A(new B(new C(1))) : A", "d.drv")
+    first = program("class A { B b; }", "a.coe")
+    second = program("class B { C c; }", "b.coe")
+    assert cli("audit", derivation, "--with", first).status == 1
+    assert cli("audit", derivation, "--with", first, "--with", second).status == 0

@@ -139,6 +139,17 @@ class TestInChromium:
         assert page.value(SHOWN) == ["5", "6", "16"]
         assert page.value("document.querySelector('.premises').textContent") == "⋮"
 
+    def test_claims_are_listed_with_the_wrong_ones_first(self, visit, program):
+        true, false = (f"{{ℓ}} × (a :{{res}} B) = a :{{{link}}} B" for link in ("ℓ", "res"))
+        report = derive.audit_file(program(f"{CLASSES}{true}\n{false}\n", "claims.drv"))
+        page = visit(report)
+        rows = page.value("[...claims.querySelectorAll('tr')].map(row => row.innerText)")
+        assert [row.split()[:3] for row in rows] == [
+            ["line", "4", "invalid"],
+            ["line", "3", "valid"],
+        ]
+        assert "2 equations (1 valid, 1 invalid)" in page.value("summary.innerText")
+
     def test_light_and_dark(self, visit):
         page, colours = visit(promotion()), set()
         for scheme in ("dark", "light"):
