@@ -51,7 +51,9 @@ def main(groups, baseline):
     missed = False
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        chosen = (measure(group, folder, baseline) for group in groups or GROUPS)
+        # In this order, since a child's peak memory counts all that we have imported by then.
+        ordered = (group for group in GROUPS if group in groups or not groups)
+        chosen = (measure(group, folder, baseline) for group in ordered)
         for label, ratio, target in chain.from_iterable(chosen):
             misses = target is not None and ratio > target
             missed |= misses
