@@ -1,11 +1,11 @@
 // A memory's colours are the text's, or have some of it, so it can be read on any background.
 let looks() = {
-  let ink = text.fill
+  let colour = text.fill
   (
-    "object": (stroke: 0.4pt + ink),
-    "imm": (stroke: 0.4pt + ink, fill: ink.transparentize(85%)),
-    "sealed": (stroke: 1.4pt + ink),
-    "class": (radius: 5pt, stroke: (paint: ink.transparentize(40%), thickness: 0.4pt, dash: (3pt, 3pt))),
+    "object": (stroke: 0.4pt + colour),
+    "imm": (stroke: 0.4pt + colour, fill: colour.transparentize(85%)),
+    "sealed": (stroke: 1.4pt + colour),
+    "class": (radius: 5pt, stroke: (paint: colour.transparentize(40%), thickness: 0.4pt, dash: (3pt, 3pt))),
     "result class": (radius: 5pt, stroke: 0.4pt + tinted(rgb("#00f"), 60%),
       fill: tinted(rgb("#00f"), 80%).transparentize(93%)),
   )

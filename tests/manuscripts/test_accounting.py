@@ -192,6 +192,12 @@ def test_a_step_with_premises_left_out_is_at_best_derived():
     assert statuses(audited(rf"$\infer[t-var]{{{OK}}}{{\text{{as above}}}}$")) == ["derived"]
 
 
+def test_a_premise_that_names_an_undefined_derivation_is_unread():
+    report = audited(r"$\infer[t-new]{\vdash \texttt{new B(1)} : \B}{\mathcal{D}_7}$")
+    assert sorted(statuses(report)) == ["derived", "unread"]
+    assert "nothing defines the derivation" in report.errors[0].message
+
+
 def test_a_fresh_link_is_in_no_premise():
     judgement = r"x :_{\{\ell\}} \B \vdash x.f : int"
     step = rf"$\infer[t-imm]{{{judgement}}}{{{judgement} & LINK\ \text{{fresh}}}}$"

@@ -399,13 +399,9 @@ class Gatherer:
     def _subtrees(self, word: Word) -> Iterator[Tree]:
         members = self._members(word) or [word]
         for name in members if len(members) > 1 else [word] * (word.text != ","):
-            if self._members(name):
-                yield self._mention([name])
-            else:
-                if name.text not in DOTS and not name.place.is_theorem:
-                    message = f"no derivation is called `{name.text}`, so it counts as left out"
-                    self._files.note(name.first, message)
-                yield self._mention([name], "…")
+            # A theorem names arbitrary derivations. Elsewhere an undefined name is unread.
+            is_arbitrary = name.place.is_theorem and not self._members(name)
+            yield self._mention([name], "…" if name.text in DOTS or is_arbitrary else None)
 
 
 def _must_be_placed(word: Word) -> bool:
