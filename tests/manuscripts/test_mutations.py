@@ -124,7 +124,8 @@ def survivors(folder, latex, start, program, seed, number):
             why = "it was not seen"
         elif meaning(mutant) != meaning(original):
             why = "it means something else"
-        elif len(mutant.claims) < len(original.claims):
+        # A true run from another memory is not the program's, so its remarks are only counted.
+        elif len(mutant.claims) + mutant.remarks < len(original.claims) + original.remarks:
             why = "a claim vanished"
         else:
             continue
