@@ -34,15 +34,21 @@ def blocks(page, *languages):
 
 
 def pages_with(*languages):
-    marks = {"gallery.md": needs("pdflatex", "pdftocairo")}
     return pytest.mark.parametrize(
         "page",
         [
-            pytest.param(page, id=name_of(page), marks=marks.get(page.name, ()))
+            pytest.param(page, id=name_of(page), marks=marks_of(page, languages))
             for page in PAGES
             if blocks(page, *languages)
         ],
     )
+
+
+def marks_of(page, languages):
+    """Each command is a process, so only those that a newcomer meets first are always run."""
+    is_slow = "sh" in languages and name_of(page) not in ("README.md", "tour.md")
+    tools = [needs("pdflatex", "pdftocairo")] if page.name == "gallery.md" else []
+    return [*tools, pytest.mark.sweep] if is_slow else tools
 
 
 def shell(command, folder):

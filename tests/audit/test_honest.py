@@ -169,6 +169,7 @@ def test_the_verdicts_agree_on_programs_with_a_word_changed(programs):
     assert programs / 12 < sum(verdicts) < programs * 11 / 12
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("shape", "size"), [("chain", 3000), ("nested", 3000), ("ring", 1500), ("wide", 100)]
 )
@@ -177,6 +178,7 @@ def test_large_programs_need_no_call_stack(shape, size):
     assert sum(passed(certificate(text), text).rules.values()) > size
 
 
+@pytest.mark.sweep
 def test_deep_runs_need_no_call_stack():
     text = "class N { N next; }" + "new N(" * 3000 + "null" + ")" * 3000
     assert passed(certificate(text, 1500), text).rules["t-obj"] == 1500

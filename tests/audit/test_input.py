@@ -235,6 +235,7 @@ def slots(value):
             yield from slots(value[key])
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("name", "step"), FUZZED)
 def test_fuzzed_values(name, step):
     """Values go where others were, mostly of their own kind so that they reach the rules."""

@@ -108,6 +108,7 @@ def compare(text, name):
     return "read alike"
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("grammar", "name", "texts"), [(OBJECTS, "p.coe", 2500), (LAMBDAS, "p.lam", 600)]
 )

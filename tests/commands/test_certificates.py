@@ -49,6 +49,7 @@ def test_so_does_one_whose_names_could_begin_a_heading(name, main):
     assert_reads_back(accepted(f"class N {{ int f; }} {main}".replace("N", name)))
 
 
+@pytest.mark.sweep
 @settings(max_examples=15)
 @given(programs())
 def test_so_does_that_of_a_step(text):

@@ -173,6 +173,7 @@ async def test_with_no_colour_the_selection_and_the_marks_still_read(monkeypatch
         assert not user.styled(None, lambda style: style.color and not style.color.is_default)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("size", [(20, 6), (40, 12), (300, 80)])
 @piloted
 async def test_any_size_will_do(size):

@@ -57,6 +57,7 @@ def inputs(folder, fragments):
     return [rf"\input{{f{index}}}" for index in range(len(fragments))]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("host", sorted(DOCUMENTS.glob("*.tex")), ids=lambda path: path.stem)
 def test_each_host_takes_a_tree_a_run_and_a_memory(tmp_path, host):
     head, body, tail = re.split(r"(?<=\\begin\{document\})|(?=\\end\{document\})", host.read_text())

@@ -35,6 +35,7 @@ def size(tree):
     return 1 + sum(map(size, tree[2]))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("width", [395, 160])
 @pytest.mark.parametrize("links", ["compact", "exact"])
 def test_following_the_names_gives_the_whole_derivation_back(width, links):
@@ -141,6 +142,7 @@ def test_a_defined_name_is_not_left_alone_on_its_line():
     assert any(r"\Gamma = \drvvar{aName" in x for x in lines(to_latex(report, width=200)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("width", [395, 240])
 def test_no_phrase_has_a_name_that_is_not_worth_its_definition(monkeypatch, width):
     """Without it the figure would be higher, or a judgement would no longer fit its line."""
@@ -196,6 +198,7 @@ def test_the_source_has_short_lines():
     assert max(map(len, latex.splitlines())) <= 110
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("shape", [workloads.chain, workloads.nested, workloads.wide])
 def test_the_figure_grows_in_step_with_the_program(shape):
     sizes = (20, 200) if shape is workloads.wide else (120, 1200)

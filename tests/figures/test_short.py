@@ -62,6 +62,7 @@ def test_a_focused_promotion_is_as_short_as_the_papers(engine):
     assert "t-prom" in text
 
 
+@pytest.mark.sweep
 @each_engine
 @pytest.mark.parametrize(
     ("report", "options", "points", "rule"),

@@ -121,6 +121,7 @@ def test_a_derivation_is_picked_by_its_line(cli, tmp_path):
     assert derive.audit_file(out).audit.counts["valid"] == 3
 
 
+@pytest.mark.sweep
 def test_fuzzing(program):
     verdicts = {
         derive.audit_file(program(mangled(seed), "paper.tex")).audit.verdict

@@ -207,6 +207,7 @@ def edited(text, rng):
     return rng.choice([spoiled(text, rng), "\n".join(lines[:at] + lines[at + 1 :])])
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(40))
 def test_random_edits_agree_with_check_and_why(seed):
     rng = random.Random(seed)
@@ -279,6 +280,7 @@ def test_a_failure_is_not_taken_for_sharing_lost():
     assert "sharing" not in [kind for kind, *_ in changes("new C(y, z)", "new C(y, z, z)")]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("shape", "before", "after", "found"),
     [

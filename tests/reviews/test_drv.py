@@ -99,6 +99,7 @@ def test_what_recurs_is_named_by_a_name_that_the_program_lacks():
     assert statuses(text) == ("valid", {"valid"})
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("shape", "size"), [("chain", 100), ("nested", 100), ("wide", 20)])
 def test_a_deep_derivation_takes_linear_room_in_short_lines(shape, size):
     small, large = (to_drv(derive.check(getattr(workloads, shape)(n))) for n in (size, 10 * size))

@@ -51,6 +51,7 @@ def test_a_cut_phrase_closes_its_tags():
         assert sorted(re.findall(r"<(?!wbr)(\w+)", html)) == sorted(re.findall(r"</(\w+)", html))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("shape", ["chain", "nested", "ring"])
 def test_the_size_is_linear(shape):
     small, large = (len(to_html(derive.check(getattr(workloads, shape)(n)))) for n in (1000, 3000))

@@ -92,6 +92,7 @@ def test_the_arrow_keys_move_as_the_picture_suggests(visit):
     assert "5" not in page.value(DRAWN)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("shape", ["chain", "nested"])
 def test_a_deep_tree_is_drawn_a_part_at_a_time(visit, shape):
     report = derive.check(getattr(workloads, shape)(1500))

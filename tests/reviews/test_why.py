@@ -171,6 +171,7 @@ def test_each_of_many_small_refusals_has_its_chain():
     assert sum(error.notes[0].startswith("the chain") for error in errors) == 2000
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("shape", "a", "b", "hops"),
     [("chain", "n0", "res", 4001), ("nested", "tail", "res", 2000), ("ring", "x", "y", 2002)],

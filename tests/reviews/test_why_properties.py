@@ -105,6 +105,7 @@ def assert_is_chain(report, answer):
     assert sum(hop.is_cut and hop.depth == 0 for hop in answer.broken) == bool(answer.cut)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_chain_exists_exactly_when_the_context_has_one_class(seed):
     for report in reports(seed):

@@ -36,6 +36,7 @@ def assert_whole(lines, root, columns):
     assert set(re.findall(r"\b(D[₀-₉]+) =", text)) == set(pieces), text
 
 
+@pytest.mark.sweep
 @each_example()
 def test_every_node_is_drawn_and_no_line_is_too_long(path):
     report = derive.check_file(path)

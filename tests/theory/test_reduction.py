@@ -76,6 +76,7 @@ def test_what_a_run_keeps_is_limited(monkeypatch):
         finished(example("language/church.lam").read_text("utf-8"))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("strategy", ["name", "value"])
 def test_deep_runs(strategy):
     n = 4000

@@ -186,6 +186,7 @@ DEEP = {
 }
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("term", DEEP.values(), ids=DEEP)
 def test_deep_terms_and_types(term):
     first, second = (accepted(term, strategy="name") for _ in range(2))

@@ -64,6 +64,7 @@ def is_within(proved, claim):
     return all(claim[x][0] == t for x, (t, _) in proved.items())
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("system", "text", "result"),
     [*(("modifiers", *term) for term in TERMS), *(("recovery", *term) for term in TERMS[2:4])],
