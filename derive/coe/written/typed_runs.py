@@ -5,7 +5,6 @@ run of the figure's own program, when the audit was given that.
 """
 
 from collections.abc import Iterator, Mapping, Sequence, Set
-from itertools import accumulate, pairwise
 from typing import Any
 
 from msgspec import Struct
@@ -28,6 +27,7 @@ class _Change(Struct, frozen=True):
     """The references that a step seals or makes imm, under the word that a remark uses."""
 
     step: int
+    memory_size: int  # after the step; it rules most configurations out cheaply
     references: Mapping[str, Set[str]]
 
 
@@ -59,9 +59,8 @@ class TypedRuns:
         if (found := self._runs[program]) is None:
             return
         run, changes = found
-        size, references = len(reached.parts[1].labels), _sizes(run)
         for change in changes:
-            if references[change.step] == size and self._terms.alike(
+            if change.memory_size == len(reached.parts[1].labels) and self._terms.alike(
                 self._configuration(run, change.step), reached
             ):
                 yield change
@@ -81,17 +80,13 @@ def _typed_run(program: Source) -> tuple[Machine, list[_Change]] | None:
         steps = list(run.go(_MOST_STEPS))
     except DeriveError:
         return None
-    sealed = pairwise([frozenset[str](), *(step.sealed for step in steps)])
-    return run, [
-        _Change(step.number, {"sealed": now - before, "imm": set(step.frozen)})
-        for step, (before, now) in zip(steps, sealed, strict=True)
-    ]
-
-
-def _sizes(run: Machine) -> list[int]:
-    """The number of references in each configuration, which rules most of them out cheaply."""
     first = run.configuration(0)
     assert isinstance(first, s.Configuration)
-    return list(
-        accumulate((step.rule == "new" for step in run.steps), initial=len(first.memory.objects))
-    )
+    size, changes = len(first.memory.objects), []
+    sealed: Set[str] = frozenset()
+    for step in steps:
+        size += step.rule == "new"
+        references = {"sealed": step.sealed - sealed, "imm": set(step.frozen)}
+        changes.append(_Change(step.number, size, references))
+        sealed = step.sealed
+    return run, changes
